@@ -1,0 +1,63 @@
+// A studio that travels with the camera: a warm key light, a cool fill, a rim, and sky from above.
+uniform sampler2D image;
+uniform int has_image;
+uniform vec3 up;
+uniform float pixels_a_point;
+
+in vec3 view_position;
+in vec4 smooth_normal;
+in vec4 tint;
+in vec2 uv;
+in vec3 corner;
+in float altitude;
+out vec4 pixel;
+
+const vec3 CLAY = vec3(0.83, 0.76, 0.66);
+const vec3 KEY = vec3(-0.52, 0.6, 0.608);
+const vec3 FILL = vec3(0.8, -0.1, 0.592);
+const vec3 RIM = vec3(0.55, 0.5, -0.669);
+
+vec3 ground(float upright) {
+    vec3 colour = mix(vec3(0.36, 0.52, 0.3), vec3(0.6, 0.62, 0.38), smoothstep(0.0, 0.35, altitude));
+    colour = mix(colour, vec3(0.62, 0.54, 0.44), smoothstep(0.3, 0.6, altitude));
+    colour = mix(colour, vec3(0.95), smoothstep(0.62, 0.82, altitude));
+    return mix(vec3(0.5, 0.46, 0.43), colour, smoothstep(0.55, 0.85, upright));
+}
+
+void main() {
+    vec3 to_eye = normalize(-view_position);
+    vec3 facet = normalize(cross(normalize(dFdx(view_position)), normalize(dFdy(view_position))));
+    vec3 outward = gl_FrontFacing ? smooth_normal.xyz : -smooth_normal.xyz;
+    vec3 normal = normalize(outward + (1.001 - smooth_normal.w) * facet);
+
+    vec3 colour = tint.a > 0.5 ? tint.rgb : CLAY;
+#if defined(COLOURS) && defined(TERRAIN)
+    if (tint.a < 0.5) colour = ground(abs(dot(normal, up)));
+#endif
+#if defined(COLOURS) && defined(HAS_UV)
+    if (has_image == 1) colour = texture(image, uv).rgb * (tint.a > 0.5 ? tint.rgb : vec3(1.0));
+#endif
+    if (!gl_FrontFacing) colour *= vec3(0.72, 0.76, 0.85);
+
+    vec3 light = mix(vec3(0.07, 0.06, 0.055), vec3(0.17, 0.19, 0.23), 0.5 + 0.5 * dot(normal, up));
+    light += vec3(0.92, 0.87, 0.8) * max(dot(normal, KEY), 0.0);
+    light += vec3(0.13, 0.16, 0.21) * max(dot(normal, FILL), 0.0);
+    light += vec3(0.45, 0.5, 0.6) * max(dot(normal, RIM), 0.0);
+    // Squaring and its root stand in for the sRGB curve.
+    vec3 linear = colour * colour * light;
+#ifndef TERRAIN
+    linear += 0.1 * pow(max(dot(normal, normalize(KEY + to_eye)), 0.0), 48.0);
+#endif
+    colour = sqrt(linear);
+
+#ifdef WIREFRAME
+    vec3 rate = sqrt(dFdx(corner) * dFdx(corner) + dFdy(corner) * dFdy(corner)) + 1e-9;
+    vec3 pixels = corner / rate;
+    float line = 1.0 - smoothstep(0.0, 0.5 + 0.5 * pixels_a_point, min(pixels.x, min(pixels.y, pixels.z)));
+    // Faces of a few pixels would be all edge, and the model black.
+    float room = smoothstep(1.0, 9.0, 1.0 / min(rate.x, min(rate.y, rate.z)));
+    vec3 ink = dot(colour, vec3(0.3, 0.6, 0.1)) > 0.16 ? vec3(0.04, 0.06, 0.1) : vec3(0.5);
+    colour = mix(colour, ink, line * mix(0.25, 0.8, room));
+#endif
+    pixel = vec4(min(colour, 1.0), 1.0);
+}

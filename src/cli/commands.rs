@@ -1,0 +1,118 @@
+//! What each command does.
+
+use super::arguments::{Output, Recipe};
+use super::console::{Report, with_bar};
+use crate::error::{Error, Result};
+use crate::io::{self, Model, ReadOptions};
+use crate::measure;
+use crate::mesh::Mesh;
+use crate::progressive::ProgressiveMesh;
+use crate::simplify::{self, Options, Target};
+use crate::words;
+use std::path::Path;
+use std::time::Instant;
+
+/// One run of a command.
+pub struct Run {
+    pub report: Report,
+    pub reading: ReadOptions,
+}
+
+impl Run {
+    fn read(&mut self, path: &Path) -> Result<Model> {
+        let loaded = with_bar("reading", |_| io::read(path, &self.reading))?;
+        self.report.warn(loaded.warnings.into_iter().map(|warning| format!("{}: {warning}", path.display())));
+        Ok(loaded.model)
+    }
+
+    fn build_levels(&mut self, mesh: &Mesh, options: &Options) -> Result<ProgressiveMesh> {
+        let (progressive, seconds) = with_bar("simplifying", |progress| {
+            let start = Instant::now();
+            (simplify::build(mesh, options, progress), start.elapsed().as_secs_f64())
+        });
+        self.report.field("energy", options.method().name);
+        self.report.field("build_seconds", seconds);
+        self.report.line("Built", format!("with {} in {} s", options.method().name, words::significant(seconds)));
+        progressive
+    }
+
+    pub fn info(&mut self, file: &Path) -> Result<()> {
+        let model = self.read(file)?;
+        super::info::describe(model, &mut self.report);
+        Ok(())
+    }
+
+    pub fn simplify(&mut self, input: &Path, output: &Output, target: Target, recipe: &Recipe) -> Result<()> {
+        let options = recipe.options()?;
+        check_output(input, output, io::WRITABLE)?;
+        let progressive = match self.read(input)? {
+            Model::Mesh(mesh) => self.build_levels(&mesh, &options)?,
+            Model::Progressive(progressive) => {
+                if *recipe != Recipe::default() && Options::of(&progressive) != Some(options) {
+                    self.report.warn([
+                        "a .pm's levels are fixed, so the simplifier's flags do nothing; `build` makes new ones".into(),
+                    ]);
+                }
+                progressive
+            }
+        };
+        let level = with_bar("finding the level", |progress| simplify::extract(&progressive, target, progress))?;
+        self.report.warn(level.stopped_by.map(|_| simplify::shortfall(&progressive)));
+        self.report.warn(with_bar("writing", |_| io::write_mesh(&level.mesh, &output.path))?);
+
+        let (faces, original) = (level.mesh.faces.len(), progressive.original_faces());
+        let share = words::percent(faces as f64 / original as f64);
+        self.report.line("Faces", format!("{} of {} ({share})", words::grouped(faces), words::grouped(original)));
+        self.report.field("input_faces", original);
+        self.report.field("faces", faces);
+        self.report.field("vertices", level.mesh.positions.len());
+        self.report.field("stopped_by", level.stopped_by);
+        self.wrote(&output.path);
+        Ok(())
+    }
+
+    pub fn build(&mut self, input: &Path, output: &Output, recipe: &Recipe) -> Result<()> {
+        let options = recipe.options()?;
+        check_output(input, output, &["pm"])?;
+        let mesh = self.read(input)?.into_mesh();
+        let progressive = self.build_levels(&mesh, &options)?;
+        drop(mesh);
+        with_bar("writing", |_| io::write_progressive(&progressive, &output.path))?;
+        super::info::describe_levels(&progressive, &mut self.report);
+        self.report.field("input_faces", progressive.original_faces());
+        self.wrote(&output.path);
+        Ok(())
+    }
+
+    pub fn measure(&mut self, original: &Path, other: &Path) -> Result<()> {
+        let (original, other) = (self.read(original)?.into_mesh(), self.read(other)?.into_mesh());
+        let distance = with_bar("measuring", |progress| measure::measure(&original, &other, progress))?;
+        let figures =
+            [("RMS", Some(distance.rms)), ("Hausdorff", Some(distance.hausdorff)), ("Vertical", distance.vertical)];
+        for (label, length) in figures.into_iter().filter_map(|(label, length)| Some((label, length?))) {
+            let share = length / distance.diagonal;
+            self.report
+                .line(label, format!("{} ({} of the diagonal)", words::significant(length), words::percent(share)));
+            self.report.field(&label.to_lowercase(), length);
+            self.report.field(&format!("relative_{}", label.to_lowercase()), share);
+        }
+        self.report.field("diagonal", distance.diagonal);
+        Ok(())
+    }
+
+    fn wrote(&mut self, path: &Path) {
+        self.report.line("Wrote", path.display().to_string());
+        self.report.field("output", path.to_string_lossy());
+    }
+}
+
+/// Refuses what can be refused before the long work.
+fn check_output(input: &Path, output: &Output, extensions: &[&str]) -> Result<()> {
+    if io::is_same_file(input, &output.path) && !output.replace_input {
+        return Err(Error::Write {
+            path: output.path.clone(),
+            cause: "it is the input; --replace-input allows that".into(),
+        });
+    }
+    io::check_extension(&output.path, extensions)
+}

@@ -1,0 +1,78 @@
+//! What a command shows: progress and warnings on stderr, and one report on stdout.
+
+use crate::progress::Progress;
+use crate::words;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Map, Value};
+use std::io::Write;
+use std::sync::mpsc;
+use std::time::Duration;
+
+/// A command's findings, both as lines for people and as JSON fields for programs.
+#[derive(Default)]
+pub struct Report {
+    lines: Vec<(&'static str, String)>,
+    fields: Map<String, Value>,
+    warnings: Vec<String>,
+}
+
+impl Report {
+    pub fn line(&mut self, label: &'static str, text: impl Into<String>) {
+        self.lines.push((label, text.into()));
+    }
+
+    /// A field's name and meaning must stay as they are: programs depend on them.
+    pub fn field(&mut self, name: &str, value: impl serde::Serialize) {
+        self.fields.insert(name.into(), serde_json::to_value(value).unwrap_or_default());
+    }
+
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings {
+            complain("warning", &warning);
+            self.warnings.push(warning);
+        }
+    }
+
+    pub fn print(mut self, as_json: bool) {
+        let text = if as_json {
+            self.fields.insert("warnings".into(), self.warnings.into());
+            format!("{}\n", Value::Object(self.fields))
+        } else {
+            let width = self.lines.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
+            self.lines.iter().map(|(label, text)| format!("{label:width$}  {}\n", words::one_line(text))).collect()
+        };
+        // A reader such as `head` may have gone.
+        _ = std::io::stdout().write_all(text.as_bytes());
+    }
+}
+
+pub fn complain(kind: &str, message: &str) {
+    _ = writeln!(std::io::stderr(), "{kind}: {}", words::one_line(message));
+}
+
+/// Runs `work` behind a progress bar, which shows only on a terminal.
+pub fn with_bar<T>(label: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
+    const TICK: Duration = Duration::from_millis(80);
+    let progress = Progress::default();
+    let bar = ProgressBar::new(100).with_message(label);
+    if bar.is_hidden() {
+        return work(&progress);
+    }
+    let style = |template| ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> ");
+    let (done, finished) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        let progress = &progress;
+        scope.spawn(move || {
+            while finished.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
+                // Work that reports no fraction gets a spinner alone.
+                let has_begun = progress.fraction() > 0.0;
+                bar.set_style(style(if has_begun { "{spinner} {msg} [{bar:32}] {pos}%" } else { "{spinner} {msg}" }));
+                bar.set_position((progress.fraction() * 100.0) as u64);
+                bar.tick();
+            }
+            bar.finish_and_clear();
+        });
+        let _done = done;
+        work(progress)
+    })
+}

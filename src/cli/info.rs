@@ -1,0 +1,86 @@
+//! The report of `info`.
+
+use super::console::Report;
+use crate::io::Model;
+use crate::measure::Defects;
+use crate::mesh::Mesh;
+use crate::progressive::ProgressiveMesh;
+use crate::words::{self, counted, grouped};
+use indexmap::IndexSet;
+
+pub fn describe(model: Model, report: &mut Report) {
+    if let Model::Progressive(progressive) = &model {
+        describe_levels(progressive, report);
+    }
+    let mesh = model.into_mesh();
+    for (label, count) in [("Faces", mesh.faces.len()), ("Vertices", mesh.positions.len())] {
+        report.line(label, grouped(count));
+        report.field(&label.to_lowercase(), count);
+    }
+    let bounds = mesh.bounds();
+    let [min, max] = [bounds.min, bounds.max].map(|corner| mesh.common.origin + corner.as_dvec3());
+    let decimals = (5.0 - bounds.diagonal().log10().floor()).clamp(0.0, 40.0) as usize;
+    report.line("Bounds", format!("{min:.decimals$} to {max:.decimals$}"));
+    report.line("Diagonal", words::significant(bounds.diagonal()));
+    report.field("bounds", serde_json::json!({ "min": min, "max": max }));
+    report.field("diagonal", bounds.diagonal());
+    if let Some(grid) = mesh.common.grid {
+        report
+            .line("Grid", format!("{} x {}, spaced {} by {}", grid.columns, grid.rows, grid.spacing.x, grid.spacing.y));
+        report.field("grid", grid);
+    }
+    describe_appearance(&mesh, report);
+    describe_defects(&mesh, report);
+}
+
+pub fn describe_levels(progressive: &ProgressiveMesh, report: &mut Report) {
+    let (levels, base) = (progressive.finest_level() + 1, progressive.face_count(0));
+    report.line(
+        "Levels",
+        format!("{}, from {} to {}", grouped(levels), grouped(base), words::faces(progressive.original_faces())),
+    );
+    report.line("Limit", progressive.limit().to_string());
+    report.field("levels", levels);
+    report.field("base_faces", base);
+    report.field("limit", progressive.limit());
+}
+
+fn describe_appearance(mesh: &Mesh, report: &mut Report) {
+    let appearance = &mesh.common.appearance;
+    let groups: IndexSet<_> =
+        appearance.parts.iter().flat_map(|part| [&part.object, &part.group]).filter(|name| !name.is_empty()).collect();
+    let lists: [(_, Vec<String>); 4] = [
+        ("Attributes", mesh.channels.iter().map(|channel| format!("{:?}", channel.attribute).to_lowercase()).collect()),
+        ("Materials", appearance.materials.iter().map(|material| material.name.clone()).collect()),
+        ("Textures", appearance.textures.iter().map(|texture| texture.name.clone()).collect()),
+        ("Groups", groups.into_iter().cloned().collect()),
+    ];
+    for (label, names) in lists {
+        report.line(label, if names.is_empty() { "none".into() } else { names.join(", ") });
+        report.field(&label.to_lowercase(), names);
+    }
+}
+
+fn describe_defects(mesh: &Mesh, report: &mut Report) {
+    let found = Defects::of(mesh);
+    let parts = counted(found.separate_parts, "part", "separate parts");
+    let border = if found.border_edges == 0 {
+        "closed".into()
+    } else {
+        counted(found.border_edges, "border edge", "border edges")
+    };
+    report.line("Topology", format!("{parts}, {border}, Euler number {}", found.euler_number));
+    let kinds = [
+        (found.non_manifold_edges, "non-manifold edge"),
+        (found.folds, "fold"),
+        (found.zero_area_faces, "zero-area face"),
+        (found.overhangs, "overhang"),
+    ];
+    let present: Vec<_> = kinds
+        .iter()
+        .filter(|kind| kind.0 > 0)
+        .map(|&(count, name)| counted(count, name, &format!("{name}s")))
+        .collect();
+    report.line("Defects", if present.is_empty() { "none".into() } else { present.join(", ") });
+    report.field("defects", found);
+}

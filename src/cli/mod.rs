@@ -1,0 +1,72 @@
+//! The command line.
+
+mod arguments;
+mod commands;
+mod console;
+mod info;
+
+use crate::error::Error;
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use console::Report;
+use std::process::ExitCode;
+
+const REFUSAL: u8 = 1;
+const WRONG_USAGE: u8 = 2;
+
+/// Runs the `lodsmith` program with the process's arguments.
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        Some(command) => execute(command).map_err(|error| {
+            (if matches!(error, Error::Invalid(_)) { WRONG_USAGE } else { REFUSAL }, error.to_string())
+        }),
+        None => open_editor(arguments).map_err(|message| (REFUSAL, message)),
+    };
+    outcome.map_or_else(
+        |(code, message)| {
+            console::complain("error", &message);
+            code.into()
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn execute(command: Command) -> Result<(), Error> {
+    let shared = match &command {
+        Command::Info { shared, .. }
+        | Command::Simplify { shared, .. }
+        | Command::Build { shared, .. }
+        | Command::Measure { shared, .. } => shared,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "lodsmith", &mut script);
+            _ = std::io::Write::write_all(&mut std::io::stdout(), &script);
+            return Ok(());
+        }
+    };
+    if let Some(threads) = shared.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        pool.map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
+    }
+    let mut run = commands::Run { report: Report::default(), reading: shared.reading.options() };
+    match &command {
+        Command::Info { file, .. } => run.info(file),
+        Command::Simplify { input, output, goal, recipe, .. } => run.simplify(input, output, goal.target(), recipe),
+        Command::Build { input, output, recipe, .. } => run.build(input, output, recipe),
+        Command::Measure { original, other, .. } => run.measure(original, other),
+        Command::Completions { .. } => Ok(()),
+    }?;
+    run.report.print(shared.json);
+    Ok(())
+}
+
+#[cfg(feature = "editor")]
+fn open_editor(arguments: Arguments) -> Result<(), String> {
+    crate::editor::run(arguments.file, arguments.reading.options())
+}
+
+#[cfg(not(feature = "editor"))]
+fn open_editor(_: Arguments) -> Result<(), String> {
+    Err("this build has no editor; `lodsmith --help` lists the commands".into())
+}

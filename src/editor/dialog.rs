@@ -1,0 +1,77 @@
+//! The questions that the editor asks, and the system's file chooser.
+
+use super::document::Document;
+use super::job::Job;
+use crate::io;
+use eframe::egui;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+pub enum Dialog {
+    Open { path: String },
+    Export(ExportForm),
+    Help,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ExportKind {
+    Level,
+    AllLevels,
+}
+
+pub struct ExportForm {
+    pub path: String,
+    /// Why the last try failed. The form stays open, so that the path can be mended.
+    pub failure: Option<String>,
+}
+
+impl ExportForm {
+    /// Proposes a name beside the source that is never the source's own.
+    pub fn new(document: &Document, kind: ExportKind, faces: usize) -> Self {
+        let source =
+            document.source.path().map_or_else(|| document.source.name().to_lowercase().into(), Path::to_path_buf);
+        let stem = source.file_stem().unwrap_or_default().to_string_lossy();
+        let name = match (kind, io::extension(&source).as_str()) {
+            (ExportKind::AllLevels, "pm") => format!("{stem}-copy.pm"),
+            (ExportKind::AllLevels, _) => format!("{stem}.pm"),
+            (ExportKind::Level, own) => {
+                format!("{stem}-{faces}.{}", if io::WRITABLE.contains(&own) { own } else { "obj" })
+            }
+        };
+        let path = source.with_file_name(name);
+        Self { path: std::path::absolute(&path).unwrap_or(path).to_string_lossy().into(), failure: None }
+    }
+}
+
+/// A path as it is typed or pasted: maybe quoted, maybe starting at the home folder.
+pub fn typed_path(text: &str) -> PathBuf {
+    let text = text.trim().trim_matches(['"', '\'']);
+    match (text.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => text.strip_prefix("file://").unwrap_or(text).into(),
+    }
+}
+
+pub enum Choice {
+    Path(PathBuf),
+    Cancelled,
+    /// The system has no file chooser.
+    Unavailable,
+}
+
+/// Runs the system's chooser on its own thread, since the call blocks.
+pub fn choose_file(
+    context: &egui::Context,
+    ask: impl FnOnce(rfd::FileDialog) -> Option<PathBuf> + Send + 'static,
+) -> Job<Choice> {
+    // A missing chooser answers as Cancel does, only sooner than a person could.
+    const TOO_QUICK: Duration = Duration::from_millis(600);
+    Job::start(context, |_| {
+        let start = Instant::now();
+        Ok(match ask(rfd::FileDialog::new()) {
+            Some(path) => Choice::Path(path),
+            None if start.elapsed() < TOO_QUICK => Choice::Unavailable,
+            None => Choice::Cancelled,
+        })
+    })
+}

@@ -1,0 +1,50 @@
+//! Work on another thread.
+
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use eframe::egui;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, channel};
+
+/// Dropping a job cancels it.
+pub struct Job<T> {
+    progress: Arc<Progress>,
+    result: Receiver<Result<T>>,
+}
+
+impl<T: Send + 'static> Job<T> {
+    pub fn start(context: &egui::Context, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
+        let (sender, result) = channel();
+        let job = Self { progress: Arc::default(), result };
+        let (progress, context) = (job.progress.clone(), context.clone());
+        std::thread::spawn(move || {
+            // A bug in one job must not take the user's open model with it.
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(&progress)));
+            _ = sender.send(outcome.unwrap_or_else(|_| Err(Error::Invalid("Lodsmith hit an internal error".into()))));
+            context.request_repaint();
+        });
+        job
+    }
+
+    pub fn fraction(&self) -> f32 {
+        self.progress.fraction()
+    }
+
+    /// The result, if the job in `slot` has one. The slot is then emptied.
+    pub fn finished(slot: &mut Option<Self>) -> Option<Result<T>> {
+        let result = slot.as_ref()?.result.try_recv().ok()?;
+        *slot = None;
+        Some(result)
+    }
+
+    pub fn wait(self) {
+        _ = self.result.recv();
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}

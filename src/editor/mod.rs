@@ -1,0 +1,24 @@
+//! The desktop editor.
+//!
+//! Panels draw [`state::Editor`] and queue [`command::Command`]s, which one place applies. Only
+//! `viewport::Renderer` needs OpenGL, so everything else runs in tests without a window.
+
+mod command;
+mod curve;
+mod dialog;
+mod document;
+mod job;
+mod notices;
+mod pane;
+mod panels;
+mod playback;
+mod samples;
+mod settings;
+mod shading;
+mod state;
+#[cfg(test)]
+mod tests;
+mod viewport;
+mod window;
+
+pub(crate) use window::run;

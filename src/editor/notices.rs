@@ -1,0 +1,48 @@
+//! Messages that show over the viewport.
+
+use crate::error::Error;
+
+const MOST_NOTICES: usize = 4;
+pub const SUCCESS_SECONDS: f64 = 6.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tone {
+    /// It goes by itself. The others stay until they are closed.
+    Success,
+    Warning,
+    Failure,
+}
+
+pub struct Notice {
+    pub tone: Tone,
+    pub text: String,
+    pub first_shown: Option<f64>,
+}
+
+#[derive(Default)]
+pub struct Notices(pub Vec<Notice>);
+
+impl Notices {
+    pub fn add(&mut self, tone: Tone, text: &str) {
+        let text = sentence(text);
+        self.0.retain(|notice| notice.text != text);
+        self.0.push(Notice { tone, text, first_shown: None });
+        self.0.drain(..self.0.len().saturating_sub(MOST_NOTICES));
+    }
+
+    /// The value, or `None` with the failure on show.
+    pub fn unless_failed<T>(&mut self, result: Result<T, Error>) -> Option<T> {
+        match &result {
+            Ok(_) | Err(Error::Cancelled) => {}
+            Err(error) => self.add(Tone::Failure, &error.to_string()),
+        }
+        result.ok()
+    }
+}
+
+/// The core's messages are clauses.
+pub fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    let capitalised: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
+    crate::words::one_line(&capitalised) + "."
+}

@@ -1,0 +1,147 @@
+//! The modal dialogs.
+
+use super::widgets;
+use crate::editor::command::{ACTIONS, Action, Command};
+use crate::editor::dialog::{Dialog, ExportForm, ExportKind, typed_path};
+use crate::editor::document::Source;
+use crate::editor::state::Editor;
+use crate::{io, words};
+use eframe::egui::{self, Align, Key, Layout, Ui};
+
+const MOUSE: [(&str, &str); 4] = [
+    ("Orbit about the point under the cursor", "Drag, or middle drag"),
+    ("Pan", "Right drag, or Shift and drag"),
+    ("Zoom towards the cursor", "Wheel or pinch"),
+    ("Frame the model", "Double click"),
+];
+
+/// What the user did with a dialog in this frame.
+#[derive(PartialEq)]
+enum Answer {
+    Waiting,
+    Confirmed,
+    Dismissed,
+}
+
+pub fn show(context: &egui::Context, editor: &mut Editor) {
+    let Some(mut dialog) = editor.dialog.take() else { return };
+    let modal = egui::Modal::new(egui::Id::unique("dialog"))
+        .frame(egui::Frame::popup(&context.global_style()).inner_margin(16));
+    let shown = modal.show(context, |ui| {
+        ui.set_width(520.0);
+        match &mut dialog {
+            Dialog::Open { path } => open(ui, editor, path),
+            Dialog::Export(form) => export(ui, editor, form),
+            Dialog::Help => help(ui),
+        }
+    });
+    if shown.inner == Answer::Waiting && !shown.should_close() {
+        editor.dialog = Some(dialog);
+    }
+}
+
+/// Returns whether Enter was pressed in it. It takes the focus, all selected, whenever nothing has it.
+fn path_field(ui: &mut Ui, path: &mut String, width: f32) -> bool {
+    let label = ui.label("Path");
+    let output = egui::TextEdit::singleline(path).desired_width(width).show(ui);
+    let response = output.response.response.clone().labelled_by(label.id);
+    let is_entered = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+    if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {
+        response.request_focus();
+        widgets::select_all(ui, output, path);
+    }
+    is_entered
+}
+
+fn buttons(ui: &mut Ui, confirm: &str, can_confirm: bool) -> Answer {
+    ui.add_space(6.0);
+    let row = ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+        match (ui.add_enabled(can_confirm, widgets::primary_button(confirm)).clicked(), ui.button("Cancel").clicked()) {
+            (true, _) => Answer::Confirmed,
+            (_, true) => Answer::Dismissed,
+            _ => Answer::Waiting,
+        }
+    });
+    row.inner
+}
+
+fn open(ui: &mut Ui, editor: &mut Editor, path: &mut String) -> Answer {
+    widgets::heading(ui, "Open by path");
+    ui.weak(format!("Lodsmith reads .{} files. You can also drop one on the window.", io::READABLE.join(", .")));
+    let is_entered = ui.horizontal(|ui| path_field(ui, path, f32::INFINITY)).inner;
+    let has_path = !path.trim().is_empty();
+    let answer = buttons(ui, "Open", has_path);
+    if answer == Answer::Confirmed || (is_entered && has_path) {
+        editor.queue.push(Command::Open(Source::file(typed_path(path))));
+        return Answer::Confirmed;
+    }
+    answer
+}
+
+/// The dialog closes only when the export has succeeded.
+fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
+    let Some(scene) = &editor.scene else { return Answer::Dismissed };
+    widgets::heading(ui, "Export");
+    let extension = io::extension(&typed_path(&form.path));
+    let level = format!("This level, {}", words::faces(scene.pane.playback.faces()));
+    let rows = [(level.as_str(), io::WRITABLE), ("Every level", &["pm"])];
+    egui::Grid::new("formats").show(ui, |ui| {
+        for (label, formats) in rows.into_iter().take(if scene.pane.built.is_some() { 2 } else { 1 }) {
+            ui.label(label);
+            for format in formats {
+                if ui.radio(extension == *format, format.to_uppercase()).clicked() {
+                    form.path = typed_path(&form.path).with_extension(format).to_string_lossy().into();
+                }
+            }
+            ui.end_row();
+        }
+    });
+    let source = scene.document.source.path().map(std::path::Path::to_path_buf);
+    let before = form.path.clone();
+    let row = ui.horizontal(|ui| {
+        let is_entered = path_field(ui, &mut form.path, 380.0);
+        widgets::action(ui, editor, Action::Browse, egui::Button::new("Browse…"));
+        is_entered
+    });
+    if form.path != before {
+        form.failure = None;
+    }
+
+    let path = typed_path(&form.path);
+    let is_source = source.is_some_and(|source| io::is_same_file(&source, &path));
+    let (is_writing, exists) = (editor.exporting.is_some(), path.is_file());
+    if let Some(failure) = &form.failure {
+        ui.colored_label(ui.visuals().error_fg_color, failure);
+    } else if is_writing {
+        ui.weak("Writing…");
+    } else if exists {
+        let warning = if is_source {
+            "This is the file that you opened. Its original would be lost."
+        } else {
+            "This file exists."
+        };
+        ui.colored_label(ui.visuals().warn_fg_color, warning);
+    }
+    let answer = buttons(ui, if exists && !is_writing { "Replace" } else { "Export" }, !is_writing);
+    // Enter alone never replaces a file.
+    if answer == Answer::Confirmed || (row.inner && !exists && !is_writing) {
+        let kind = if io::extension(&path) == "pm" { ExportKind::AllLevels } else { ExportKind::Level };
+        form.failure = None;
+        editor.queue.push(Command::Export(kind, path));
+        return Answer::Waiting;
+    }
+    answer
+}
+
+fn help(ui: &mut Ui) -> Answer {
+    widgets::heading(ui, concat!("Lodsmith ", env!("CARGO_PKG_VERSION")));
+    let keys = ACTIONS.iter().filter_map(|about| Some((about.tooltip, ui.ctx().format_shortcut(&about.shortcut?))));
+    let rows: Vec<_> = MOUSE.into_iter().map(|(what, how)| (what, how.to_owned())).chain(keys).collect();
+    let height = ui.ctx().content_rect().height() - 160.0;
+    egui::ScrollArea::vertical()
+        .max_height(height)
+        .min_scrolled_height(height)
+        .show(ui, |ui| widgets::facts(ui, "keys", rows));
+    let close = ui.with_layout(Layout::right_to_left(Align::Min), |ui| ui.button("Close").clicked());
+    if close.inner { Answer::Dismissed } else { Answer::Waiting }
+}

@@ -1,0 +1,84 @@
+//! The menu bar, with the view's switches beside it.
+
+use super::widgets;
+use crate::editor::command::{Action, Command};
+use crate::editor::document::{Source, file_name};
+use crate::editor::samples::SAMPLES;
+use crate::editor::state::Editor;
+use crate::editor::viewport::UpAxis;
+use eframe::egui::{self, Button, Ui};
+
+const SWITCHES: [Action; 3] = [Action::ToggleWireframe, Action::ToggleFlatShading, Action::ToggleColours];
+
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    egui::MenuBar::new().ui(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 6.0;
+        ui.menu_button("File", |ui| file_menu(ui, editor));
+        ui.menu_button("Samples", |ui| samples(ui, editor));
+        ui.menu_button("Level", |ui| {
+            items(ui, editor, &[Action::TogglePlay, Action::Coarser, Action::Finer, Action::Halve, Action::Double]);
+            items(ui, editor, &[Action::Coarsest, Action::Finest]);
+        });
+        ui.menu_button("View", |ui| {
+            items(ui, editor, &SWITCHES);
+            ui.separator();
+            items(ui, editor, &[Action::FrameModel]);
+        });
+        ui.menu_button("Help", |ui| items(ui, editor, &[Action::ShowHelp]));
+        if let Some(current) = editor.scene.as_ref().map(|scene| scene.camera.up) {
+            ui.separator();
+            SWITCHES.into_iter().for_each(|switch| widgets::action_button(ui, editor, switch));
+            ui.separator();
+            ui.weak("Up");
+            for (up, label) in [(UpAxis::X, "X"), (UpAxis::Y, "Y"), (UpAxis::Z, "Z")] {
+                if ui
+                    .selectable_label(up == current, label)
+                    .on_hover_text(format!("Show the model with its {label} axis up"))
+                    .clicked()
+                {
+                    editor.queue.push(Command::SetUpAxis(up));
+                }
+            }
+            ui.separator();
+            widgets::action_button(ui, editor, Action::FrameModel);
+        }
+    });
+}
+
+fn items(ui: &mut Ui, editor: &mut Editor, actions: &[Action]) {
+    for &action in actions {
+        let about = action.about();
+        let keys = about.shortcut.map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
+        widgets::action(
+            ui,
+            editor,
+            action,
+            Button::new(about.label).selected(editor.is_on(action) == Some(true)).shortcut_text(keys),
+        );
+    }
+}
+
+fn file_menu(ui: &mut Ui, editor: &mut Editor) {
+    items(ui, editor, &[Action::Browse, Action::TypePath]);
+    ui.add_enabled_ui(!editor.settings.recent_files.is_empty(), |ui| {
+        ui.menu_button("Recent files", |ui| {
+            for path in &editor.settings.recent_files {
+                if ui.button(file_name(path)).on_hover_text(path.display().to_string()).clicked() {
+                    editor.queue.push(Command::Open(Source::file(path)));
+                }
+            }
+        });
+    });
+    ui.separator();
+    items(ui, editor, &[Action::ExportLevel, Action::ExportLevels]);
+    ui.separator();
+    items(ui, editor, &[Action::Quit]);
+}
+
+pub fn samples(ui: &mut Ui, editor: &mut Editor) {
+    for sample in &SAMPLES {
+        if ui.button(sample.name).on_hover_text(sample.about).clicked() {
+            editor.queue.push(Command::Open(Source::Sample(sample)));
+        }
+    }
+}

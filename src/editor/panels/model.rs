@@ -1,0 +1,42 @@
+//! What is open, and what the reader had to say about it.
+
+use super::widgets;
+use crate::editor::notices::sentence;
+use crate::editor::state::Editor;
+use crate::mesh::Attribute;
+use crate::words;
+use eframe::egui::{self, RichText, Ui};
+
+pub fn show(ui: &mut Ui, editor: &Editor) {
+    let Some(document) = editor.scene.as_ref().map(|scene| &scene.document) else { return };
+    let mesh = &document.mesh;
+    let name = ui.add(egui::Label::new(RichText::new(document.source.name()).size(15.0).strong()).truncate());
+    if let Some(path) = document.source.path() {
+        name.on_hover_text(path.display().to_string());
+    }
+    let size = document.placement.size.to_array().map(|side| words::significant(side.into()));
+    let mut rows = vec![
+        ("Faces", words::grouped(mesh.faces.len())),
+        ("Vertices", words::grouped(mesh.positions.len())),
+        ("Size", size.join(" × ")),
+    ];
+    rows.extend(mesh.common.grid.map(|grid| ("Grid", format!("{} × {}", grid.columns, grid.rows))));
+
+    let name = |attribute| match attribute {
+        Attribute::Normal => "normals".to_owned(),
+        Attribute::Uv => "UVs".into(),
+        Attribute::Colour => "vertex colours".into(),
+    };
+    let appearance = &mesh.common.appearance;
+    let counts =
+        [(appearance.materials.len(), "material", "materials"), (appearance.textures.len(), "texture", "textures")];
+    let counts =
+        counts.into_iter().filter(|count| count.0 > 0).map(|(count, one, many)| words::counted(count, one, many));
+    let has: Vec<_> = mesh.channels.iter().map(|channel| name(channel.attribute)).chain(counts).collect();
+    rows.extend((!has.is_empty()).then(|| ("Has", has.join(", "))));
+    widgets::facts(ui, "model", rows);
+
+    for warning in &document.warnings {
+        ui.label(RichText::new(sentence(warning)).size(11.5).color(ui.visuals().warn_fg_color));
+    }
+}

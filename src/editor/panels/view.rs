@@ -1,0 +1,109 @@
+//! The middle of the window: the model, with progress and messages over it.
+
+use super::{menu, widgets};
+use crate::editor::command::Action;
+use crate::editor::notices::{SUCCESS_SECONDS, Tone};
+use crate::editor::state::Editor;
+use crate::editor::viewport::{self, Renderer};
+use eframe::egui::{self, Align, Align2, FontId, Layout, Rect, Sense, Ui, UiBuilder};
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, renderer: Option<&mut Renderer>) {
+    let rect = ui.max_rect();
+    if let Some(scene) = &mut editor.scene {
+        let response = ui.interact(rect, ui.scope_id().with("viewport"), Sense::CLICK | Sense::DRAG);
+        ui.ctx().accesskit_node_builder(response.id, |node| node.set_label("Viewport"));
+        viewport::navigate(ui, &response, scene);
+        if let Some(renderer) = renderer {
+            renderer.show(ui, rect, scene, &editor.settings);
+        }
+        if scene.pane.built.is_some() && scene.pane.playback.level() == scene.pane.levels().finest_level() {
+            let (place, colour) = (rect.center_bottom() - egui::vec2(0.0, 12.0), ui.visuals().text_color());
+            ui.painter().text(
+                place,
+                Align2::CENTER_BOTTOM,
+                "This is the original. Drag the slider below to simplify it.",
+                FontId::proportional(14.0),
+                colour,
+            );
+        }
+    } else {
+        ui.painter().rect_filled(rect, 0.0, ui.visuals().panel_fill);
+        if editor.opening.is_none() {
+            welcome(ui, editor, rect);
+        }
+    }
+    let column =
+        Rect::from_center_size(rect.center(), egui::vec2((rect.width() - 24.0).min(520.0), rect.height() - 24.0));
+    ui.scope_builder(UiBuilder::new().max_rect(column), |ui| {
+        progress(ui, editor);
+        notices(ui, editor);
+    });
+    if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+        ui.painter().rect_filled(rect, 0.0, egui::Color32::from_black_alpha(160));
+        ui.painter().text(
+            rect.center(),
+            Align2::CENTER_CENTER,
+            "Drop to open",
+            FontId::proportional(24.0),
+            egui::Color32::WHITE,
+        );
+    }
+}
+
+fn welcome(ui: &mut Ui, editor: &mut Editor, rect: Rect) {
+    let area = Rect::from_center_size(rect.center(), egui::vec2(260.0, 280.0));
+    ui.scope_builder(UiBuilder::new().max_rect(area).layout(Layout::top_down_justified(Align::Center)), |ui| {
+        widgets::heading(ui, "Drop a model here");
+        widgets::action(ui, editor, Action::Browse, widgets::primary_button("Open…"));
+        ui.add_space(12.0);
+        ui.weak("or try a sample");
+        menu::samples(ui, editor);
+    });
+}
+
+/// A row over the viewport, filled from the right.
+fn banner(ui: &mut Ui, stroke: egui::Color32, contents: impl FnOnce(&mut Ui)) {
+    egui::Frame::popup(ui.style()).stroke((1.0, stroke)).inner_margin(8).show(ui, |ui| {
+        ui.with_layout(Layout::right_to_left(Align::Min), contents);
+    });
+}
+
+fn progress(ui: &mut Ui, editor: &mut Editor) {
+    let scene = editor.scene.as_ref();
+    let opening = editor.opening.as_ref().map(|_| (format!("Opening {}…", editor.opening_name), 0.0));
+    let building =
+        scene.and_then(|scene| scene.pane.building.as_ref()).map(|job| ("Building the levels…".into(), job.fraction()));
+    let searching =
+        scene.and_then(|scene| scene.slider.search.as_ref()).map(|job| ("Finding the level…".into(), job.fraction()));
+    if let Some((text, fraction)) = opening.or(building).or(searching) {
+        banner(ui, ui.visuals().window_stroke.color, |ui| {
+            widgets::action_button(ui, editor, Action::Cancel);
+            ui.add(egui::ProgressBar::new(fraction).text(text));
+        });
+    }
+}
+
+fn notices(ui: &mut Ui, editor: &mut Editor) {
+    let now = ui.input(|input| input.time);
+    editor.notices.0.retain_mut(|notice| {
+        let seconds_left = SUCCESS_SECONDS - (now - *notice.first_shown.get_or_insert(now));
+        let colour = match notice.tone {
+            Tone::Success if seconds_left <= 0.0 => return false,
+            Tone::Success => {
+                ui.ctx().request_repaint_after_secs(seconds_left as f32);
+                egui::Color32::from_rgb(0x3C, 0xA3, 0x6B)
+            }
+            Tone::Warning => ui.visuals().warn_fg_color,
+            Tone::Failure => ui.visuals().error_fg_color,
+        };
+        let mut stays = true;
+        banner(ui, colour, |ui| {
+            stays = !ui.button("Close").clicked();
+            ui.with_layout(Layout::top_down(Align::Min), |ui| {
+                ui.add_space(3.0);
+                ui.add(egui::Label::new(&notice.text).wrap().selectable(true));
+            });
+        });
+        stays
+    });
+}

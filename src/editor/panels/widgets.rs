@@ -1,0 +1,72 @@
+//! Small widgets that several panels use.
+
+use crate::editor::command::{Action, Command};
+use crate::editor::state::Editor;
+use eframe::egui::{self, Button, Response, RichText, Ui};
+
+pub fn heading(ui: &mut Ui, text: &str) -> Response {
+    ui.label(RichText::new(text).size(15.0).strong())
+}
+
+pub fn primary_button(text: &str) -> Button<'static> {
+    Button::new(RichText::new(text).color(egui::Color32::WHITE)).fill(super::ACCENT)
+}
+
+/// Adds `button` for an action, with the action's tooltip and enabled state.
+pub fn action(ui: &mut Ui, editor: &mut Editor, action: Action, button: Button) {
+    let about = action.about();
+    let keys = about.shortcut.map(|shortcut| format!(" ({})", ui.ctx().format_shortcut(&shortcut))).unwrap_or_default();
+    if ui.add_enabled(editor.is_enabled(action), button).on_hover_text(format!("{}{keys}", about.tooltip)).clicked() {
+        editor.queue.push(Command::Do(action));
+    }
+}
+
+/// An action's plain button, which stays lit while what it switches is on.
+pub fn action_button(ui: &mut Ui, editor: &mut Editor, which: Action) {
+    let label = which.about().label;
+    action(
+        ui,
+        editor,
+        which,
+        editor.is_on(which).map_or_else(|| Button::new(label), |is_on| Button::selectable(is_on, label)),
+    );
+}
+
+/// Shows `current` until the user types over it, and returns what they typed once they are done.
+pub fn typed_field(ui: &mut Ui, label: &str, tooltip: &str, current: String, width: f32) -> Option<String> {
+    let (id, label) = (ui.scope_id().with(label), ui.label(label));
+    let draft: Option<String> = ui.data(|data| data.get_temp(id));
+    let mut text = draft.clone().unwrap_or(current);
+    let output =
+        egui::TextEdit::singleline(&mut text).id(id).desired_width(width).align(egui::Align2::RIGHT_CENTER).show(ui);
+    let response = output.response.response.clone().labelled_by(label.id).on_hover_text(tooltip);
+    if response.gained_focus() || (response.clicked() && draft.is_none()) {
+        select_all(ui, output, &text);
+    }
+    if response.has_focus() {
+        if response.changed() {
+            ui.data_mut(|data| data.insert_temp(id, text));
+        }
+        return None;
+    }
+    ui.data_mut(|data| data.remove::<String>(id));
+    let was_edited = draft.is_some() || response.changed();
+    (was_edited && !ui.input(|input| input.key_pressed(egui::Key::Escape))).then_some(text)
+}
+
+pub fn select_all(ui: &Ui, mut field: egui::text_edit::TextEditOutput, text: &str) {
+    let [start, end] = [0, text.chars().count()].map(egui::text::CCursor::new);
+    field.state.cursor.set_char_range(Some(egui::text::CCursorRange::two(start, end)));
+    field.state.store(ui.ctx(), field.response.response.id);
+}
+
+/// A two-column list of names and values.
+pub fn facts(ui: &mut Ui, id: &str, rows: impl IntoIterator<Item = (&'static str, String)>) {
+    egui::Grid::new(id).num_columns(2).min_row_height(16.0).spacing([14.0, 3.0]).show(ui, |ui| {
+        for (name, value) in rows {
+            ui.weak(name);
+            ui.add(egui::Label::new(value).wrap());
+            ui.end_row();
+        }
+    });
+}

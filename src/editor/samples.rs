@@ -1,0 +1,51 @@
+//! The models that are built into the program.
+
+use crate::error::{Error, Result};
+use crate::io::{self, Loaded, ReadOptions};
+
+#[derive(Debug, PartialEq)]
+pub struct Sample {
+    pub name: &'static str,
+    pub about: &'static str,
+    /// The model first, then the files that it names.
+    files: &'static [(&'static str, &'static [u8])],
+    /// For a height field.
+    spacing: Option<f64>,
+}
+
+macro_rules! files {
+    ($($name:literal),+) => { &[$(($name, include_bytes!(concat!("../../sample_meshes/", $name)))),+] };
+}
+
+pub static SAMPLES: [Sample; 5] = [
+    Sample { name: "Ammonite", about: "An organic shape with fine ribs", files: files!("ammonite.ply"), spacing: None },
+    Sample { name: "Gear", about: "A machined part with creases and holes", files: files!("gear.ply"), spacing: None },
+    Sample {
+        name: "Vase",
+        about: "A texture with seams",
+        files: files!("vase.obj", "vase.mtl", "vase.png"),
+        spacing: None,
+    },
+    Sample { name: "Toadstool", about: "Vertex colours", files: files!("toadstool.ply"), spacing: None },
+    Sample {
+        name: "Mountains",
+        about: "A 257 x 257 height field",
+        files: files!("mountains.png"),
+        spacing: Some(60.0),
+    },
+];
+
+impl Sample {
+    /// The readers find a model's materials and textures in its folder, so it gets one for a moment.
+    pub fn load(&self) -> Result<Loaded> {
+        let unpack = || {
+            let folder = tempfile::tempdir()?;
+            self.files.iter().try_for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes))?;
+            Ok(folder)
+        };
+        let folder = unpack()
+            .map_err(|error: std::io::Error| Error::Write { path: std::env::temp_dir(), cause: error.to_string() })?;
+        let options = ReadOptions { spacing: self.spacing, height_scale: Some(0.1), ..ReadOptions::default() };
+        io::read(folder.path().join(self.files[0].0), &options)
+    }
+}

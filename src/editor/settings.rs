@@ -1,0 +1,76 @@
+//! What is remembered between runs. Field names are stored, so they must keep their meaning.
+
+use crate::measure::Distance;
+use crate::words;
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+const MOST_RECENT_FILES: usize = 10;
+pub const LONGEST_MORPH_SECONDS: f32 = 3.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub recent_files: Vec<PathBuf>,
+    pub flat_shading: bool,
+    pub wireframe: bool,
+    /// Textures, vertex colours and material colours.
+    pub colours: bool,
+    /// 0 turns geomorphs off.
+    pub morph_seconds: f32,
+    pub error_unit: ErrorUnit,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            recent_files: Vec::new(),
+            flat_shading: false,
+            wireframe: false,
+            colours: true,
+            morph_seconds: 0.4,
+            error_unit: ErrorUnit::Percent,
+        }
+    }
+}
+
+impl Settings {
+    pub fn from_json(text: &str) -> Self {
+        serde_json::from_str(text).unwrap_or_default()
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
+    }
+
+    pub fn remember(&mut self, path: &Path) {
+        // JSON cannot hold a name that is not Unicode.
+        if let Some(path) = std::path::absolute(path).ok().filter(|path| path.to_str().is_some()) {
+            self.recent_files.retain(|known| *known != path);
+            self.recent_files.insert(0, path);
+            self.recent_files.truncate(MOST_RECENT_FILES);
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ErrorUnit {
+    /// Of the model's diagonal.
+    Percent,
+    Model,
+}
+
+impl ErrorUnit {
+    /// One of `distance`'s lengths, as a number in this unit.
+    pub fn convert(self, length: f64, distance: &Distance) -> f64 {
+        match self {
+            Self::Percent => 100.0 * length / distance.diagonal,
+            Self::Model => length,
+        }
+    }
+
+    pub fn text(self, number: f64) -> String {
+        words::significant(number) + if self == Self::Percent { "%" } else { "" }
+    }
+}

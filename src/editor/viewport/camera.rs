@@ -1,0 +1,157 @@
+//! A turntable camera. It lives in *stage* space, where the model is centred, y is up, and the
+//! model's furthest vertex is 1 from the origin.
+
+use crate::mesh::Mesh;
+use glam::{Mat4, Quat, Vec2, Vec3};
+use std::f32::consts::FRAC_PI_2;
+
+/// The tangent of half the field of view, across the view's shorter side.
+const SPREAD: f32 = 0.3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum UpAxis {
+    X,
+    Y,
+    Z,
+}
+
+/// Where a model is and how large.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Placement {
+    pub centre: Vec3,
+    pub size: Vec3,
+    /// From model units to stage units.
+    pub scale: f32,
+    pub likely_up: UpAxis,
+    is_terrain: bool,
+}
+
+impl Placement {
+    pub fn of(mesh: &Mesh) -> Self {
+        let (bounds, is_terrain) = (mesh.bounds(), mesh.common.grid.is_some());
+        let centre = Vec3::from(bounds.centre());
+        let radius = mesh
+            .positions
+            .iter()
+            .map(|&position| (position - centre).as_dvec3().length_squared())
+            .fold(0.0, f64::max)
+            .sqrt();
+        let likely_up = if is_terrain { UpAxis::Z } else { UpAxis::Y };
+        Self {
+            centre,
+            size: (bounds.max - bounds.min).into(),
+            scale: radius.max(1e-35).recip() as f32,
+            likely_up,
+            is_terrain,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    pub up: UpAxis,
+    eye: Vec3,
+    yaw_radians: f32,
+    pitch_radians: f32,
+}
+
+impl Camera {
+    /// Looks down more on a model that lies flat.
+    pub fn new(up: UpAxis, placement: &Placement) -> Self {
+        let is_low = placement.size[up as usize] < 0.35 * placement.size.max_element();
+        let pitch_radians = if is_low || placement.is_terrain { -0.65 } else { -0.25 };
+        let mut camera = Self { up, eye: Vec3::ZERO, yaw_radians: 0.45, pitch_radians };
+        camera.frame();
+        camera
+    }
+
+    pub fn frame(&mut self) {
+        self.eye = self.rotation() * Vec3::Z * (1.0 + SPREAD * SPREAD).sqrt() / SPREAD * 1.04;
+    }
+
+    pub fn eye(&self) -> Vec3 {
+        self.eye
+    }
+
+    pub fn rotation(&self) -> Quat {
+        Quat::from_rotation_y(self.yaw_radians) * Quat::from_rotation_x(self.pitch_radians)
+    }
+
+    /// The turn that stands the model up.
+    pub fn upright(&self) -> Quat {
+        match self.up {
+            UpAxis::X => Quat::from_rotation_z(FRAC_PI_2),
+            UpAxis::Y => Quat::IDENTITY,
+            UpAxis::Z => Quat::from_rotation_x(-FRAC_PI_2),
+        }
+    }
+
+    pub fn view_from_stage(&self) -> Mat4 {
+        Mat4::from_quat(self.rotation().inverse()) * Mat4::from_translation(-self.eye)
+    }
+
+    pub fn projection(&self, view_size: Vec2) -> Mat4 {
+        // A coarse level can reach a little outside the original.
+        const REACH: f32 = 1.6;
+        let middle = self.depth_of(Vec3::ZERO);
+        let far = (middle + REACH).max(0.1);
+        let near = (middle - REACH).max(far * 2e-4);
+        let scale = view_size.min_element() / view_size / SPREAD;
+        let (slope, offset) = ((near + far) / (near - far), 2.0 * near * far / (near - far));
+        Mat4::from_cols_array_2d(&[
+            [scale.x, 0.0, 0.0, 0.0],
+            [0.0, scale.y, 0.0, 0.0],
+            [0.0, 0.0, slope, -1.0],
+            [0.0, 0.0, offset, 0.0],
+        ])
+    }
+
+    /// The direction through a point of the view, at depth 1. `offset` is from the view's middle
+    /// with y up, in halves of its shorter side.
+    pub fn ray(&self, offset: Vec2) -> Vec3 {
+        self.rotation() * (offset * SPREAD).extend(-1.0)
+    }
+
+    pub fn depth_of(&self, point: Vec3) -> f32 {
+        (point - self.eye).dot(self.ray(Vec2::ZERO))
+    }
+
+    /// Turns about `pivot`, which stays where it is on the screen.
+    pub fn orbit(&mut self, pivot: Vec3, radians: Vec2) {
+        let from_pivot = self.rotation().inverse() * (self.eye - pivot);
+        self.yaw_radians -= radians.x;
+        self.pitch_radians = (self.pitch_radians + radians.y).clamp(-FRAC_PI_2, FRAC_PI_2);
+        self.eye = pivot + self.rotation() * from_pivot;
+    }
+
+    /// Slides so that `grabbed` follows the cursor. `offset` is in the units of [`Camera::ray`].
+    pub fn pan(&mut self, grabbed: Vec3, offset: Vec2) {
+        self.eye -= self.rotation() * (offset * SPREAD * self.depth_of(grabbed)).extend(0.0);
+    }
+
+    pub fn zoom(&mut self, towards: Vec3, factor: f32) {
+        const DISTANCES: std::ops::Range<f32> = 2e-3..200.0;
+        let distance = self.eye.distance(towards).max(f32::MIN_POSITIVE);
+        let wanted = (distance / factor).clamp(DISTANCES.start.min(distance), DISTANCES.end.max(distance));
+        self.eye = towards + (self.eye - towards) * (wanted / distance);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_point_under_the_cursor_stays_there_through_an_orbit_and_a_zoom_and_follows_a_pan() {
+        let mut camera = Camera::new(UpAxis::Y, &Placement::of(&crate::shapes::sphere(2)));
+        let (cursor, view) = (Vec2::new(0.4, -0.3), Vec2::splat(100.0));
+        let point = camera.eye() + camera.ray(cursor) * 3.0;
+        let on_screen =
+            |camera: &Camera| (camera.projection(view) * camera.view_from_stage()).project_point3(point).truncate();
+        camera.orbit(point, Vec2::new(1.0, 0.3));
+        camera.zoom(point, 2.0);
+        assert!(on_screen(&camera).distance(cursor) < 1e-5 && (camera.depth_of(point) - 1.5).abs() < 1e-5);
+        camera.pan(point, Vec2::new(-0.1, 0.2));
+        assert!(on_screen(&camera).distance(Vec2::new(0.3, -0.1)) < 1e-5);
+    }
+}

@@ -1,0 +1,74 @@
+//! An array of `vec4` that a shader reads by index.
+//!
+//! `three-d` can only replace a whole texture, through a flipped copy, so this calls GL itself.
+
+#![allow(unsafe_code)]
+
+use eframe::glow::{self, HasContext, PixelUnpackData};
+use glam::Vec4;
+use three_d::core::{Context, Program};
+
+/// `item` in `mesh.vert` has the same number.
+const WIDTH: usize = 4096;
+
+pub struct DataTexture {
+    context: Context,
+    id: Option<glow::Texture>,
+    rows: usize,
+}
+
+impl DataTexture {
+    pub fn new(context: &Context) -> Self {
+        // SAFETY: the call takes no pointers, and the context is current throughout the frame.
+        Self { context: context.clone(), id: unsafe { context.create_texture() }.ok(), rows: 0 }
+    }
+
+    pub fn fill(&mut self, values: &[Vec4]) {
+        let (gl, target) = (&self.context, glow::TEXTURE_2D);
+        let (whole_rows, rest) = values.split_at(values.len() / WIDTH * WIDTH);
+        let rows = values.len() / WIDTH + 1;
+        // SAFETY: each upload's width times height is its slice's length, within the rows allocated.
+        unsafe {
+            gl.bind_texture(target, self.id);
+            if rows > self.rows {
+                self.rows = rows + rows / 2;
+                let (format, nothing) = (glow::RGBA32F as i32, PixelUnpackData::Slice(None));
+                gl.tex_image_2d(target, 0, format, WIDTH as i32, self.rows as i32, 0, glow::RGBA, glow::FLOAT, nothing);
+                gl.tex_parameter_i32(target, glow::TEXTURE_MIN_FILTER, glow::NEAREST as i32);
+                gl.tex_parameter_i32(target, glow::TEXTURE_MAG_FILTER, glow::NEAREST as i32);
+            }
+            for (top, width, part) in [(0, WIDTH, whole_rows), (rows - 1, rest.len(), rest)] {
+                if !part.is_empty() {
+                    let (height, bytes) =
+                        (part.len() / width, PixelUnpackData::Slice(Some(bytemuck::cast_slice(part))));
+                    gl.tex_sub_image_2d(
+                        target,
+                        0,
+                        0,
+                        top as i32,
+                        width as i32,
+                        height as i32,
+                        glow::RGBA,
+                        glow::FLOAT,
+                        bytes,
+                    );
+                }
+            }
+        }
+    }
+
+    /// Does nothing if the shader has no use for it.
+    #[allow(deprecated)]
+    pub fn bind(&self, program: &Program, name: &str) {
+        if let Some(id) = self.id.filter(|_| program.requires_uniform(name)) {
+            program.use_raw_texture(name, glow::TEXTURE_2D, id);
+        }
+    }
+}
+
+impl Drop for DataTexture {
+    fn drop(&mut self) {
+        // SAFETY: nothing else holds the name, and the renderer is dropped before its context.
+        self.id.into_iter().for_each(|id| unsafe { self.context.delete_texture(id) });
+    }
+}

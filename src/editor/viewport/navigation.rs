@@ -1,0 +1,53 @@
+//! Mouse gestures in a view.
+
+use crate::editor::state::Scene;
+use eframe::egui::{self, PointerButton, Pos2, Rect, Response, Ui};
+use glam::{Vec2, Vec3};
+
+const RADIANS_A_POINT: f32 = 0.008;
+/// The wheel's travel, in points, that brings the model `e` times closer.
+const POINTS_A_ZOOM: f32 = 300.0;
+
+pub fn navigate(ui: &Ui, response: &Response, scene: &mut Scene) {
+    let rect = response.rect;
+    let (scroll, pinch, shift, pressed_at) = ui.input(|input| {
+        (input.smooth_scroll_delta.y, input.zoom_delta(), input.modifiers.shift, input.pointer.press_origin())
+    });
+    // Finding the point takes a pass over every face, so it is kept for as long as a gesture lasts.
+    let anchor = |scene: &Scene, pointer: Pos2| {
+        let kept = ui.data(|data| data.get_temp::<(Pos2, Vec3)>(response.id)).filter(|kept| kept.0 == pointer);
+        let point = kept.map_or_else(|| point_under(scene, rect, pointer), |kept| kept.1);
+        ui.data_mut(|data| data.insert_temp(response.id, (pointer, point)));
+        point
+    };
+    let zoom = pinch * (scroll / POINTS_A_ZOOM).exp();
+    if response.double_clicked() {
+        scene.camera.frame();
+    } else if let Some(pointer) = pressed_at.filter(|_| response.dragged()) {
+        let (point, moved) = (anchor(scene, pointer), response.drag_delta());
+        if shift || response.dragged_by(PointerButton::Secondary) {
+            scene.camera.pan(point, view_offset(rect, moved));
+        } else {
+            scene.camera.orbit(point, Vec2::new(moved.x, -moved.y) * RADIANS_A_POINT);
+        }
+    } else if let Some(pointer) = response.hover_pos().filter(|_| zoom != 1.0) {
+        scene.camera.zoom(anchor(scene, pointer), zoom);
+    } else {
+        ui.data_mut(|data| data.remove::<(Pos2, Vec3)>(response.id));
+    }
+}
+
+fn view_offset(rect: Rect, points: egui::Vec2) -> Vec2 {
+    Vec2::new(points.x, -points.y) * 2.0 / rect.size().min_elem()
+}
+
+/// The surface under the cursor or, beside the model, the middle of the view at the model's depth.
+fn point_under(scene: &Scene, rect: Rect, pointer: Pos2) -> Vec3 {
+    let (camera, placement) = (&scene.camera, &scene.document.placement);
+    let direction = camera.ray(view_offset(rect, pointer - rect.center()));
+    let to_model = |vector: Vec3| camera.upright().inverse() * vector / placement.scale;
+    match scene.pane.playback.hit((to_model(camera.eye()) + placement.centre).into(), to_model(direction).into()) {
+        Some(depth) => camera.eye() + direction * depth,
+        None => camera.eye() + camera.ray(Vec2::ZERO) * camera.depth_of(Vec3::ZERO).max(0.1),
+    }
+}

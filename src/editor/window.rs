@@ -1,0 +1,64 @@
+//! The real window.
+
+use super::command::Command;
+use super::document::Source;
+use super::samples::SAMPLES;
+use super::settings::Settings;
+use super::state::Editor;
+use super::viewport::Renderer;
+use crate::io::ReadOptions;
+use eframe::egui;
+use std::path::PathBuf;
+
+const SETTINGS_KEY: &str = "settings";
+const USE_THE_COMMAND_LINE: &str = "The command line works without one: see `lodsmith --help`.";
+
+struct App {
+    editor: Editor,
+    renderer: Option<Renderer>,
+    title: String,
+}
+
+pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), String> {
+    let is_set = |name: &&str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if cfg!(all(unix, not(target_os = "macos"))) && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set)
+    {
+        return Err(format!("there is no display to open the editor on. {USE_THE_COMMAND_LINE}"));
+    }
+    let viewport = egui::ViewportBuilder::default()
+        .with_title("Lodsmith")
+        .with_app_id("lodsmith")
+        .with_inner_size([1280.0, 800.0])
+        .with_min_inner_size([900.0, 520.0]);
+    let start = |creation: &eframe::CreationContext| {
+        let stored = creation.storage.and_then(|storage| storage.get_string(SETTINGS_KEY));
+        let mut editor =
+            Editor::new(&creation.egui_ctx, stored.as_deref().map(Settings::from_json).unwrap_or_default());
+        let renderer = Renderer::new(creation.gl.clone().ok_or("there is no OpenGL context")?)?;
+        editor.apply(Command::Open(file.map_or(Source::Sample(&SAMPLES[0]), |path| Source::File(path, reading))));
+        Ok(Box::new(App { editor, renderer: Some(renderer), title: String::new() }) as Box<dyn eframe::App>)
+    };
+    eframe::run_native("lodsmith", eframe::NativeOptions { viewport, ..Default::default() }, Box::new(start))
+        .map_err(|error| format!("cannot open a window: {error}. {USE_THE_COMMAND_LINE}"))
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        self.editor.frame(ui, self.renderer.as_mut());
+        let title = self.editor.title();
+        if title != self.title {
+            ui.ctx().send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        storage.set_string(SETTINGS_KEY, self.editor.settings.to_json());
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        // Its buffers must go while their context is still there.
+        self.renderer = None;
+        self.editor.finish_writing();
+    }
+}

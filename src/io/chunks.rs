@@ -1,0 +1,69 @@
+//! The container of our own formats: a signature, a version, then checksummed chunks.
+
+use std::io::{self, Write};
+
+const HEADER_BYTES: usize = 12;
+
+pub fn write_start(out: &mut impl Write, signature: &[u8; 8], version: u32) -> io::Result<()> {
+    out.write_all(signature)?;
+    out.write_all(&version.to_le_bytes())
+}
+
+pub fn write(out: &mut impl Write, tag: [u8; 4], payload: &[u8]) -> io::Result<()> {
+    let length =
+        u32::try_from(payload.len()).map_err(|_| io::Error::other("a part of it would be larger than 4 GB"))?;
+    let header = [tag, length.to_le_bytes()].concat();
+    for part in [&header[..], payload] {
+        out.write_all(part)?;
+        out.write_all(&crc32fast::hash(part).to_le_bytes())?;
+    }
+    Ok(())
+}
+
+/// The bytes after a file's signature and version.
+pub fn after_start<'a>(bytes: &'a [u8], signature: &[u8; 8], newest: u32, kind: &str) -> Result<&'a [u8], String> {
+    let rest = bytes.strip_prefix(signature).ok_or_else(|| format!("it is not a Lodsmith {kind} file"))?;
+    match rest.split_first_chunk().map(|(version, rest)| (u32::from_le_bytes(*version), rest)) {
+        Some((version, rest)) if (1..=newest).contains(&version) => Ok(rest),
+        Some((version, _)) => {
+            Err(format!("it is a {kind} file of version {version}, and this Lodsmith reads up to {newest}"))
+        }
+        None => Err("it is truncated".into()),
+    }
+}
+
+pub struct Chunk<'a> {
+    pub tag: [u8; 4],
+    pub payload: &'a [u8],
+    /// If not, the bytes end inside it, and what there is of it is unchecked.
+    pub is_whole: bool,
+}
+
+impl Chunk<'_> {
+    /// A later version may add chunks that an older reader can do without: their tags are lower case.
+    pub fn skip_unknown(&self) -> Result<(), String> {
+        if self.tag[0].is_ascii_lowercase() {
+            return Ok(());
+        }
+        Err(format!("it has a chunk \"{}\" that is unknown or out of place", self.tag.escape_ascii()))
+    }
+}
+
+/// Takes the next chunk off `bytes`, or returns `None` if not even its header is there.
+pub fn next<'a>(bytes: &mut &'a [u8]) -> Result<Option<Chunk<'a>>, String> {
+    let Some((header, rest)) = bytes.split_first_chunk::<HEADER_BYTES>() else { return Ok(None) };
+    let check = |part: &[u8], sum: &[u8]| {
+        if crc32fast::hash(part).to_le_bytes() == sum {
+            Ok(())
+        } else {
+            Err("it is damaged: a checksum does not match")
+        }
+    };
+    check(&header[..8], &header[8..])?;
+    let [tag, length, _] = bytemuck::cast::<_, [[u8; 4]; 3]>(*header);
+    let (payload, rest) = rest.split_at((u32::from_le_bytes(length) as usize).min(rest.len()));
+    let sum = rest.get(..4);
+    sum.map_or(Ok(()), |sum| check(payload, sum))?;
+    *bytes = rest.get(4..).unwrap_or_default();
+    Ok(Some(Chunk { tag, payload, is_whole: sum.is_some() }))
+}

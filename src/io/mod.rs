@@ -1,0 +1,154 @@
+//! Reading and writing files, one module a format.
+
+mod chunks;
+mod height_image;
+mod obj;
+mod ply;
+mod pm;
+mod staging;
+#[cfg(test)]
+mod tests;
+mod text;
+mod textures;
+
+pub use height_image::HeightEncoding;
+pub(crate) use staging::{Staging, is_same_file};
+
+use crate::error::{Error, Result};
+use crate::mesh::Mesh;
+use crate::progressive::ProgressiveMesh;
+use std::path::Path;
+
+/// The extensions that [`read`] knows.
+pub(crate) const READABLE: &[&str] = &["obj", "ply", "pm", "png", "raw", "r16"];
+/// The extensions that [`write_mesh`] knows.
+pub(crate) const WRITABLE: &[&str] = &["obj", "ply"];
+
+/// What a file cannot say about itself. Formats that do say ignore these.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The distance between neighbouring samples of a height field.
+    pub spacing: Option<f64>,
+    /// Multiplies a height field's heights.
+    pub height_scale: Option<f64>,
+    /// The columns and rows of a raw height field that is not square.
+    pub size: Option<[usize; 2]>,
+    /// How a colour image stores heights.
+    pub encoding: Option<HeightEncoding>,
+}
+
+/// What a file holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Model {
+    /// One mesh, or a height field as its finest mesh.
+    Mesh(Mesh),
+    /// Every level of a mesh.
+    Progressive(ProgressiveMesh),
+}
+
+impl Model {
+    /// The mesh, or a progressive mesh's finest level.
+    pub fn into_mesh(self) -> Mesh {
+        match self {
+            Self::Mesh(mesh) => mesh,
+            Self::Progressive(progressive) => progressive.mesh_at(progressive.finest_level()),
+        }
+    }
+}
+
+/// The result of [`read`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// What the file holds.
+    pub model: Model,
+    /// What was missing, mended or assumed, in words for the user.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a mesh, a height field or a progressive mesh. The extension chooses the format.
+///
+/// # Errors
+/// If the file cannot be read, is broken, or needs an option that was not given.
+pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
+    let path = path.as_ref();
+    let mut warnings = Vec::new();
+    match read_model(path, options, &mut warnings) {
+        Ok(model) => Ok(Loaded { model, warnings }),
+        Err(cause) => Err(Error::Read { path: path.into(), cause }),
+    }
+}
+
+fn read_model(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Model, String> {
+    if path.is_dir() {
+        return Err("it is a folder".into());
+    }
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let bytes = || match std::fs::read(path) {
+        Ok(bytes) if bytes.is_empty() => Err("it is empty".into()),
+        result => result.map_err(|error| describe(&error)),
+    };
+    let mesh = match extension(path).as_str() {
+        "obj" => obj::read(&bytes()?, folder, warnings)?.weld(warnings)?,
+        "ply" => ply::read(&bytes()?, folder, warnings)?.weld(warnings)?,
+        "png" => height_image::read_png(&bytes()?, options, warnings)?.mesh()?,
+        "raw" | "r16" => height_image::read_raw(&bytes()?, options, warnings)?.mesh()?,
+        "pm" => return pm::read(&bytes()?, warnings).map(Model::Progressive),
+        _ => return Err(wrong_extension(READABLE)),
+    };
+    Ok(Model::Mesh(mesh))
+}
+
+/// Writes a mesh in the format that the extension names, with its materials and textures beside
+/// it. Returns a warning for each thing that the format cannot hold.
+///
+/// # Errors
+/// If the extension is unknown or a file cannot be written. Existing files are then unchanged.
+pub fn write_mesh(mesh: &Mesh, path: impl AsRef<Path>) -> Result<Vec<String>> {
+    let path = path.as_ref();
+    check_extension(path, WRITABLE)?;
+    let (mut staging, mut warnings) = (Staging::default(), Vec::new());
+    match extension(path).as_str() {
+        "obj" => obj::write(mesh, path, &mut staging, &mut warnings)?,
+        _ => ply::write(mesh, path, &mut staging, &mut warnings)?,
+    }
+    staging.commit()?;
+    Ok(warnings)
+}
+
+/// Writes every level, with materials and textures, as one `.pm` file.
+///
+/// # Errors
+/// If the file cannot be written. An existing file is then unchanged.
+pub fn write_progressive(progressive: &ProgressiveMesh, path: impl AsRef<Path>) -> Result<()> {
+    let mut staging = Staging::default();
+    staging.add(path.as_ref(), |out| pm::write(progressive, out))?;
+    staging.commit()
+}
+
+/// In lower case, without the dot.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub(crate) fn check_extension(path: &Path, allowed: &[&str]) -> Result<()> {
+    if allowed.contains(&extension(path).as_str()) {
+        return Ok(());
+    }
+    Err(Error::Write { path: path.into(), cause: wrong_extension(allowed) })
+}
+
+fn wrong_extension(allowed: &[&str]) -> String {
+    match allowed {
+        [others @ .., last] if !others.is_empty() => format!("its name must end in .{} or .{last}", others.join(", .")),
+        _ => format!("its name must end in .{}", allowed.concat()),
+    }
+}
+
+/// The system's words without its error number.
+fn describe(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+}

@@ -1,0 +1,209 @@
+//! Material libraries.
+
+use super::tidy::{name_in, statements};
+use crate::io::text;
+use crate::io::textures::{TextureShelf, locate};
+use crate::mesh::{Map, Material, Texture};
+use crate::words::{self, excerpt};
+use indexmap::IndexSet;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+const COLOURS: [&str; 5] = ["Kd", "Ka", "Ks", "Ke", "Tf"];
+const SCALARS: [&str; 12] = ["Ns", "Ni", "d", "Tr", "illum", "Pr", "Pm", "Ps", "Pc", "Pcr", "aniso", "anisor"];
+const MAPS: [&str; 15] = [
+    Map::COLOUR,
+    "map_Ka",
+    "map_Ks",
+    "map_Ke",
+    "map_Ns",
+    "map_d",
+    "map_Bump",
+    "map_Pr",
+    "map_Pm",
+    "map_Ps",
+    "map_refl",
+    "norm",
+    "disp",
+    "decal",
+    "refl",
+];
+/// A map's options, each with the most words that it takes.
+const MAP_OPTIONS: [(&str, usize); 14] = [
+    ("-o", 3),
+    ("-s", 3),
+    ("-t", 3),
+    ("-mm", 2),
+    ("-bm", 1),
+    ("-boost", 1),
+    ("-texres", 1),
+    ("-blendu", 1),
+    ("-blendv", 1),
+    ("-cc", 1),
+    ("-clamp", 1),
+    ("-imfchan", 1),
+    ("-type", 1),
+    ("-colorspace", 1),
+];
+
+/// The materials with these names, in their order. One that is not found keeps just its name.
+pub fn read(
+    libraries: &IndexSet<String>,
+    names: &IndexSet<String>,
+    folder: &Path,
+    warnings: &mut Vec<String>,
+) -> (Vec<Material>, Vec<Texture>) {
+    let mut materials: Vec<_> =
+        names.iter().map(|name| Material { name: name.clone(), ..Material::default() }).collect();
+    let (mut shelf, mut defined) = (TextureShelf::default(), vec![false; names.len()]);
+    let warnings_before = warnings.len();
+    for path in libraries.iter().flat_map(|statement| find_libraries(folder, statement, warnings)).collect::<Vec<_>>() {
+        let name = excerpt(&path.file_name().unwrap_or_default().to_string_lossy());
+        let bytes = std::fs::read(&path).map_err(|error| crate::io::describe(&error));
+        let mut skipped = Vec::new();
+        let parsed = bytes.and_then(|bytes| {
+            let tidied = tidy(&text::decode(&bytes), &mut skipped);
+            tobj::load_mtl_buf(&mut tidied.as_bytes()).map_err(|error| error.to_string())
+        });
+        warnings.extend(
+            skipped.first().map(|line| format!("{name}, line {line}: left out a statement that is not understood")),
+        );
+        let found = parsed.map_err(|cause| warnings.push(format!("left out the materials in {name}: {cause}")));
+        for source in found.map(|(found, _)| found).unwrap_or_default() {
+            if let Some(index) = names.get_index_of(&source.name).filter(|&index| !defined[index]) {
+                defined[index] = true;
+                materials[index] = convert(source, |file| shelf.load(path.parent().unwrap_or(folder), file, warnings));
+            }
+        }
+    }
+    if let Some(index) = defined.iter().position(|defined| !defined).filter(|_| warnings.len() == warnings_before) {
+        warnings.push(format!("the material {} is not defined", excerpt(&names[index])));
+    }
+    (materials, shelf.textures)
+}
+
+/// A statement names one file, whose name may have spaces, or several.
+fn find_libraries(folder: &Path, statement: &str, warnings: &mut Vec<String>) -> Vec<PathBuf> {
+    let each = || statement.split_whitespace().filter_map(|name| locate(folder, name)).collect();
+    let found = locate(folder, statement).map_or_else(each, |path| vec![path]);
+    if found.is_empty() {
+        warnings.push(format!("left out the materials in {}: it was not found", excerpt(statement)));
+    }
+    found
+}
+
+fn tidy(source: &str, skipped_lines: &mut Vec<usize>) -> String {
+    let mut out = String::new();
+    for (number, line) in statements(source) {
+        let (keyword, rest) = text::split_keyword(&line);
+        let keyword = if keyword.eq_ignore_ascii_case("bump") { "map_Bump" } else { keyword };
+        let among = |known: &[&'static str]| known.iter().copied().find(|known| known.eq_ignore_ascii_case(keyword));
+        let numbers: Vec<_> = rest.split('#').take(1).flat_map(str::split_whitespace).map_while(text::number).collect();
+        let is_usable = !numbers.is_empty() && numbers.iter().all(|&number| (number as f32).is_finite());
+        if let Some(keyword) = among(&MAPS).or(among(&["newmtl"])).filter(|_| !name_in(rest).is_empty()) {
+            _ = writeln!(out, "{keyword} {}", name_in(rest));
+        } else if let Some(keyword) = among(&COLOURS).filter(|_| is_usable) {
+            let [red, green, blue] = [0, 1, 2].map(|index| numbers.get(index).unwrap_or(&numbers[0]));
+            _ = writeln!(out, "{keyword} {red} {green} {blue}");
+        } else if let Some(keyword) = among(&SCALARS).filter(|_| is_usable) {
+            _ = writeln!(out, "{keyword} {}", if keyword == "illum" { (numbers[0] as u8).into() } else { numbers[0] });
+        } else if among(&COLOURS).or(among(&SCALARS)).is_some() {
+            skipped_lines.push(number);
+        }
+    }
+    out
+}
+
+fn convert(source: tobj::Material, mut load: impl FnMut(&str) -> Option<usize>) -> Material {
+    let colours = [("Ka", source.ambient), ("Ks", source.specular), ("Ke", source.emissive)];
+    let illumination = source.illumination_model.map(f64::from);
+    let scalars =
+        [("Ns", source.shininess), ("Ni", source.optical_density), ("d", source.dissolve), ("illum", illumination)];
+    let other = |keyword: &&'static str| Some((*keyword, source.unknown_param.get(*keyword)?));
+    let other_numbers = COLOURS.iter().chain(&SCALARS).filter_map(other);
+    let properties = (colours.into_iter().filter_map(|(keyword, rgb)| Some((keyword, rgb?.to_vec()))))
+        .chain(scalars.into_iter().filter_map(|(keyword, number)| Some((keyword, vec![number?]))))
+        .chain(other_numbers.map(|(keyword, rest)| (keyword, rest.split(' ').filter_map(text::number).collect())))
+        .map(|(keyword, numbers)| (keyword.into(), numbers.into_iter().map(|number: f64| number as f32).collect()));
+
+    let maps = [
+        (Map::COLOUR, &source.diffuse_texture),
+        ("map_Ka", &source.ambient_texture),
+        ("map_Ks", &source.specular_texture),
+        ("map_Ns", &source.shininess_texture),
+        ("map_d", &source.dissolve_texture),
+        ("map_Bump", &source.normal_texture),
+    ];
+    let maps =
+        maps.into_iter().filter_map(|(slot, rest)| Some((slot, rest.as_ref()?))).chain(MAPS.iter().filter_map(other));
+    let map = |(slot, rest): (&str, &String)| {
+        let (options, file) = split_options(rest);
+        Some(Map { slot: slot.into(), texture: load(file)?, options })
+    };
+    Material {
+        name: source.name.clone(),
+        colour: source.diffuse.map(|rgb| rgb.map(|value| value as f32)),
+        properties: properties.collect(),
+        maps: maps.filter_map(map).collect(),
+    }
+}
+
+/// The options of a map statement, and its file name, which may have spaces.
+fn split_options(mut rest: &str) -> (Vec<String>, &str) {
+    let mut options = Vec::new();
+    while let (word, after) = text::split_keyword(rest)
+        && let Some(&(_, most)) = MAP_OPTIONS.iter().find(|(option, _)| *option == word)
+    {
+        options.push(word.into());
+        rest = after;
+        for nth in 0..most {
+            let (word, after) = text::split_keyword(rest);
+            let number = text::number(word);
+            if after.is_empty() || (nth > 0 && number.is_none()) {
+                break;
+            }
+            options.push(number.map_or(word.into(), |number| number.to_string()));
+            rest = after;
+        }
+    }
+    (options, rest)
+}
+
+/// `names` and `files` hold what each material and texture is called in the export. Materials may
+/// come from a `.pm`, so only known statements are written.
+pub fn text(materials: &[Material], names: &[String], files: &[Option<String>]) -> String {
+    let mut out = String::new();
+    for (material, name) in materials.iter().zip(names) {
+        _ = writeln!(out, "newmtl {name}");
+        let colour = material.colour.map(|rgb| ("Kd".to_owned(), rgb.to_vec()));
+        for (keyword, numbers) in colour.iter().chain(&material.properties) {
+            if COLOURS.contains(&keyword.as_str()) || SCALARS.contains(&keyword.as_str()) {
+                _ = writeln!(out, "{keyword}{}", numbers.iter().map(|number| format!(" {number}")).collect::<String>());
+            }
+        }
+        for map in material.maps.iter().filter(|map| MAPS.contains(&map.slot.as_str())) {
+            if let Some(file) = &files[map.texture] {
+                let given = format!("{} {file}", words::one_line(&map.options.join(" ")));
+                let options =
+                    split_options(given.trim_start()).0.into_iter().filter(|word| !word.contains(['/', '\\', '#']));
+                _ = writeln!(out, "{} {}{file}", map.slot, options.map(|word| word + " ").collect::<String>());
+            }
+        }
+        out.push('\n');
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn options_are_told_from_a_name_with_spaces() {
+        assert_eq!(
+            split_options("-s 2 2 -clamp on my wood.png"),
+            (["-s", "2", "2", "-clamp", "on"].map(String::from).into(), "my wood.png")
+        );
+        assert_eq!(split_options("-o 1 2"), (["-o", "1"].map(String::from).into(), "2"));
+    }
+}

@@ -1,0 +1,226 @@
+//! Rewriting an OBJ file's statements for `tobj`, and noting what it would lose: line numbers,
+//! names, smoothing groups, and which corners lack a UV or a normal.
+
+use crate::io::text;
+use crate::mesh::Part;
+use crate::words::{self, excerpt};
+use indexmap::IndexSet;
+use smallvec::SmallVec;
+use std::borrow::Cow;
+use std::fmt::Write;
+
+/// What the statements before a face say about it.
+#[derive(Clone, Copy, PartialEq)]
+pub struct FaceNote {
+    pub part: u32,
+    /// `None` before any `s` statement, and 0 for `s off`.
+    pub smoothing: Option<u32>,
+    pub has_uvs: bool,
+    pub has_normals: bool,
+}
+
+#[derive(Default)]
+pub struct Tidied {
+    /// Only `v`, `vt`, `vn` and `f` statements, each of them valid.
+    pub text: String,
+    pub faces: Vec<FaceNote>,
+    pub parts: IndexSet<Part>,
+    pub material_names: IndexSet<String>,
+    pub libraries: IndexSet<String>,
+}
+
+const KINDS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+
+#[derive(Default)]
+struct Tidier {
+    out: Tidied,
+    part: Part,
+    /// `part`'s index, once a face has used it.
+    part_index: Option<u32>,
+    smoothing: Option<u32>,
+    /// The `v`, `vt` and `vn` statements so far.
+    counts: [usize; 3],
+    /// The highest index of each kind and its line. It may point ahead, so it is judged at the end.
+    highest: [(usize, usize); 3],
+    has_colours: bool,
+    ignored: usize,
+}
+
+pub fn tidy(source: &str, warnings: &mut Vec<String>) -> Result<Tidied, String> {
+    let mut tidier = Tidier::default();
+    tidier.out.text.reserve(source.len());
+    for (number, line) in statements(source) {
+        tidier.statement(&line, number).map_err(|cause| format!("line {number}: {cause}"))?;
+    }
+    for ((&(index, line), count), kind) in tidier.highest.iter().zip(tidier.counts).zip(KINDS) {
+        // Some exporters write the indices of UVs or normals that they then leave out.
+        if index > count && count == 0 && kind != KINDS[0] {
+            warnings.push(format!("line {line}: a face uses a {kind}, but the file has none"));
+        } else if index > count {
+            return Err(format!("line {line}: a face uses {kind} {index}, but the file has only {count}"));
+        }
+    }
+    for note in &mut tidier.out.faces {
+        note.has_uvs &= tidier.counts[1] > 0;
+        note.has_normals &= tidier.counts[2] > 0;
+    }
+    if tidier.ignored > 0 {
+        let what = words::counted(tidier.ignored, "line, point or curve", "lines, points or curves");
+        warnings.push(format!("left out {what}"));
+    }
+    Ok(tidier.out)
+}
+
+/// Lines, with those that end in a backslash joined to the next.
+pub fn statements(source: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
+    let mut lines = text::lines(source);
+    std::iter::from_fn(move || {
+        let (number, first) = lines.next()?;
+        let mut line = Cow::Borrowed(first);
+        // A comment may well end in a Windows path.
+        while line.ends_with('\\') && !line.starts_with('#') {
+            let joined = line.to_mut();
+            joined.pop();
+            joined.push(' ');
+            joined.push_str(lines.next().map_or("", |(_, next)| next));
+        }
+        Some((number, line))
+    })
+}
+
+/// A name may contain `#`, as in `Material #25`, so only one that stands alone starts a comment.
+pub fn name_in(rest: &str) -> &str {
+    let end = [" # ", "\t# ", " #\t"].iter().filter_map(|mark| rest.find(mark)).min();
+    if rest.starts_with("# ") { "" } else { rest[..end.unwrap_or(rest.len())].trim() }
+}
+
+fn data_words(rest: &str) -> impl Iterator<Item = &str> {
+    // `1.#INF` is a number, not a comment.
+    let end = rest.match_indices('#').find(|(at, _)| !rest[..*at].ends_with('.')).map_or(rest.len(), |(at, _)| at);
+    rest[..end].split_whitespace()
+}
+
+impl Tidier {
+    fn statement(&mut self, line: &str, number: usize) -> Result<(), String> {
+        let (keyword, rest) = text::split_keyword(line);
+        let keyword = if keyword.bytes().any(|b| b.is_ascii_uppercase()) {
+            keyword.to_lowercase().into()
+        } else {
+            Cow::from(keyword)
+        };
+        match &*keyword {
+            "v" => return self.vertex(rest),
+            "vt" => return self.tuple("vt", 1, &numbers(rest, 1, 2)?),
+            "vn" => return self.tuple("vn", 2, &numbers(rest, 3, 3)?),
+            "f" | "fo" => return self.face(rest, number),
+            "o" => (self.part.object, self.part.group) = (name_in(rest).into(), String::new()),
+            "g" => self.part.group = name_in(rest).into(),
+            "usemtl" => {
+                let name = Some(name_in(rest)).filter(|name| !name.is_empty() && *name != "(null)");
+                self.part.material = name.map(|name| self.out.material_names.insert_full(name.into()).0);
+            }
+            "mtllib" => _ = self.out.libraries.insert(name_in(rest).into()),
+            "s" => self.smoothing = Some(name_in(rest).parse().unwrap_or(u32::from(name_in(rest) == "on"))),
+            "l" | "p" | "curv" | "curv2" | "surf" => self.ignored += 1,
+            _ => {}
+        }
+        self.part_index = None;
+        Ok(())
+    }
+
+    fn vertex(&mut self, rest: &str) -> Result<(), String> {
+        let mut words: SmallVec<[_; 8]> = data_words(rest).map(plain_number).collect::<Result<_, _>>()?;
+        match words.len() {
+            // A fourth number weights curves, and a seventh is alpha.
+            3 | 4 => words.truncate(3),
+            6 | 7 => words.truncate(6),
+            count => return Err(format!("a vertex needs 3 numbers, or 6 with a colour, not {count}")),
+        }
+        if words.len() == 6 && !self.has_colours {
+            self.has_colours = true;
+            let pad =
+                |line: &str| if line.starts_with("v ") { format!("{line} nan nan nan\n") } else { format!("{line}\n") };
+            self.out.text = self.out.text.lines().map(pad).collect();
+        }
+        // tobj wants a colour on every vertex or on none, so NaN stands for none.
+        if self.has_colours {
+            words.resize(6, "nan".into());
+        }
+        self.tuple("v", 0, &words)
+    }
+
+    fn tuple(&mut self, keyword: &str, kind: usize, words: &[Cow<str>]) -> Result<(), String> {
+        self.counts[kind] += 1;
+        self.out.text.push_str(keyword);
+        for word in words {
+            self.out.text.push(' ');
+            self.out.text.push_str(word);
+        }
+        self.out.text.push('\n');
+        Ok(())
+    }
+
+    fn face(&mut self, rest: &str, line: usize) -> Result<(), String> {
+        let mut corners = SmallVec::<[[usize; 3]; 8]>::new();
+        for word in data_words(rest) {
+            let mut corner = [0; 3];
+            for (kind, field) in word.splitn(3, '/').enumerate().filter(|&(kind, field)| kind == 0 || !field.is_empty())
+            {
+                corner[kind] = self.index(kind, field, line)?;
+            }
+            corners.push(corner);
+        }
+        if corners.len() < 3 {
+            return Err(format!("a face needs at least 3 corners, not {}", corners.len()));
+        }
+        let [has_uvs, has_normals] = [1, 2].map(|kind| corners.iter().all(|corner| corner[kind] > 0));
+        let part = *self.part_index.get_or_insert_with(|| self.out.parts.insert_full(self.part.clone()).0 as u32);
+        self.out.faces.push(FaceNote { part, smoothing: self.smoothing, has_uvs, has_normals });
+        self.out.text.push('f');
+        for [vertex, uv, normal] in corners {
+            _ = match (has_uvs, has_normals) {
+                (false, false) => write!(self.out.text, " {vertex}"),
+                (true, false) => write!(self.out.text, " {vertex}/{uv}"),
+                (false, true) => write!(self.out.text, " {vertex}//{normal}"),
+                (true, true) => write!(self.out.text, " {vertex}/{uv}/{normal}"),
+            };
+        }
+        self.out.text.push('\n');
+        Ok(())
+    }
+
+    /// Counted from 1, or 0 for a UV or normal that is marked as absent.
+    fn index(&mut self, kind: usize, field: &str, line: usize) -> Result<usize, String> {
+        let whole = || text::number(field).filter(|number| number.fract() == 0.0).map(|number| number as i64);
+        let given = field.parse().ok().or_else(whole).ok_or_else(|| format!("{} is not an index", excerpt(field)))?;
+        let index = if given < 0 { given + self.counts[kind] as i64 + 1 } else { given };
+        if given == 0 && kind == 0 {
+            return Err("a face uses vertex 0, but OBJ counts from 1".into());
+        } else if given < 0 && index < 1 {
+            return Err(format!("a face uses {} {given}, but only {} come before it", KINDS[kind], self.counts[kind]));
+        }
+        if index as usize > self.highest[kind].0 {
+            self.highest[kind] = (index as usize, line);
+        }
+        Ok(index as usize)
+    }
+}
+
+fn plain_number(word: &str) -> Result<Cow<'_, str>, String> {
+    if word.parse::<f64>().is_ok() {
+        return Ok(word.into());
+    }
+    text::number(word)
+        .map(|number| number.to_string().into())
+        .ok_or_else(|| format!("{} is not a number", excerpt(word)))
+}
+
+/// Exactly `wanted` numbers: more are cut, and those past `needed` default to 0.
+fn numbers(rest: &str, needed: usize, wanted: usize) -> Result<SmallVec<[Cow<'_, str>; 3]>, String> {
+    let mut words: SmallVec<_> = data_words(rest).take(wanted).map(plain_number).collect::<Result<_, _>>()?;
+    if words.len() < needed {
+        return Err(format!("it needs {}, not {}", words::counted(needed, "number", "numbers"), words.len()));
+    }
+    words.resize(wanted, "0".into());
+    Ok(words)
+}

@@ -1,0 +1,129 @@
+//! From a mesh to an OBJ file, with its MTL file and textures.
+
+use super::mtl;
+use crate::error::Result;
+use crate::io::Staging;
+use crate::io::staging::Sink;
+use crate::io::textures::{place_beside, place_texture, safe_stem};
+use crate::mesh::{Attribute, Channel, Mesh, Part, Unshared};
+use crate::words;
+use indexmap::IndexSet;
+use std::io::{self, Write};
+use std::path::Path;
+
+pub fn write(mesh: &Mesh, path: &Path, staging: &mut Staging, warnings: &mut Vec<String>) -> Result<()> {
+    let appearance = &mesh.common.appearance;
+    let mut names = IndexSet::new();
+    for material in &appearance.materials {
+        let wanted = safe_name(&material.name);
+        let mut spellings = [wanted.clone()].into_iter().chain((2..).map(|number| format!("{wanted}_{number}")));
+        spellings.find(|name| names.insert(name.clone()));
+    }
+    let names: Vec<String> = names.into_iter().collect();
+    let mut library = None;
+    if !names.is_empty() {
+        let files: Vec<_> =
+            appearance.textures.iter().map(|texture| place_texture(path, texture, staging)).collect::<Result<_>>()?;
+        let stem = safe_stem(&path.file_name().unwrap_or_default().to_string_lossy());
+        library = Some(place_beside(
+            path,
+            &stem,
+            "mtl",
+            mtl::text(&appearance.materials, &names, &files).as_bytes(),
+            staging,
+        )?);
+    }
+    if mesh.channel(Attribute::Colour).is_some_and(|colours| colours.values.iter().any(|colour| colour.w < 1.0)) {
+        warnings.push("OBJ cannot hold the alpha of vertex colours".into());
+    }
+    staging.add(path, |out| {
+        library.iter().try_for_each(|library| writeln!(out, "mtllib {library}"))?;
+        let vertices = write_vertices(mesh, out)?;
+        write_faces(mesh, &vertices, &names, out)
+    })
+}
+
+/// A name that stays one statement: no line end, no continuation, and nothing that starts a comment.
+fn safe_name(name: &str) -> String {
+    let name =
+        words::one_line(name).split_whitespace().collect::<Vec<_>>().join(" ").replace('\\', "/").replace("# ", "#");
+    if name.is_empty() { "default".into() } else { name }
+}
+
+fn write_vertices(mesh: &Mesh, out: &mut Sink) -> io::Result<Unshared> {
+    let colours = mesh.channel(Attribute::Colour);
+    let vertices = Unshared::new(mesh, colours.as_slice());
+    for &corner in &vertices.corners {
+        let position = mesh.positions[mesh.faces.as_flattened()[corner as usize] as usize];
+        out.write_all(b"v")?;
+        for (offset, origin) in position.to_array().into_iter().zip(mesh.origin()) {
+            if origin == 0.0 { write!(out, " {offset}")? } else { write!(out, " {}", shortest_sum(origin, offset))? }
+        }
+        if let Some(colour) = colours.map(|colours| colours.at_corner(corner)) {
+            write!(out, " {} {} {}", colour.x, colour.y, colour.z)?;
+        }
+        out.write_all(b"\n")?;
+    }
+    for uv in mesh.channel(Attribute::Uv).iter().flat_map(|channel| &channel.values) {
+        writeln!(out, "vt {} {}", uv.x, uv.y)?;
+    }
+    for normal in mesh.channel(Attribute::Normal).iter().flat_map(|channel| &channel.values) {
+        writeln!(out, "vn {} {} {}", normal.x, normal.y, normal.z)?;
+    }
+    Ok(vertices)
+}
+
+/// The sum, with the fewest decimals that still give the same offset.
+fn shortest_sum(origin: f64, offset: f32) -> f64 {
+    let sum = origin + f64::from(offset);
+    let rounded = (0..15).map(|decimals| 10f64.powi(decimals)).map(|power| (sum * power).round() / power);
+    rounded.into_iter().find(|short| (short - origin) as f32 == offset).unwrap_or(sum)
+}
+
+fn write_faces(mesh: &Mesh, vertices: &Unshared, material_names: &[String], out: &mut Sink) -> io::Result<()> {
+    let appearance = &mesh.common.appearance;
+    if appearance.faceted {
+        writeln!(out, "s off")?;
+    }
+    // A statement holds until the next of its kind, so the faces that have none must come first.
+    let mut order: Vec<usize> = (0..mesh.faces.len()).collect();
+    order.sort_by_key(|&face| (appearance.material_of(mesh.part_of(face)).is_some(), mesh.part_of(face)));
+    let mut current = &Part::default();
+    for run in order.chunk_by(|&a, &b| mesh.part_of(a) == mesh.part_of(b)) {
+        let part = &appearance.parts[mesh.part_of(run[0]) as usize];
+        let is_new_object = part.object != current.object;
+        if is_new_object {
+            writeln!(out, "o {}", safe_name(&part.object))?;
+        }
+        if if is_new_object { !part.group.is_empty() } else { part.group != current.group } {
+            writeln!(out, "g {}", safe_name(&part.group))?;
+        }
+        if let Some(material) = part.material {
+            writeln!(out, "usemtl {}", material_names[material])?;
+        }
+        current = part;
+        let [uvs, normals] = [Attribute::Uv, Attribute::Normal].map(|attribute| mesh.channel(attribute));
+        run.iter().try_for_each(|&face| write_face(face, vertices, uvs, normals, out))?;
+    }
+    Ok(())
+}
+
+fn write_face(
+    face: usize,
+    vertices: &Unshared,
+    uvs: Option<&Channel>,
+    normals: Option<&Channel>,
+    out: &mut Sink,
+) -> io::Result<()> {
+    out.write_all(b"f")?;
+    for slot in 0..3 {
+        let vertex = vertices.faces[face][slot] + 1;
+        match [uvs, normals].map(|channel| channel.map(|channel| channel.corners[face][slot] + 1)) {
+            [None, None] => write!(out, " {vertex}"),
+            [Some(uv), None] => write!(out, " {vertex}/{uv}"),
+            [None, Some(normal)] => write!(out, " {vertex}//{normal}"),
+            [Some(uv), Some(normal)] => write!(out, " {vertex}/{uv}/{normal}"),
+        }?;
+    }
+    out.write_all(b"\n")
+}

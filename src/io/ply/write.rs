@@ -1,0 +1,88 @@
+//! From a mesh to a binary PLY file, with its textures.
+
+use crate::error::Result;
+use crate::io::Staging;
+use crate::io::staging::Sink;
+use crate::io::textures::place_texture;
+use crate::mesh::{Attribute, Channel, Mesh, Unshared};
+use indexmap::IndexSet;
+use std::io::{self, Write};
+use std::path::Path;
+
+pub fn write(mesh: &Mesh, path: &Path, staging: &mut Staging, warnings: &mut Vec<String>) -> Result<()> {
+    let appearance = &mesh.common.appearance;
+    let mut files = IndexSet::new();
+    let mut part_files = Vec::new();
+    let mut placed = vec![None; appearance.textures.len()];
+    for part in 0..appearance.parts.len() as u32 {
+        let texture = appearance.material_of(part).and_then(|material| material.colour_map()).map(|map| map.texture);
+        if let Some(texture) = texture.filter(|&texture| placed[texture].is_none()) {
+            placed[texture] =
+                place_texture(path, &appearance.textures[texture], staging)?.map(|file| files.insert_full(file).0);
+        }
+        part_files.push(texture.and_then(|texture| placed[texture]));
+    }
+    let is_coloured = |material: &crate::mesh::Material| material.colour.is_some_and(|rgb| rgb != [1.0; 3]);
+    if appearance.parts.len() > files.len().max(1) || appearance.materials.iter().any(is_coloured) {
+        warnings.push("PLY cannot hold materials or groups, apart from colour textures; OBJ can".into());
+    }
+
+    // Most readers take UVs from the vertices. Only those on the faces can choose among textures.
+    let face_uvs = mesh.channel(Attribute::Uv).filter(|_| files.len() > 1);
+    let channels: Vec<_> =
+        mesh.channels.iter().filter(|channel| channel.attribute != Attribute::Uv || face_uvs.is_none()).collect();
+    let vertices = Unshared::new(mesh, &channels);
+    let needs_doubles =
+        (0..mesh.positions.len()).map(|vertex| mesh.world_position(vertex)).any(|p| p.as_vec3().as_dvec3() != p);
+    staging.add(path, |out| {
+        writeln!(out, "ply\nformat binary_little_endian 1.0")?;
+        files.iter().try_for_each(|file| writeln!(out, "comment TextureFile {file}"))?;
+        writeln!(out, "element vertex {}", vertices.corners.len())?;
+        declare(out, if needs_doubles { "double" } else { "float" }, &["x", "y", "z"])?;
+        channels.iter().try_for_each(|channel| match channel.attribute {
+            Attribute::Normal => declare(out, "float", &["nx", "ny", "nz"]),
+            Attribute::Uv => declare(out, "float", &["s", "t"]),
+            Attribute::Colour => declare(out, "uchar", &["red", "green", "blue", "alpha"]),
+        })?;
+        writeln!(out, "element face {}\nproperty list uchar int vertex_indices", mesh.faces.len())?;
+        if face_uvs.is_some() {
+            writeln!(out, "property list uchar float texcoord\nproperty int texnumber")?;
+        }
+        writeln!(out, "end_header")?;
+
+        vertices.corners.iter().try_for_each(|&corner| write_vertex(mesh, corner, &channels, needs_doubles, out))?;
+        for (face, indices) in vertices.faces.iter().enumerate() {
+            out.write_all(&[3])?;
+            out.write_all(indices.map(u32::to_le_bytes).as_flattened())?;
+            if let Some(uvs) = face_uvs {
+                out.write_all(&[6])?;
+                out.write_all(
+                    uvs.of_face(face).map(|uv| [uv.x, uv.y].map(f32::to_le_bytes)).as_flattened().as_flattened(),
+                )?;
+                out.write_all(&part_files[mesh.part_of(face) as usize].map_or(-1, |file| file as i32).to_le_bytes())?;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn declare(out: &mut Sink, kind: &str, names: &[&str]) -> io::Result<()> {
+    names.iter().try_for_each(|name| writeln!(out, "property {kind} {name}"))
+}
+
+fn write_vertex(mesh: &Mesh, corner: u32, channels: &[&Channel], as_doubles: bool, out: &mut Sink) -> io::Result<()> {
+    let position = mesh.world_position(mesh.faces.as_flattened()[corner as usize] as usize).to_array();
+    if as_doubles {
+        out.write_all(position.map(f64::to_le_bytes).as_flattened())?;
+    } else {
+        out.write_all(position.map(|axis| (axis as f32).to_le_bytes()).as_flattened())?;
+    }
+    for channel in channels {
+        let value = channel.at_corner(corner).to_array();
+        match channel.attribute {
+            Attribute::Colour => out.write_all(&value.map(|share| (share * 255.0).round() as u8))?,
+            attribute => out.write_all(value.map(f32::to_le_bytes)[..attribute.width()].as_flattened())?,
+        }
+    }
+    Ok(())
+}

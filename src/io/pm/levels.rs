@@ -1,0 +1,257 @@
+//! The record of one level. Writer and reader replay the mesh in step, so a record can name
+//! things by their place around the wedge that splits, in a byte or less.
+
+use crate::mesh::NONE;
+use crate::progressive::{Edit, History, Layer};
+use glam::Vec4;
+use smallvec::SmallVec;
+use std::ops::Range;
+
+/// Keeps the short references within one byte.
+const MOST_NEARBY: usize = 96;
+
+pub enum Fault {
+    /// The bytes end inside a record.
+    Short,
+    Broken(&'static str),
+}
+
+/// One layer at the level that was coded last.
+struct Replay {
+    width: usize,
+    values: Vec<Vec4>,
+    corners: Vec<u32>,
+    /// Each wedge's corners, rising.
+    uses: Vec<SmallVec<[u32; 8]>>,
+    /// The wedges that this level's short references stand for.
+    nearby: Vec<u32>,
+}
+
+impl Replay {
+    /// What a new wedge's value is coded against.
+    fn prediction(&self, parent: u32) -> Vec4 {
+        self.values.get(parent as usize).or(self.values.last()).copied().unwrap_or(Vec4::ZERO)
+    }
+
+    fn add_wedge(&mut self, value: Vec4, parent: u32) {
+        if parent != NONE && self.nearby.len() < MOST_NEARBY {
+            self.nearby.extend([self.values.len() as u32, parent]);
+            for &corner in self.uses[parent as usize].iter().take(MOST_NEARBY) {
+                let first = corner - corner % 3;
+                self.nearby.extend([1, 2].map(|step| self.corners[(first + (corner + step) % 3) as usize]));
+            }
+            self.nearby.truncate(MOST_NEARBY);
+        }
+        self.values.push(value);
+        self.uses.push(SmallVec::new());
+    }
+
+    fn add_corner(&mut self, wedge: u32) {
+        self.uses[wedge as usize].push(self.corners.len() as u32);
+        self.corners.push(wedge);
+    }
+
+    /// Moves those of the parent's corners whose bits are set to `wedge`.
+    fn take_corners(&mut self, wedge: usize, parent: u32, mask: &[u8], taken: &mut Vec<u32>) {
+        let mut bits = (0..).map(|index: usize| mask[index / 8] >> (index % 8) & 1);
+        self.uses[parent as usize].retain(|corner| {
+            let moves = bits.next() == Some(1);
+            taken.extend(moves.then_some(*corner));
+            !moves
+        });
+        taken.iter().for_each(|&corner| self.corners[corner as usize] = wedge as u32);
+        self.uses[wedge].insert_from_slice(0, taken);
+        self.uses[wedge].sort_unstable();
+    }
+
+    fn reference(&self, wedge: u32) -> u32 {
+        let far = || self.nearby.len() + self.values.len() - 1 - wedge as usize;
+        self.nearby.iter().position(|&near| near == wedge).unwrap_or_else(far) as u32
+    }
+
+    fn wedge(&self, reference: u32) -> Result<u32, Fault> {
+        let far =
+            || (self.nearby.len() + self.values.len()).checked_sub(reference as usize + 1).map(|wedge| wedge as u32);
+        self.nearby
+            .get(reference as usize)
+            .copied()
+            .or_else(far)
+            .ok_or(Fault::Broken("it uses a wedge that does not exist"))
+    }
+}
+
+/// The state that the records of one file are coded against.
+pub struct Codec {
+    layers: Vec<Replay>,
+    has_parts: bool,
+    taken: Vec<u32>,
+}
+
+impl Codec {
+    pub fn new(history: &History) -> Self {
+        let widths = [3].into_iter().chain(history.attributes.iter().map(|attribute| attribute.width()));
+        let replay =
+            |width| Replay { width, values: Vec::new(), corners: Vec::new(), uses: Vec::new(), nearby: Vec::new() };
+        Self {
+            layers: widths.map(replay).collect(),
+            has_parts: history.common.appearance.parts.len() > 1,
+            taken: Vec::new(),
+        }
+    }
+
+    pub fn write_level(&mut self, history: &History, level: usize, out: &mut Vec<u8>) {
+        let faces = self.layers[0].corners.len() / 3..history.face_counts[level] as usize;
+        put(out, faces.len() as u32);
+        for (replay, layer) in self.layers.iter_mut().zip(&history.layers) {
+            write_layer(replay, layer, level, faces.clone(), &mut self.taken, out);
+        }
+        if self.has_parts {
+            faces.for_each(|face| put(out, history.face_parts.get(face).copied().unwrap_or(0)));
+        }
+    }
+
+    /// After a fault the codec is spent, and `history` may hold part of a level.
+    pub fn read_level(&mut self, history: &mut History, input: &mut &[u8]) -> Result<(), Fault> {
+        let faces = take(input)? as usize;
+        if faces == 0 {
+            return Err(Fault::Broken("it adds no face"));
+        }
+        let is_base = history.face_counts.is_empty();
+        for (replay, layer) in self.layers.iter_mut().zip(&mut history.layers) {
+            read_layer(replay, layer, faces, is_base, &mut self.taken, input)?;
+        }
+        let new_faces = self.layers[0].corners.as_chunks().0.iter().rev().take(faces);
+        if new_faces.into_iter().any(|[a, b, c]| a == b || b == c || c == a) {
+            return Err(Fault::Broken("a face uses one vertex twice"));
+        }
+        for _ in (0..faces).filter(|_| self.has_parts) {
+            let part = Some(take(input)?).filter(|&part| (part as usize) < history.common.appearance.parts.len());
+            history.face_parts.push(part.ok_or(Fault::Broken("it uses a part that does not exist"))?);
+        }
+        history.close_level();
+        Ok(())
+    }
+}
+
+fn write_layer(
+    replay: &mut Replay,
+    layer: &Layer,
+    level: usize,
+    faces: Range<usize>,
+    taken: &mut Vec<u32>,
+    out: &mut Vec<u8>,
+) {
+    let (wedges, edits) = (layer.wedges_of(level), layer.edits_between(level.saturating_sub(1), level));
+    replay.nearby.clear();
+    put(out, wedges.len() as u32);
+    for wedge in wedges.clone() {
+        let (value, parent) = (layer.values[wedge], layer.parents[wedge]);
+        put(out, if parent == NONE { 0 } else { wedge as u32 - parent });
+        put_value(out, value, replay.prediction(parent), replay.width);
+        replay.add_wedge(value, parent);
+    }
+    put(out, edits.len() as u32);
+    for edit in edits {
+        put(out, replay.reference(edit.wedge));
+        put_value(out, edit.fine.into(), replay.values[edit.wedge as usize], replay.width);
+        replay.values[edit.wedge as usize] = edit.fine.into();
+    }
+    for &wedge in layer.corners[faces].as_flattened() {
+        put(out, replay.reference(wedge));
+        replay.add_corner(wedge);
+    }
+    for (wedge, parent) in wedges.map(|wedge| (wedge, layer.parents[wedge])).filter(|&(_, parent)| parent != NONE) {
+        let (start, uses) = (out.len(), &replay.uses[parent as usize]);
+        out.resize(start + uses.len().div_ceil(8), 0);
+        for index in layer.taken_by(wedge).iter().filter_map(|corner| uses.binary_search(corner).ok()) {
+            out[start + index / 8] |= 1 << (index % 8);
+        }
+        taken.clear();
+        replay.take_corners(wedge, parent, &out[start..], taken);
+    }
+}
+
+fn read_layer(
+    replay: &mut Replay,
+    layer: &mut Layer,
+    faces: usize,
+    is_base: bool,
+    taken: &mut Vec<u32>,
+    input: &mut &[u8],
+) -> Result<(), Fault> {
+    let mut wedges = SmallVec::<[(Vec4, u32); 4]>::new();
+    replay.nearby.clear();
+    for _ in 0..take(input)? {
+        let parent = match take(input)? {
+            0 => NONE,
+            back => (replay.values.len() as u32)
+                .checked_sub(back)
+                .filter(|_| !is_base)
+                .ok_or(Fault::Broken("a parent does not exist"))?,
+        };
+        let value = take_value(input, replay.prediction(parent), replay.width)?;
+        replay.add_wedge(value, parent);
+        wedges.push((value, parent));
+    }
+    for _ in 0..take(input)? {
+        if is_base {
+            return Err(Fault::Broken("the base mesh has edits"));
+        }
+        let wedge = replay.wedge(take(input)?)?;
+        let coarse = replay.values[wedge as usize];
+        replay.values[wedge as usize] = take_value(input, coarse, replay.width)?;
+        layer.edits.push(Edit { wedge, coarse: coarse.into(), fine: replay.values[wedge as usize].into() });
+    }
+    for _ in 0..faces {
+        let corners = [replay.wedge(take(input)?)?, replay.wedge(take(input)?)?, replay.wedge(take(input)?)?];
+        corners.into_iter().for_each(|wedge| replay.add_corner(wedge));
+        layer.corners.push(corners);
+    }
+    for (value, parent) in wedges {
+        taken.clear();
+        if let Some(uses) = replay.uses.get(parent as usize) {
+            let mask = input.split_off(..uses.len().div_ceil(8)).ok_or(Fault::Short)?;
+            replay.take_corners(layer.values.len(), parent, mask, taken);
+        }
+        layer.add_wedge(value, parent, taken.iter().copied());
+    }
+    Ok(())
+}
+
+/// LEB128.
+fn put(out: &mut Vec<u8>, mut number: u32) {
+    while number >= 0x80 {
+        out.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+fn take(input: &mut &[u8]) -> Result<u32, Fault> {
+    let mut number = 0;
+    for shift in [0, 7, 14, 21, 28] {
+        let byte = *input.split_off_first().ok_or(Fault::Short)?;
+        number |= u32::from(byte & 0x7F) << shift;
+        if byte < 0x80 {
+            return Ok(number);
+        }
+    }
+    Err(Fault::Broken("a number is too long"))
+}
+
+/// Nearby floats have nearby bit patterns, so their difference is short, and exact.
+fn put_value(out: &mut Vec<u8>, value: Vec4, prediction: Vec4, width: usize) {
+    for index in 0..width {
+        let difference = value[index].to_bits().wrapping_sub(prediction[index].to_bits()) as i32;
+        put(out, (difference << 1 ^ difference >> 31) as u32);
+    }
+}
+
+fn take_value(input: &mut &[u8], prediction: Vec4, width: usize) -> Result<Vec4, Fault> {
+    let mut value = [0.0; 4];
+    for (component, predicted) in value.iter_mut().zip(prediction.to_array()).take(width) {
+        let zigzag = take(input)?;
+        *component = f32::from_bits(predicted.to_bits().wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg()));
+    }
+    Some(Vec4::from(value)).filter(|value| value.is_finite()).ok_or(Fault::Broken("a value is not a finite number"))
+}

@@ -1,0 +1,37 @@
+//! From a progressive mesh to a `.pm` file.
+
+use super::levels::Codec;
+use super::{END, HEAD, Head, LEVELS, SIGNATURE, TEXTURE, VERSION};
+use crate::io::chunks;
+use crate::progressive::ProgressiveMesh;
+use std::io::{self, Write};
+
+/// Small enough that a slow stream refines smoothly.
+const CHUNK_BYTES: usize = 1 << 15;
+
+pub fn write(progressive: &ProgressiveMesh, out: &mut impl Write) -> io::Result<()> {
+    let (history, common) = (&progressive.0, &progressive.0.common);
+    let head = Head {
+        faces: progressive.original_faces(),
+        attributes: history.attributes.clone(),
+        origin: common.origin,
+        grid: common.grid,
+        appearance: (*common.appearance).clone(),
+        recipe: history.recipe.clone(),
+    };
+    chunks::write_start(out, SIGNATURE, VERSION)?;
+    chunks::write(out, HEAD, &serde_json::to_vec(&head)?)?;
+    let (mut codec, mut records) = (Codec::new(history), Vec::new());
+    for level in 0..=progressive.finest_level() {
+        codec.write_level(history, level, &mut records);
+        if level == 0 || level == progressive.finest_level() || records.len() >= CHUNK_BYTES {
+            chunks::write(out, LEVELS, &records)?;
+            records.clear();
+        }
+        // The base mesh goes before the textures, so that a stream shows something at once.
+        if level == 0 {
+            common.appearance.textures.iter().try_for_each(|texture| chunks::write(out, TEXTURE, &texture.bytes))?;
+        }
+    }
+    chunks::write(out, END, &[])
+}

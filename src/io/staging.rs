@@ -1,0 +1,87 @@
+//! Writing files so that a failure or a kill leaves the old ones whole.
+
+use super::describe;
+use crate::error::{Error, Result};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// Files that are written under temporary names, and take their real ones only when all are whole.
+#[derive(Default)]
+pub(crate) struct Staging {
+    files: Vec<(NamedTempFile, PathBuf)>,
+}
+
+pub(crate) type Sink<'a> = BufWriter<&'a mut File>;
+
+impl Staging {
+    pub fn add(&mut self, path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<()> {
+        // Writing through a link changes the file that it points to, as a plain write would.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let file = stage(&target, write).map_err(|error| failure(path, &error))?;
+        self.files.push((file, target));
+        Ok(())
+    }
+
+    pub fn holds(&self, path: &Path) -> bool {
+        self.files.iter().any(|(_, staged)| staged == path)
+    }
+
+    pub fn commit(self) -> Result<()> {
+        for (file, path) in self.files {
+            file.persist(&path).map_err(|refusal| failure(&path, &refusal.error))?;
+        }
+        Ok(())
+    }
+}
+
+fn failure(path: &Path, error: &io::Error) -> Error {
+    let cause =
+        if error.kind() == io::ErrorKind::NotFound { "its folder does not exist".into() } else { describe(error) };
+    Error::Write { path: path.into(), cause }
+}
+
+fn stage(path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<NamedTempFile> {
+    let existing = fs::metadata(path).ok();
+    match &existing {
+        Some(old) if !old.is_file() => return Err(io::Error::other("it is not an ordinary file")),
+        Some(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
+        _ => {}
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Made by hand so that it gets a new file's usual permissions rather than private ones.
+    let mut file = tempfile::Builder::new().prefix(".lodsmith-").make_in(folder, |path| File::create_new(path))?;
+    if let Some(old) = existing {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    let mut sink = BufWriter::with_capacity(1 << 18, file.as_file_mut());
+    write(&mut sink)?;
+    sink.flush()?;
+    drop(sink);
+    file.as_file().sync_all()?;
+    Ok(file)
+}
+
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failure_in_any_file_leaves_every_old_one_and_no_litter() {
+        let folder = tempfile::tempdir().unwrap();
+        let (first, second) = (folder.path().join("first"), folder.path().join("second"));
+        fs::write(&first, "old").unwrap();
+        let mut staging = Staging::default();
+        staging.add(&first, |out| out.write_all(b"new")).unwrap();
+        let error = staging.add(&second, |_| Err(io::Error::other("disk full"))).unwrap_err();
+        drop(staging);
+        assert!(error.to_string().ends_with("second: disk full"));
+        assert_eq!(fs::read_to_string(&first).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,64 @@
+use super::*;
+use crate::io::pm;
+
+fn levels() -> ProgressiveMesh {
+    crate::build(&textured_torus(), &Default::default(), &Default::default()).unwrap()
+}
+
+fn bytes(levels: &ProgressiveMesh) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    pm::write(levels, &mut bytes).unwrap();
+    bytes
+}
+
+#[test]
+fn every_level_reads_back_bit_for_bit() {
+    let levels = levels();
+    let copy = pm::read(&bytes(&levels), &mut Vec::new()).unwrap();
+    assert_eq!((copy.finest_level(), &copy.0.recipe), (levels.finest_level(), &levels.0.recipe));
+    assert!((0..=levels.finest_level()).all(|level| copy.mesh_at(level) == levels.mesh_at(level)));
+    assert_eq!(bytes(&copy), bytes(&levels));
+}
+
+#[test]
+fn a_cut_off_file_opens_at_its_last_whole_level() {
+    let (levels, mut finest) = (levels(), None);
+    let bytes = bytes(&levels);
+    for length in (0..bytes.len()).step_by(7) {
+        let mut warnings = Vec::new();
+        let Ok(cut) = pm::read(&bytes[..length], &mut warnings) else {
+            assert_eq!(finest, None, "a longer file was refused");
+            continue;
+        };
+        assert!(warnings[0].contains("cut off") && Some(cut.finest_level()) >= finest);
+        assert!(
+            shapes::fingerprint(&cut.mesh_at(usize::MAX)) == shapes::fingerprint(&levels.mesh_at(cut.finest_level()))
+        );
+        finest = Some(cut.finest_level());
+    }
+    assert_eq!(finest, Some(levels.finest_level()));
+}
+
+#[test]
+fn any_changed_byte_is_refused() {
+    let whole = bytes(&levels());
+    for index in (0..whole.len()).step_by(3) {
+        let mut damaged = whole.clone();
+        damaged[index] ^= 0x10;
+        assert!(pm::read(&damaged, &mut Vec::new()).is_err(), "byte {index}");
+    }
+}
+
+#[test]
+fn a_newer_version_is_refused_by_name() {
+    let mut newer = bytes(&levels());
+    newer[8] = 9;
+    assert!(refusal("a.pm", newer).contains("version 9"));
+}
+
+#[test]
+fn positions_alone_take_less_room_than_a_binary_ply() {
+    let mesh = shapes::sphere(30);
+    let levels = crate::build(&mesh, &Default::default(), &Default::default()).unwrap();
+    assert!(bytes(&levels).len() < 12 * mesh.positions.len() + 13 * mesh.faces.len());
+}

@@ -1,0 +1,120 @@
+//! The files that a model names: finding them when reading, and placing them when writing.
+
+use super::Staging;
+use crate::error::Result;
+use crate::mesh::Texture;
+use crate::words;
+use std::collections::HashMap;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// Finds a file that was named on another machine: with `\`, in other letter case, or by a full
+/// path that only its last part is left of.
+pub fn locate(folder: &Path, name: &str) -> Option<PathBuf> {
+    let name = name.trim_matches('"').replace('\\', "/");
+    let parts: Vec<_> = name.split('/').filter(|part| !part.is_empty()).collect();
+    let step = |folder: PathBuf, part: &&str| {
+        let exact = folder.join(part);
+        let is_match = |entry: &fs::DirEntry| entry.file_name().to_string_lossy().to_lowercase() == part.to_lowercase();
+        if exact.exists() {
+            Some(exact)
+        } else {
+            Some(fs::read_dir(folder.join(".")).ok()?.flatten().find(is_match)?.path())
+        }
+    };
+    let tails = (0..parts.len()).filter_map(|start| parts[start..].iter().try_fold(folder.to_path_buf(), step));
+    // A name that begins with two slashes would make Windows contact another machine.
+    let as_given = (!name.starts_with("//")).then(|| folder.join(&name));
+    as_given.into_iter().chain(tails).find(|path| path.is_file())
+}
+
+/// The textures of a model that is being read. Each file is read once.
+#[derive(Default)]
+pub struct TextureShelf {
+    pub textures: Vec<Texture>,
+    known: HashMap<PathBuf, Option<usize>>,
+}
+
+impl TextureShelf {
+    pub fn load(&mut self, folder: &Path, name: &str, warnings: &mut Vec<String>) -> Option<usize> {
+        let found = locate(folder, name);
+        *self.known.entry(found.clone().unwrap_or_else(|| name.into())).or_insert_with(|| {
+            match found.ok_or_else(|| "it was not found".into()).and_then(|path| read_image(&path)) {
+                Ok(texture) => {
+                    self.textures.push(texture);
+                    Some(self.textures.len() - 1)
+                }
+                Err(cause) => {
+                    warnings.push(format!("left out the texture {}: {cause}", words::excerpt(name)));
+                    None
+                }
+            }
+        })
+    }
+}
+
+pub fn read_image(path: &Path) -> Result<Texture, String> {
+    const LARGEST_BYTES: u64 = 1 << 30;
+    if fs::metadata(path).is_ok_and(|about| about.len() > LARGEST_BYTES) {
+        return Err("it is larger than 1 GB".into());
+    }
+    let bytes = fs::read(path).map_err(|error| super::describe(&error))?;
+    let texture = Texture { name: path.file_name().unwrap_or_default().to_string_lossy().into(), bytes };
+    texture.format().map(|_| texture).ok_or_else(|| "it is not a PNG, JPEG, TGA, BMP, TIFF or WebP image".into())
+}
+
+/// One word that is a plain file name on every system, and means nothing special in MTL or PLY.
+pub fn safe_stem(name: &str) -> String {
+    let last = name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let stem = last.rsplit_once('.').map_or(last, |(stem, _)| stem);
+    let safe = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
+    let stem: String = stem.chars().take(60).map(safe).collect();
+    let bare = stem.trim_end_matches(|c: char| c.is_ascii_digit()).to_ascii_lowercase();
+    let is_device = ["con", "prn", "aux", "nul", "com", "lpt"].contains(&bare.as_str());
+    if stem.is_empty() || stem.starts_with('-') || is_device { format!("_{stem}") } else { stem }
+}
+
+/// Stages a file beside `model`, and returns its name. A different file that already has the name
+/// is left alone: this one takes a number.
+pub fn place_beside(model: &Path, stem: &str, extension: &str, bytes: &[u8], staging: &mut Staging) -> Result<String> {
+    for number in 1.. {
+        let name = if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}_{number}.{extension}") };
+        let path = model.with_file_name(&name);
+        match fs::symlink_metadata(&path) {
+            Ok(about) if about.len() == bytes.len() as u64 && fs::read(&path).is_ok_and(|old| old == bytes) => {}
+            Err(_) if !staging.holds(&path) => staging.add(&path, |out| out.write_all(bytes))?,
+            _ => continue,
+        }
+        return Ok(name);
+    }
+    unreachable!("a folder cannot hold every number")
+}
+
+/// Returns `None` for bytes that are no image, which are never written.
+pub fn place_texture(model: &Path, texture: &Texture, staging: &mut Staging) -> Result<Option<String>> {
+    let Some(format) = texture.format() else { return Ok(None) };
+    let (own, known) = (super::extension(Path::new(&texture.name)), format.extensions_str());
+    let extension = known.iter().find(|&&extension| extension == own).unwrap_or(&known[0]);
+    place_beside(model, &safe_stem(&texture.name), extension, &texture.bytes, staging).map(Some)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_cannot_leave_the_folder_or_break_a_statement() {
+        let names = ["../../etc/cron.d/job.png", "C:\\x\\my map\n#.png", "-o.png", "..", "NUL.png", "木目.png"];
+        assert_eq!(names.map(safe_stem), ["job", "my_map__", "_-o", "_", "_NUL", "木目"]);
+    }
+
+    #[test]
+    fn a_windows_path_in_other_case_is_found() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("maps")).unwrap();
+        fs::write(folder.path().join("maps/wood.png"), "").unwrap();
+        assert!(locate(folder.path(), "C:\\Users\\me\\Maps\\Wood.PNG").is_some_and(|path| path.is_file()));
+        assert_eq!(locate(folder.path(), "maps"), None);
+    }
+}

@@ -1,0 +1,73 @@
+//! What is wrong with a mesh, and its topology.
+
+use crate::mesh::{Mesh, edges};
+use serde::Serialize;
+
+/// Two faces on one edge are folded when their normals are more than 170° apart.
+pub(crate) const FOLD_COSINE: f64 = -0.985;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub(crate) struct Defects {
+    pub border_edges: usize,
+    pub non_manifold_edges: usize,
+    pub folds: usize,
+    pub zero_area_faces: usize,
+    /// Counted on height fields only.
+    pub overhangs: usize,
+    pub separate_parts: usize,
+    pub euler_number: i64,
+}
+
+impl Defects {
+    pub fn of(mesh: &Mesh) -> Self {
+        let normals: Vec<_> = (0..mesh.faces.len()).map(|face| mesh.area_normal(face).normalize_or_zero()).collect();
+        let mut found = Self {
+            zero_area_faces: normals.iter().filter(|normal| normal.length_squared() == 0.0).count(),
+            overhangs: mesh.common.grid.map_or(0, |_| normals.iter().filter(|normal| normal.z <= 0.0).count()),
+            separate_parts: mesh.separate_parts().1,
+            euler_number: (mesh.positions.len() + mesh.faces.len()) as i64,
+            ..Self::default()
+        };
+        for edge in edges(&mesh.sorted_sides()) {
+            found.euler_number -= 1;
+            match edge {
+                [_] => found.border_edges += 1,
+                [a, b] => found.folds += usize::from(normals[a.2 as usize].dot(normals[b.2 as usize]) < FOLD_COSINE),
+                _ => found.non_manifold_edges += 1,
+            }
+        }
+        found
+    }
+}
+
+#[cfg(test)]
+impl Defects {
+    /// Whether a level with these defects is as sound as its original.
+    pub fn adds_nothing_to(&self, original: &Self) -> bool {
+        let counts = |d: &Self| [d.border_edges, d.non_manifold_edges, d.folds, d.zero_area_faces, d.overhangs];
+        counts(self).iter().zip(counts(original)).all(|(&now, before)| now <= before)
+            && (self.separate_parts, self.euler_number) == (original.separate_parts, original.euler_number)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shapes;
+
+    #[test]
+    fn a_torus_is_sound_and_has_euler_number_zero() {
+        assert_eq!(Defects::of(&shapes::torus(8, 5)), Defects { separate_parts: 1, ..Defects::default() });
+    }
+
+    #[test]
+    fn each_kind_of_defect_is_counted() {
+        let points =
+            [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.01], [0.0, 0.0, 1.0], [2.0, 0.0, 0.0]];
+        let of = |faces: &[[u32; 3]]| Defects::of(&Mesh::new(&points, faces).unwrap());
+        assert_eq!(of(&[[0, 1, 2], [1, 0, 3]]).folds, 1);
+        assert_eq!(of(&[[0, 1, 2], [1, 0, 3], [1, 0, 4]]).non_manifold_edges, 1);
+        let apart = of(&[[0, 1, 5], [2, 3, 4]]);
+        assert_eq!((apart.zero_area_faces, apart.separate_parts, apart.border_edges), (1, 2, 6));
+    }
+}

@@ -1,0 +1,179 @@
+//! The distance between an original and any number of other meshes.
+
+use super::distance::{Frame, Indexed};
+use super::{peak, vertical};
+use crate::error::Result;
+use crate::mesh::Mesh;
+use crate::progress::Progress;
+use crate::terrain::HeightField;
+use std::sync::OnceLock;
+
+/// How far two surfaces are from each other, in model units.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Distance {
+    /// The root of the mean squared distance, over both surfaces equally.
+    pub rms: f64,
+    /// The largest distance from a point of either surface to the other.
+    pub hausdorff: f64,
+    /// If the original is a height field, the largest difference in height.
+    pub vertical: Option<f64>,
+    /// The diagonal of the original's box, which relative errors are shares of.
+    pub diagonal: f64,
+}
+
+impl Distance {
+    /// The figure that a largest error is held to.
+    pub(crate) fn largest(&self) -> f64 {
+        self.vertical.unwrap_or(self.hausdorff)
+    }
+}
+
+/// Measures the two-sided distance between two surfaces.
+///
+/// # Errors
+/// If `progress` is cancelled.
+pub fn measure(original: &Mesh, other: &Mesh, progress: &Progress) -> Result<Distance> {
+    Gauge::new(original).measure(other, Precision::FULL, progress)
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Precision {
+    /// On each surface.
+    samples: usize,
+    climbers: usize,
+}
+
+impl Precision {
+    pub const FULL: Self = Self { samples: 150_000, climbers: 400 };
+    /// For the many points of a plot.
+    pub const QUICK: Self = Self { samples: 16_000, climbers: 48 };
+    /// When only the largest distance is wanted.
+    const PEAK: Self = Self { samples: 30_000, climbers: 400 };
+}
+
+/// An original, prepared once for measuring against.
+pub(crate) struct Gauge {
+    frame: Frame,
+    diagonal: f64,
+    geometry: Mesh,
+    indexed: OnceLock<Indexed>,
+    heights: Option<HeightField>,
+}
+
+impl Gauge {
+    pub fn new(original: &Mesh) -> Self {
+        let bounds = original.bounds();
+        let geometry = Mesh {
+            positions: original.positions.clone(),
+            faces: original.faces.clone(),
+            channels: Vec::new(),
+            face_parts: Vec::new(),
+            common: original.common.clone(),
+        };
+        Self {
+            frame: Frame { origin: original.common.origin, scale: bounds.unit_scale().into() },
+            diagonal: bounds.diagonal(),
+            indexed: OnceLock::new(),
+            heights: HeightField::of_mesh(original),
+            geometry,
+        }
+    }
+
+    pub fn diagonal(&self) -> f64 {
+        self.diagonal
+    }
+
+    /// The original's distance from itself.
+    pub fn zero(&self) -> Distance {
+        Distance { vertical: self.heights.as_ref().map(|_| 0.0), diagonal: self.diagonal, ..Distance::default() }
+    }
+
+    fn indexed(&self) -> &Indexed {
+        self.indexed.get_or_init(|| Indexed::new(&self.geometry, self.frame))
+    }
+
+    pub fn measure(&self, other: &Mesh, precision: Precision, progress: &Progress) -> Result<Distance> {
+        let (ours, theirs) = (self.indexed(), Indexed::new(other, self.frame));
+        let (mut mean, mut highest) = (0.0, 0f32);
+        for (from, to) in [(ours, &theirs), (&theirs, ours)] {
+            progress.check()?;
+            let probes = from.probes(precision.samples, &to.tree);
+            mean += probes.iter().map(|probe| f64::from(probe.distance_squared)).sum::<f64>() / probes.len() as f64;
+            progress.check()?;
+            highest = highest.max(peak::highest(from, &to.tree, probes, precision.climbers));
+        }
+        // Under this, a distance is only the rounding of the samples' own positions.
+        const NOISE: f64 = 3e-7;
+        let length =
+            |squared: f64| if f64::from(highest) < NOISE * NOISE { 0.0 } else { squared.sqrt() / self.frame.scale };
+        Ok(Distance {
+            rms: length(mean / 2.0),
+            hausdorff: length(highest.into()),
+            vertical: self.heights.as_ref().map(|heights| vertical::largest(heights, other)),
+            diagonal: self.diagonal,
+        })
+    }
+
+    /// Whether [`Distance::largest`] is at most `bound`.
+    pub fn is_within(&self, other: &Mesh, bound: f64, progress: &Progress) -> Result<bool> {
+        // The search for the farthest point can stop just short of it.
+        const MARGIN: f64 = 1.002;
+        Ok(match &self.heights {
+            Some(heights) => vertical::largest(heights, other) <= bound,
+            None => {
+                let passes = |precision| Ok(self.measure(other, precision, progress)?.hausdorff * MARGIN <= bound);
+                passes(Precision::QUICK)? && passes(Precision::PEAK)?
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SQUARE: [[f64; 3]; 4] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [2.0, 2.0, 0.0], [0.0, 2.0, 0.0]];
+
+    fn square(points: [[f64; 3]; 4]) -> Mesh {
+        Mesh::new(&points, &[[0, 1, 2], [0, 2, 3]]).unwrap()
+    }
+
+    fn between(a: &Mesh, b: &Mesh) -> Distance {
+        measure(a, b, &Progress::default()).unwrap()
+    }
+
+    #[test]
+    fn a_mesh_is_at_no_distance_from_itself() {
+        let torus = crate::shapes::torus(12, 7);
+        assert_eq!((between(&torus, &torus).rms, between(&torus, &torus).hausdorff), (0.0, 0.0));
+    }
+
+    #[test]
+    fn parallel_squares_are_their_gap_apart_at_any_scale_and_place() {
+        for (scale, shift) in [(1.0, 0.0), (1e-20, 0.0), (1e20, 0.0), (1e-2, 5e6)] {
+            let at = |height: f64| square(SQUARE.map(|[x, y, _]| [x * scale + shift, y * scale, height * scale]));
+            let distance = between(&at(0.0), &at(0.25));
+            assert!((distance.rms / scale - 0.25).abs() < 1e-5 && (distance.hausdorff / scale - 0.25).abs() < 1e-5);
+        }
+    }
+
+    #[test]
+    fn both_directions_count() {
+        // Half of the wide one overhangs by up to 2: its mean squared distance is 2/3, the other's 0.
+        let wide = square(SQUARE.map(|[x, y, z]| [2.0 * x, y, z]));
+        for distance in [between(&square(SQUARE), &wide), between(&wide, &square(SQUARE))] {
+            assert!((distance.rms - (1.0f64 / 3.0).sqrt()).abs() < 1e-3 && (distance.hausdorff - 2.0).abs() < 1e-6);
+        }
+    }
+
+    #[test]
+    fn the_farthest_point_is_found_inside_a_face() {
+        // A 3-4-5 triangle against its own outline, as three flat faces: its inradius is 1.
+        let points =
+            [[0.0, 0.0, 0.0], [4.0, 0.0, 0.0], [0.0, 3.0, 0.0], [2.0, 0.0, 0.0], [2.0, 1.5, 0.0], [0.0, 1.5, 0.0]];
+        let outline = Mesh::new(&points, &[[0, 3, 1], [1, 4, 2], [2, 5, 0]]).unwrap();
+        let hausdorff = between(&Mesh::new(&points, &[[0, 1, 2]]).unwrap(), &outline).hausdorff;
+        assert!((hausdorff - 1.0).abs() < 2e-3, "{hausdorff}");
+    }
+}

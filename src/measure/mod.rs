@@ -1,0 +1,11 @@
+//! Measures of meshes, which know nothing of how the meshes were made.
+
+mod defects;
+mod distance;
+mod gauge;
+mod peak;
+mod vertical;
+
+pub(crate) use defects::{Defects, FOLD_COSINE};
+pub use gauge::{Distance, measure};
+pub(crate) use gauge::{Gauge, Precision};

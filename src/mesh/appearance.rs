@@ -1,0 +1,116 @@
+//! Materials, textures and groups.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Appearance {
+    /// Never empty.
+    pub parts: Vec<Part>,
+    pub materials: Vec<Material>,
+    pub textures: Vec<Texture>,
+    /// The source's normals only repeated those of its faces, so each level takes its own.
+    pub faceted: bool,
+}
+
+impl Default for Appearance {
+    fn default() -> Self {
+        Self { parts: vec![Part::default()], materials: Vec::new(), textures: Vec::new(), faceted: false }
+    }
+}
+
+impl Appearance {
+    pub fn material_of(&self, part: u32) -> Option<&Material> {
+        self.parts[part as usize].material.map(|index| &self.materials[index])
+    }
+
+    /// Whether every index points at something.
+    pub fn is_consistent(&self) -> bool {
+        let mut maps = self.materials.iter().flat_map(|material| &material.maps);
+        !self.parts.is_empty()
+            && self.parts.iter().all(|part| part.material.is_none_or(|index| index < self.materials.len()))
+            && maps.all(|map| map.texture < self.textures.len())
+    }
+}
+
+/// The faces that share an object, a group and a material. Empty names stand for none.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Part {
+    pub object: String,
+    pub group: String,
+    pub material: Option<usize>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Material {
+    pub name: String,
+    /// The diffuse colour, in sRGB.
+    pub colour: Option<[f32; 3]>,
+    /// The other numeric MTL statements, such as `Ns`, which pass through to exports.
+    pub properties: Vec<(String, Vec<f32>)>,
+    pub maps: Vec<Map>,
+}
+
+impl Material {
+    pub fn colour_map(&self) -> Option<&Map> {
+        self.maps.iter().find(|map| map.slot == Map::COLOUR)
+    }
+
+    /// A material that only carries a colour texture.
+    pub fn textured(name: &str, texture: usize) -> Self {
+        let map = Map { slot: Map::COLOUR.into(), texture, options: Vec::new() };
+        Self { name: name.into(), colour: Some([1.0; 3]), properties: Vec::new(), maps: vec![map] }
+    }
+}
+
+/// A texture in one of a material's slots.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Map {
+    /// The MTL statement, such as `map_Kd`.
+    pub slot: String,
+    pub texture: usize,
+    /// The words of the statement before the file name, such as `-s 2 2`.
+    pub options: Vec<String>,
+}
+
+impl Map {
+    pub const COLOUR: &str = "map_Kd";
+
+    /// The first two numbers of an option such as `-s` or `-o`.
+    pub fn option_pair(&self, option: &str, default: f32) -> [f32; 2] {
+        let words = self.options.iter().skip_while(|word| *word != option).skip(1);
+        let mut numbers = words.map_while(|word| word.parse().ok());
+        let u = numbers.next();
+        [u, u.and_then(|_| numbers.next())].map(|number| number.unwrap_or(default))
+    }
+}
+
+/// An image file, kept as it was read so that exports lose nothing.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Texture {
+    pub name: String,
+    #[serde(skip)]
+    pub bytes: Vec<u8>,
+}
+
+impl Texture {
+    /// The format, if the bytes begin as an image does.
+    pub fn format(&self) -> Option<image::ImageFormat> {
+        // TGA alone has no signature.
+        let is_tga = self.name.to_ascii_lowercase().ends_with(".tga");
+        let format = image::guess_format(&self.bytes).ok().or(is_tga.then_some(image::ImageFormat::Tga))?;
+        let reader = image::ImageReader::with_format(std::io::Cursor::new(&self.bytes), format);
+        reader.into_dimensions().ok().map(|_| format)
+    }
+
+    pub fn decode(&self) -> Result<image::RgbaImage, String> {
+        let format = self.format().ok_or("it is not an image")?;
+        let image = image::load_from_memory_with_format(&self.bytes, format);
+        image.map(image::DynamicImage::into_rgba8).map_err(|error| error.to_string())
+    }
+}
+
+impl std::fmt::Debug for Texture {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{} ({} bytes)", self.name, self.bytes.len())
+    }
+}

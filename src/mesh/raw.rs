@@ -1,0 +1,263 @@
+//! Geometry as a file gives it, and the welding that makes a [`Mesh`] of it.
+
+use super::{Appearance, Attribute, Channel, Common, MAX_FACES, Mesh, NONE, polygon};
+use crate::words;
+use glam::{DVec3, Vec3, Vec4};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::sync::Arc;
+
+/// Indices must be in range; nothing else is assumed.
+#[derive(Default)]
+pub(crate) struct RawMesh {
+    pub points: Vec<DVec3>,
+    pub faces: Vec<[u32; 3]>,
+    /// Here a value may serve any number of vertices.
+    pub channels: Vec<Channel>,
+    /// One for each face, or none.
+    pub face_parts: Vec<u32>,
+    pub appearance: Appearance,
+}
+
+impl RawMesh {
+    /// Adds a polygon's triangles, and tells `added` which of its corners each one took.
+    pub fn add_polygon(&mut self, vertices: &[u32], mut added: impl FnMut([usize; 3])) {
+        let mut emit = |corners: [usize; 3]| {
+            self.faces.push(corners.map(|corner| vertices[corner]));
+            added(corners);
+        };
+        if vertices.len() == 3 {
+            return emit([0, 1, 2]);
+        }
+        let outline: SmallVec<[_; 8]> = vertices.iter().map(|&vertex| self.points[vertex as usize]).collect();
+        polygon::triangulate(&outline, emit);
+    }
+
+    /// Adds an attribute that has one value for each point. The faces must be complete.
+    pub fn add_vertex_values(&mut self, attribute: Attribute, values: Vec<Vec4>) {
+        self.channels.push(Channel { attribute, values, corners: self.faces.clone() });
+    }
+
+    /// Joins equal positions and values, and drops what cannot be part of a surface.
+    pub fn weld(mut self, warnings: &mut Vec<String>) -> Result<Mesh, String> {
+        if self.faces.len() > MAX_FACES {
+            return Err(format!("it has more than {}", words::faces(MAX_FACES)));
+        }
+        if self.faces.is_empty() {
+            return Err("it has no faces".into());
+        }
+        let mut dropped = Vec::new();
+        let finite: Vec<bool> = self.points.iter().map(|point| point.is_finite()).collect();
+        dropped.push((self.retain_faces(|face| face.iter().all(|&v| finite[v as usize])), "at no finite position"));
+
+        let used = used_points(&self.faces, self.points.len());
+        let origin = choose_origin(self.points.iter().zip(&used).filter(|(_, used)| **used).map(|(&point, _)| point))?;
+        let (mut positions, vertex_of_point) = join_equal_points(&self.points, &used, origin);
+        self.faces.as_flattened_mut().iter_mut().for_each(|index| *index = vertex_of_point[*index as usize]);
+
+        let pinched = self.retain_faces(|[a, b, c]| a != b && b != c && c != a);
+        dropped.push((pinched, "with two corners at one point"));
+        if pinched > 0 {
+            drop_unused(&mut positions, &mut self.faces);
+        }
+        dropped.retain(|&(count, _)| count > 0);
+        let dropped: Vec<_> = dropped.iter().map(|(count, why)| format!("{} {why}", words::faces(*count))).collect();
+        if self.faces.is_empty() {
+            return Err(format!("it has no faces but {}", dropped.join(" and ")));
+        } else if !dropped.is_empty() {
+            warnings.push(format!("dropped {}", dropped.join(" and ")));
+        }
+
+        if self.face_parts.iter().all(|&part| part == 0) {
+            self.face_parts = Vec::new();
+        }
+        let common = Common { origin, grid: None, appearance: Arc::new(self.appearance) };
+        let mut mesh = Mesh { positions, faces: self.faces, channels: Vec::new(), face_parts: self.face_parts, common };
+        self.channels.sort_by_key(|channel| channel.attribute);
+        for channel in &self.channels {
+            if channel.attribute == Attribute::Normal && repeats_face_normals(&mesh, channel) {
+                Arc::make_mut(&mut mesh.common.appearance).faceted = true;
+            } else {
+                mesh.channels.push(make_wedges(&mesh, channel));
+            }
+        }
+        Ok(mesh)
+    }
+
+    /// Returns how many faces went.
+    fn retain_faces(&mut self, keep: impl Fn([u32; 3]) -> bool) -> usize {
+        fn retain<T>(items: &mut Vec<T>, kept: &[bool]) {
+            let mut kept = kept.iter();
+            items.retain(|_| kept.next() == Some(&true));
+        }
+        let kept: Vec<bool> = self.faces.iter().map(|&face| keep(face)).collect();
+        if kept.contains(&false) {
+            retain(&mut self.faces, &kept);
+            retain(&mut self.face_parts, &kept);
+            self.channels.iter_mut().for_each(|channel| retain(&mut channel.corners, &kept));
+        }
+        kept.len() - self.faces.len()
+    }
+}
+
+fn used_points(faces: &[[u32; 3]], count: usize) -> Vec<bool> {
+    let mut used = vec![false; count];
+    faces.as_flattened().iter().for_each(|&index| used[index as usize] = true);
+    used
+}
+
+/// Removes the values that no face uses, keeping the order of the rest.
+pub(crate) fn drop_unused<T: Copy>(values: &mut Vec<T>, faces: &mut [[u32; 3]]) {
+    let mut new_index = vec![NONE; values.len()];
+    let mut count = 0;
+    for (old, _) in used_points(faces, values.len()).into_iter().enumerate().filter(|&(_, used)| used) {
+        (values[count], new_index[old]) = (values[old], count as u32);
+        count += 1;
+    }
+    values.truncate(count);
+    faces.as_flattened_mut().iter_mut().for_each(|index| *index = new_index[*index as usize]);
+}
+
+/// Zero along each axis on which the model is near zero. Otherwise an `f32` value within a factor
+/// of two of every coordinate, so that subtracting it from `f32` input is exact (Sterbenz's lemma).
+fn choose_origin(points: impl Iterator<Item = DVec3>) -> Result<DVec3, String> {
+    let (min, max) = points.fold((DVec3::MAX, DVec3::MIN), |(min, max), point| (min.min(point), max.max(point)));
+    let diagonal = min.distance(max);
+    if min.x > max.x || min == max {
+        return Ok(DVec3::ZERO);
+    } else if !(1e-30..1e30).contains(&diagonal) {
+        return Err(format!("it is {diagonal:e} units across, outside the range from 1e-30 to 1e30"));
+    }
+    Ok((min * 0.5 + max * 0.5).map(|centre| {
+        let rounded = f64::from(centre as f32);
+        if centre.abs() < 1.5 * diagonal {
+            0.0
+        } else if (rounded - centre).abs() < 0.5 * diagonal {
+            rounded
+        } else {
+            centre
+        }
+    }))
+}
+
+fn join_equal_points(points: &[DVec3], used: &[bool], origin: DVec3) -> (Vec<Vec3>, Vec<u32>) {
+    let mut positions = Vec::with_capacity(points.len());
+    let mut vertex_at = FxHashMap::with_capacity_and_hasher(points.len(), Default::default());
+    let mut vertex_of = |point: DVec3| {
+        let position = (point - origin).as_vec3();
+        // Adding zero turns -0 into 0.
+        *vertex_at.entry((position + 0.0).to_array().map(f32::to_bits)).or_insert_with(|| {
+            positions.push(position);
+            positions.len() as u32 - 1
+        })
+    };
+    let vertices = points.iter().zip(used).map(|(&point, &used)| if used { vertex_of(point) } else { NONE }).collect();
+    (positions, vertices)
+}
+
+/// Flat shading written out as normals would make every edge a seam, and go stale at once.
+fn repeats_face_normals(mesh: &Mesh, normals: &Channel) -> bool {
+    // The triangles of a warped polygon lean away from the normal they share.
+    const LEAST_COSINE: f64 = 0.5;
+    let mut leaning = 0;
+    for face in 0..mesh.faces.len() {
+        let [a, b, c] = normals.of_face(face);
+        if a != b || b != c {
+            return false;
+        }
+        let pair = mesh.area_normal(face).try_normalize().zip(a.truncate().as_dvec3().try_normalize());
+        leaning += usize::from(pair.is_some_and(|(own, given)| own.dot(given) < LEAST_COSINE));
+    }
+    leaning * 50 <= mesh.faces.len()
+}
+
+fn make_wedges(mesh: &Mesh, source: &Channel) -> Channel {
+    let mut values: Vec<Vec4> = Vec::with_capacity(mesh.positions.len());
+    let mut first_wedge = vec![NONE; mesh.positions.len()];
+    let mut further_wedges = FxHashMap::default();
+    let mut wedge_of = |face: usize, corner: usize| {
+        let vertex = mesh.faces[face][corner] as usize;
+        let value = usable(mesh, face, source.attribute, source.values[source.corners[face][corner] as usize]);
+        let (first, next) = (first_wedge[vertex], values.len() as u32);
+        let wedge = if first == NONE {
+            first_wedge[vertex] = next;
+            next
+        } else if values[first as usize] == value {
+            first
+        } else {
+            *further_wedges.entry((vertex, (value + 0.0).to_array().map(f32::to_bits))).or_insert(next)
+        };
+        if wedge == next {
+            values.push(value);
+        }
+        wedge
+    };
+    let corners = (0..mesh.faces.len()).map(|face| [0, 1, 2].map(|corner| wedge_of(face, corner))).collect();
+    Channel { attribute: source.attribute, values, corners }
+}
+
+/// A missing or broken normal becomes the face's, and other broken values become zero.
+fn usable(mesh: &Mesh, face: usize, attribute: Attribute, value: Vec4) -> Vec4 {
+    match attribute {
+        Attribute::Normal if (value.length_squared() - 1.0).abs() < 0.01 => value,
+        Attribute::Normal => {
+            value.try_normalize().unwrap_or_else(|| mesh.area_normal(face).normalize_or(DVec3::Z).as_vec3().extend(0.0))
+        }
+        _ if value.is_finite() => attribute.constrain(value),
+        _ => Vec4::ZERO,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SOUP: [[f64; 3]; 6] =
+        [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [-0.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
+
+    fn soup() -> RawMesh {
+        RawMesh { points: SOUP.map(DVec3::from).into(), faces: vec![[0, 1, 2], [3, 4, 5]], ..RawMesh::default() }
+    }
+
+    #[test]
+    fn soup_becomes_one_surface_with_a_seam_where_values_differ() {
+        let mut raw = soup();
+        raw.add_vertex_values(Attribute::Uv, [0.0, 1.0, 2.0, 0.0, 7.0, 3.0].map(|u| Vec4::X * u).into());
+        let mesh = raw.weld(&mut Vec::new()).unwrap();
+        assert_eq!(mesh.faces, [[0, 1, 2], [0, 2, 3]]);
+        assert_eq!(mesh.channels[0].corners, [[0, 1, 2], [0, 3, 4]]);
+    }
+
+    #[test]
+    fn faces_that_are_no_surface_are_dropped_and_reported() {
+        let (mut raw, mut warnings) = (soup(), Vec::new());
+        raw.points.extend([DVec3::NAN, DVec3::Z]);
+        raw.faces.extend([[0, 1, 6], [0, 3, 7]]);
+        let mesh = raw.weld(&mut warnings).unwrap();
+        assert_eq!((mesh.faces.len(), mesh.positions.len()), (2, 4));
+        assert_eq!(warnings, ["dropped 1 face at no finite position and 1 face with two corners at one point"]);
+    }
+
+    #[test]
+    fn surveyed_coordinates_survive() {
+        let points = SOUP.map(|[x, y, _]| [512_345.678 + x * 0.01, 5_412_345.678 + y * 0.01, 312.0]);
+        let mesh = Mesh::new(&points, &[[0, 1, 2]]).unwrap();
+        assert!(mesh.world_position(2).distance(points[2].into()) < 1e-7 * mesh.bounds().diagonal());
+    }
+
+    #[test]
+    fn far_off_single_precision_input_comes_back_unchanged() {
+        let points = [[1000.1f32, 7.3, 0.1], [1000.7, 7.1, 0.2], [1000.3, 7.9, 0.3]].map(|point| point.map(f64::from));
+        let mesh = Mesh::new(&points, &[[0, 1, 2]]).unwrap();
+        assert_ne!(mesh.common.origin, DVec3::ZERO);
+        assert_eq!([0, 1, 2].map(|vertex| mesh.world_position(vertex).to_array()), points);
+    }
+
+    #[test]
+    fn normals_that_repeat_the_faces_mean_flat_shading() {
+        let mut raw = soup();
+        raw.add_vertex_values(Attribute::Normal, vec![Vec4::Z; 6]);
+        let mesh = raw.weld(&mut Vec::new()).unwrap();
+        assert!(mesh.channels.is_empty() && mesh.common.appearance.faceted);
+    }
+}

@@ -1,0 +1,39 @@
+//! Why simplification ended.
+
+use serde::{Deserialize, Serialize};
+
+/// What held most of the edges of the coarsest level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Limit {
+    /// A part would vanish, or a hole or handle would close.
+    Topology,
+    /// A face would fold over or lose its area.
+    Shape,
+    /// Texture seams or the boundaries of materials or groups would tear.
+    Seams,
+    /// The vertices belong to non-manifold edges, or to surfaces that touch at a point.
+    NonManifold,
+    /// The vertices are locked.
+    Locked,
+    /// The vertices are the corners of a height field's outline.
+    Outline,
+    /// The file does not say, or gives a reason that this version does not know.
+    #[serde(other)]
+    Unknown,
+}
+
+impl std::fmt::Display for Limit {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Topology => "fewer would close a hole or handle, or remove a separate part",
+            Self::Shape => "fewer would fold or flatten a face",
+            Self::Seams => "the rest is held by texture seams or by boundaries between materials or groups",
+            Self::NonManifold => "the rest is held by non-manifold edges or vertices",
+            Self::Locked => "the rest is locked",
+            Self::Outline => "the rest holds the height field's outline",
+            Self::Unknown => "the file has no coarser level",
+        })
+    }
+}

@@ -1,0 +1,130 @@
+//! The progressive mesh (Hoppe, "Progressive Meshes"): a base mesh and the splits that refine it.
+//!
+//! Faces, vertices and wedges are numbered in the order in which splits add them, so a level is a
+//! prefix of each array.
+
+mod cursor;
+mod layer;
+mod limit;
+mod morph;
+#[cfg(test)]
+mod tests;
+
+pub use cursor::Cursor;
+pub(crate) use layer::{Edit, Layer, LayerState};
+pub use limit::Limit;
+pub use morph::Geomorph;
+pub(crate) use morph::{MorphLayer, inherit};
+
+use crate::mesh::{Attribute, Common, Mesh, NONE};
+use std::sync::Arc;
+
+/// Every level of a model. Level 0 is the coarsest, and the last is the original.
+///
+/// Clones share their data.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ProgressiveMesh(pub(crate) Arc<History>);
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct History {
+    /// The positions, then one layer for each of `attributes`.
+    pub layers: Vec<Layer>,
+    pub attributes: Vec<Attribute>,
+    /// The number of faces at each level; it rises strictly.
+    pub face_counts: Vec<u32>,
+    /// As in [`Mesh`].
+    pub face_parts: Vec<u32>,
+    pub common: Common,
+    pub recipe: Recipe,
+}
+
+/// How a progressive mesh came about.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Recipe {
+    /// The simplifier's options, which this module does not interpret.
+    pub options: serde_json::Value,
+    pub limit: Limit,
+}
+
+impl History {
+    pub fn new(attributes: Vec<Attribute>, common: Common, recipe: Recipe) -> Self {
+        let layers = vec![Layer::default(); 1 + attributes.len()];
+        Self { layers, attributes, face_counts: Vec::new(), face_parts: Vec::new(), common, recipe }
+    }
+
+    pub fn for_mesh(mesh: &Mesh, recipe: Recipe) -> Self {
+        Self::new(mesh.channels.iter().map(|channel| channel.attribute).collect(), mesh.common.clone(), recipe)
+    }
+
+    /// Ends a level: all that was added since the last call belongs to it.
+    pub fn close_level(&mut self) {
+        self.face_counts.push(self.layers[0].corners.len() as u32);
+        self.layers.iter_mut().for_each(Layer::close_level);
+    }
+
+    pub fn layer_of(&self, attribute: Attribute) -> Option<usize> {
+        self.attributes.iter().position(|&own| own == attribute).map(|index| index + 1)
+    }
+}
+
+impl ProgressiveMesh {
+    /// The index of the original mesh.
+    pub fn finest_level(&self) -> usize {
+        self.0.face_counts.len() - 1
+    }
+
+    /// The number of faces at a level. Levels past the finest count as the finest.
+    pub fn face_count(&self, level: usize) -> usize {
+        self.0.face_counts[level.min(self.finest_level())] as usize
+    }
+
+    /// The finest level with at most this many faces, or level 0 if even that has more.
+    pub fn level_with_faces(&self, faces: usize) -> usize {
+        self.0.face_counts.partition_point(|&count| count as usize <= faces).saturating_sub(1)
+    }
+
+    /// Why there is no level coarser than level 0.
+    pub fn limit(&self) -> Limit {
+        self.0.recipe.limit
+    }
+
+    /// A cursor at level 0.
+    pub fn cursor(&self) -> Cursor {
+        Cursor::new(self.clone())
+    }
+
+    /// One level as a mesh. To visit many, a [`Cursor`] is cheaper.
+    pub fn mesh_at(&self, level: usize) -> Mesh {
+        let mut cursor = self.cursor();
+        cursor.seek(level);
+        cursor.mesh()
+    }
+
+    /// A smooth transition between any two levels, in either direction.
+    pub fn geomorph(&self, from_level: usize, to_level: usize) -> Geomorph {
+        let mut morph = Geomorph::at_rest(self, from_level);
+        morph.retarget(1.0, to_level);
+        morph
+    }
+
+    /// A mesh as its own only level.
+    pub(crate) fn of_one_level(mesh: &Mesh) -> Self {
+        let recipe = Recipe { options: serde_json::Value::Null, limit: Limit::Unknown };
+        let mut history = History::for_mesh(mesh, recipe);
+        let positions: Vec<_> = mesh.positions.iter().map(|position| position.extend(0.0)).collect();
+        let channels = mesh.channels.iter().map(|channel| (&channel.values, &channel.corners));
+        for (layer, (values, corners)) in
+            history.layers.iter_mut().zip([(&positions, &mesh.faces)].into_iter().chain(channels))
+        {
+            values.iter().for_each(|&value| _ = layer.add_wedge(value, NONE, []));
+            layer.corners.clone_from(corners);
+        }
+        history.face_parts.clone_from(&mesh.face_parts);
+        history.close_level();
+        Self(history.into())
+    }
+
+    pub(crate) fn original_faces(&self) -> usize {
+        self.face_count(self.finest_level())
+    }
+}

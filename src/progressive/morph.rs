@@ -1,0 +1,110 @@
+//! Geomorphs: the faces of the finer level, with every value sliding between two ends.
+
+use super::cursor::assemble;
+use super::{Cursor, LayerState, ProgressiveMesh};
+use crate::mesh::{Mesh, NONE};
+use glam::Vec4;
+
+/// A smooth transition between two levels, of positions and attributes alike.
+#[derive(Clone, Debug)]
+pub struct Geomorph {
+    /// The level that the morph ends at.
+    pub(crate) target: Cursor,
+    /// The finest level that either end needs.
+    top_level: usize,
+    pub(crate) layers: Vec<MorphLayer>,
+}
+
+/// One layer at the morph's finest level.
+#[derive(Clone, Debug)]
+pub(crate) struct MorphLayer {
+    pub corners: Vec<[u32; 3]>,
+    pub from: Vec<Vec4>,
+    pub to: Vec<Vec4>,
+}
+
+impl MorphLayer {
+    pub fn value(&self, wedge: usize, blend: f32) -> Vec4 {
+        blended(self.from[wedge], self.to[wedge], blend)
+    }
+
+    /// Makes the values at `blend` the new start.
+    pub fn freeze(&mut self, blend: f32) {
+        self.from.iter_mut().zip(&self.to).for_each(|(from, &to)| *from = blended(*from, to, blend));
+    }
+
+    /// Comes to rest at the end, with only the first `wedges`.
+    pub fn settle(&mut self, wedges: usize) {
+        self.to.truncate(wedges);
+        self.from.clone_from(&self.to);
+    }
+}
+
+/// Exact at both ends.
+fn blended(from: Vec4, to: Vec4, blend: f32) -> Vec4 {
+    if blend >= 1.0 { to } else { from + (to - from) * blend }
+}
+
+/// Lengthens `values` to `count`, giving each further wedge its parent's value, or else `orphan`'s.
+pub(crate) fn inherit(values: &mut Vec<Vec4>, count: usize, parents: &[u32], orphan: impl Fn(usize) -> Vec4) {
+    for (wedge, &parent) in parents.iter().enumerate().take(count).skip(values.len()) {
+        values.push(if parent == NONE { orphan(wedge) } else { values[parent as usize] });
+    }
+}
+
+impl Geomorph {
+    pub(crate) fn at_rest(source: &ProgressiveMesh, level: usize) -> Self {
+        let mut target = source.cursor();
+        target.seek(level);
+        let still = |state: &LayerState| MorphLayer {
+            corners: state.corners.clone(),
+            from: state.values.clone(),
+            to: state.values.clone(),
+        };
+        Self { top_level: target.level(), layers: target.layers.iter().map(still).collect(), target }
+    }
+
+    /// Starts afresh from the shape at `blend`, towards `level`, so that a change of mind never pops.
+    pub(crate) fn retarget(&mut self, blend: f32, level: usize) {
+        self.target.seek(level);
+        let top_level = self.top_level.max(self.target.level());
+        let source = &self.target.source;
+        for ((morph, history), target) in self.layers.iter_mut().zip(&source.0.layers).zip(&self.target.layers) {
+            morph.freeze(blend);
+            history.move_corners(&mut morph.corners, self.top_level, top_level, source.face_count(top_level));
+            morph.to.clone_from(&target.values);
+            for values in [&mut morph.from, &mut morph.to] {
+                inherit(values, history.wedge_count(top_level), &history.parents, |wedge| history.values[wedge]);
+            }
+        }
+        self.top_level = top_level;
+    }
+
+    /// Ends the morph at its target, and drops the faces that have shrunk to nothing.
+    pub(crate) fn settle(&mut self) {
+        let (source, level) = (&self.target.source, self.target.level());
+        for (morph, history) in self.layers.iter_mut().zip(&source.0.layers) {
+            history.move_corners(&mut morph.corners, self.top_level, level, source.face_count(level));
+            morph.settle(history.wedge_count(level));
+        }
+        self.top_level = level;
+    }
+
+    /// The shape at `blend`, from 0 (the first level) to 1 (the second).
+    ///
+    /// It always has the finer level's faces. At the coarser end the extra ones have no area, and
+    /// their vertices coincide with others.
+    pub fn mesh(&self, blend: f32) -> Mesh {
+        let state = |layer: &MorphLayer| LayerState {
+            corners: layer.corners.clone(),
+            values: (0..layer.to.len()).map(|wedge| layer.value(wedge, blend.max(0.0))).collect(),
+        };
+        let mut mesh = assemble(&self.target.source, self.layers.iter().map(state).collect());
+        if 0.0 < blend && blend < 1.0 {
+            for channel in &mut mesh.channels {
+                channel.values.iter_mut().for_each(|value| *value = channel.attribute.constrain(*value));
+            }
+        }
+        mesh
+    }
+}

@@ -1,0 +1,118 @@
+//! Quadratic forms of a point: `p·Ap + 2b·p + c`, with `A` symmetric.
+
+use crate::simplify::engine::Freedom;
+use glam::DVec3;
+use std::ops::{Add, AddAssign, Mul};
+
+/// In the order xx, yy, zz, xy, xz, yz, then `b`, then `c`. The terms cancel almost wholly near a
+/// minimum, so they need `f64`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Form([f64; 10]);
+
+impl Form {
+    /// `weight (gradient·p + offset)²`: with a unit gradient, the squared distance to a plane.
+    pub fn squared(gradient: DVec3, offset: f64, weight: f64) -> Self {
+        let (g, w) = (gradient, gradient * weight);
+        let b = w * offset;
+        Self([
+            w.x * g.x,
+            w.y * g.y,
+            w.z * g.z,
+            w.x * g.y,
+            w.x * g.z,
+            w.y * g.z,
+            b.x,
+            b.y,
+            b.z,
+            weight * offset * offset,
+        ])
+    }
+
+    pub fn plane(normal: DVec3, through: DVec3, weight: f64) -> Self {
+        Self::squared(normal, -normal.dot(through), weight)
+    }
+
+    pub fn trace(&self) -> f64 {
+        self.0[0] + self.0[1] + self.0[2]
+    }
+
+    pub fn linear(&self) -> DVec3 {
+        DVec3::new(self.0[6], self.0[7], self.0[8])
+    }
+
+    /// `A v`.
+    pub fn times(&self, v: DVec3) -> DVec3 {
+        let [xx, yy, zz, xy, xz, yz, ..] = self.0;
+        DVec3::new(xx * v.x + xy * v.y + xz * v.z, xy * v.x + yy * v.y + yz * v.z, xz * v.x + yz * v.y + zz * v.z)
+    }
+
+    pub fn at(&self, point: DVec3) -> f64 {
+        point.dot(self.times(point) + 2.0 * self.linear()) + self.0[9]
+    }
+
+    /// The lowest point that `freedom` allows for the edge from `a` to `b`. Along directions in
+    /// which the form is flatter than `firmness` times its trace, it stays near the edge's middle.
+    pub fn minimum(&self, freedom: Freedom, [a, b]: [DVec3; 2], firmness: f64) -> DVec3 {
+        let middle = (a + b) * 0.5;
+        let slope = self.times(middle) + self.linear();
+        let pull = firmness * self.trace() + 1e-90;
+        match freedom {
+            Freedom::At(position) => position.as_dvec3(),
+            Freedom::OnEdge => {
+                let along = b - a;
+                let step = -slope.dot(along) / (along.dot(self.times(along)) + pull * along.length_squared());
+                a + along * (0.5 + step).clamp(0.0, 1.0)
+            }
+            Freedom::Anywhere => {
+                let [xx, yy, zz, xy, xz, yz, ..] = self.0;
+                let (xx, yy, zz) = (xx + pull, yy + pull, zz + pull);
+                let (cx, cy, cz) = (yy * zz - yz * yz, xx * zz - xz * xz, xx * yy - xy * xy);
+                let (cxy, cxz, cyz) = (xz * yz - xy * zz, xy * yz - xz * yy, xy * xz - xx * yz);
+                let adjugate = Self([cx, cy, cz, cxy, cxz, cyz, 0.0, 0.0, 0.0, 0.0]);
+                middle - adjugate.times(slope) * (xx * cx + xy * cxy + xz * cxz).recip()
+            }
+        }
+    }
+}
+
+impl Add for Form {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] + other.0[index]))
+    }
+}
+
+impl AddAssign for Form {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Mul<f64> for Form {
+    type Output = Self;
+    fn mul(self, factor: f64) -> Self {
+        Self(self.0.map(|term| term * factor))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use glam::dvec3;
+
+    #[test]
+    fn three_planes_meet_at_the_minimum() {
+        let corner = dvec3(1.0, 2.0, 3.0);
+        let normals = [DVec3::X, dvec3(0.6, 0.8, 0.0), dvec3(0.0, 0.6, 0.8)];
+        let form = normals.iter().fold(Form::default(), |sum, &normal| sum + Form::plane(normal, corner, 2.0));
+        assert!(form.minimum(Freedom::Anywhere, [DVec3::ZERO, DVec3::X], 1e-12).distance(corner) < 1e-9);
+        assert!((form.at(corner + DVec3::Z) - 2.0 * 0.64).abs() < 1e-12);
+    }
+
+    #[test]
+    fn one_plane_leaves_the_point_over_the_middle_of_the_edge() {
+        let form = Form::plane(DVec3::Z, DVec3::Z, 1.0);
+        assert!(form.minimum(Freedom::Anywhere, [DVec3::ZERO, DVec3::X], 1e-6).distance(dvec3(0.5, 0.0, 1.0)) < 1e-5);
+        assert_eq!(form.minimum(Freedom::OnEdge, [DVec3::ZERO, DVec3::Z * 0.5], 1e-6), DVec3::Z * 0.5);
+    }
+}

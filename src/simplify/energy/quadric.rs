@@ -1,0 +1,183 @@
+//! Quadric error (Garland and Heckbert, "Surface Simplification Using Quadric Error Metrics").
+//!
+//! A vertex errs by its squared distance to the planes of its faces, each weighted by area, and to
+//! planes that stand upright on its borders and seams. Attribute error is added to that.
+//!
+//! Two departures, which together take a third off the RMS error:
+//! - Quadrics add up through a round, as in the paper, but each round starts afresh from the faces
+//!   as they then are. Old planes pull vertices onto the surface, where faces then sag below it.
+//! - The merged vertex is held to the plane on which the volume stays the same (Lindstrom and Turk,
+//!   "Fast and Memory Efficient Polygonal Simplification").
+
+use super::form::Form;
+use super::wedge_error::{WedgeErrors, squared_length_of};
+use super::{Energy, Kind, Method, Parameter};
+use crate::mesh::{Attribute, Channel};
+use crate::simplify::Options;
+use crate::simplify::engine::{self, Collapse, Corner, Edge, Patch, Role, Side, Surface};
+use glam::{DVec3, Vec3A};
+
+const BORDER: Parameter = Parameter {
+    name: "border",
+    label: "Borders and seams",
+    help: "How firmly open borders, texture seams and material boundaries keep their shape.",
+    default: 1.0,
+    range: 0.01..=100.0,
+    kind: Kind::Weight,
+};
+const UV: Parameter = Parameter {
+    name: "uv",
+    label: "Texture",
+    help: "How much a texture sliding over the surface counts, beside the surface itself moving.",
+    default: 1.0,
+    range: 0.0..=100.0,
+    kind: Kind::WeightOf(Attribute::Uv),
+};
+const COLOUR: Parameter = Parameter {
+    name: "colour",
+    label: "Vertex colours",
+    help: "How much a change of colour counts. Raise it to spend more faces on colour edges.",
+    default: 1.0,
+    range: 0.0..=100.0,
+    kind: Kind::WeightOf(Attribute::Colour),
+};
+const NORMAL: Parameter = Parameter {
+    name: "normal",
+    label: "Shading",
+    help: "How much a change of the model's normals counts. Raise it to keep highlights and fine relief.",
+    default: 1.0,
+    range: 0.0..=100.0,
+    kind: Kind::WeightOf(Attribute::Normal),
+};
+
+pub const METHOD: Method = Method {
+    name: "quadric",
+    label: "Quadric",
+    summary: "Keeps the surface close to the planes of its faces. Fast and accurate: the right choice for most models.",
+    parameters: &[BORDER, UV, COLOUR, NORMAL],
+    build: |surface, options, progress| {
+        let energy = Quadric::new(&surface, options);
+        engine::run(surface, energy, options, progress)
+    },
+};
+
+/// A border's planes weigh this much times its squared length. Less lets holes creep open.
+const BORDER_WEIGHT: f64 = 3.0;
+/// Against the faces' planes. A penalty, unlike a constraint, gives way at a thin tip.
+const VOLUME_WEIGHT: f64 = 10.0;
+/// See [`Form::minimum`].
+const FIRMNESS: f64 = 1e-6;
+/// On a flat region every collapse is free. This faint cost of length takes short edges first there.
+const LENGTH_WEIGHT: f64 = 1e-7;
+
+struct Quadric {
+    border_weight: f64,
+    channel_weights: Vec<f64>,
+}
+
+struct Local {
+    vertices: Vec<Form>,
+    wedges: WedgeErrors,
+}
+
+impl Quadric {
+    fn new(surface: &Surface, options: &Options) -> Self {
+        let weight = |channel: &Channel| {
+            let parameter = match channel.attribute {
+                Attribute::Uv => UV,
+                Attribute::Colour => COLOUR,
+                Attribute::Normal => NORMAL,
+            };
+            options.value(&parameter) * squared_length_of(channel.attribute, surface)
+        };
+        Self {
+            border_weight: options.value(&BORDER) * BORDER_WEIGHT,
+            channel_weights: surface.mesh.channels.iter().map(weight).collect(),
+        }
+    }
+
+    fn upright_plane(&self, patch: &Patch, side: Corner) -> Form {
+        let [from, to] = [side, side.next()].map(|corner| patch.position(patch.vertex(corner)).as_dvec3());
+        let outward = (to - from).cross(patch.faces[side.face()].normal.as_dvec3());
+        // A seam gets a plane from each of its two faces.
+        Form::plane(outward, from, self.border_weight * if patch.side(side) == Side::Border { 1.0 } else { 0.5 })
+    }
+}
+
+/// The squared change of volume, over the area so that it compares with the faces' planes.
+fn volume_change(patch: &Patch, collapse: &Collapse, [kept, removed]: [DVec3; 2]) -> Form {
+    let mut area = 0.0;
+    let [at_kept, at_removed] =
+        [(collapse.edge.kept, true), (collapse.edge.removed, false)].map(|(vertex, takes_dying)| {
+            let faces = patch
+                .ring(vertex)
+                .iter()
+                .map(|corner| corner.face())
+                .filter(|&face| takes_dying || !collapse.is_dying(face));
+            let sum = faces.map(|face| &patch.faces[face]).fold(Vec3A::ZERO, |sum, face| {
+                area += face.area;
+                sum + face.normal * face.area
+            });
+            sum.as_dvec3()
+        });
+    Form::squared(
+        at_kept + at_removed,
+        -at_kept.dot(kept) - at_removed.dot(removed),
+        f64::from(area).max(1e-30).recip(),
+    )
+}
+
+fn cost(form: &Form, position: DVec3, [a, b]: [DVec3; 2]) -> f32 {
+    (form.at(position).max(0.0) + LENGTH_WEIGHT * a.distance_squared(b).powi(2)) as f32
+}
+
+impl Energy for Quadric {
+    type Local = Local;
+    type Memory = ();
+
+    fn open(&self, patch: &Patch) -> Local {
+        let mut vertices = vec![Form::default(); patch.positions.len()];
+        for (index, face) in patch.faces.iter().enumerate() {
+            let plane =
+                Form::plane(face.normal.as_dvec3(), patch.position(face.vertices[0]).as_dvec3(), face.area.into());
+            for side in [0, 1, 2].map(|slot| Corner::new(index, slot)) {
+                vertices[patch.vertex(side) as usize] += plane;
+                if patch.side(side) != Side::Smooth {
+                    let upright = self.upright_plane(patch, side);
+                    [side, side.next()].into_iter().for_each(|end| vertices[patch.vertex(end) as usize] += upright);
+                }
+            }
+        }
+        Local { vertices, wedges: WedgeErrors::new(patch, &self.channel_weights) }
+    }
+
+    fn estimate(&self, local: &Local, patch: &Patch, edge: Edge) -> f32 {
+        let mut form = local.vertices[edge.kept as usize] + local.vertices[edge.removed as usize];
+        local.wedges.add_estimate(patch, edge, &mut form);
+        let ends = patch.end_points(edge);
+        cost(&form, form.minimum(edge.freedom, ends, FIRMNESS), ends)
+    }
+
+    fn place(&self, local: &mut Local, patch: &Patch, collapse: &mut Collapse) -> f32 {
+        let (edge, ends) = (collapse.edge, patch.end_points(collapse.edge));
+        let mut form = local.vertices[edge.kept as usize] + local.vertices[edge.removed as usize];
+        local.wedges.add_error(patch, collapse, &mut form);
+        let held = form + volume_change(patch, collapse, ends) * VOLUME_WEIGHT;
+        collapse.place_and_blend(patch, held.minimum(edge.freedom, ends, FIRMNESS / VOLUME_WEIGHT).as_vec3a());
+        // A pinned vertex keeps its values too, so that tiles still match where they meet.
+        if !matches!(patch.roles[edge.kept as usize], Role::Pinned(_)) {
+            local.wedges.fit_values(patch, collapse);
+        }
+        cost(&form, collapse.position.as_dvec3(), ends)
+    }
+
+    fn commit(&self, local: &mut Local, _: &Patch, collapse: &Collapse) {
+        let removed = local.vertices[collapse.edge.removed as usize];
+        local.vertices[collapse.edge.kept as usize] += removed;
+        local.wedges.commit(collapse);
+    }
+
+    fn close(&self, _: Local, _: &Patch) {}
+
+    fn remember(&mut self, (): ()) {}
+}

@@ -1,0 +1,99 @@
+//! What one patch did in one round, in the original's indices.
+
+use super::queue::Rank;
+use crate::progressive::Edit;
+use std::ops::Range;
+
+pub struct Merge {
+    pub wedge: u32,
+    pub into: u32,
+    moved_end: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct StepEnd {
+    merges: u32,
+    edits: u32,
+}
+
+#[derive(Default)]
+pub struct LayerLog {
+    pub merges: Vec<Merge>,
+    pub moved: Vec<u32>,
+    pub edits: Vec<Edit>,
+    /// The last wedges of each face in [`Journal::faces`].
+    pub corners: Vec<[u32; 3]>,
+    ends: Vec<StepEnd>,
+}
+
+impl LayerLog {
+    pub fn merge(&mut self, wedge: u32, into: u32, moved_corners: impl Iterator<Item = u32>) {
+        self.moved.extend(moved_corners);
+        self.merges.push(Merge { wedge, into, moved_end: self.moved.len() as u32 });
+    }
+
+    pub fn edit(&mut self, edit: Edit) {
+        if edit.coarse.map(f32::to_bits) != edit.fine.map(f32::to_bits) {
+            self.edits.push(edit);
+        }
+    }
+
+    pub fn moved_by(&self, merge: usize) -> &[u32] {
+        &self.moved[span(merge, |index| self.merges[index].moved_end)]
+    }
+
+    pub fn merges_of(&self, step: usize) -> Range<usize> {
+        span(step, |index| self.ends[index].merges)
+    }
+
+    pub fn edits_of(&self, step: usize) -> &[Edit] {
+        &self.edits[span(step, |index| self.ends[index].edits)]
+    }
+}
+
+/// A step is what will become one level.
+pub struct Journal {
+    /// The positions, then each channel.
+    pub layers: Vec<LayerLog>,
+    /// The faces that vanished.
+    pub faces: Vec<u32>,
+    face_ends: Vec<u32>,
+    /// The highest rank up to each step, so it never falls.
+    pub ranks: Vec<Rank>,
+}
+
+impl Journal {
+    pub fn new(channels: usize) -> Self {
+        let layers = (0..=channels).map(|_| LayerLog::default()).collect();
+        Self { layers, faces: Vec::new(), face_ends: Vec::new(), ranks: Vec::new() }
+    }
+
+    pub fn close_step(&mut self, rank: Rank) {
+        self.ranks.push(self.ranks.last().map_or(rank, |&last| last.max(rank)));
+        self.face_ends.push(self.faces.len() as u32);
+        for log in &mut self.layers {
+            log.ends.push(StepEnd { merges: log.merges.len() as u32, edits: log.edits.len() as u32 });
+        }
+    }
+
+    pub fn faces_of(&self, step: usize) -> Range<usize> {
+        span(step, |index| self.face_ends[index])
+    }
+
+    /// Journals outlive their round, so their spare room would add up.
+    pub fn shrink(&mut self) {
+        self.faces.shrink_to_fit();
+        self.face_ends.shrink_to_fit();
+        for log in &mut self.layers {
+            log.merges.shrink_to_fit();
+            log.moved.shrink_to_fit();
+            log.edits.shrink_to_fit();
+            log.corners.shrink_to_fit();
+            log.ends.shrink_to_fit();
+        }
+    }
+}
+
+fn span(index: usize, end_of: impl Fn(usize) -> u32) -> Range<usize> {
+    index.checked_sub(1).map_or(0, &end_of) as usize..end_of(index) as usize
+}

@@ -1,0 +1,112 @@
+//! The collapse engine, which every energy shares.
+//!
+//! It works in rounds. A round cuts the surface into patches that fit in a core's cache, picks one
+//! cost ceiling for all of them, and lets each patch collapse its edges, cheapest first, up to that
+//! ceiling. Vertices on a cut wait for the next round, which cuts elsewhere. Patches never touch
+//! each other's faces, so their collapses can be merged by cost into one order, and the result does
+//! not depend on the number of threads.
+
+mod assemble;
+mod collapse;
+mod journal;
+mod legality;
+mod partition;
+mod patch;
+mod queue;
+mod surface;
+mod worker;
+
+pub(super) use collapse::{Collapse, Edge, Freedom, WedgeGroup};
+pub(super) use patch::{Corner, Patch, PatchChannel, Role, Side};
+pub(super) use surface::Surface;
+
+use super::Options;
+use super::energy::Energy;
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::progressive::{Limit, ProgressiveMesh, Recipe};
+use legality::Rules;
+use partition::Partition;
+use queue::Rank;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use worker::{Outcome, Worker};
+
+/// The share of a round's edges that lie under its ceiling. It removes about half the vertices.
+const SHARE_OF_EDGES: f32 = 0.7;
+/// How many patches are scored to choose the ceiling.
+const PILOT_PATCHES: usize = 12;
+
+/// How hard a round tries. Effort rises only when rounds stop making headway.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Effort {
+    Usual,
+    /// Refused edges crowd the cheap end, so the ceiling is lifted.
+    NoCeiling,
+    /// One patch, so that no vertex waits, and only the rules that keep the mesh sound.
+    Last,
+}
+
+pub(super) fn run<E: Energy>(
+    mut surface: Surface,
+    mut energy: E,
+    options: &Options,
+    progress: &Progress,
+) -> Result<ProgressiveMesh> {
+    let original_faces = surface.faces.len();
+    let mut rounds = Vec::new();
+    let mut effort = Effort::Usual;
+    let limit = loop {
+        progress.report(0.95 * (1.0 - surface.faces.len() as f32 / original_faces as f32))?;
+        let faces_before = surface.faces.len();
+        let rules = Rules::new(options, &surface, effort == Effort::Last);
+        let outcomes = run_round(&mut surface, &energy, &rules, rounds.len(), effort, progress)?;
+
+        let (mut journals, mut refusals) = (Vec::new(), BTreeMap::<Limit, usize>::new());
+        surface.faces.clear();
+        surface.vertices.clear();
+        for outcome in outcomes {
+            surface.absorb(&outcome.remains, &outcome.journal);
+            energy.remember(outcome.memory);
+            outcome.refusals.into_iter().for_each(|(limit, count)| *refusals.entry(limit).or_default() += count);
+            journals.push(outcome.journal);
+        }
+        rounds.push(journals);
+
+        let removed = faces_before - surface.faces.len();
+        effort = match effort {
+            Effort::Last if removed == 0 => {
+                break refusals.into_iter().max_by_key(|&(_, count)| count).map_or(Limit::Topology, |(limit, _)| limit);
+            }
+            Effort::Last => Effort::Last,
+            _ if removed * 16 > faces_before => Effort::Usual,
+            Effort::Usual => Effort::NoCeiling,
+            Effort::NoCeiling => Effort::Last,
+        };
+    };
+    let history = assemble::history(surface, rounds, Recipe { options: options.to_json(), limit });
+    progress.report(1.0)?;
+    Ok(ProgressiveMesh(history.into()))
+}
+
+fn run_round<E: Energy>(
+    surface: &mut Surface,
+    energy: &E,
+    rules: &Rules,
+    round: usize,
+    effort: Effort,
+    progress: &Progress,
+) -> Result<Vec<Outcome<E>>> {
+    let partition = Partition::new(surface, round, effort == Effort::Last);
+    let open = |index: usize| Worker::new(Patch::new(surface, &partition, index, rules), energy, rules);
+    let stride = partition.len().div_ceil(PILOT_PATCHES);
+    let pilots: Vec<_> =
+        (0..partition.len()).into_par_iter().map(|index| index.is_multiple_of(stride).then(|| open(index))).collect();
+    let ceiling = match effort {
+        Effort::Usual => Rank::quantile(pilots.iter().flatten().map(Worker::queue), SHARE_OF_EDGES),
+        Effort::NoCeiling | Effort::Last => Rank::HIGHEST,
+    };
+    let finish =
+        |(index, pilot): (usize, Option<Worker<E>>)| pilot.unwrap_or_else(|| open(index)).run(ceiling, progress);
+    pilots.into_par_iter().enumerate().with_max_len(1).map(finish).collect()
+}

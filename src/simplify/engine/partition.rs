@@ -1,0 +1,108 @@
+//! Cutting the surface into patches of about equal size.
+
+use super::surface::Surface;
+use crate::mesh::Bounds;
+use glam::{EulerRot, Mat3A, Vec3A};
+use rayon::prelude::*;
+
+/// At most this many vertices a patch, so that its working data stays in a 1 MB cache.
+const PATCH_VERTICES: usize = 4096;
+/// How many vertices of each patch-to-be are used to place the cuts.
+const SAMPLES_A_PATCH: usize = 48;
+/// Faces are sorted into patches in blocks of this many, one task a block.
+const FACE_BLOCK: usize = 1 << 16;
+
+pub struct Partition {
+    /// The vertices that each patch owns.
+    pub vertices: Vec<Vec<u32>>,
+    /// For each block of the surface's faces and each patch, the faces with a vertex in the patch.
+    face_blocks: Vec<Vec<Vec<u32>>>,
+    /// Each live vertex's place if the patches' vertices stood end to end.
+    pub places: Vec<u32>,
+    /// The place of each patch's first vertex.
+    pub starts: Vec<u32>,
+}
+
+/// A plane of a k-d tree, whose nodes are numbered from 1 as in a heap.
+#[derive(Clone, Copy, Default)]
+struct Cut {
+    normal: Vec3A,
+    offset: f32,
+}
+
+impl Partition {
+    pub fn new(surface: &Surface, round: usize, single: bool) -> Self {
+        let count = if single { 1 } else { surface.vertices.len().div_ceil(PATCH_VERTICES).next_power_of_two() };
+        let cuts = place_cuts(surface, count, round);
+        let patch_of = |&vertex: &u32| {
+            let (position, mut node) = (surface.position(vertex), 1);
+            while node < count {
+                node = 2 * node + usize::from(position.dot(cuts[node].normal) >= cuts[node].offset);
+            }
+            (node - count) as u32
+        };
+        let owners: Vec<u32> = surface.vertices.par_iter().with_min_len(PATCH_VERTICES).map(patch_of).collect();
+        let mut vertices = vec![Vec::new(); count];
+        let mut places = vec![0; surface.mesh.positions.len()];
+        for (&vertex, &owner) in surface.vertices.iter().zip(&owners) {
+            vertices[owner as usize].push(vertex);
+            places[vertex as usize] = owner;
+        }
+
+        let sort_block = |(block, faces): (usize, &[super::surface::LiveFace])| {
+            let mut lists = vec![Vec::new(); count];
+            for (index, face) in ((block * FACE_BLOCK) as u32..).zip(faces) {
+                let [a, b, c] = face.vertices.map(|vertex| places[vertex as usize] as usize);
+                lists[a].push(index);
+                if b != a {
+                    lists[b].push(index);
+                }
+                if c != a && c != b {
+                    lists[c].push(index);
+                }
+            }
+            lists
+        };
+        let face_blocks = surface.faces.par_chunks(FACE_BLOCK).enumerate().map(sort_block).collect();
+
+        let (mut starts, mut next) = (Vec::new(), 0);
+        for owned in &vertices {
+            starts.push(next);
+            (next..).zip(owned).for_each(|(place, &vertex)| places[vertex as usize] = place);
+            next += owned.len() as u32;
+        }
+        Self { vertices, face_blocks, places, starts }
+    }
+
+    pub fn len(&self) -> usize {
+        self.vertices.len()
+    }
+
+    /// Indices into the surface's live faces, in runs.
+    pub fn faces(&self, patch: usize) -> impl Iterator<Item = &Vec<u32>> {
+        self.face_blocks.iter().map(move |lists| &lists[patch])
+    }
+}
+
+fn place_cuts(surface: &Surface, patches: usize, round: usize) -> Vec<Cut> {
+    // Turning the axes by unrelated angles keeps one round's cuts away from the last one's.
+    let turn = (round + 1) as f32;
+    let axes = Mat3A::from_euler(EulerRot::ZXY, 0.9 * turn, 0.37 * turn, 0.53 * turn);
+    let stride = (surface.vertices.len() / (patches * SAMPLES_A_PATCH)).max(1) | 1;
+    let sample = |&vertex: &u32| axes * surface.position(vertex);
+    let mut samples: Vec<_> = surface.vertices.iter().step_by(stride).map(sample).collect();
+    let mut cuts = vec![Cut::default(); patches];
+    let mut pending = vec![(1, samples.as_mut_slice())];
+    while let Some((node, points)) = pending.pop() {
+        if node >= patches || points.is_empty() {
+            continue;
+        }
+        let bounds = Bounds::of(points.iter().copied());
+        let (axis, middle) = ((bounds.max - bounds.min).max_position(), points.len() / 2);
+        points.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis]));
+        cuts[node] = Cut { normal: axes.row(axis), offset: points[middle][axis] };
+        let (low, high) = points.split_at_mut(middle);
+        pending.extend([(2 * node, low), (2 * node + 1, high)]);
+    }
+    cuts
+}

@@ -1,0 +1,67 @@
+//! The whole mesh, between rounds.
+
+use super::journal::Journal;
+use crate::mesh::Mesh;
+use glam::Vec4;
+
+#[derive(Clone, Copy)]
+pub struct LiveFace {
+    pub vertices: [u32; 3],
+    /// The face's index in the original.
+    pub source: u32,
+}
+
+/// What is left of one patch after its round.
+pub struct Remains {
+    pub vertices: Vec<u32>,
+    pub faces: Vec<LiveFace>,
+}
+
+/// Vertices and wedges keep their indices in the original throughout.
+pub struct Surface<'a> {
+    pub mesh: &'a Mesh,
+    /// What the positions are multiplied by here: see [`crate::mesh::Bounds::unit_scale`].
+    pub scale: f32,
+    /// Of the original's box, in scaled units.
+    pub diagonal: f64,
+    /// The positions, then each channel's values. A removed wedge keeps its last value.
+    pub(super) values: Vec<Vec<Vec4>>,
+    /// For each channel, the wedges of each face of the original.
+    pub(super) wedges: Vec<Vec<[u32; 3]>>,
+    pub(super) vertices: Vec<u32>,
+    pub(super) faces: Vec<LiveFace>,
+}
+
+impl<'a> Surface<'a> {
+    pub fn new(mesh: &'a Mesh) -> Self {
+        let bounds = mesh.bounds();
+        let scale = bounds.unit_scale();
+        let positions = mesh.positions.iter().map(|&position| (position * scale).extend(0.0)).collect();
+        Self {
+            mesh,
+            scale,
+            diagonal: bounds.diagonal() * f64::from(scale),
+            values: [positions].into_iter().chain(mesh.channels.iter().map(|channel| channel.values.clone())).collect(),
+            wedges: mesh.channels.iter().map(|channel| channel.corners.clone()).collect(),
+            vertices: (0..mesh.positions.len() as u32).collect(),
+            faces: (0..).zip(&mesh.faces).map(|(source, &vertices)| LiveFace { vertices, source }).collect(),
+        }
+    }
+
+    pub fn position(&self, vertex: u32) -> glam::Vec3A {
+        glam::Vec3A::from_vec4(self.values[0][vertex as usize])
+    }
+
+    pub(super) fn absorb(&mut self, remains: &Remains, journal: &Journal) {
+        self.vertices.extend_from_slice(&remains.vertices);
+        self.faces.extend_from_slice(&remains.faces);
+        for (values, log) in self.values.iter_mut().zip(&journal.layers) {
+            log.edits.iter().for_each(|edit| values[edit.wedge as usize] = edit.coarse.into());
+        }
+        for (wedges, log) in self.wedges.iter_mut().zip(&journal.layers[1..]) {
+            for (index, merge) in log.merges.iter().enumerate() {
+                log.moved_by(index).iter().for_each(|&corner| wedges.as_flattened_mut()[corner as usize] = merge.into);
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Simplification: one collapse engine, and the energies that steer it.
+
+mod energy;
+mod engine;
+mod options;
+mod target;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use energy::{Kind, METHODS, Parameter};
+pub use options::Options;
+pub use target::{Simplified, Target, extract};
+pub(crate) use target::{choose_level, shortfall};
+
+use crate::error::Result;
+use crate::mesh::Mesh;
+use crate::progress::Progress;
+use crate::progressive::ProgressiveMesh;
+
+/// Builds every level of a mesh. The result does not depend on the number of threads.
+///
+/// # Errors
+/// If `progress` is cancelled.
+pub fn build(mesh: &Mesh, options: &Options, progress: &Progress) -> Result<ProgressiveMesh> {
+    (options.method().build)(engine::Surface::new(mesh), options, progress)
+}
+
+/// Simplifies a mesh to one target: [`build`], then [`extract`].
+///
+/// # Errors
+/// If the target makes no sense, or `progress` is cancelled.
+pub fn simplify(mesh: &Mesh, target: Target, options: &Options, progress: &Progress) -> Result<Simplified> {
+    target.validate()?;
+    extract(&build(mesh, options, progress)?, target, progress)
+}

@@ -1,0 +1,109 @@
+//! From what the user asks for to a level.
+
+use crate::error::{Error, Result};
+use crate::measure::Gauge;
+use crate::mesh::Mesh;
+use crate::progress::Progress;
+use crate::progressive::{Limit, ProgressiveMesh};
+use crate::words;
+
+/// How far to simplify.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Target {
+    /// At most this many faces.
+    Faces(usize),
+    /// At most this share of the original's faces, from 0 to 1.
+    Ratio(f64),
+    /// At most this measured error, in model units: the Hausdorff distance, or for a height field
+    /// the largest vertical distance.
+    MaxError(f64),
+    /// The same, as a share of the diagonal of the model's box.
+    RelativeError(f64),
+}
+
+impl Target {
+    pub(crate) fn validate(self) -> Result<Self> {
+        match self {
+            Self::Ratio(ratio) if !(ratio > 0.0 && ratio <= 1.0) => {
+                Err(Error::Invalid(format!("a ratio must be above 0 and at most 1, not {ratio}")))
+            }
+            Self::MaxError(error) | Self::RelativeError(error) if !(error >= 0.0 && error.is_finite()) => {
+                Err(Error::Invalid(format!("an error must be 0 or more, not {error}")))
+            }
+            _ => Ok(self),
+        }
+    }
+
+    pub(crate) fn faces(self, progressive: &ProgressiveMesh) -> Option<usize> {
+        match self {
+            Self::Faces(faces) => Some(faces),
+            // The nudge keeps 0.29 of 100 from rounding down to 28.
+            Self::Ratio(ratio) => Some((ratio * progressive.original_faces() as f64 + 1e-6) as usize),
+            Self::MaxError(_) | Self::RelativeError(_) => None,
+        }
+    }
+}
+
+/// A level that was chosen for a [`Target`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simplified {
+    /// The level's mesh.
+    pub mesh: Mesh,
+    /// If the mesh has more faces than were asked for, why there can be no fewer.
+    pub stopped_by: Option<Limit>,
+}
+
+/// Takes from a progressive mesh the level that meets a target, or the nearest one.
+///
+/// # Errors
+/// If the target makes no sense, or `progress` is cancelled.
+pub fn extract(progressive: &ProgressiveMesh, target: Target, progress: &Progress) -> Result<Simplified> {
+    let gauge = std::cell::LazyCell::new(|| Gauge::new(&progressive.mesh_at(progressive.finest_level())));
+    let level = choose_level(progressive, target, || &gauge, progress)?;
+    let is_short = target.faces(progressive).is_some_and(|faces| faces < progressive.face_count(0));
+    Ok(Simplified { mesh: progressive.mesh_at(level), stopped_by: is_short.then(|| progressive.limit()) })
+}
+
+/// What to tell a user who asked for fewer faces than the coarsest level has.
+pub(crate) fn shortfall(progressive: &ProgressiveMesh) -> String {
+    format!("stopped at {}: {}", words::faces(progressive.face_count(0)), progressive.limit())
+}
+
+/// `gauge` is asked for only if the target is an error.
+pub(crate) fn choose_level<'a>(
+    progressive: &ProgressiveMesh,
+    target: Target,
+    gauge: impl Fn() -> &'a Gauge,
+    progress: &Progress,
+) -> Result<usize> {
+    let bound = match target.validate()? {
+        Target::MaxError(bound) => bound,
+        Target::RelativeError(share) => share * gauge().diagonal(),
+        _ => return Ok(progressive.level_with_faces(target.faces(progressive).unwrap_or(0))),
+    };
+    coarsest_within(progressive, gauge(), bound, progress)
+}
+
+/// Error falls with the level only on the whole, so bisection finds a level within the bound that
+/// lies just above one that is not, rather than the coarsest of all.
+fn coarsest_within(progressive: &ProgressiveMesh, gauge: &Gauge, bound: f64, progress: &Progress) -> Result<usize> {
+    // Closer than this share of the faces is not worth another measurement.
+    const CLOSE_ENOUGH: f64 = 0.002;
+    const USUAL_STEPS: f32 = 14.0;
+    let mut cursor = progressive.cursor();
+    if gauge.is_within(&cursor.mesh(), bound, progress)? {
+        return Ok(0);
+    }
+    let faces = |level: usize| progressive.face_count(level) as f64;
+    let (mut failing, mut passing, mut steps) = (0, progressive.finest_level(), 0.0);
+    while passing - failing > 1 && faces(passing) > faces(failing) * (1.0 + CLOSE_ENOUGH) {
+        progress.report(steps / USUAL_STEPS)?;
+        steps += 1.0;
+        let middle = progressive.level_with_faces((faces(failing) * faces(passing)).sqrt() as usize);
+        cursor.seek(middle.clamp(failing + 1, passing - 1));
+        *(if gauge.is_within(&cursor.mesh(), bound, progress)? { &mut passing } else { &mut failing }) = cursor.level();
+    }
+    Ok(passing)
+}

@@ -1,0 +1,98 @@
+//! Every level of random meshes, under every energy, is as sound as its original.
+
+use super::*;
+use crate::measure::Defects;
+use crate::mesh::{Attribute, RawMesh};
+use crate::shapes::{self, fingerprint, random};
+use glam::{DVec3, Vec4};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn assert_sound(mesh: &Mesh, options: &Options, stride: usize) {
+    let (levels, original) = (levels_with(mesh, options), Defects::of(mesh));
+    let mut cursor = levels.cursor();
+    for level in (0..levels.finest_level()).step_by(stride) {
+        cursor.seek(level);
+        let defects = Defects::of(&cursor.mesh());
+        assert!(defects.adds_nothing_to(&original), "{options:?}, level {level}: {original:?} became {defects:?}");
+    }
+    cursor.seek(levels.finest_level());
+    assert!(fingerprint(&cursor.mesh()) == fingerprint(mesh), "{options:?}: the finest level is not the original");
+}
+
+fn assert_all_sound(mesh: &Mesh) {
+    every_energy().for_each(|options| assert_sound(mesh, &options, 1));
+}
+
+fn shaken(mut mesh: Mesh, seed: u64, amount: f64) -> Mesh {
+    for (index, position) in mesh.positions.iter_mut().enumerate() {
+        *position += (DVec3::from([0, 1, 2].map(|axis| random(seed, 3 * index + axis) - 0.5)) * amount).as_vec3();
+    }
+    mesh
+}
+
+/// A plate with holes, fins, repeated and reversed faces, and UVs in patches.
+fn wreck(seed: u64, damage: f64) -> Mesh {
+    let plate = shapes::sheet(9, 8, |x, y| DVec3::new(x as f64, y as f64, random(seed, 10 * y + x)));
+    let mut raw = RawMesh { points: plate.points, ..RawMesh::default() };
+    for (index, [a, b, c]) in plate.faces.into_iter().enumerate() {
+        let anywhere = (random(seed ^ 2, index) * raw.points.len() as f64) as u32;
+        raw.faces.extend(match (random(seed ^ 1, index) / damage * 5.0) as u32 {
+            0 | 1 => vec![],
+            2 => vec![[a, c, b]],
+            3 => vec![[a, b, c], [b, a, anywhere]],
+            4 => vec![[a, b, c], [c, b, a]],
+            _ => vec![[a, b, c]],
+        });
+    }
+    let chart = |face: usize| (random(seed ^ 3, face / 23) * 3.0).floor() as f32;
+    let uvs = raw
+        .faces
+        .iter()
+        .enumerate()
+        .flat_map(|(face, corners)| corners.map(|v| Vec4::new(v as f32 / 90.0, chart(face), 0.0, 0.0)));
+    let corners = (0..raw.faces.len() as u32).map(|face| [0, 1, 2].map(|slot| 3 * face + slot)).collect();
+    raw.channels.push(crate::mesh::Channel { attribute: Attribute::Uv, values: uvs.collect(), corners });
+    shapes::welded(raw)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 16, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn rough_closed_surfaces(seed: u64, around in 4..16usize, across in 3..9usize, amount in 0.0..1.0) {
+        assert_all_sound(&shaken(shapes::torus(around, across), seed, amount));
+        assert_all_sound(&shaken(shapes::sphere(across / 2 + 1), seed, amount / 3.0));
+    }
+
+    #[test]
+    fn surfaces_with_seams_and_groups(seed: u64, around in 6..16usize, amount in 0.0..0.5) {
+        assert_all_sound(&shaken(shapes::dressed_torus(around, 8), seed, amount));
+    }
+
+    #[test]
+    fn height_fields(seed: u64, columns in 2..14usize, rows in 2..14usize, roughness in 0.0..30.0) {
+        assert_all_sound(&shapes::hills(columns, rows, seed, roughness).mesh().unwrap());
+    }
+
+    #[test]
+    fn damaged_surfaces(seed: u64, damage in 0.01..0.3) {
+        assert_all_sound(&wreck(seed, damage));
+    }
+}
+
+#[test]
+fn a_mesh_of_many_patches() {
+    let mesh = shaken(shapes::dressed_torus(130, 70), 5, 0.03);
+    every_energy().for_each(|options| assert_sound(&mesh, &options, 397));
+}
+
+#[test]
+fn faces_without_area_are_no_obstacle() {
+    let mut raw = shapes::plate(6, 6);
+    raw.points[24] = DVec3::new(3.5, 4.0, 0.0);
+    let mesh = shapes::welded(raw);
+    assert_eq!(Defects::of(&mesh).zero_area_faces, 1);
+    assert_all_sound(&mesh);
+    assert!(levels(&mesh).face_count(0) <= 2);
+}

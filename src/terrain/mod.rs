@@ -1,0 +1,6 @@
+//! Height fields.
+
+mod field;
+mod gap;
+
+pub(crate) use field::HeightField;

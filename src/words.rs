@@ -1,0 +1,73 @@
+//! Numbers and names as both fronts show them.
+
+/// `1234567` as `1,234,567`.
+pub(crate) fn grouped(number: usize) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 face`, `1,200 faces`.
+pub(crate) fn counted(number: usize, one: &str, many: &str) -> String {
+    format!("{} {}", grouped(number), if number == 1 { one } else { many })
+}
+
+pub(crate) fn faces(number: usize) -> String {
+    counted(number, "face", "faces")
+}
+
+/// Three significant digits, with an exponent only where zeros would be hard to count.
+pub(crate) fn significant(value: f64) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
+    let magnitude = value.abs().log10().floor() as i32;
+    if !(-5..7).contains(&magnitude) {
+        return format!("{value:.2e}");
+    }
+    let text = format!("{value:.*}", (2 - magnitude).max(0) as usize);
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
+pub(crate) fn percent(share: f64) -> String {
+    format!("{}%", significant(share * 100.0))
+}
+
+/// Text from a file, without the control characters that could end a line or steer a terminal.
+pub(crate) fn one_line(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+/// A short piece of a file, for quoting in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let start: String = text.trim().chars().take(LONGEST).collect();
+    let cut = if start.len() < text.trim().len() { "…" } else { "" };
+    format!("\"{}{cut}\"", one_line(&start))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thousands_are_grouped() {
+        assert_eq!([0, 999, 1000, 1234567].map(grouped), ["0", "999", "1,000", "1,234,567"]);
+    }
+
+    #[test]
+    fn three_digits_are_kept() {
+        assert_eq!([0.012345, 100.0, 2.5, 1.234e-9].map(significant), ["0.0123", "100", "2.5", "1.23e-9"]);
+    }
+
+    #[test]
+    fn an_excerpt_cannot_steer_a_terminal() {
+        assert_eq!(excerpt("a\x1b[2Jb"), "\"a [2Jb\"");
+    }
+}

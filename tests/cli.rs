@@ -1,0 +1,117 @@
+//! The command line, run as a user or a script would run it.
+
+mod common;
+
+use common::{PROGRAM, open, sample};
+use serde_json::Value;
+use std::process::{Command, Output};
+
+/// A scratch folder that holds the samples.
+struct Shell(tempfile::TempDir);
+
+impl Shell {
+    fn new() -> Self {
+        let shell = Self(tempfile::tempdir().unwrap());
+        for entry in std::fs::read_dir(sample("")).unwrap().flatten() {
+            std::fs::copy(entry.path(), shell.0.path().join(entry.file_name())).unwrap();
+        }
+        shell
+    }
+
+    fn run(&self, words: &str) -> Output {
+        let mut command = Command::new(PROGRAM);
+        command.args(words.split_whitespace()).current_dir(self.0.path());
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").output().unwrap()
+    }
+
+    fn json(&self, words: &str) -> Value {
+        let output = self.run(&format!("{words} --json"));
+        assert!(output.status.success(), "{words}: {}", String::from_utf8_lossy(&output.stderr));
+        serde_json::from_slice(&output.stdout).unwrap()
+    }
+
+    fn fails(&self, words: &str, code: i32, says: &str) {
+        let output = self.run(words);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(code) && message.contains(says) && output.stdout.is_empty(),
+            "{words}: {message}"
+        );
+    }
+
+    fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.0.path().join(name)).unwrap()
+    }
+}
+
+#[test]
+fn info_describes_each_sample() {
+    let shell = Shell::new();
+    let gear = shell.json("info gear.ply");
+    assert_eq!((&gear["defects"]["euler_number"], &gear["defects"]["border_edges"]), (&(-12).into(), &0.into()));
+    assert_eq!(shell.json("info vase.obj")["textures"][0], "vase.png");
+    assert_eq!(shell.json("info toadstool.ply")["attributes"][0], "colour");
+    assert_eq!(shell.json("info mountains.png")["faces"], 256 * 256 * 2);
+    assert!(String::from_utf8(shell.run("info ammonite.ply").stdout).unwrap().contains("Defects     none"));
+}
+
+#[test]
+fn simplify_gives_the_same_bytes_from_a_mesh_and_from_its_pm() {
+    let shell = Shell::new();
+    assert!(shell.json("build vase.obj -o vase.pm --threads 1")["build_seconds"].as_f64().unwrap() > 0.0);
+    for target in ["--faces 900", "--ratio 5%", "--max-error 0.3%"] {
+        shell.json(&format!("simplify vase.obj -o low.obj {target}"));
+        let direct = shell.bytes("low.obj");
+        assert_eq!(shell.json(&format!("simplify vase.pm -o low.obj {target}")).get("build_seconds"), None);
+        assert!(shell.bytes("low.obj") == direct, "{target}");
+    }
+}
+
+#[test]
+fn a_largest_error_holds_when_measured() {
+    let shell = Shell::new();
+    let report = shell.json("simplify vase.obj -o low.ply --max-error 0.2 --energy springs --set points=3");
+    assert_eq!(report["faces"], open(shell.0.path().join("low.ply")).faces().len());
+    let distance = shell.json("measure vase.obj low.ply");
+    assert!((0.1..=0.2).contains(&distance["hausdorff"].as_f64().unwrap()) && distance["rms"].as_f64() < Some(0.1));
+
+    let units = "--spacing 60 --height-scale 0.1";
+    shell.json(&format!("simplify mountains.png -o low.obj --max-error 150 {units}"));
+    assert!(
+        (75.0..=150.0)
+            .contains(&shell.json(&format!("measure mountains.png low.obj {units}"))["vertical"].as_f64().unwrap())
+    );
+}
+
+#[test]
+fn a_target_out_of_reach_gives_the_nearest_level_and_says_why() {
+    let report = Shell::new().json("simplify gear.ply -o low.obj --faces 4");
+    assert_eq!(report["stopped_by"], "topology");
+    assert!(report["warnings"][0].as_str().unwrap().starts_with(&format!("stopped at {} faces: ", report["faces"])));
+}
+
+#[test]
+fn refusals_exit_with_1_and_harm_nothing() {
+    let shell = Shell::new();
+    let before = shell.bytes("vase.obj");
+    shell.fails("info gone.obj", 1, "cannot read gone.obj");
+    shell.fails("simplify vase.obj -o ./vase.obj --faces 9", 1, "--replace-input");
+    shell.fails("simplify vase.obj -o no/folder.obj --faces 9", 1, "folder does not exist");
+    shell.fails("build vase.obj -o vase.ply", 1, "must end in .pm");
+    assert!(shell.bytes("vase.obj") == before);
+}
+
+#[test]
+fn wrong_usage_exits_with_2() {
+    let shell = Shell::new();
+    shell.fails("simplify vase.obj -o a.obj", 2, "--faces");
+    shell.fails("simplify vase.obj -o a.obj --ratio 2", 2, "at most 1");
+    shell.fails("simplify vase.obj -o a.obj --faces 9 --energy magic", 2, "quadric");
+    shell.fails("build vase.obj -o a.pm --set stiffness=2", 2, "no parameter \"stiffness\"");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn with_no_display_the_editor_points_to_the_command_line() {
+    Shell::new().fails("vase.obj", 1, "lodsmith --help");
+}

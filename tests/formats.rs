@@ -1,0 +1,41 @@
+//! Files that earlier versions wrote must open, whole, for all time. Never remake these files.
+
+use lodsmith::{Attribute, Model, ReadOptions};
+use std::path::Path;
+
+fn stored(name: &str) -> lodsmith::Loaded {
+    let loaded =
+        lodsmith::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name), &ReadOptions::default())
+            .unwrap();
+    assert_eq!(loaded.warnings, [""; 0]);
+    loaded
+}
+
+#[test]
+fn a_pm_of_version_1_gives_the_level_that_was_exported_beside_it() {
+    let Model::Progressive(levels) = stored("version-1.pm").model else { panic!("not a progressive mesh") };
+    assert_eq!(levels.face_count(levels.finest_level()), 96);
+    let (level, exported) =
+        (levels.mesh_at(levels.level_with_faces(70)), stored("version-1-level.obj").model.into_mesh());
+    let faces = |mesh: &lodsmith::Mesh| {
+        let mut faces: Vec<_> =
+            mesh.faces().iter().map(|face| format!("{:?}", face.map(|v| mesh.positions()[v as usize]))).collect();
+        for attribute in [Attribute::Normal, Attribute::Uv, Attribute::Colour] {
+            faces
+                .iter_mut()
+                .zip(mesh.corner_values(attribute).unwrap())
+                .for_each(|(face, values)| *face += &format!("{values:?}"));
+        }
+        faces.sort();
+        faces
+    };
+    assert_eq!(faces(&level), faces(&exported));
+
+    let folder = tempfile::tempdir().unwrap();
+    lodsmith::write_mesh(&level, folder.path().join("level.obj")).unwrap();
+    assert_eq!(std::fs::read(folder.path().join("checks.png")).unwrap(), include_bytes!("formats/checks.png"));
+    assert_eq!(
+        std::fs::read_to_string(folder.path().join("level.mtl")).unwrap(),
+        include_str!("formats/version-1-level.mtl")
+    );
+}

@@ -1,0 +1,42 @@
+//! The real window, under Xvfb: `cargo test --test window -- --ignored --test-threads 1`.
+
+#![cfg(all(feature = "editor", target_os = "linux"))]
+
+mod common;
+#[path = "common/desktop.rs"]
+mod desktop;
+
+use common::{PROGRAM, open, sample};
+use desktop::{Area, Desktop};
+
+const VIEW: Area = [260, 100, 960, 680];
+const PLOT: Area = [1040, 130, 1270, 400];
+const SLIDER_END: [usize; 2] = [1262, 748];
+
+/// The levels are built once the plot has a curve.
+fn wait_for_levels(desktop: &Desktop) {
+    let is_curve = |[red, _, blue]: [u8; 3]| blue > 180 && red < 100;
+    desktop.wait_until("the plot has a curve", || desktop.look(PLOT).share(is_curve) > 0.002);
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn open_scrub_export_and_read_back() {
+    let mut desktop = Desktop::new();
+    desktop.start(&[sample("vase.obj")]);
+    wait_for_levels(&desktop);
+    let original = desktop.still(VIEW);
+    assert!(
+        original.share(|[red, _, blue]| blue > 90 && red < 40) > 0.03,
+        "the vase's blue glaze is not in the picture"
+    );
+
+    desktop.drag(SLIDER_END, [520, 748]);
+    assert!(desktop.still(VIEW).change_from(&original) > 0.03, "the picture did not change");
+
+    desktop.answer("ctrl+e", "low.obj");
+    desktop.wait_until("the export is there", || desktop.path("low.obj").exists());
+    let low = open(desktop.path("low.obj"));
+    assert!((50..500).contains(&low.faces().len()), "{} faces", low.faces().len());
+    assert!(low.corner_values(lodsmith::Attribute::Uv).is_some() && desktop.path("vase.png").exists());
+}
