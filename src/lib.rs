@@ -51,6 +51,7 @@
 #![cfg_attr(not(feature = "editor"), allow(dead_code, unused_imports))]
 
 mod cli;
+mod compare;
 #[cfg(feature = "editor")]
 mod editor;
 mod error;
@@ -74,4 +75,4 @@ pub use measure::{Distance, measure};
 pub use mesh::{Attribute, Mesh};
 pub use progress::Progress;
 pub use progressive::{Cursor, Geomorph, Limit, ProgressiveMesh};
-pub use simplify::{Options, Simplified, Target, build, extract, simplify};
+pub use simplify::{Options, Placement, Simplified, Symmetry, Target, build, extract, polish, simplify};

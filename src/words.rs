@@ -39,9 +39,19 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{}%", significant(share * 100.0))
 }
 
+/// `1500` as `1.5k`.
+pub(crate) fn short_count(count: f64) -> String {
+    let (scale, suffix) = [(1e6, "M"), (1e3, "k")].into_iter().find(|&(scale, _)| count >= scale).unwrap_or((1.0, ""));
+    significant(count / scale) + suffix
+}
+
 /// Text from a file, without the control characters that could end a line or steer a terminal.
 pub(crate) fn one_line(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+pub(crate) fn file_name(path: &std::path::Path) -> String {
+    one_line(&path.file_name().unwrap_or(path.as_os_str()).to_string_lossy())
 }
 
 /// A short piece of a file, for quoting in a message.

@@ -115,3 +115,31 @@ fn wrong_usage_exits_with_2() {
 fn with_no_display_the_editor_points_to_the_command_line() {
     Shell::new().fails("vase.obj", 1, "lodsmith --help");
 }
+
+#[test]
+fn compare_ranks_energies_and_another_tools_mesh_and_writes_both_formats() {
+    let shell = Shell::new();
+    shell.json("simplify vase.obj -o theirs.obj --faces 500 --energy springs");
+    let words = "compare vase.obj --energies quadric,realtime --set curvature=0 --with theirs.obj";
+    let methods = &shell.json(&format!("{words} -o a.csv -o a.svg"))["methods"];
+    assert_eq!([0, 1, 2].map(|index| &methods[index]["name"]), ["quadric", "realtime (curvature=0)", "theirs.obj"]);
+    let rms = [0, 1, 2].map(|index| methods[index]["levels"][0]["rms"].as_f64().unwrap());
+    assert!(
+        rms[0] < rms[1]
+            && (rms[2] / shell.json("measure vase.obj theirs.obj")["rms"].as_f64().unwrap() - 1.0).abs() < 0.03
+    );
+    assert!(String::from_utf8(shell.bytes("a.csv")).unwrap().lines().count() > 50);
+    assert_eq!(String::from_utf8(shell.bytes("a.svg")).unwrap().matches("<polyline").count(), 2);
+    let table = String::from_utf8(shell.run(words).stdout).unwrap();
+    assert!(table.lines().nth(1).is_some_and(|row| row.starts_with("quadric") && row.contains("% *")), "{table}");
+}
+
+#[test]
+fn polish_lowers_the_error_with_the_same_faces() {
+    let shell = Shell::new();
+    let rms = ["", "--polish"].map(|flag| {
+        assert_eq!(shell.json(&format!("simplify vase.obj -o low.obj --faces 600 {flag}"))["faces"], 600);
+        shell.json("measure vase.obj low.obj")["rms"].as_f64().unwrap()
+    });
+    assert!(rms[1] < 0.95 * rms[0], "{rms:?}");
+}

@@ -2,6 +2,10 @@
 uniform sampler2D image;
 uniform int has_image;
 uniform vec3 up;
+uniform vec3 ramp_0, ramp_1, ramp_2, ramp_3, ramp_4;
+uniform highp sampler2D heat;
+uniform int heat_steps;
+uniform float hottest;
 uniform float pixels_a_point;
 
 in vec3 view_position;
@@ -10,6 +14,7 @@ in vec4 tint;
 in vec2 uv;
 in vec3 corner;
 in float altitude;
+flat in int face;
 out vec4 pixel;
 
 const vec3 CLAY = vec3(0.83, 0.76, 0.66);
@@ -22,6 +27,29 @@ vec3 ground(float upright) {
     colour = mix(colour, vec3(0.62, 0.54, 0.44), smoothstep(0.3, 0.6, altitude));
     colour = mix(colour, vec3(0.95), smoothstep(0.62, 0.82, altitude));
     return mix(vec3(0.5, 0.46, 0.43), colour, smoothstep(0.55, 0.85, upright));
+}
+
+vec3 ramp(float share) {
+    vec4 along = clamp(4.0 * share - vec4(0.0, 1.0, 2.0, 3.0), 0.0, 1.0);
+    return mix(mix(mix(mix(ramp_0, ramp_1, along.x), ramp_2, along.y), ramp_3, along.z), ramp_4, along.w);
+}
+
+// The layout is that of `Heat::distances`, four to a texel.
+float heat_at(ivec2 point) {
+    int side = heat_steps + 1;
+    int index = face * (side * (side + 1) / 2) + point.y * side - point.y * (point.y - 1) / 2 + point.x;
+    return texelFetch(heat, ivec2((index >> 2) & 4095, index >> 14), 0)[index & 3];
+}
+
+float heat_here() {
+    vec3 inside = max(corner, 1e-4);
+    vec2 place = inside.yz / (inside.x + inside.y + inside.z) * float(heat_steps);
+    ivec2 cell = ivec2(place);
+    vec2 part = fract(place);
+    float beyond = part.x + part.y - 1.0;
+    float right = heat_at(cell + ivec2(1, 0)), above = heat_at(cell + ivec2(0, 1));
+    if (beyond <= 0.0) return right * part.x + above * part.y - heat_at(cell) * beyond;
+    return right * (1.0 - part.y) + above * (1.0 - part.x) + heat_at(cell + 1) * beyond;
 }
 
 void main() {
@@ -37,15 +65,22 @@ void main() {
 #if defined(COLOURS) && defined(HAS_UV)
     if (has_image == 1) colour = texture(image, uv).rgb * (tint.a > 0.5 ? tint.rgb : vec3(1.0));
 #endif
+#ifdef HEAT
+    colour = heat_steps > 0 ? ramp(heat_here() / hottest) : vec3(0.5);
+#endif
     if (!gl_FrontFacing) colour *= vec3(0.72, 0.76, 0.85);
 
     vec3 light = mix(vec3(0.07, 0.06, 0.055), vec3(0.17, 0.19, 0.23), 0.5 + 0.5 * dot(normal, up));
     light += vec3(0.92, 0.87, 0.8) * max(dot(normal, KEY), 0.0);
     light += vec3(0.13, 0.16, 0.21) * max(dot(normal, FILL), 0.0);
     light += vec3(0.45, 0.5, 0.6) * max(dot(normal, RIM), 0.0);
+#ifdef HEAT
+    // Soft, white light, so that a colour still matches the legend.
+    light = vec3(0.45 + 0.55 * light.g);
+#endif
     // Squaring and its root stand in for the sRGB curve.
     vec3 linear = colour * colour * light;
-#ifndef TERRAIN
+#if !defined(TERRAIN) && !defined(HEAT)
     linear += 0.1 * pow(max(dot(normal, normalize(KEY + to_eye)), 0.0), 48.0);
 #endif
     colour = sqrt(linear);

@@ -26,6 +26,7 @@ out vec4 tint;
 out vec2 uv;
 out vec3 corner;
 out float altitude;
+flat out int face;
 
 vec4 item(sampler2D items, uint index) {
     return texelFetch(items, ivec2(index & 4095u, index >> 12), 0);
@@ -40,6 +41,7 @@ void main() {
     view_position = (view_from_centred * vec4(centred, 1.0)).xyz;
     gl_Position = projection * vec4(view_position, 1.0);
     corner = vec3(equal(ivec3(gl_VertexID % 3), ivec3(0, 1, 2)));
+    face = gl_VertexID / 3;
     altitude = centred.z / relief + 0.5;
 
 #if defined(FLAT)

@@ -1,4 +1,5 @@
 uniform sampler2D picture;
+uniform int has_picture;
 uniform vec3 inner;
 uniform vec3 outer;
 in vec2 place;
@@ -9,6 +10,6 @@ void main() {
     // A little noise keeps the gradient from showing bands.
     float noise = fract(dot(gl_FragCoord.xy, vec2(0.7549, 0.5698))) - 0.5;
     vec3 backdrop = mix(inner, outer, min(1.8 * dot(offset, offset), 1.0)) + noise / 255.0;
-    vec4 model = texture(picture, place);
+    vec4 model = has_picture == 1 ? texture(picture, place) : vec4(0.0);
     pixel = vec4(model.rgb + backdrop * (1.0 - model.a), 1.0);
 }

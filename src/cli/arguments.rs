@@ -1,7 +1,8 @@
 //! The words of the command line.
 
+use crate::compare::{ErrorUnit, Metric};
 use crate::io::{HeightEncoding, ReadOptions};
-use crate::simplify::{METHODS, Options, Target};
+use crate::simplify::{METHODS, Options, Placement, Symmetry, Target};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use std::fmt::Write;
@@ -13,7 +14,8 @@ Examples:
   lodsmith simplify scan.ply -o low.obj --faces 5000
   lodsmith simplify hills.png -o hills.ply --spacing 30 --max-error 5
   lodsmith build scan.ply -o scan.pm                 keep every level
-  lodsmith measure scan.ply low.obj";
+  lodsmith measure scan.ply low.obj
+  lodsmith compare scan.ply --energies quadric,hoppe --with theirs.obj -o plot.svg";
 
 /// Simplifies meshes and height fields. With no command, opens the editor.
 #[derive(Parser)]
@@ -43,6 +45,9 @@ pub enum Command {
         output: Output,
         #[command(flatten)]
         goal: Goal,
+        /// Fit the level to the original afterwards, with the same number of faces
+        #[arg(long)]
+        polish: bool,
         #[command(flatten)]
         recipe: Recipe,
         #[command(flatten)]
@@ -63,6 +68,17 @@ pub enum Command {
     Measure {
         original: PathBuf,
         other: PathBuf,
+        #[command(flatten)]
+        shared: Shared,
+    },
+    /// Measures simplifiers against each other: error against faces, time and triangle quality
+    #[command(after_help = parameter_help())]
+    Compare {
+        input: PathBuf,
+        #[command(flatten)]
+        contest: Contest,
+        #[command(flatten)]
+        recipe: Recipe,
         #[command(flatten)]
         shared: Shared,
     },
@@ -90,6 +106,31 @@ pub struct Output {
     /// Allow the output to replace the input
     #[arg(long)]
     pub replace_input: bool,
+}
+
+#[derive(Args)]
+pub struct Contest {
+    /// The energies to compare [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = energy_names(), conflicts_with = "energy")]
+    pub energies: Vec<String>,
+    /// The face counts in the table [default: 25%, 5% and 1% of the original's]
+    #[arg(long, value_name = "N,N", value_delimiter = ',')]
+    pub faces: Vec<usize>,
+    /// Also measure a mesh that another tool simplified
+    #[arg(long = "with", value_name = "FILE")]
+    pub others: Vec<PathBuf>,
+    /// Also polish each level in the table
+    #[arg(long)]
+    pub polish: bool,
+    /// Write the whole curves as a .csv table or an .svg plot
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    pub outputs: Vec<PathBuf>,
+    /// The error that the plot shows; largest is Hausdorff, or vertical for a height field
+    #[arg(long, default_value = "rms", value_parser = one_of(&[("rms", Metric::Rms), ("largest", Metric::Largest)]))]
+    pub metric: Metric,
+    /// Show errors as a percentage of the diagonal, or in model units
+    #[arg(long, default_value = "percent", value_parser = one_of(&[("percent", ErrorUnit::Percent), ("model", ErrorUnit::Model)]))]
+    pub unit: ErrorUnit,
 }
 
 #[derive(Args)]
@@ -124,13 +165,54 @@ pub struct Recipe {
     /// Keep every vertex of an open border where it is
     #[arg(long)]
     lock_border: bool,
+    /// Keep a mirror-symmetric model symmetric
+    #[arg(long, value_name = "AXIS", value_parser = one_of(&[("x", Symmetry::X), ("y", Symmetry::Y), ("z", Symmetry::Z), ("auto", Symmetry::Auto)]))]
+    symmetry: Option<Symmetry>,
+    /// Where a merged vertex goes; endpoint keeps a subset of the original's vertices [default: optimal]
+    #[arg(long, value_name = "WHERE", value_parser = one_of(&[("optimal", Placement::Optimal), ("endpoint", Placement::Endpoint)]))]
+    placement: Option<Placement>,
+    /// Make no face thinner than this, from 0 to 1 (equilateral)
+    #[arg(long, value_name = "C", value_parser = number)]
+    min_compactness: Option<f64>,
+    /// Give no vertex more neighbours than this
+    #[arg(long, value_name = "N")]
+    max_valence: Option<usize>,
+    /// Let separate parts vanish once they are smaller than the error
+    #[arg(long)]
+    prune: bool,
 }
 
 impl Recipe {
     pub fn options(&self) -> crate::error::Result<Options> {
         let mut options = self.energy.as_deref().map_or_else(|| Ok(Options::default()), Options::with_energy)?;
         self.settings.iter().try_for_each(|(name, value)| options.set(name, *value))?;
+        self.with_limits(options)
+    }
+
+    /// The options for each of `energies`. A parameter is set on those that have it.
+    pub fn options_for_each(&self, energies: &[String]) -> crate::error::Result<Vec<Options>> {
+        let named: Vec<&str> = energies.iter().chain(&self.energy).map(String::as_str).collect();
+        let names = if named.is_empty() { METHODS.iter().map(|method| method.name).collect() } else { named };
+        let mut all: Vec<_> =
+            names.into_iter().map(|name| self.with_limits(Options::with_energy(name)?)).collect::<Result<_, _>>()?;
+        for (name, value) in &self.settings {
+            let has_it = |options: &Options| options.method().parameters.iter().any(|parameter| parameter.name == name);
+            let none_has_it = !all.iter().any(has_it);
+            all.iter_mut()
+                .filter(|options| none_has_it || has_it(options))
+                .try_for_each(|options| options.set(name, *value))?;
+        }
+        Ok(all)
+    }
+
+    fn with_limits(&self, mut options: Options) -> crate::error::Result<Options> {
         options.lock_border = self.lock_border;
+        options.symmetry = self.symmetry;
+        options.placement = self.placement.unwrap_or_default();
+        options.min_compactness = self.min_compactness.unwrap_or(0.0);
+        options.max_valence = self.max_valence;
+        options.prune = self.prune;
+        options.validate()?;
         Ok(options)
     }
 }
@@ -148,7 +230,7 @@ pub struct Reading {
     #[arg(long, value_name = "WxH", value_parser = size)]
     size: Option<[usize; 2]>,
     /// How a colour image stores heights
-    #[arg(long, value_name = "NAME", value_parser = encodings())]
+    #[arg(long, value_name = "NAME", value_parser = one_of(&[("mapbox", HeightEncoding::Mapbox), ("terrarium", HeightEncoding::Terrarium)]))]
     encoding: Option<HeightEncoding>,
 }
 
@@ -162,9 +244,9 @@ fn energy_names() -> PossibleValuesParser {
     PossibleValuesParser::new(METHODS.iter().map(|method| PossibleValue::new(method.name).help(method.summary)))
 }
 
-fn encodings() -> impl TypedValueParser<Value = HeightEncoding> {
-    PossibleValuesParser::new(["mapbox", "terrarium"])
-        .map(|name| if name == "mapbox" { HeightEncoding::Mapbox } else { HeightEncoding::Terrarium })
+fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0))
+        .map(|name| choices.iter().find(|choice| choice.0 == name).unwrap_or(&choices[0]).1)
 }
 
 fn parameter_help() -> String {

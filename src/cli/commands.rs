@@ -19,7 +19,7 @@ pub struct Run {
 }
 
 impl Run {
-    fn read(&mut self, path: &Path) -> Result<Model> {
+    pub fn read(&mut self, path: &Path) -> Result<Model> {
         let loaded = with_bar("reading", |_| io::read(path, &self.reading))?;
         self.report.warn(loaded.warnings.into_iter().map(|warning| format!("{}: {warning}", path.display())));
         Ok(loaded.model)
@@ -33,7 +33,21 @@ impl Run {
         self.report.field("energy", options.method().name);
         self.report.field("build_seconds", seconds);
         self.report.line("Built", format!("with {} in {} s", options.method().name, words::significant(seconds)));
-        progressive
+        let progressive = progressive?;
+        self.report.warn(progressive.warnings().to_vec());
+        Ok(progressive)
+    }
+
+    fn polish(&mut self, progressive: &ProgressiveMesh, level: &Mesh) -> Result<Mesh> {
+        let (start, original) = (Instant::now(), progressive.mesh_at(progressive.finest_level()));
+        let options = Options::of(progressive).unwrap_or_default();
+        let polished = with_bar("polishing", |progress| simplify::polish(&original, level, &options, progress))?;
+        let seconds = start.elapsed().as_secs_f64();
+        let outcome = if polished == *level { "found nothing better" } else { "lowered the error" };
+        self.report.line("Polish", format!("{outcome} in {} s", words::significant(seconds)));
+        self.report.field("polish_seconds", seconds);
+        self.report.field("polished", polished != *level);
+        Ok(polished)
     }
 
     pub fn info(&mut self, file: &Path) -> Result<()> {
@@ -42,7 +56,14 @@ impl Run {
         Ok(())
     }
 
-    pub fn simplify(&mut self, input: &Path, output: &Output, target: Target, recipe: &Recipe) -> Result<()> {
+    pub fn simplify(
+        &mut self,
+        input: &Path,
+        output: &Output,
+        target: Target,
+        polish: bool,
+        recipe: &Recipe,
+    ) -> Result<()> {
         let options = recipe.options()?;
         check_output(input, output, io::WRITABLE)?;
         let progressive = match self.read(input)? {
@@ -56,8 +77,11 @@ impl Run {
                 progressive
             }
         };
-        let level = with_bar("finding the level", |progress| simplify::extract(&progressive, target, progress))?;
+        let mut level = with_bar("finding the level", |progress| simplify::extract(&progressive, target, progress))?;
         self.report.warn(level.stopped_by.map(|_| simplify::shortfall(&progressive)));
+        if polish {
+            level.mesh = self.polish(&progressive, &level.mesh)?;
+        }
         self.report.warn(with_bar("writing", |_| io::write_mesh(&level.mesh, &output.path))?);
 
         let (faces, original) = (level.mesh.faces.len(), progressive.original_faces());

@@ -12,6 +12,8 @@ use std::time::Duration;
 #[derive(Default)]
 pub struct Report {
     lines: Vec<(&'static str, String)>,
+    /// Printed before the lines.
+    pub table: Vec<Vec<String>>,
     fields: Map<String, Value>,
     warnings: Vec<String>,
 }
@@ -39,11 +41,24 @@ impl Report {
             format!("{}\n", Value::Object(self.fields))
         } else {
             let width = self.lines.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
-            self.lines.iter().map(|(label, text)| format!("{label:width$}  {}\n", words::one_line(text))).collect()
+            let lines = self.lines.iter().map(|(label, text)| format!("{label:width$}  {}\n", words::one_line(text)));
+            aligned(&self.table).chain(lines).collect()
         };
         // A reader such as `head` may have gone.
         _ = std::io::stdout().write_all(text.as_bytes());
     }
+}
+
+/// The first column to the left, the others to the right.
+fn aligned(table: &[Vec<String>]) -> impl Iterator<Item = String> {
+    table.iter().map(move |row| {
+        let cells = row.iter().enumerate().map(|(column, cell)| {
+            let width =
+                table.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0);
+            if column == 0 { format!("{:width$}", words::one_line(cell)) } else { format!("  {cell:>width$}") }
+        });
+        cells.collect::<String>().trim_end().to_owned() + "\n"
+    })
 }
 
 pub fn complain(kind: &str, message: &str) {

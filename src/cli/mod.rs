@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod compare;
 mod console;
 mod info;
 
@@ -37,6 +38,7 @@ fn execute(command: Command) -> Result<(), Error> {
         Command::Info { shared, .. }
         | Command::Simplify { shared, .. }
         | Command::Build { shared, .. }
+        | Command::Compare { shared, .. }
         | Command::Measure { shared, .. } => shared,
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -52,9 +54,12 @@ fn execute(command: Command) -> Result<(), Error> {
     let mut run = commands::Run { report: Report::default(), reading: shared.reading.options() };
     match &command {
         Command::Info { file, .. } => run.info(file),
-        Command::Simplify { input, output, goal, recipe, .. } => run.simplify(input, output, goal.target(), recipe),
+        Command::Simplify { input, output, goal, polish, recipe, .. } => {
+            run.simplify(input, output, goal.target(), *polish, recipe)
+        }
         Command::Build { input, output, recipe, .. } => run.build(input, output, recipe),
         Command::Measure { original, other, .. } => run.measure(original, other),
+        Command::Compare { input, contest, recipe, .. } => run.compare(input, contest, recipe),
         Command::Completions { .. } => Ok(()),
     }?;
     run.report.print(shared.json);

@@ -1,9 +1,10 @@
 //! Everything that the user can ask for, as data.
 
-use super::dialog::ExportKind;
+use super::dialog::Purpose;
 use super::document::Source;
+use super::setup::Setup;
 use super::viewport::UpAxis;
-use crate::simplify::{Options, Target};
+use crate::simplify::Target;
 use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 use std::path::PathBuf;
 
@@ -11,8 +12,11 @@ use std::path::PathBuf;
 pub enum Command {
     Do(Action),
     Open(Source),
-    Export(ExportKind, PathBuf),
-    SetOptions(Options),
+    /// Puts another tool's mesh in the active pane.
+    OpenInPane(PathBuf),
+    Export(PathBuf),
+    SetSetup(Box<Setup>),
+    Activate(usize),
     /// From the slider or the plot.
     Scrub(usize),
     /// From a typed value.
@@ -20,15 +24,25 @@ pub enum Command {
     SetUpAxis(UpAxis),
 }
 
+impl Command {
+    pub fn opening(purpose: Purpose, path: PathBuf) -> Self {
+        if purpose == Purpose::OpenInPane { Self::OpenInPane(path) } else { Self::Open(Source::file(path)) }
+    }
+}
+
 /// A command that takes no value, so it can have a menu entry and a key.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     Browse,
     TypePath,
-    ExportLevel,
-    ExportLevels,
+    BrowseForPane,
+    /// With the format that the dialog starts on, or "" for the model's own.
+    Export(&'static str),
     Quit,
-    Rebuild,
+    Polish,
+    TogglePolished,
+    ShowPanes(usize),
+    ToggleHeatMap,
     Cancel,
     TogglePlay,
     Coarser,
@@ -79,10 +93,18 @@ const fn command_shift(key: Key) -> Option<(Modifiers, Key)> {
 pub static ACTIONS: &[About] = &[
     about(Action::Browse, "Open…", command(Key::O), "Open a model, a height field or a .pm file"),
     about(Action::TypePath, "Open by path…", command(Key::L), "Type or paste a file's path"),
-    about(Action::ExportLevel, "Export…", command(Key::E), "Write the level that is shown, or all levels"),
-    about(Action::ExportLevels, "Export all levels…", command_shift(Key::E), "Write every level as one .pm file"),
+    about(Action::Export(""), "Export…", command(Key::E), "Write the level that is shown, or all levels"),
+    about(Action::Export("pm"), "Export all levels…", command_shift(Key::E), "Write every level as one .pm file"),
     about(Action::Quit, "Quit", command(Key::Q), "Close Lodsmith"),
-    about(Action::Rebuild, "Build", None, "Build the levels with these settings"),
+    about(Action::Export("svg"), "Export the figures…", None, "Write every pane's error curve as a plot or a table"),
+    about(Action::Export("png"), "Save a picture…", key(Key::F12), "Save a picture of the panes"),
+    about(Action::BrowseForPane, "Another tool's mesh…", None, "Measure a mesh that another tool simplified"),
+    about(Action::Polish, "Polish", command(Key::P), "Fit this level closer to the original, with the same faces"),
+    about(Action::TogglePolished, "Before or after", key(Key::B), "Switch between the level as built and as polished"),
+    about(Action::ShowPanes(1), "1", key(Key::Num1), "Show one pane"),
+    about(Action::ShowPanes(2), "2", key(Key::Num2), "Compare two simplifiers side by side"),
+    about(Action::ShowPanes(4), "4", key(Key::Num4), "Compare four simplifiers side by side"),
+    about(Action::ToggleHeatMap, "Heat map", key(Key::H), "Colour the surface by its distance to the original"),
     about(Action::Cancel, "Cancel", key(Key::Escape), "Stop the work in progress"),
     about(Action::TogglePlay, "Play", key(Key::Space), "Sweep through all the levels and back"),
     about(Action::Coarser, "One level coarser", key(Key::ArrowLeft), "Collapse one edge"),

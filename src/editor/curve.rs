@@ -2,33 +2,30 @@
 
 use super::document::Document;
 use super::job::Job;
-use crate::measure::{Distance, Precision};
+use crate::compare::{self, Figures, Metric};
+use crate::measure::Distance;
 use crate::progressive::ProgressiveMesh;
 use eframe::egui;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// How many face counts are measured, evenly spread on a logarithmic scale.
-const POINTS: usize = 32;
-
 pub struct Curve {
     /// By face count.
-    pub points: BTreeMap<usize, Distance>,
+    pub points: BTreeMap<usize, Figures>,
     /// The levels still to measure, the next one last.
     pending: Vec<usize>,
-    job: Option<Job<(usize, Distance)>>,
+    job: Option<Job<Figures>>,
 }
 
 impl Curve {
     pub fn new(levels: &ProgressiveMesh) -> Self {
-        let (fewest, most) = (levels.face_count(0) as f64, levels.original_faces() as f64);
-        let mut steps: Vec<_> = (0..POINTS).collect();
-        // Every eighth first, then every fourth, so that the whole shape shows early.
-        steps.sort_by_key(|step| (step.trailing_zeros().min(3), POINTS - step));
-        let level = |step: usize| {
-            levels.level_with_faces((fewest * (most / fewest).powf(step as f64 / POINTS as f64)).round() as usize)
-        };
-        Self { points: BTreeMap::new(), pending: steps.into_iter().map(level).collect(), job: None }
+        let pending =
+            [levels.finest_level()].into_iter().chain(compare::curve_levels(levels).into_iter().rev()).collect();
+        Self { points: BTreeMap::new(), pending, job: None }
+    }
+
+    pub fn of_point(figures: Figures) -> Self {
+        Self { points: [(figures.faces, figures)].into(), pending: Vec::new(), job: None }
     }
 
     pub fn is_filling(&self) -> bool {
@@ -44,7 +41,7 @@ impl Curve {
         resting_at: Option<usize>,
     ) {
         match Job::finished(&mut self.job) {
-            Some(Ok((faces, distance))) => _ = self.points.insert(faces, distance),
+            Some(Ok(figures)) => _ = self.points.insert(figures.faces, figures),
             Some(Err(_)) => return self.pending.clear(),
             None => {}
         }
@@ -55,37 +52,46 @@ impl Curve {
         let next = resting_at.filter(is_missing).or_else(|| std::iter::from_fn(|| self.pending.pop()).find(is_missing));
         if let Some(level) = next {
             let (document, levels) = (document.clone(), levels.clone());
-            self.job = Some(Job::start(context, move |progress| {
-                let distance = if level == levels.finest_level() {
-                    document.gauge.zero()
-                } else {
-                    document.gauge.measure(&levels.mesh_at(level), Precision::QUICK, progress)?
-                };
-                Ok((levels.face_count(level), distance))
-            }));
+            self.job =
+                Some(Job::start(context, move |progress| Figures::of_level(&document.gauge, &levels, level, progress)));
         }
     }
 
-    /// The error at a face count, and whether it was measured there rather than read off the curve.
-    pub fn at(&self, faces: usize) -> Option<(Distance, bool)> {
-        let (&below, low) = self.points.range(..=faces).next_back()?;
-        if below == faces {
+    /// The figures at a face count, and whether they were measured there rather than read off the curve.
+    pub fn at(&self, faces: usize) -> Option<(Figures, bool)> {
+        let (_, low) = self.points.range(..=faces).next_back()?;
+        if low.faces == faces {
             return Some((*low, true));
         }
-        let (&above, high) = self.points.range(faces..).next()?;
-        let share = (faces as f64 / below as f64).ln() / (above as f64 / below as f64).ln();
-        let between = |low: f64, high: f64| {
-            if low * high > 0.0 { low * (high / low).powf(share) } else { low + (high - low) * share }
+        let (_, high) = self.points.range(faces..).next()?;
+        let share = (faces as f64 / low.faces as f64).ln() / (high.faces as f64 / low.faces as f64).ln();
+        let (a, b) = (low.distance, high.distance);
+        let distance = Distance {
+            rms: between(a.rms, b.rms, share),
+            hausdorff: between(a.hausdorff, b.hausdorff, share),
+            vertical: a.vertical.zip(b.vertical).map(|(a, b)| between(a, b, share)),
+            ..a
         };
-        let vertical = low.vertical.zip(high.vertical).map(|(low, high)| between(low, high));
-        Some((
-            Distance {
-                rms: between(low.rms, high.rms),
-                hausdorff: between(low.hausdorff, high.hausdorff),
-                vertical,
-                ..*low
-            },
-            false,
-        ))
+        Some((Figures { faces, distance, quality: between(low.quality, high.quality, share) }, false))
     }
+
+    /// The fewest faces with about this error. Each answer gets measured, which refines the next.
+    pub fn faces_with(&self, metric: Metric, error: f64) -> Option<usize> {
+        const CLOSE_ENOUGH: f64 = 1.02;
+        let error_of = |figures: &Figures| metric.of(&figures.distance);
+        let within = self.points.values().find(|figures| error_of(figures) <= error * CLOSE_ENOUGH)?;
+        let (Some((_, over)), true) =
+            (self.points.range(..within.faces).next_back(), error_of(within) * CLOSE_ENOUGH < error)
+        else {
+            return Some(within.faces);
+        };
+        let (high, low) = (error_of(over), error_of(within));
+        let share = if low > 0.0 { (high / error).ln() / (high / low).ln() } else { 1.0 - error / high };
+        Some(between(over.faces as f64, within.faces as f64, share).round() as usize)
+    }
+}
+
+/// Straight on a log-log plot.
+fn between(from: f64, to: f64, share: f64) -> f64 {
+    if from * to > 0.0 { from * (to / from).powf(share) } else { from + (to - from) * share }
 }

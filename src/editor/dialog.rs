@@ -8,15 +8,17 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 pub enum Dialog {
-    Open { path: String },
+    Open { purpose: Purpose, path: String },
     Export(ExportForm),
     Help,
 }
 
+/// What a file is being chosen for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum ExportKind {
-    Level,
-    AllLevels,
+pub enum Purpose {
+    Open,
+    OpenInPane,
+    Export,
 }
 
 pub struct ExportForm {
@@ -27,16 +29,15 @@ pub struct ExportForm {
 
 impl ExportForm {
     /// Proposes a name beside the source that is never the source's own.
-    pub fn new(document: &Document, kind: ExportKind, faces: usize) -> Self {
+    pub fn new(document: &Document, format: &str, faces: usize) -> Self {
         let source =
             document.source.path().map_or_else(|| document.source.name().to_lowercase().into(), Path::to_path_buf);
         let stem = source.file_stem().unwrap_or_default().to_string_lossy();
-        let name = match (kind, io::extension(&source).as_str()) {
-            (ExportKind::AllLevels, "pm") => format!("{stem}-copy.pm"),
-            (ExportKind::AllLevels, _) => format!("{stem}.pm"),
-            (ExportKind::Level, own) => {
-                format!("{stem}-{faces}.{}", if io::WRITABLE.contains(&own) { own } else { "obj" })
-            }
+        let name = match (format, io::extension(&source).as_str()) {
+            ("", own) => format!("{stem}-{faces}.{}", if io::WRITABLE.contains(&own) { own } else { "obj" }),
+            ("pm", "pm") => format!("{stem}-copy.pm"),
+            ("pm", _) => format!("{stem}.pm"),
+            _ => format!("{stem}-comparison.{format}"),
         };
         let path = source.with_file_name(name);
         Self { path: std::path::absolute(&path).unwrap_or(path).to_string_lossy().into(), failure: None }
@@ -62,16 +63,18 @@ pub enum Choice {
 /// Runs the system's chooser on its own thread, since the call blocks.
 pub fn choose_file(
     context: &egui::Context,
+    purpose: Purpose,
     ask: impl FnOnce(rfd::FileDialog) -> Option<PathBuf> + Send + 'static,
-) -> Job<Choice> {
+) -> Job<(Purpose, Choice)> {
     // A missing chooser answers as Cancel does, only sooner than a person could.
     const TOO_QUICK: Duration = Duration::from_millis(600);
-    Job::start(context, |_| {
+    Job::start(context, move |_| {
         let start = Instant::now();
-        Ok(match ask(rfd::FileDialog::new()) {
+        let choice = match ask(rfd::FileDialog::new()) {
             Some(path) => Choice::Path(path),
             None if start.elapsed() < TOO_QUICK => Choice::Unavailable,
             None => Choice::Cancelled,
-        })
+        };
+        Ok((purpose, choice))
     })
 }

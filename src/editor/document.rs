@@ -9,7 +9,7 @@ use crate::mesh::Mesh;
 use crate::progressive::ProgressiveMesh;
 use crate::words;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Source {
@@ -31,14 +31,10 @@ impl Source {
 
     pub fn name(&self) -> String {
         match self {
-            Self::File(path, _) => file_name(path),
+            Self::File(path, _) => words::file_name(path),
             Self::Sample(sample) => sample.name.into(),
         }
     }
-}
-
-pub fn file_name(path: &Path) -> String {
-    words::one_line(&path.file_name().unwrap_or(path.as_os_str()).to_string_lossy())
 }
 
 /// It never changes once open, so jobs share it.
@@ -50,6 +46,7 @@ pub struct Document {
     /// For each of the mesh's textures that is some material's colour map, its pixels.
     pub images: Vec<Option<image::RgbaImage>>,
     pub warnings: Vec<String>,
+    pub build_turn: Mutex<()>,
 }
 
 impl Document {
@@ -63,7 +60,7 @@ impl Document {
         let (mesh, mut warnings) = (loaded.model.into_mesh(), loaded.warnings);
         let images = decode_colour_maps(&mesh, &mut warnings);
         let (gauge, placement) = (Gauge::new(&mesh), Placement::of(&mesh));
-        Ok((Arc::new(Self { source, mesh, gauge, placement, images, warnings }), levels))
+        Ok((Arc::new(Self { source, mesh, gauge, placement, images, warnings, build_turn: Mutex::new(()) }), levels))
     }
 }
 

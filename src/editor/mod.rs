@@ -13,7 +13,9 @@ mod pane;
 mod panels;
 mod playback;
 mod samples;
+mod scene;
 mod settings;
+mod setup;
 mod shading;
 mod state;
 #[cfg(test)]

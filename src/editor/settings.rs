@@ -1,7 +1,6 @@
 //! What is remembered between runs. Field names are stored, so they must keep their meaning.
 
-use crate::measure::Distance;
-use crate::words;
+use crate::compare::{ErrorUnit, Metric};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -19,6 +18,8 @@ pub struct Settings {
     /// 0 turns geomorphs off.
     pub morph_seconds: f32,
     pub error_unit: ErrorUnit,
+    pub metric: Metric,
+    pub heat_map: bool,
 }
 
 impl Default for Settings {
@@ -30,6 +31,8 @@ impl Default for Settings {
             colours: true,
             morph_seconds: 0.4,
             error_unit: ErrorUnit::Percent,
+            metric: Metric::Rms,
+            heat_map: false,
         }
     }
 }
@@ -50,27 +53,5 @@ impl Settings {
             self.recent_files.insert(0, path);
             self.recent_files.truncate(MOST_RECENT_FILES);
         }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum ErrorUnit {
-    /// Of the model's diagonal.
-    Percent,
-    Model,
-}
-
-impl ErrorUnit {
-    /// One of `distance`'s lengths, as a number in this unit.
-    pub fn convert(self, length: f64, distance: &Distance) -> f64 {
-        match self {
-            Self::Percent => 100.0 * length / distance.diagonal,
-            Self::Model => length,
-        }
-    }
-
-    pub fn text(self, number: f64) -> String {
-        words::significant(number) + if self == Self::Percent { "%" } else { "" }
     }
 }

@@ -12,7 +12,7 @@ mod text;
 mod textures;
 
 pub use height_image::HeightEncoding;
-pub(crate) use staging::{Staging, is_same_file};
+pub(crate) use staging::{Staging, is_same_file, write_bytes};
 
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;

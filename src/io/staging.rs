@@ -63,6 +63,12 @@ fn stage(path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Re
     Ok(file)
 }
 
+pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut staging = Staging::default();
+    staging.add(path, |out| out.write_all(bytes))?;
+    staging.commit()
+}
+
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
     matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
 }

@@ -24,7 +24,7 @@ impl Defects {
         let mut found = Self {
             zero_area_faces: normals.iter().filter(|normal| normal.length_squared() == 0.0).count(),
             overhangs: mesh.common.grid.map_or(0, |_| normals.iter().filter(|normal| normal.z <= 0.0).count()),
-            separate_parts: mesh.separate_parts().1,
+            separate_parts: mesh.separate_parts([]).1,
             euler_number: (mesh.positions.len() + mesh.faces.len()) as i64,
             ..Self::default()
         };

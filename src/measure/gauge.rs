@@ -47,14 +47,16 @@ pub(crate) struct Precision {
 impl Precision {
     pub const FULL: Self = Self { samples: 150_000, climbers: 400 };
     /// For the many points of a plot.
-    pub const QUICK: Self = Self { samples: 16_000, climbers: 48 };
+    pub const QUICK: Self = Self { samples: 20_000, climbers: 64 };
+    /// For telling which of two meshes is closer.
+    pub const JUDGE: Self = Self { samples: 50_000, climbers: 200 };
     /// When only the largest distance is wanted.
     const PEAK: Self = Self { samples: 30_000, climbers: 400 };
 }
 
 /// An original, prepared once for measuring against.
 pub(crate) struct Gauge {
-    frame: Frame,
+    pub(super) frame: Frame,
     diagonal: f64,
     geometry: Mesh,
     indexed: OnceLock<Indexed>,
@@ -89,7 +91,7 @@ impl Gauge {
         Distance { vertical: self.heights.as_ref().map(|_| 0.0), diagonal: self.diagonal, ..Distance::default() }
     }
 
-    fn indexed(&self) -> &Indexed {
+    pub(super) fn indexed(&self) -> &Indexed {
         self.indexed.get_or_init(|| Indexed::new(&self.geometry, self.frame))
     }
 

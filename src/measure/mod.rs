@@ -3,9 +3,12 @@
 mod defects;
 mod distance;
 mod gauge;
+mod heat;
 mod peak;
 mod vertical;
 
 pub(crate) use defects::{Defects, FOLD_COSINE};
+pub(crate) use distance::even_weights;
 pub use gauge::{Distance, measure};
 pub(crate) use gauge::{Gauge, Precision};
+pub(crate) use heat::Heat;

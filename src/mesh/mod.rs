@@ -157,7 +157,6 @@ impl Mesh {
         self.face_parts.get(face).copied().unwrap_or(0)
     }
 
-    #[cfg(test)]
     pub(crate) fn triangle(&self, face: usize) -> Triangle {
         Triangle(self.faces[face].map(|vertex| self.positions[vertex as usize].into()))
     }

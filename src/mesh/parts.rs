@@ -4,8 +4,8 @@ use super::Mesh;
 
 impl Mesh {
     /// Each vertex's part, numbered from 0, and the number of parts. Faces that share a vertex are
-    /// in one part.
-    pub(crate) fn separate_parts(&self) -> (Vec<u32>, usize) {
+    /// in one part, and so are the pairs of vertices in `joined`.
+    pub(crate) fn separate_parts(&self, joined: impl IntoIterator<Item = (u32, u32)>) -> (Vec<u32>, usize) {
         fn root(links: &mut [u32], mut vertex: u32) -> u32 {
             while links[vertex as usize] != vertex {
                 links[vertex as usize] = links[links[vertex as usize] as usize];
@@ -14,7 +14,7 @@ impl Mesh {
             vertex
         }
         let mut links: Vec<u32> = (0..self.positions.len() as u32).collect();
-        for face in &self.faces {
+        for face in self.faces.iter().copied().chain(joined.into_iter().map(|(a, b)| [a, b, b])) {
             let roots = face.map(|vertex| root(&mut links, vertex));
             let lowest = roots[0].min(roots[1]).min(roots[2]);
             roots.into_iter().for_each(|other| links[other as usize] = lowest);

@@ -19,6 +19,10 @@ pub enum Limit {
     Locked,
     /// The vertices are the corners of a height field's outline.
     Outline,
+    /// A face would be thinner, or a vertex have more neighbours, than the options allow.
+    Quality,
+    /// The two halves would stop being mirror images.
+    Symmetry,
     /// The file does not say, or gives a reason that this version does not know.
     #[serde(other)]
     Unknown,
@@ -33,6 +37,8 @@ impl std::fmt::Display for Limit {
             Self::NonManifold => "the rest is held by non-manifold edges or vertices",
             Self::Locked => "the rest is locked",
             Self::Outline => "the rest holds the height field's outline",
+            Self::Quality => "fewer would break the limit on slivers or on valence",
+            Self::Symmetry => "fewer would break the symmetry",
             Self::Unknown => "the file has no coarser level",
         })
     }

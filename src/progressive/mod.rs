@@ -44,6 +44,8 @@ pub(crate) struct Recipe {
     /// The simplifier's options, which this module does not interpret.
     pub options: serde_json::Value,
     pub limit: Limit,
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 impl History {
@@ -88,6 +90,11 @@ impl ProgressiveMesh {
         self.0.recipe.limit
     }
 
+    /// What the simplifier could not do as asked, in words for the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.recipe.warnings
+    }
+
     /// A cursor at level 0.
     pub fn cursor(&self) -> Cursor {
         Cursor::new(self.clone())
@@ -109,7 +116,7 @@ impl ProgressiveMesh {
 
     /// A mesh as its own only level.
     pub(crate) fn of_one_level(mesh: &Mesh) -> Self {
-        let recipe = Recipe { options: serde_json::Value::Null, limit: Limit::Unknown };
+        let recipe = Recipe { options: serde_json::Value::Null, limit: Limit::Unknown, warnings: Vec::new() };
         let mut history = History::for_mesh(mesh, recipe);
         let positions: Vec<_> = mesh.positions.iter().map(|position| position.extend(0.0)).collect();
         let channels = mesh.channels.iter().map(|channel| (&channel.values, &channel.corners));

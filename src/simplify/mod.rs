@@ -2,13 +2,18 @@
 
 mod energy;
 mod engine;
+mod fit;
 mod options;
+mod polish;
+mod symmetry;
 mod target;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use energy::{Kind, METHODS, Parameter};
-pub use options::Options;
+pub use options::{Options, Placement, Symmetry};
+pub use polish::polish;
+pub(crate) use polish::polish_with;
 pub use target::{Simplified, Target, extract};
 pub(crate) use target::{choose_level, shortfall};
 
@@ -20,9 +25,10 @@ use crate::progressive::ProgressiveMesh;
 /// Builds every level of a mesh. The result does not depend on the number of threads.
 ///
 /// # Errors
-/// If `progress` is cancelled.
+/// If an option is out of range, or `progress` is cancelled.
 pub fn build(mesh: &Mesh, options: &Options, progress: &Progress) -> Result<ProgressiveMesh> {
-    (options.method().build)(engine::Surface::new(mesh), options, progress)
+    options.validate()?;
+    (options.method().build)(engine::Surface::new(mesh, options), options, progress)
 }
 
 /// Simplifies a mesh to one target: [`build`], then [`extract`].

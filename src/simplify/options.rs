@@ -17,16 +17,60 @@ use std::collections::BTreeMap;
 #[serde(default)]
 #[non_exhaustive]
 pub struct Options {
-    energy: String,
+    pub(super) energy: String,
     /// Only those that differ from their defaults.
-    parameters: BTreeMap<String, f64>,
+    pub(super) parameters: BTreeMap<String, f64>,
     /// Keeps every vertex of an open border where it is, so that neighbouring tiles still meet.
     pub lock_border: bool,
+    /// Keeps a mirror-symmetric model symmetric at every level.
+    pub symmetry: Option<Symmetry>,
+    /// Where a collapse may put the merged vertex.
+    pub placement: Placement,
+    /// No face gets thinner than this, from 0 (no limit) to 1 (equilateral), unless it already was.
+    pub min_compactness: f64,
+    /// No vertex gets more neighbours than this, unless it already had.
+    pub max_valence: Option<usize>,
+    /// Lets separate parts vanish once they are smaller than the error.
+    pub prune: bool,
+}
+
+/// The axis that a mirror turns round. The mirror passes through the middle of the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Symmetry {
+    X,
+    Y,
+    Z,
+    /// Whichever of the three fits best.
+    Auto,
+}
+
+/// Where a collapse may put the merged vertex.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Placement {
+    /// Wherever the energy likes best.
+    #[default]
+    Optimal,
+    /// At one end of the edge, so that every level's vertices are vertices of the original.
+    Endpoint,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { energy: METHODS[0].name.into(), parameters: BTreeMap::new(), lock_border: false }
+        Self {
+            energy: METHODS[0].name.into(),
+            parameters: BTreeMap::new(),
+            lock_border: false,
+            symmetry: None,
+            placement: Placement::Optimal,
+            min_compactness: 0.0,
+            max_valence: None,
+            prune: false,
+        }
     }
 }
 
@@ -69,6 +113,16 @@ impl Options {
         Ok(())
     }
 
+    pub(crate) fn validate(&self) -> Result<()> {
+        if !(0.0..=1.0).contains(&self.min_compactness) {
+            Err(Error::Invalid(format!("the least compactness must be from 0 to 1, not {}", self.min_compactness)))
+        } else if self.max_valence.is_some_and(|valence| valence < 3) {
+            Err(Error::Invalid("the largest valence must be at least 3".into()))
+        } else {
+            Ok(())
+        }
+    }
+
     pub(crate) fn method(&self) -> &'static Method {
         METHODS.iter().find(|method| method.name == self.energy).unwrap_or(&METHODS[0])
     }
@@ -82,6 +136,23 @@ impl Options {
     pub(crate) fn value(&self, parameter: &Parameter) -> f64 {
         let value = self.parameters.get(parameter.name).copied().unwrap_or(parameter.default);
         value.clamp(*parameter.range.start(), *parameter.range.end())
+    }
+
+    /// The energy's name, and whatever differs from its defaults.
+    pub(crate) fn label(&self) -> String {
+        let parameters =
+            self.parameters.iter().map(|(name, value)| format!("{name}={}", crate::words::significant(*value)));
+        let switches = [
+            (self.lock_border, "locked border".into()),
+            (self.symmetry.is_some(), "symmetric".into()),
+            (self.placement == Placement::Endpoint, "endpoints".into()),
+            (self.min_compactness > 0.0, format!("compactness {}", crate::words::significant(self.min_compactness))),
+            (self.max_valence.is_some(), format!("valence {}", self.max_valence.unwrap_or(0))),
+            (self.prune, "pruned".into()),
+        ];
+        let changes: Vec<String> =
+            parameters.chain(switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1)).collect();
+        if changes.is_empty() { self.energy.clone() } else { format!("{} ({})", self.energy, changes.join(", ")) }
     }
 
     pub(crate) fn to_json(&self) -> serde_json::Value {

@@ -2,10 +2,9 @@
 
 use super::widgets;
 use crate::editor::command::{ACTIONS, Action, Command};
-use crate::editor::dialog::{Dialog, ExportForm, ExportKind, typed_path};
-use crate::editor::document::Source;
+use crate::editor::dialog::{Dialog, ExportForm, Purpose, typed_path};
 use crate::editor::state::Editor;
-use crate::{io, words};
+use crate::{compare, io, words};
 use eframe::egui::{self, Align, Key, Layout, Ui};
 
 const MOUSE: [(&str, &str); 4] = [
@@ -30,7 +29,7 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
     let shown = modal.show(context, |ui| {
         ui.set_width(520.0);
         match &mut dialog {
-            Dialog::Open { path } => open(ui, editor, path),
+            Dialog::Open { purpose, path } => open(ui, editor, *purpose, path),
             Dialog::Export(form) => export(ui, editor, form),
             Dialog::Help => help(ui),
         }
@@ -65,14 +64,14 @@ fn buttons(ui: &mut Ui, confirm: &str, can_confirm: bool) -> Answer {
     row.inner
 }
 
-fn open(ui: &mut Ui, editor: &mut Editor, path: &mut String) -> Answer {
-    widgets::heading(ui, "Open by path");
-    ui.weak(format!("Lodsmith reads .{} files. You can also drop one on the window.", io::READABLE.join(", .")));
+fn open(ui: &mut Ui, editor: &mut Editor, purpose: Purpose, path: &mut String) -> Answer {
+    widgets::heading(ui, if purpose == Purpose::OpenInPane { "Open another tool's mesh" } else { "Open by path" });
+    ui.weak(format!("Lodsmith reads .{} files.", io::READABLE.join(", .")));
     let is_entered = ui.horizontal(|ui| path_field(ui, path, f32::INFINITY)).inner;
     let has_path = !path.trim().is_empty();
     let answer = buttons(ui, "Open", has_path);
     if answer == Answer::Confirmed || (is_entered && has_path) {
-        editor.queue.push(Command::Open(Source::file(typed_path(path))));
+        editor.queue.push(Command::opening(purpose, typed_path(path)));
         return Answer::Confirmed;
     }
     answer
@@ -80,13 +79,21 @@ fn open(ui: &mut Ui, editor: &mut Editor, path: &mut String) -> Answer {
 
 /// The dialog closes only when the export has succeeded.
 fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
-    let Some(scene) = &editor.scene else { return Answer::Dismissed };
+    let Some((scene, built)) = editor.scene.as_ref().and_then(|scene| Some((scene, scene.active()?))) else {
+        return Answer::Dismissed;
+    };
     widgets::heading(ui, "Export");
     let extension = io::extension(&typed_path(&form.path));
-    let level = format!("This level, {}", words::faces(scene.pane.playback.faces()));
-    let rows = [(level.as_str(), io::WRITABLE), ("Every level", &["pm"])];
+    let level =
+        format!("{} of {}", words::faces(built.playback.faces()), words::excerpt(&built.label()).trim_matches('"'));
+    let rows = [
+        (level.as_str(), io::WRITABLE),
+        ("Every level", &["pm"]),
+        ("The error curves", compare::FORMATS),
+        ("A picture of the panes", &["png"]),
+    ];
     egui::Grid::new("formats").show(ui, |ui| {
-        for (label, formats) in rows.into_iter().take(if scene.pane.built.is_some() { 2 } else { 1 }) {
+        for (label, formats) in rows.into_iter().filter(|row| row.1 != ["pm"] || built.content.options().is_some()) {
             ui.label(label);
             for format in formats {
                 if ui.radio(extension == *format, format.to_uppercase()).clicked() {
@@ -125,9 +132,8 @@ fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
     let answer = buttons(ui, if exists && !is_writing { "Replace" } else { "Export" }, !is_writing);
     // Enter alone never replaces a file.
     if answer == Answer::Confirmed || (row.inner && !exists && !is_writing) {
-        let kind = if io::extension(&path) == "pm" { ExportKind::AllLevels } else { ExportKind::Level };
         form.failure = None;
-        editor.queue.push(Command::Export(kind, path));
+        editor.queue.push(Command::Export(path));
         return Answer::Waiting;
     }
     answer

@@ -1,28 +1,110 @@
-//! The numbers for the level that is shown.
+//! The numbers for each pane's level, and the polish of the active one.
 
 use super::widgets;
+use crate::compare::{Column, Metric};
+use crate::editor::command::{Action, Command};
 use crate::editor::notices::sentence;
+use crate::editor::setup::Matching;
 use crate::editor::state::Editor;
 use crate::{simplify, words};
-use eframe::egui::Ui;
+use eframe::egui::{self, Color32, RichText, Ui};
 
-pub fn show(ui: &mut Ui, editor: &Editor) {
-    let Some(pane) = editor.scene.as_ref().map(|scene| &scene.pane) else { return };
-    let Some(built) = &pane.built else { return };
-    let unit = editor.settings.error_unit;
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.separator();
-    widgets::heading(ui, "This level");
-    let mut rows = vec![("Faces", words::grouped(pane.playback.faces()))];
-    if let Some((distance, is_measured)) = pane.error() {
-        let text = |length| {
-            format!("{}{}", if is_measured { "" } else { "about " }, unit.text(unit.convert(length, &distance)))
-        };
-        rows.extend([("RMS error", text(distance.rms)), ("Hausdorff", text(distance.hausdorff))]);
-        rows.extend(distance.vertical.map(|length| ("Vertical", text(length))));
+    egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        matching(ui, editor);
+        table(ui, editor);
+        polish(ui, editor);
+        let coarsest = editor.scene.as_ref().and_then(|scene| scene.lead()).filter(|lead| lead.playback.level() == 0);
+        if let Some(lead) = coarsest {
+            ui.add(egui::Label::new(RichText::new(sentence(&simplify::shortfall(lead.levels()))).weak()).wrap());
+        }
+    });
+}
+
+fn matching(ui: &mut Ui, editor: &mut Editor) {
+    let Some(scene) = &editor.scene else { return };
+    if scene.panes.len() == 1 {
+        widgets::heading(ui, "This level");
+        return;
     }
-    rows.extend(built.seconds.map(|seconds| ("All levels in", format!("{} s", words::significant(seconds)))));
-    widgets::facts(ui, "figures", rows);
-    if pane.playback.level() == 0 {
-        ui.weak(sentence(&simplify::shortfall(pane.levels())));
+    let mut setup = scene.setup.clone();
+    ui.horizontal(|ui| {
+        widgets::heading(ui, "Match by");
+        ui.selectable_value(&mut setup.matching, Matching::Faces, "face count")
+            .on_hover_text("Give every pane the same number of faces");
+        ui.selectable_value(&mut setup.matching, Matching::Error, "error")
+            .on_hover_text("Give every pane the active one's error, and see which needs the fewest faces");
+    });
+    if setup != scene.setup {
+        editor.queue.push(Command::SetSetup(Box::new(setup)));
     }
+}
+
+/// A column a pane. Figures that are read off the curve are faint until they have been measured.
+fn table(ui: &mut Ui, editor: &Editor) {
+    let Some(scene) = &editor.scene else { return };
+    let best_colour =
+        if ui.visuals().dark_mode { Color32::from_rgb(0x7B, 0xDC, 0x9C) } else { Color32::from_rgb(0x0B, 0x72, 0x38) };
+    let panes = scene.panes.iter().enumerate().filter_map(|(index, pane)| Some((index, pane.built.as_ref()?)));
+    let panes: Vec<_> = panes.filter_map(|(index, built)| Some((index, built, built.figures()?))).collect();
+    let entrants: Vec<_> = panes.iter().map(|(_, built, (figures, _))| (*figures, built.seconds_taken())).collect();
+    // The original would win every error by default.
+    let is_rival = |column: usize| panes[column].1.content != crate::editor::setup::Content::Original;
+    let rivals: Vec<_> = (0..panes.len()).filter(|&column| is_rival(column)).map(|column| entrants[column]).collect();
+
+    egui::Grid::new("figures").min_row_height(16.0).min_col_width(20.0).spacing([8.0, 3.0]).show(ui, |ui| {
+        if scene.panes.len() > 1 {
+            ui.label("");
+            for (index, built, _) in &panes {
+                ui.label(
+                    RichText::new(format!("Pane {}", index + 1))
+                        .color(widgets::colour(crate::compare::COLOURS[*index])),
+                )
+                .on_hover_text(built.label());
+            }
+            ui.end_row();
+        }
+        for column in Column::ALL {
+            let label = ui.weak(column.label(scene.document.mesh.common.grid.is_some()));
+            if column == Column::Quality {
+                label.on_hover_text("How well shaped the triangles are on average: 1 is equilateral, 0 is flat");
+            }
+            let mut marks = column.cells(&rivals, editor.settings.error_unit).into_iter().map(|cell| cell.1);
+            for (index, (text, _)) in column.cells(&entrants, editor.settings.error_unit).into_iter().enumerate() {
+                let (is_best, is_measured) = (is_rival(index) && marks.next() == Some(true), panes[index].2.1);
+                let text = RichText::new(text).size(12.0);
+                match (is_measured || column == Column::Faces, is_best) {
+                    (false, _) => ui.label(text.weak()),
+                    (true, true) => {
+                        ui.label(text.color(best_colour).underline()).on_hover_text("The best of the panes")
+                    }
+                    (true, false) => ui.label(text),
+                };
+            }
+            ui.end_row();
+        }
+    });
+}
+
+fn polish(ui: &mut Ui, editor: &mut Editor) {
+    let Some(built) = editor.scene.as_ref().and_then(|scene| scene.panes[scene.active].simplified()) else { return };
+    let Some(polished) = &built.polished else { return widgets::action_button(ui, editor, Action::Polish) };
+    let before = built.curve.at(built.playback.faces()).map(|(figures, _)| Metric::Rms.of(&figures.distance));
+    ui.horizontal(|ui| {
+        for (is_after, label) in [(false, "Before"), (true, "After")] {
+            let button = ui
+                .selectable_label(polished.is_shown == is_after, label)
+                .on_hover_text(Action::TogglePolished.about().tooltip);
+            if button.clicked() && polished.is_shown != is_after {
+                editor.queue.push(Command::Do(Action::TogglePolished));
+            }
+        }
+        if let Some(before) = before {
+            ui.label(format!(
+                "{} less RMS error",
+                words::percent((100.0 * (1.0 - polished.figures.distance.rms / before)).round() / 100.0)
+            ));
+        }
+    });
 }

@@ -1,9 +1,10 @@
 //! The slider over all the levels, and the fields that take a typed target.
 
 use super::widgets::{self, typed_field};
+use crate::compare::{ErrorUnit, Metric};
 use crate::editor::command::{Action, Command};
 use crate::editor::notices::Tone;
-use crate::editor::settings::{ErrorUnit, LONGEST_MORPH_SECONDS};
+use crate::editor::settings::LONGEST_MORPH_SECONDS;
 use crate::editor::state::Editor;
 use crate::simplify::Target;
 use crate::words;
@@ -11,7 +12,7 @@ use eframe::egui::{self, Align, Button, Layout, Slider, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let Some(scene) = &editor.scene else { return };
-    let (has_levels, is_playing) = (scene.pane.built.is_some(), scene.slider.is_playing());
+    let (has_levels, is_playing) = (scene.lead().is_some(), scene.slider.is_playing());
     ui.horizontal(|ui| {
         let play = Button::new(if is_playing { "Pause" } else { "Play" }).min_size(egui::vec2(60.0, 24.0));
         widgets::action(ui, editor, Action::TogglePlay, play);
@@ -23,7 +24,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             widgets::action(
                 ui,
                 editor,
-                Action::ExportLevel,
+                Action::Export(""),
                 widgets::primary_button("Export…").min_size(egui::vec2(90.0, 24.0)),
             );
             ui.add_space(12.0);
@@ -53,9 +54,12 @@ fn slider(ui: &mut Ui, editor: &mut Editor) {
 
 fn targets(ui: &mut Ui, editor: &mut Editor) {
     let Some(scene) = &editor.scene else { return };
-    let (faces, unit) = (scene.pane.playback.faces(), editor.settings.error_unit);
+    let (faces, unit) = (scene.lead_faces(), editor.settings.error_unit);
     let share = words::percent(faces as f64 / scene.document.mesh.faces.len() as f64);
-    let error = scene.pane.error().map(|(distance, _)| unit.text(unit.convert(distance.largest(), &distance)));
+    let error = scene
+        .lead()
+        .and_then(|lead| lead.figures())
+        .map(|(figures, _)| unit.text(unit.value(Metric::Largest, &figures.distance)));
 
     let typed_faces = typed_field(
         ui,

@@ -2,13 +2,15 @@
 
 use super::widgets;
 use crate::editor::command::{Action, Command};
-use crate::editor::document::{Source, file_name};
+use crate::editor::document::Source;
 use crate::editor::samples::SAMPLES;
 use crate::editor::state::Editor;
 use crate::editor::viewport::UpAxis;
+use crate::words::file_name;
 use eframe::egui::{self, Button, Ui};
 
-const SWITCHES: [Action; 3] = [Action::ToggleWireframe, Action::ToggleFlatShading, Action::ToggleColours];
+const SWITCHES: [Action; 4] =
+    [Action::ToggleWireframe, Action::ToggleFlatShading, Action::ToggleColours, Action::ToggleHeatMap];
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     egui::MenuBar::new().ui(ui, |ui| {
@@ -18,6 +20,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         ui.menu_button("Level", |ui| {
             items(ui, editor, &[Action::TogglePlay, Action::Coarser, Action::Finer, Action::Halve, Action::Double]);
             items(ui, editor, &[Action::Coarsest, Action::Finest]);
+            ui.separator();
+            items(ui, editor, &[Action::Polish, Action::TogglePolished]);
         });
         ui.menu_button("View", |ui| {
             items(ui, editor, &SWITCHES);
@@ -26,6 +30,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         });
         ui.menu_button("Help", |ui| items(ui, editor, &[Action::ShowHelp]));
         if let Some(current) = editor.scene.as_ref().map(|scene| scene.camera.up) {
+            ui.separator();
+            ui.weak("Panes");
+            [1, 2, 4].into_iter().for_each(|count| widgets::action_button(ui, editor, Action::ShowPanes(count)));
             ui.separator();
             SWITCHES.into_iter().for_each(|switch| widgets::action_button(ui, editor, switch));
             ui.separator();
@@ -70,7 +77,7 @@ fn file_menu(ui: &mut Ui, editor: &mut Editor) {
         });
     });
     ui.separator();
-    items(ui, editor, &[Action::ExportLevel, Action::ExportLevels]);
+    items(ui, editor, &["", "pm", "svg", "png"].map(Action::Export));
     ui.separator();
     items(ui, editor, &[Action::Quit]);
 }

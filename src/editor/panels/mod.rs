@@ -3,9 +3,11 @@
 mod dialogs;
 mod error_plot;
 mod figures;
+mod legend;
 mod level_bar;
 mod menu;
 mod model;
+mod panes;
 mod simplifier;
 mod view;
 mod widgets;
@@ -52,7 +54,7 @@ pub fn show(ui: &mut egui::Ui, editor: &mut Editor, renderer: Option<&mut Render
                 simplifier::show(ui, editor);
             });
         });
-        Panel::right("error").frame(padded).default_size(310.0).size_range(250.0..=700.0).show(ui, |ui| {
+        Panel::right("error").frame(padded).default_size(320.0).size_range(250.0..=700.0).show(ui, |ui| {
             error_plot::show(ui, editor);
             figures::show(ui, editor);
         });

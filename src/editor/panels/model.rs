@@ -37,6 +37,6 @@ pub fn show(ui: &mut Ui, editor: &Editor) {
     widgets::facts(ui, "model", rows);
 
     for warning in &document.warnings {
-        ui.label(RichText::new(sentence(warning)).size(11.5).color(ui.visuals().warn_fg_color));
+        widgets::warning(ui, &sentence(warning));
     }
 }

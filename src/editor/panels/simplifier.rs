@@ -1,54 +1,98 @@
-//! The energy and its parameters.
+//! What the active pane shows: an energy with its parameters and limits, or a fixed mesh.
 
 use super::widgets;
+use crate::compare::COLOURS;
 use crate::editor::command::{Action, Command};
+use crate::editor::notices::sentence;
+use crate::editor::setup::Content;
 use crate::editor::state::Editor;
 use crate::mesh::Mesh;
-use crate::simplify::{Kind, METHODS, Options, Parameter};
+use crate::simplify::{Kind, METHODS, Options, Parameter, Placement, Symmetry};
 use crate::words;
 use eframe::egui::{self, Slider, Ui};
 
+/// What a newly ticked valence limit starts at.
+const USUAL_VALENCE: usize = 9;
+
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let Some(scene) = &editor.scene else { return };
-    let heading = widgets::heading(ui, "Simplifier");
-    let mut options = scene.pane.options.clone();
-    let chooser =
-        egui::ComboBox::from_id_salt("energy").width(ui.available_width()).selected_text(options.method().label);
-    let chooser = chooser.show_ui(ui, |ui| {
-        for method in METHODS {
-            let is_current = method.name == options.method().name;
-            if ui.selectable_label(is_current, method.label).on_hover_text(method.summary).clicked() && !is_current {
-                options.switch_to(method);
+    let heading = ui.horizontal(|ui| {
+        let heading = widgets::heading(ui, "Simplifier");
+        for (index, colour) in
+            COLOURS.into_iter().enumerate().take(if scene.panes.len() > 1 { scene.panes.len() } else { 0 })
+        {
+            if widgets::pane_tab(ui, index, colour, index == scene.active).clicked() {
+                editor.queue.push(Command::Activate(index));
             }
         }
+        heading
     });
-    chooser
-        .response
-        .labelled_by(heading.id)
-        .on_hover_text("The energy: how the simplifier judges which edge to collapse next");
-    ui.weak(options.method().summary);
+    let mut setup = scene.setup.clone();
+    let content = &mut setup.contents[scene.active];
+    chooser(ui, content, &mut editor.queue).labelled_by(heading.inner.id);
+    match content {
+        Content::Simplifier(options) => {
+            ui.weak(options.method().summary);
+            ui.spacing_mut().slider_width = (ui.available_width() - 76.0).max(60.0);
+            parameters(ui, options, &scene.document.mesh);
+            ui.checkbox(&mut options.lock_border, "Lock the border").on_hover_text(
+                "Keep every vertex of an open border where it is, so that neighbouring tiles still meet.",
+            );
+            ui.collapsing("Symmetry and limits", |ui| limits(ui, options));
+            let plain = Options::with_energy(options.method().name).unwrap_or_default();
+            if *options != plain && ui.button("Reset").on_hover_text("Go back to this energy's defaults").clicked() {
+                *options = plain;
+            }
+        }
+        Content::Original => {
+            _ = ui.weak("This pane shows the model as it was opened. Choose an energy to simplify it.")
+        }
+        Content::Other(_) => _ = ui.weak("This mesh is measured against the model, and plotted as a point."),
+    }
+    for warning in scene.active().iter().flat_map(|built| built.levels().warnings()) {
+        widgets::warning(ui, &sentence(warning));
+    }
+    if setup != scene.setup {
+        editor.queue.push(Command::SetSetup(Box::new(setup)));
+    }
+}
 
-    parameters(ui, &mut options, &scene.document.mesh);
-    ui.checkbox(&mut options.lock_border, "Lock the border")
-        .on_hover_text("Keep every vertex of an open border where it is, so that neighbouring tiles still meet.");
-    if options != Options::default() && ui.button("Reset").on_hover_text("Go back to the default simplifier").clicked()
-    {
-        options = Options::default();
-    }
-    if options != scene.pane.options {
-        editor.queue.push(Command::SetOptions(options));
-    }
-    if scene.pane.built.is_none() && scene.pane.building.is_none() {
-        widgets::action(ui, editor, Action::Rebuild, widgets::primary_button("Build the levels"));
-    }
+fn chooser(ui: &mut Ui, content: &mut Content, queue: &mut Vec<Command>) -> egui::Response {
+    let current = match content {
+        Content::Simplifier(options) => options.method().label.to_owned(),
+        Content::Original => "The original".into(),
+        Content::Other(other) => other.name.clone(),
+    };
+    let chooser = egui::ComboBox::from_id_salt("energy")
+        .width(ui.available_width())
+        .height(400.0)
+        .truncate()
+        .selected_text(current);
+    let chooser = chooser.show_ui(ui, |ui| {
+        for method in METHODS {
+            let is_current = content.options().is_some_and(|options| options.method().name == method.name);
+            if ui.selectable_label(is_current, method.label).on_hover_text(method.summary).clicked() && !is_current {
+                let mut options = content.options().cloned().unwrap_or_default();
+                options.switch_to(method);
+                *content = Content::Simplifier(options);
+            }
+        }
+        ui.separator();
+        ui.selectable_value(content, Content::Original, "The original");
+        let about = Action::BrowseForPane.about();
+        if ui.selectable_label(matches!(content, Content::Other(_)), about.label).on_hover_text(about.tooltip).clicked()
+        {
+            queue.push(Command::Do(about.action));
+        }
+    });
+    chooser.response.on_hover_text("The energy: how the simplifier judges which edge to collapse next")
 }
 
 fn parameters(ui: &mut Ui, options: &mut Options, mesh: &Mesh) {
     let applies = |parameter: &&Parameter| !matches!(parameter.kind, Kind::WeightOf(attribute) if mesh.channel(attribute).is_none());
-    ui.spacing_mut().slider_width = (ui.available_width() - 64.0).max(60.0);
     for parameter in options.method().parameters.iter().filter(applies) {
         let mut value = options.value(parameter);
-        let slider = Slider::new(&mut value, parameter.range.clone()).update_while_editing(false);
+        let slider = Slider::new(&mut value, parameter.range.clone());
         let slider = match parameter.kind {
             Kind::Weight | Kind::WeightOf(_) => {
                 slider.logarithmic(true).smallest_positive(0.01).custom_formatter(|value, _| words::significant(value))
@@ -56,14 +100,41 @@ fn parameters(ui: &mut Ui, options: &mut Options, mesh: &Mesh) {
             Kind::Count => slider.integer(),
             Kind::Degrees => slider.integer().suffix("°"),
         };
-        let changed = ui.scope(|ui| {
-            ui.spacing_mut().item_spacing.y = 0.0;
-            let label = ui.label(parameter.label).on_hover_text(parameter.help);
-            ui.add(slider).labelled_by(label.id).on_hover_text(parameter.help).changed()
-        });
-        if changed.inner {
+        if widgets::knob(ui, parameter.label, parameter.help, slider).changed() {
             // The slider keeps to the range, so this cannot fail.
             _ = options.set(parameter.name, value);
         }
+    }
+}
+
+fn limits(ui: &mut Ui, options: &mut Options) {
+    ui.label("Keep mirror symmetry")
+        .on_hover_text("A symmetric model stays symmetric at every level: mirrored edges collapse together.");
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        let choices = [
+            (None, "Off"),
+            (Some(Symmetry::Auto), "Auto"),
+            (Some(Symmetry::X), "X"),
+            (Some(Symmetry::Y), "Y"),
+            (Some(Symmetry::Z), "Z"),
+        ];
+        choices.into_iter().for_each(|(choice, label)| _ = ui.selectable_value(&mut options.symmetry, choice, label));
+    });
+    let mut keeps_vertices = options.placement == Placement::Endpoint;
+    ui.checkbox(&mut keeps_vertices, "Keep original vertices")
+        .on_hover_text("Never move a vertex, so that every level uses a subset of the original's.");
+    options.placement = if keeps_vertices { Placement::Endpoint } else { Placement::Optimal };
+    ui.checkbox(&mut options.prune, "Let small parts vanish")
+        .on_hover_text("Remove separate parts once they are smaller than the error, to reach fewer faces.");
+
+    let help = "No new face is thinner than this: 0 allows any sliver, and 1 only equilateral triangles.";
+    widgets::knob(ui, "Least compactness", help, Slider::new(&mut options.min_compactness, 0.0..=1.0));
+    let (mut is_limited, help) =
+        (options.max_valence.is_some(), "No vertex gets more neighbours than this, unless it already had.");
+    ui.checkbox(&mut is_limited, "Limit the valence").on_hover_text(help);
+    options.max_valence = is_limited.then(|| options.max_valence.unwrap_or(USUAL_VALENCE));
+    if let Some(valence) = &mut options.max_valence {
+        widgets::knob(ui, "Most neighbours", help, Slider::new(valence, 3..=24).clamping(egui::SliderClamping::Edits));
     }
 }

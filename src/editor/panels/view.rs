@@ -1,36 +1,21 @@
 //! The middle of the window: the model, with progress and messages over it.
 
-use super::{menu, widgets};
+use super::{menu, panes, widgets};
 use crate::editor::command::Action;
 use crate::editor::notices::{SUCCESS_SECONDS, Tone};
 use crate::editor::state::Editor;
-use crate::editor::viewport::{self, Renderer};
-use eframe::egui::{self, Align, Align2, FontId, Layout, Rect, Sense, Ui, UiBuilder};
+use crate::editor::viewport::Renderer;
+use eframe::egui::{self, Align, Align2, FontId, Layout, Rect, Ui, UiBuilder};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, renderer: Option<&mut Renderer>) {
     let rect = ui.max_rect();
-    if let Some(scene) = &mut editor.scene {
-        let response = ui.interact(rect, ui.scope_id().with("viewport"), Sense::CLICK | Sense::DRAG);
-        ui.ctx().accesskit_node_builder(response.id, |node| node.set_label("Viewport"));
-        viewport::navigate(ui, &response, scene);
-        if let Some(renderer) = renderer {
-            renderer.show(ui, rect, scene, &editor.settings);
-        }
-        if scene.pane.built.is_some() && scene.pane.playback.level() == scene.pane.levels().finest_level() {
-            let (place, colour) = (rect.center_bottom() - egui::vec2(0.0, 12.0), ui.visuals().text_color());
-            ui.painter().text(
-                place,
-                Align2::CENTER_BOTTOM,
-                "This is the original. Drag the slider below to simplify it.",
-                FontId::proportional(14.0),
-                colour,
-            );
-        }
-    } else {
-        ui.painter().rect_filled(rect, 0.0, ui.visuals().panel_fill);
-        if editor.opening.is_none() {
-            welcome(ui, editor, rect);
-        }
+    editor.view_rect = rect;
+    ui.painter().rect_filled(rect, 0.0, ui.visuals().panel_fill);
+    panes::show(ui, editor, renderer);
+    if editor.is_posing() {
+        return;
+    } else if editor.scene.is_none() && editor.opening.is_none() {
+        welcome(ui, editor, rect);
     }
     let column =
         Rect::from_center_size(rect.center(), egui::vec2((rect.width() - 24.0).min(520.0), rect.height() - 24.0));
@@ -69,13 +54,9 @@ fn banner(ui: &mut Ui, stroke: egui::Color32, contents: impl FnOnce(&mut Ui)) {
 }
 
 fn progress(ui: &mut Ui, editor: &mut Editor) {
-    let scene = editor.scene.as_ref();
     let opening = editor.opening.as_ref().map(|_| (format!("Opening {}…", editor.opening_name), 0.0));
-    let building =
-        scene.and_then(|scene| scene.pane.building.as_ref()).map(|job| ("Building the levels…".into(), job.fraction()));
-    let searching =
-        scene.and_then(|scene| scene.slider.search.as_ref()).map(|job| ("Finding the level…".into(), job.fraction()));
-    if let Some((text, fraction)) = opening.or(building).or(searching) {
+    let work = editor.scene.as_ref().and_then(|scene| scene.work()).map(|(text, fraction)| (text.into(), fraction));
+    if let Some((text, fraction)) = opening.or(work) {
         banner(ui, ui.visuals().window_stroke.color, |ui| {
             widgets::action_button(ui, editor, Action::Cancel);
             ui.add(egui::ProgressBar::new(fraction).text(text));

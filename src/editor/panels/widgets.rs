@@ -8,6 +8,32 @@ pub fn heading(ui: &mut Ui, text: &str) -> Response {
     ui.label(RichText::new(text).size(15.0).strong())
 }
 
+pub fn warning(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(text).size(11.5).color(ui.visuals().warn_fg_color));
+}
+
+pub fn colour([red, green, blue]: [u8; 3]) -> egui::Color32 {
+    egui::Color32::from_rgb(red, green, blue)
+}
+
+pub fn pane_tab(ui: &mut Ui, index: usize, rgb: [u8; 3], is_active: bool) -> Response {
+    let (ink, fill) =
+        if is_active { (egui::Color32::BLACK, colour(rgb)) } else { (colour(rgb), egui::Color32::TRANSPARENT) };
+    let response = ui.add(Button::new(RichText::new((index + 1).to_string()).color(ink)).fill(fill));
+    ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(format!("Pane {}", index + 1)));
+    response.on_hover_text("Set up this pane. Clicking in a pane chooses it too.")
+}
+
+/// A slider under its label.
+pub fn knob(ui: &mut Ui, label: &str, help: &str, slider: egui::Slider) -> Response {
+    let knob = ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let label = ui.label(label).on_hover_text(help);
+        ui.add(slider.update_while_editing(false)).labelled_by(label.id).on_hover_text(help)
+    });
+    knob.inner
+}
+
 pub fn primary_button(text: &str) -> Button<'static> {
     Button::new(RichText::new(text).color(egui::Color32::WHITE)).fill(super::ACCENT)
 }

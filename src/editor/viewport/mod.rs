@@ -8,4 +8,4 @@ mod renderer;
 
 pub use camera::{Camera, Placement, UpAxis};
 pub use navigation::navigate;
-pub use renderer::Renderer;
+pub use renderer::{Overlay, RAMP, Renderer};

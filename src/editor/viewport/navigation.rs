@@ -1,6 +1,6 @@
 //! Mouse gestures in a view.
 
-use crate::editor::state::Scene;
+use crate::editor::scene::Scene;
 use eframe::egui::{self, PointerButton, Pos2, Rect, Response, Ui};
 use glam::{Vec2, Vec3};
 
@@ -8,7 +8,7 @@ const RADIANS_A_POINT: f32 = 0.008;
 /// The wheel's travel, in points, that brings the model `e` times closer.
 const POINTS_A_ZOOM: f32 = 300.0;
 
-pub fn navigate(ui: &Ui, response: &Response, scene: &mut Scene) {
+pub fn navigate(ui: &Ui, response: &Response, scene: &mut Scene, pane: usize) {
     let rect = response.rect;
     let (scroll, pinch, shift, pressed_at) = ui.input(|input| {
         (input.smooth_scroll_delta.y, input.zoom_delta(), input.modifiers.shift, input.pointer.press_origin())
@@ -16,7 +16,7 @@ pub fn navigate(ui: &Ui, response: &Response, scene: &mut Scene) {
     // Finding the point takes a pass over every face, so it is kept for as long as a gesture lasts.
     let anchor = |scene: &Scene, pointer: Pos2| {
         let kept = ui.data(|data| data.get_temp::<(Pos2, Vec3)>(response.id)).filter(|kept| kept.0 == pointer);
-        let point = kept.map_or_else(|| point_under(scene, rect, pointer), |kept| kept.1);
+        let point = kept.map_or_else(|| point_under(scene, pane, rect, pointer), |kept| kept.1);
         ui.data_mut(|data| data.insert_temp(response.id, (pointer, point)));
         point
     };
@@ -42,11 +42,12 @@ fn view_offset(rect: Rect, points: egui::Vec2) -> Vec2 {
 }
 
 /// The surface under the cursor or, beside the model, the middle of the view at the model's depth.
-fn point_under(scene: &Scene, rect: Rect, pointer: Pos2) -> Vec3 {
+fn point_under(scene: &Scene, pane: usize, rect: Rect, pointer: Pos2) -> Vec3 {
     let (camera, placement) = (&scene.camera, &scene.document.placement);
     let direction = camera.ray(view_offset(rect, pointer - rect.center()));
     let to_model = |vector: Vec3| camera.upright().inverse() * vector / placement.scale;
-    match scene.pane.playback.hit((to_model(camera.eye()) + placement.centre).into(), to_model(direction).into()) {
+    let (start, along) = (to_model(camera.eye()) + placement.centre, to_model(direction));
+    match scene.panes[pane].built.as_ref().and_then(|built| built.shown().hit(start.into(), along.into())) {
         Some(depth) => camera.eye() + direction * depth,
         None => camera.eye() + camera.ray(Vec2::ZERO) * camera.depth_of(Vec3::ZERO).max(0.1),
     }

@@ -2,10 +2,12 @@
 //!
 //! A new one is a file here and a line in [`METHODS`]. Both fronts pick it up from there.
 
-mod form;
+mod edge_length;
+mod hoppe;
+mod memoryless;
 mod quadric;
+mod realtime;
 mod springs;
-mod wedge_error;
 
 use super::Options;
 use super::engine::{Collapse, Edge, Patch, Surface};
@@ -15,7 +17,8 @@ use crate::progressive::ProgressiveMesh;
 use std::ops::RangeInclusive;
 
 /// The first is the default.
-pub(crate) const METHODS: &[Method] = &[quadric::METHOD, springs::METHOD];
+pub(crate) const METHODS: &[Method] =
+    &[quadric::METHOD, memoryless::METHOD, hoppe::METHOD, realtime::METHOD, edge_length::METHOD, springs::METHOD];
 
 /// An energy as the user meets it.
 pub(crate) struct Method {
@@ -50,7 +53,13 @@ pub(super) trait Energy: Sync {
     /// Working data for one patch.
     type Local: Send;
     /// What a patch hands on to later rounds.
-    type Memory: Send;
+    type Memory: Send + Default;
+
+    /// Whether a vertex always collapses onto a neighbour. The estimate must then hold for both
+    /// directions.
+    const ENDPOINTS_ONLY: bool = false;
+    /// Whether the collapses of one round must have neighbourhoods that do not overlap.
+    const DISJOINT_ROUNDS: bool = false;
 
     fn open(&self, patch: &Patch) -> Self::Local;
 
@@ -58,13 +67,20 @@ pub(super) trait Energy: Sync {
     /// is queued again at its full cost.
     fn estimate(&self, local: &Self::Local, patch: &Patch, edge: Edge) -> f32;
 
+    /// Where a vertex must collapse onto a neighbour, the direction that costs less is tried first.
+    fn direction_cost(&self, local: &Self::Local, patch: &Patch, edge: Edge) -> f32 {
+        self.estimate(local, patch, edge)
+    }
+
     /// Sets the collapse's position and wedge values within its freedom, and returns its cost.
     fn place(&self, local: &mut Self::Local, patch: &Patch, collapse: &mut Collapse) -> f32;
 
     /// Called once the patch has carried out the collapse that was placed last.
-    fn commit(&self, local: &mut Self::Local, patch: &Patch, collapse: &Collapse);
+    fn commit(&self, _local: &mut Self::Local, _patch: &Patch, _collapse: &Collapse) {}
 
-    fn close(&self, local: Self::Local, patch: &Patch) -> Self::Memory;
+    fn close(&self, _local: Self::Local, _patch: &Patch) -> Self::Memory {
+        Self::Memory::default()
+    }
 
-    fn remember(&mut self, memory: Self::Memory);
+    fn remember(&mut self, _memory: Self::Memory) {}
 }

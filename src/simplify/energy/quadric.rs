@@ -9,12 +9,12 @@
 //! - The merged vertex is held to the plane on which the volume stays the same (Lindstrom and Turk,
 //!   "Fast and Memory Efficient Polygonal Simplification").
 
-use super::form::Form;
-use super::wedge_error::{WedgeErrors, squared_length_of};
 use super::{Energy, Kind, Method, Parameter};
 use crate::mesh::{Attribute, Channel};
 use crate::simplify::Options;
-use crate::simplify::engine::{self, Collapse, Corner, Edge, Patch, Role, Side, Surface};
+use crate::simplify::engine::{self, Collapse, Corner, Edge, Freedom, Patch, Side, Surface};
+use crate::simplify::fit::Form;
+use crate::simplify::fit::{WedgeErrors, squared_length_of};
 use glam::{DVec3, Vec3A};
 
 const BORDER: Parameter = Parameter {
@@ -164,8 +164,7 @@ impl Energy for Quadric {
         local.wedges.add_error(patch, collapse, &mut form);
         let held = form + volume_change(patch, collapse, ends) * VOLUME_WEIGHT;
         collapse.place_and_blend(patch, held.minimum(edge.freedom, ends, FIRMNESS / VOLUME_WEIGHT).as_vec3a());
-        // A pinned vertex keeps its values too, so that tiles still match where they meet.
-        if !matches!(patch.roles[edge.kept as usize], Role::Pinned(_)) {
+        if edge.freedom != Freedom::Stay {
             local.wedges.fit_values(patch, collapse);
         }
         cost(&form, collapse.position.as_dvec3(), ends)
@@ -176,8 +175,4 @@ impl Energy for Quadric {
         local.vertices[collapse.edge.kept as usize] += removed;
         local.wedges.commit(collapse);
     }
-
-    fn close(&self, _: Local, _: &Patch) {}
-
-    fn remember(&mut self, (): ()) {}
 }

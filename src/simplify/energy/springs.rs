@@ -11,7 +11,7 @@
 use super::{Energy, Kind, Method, Parameter};
 use crate::mesh::curvature::{self, Bend};
 use crate::simplify::Options;
-use crate::simplify::engine::{self, Collapse, Edge, Freedom, Patch, Surface};
+use crate::simplify::engine::{self, Collapse, Edge, Patch, Surface};
 use glam::{DVec3, Vec3A};
 
 const INTERIOR: Parameter = Parameter {
@@ -111,14 +111,11 @@ impl Springs {
     fn best(&self, anchors: &[Anchor], patch: &Patch, edge: Edge) -> (Vec3A, f32) {
         let [first, second] = [edge.kept, edge.removed].map(|vertex| anchors[vertex as usize]);
         let [a, b] = patch.end_points(edge);
-        let position = if let Freedom::At(position) = edge.freedom {
-            position.as_dvec3()
-        } else {
-            // The energy is a parabola along the edge, so the best point is the one nearest its low.
-            let low = (first.joined(second).centre - a).dot(b - a) / a.distance_squared(b);
-            let gaps = self.points - 1.0;
-            a + (b - a) * if gaps > 0.0 { (low.clamp(0.0, 1.0) * gaps).round() / gaps } else { 0.5 }
-        };
+        // The energy is a parabola along the edge, so the best point is the one nearest its low.
+        let low = (first.joined(second).centre - a).dot(b - a) / a.distance_squared(b);
+        let gaps = self.points - 1.0;
+        let share = if gaps > 0.0 { (low.clamp(0.0, 1.0) * gaps).round() / gaps } else { 0.5 };
+        let position = edge.freedom.restrict(a + (b - a) * share, a);
         let change = first.energy(position) + second.energy(position) - first.energy(a) - second.energy(b);
         (position.as_vec3a(), change as f32)
     }

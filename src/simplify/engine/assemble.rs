@@ -1,21 +1,21 @@
 //! Reading the journals backwards, as splits, into a progressive mesh.
 
 use super::journal::{Journal, LayerLog};
-use super::surface::Surface;
+use super::surface::{LiveFace, Surface};
 use crate::mesh::NONE;
 use crate::progressive::{Edit, History, Layer, Recipe};
 use glam::Vec4;
 use std::ops::Range;
 
 /// One layer's renumbering, from the original's indices to the order of appearance.
-struct Renumbering {
+struct Renumbering<'a> {
     new_index: Vec<u32>,
-    last_values: Vec<Vec4>,
+    last_values: &'a [Vec4],
     /// Undoes the engine's scaling.
     factor: f32,
 }
 
-impl Renumbering {
+impl Renumbering<'_> {
     /// A wedge that no split has made yet appears without a parent.
     fn wedge(&mut self, layer: &mut Layer, source: u32) -> u32 {
         if self.new_index[source as usize] == NONE {
@@ -50,56 +50,84 @@ impl Renumbering {
     }
 }
 
-pub fn history(mut surface: Surface, mut rounds: Vec<Vec<Journal>>, recipe: Recipe) -> History {
-    let mesh = surface.mesh;
-    let mut history = History::for_mesh(mesh, recipe);
-    let levels = 1 + rounds.iter().flatten().map(|journal| journal.ranks.len()).sum::<usize>();
-    let mut renumberings = Vec::new();
-    for (index, (layer, last_values)) in history.layers.iter_mut().zip(surface.values.drain(..)).enumerate() {
-        let total = |count: fn(&LayerLog) -> usize| rounds.iter().flatten().map(|j| count(&j.layers[index])).sum();
-        layer.reserve(
-            mesh.faces.len(),
-            last_values.len(),
-            total(|log| log.moved.len()),
-            total(|log| log.edits.len()),
-            levels,
-        );
-        let factor = if index == 0 { surface.scale.recip() } else { 1.0 };
-        renumberings.push(Renumbering { new_index: vec![NONE; last_values.len()], last_values, factor });
+/// Builds a history from the coarse end.
+pub struct Assembler<'a> {
+    surface: &'a Surface<'a>,
+    pub history: History,
+    renumberings: Vec<Renumbering<'a>>,
+    new_face: Vec<u32>,
+}
+
+impl<'a> Assembler<'a> {
+    pub fn new(surface: &'a Surface, rounds: &[Vec<Journal>], recipe: Recipe) -> Self {
+        let faces = surface.mesh.faces.len();
+        let mut history = History::for_mesh(surface.mesh, recipe);
+        let levels = 1 + rounds.iter().flatten().map(|journal| journal.ranks.len()).sum::<usize>();
+        let mut renumberings = Vec::new();
+        for (index, (layer, last_values)) in history.layers.iter_mut().zip(&surface.values).enumerate() {
+            let total = |count: fn(&LayerLog) -> usize| rounds.iter().flatten().map(|j| count(&j.layers[index])).sum();
+            layer.reserve(faces, last_values.len(), total(|log| log.moved.len()), total(|log| log.edits.len()), levels);
+            let factor = if index == 0 { surface.scale.recip() } else { 1.0 };
+            renumberings.push(Renumbering { new_index: vec![NONE; last_values.len()], last_values, factor });
+        }
+        Self { surface, history, renumberings, new_face: vec![NONE; faces] }
     }
 
-    let mut new_face = vec![NONE; mesh.faces.len()];
-    let mut face_count = 0;
-    let mut number_face = |new_face: &mut [u32], parts: &mut Vec<u32>, source: u32| {
-        new_face[source as usize] = face_count;
-        face_count += 1;
-        parts.extend(mesh.face_parts.get(source as usize));
-    };
-    for face in &surface.faces {
-        number_face(&mut new_face, &mut history.face_parts, face.source);
-        let wedges = [face.vertices].into_iter().chain(surface.wedges.iter().map(|all| all[face.source as usize]));
-        for ((layer, renumbering), wedges) in history.layers.iter_mut().zip(&mut renumberings).zip(wedges) {
-            renumbering.add_face(layer, wedges);
+    fn number_faces(&mut self, sources: impl Iterator<Item = u32>) {
+        for (number, source) in (self.history.layers[0].corners.len() as u32..).zip(sources) {
+            self.new_face[source as usize] = number;
+            self.history.face_parts.extend(self.surface.mesh.face_parts.get(source as usize));
         }
     }
-    history.close_level();
-    drop(surface);
 
-    while let Some(journals) = rounds.pop() {
-        for (journal, step) in
-            runs_by_rank(&journals).into_iter().rev().flat_map(|(j, run)| run.rev().map(move |s| (j, s)))
+    /// Adds a level of faces that no collapse removed. After the base mesh, they grow from a point.
+    pub fn add_faces(&mut self, faces: &[LiveFace]) {
+        self.number_faces(faces.iter().map(|face| face.source));
+        if !self.history.face_counts.is_empty() {
+            let (layer, renumbering) = (&mut self.history.layers[0], &mut self.renumberings[0]);
+            let seed = renumbering.wedge(layer, faces[0].vertices[0]);
+            for vertex in faces.iter().flat_map(|face| face.vertices) {
+                if renumbering.new_index[vertex as usize] == NONE {
+                    renumbering.add(layer, vertex, seed, []);
+                }
+            }
+        }
+        for face in faces {
+            let wedges =
+                [face.vertices].into_iter().chain(self.surface.wedges.iter().map(|all| all[face.source as usize]));
+            for ((layer, renumbering), wedges) in self.history.layers.iter_mut().zip(&mut self.renumberings).zip(wedges)
+            {
+                renumbering.add_face(layer, wedges);
+            }
+        }
+        self.history.close_level();
+    }
+
+    pub fn undo(&mut self, journal: &Journal, step: usize) {
+        let faces = journal.faces_of(step);
+        self.number_faces(journal.faces[faces.clone()].iter().copied());
+        for ((layer, renumbering), log) in
+            self.history.layers.iter_mut().zip(&mut self.renumberings).zip(&journal.layers)
         {
-            let faces = journal.faces_of(step);
-            for &source in &journal.faces[faces.clone()] {
-                number_face(&mut new_face, &mut history.face_parts, source);
-            }
-            for ((layer, renumbering), log) in history.layers.iter_mut().zip(&mut renumberings).zip(&journal.layers) {
-                renumbering.undo_step(layer, log, step, faces.clone(), &new_face);
-            }
-            history.close_level();
+            renumbering.undo_step(layer, log, step, faces.clone(), &self.new_face);
         }
+        self.history.close_level();
     }
-    history
+}
+
+/// Frees each round's journals as soon as they are read.
+pub fn history(surface: &Surface, mut rounds: Vec<Vec<Journal>>, recipe: Recipe) -> History {
+    let mut assembler = Assembler::new(surface, &rounds, recipe);
+    assembler.add_faces(&surface.faces);
+    while let Some(journals) = rounds.pop() {
+        steps_backwards(&journals).for_each(|(journal, step)| assembler.undo(journal, step));
+    }
+    assembler.history
+}
+
+/// One round's steps in the order in which they become splits.
+pub fn steps_backwards(journals: &[Journal]) -> impl Iterator<Item = (&Journal, usize)> {
+    runs_by_rank(journals).into_iter().rev().flat_map(|(journal, run)| run.rev().map(move |step| (journal, step)))
 }
 
 /// One round's steps from cheapest to dearest, keeping each patch's own order.

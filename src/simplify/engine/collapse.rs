@@ -12,6 +12,7 @@ use super::journal::Journal;
 use super::patch::{Corner, Patch, Role, Side};
 use crate::mesh::{Attribute, NONE};
 use crate::progressive::{Edit, Limit};
+use crate::simplify::symmetry::Plane;
 use glam::{DVec3, Vec3A, Vec4};
 use smallvec::SmallVec;
 
@@ -20,7 +21,22 @@ use smallvec::SmallVec;
 pub enum Freedom {
     Anywhere,
     OnEdge,
+    InPlane(Plane),
     At(Vec3A),
+    /// The kept vertex and its values stay as they are.
+    Stay,
+}
+
+impl Freedom {
+    /// The allowed point nearest to one on the edge, whose kept end is `kept`.
+    pub fn restrict(self, point: DVec3, kept: DVec3) -> DVec3 {
+        match self {
+            Self::Anywhere | Self::OnEdge => point,
+            Self::InPlane(plane) => plane.project(point),
+            Self::At(position) => position.as_dvec3(),
+            Self::Stay => kept,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +46,16 @@ pub struct Edge {
     /// The edge as a side of one of its faces, in either direction.
     pub side: Corner,
     pub freedom: Freedom,
+}
+
+impl Edge {
+    pub fn staying(self) -> Self {
+        Self { freedom: Freedom::Stay, ..self }
+    }
+
+    pub fn reversed(self) -> Self {
+        Self { kept: self.removed, removed: self.kept, ..self }
+    }
 }
 
 /// The wedges of one channel that become a single wedge of the merged vertex.
@@ -156,8 +182,7 @@ impl Patch {
     }
 
     /// Carries out a collapse that has passed every check.
-    pub(super) fn apply(&mut self, collapse: &Collapse, journal: &mut Journal) {
-        self.record(collapse, journal);
+    pub(super) fn apply(&mut self, collapse: &Collapse) {
         let Edge { kept, removed, .. } = collapse.edge;
         for group in &collapse.wedges {
             self.channels[group.channel].values[group.survivor as usize] = group.value;
@@ -207,7 +232,8 @@ impl Patch {
         ring.1 -= 1;
     }
 
-    fn record(&self, collapse: &Collapse, journal: &mut Journal) {
+    /// Must come before [`Patch::apply`].
+    pub(super) fn record(&self, collapse: &Collapse, journal: &mut Journal) {
         let Edge { kept, removed, .. } = collapse.edge;
         let moved = || self.ring(removed).iter().copied().filter(|corner| !collapse.is_dying(corner.face()));
         let source_corner = |corner: Corner| 3 * self.faces[corner.face()].source + corner.slot() as u32;
@@ -239,11 +265,19 @@ impl Patch {
         }
     }
 
+    /// Whether either end could be the one that is removed.
+    pub(super) fn is_reversible(&self, edge: Edge) -> bool {
+        matches!(
+            (self.roles[edge.kept as usize], self.roles[edge.removed as usize]),
+            (Role::Free, Role::Free) | (Role::Curve(_), Role::Curve(_))
+        )
+    }
+
     /// Which end of a side may be removed, and where the other may then go.
     pub(super) fn orient(&self, side: Corner, keeps_outline: bool) -> Result<Edge, Option<Limit>> {
         let (a, b) = (self.vertex(side), self.vertex(side.next()));
         let edge = |kept: u32, removed: u32, freedom| Ok(Edge { kept, removed, side, freedom });
-        let onto = |kept: u32, removed: u32| edge(kept, removed, Freedom::At(self.position(kept)));
+        let onto = |kept: u32, removed: u32| edge(kept, removed, Freedom::Stay);
         let along_curve = self.side(side).is_curve();
         match (self.roles[a as usize], self.roles[b as usize]) {
             (Role::Free, Role::Free) => edge(a, b, Freedom::Anywhere),

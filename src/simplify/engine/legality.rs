@@ -6,7 +6,8 @@ use super::surface::Surface;
 use crate::measure::FOLD_COSINE;
 use crate::mesh::{NONE, Triangle};
 use crate::progressive::Limit;
-use crate::simplify::Options;
+use crate::simplify::symmetry::Plane;
+use crate::simplify::{Options, Placement};
 use glam::Vec3A;
 
 /// A face this close to flat has a normal that rounding could turn over.
@@ -15,17 +16,22 @@ const LEAST_COMPACTNESS: f32 = 5e-4;
 /// `f32`, so that writing it as decimals cannot flatten it.
 const LEAST_HEIGHT: f32 = 1e-6;
 /// No collapse sharpens an edge past 154°, which leaves a margin before it counts as a fold.
-const SHARPEST_COSINE: f32 = -0.9;
+pub const SHARPEST_COSINE: f32 = -0.9;
 /// A height field's faces lean less than 89.99°.
 const LEAST_UPWARD: f32 = 2e-4;
 
 pub struct Rules {
     pub lock_border: bool,
     pub height_field: bool,
+    pub endpoints_only: bool,
+    pub mirror: Option<Plane>,
     /// The cosine of the most that a face may turn in one collapse.
     least_turn_cosine: f32,
     /// Large fans make slivers, and make every collapse beside them slow.
     most_faces_at_vertex: usize,
+    /// The user's own limits.
+    least_compactness: f32,
+    most_neighbours: usize,
 }
 
 impl Rules {
@@ -33,14 +39,55 @@ impl Rules {
         Self {
             lock_border: options.lock_border,
             height_field: surface.mesh.common.grid.is_some(),
+            endpoints_only: options.placement == Placement::Endpoint,
+            mirror: surface.mirror.as_ref().map(|mirror| mirror.plane),
             least_turn_cosine: if last_resort { 0.05 } else { 0.5 },
             most_faces_at_vertex: if last_resort { 512 } else { 24 },
+            least_compactness: options.min_compactness as f32,
+            most_neighbours: options.max_valence.unwrap_or(usize::MAX),
         }
     }
 
+    /// A vertex that the original gives more neighbours than the limit may keep them, but gains none.
+    pub fn allows_neighbours(&self, after: usize, before: usize) -> bool {
+        after <= self.most_neighbours.max(before)
+    }
+
     pub fn check_valence(&self, patch: &Patch, edge: Edge) -> Result<(), Limit> {
-        let faces = patch.ring(edge.kept).len() + patch.ring(edge.removed).len();
-        if faces > self.most_faces_at_vertex + 4 { Err(Limit::Shape) } else { Ok(()) }
+        if patch.ring(edge.kept).len() + patch.ring(edge.removed).len() > self.most_faces_at_vertex + 4 {
+            return Err(Limit::Shape);
+        }
+        if self.most_neighbours != usize::MAX {
+            let [kept, removed] = [edge.kept, edge.removed].map(|vertex| patch.spokes(vertex).count());
+            if !self.allows_neighbours(kept + removed - 2 - patch.ends_of(edge).count(), kept.max(removed)) {
+                return Err(Limit::Quality);
+            }
+        }
+        Ok(())
+    }
+
+    /// Judges a face whose first corner has moved, and returns its normal and area.
+    #[inline]
+    pub fn check_face(
+        &self,
+        new: Triangle,
+        old_normal: Vec3A,
+        old: impl Fn() -> Triangle,
+    ) -> Result<(Vec3A, f32), Limit> {
+        let ((normal, area), sides) = (normal_and_area(new.area_normal()), new.squared_sides());
+        let least_height = LEAST_HEIGHT * new.0[0].abs().max_element();
+        if normal == Vec3A::ZERO
+            || 8.0 * area * area < least_height * least_height * sides
+            || (normal.dot(old_normal) < self.least_turn_cosine && old_normal != Vec3A::ZERO)
+            || (self.height_field && normal.z < LEAST_UPWARD.min(old_normal.z))
+        {
+            return Err(Limit::Shape);
+        }
+        let is_under = |compactness: f32| 4.0 * 3f32.sqrt() * area < compactness * sides;
+        if is_under(self.least_compactness.max(LEAST_COMPACTNESS)) && new.compactness() < old().compactness() {
+            return Err(if is_under(LEAST_COMPACTNESS) { Limit::Shape } else { Limit::Quality });
+        }
+        Ok((normal, area))
     }
 }
 
@@ -94,25 +141,14 @@ impl Checker {
         }
         self.stamp += 1;
         collapse.reshaped.clear();
-        let least_height = LEAST_HEIGHT * position.abs().max_element();
         let kept_ring = if position == patch.position(kept) { &[] } else { patch.ring(kept) };
         for &corner in patch.ring(removed).iter().chain(kept_ring) {
             if collapse.is_dying(corner.face()) {
                 continue;
             }
             let [next, previous] = [corner.next(), corner.previous()].map(|other| patch.position(patch.vertex(other)));
-            let (triangle, old) = (Triangle([position, next, previous]), &patch.faces[corner.face()]);
-            let ((normal, area), sides) = (normal_and_area(triangle.area_normal()), triangle.squared_sides());
-            let is_thin = 4.0 * 3f32.sqrt() * area < LEAST_COMPACTNESS * sides;
-            let is_flat = normal == Vec3A::ZERO || 8.0 * area * area < least_height * least_height * sides;
-            let had_area = old.normal != Vec3A::ZERO;
-            if is_flat
-                || (is_thin && triangle.compactness() < patch.triangle(corner.face()).compactness())
-                || (had_area && normal.dot(old.normal) < rules.least_turn_cosine)
-                || (rules.height_field && normal.z < LEAST_UPWARD.min(old.normal.z))
-            {
-                return Err(Limit::Shape);
-            }
+            let (triangle, old_normal) = (Triangle([position, next, previous]), patch.faces[corner.face()].normal);
+            let (normal, area) = rules.check_face(triangle, old_normal, || patch.triangle(corner.face()))?;
             self.face_stamps[corner.face()] = (self.stamp, collapse.reshaped.len() as u32);
             collapse.reshaped.push(Reshaped { corner, normal, area });
         }

@@ -10,13 +10,16 @@ mod assemble;
 mod collapse;
 mod journal;
 mod legality;
+mod mirroring;
 mod partition;
 mod patch;
+mod prune;
 mod queue;
 mod surface;
 mod worker;
 
 pub(super) use collapse::{Collapse, Edge, Freedom, WedgeGroup};
+pub(super) use legality::{Rules, SHARPEST_COSINE};
 pub(super) use patch::{Corner, Patch, PatchChannel, Role, Side};
 pub(super) use surface::Surface;
 
@@ -25,7 +28,6 @@ use super::energy::Energy;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh, Recipe};
-use legality::Rules;
 use partition::Partition;
 use queue::Rank;
 use rayon::prelude::*;
@@ -34,6 +36,8 @@ use worker::{Outcome, Worker};
 
 /// The share of a round's edges that lie under its ceiling. It removes about half the vertices.
 const SHARE_OF_EDGES: f32 = 0.7;
+/// The same where neighbourhoods may not overlap: about as many as can fit.
+const SHARE_OF_EDGES_APART: f32 = 0.2;
 /// How many patches are scored to choose the ceiling.
 const PILOT_PATCHES: usize = 12;
 
@@ -56,11 +60,12 @@ pub(super) fn run<E: Energy>(
     let original_faces = surface.faces.len();
     let mut rounds = Vec::new();
     let mut effort = Effort::Usual;
+    let mut threshold = Rank::LOWEST;
     let limit = loop {
         progress.report(0.95 * (1.0 - surface.faces.len() as f32 / original_faces as f32))?;
         let faces_before = surface.faces.len();
         let rules = Rules::new(options, &surface, effort == Effort::Last);
-        let outcomes = run_round(&mut surface, &energy, &rules, rounds.len(), effort, progress)?;
+        let outcomes = run_round(&mut surface, &energy, &rules, rounds.len(), effort, &mut threshold, progress)?;
 
         let (mut journals, mut refusals) = (Vec::new(), BTreeMap::<Limit, usize>::new());
         surface.faces.clear();
@@ -79,12 +84,17 @@ pub(super) fn run<E: Energy>(
                 break refusals.into_iter().max_by_key(|&(_, count)| count).map_or(Limit::Topology, |(limit, _)| limit);
             }
             Effort::Last => Effort::Last,
-            _ if removed * 16 > faces_before => Effort::Usual,
+            _ if removed * if E::DISJOINT_ROUNDS { 200 } else { 16 } > faces_before => Effort::Usual,
             Effort::Usual => Effort::NoCeiling,
             Effort::NoCeiling => Effort::Last,
         };
     };
-    let history = assemble::history(surface, rounds, Recipe { options: options.to_json(), limit });
+    let recipe = Recipe { options: options.to_json(), limit, warnings: std::mem::take(&mut surface.warnings) };
+    let history = if options.prune {
+        prune::history(&surface, &rounds, recipe, options, progress)?
+    } else {
+        assemble::history(&surface, rounds, recipe)
+    };
     progress.report(1.0)?;
     Ok(ProgressiveMesh(history.into()))
 }
@@ -95,6 +105,7 @@ fn run_round<E: Energy>(
     rules: &Rules,
     round: usize,
     effort: Effort,
+    threshold: &mut Rank,
     progress: &Progress,
 ) -> Result<Vec<Outcome<E>>> {
     let partition = Partition::new(surface, round, effort == Effort::Last);
@@ -102,8 +113,13 @@ fn run_round<E: Energy>(
     let stride = partition.len().div_ceil(PILOT_PATCHES);
     let pilots: Vec<_> =
         (0..partition.len()).into_par_iter().map(|index| index.is_multiple_of(stride).then(|| open(index))).collect();
+    let quantile = |share| Rank::quantile(pilots.iter().flatten().map(Worker::queue), share);
     let ceiling = match effort {
-        Effort::Usual => Rank::quantile(pilots.iter().flatten().map(Worker::queue), SHARE_OF_EDGES),
+        Effort::Usual if E::DISJOINT_ROUNDS => {
+            *threshold = quantile(SHARE_OF_EDGES_APART).max(*threshold);
+            *threshold
+        }
+        Effort::Usual => quantile(SHARE_OF_EDGES),
         Effort::NoCeiling | Effort::Last => Rank::HIGHEST,
     };
     let finish =

@@ -35,7 +35,7 @@ impl Partition {
         let count = if single { 1 } else { surface.vertices.len().div_ceil(PATCH_VERTICES).next_power_of_two() };
         let cuts = place_cuts(surface, count, round);
         let patch_of = |&vertex: &u32| {
-            let (position, mut node) = (surface.position(vertex), 1);
+            let (position, mut node) = (surface.site(vertex), 1);
             while node < count {
                 node = 2 * node + usize::from(position.dot(cuts[node].normal) >= cuts[node].offset);
             }
@@ -89,7 +89,7 @@ fn place_cuts(surface: &Surface, patches: usize, round: usize) -> Vec<Cut> {
     let turn = (round + 1) as f32;
     let axes = Mat3A::from_euler(EulerRot::ZXY, 0.9 * turn, 0.37 * turn, 0.53 * turn);
     let stride = (surface.vertices.len() / (patches * SAMPLES_A_PATCH)).max(1) | 1;
-    let sample = |&vertex: &u32| axes * surface.position(vertex);
+    let sample = |&vertex: &u32| axes * surface.site(vertex);
     let mut samples: Vec<_> = surface.vertices.iter().step_by(stride).map(sample).collect();
     let mut cuts = vec![Cut::default(); patches];
     let mut pending = vec![(1, samples.as_mut_slice())];

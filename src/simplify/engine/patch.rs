@@ -102,6 +102,8 @@ pub struct Patch {
     pub sources: Vec<u32>,
     pub roles: Vec<Role>,
     pub owned: usize,
+    /// For a symmetric model, each owned vertex's mirror image or `NONE`.
+    pub images: Vec<u32>,
     pub faces: Vec<Face>,
     pub channels: Vec<PatchChannel>,
     /// Each owned vertex's corners, in no order, as a range of `ring_corners`.
@@ -126,6 +128,7 @@ impl Patch {
             sources,
             roles: vec![Role::Free; owned],
             owned,
+            images: Vec::new(),
             faces: Vec::with_capacity(partition.faces(index).map(Vec::len).sum()),
             channels: Vec::new(),
             rings: vec![(0, 0); owned],
@@ -139,7 +142,23 @@ impl Patch {
         patch.link_twins();
         patch.find_seams(surface);
         patch.assign_roles(rules);
+        for vertex in 0..owned.min(surface.locked.len()) {
+            if surface.locked[patch.sources[vertex] as usize] {
+                patch.pin(vertex as u32, Limit::Locked);
+            }
+        }
+        if let Some(mirror) = &surface.mirror {
+            let local = |image: u32| {
+                if image == NONE { NONE } else { partition.places[image as usize] - partition.starts[index] }
+            };
+            patch.images = patch.sources[..owned].iter().map(|&source| local(mirror.images[source as usize])).collect();
+        }
         patch
+    }
+
+    /// The whole surface as one patch, with the same numbers for its vertices and faces.
+    pub fn whole(surface: &Surface, rules: &Rules) -> Self {
+        Self::new(surface, &Partition::new(surface, 0, true), 0, rules)
     }
 
     fn add_face(&mut self, surface: &Surface, face: LiveFace, places: &[u32], start: u32) {
@@ -328,6 +347,12 @@ impl Patch {
         &self.ring_corners[start as usize..end as usize]
     }
 
+    /// One side for each edge at a vertex.
+    pub fn spokes(&self, vertex: u32) -> impl Iterator<Item = Corner> {
+        let open = |corner: &Corner| Some(corner.previous()).filter(|&side| self.twin(side) == Corner::NONE);
+        self.ring(vertex).iter().copied().chain(self.ring(vertex).iter().filter_map(open))
+    }
+
     pub fn vertex(&self, corner: Corner) -> u32 {
         self.faces[corner.face()].vertices[corner.slot()]
     }
@@ -368,7 +393,7 @@ impl Patch {
     }
 }
 
-pub(super) fn normal_and_area(area_normal: Vec3A) -> (Vec3A, f32) {
+pub fn normal_and_area(area_normal: Vec3A) -> (Vec3A, f32) {
     let length = area_normal.length();
     (if length > 1e-18 { area_normal / length } else { Vec3A::ZERO }, 0.5 * length)
 }

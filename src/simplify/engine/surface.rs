@@ -2,6 +2,8 @@
 
 use super::journal::Journal;
 use crate::mesh::Mesh;
+use crate::simplify::Options;
+use crate::simplify::symmetry::Mirror;
 use glam::Vec4;
 
 #[derive(Clone, Copy)]
@@ -24,6 +26,10 @@ pub struct Surface<'a> {
     pub scale: f32,
     /// Of the original's box, in scaled units.
     pub diagonal: f64,
+    /// Whether each vertex must stay where it is; empty if none must.
+    pub locked: Vec<bool>,
+    pub mirror: Option<Mirror>,
+    pub warnings: Vec<String>,
     /// The positions, then each channel's values. A removed wedge keeps its last value.
     pub(super) values: Vec<Vec<Vec4>>,
     /// For each channel, the wedges of each face of the original.
@@ -33,11 +39,15 @@ pub struct Surface<'a> {
 }
 
 impl<'a> Surface<'a> {
-    pub fn new(mesh: &'a Mesh) -> Self {
+    pub fn new(mesh: &'a Mesh, options: &Options) -> Self {
         let bounds = mesh.bounds();
         let scale = bounds.unit_scale();
         let positions = mesh.positions.iter().map(|&position| (position * scale).extend(0.0)).collect();
+        let mut warnings = Vec::new();
         Self {
+            mirror: options.symmetry.and_then(|symmetry| Mirror::find(mesh, scale, symmetry, &mut warnings)),
+            warnings,
+            locked: Vec::new(),
             mesh,
             scale,
             diagonal: bounds.diagonal() * f64::from(scale),
@@ -52,9 +62,29 @@ impl<'a> Surface<'a> {
         glam::Vec3A::from_vec4(self.values[0][vertex as usize])
     }
 
+    pub fn lock(&mut self, vertex: u32) {
+        self.locked.resize(self.mesh.positions.len(), false);
+        self.locked[vertex as usize] = true;
+    }
+
+    /// Where a vertex counts as being when patches are cut: mirror images count as one place.
+    pub(super) fn site(&self, vertex: u32) -> glam::Vec3A {
+        let Some(mirror) = &self.mirror else { return self.position(vertex) };
+        let position = self.position(vertex.min(mirror.images[vertex as usize]));
+        position.max(mirror.plane.reflect(position))
+    }
+
     pub(super) fn absorb(&mut self, remains: &Remains, journal: &Journal) {
         self.vertices.extend_from_slice(&remains.vertices);
         self.faces.extend_from_slice(&remains.faces);
+        if let Some(mirror) = &mut self.mirror {
+            // A vertex that has merged with its own image now lies in the plane.
+            for merge in &journal.layers[0].merges {
+                if mirror.images[merge.into as usize] == merge.wedge {
+                    mirror.images[merge.into as usize] = merge.into;
+                }
+            }
+        }
         for (values, log) in self.values.iter_mut().zip(&journal.layers) {
             log.edits.iter().for_each(|edit| values[edit.wedge as usize] = edit.coarse.into());
         }

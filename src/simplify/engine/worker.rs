@@ -3,6 +3,7 @@
 use super::collapse::{Collapse, Edge, Freedom};
 use super::journal::Journal;
 use super::legality::{Checker, Rules};
+use super::mirroring;
 use super::patch::{Corner, Patch};
 use super::queue::{Entry, Queue, Rank};
 use super::surface::Remains;
@@ -10,6 +11,7 @@ use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::Limit;
 use crate::simplify::energy::Energy;
+use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
 /// An edge whose full cost is within this many ranks of its estimate is not queued again.
@@ -41,6 +43,8 @@ pub struct Outcome<E: Energy> {
 
 enum Verdict {
     Ready,
+    /// With the collapse of the mirror image.
+    ReadyWith(Edge),
     Dearer(Rank),
 }
 
@@ -90,12 +94,35 @@ impl<'a, E: Energy> Worker<'a, E> {
         Ok(Outcome { remains: self.patch.remains(), journal: self.journal, memory, refusals: self.refusals })
     }
 
+    fn orient(&self, side: Corner) -> Result<Edge, Option<Limit>> {
+        let edge = self.patch.orient(side, self.rules.height_field)?;
+        match self.rules.mirror {
+            Some(plane) => mirroring::restrict(&self.patch, edge, plane).ok_or(Some(Limit::Symmetry)),
+            None => Ok(edge),
+        }
+    }
+
+    /// The edge collapsed onto its kept end, and onto the other, as far as each is allowed.
+    fn onto_ends(&self, edge: Edge) -> [Option<Edge>; 2] {
+        let reversed = Some(edge.reversed()).filter(|_| self.patch.is_reversible(edge));
+        [Some(edge), reversed]
+            .map(|edge| edge.map(Edge::staying).filter(|&edge| mirroring::may_stay(&self.patch, edge)))
+    }
+
+    fn estimate(&self, edge: Edge) -> f32 {
+        self.energy.estimate(&self.local, &self.patch, edge)
+    }
+
     fn enqueue(&mut self, side: Corner) {
-        match self.patch.orient(side, self.rules.height_field) {
+        match self.orient(side) {
             Ok(edge) => {
-                let rank = Rank::of(self.energy.estimate(&self.local, &self.patch, edge));
-                if rank <= self.ceiling {
-                    self.queue.push([edge.kept, edge.removed], side, rank);
+                let cost = if self.rules.endpoints_only && !E::ENDPOINTS_ONLY {
+                    self.onto_ends(edge).into_iter().flatten().map(|edge| self.estimate(edge)).fold(f32::MAX, f32::min)
+                } else {
+                    self.estimate(edge)
+                };
+                if Rank::of(cost) <= self.ceiling {
+                    self.queue.push([edge.kept, edge.removed], side, Rank::of(cost));
                 }
             }
             Err(Some(limit)) => self.refuse(limit),
@@ -110,43 +137,90 @@ impl<'a, E: Energy> Worker<'a, E> {
     /// A face on an edge vanishes only with one of the edge's ends changing, so a fresh entry's
     /// side is still there.
     fn visit(&mut self, entry: Entry) {
-        let Ok(edge) = self.patch.orient(entry.side, self.rules.height_field) else { return };
-        match self.examine(edge, entry.rank) {
-            Ok(Verdict::Ready) => {
-                self.apply();
-                self.journal.close_step(entry.rank);
-            }
-            Ok(Verdict::Dearer(rank)) => self.queue.push(entry.ends, entry.side, rank),
-            Err(limit) => self.refuse(limit),
+        let Ok(edge) = self.orient(entry.side) else { return };
+        if E::DISJOINT_ROUNDS && self.neighbourhood(edge).any(|vertex| self.changed_at[vertex as usize] > 0) {
+            return;
         }
+        match self.examine(edge, entry.rank) {
+            Ok(Verdict::Ready) => self.apply(),
+            Ok(Verdict::ReadyWith(image)) => {
+                self.apply();
+                self.prepare_image(image).expect("the image's collapse passed its trial");
+                self.apply();
+            }
+            Ok(Verdict::Dearer(rank)) => return self.queue.push(entry.ends, entry.side, rank),
+            Err(limit) => return self.refuse(limit),
+        }
+        self.journal.close_step(entry.rank);
+    }
+
+    fn neighbourhood(&self, edge: Edge) -> impl Iterator<Item = u32> {
+        let corners = self.patch.ring(edge.kept).iter().chain(self.patch.ring(edge.removed));
+        corners.flat_map(|corner| [corner.next(), corner.previous()]).map(|corner| self.patch.vertex(corner))
     }
 
     /// Tries the energy's own position and then, if that would spoil a face, each end of the edge.
     fn examine(&mut self, edge: Edge, queued: Rank) -> Result<Verdict, Limit> {
         self.rules.check_valence(&self.patch, edge)?;
-        self.collapse.plan(&self.patch, edge)?;
-        let ends = [edge.kept, edge.removed].map(|vertex| Freedom::At(self.patch.position(vertex)));
-        let choices = if matches!(edge.freedom, Freedom::At(_)) { 1 } else { 3 };
-        for (nth, freedom) in [edge.freedom, ends[0], ends[1]].into_iter().take(choices).enumerate() {
-            self.collapse.edge.freedom = freedom;
+        let mut ends = self.onto_ends(edge);
+        let endpoints_only = self.rules.endpoints_only || E::ENDPOINTS_ONLY;
+        let cost = |edge| self.energy.direction_cost(&self.local, &self.patch, edge);
+        if endpoints_only
+            && let [Some(first), Some(second)] = ends
+            && cost(second) < cost(first)
+        {
+            ends.reverse();
+        }
+        let own = Some(edge).filter(|edge| !endpoints_only && edge.freedom != Freedom::Stay);
+        let (mut refusal, mut is_linked) = (Limit::Symmetry, false);
+        for edge in own.into_iter().chain(ends.into_iter().flatten()) {
+            self.collapse.plan(&self.patch, edge)?;
             let rank = Rank::of(self.energy.place(&mut self.local, &self.patch, &mut self.collapse));
             if rank.0 > queued.0 + RANK_SLACK {
                 return Ok(Verdict::Dearer(rank));
             }
-            if nth == 0 {
+            if !std::mem::replace(&mut is_linked, true) {
                 self.checker.check_topology(&self.patch, &self.collapse)?;
             }
-            if self.checker.check_shape(&self.patch, &mut self.collapse, self.rules).is_ok() {
-                return Ok(Verdict::Ready);
+            match self.checker.check_shape(&self.patch, &mut self.collapse, self.rules).and_then(|()| self.try_image())
+            {
+                Ok(verdict) => return Ok(verdict),
+                Err(limit) => refusal = limit,
             }
         }
-        Err(Limit::Shape)
+        Err(refusal)
+    }
+
+    fn try_image(&mut self) -> Result<Verdict, Limit> {
+        if self.rules.mirror.is_none() {
+            return Ok(Verdict::Ready);
+        }
+        let image = mirroring::try_image(&mut self.patch, &self.collapse, &mut self.checker, self.rules)?;
+        Ok(image.map_or(Verdict::Ready, Verdict::ReadyWith))
+    }
+
+    fn prepare_image(&mut self, image: Edge) -> Result<(), Limit> {
+        self.collapse.plan(&self.patch, image)?;
+        self.energy.place(&mut self.local, &self.patch, &mut self.collapse);
+        self.checker.check_shape(&self.patch, &mut self.collapse, self.rules)
     }
 
     fn apply(&mut self) {
-        let Edge { kept, removed, .. } = self.collapse.edge;
-        self.patch.apply(&self.collapse, &mut self.journal);
+        let edge @ Edge { kept, removed, .. } = self.collapse.edge;
+        if E::DISJOINT_ROUNDS {
+            for vertex in self.neighbourhood(edge).collect::<SmallVec<[u32; 32]>>() {
+                self.changed_at[vertex as usize] = u32::MAX;
+            }
+        }
+        self.patch.record(&self.collapse, &mut self.journal);
+        self.patch.apply(&self.collapse);
         self.energy.commit(&mut self.local, &self.patch, &self.collapse);
+        if self.patch.images.get(kept as usize) == Some(&removed) {
+            self.patch.images[kept as usize] = kept;
+        }
+        if E::DISJOINT_ROUNDS {
+            return;
+        }
         self.changed_at[removed as usize] = u32::MAX;
         self.changed_at[kept as usize] = self.queue.now();
         for index in 0..self.patch.ring(kept).len() {

@@ -150,23 +150,3 @@ fn options_refuse_what_they_do_not_know() {
     assert!(options.set("uv", 1.0).unwrap_err().to_string().contains("it has interior, border"));
     assert_eq!(options.set("points", 2.5).unwrap_err().to_string(), "points must be a whole number from 1 to 33");
 }
-
-/// ```text
-/// 2 ----- 3      The short side 0-1 goes first. Vertex 1 lies on a crease, and so
-///  \    / |      pulls three times as hard as vertex 0: the springs balance three
-///   \  /  4      quarters of the way to it.
-///   0-1 /
-/// ```
-#[test]
-fn springs_put_the_vertex_at_the_weighted_centroid_or_the_nearest_point_tried() {
-    let points = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [-4.0, 9.0, 0.0], [5.0, 9.0, 0.0], [9.0, 3.0, 6.0]];
-    let mesh = Mesh::new(&points, &[[0, 1, 2], [1, 3, 2], [1, 4, 3]]).unwrap();
-    for (tried, x) in [(5.0, 0.75), (2.0, 1.0), (1.0, 0.5), (4.0, 2.0 / 3.0)] {
-        let mut options = Options::with_energy("springs").unwrap();
-        [("border", 1.0), ("curved", 3.0), ("points", tried)]
-            .into_iter()
-            .for_each(|(name, value)| options.set(name, value).unwrap());
-        let low = at_faces(&levels_with(&mesh, &options), 2);
-        assert!(low.positions.iter().any(|p| p.distance(Vec3::X * x) < 1e-6), "{tried}: {:?}", low.positions);
-    }
-}

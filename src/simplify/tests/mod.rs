@@ -1,4 +1,7 @@
 mod behaviour;
+mod energies;
+mod limits;
+mod polishing;
 mod soundness;
 
 use super::*;

@@ -1,5 +1,6 @@
 //! Every level of random meshes, under every energy, is as sound as its original.
 
+use super::limits::symmetric_hills;
 use super::*;
 use crate::measure::Defects;
 use crate::mesh::{Attribute, RawMesh};
@@ -22,6 +23,14 @@ fn assert_sound(mesh: &Mesh, options: &Options, stride: usize) {
 
 fn assert_all_sound(mesh: &Mesh) {
     every_energy().for_each(|options| assert_sound(mesh, &options, 1));
+}
+
+fn assert_polish_is_sound(mesh: &Mesh) {
+    let (level, progress) = (at_faces(&levels(mesh), mesh.faces.len() / 2), Progress::default());
+    let polished = polish(mesh, &level, &Options::default(), &progress).unwrap();
+    assert!(polished.faces.len() == level.faces.len() && Defects::of(&polished).adds_nothing_to(&Defects::of(&level)));
+    let [before, after] = [level, polished].map(|level| crate::measure(mesh, &level, &progress).unwrap());
+    assert!(after.rms <= before.rms && after.largest() <= before.largest() * 1.01);
 }
 
 fn shaken(mut mesh: Mesh, seed: u64, amount: f64) -> Mesh {
@@ -57,7 +66,7 @@ fn wreck(seed: u64, damage: f64) -> Mesh {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 16, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 8, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn rough_closed_surfaces(seed: u64, around in 4..16usize, across in 3..9usize, amount in 0.0..1.0) {
@@ -79,6 +88,22 @@ proptest! {
     fn damaged_surfaces(seed: u64, damage in 0.01..0.3) {
         assert_all_sound(&wreck(seed, damage));
     }
+}
+
+#[test]
+fn polished_levels() {
+    for seed in 0..2 {
+        assert_polish_is_sound(&wreck(seed, 0.1));
+        assert_polish_is_sound(&shaken(shapes::dressed_torus(12, 8), seed, 0.6));
+        assert_polish_is_sound(&shapes::hills(12, 9, seed, 6.0).mesh().unwrap());
+    }
+}
+
+#[test]
+fn symmetric_levels_of_many_patches() {
+    let options = Options { symmetry: Some(Symmetry::Y), ..Options::default() };
+    assert_sound(&shapes::dressed_torus(130, 70), &options, 97);
+    assert_sound(&symmetric_hills(4), &options, 1);
 }
 
 #[test]

@@ -4,7 +4,7 @@
 //! Over a face, each component of an attribute is a linear function `g·p + d` of position. A wedge
 //! at `p` with the value `s` errs by `area (g·p + d - s)²`, summed over its faces and components.
 
-use super::form::Form;
+use super::Form;
 use crate::mesh::{Attribute, Mesh};
 use crate::simplify::engine::{Collapse, Edge, Patch, PatchChannel, Surface, WedgeGroup};
 use glam::{DVec3, DVec4, Vec3A};

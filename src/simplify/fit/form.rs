@@ -32,6 +32,18 @@ impl Form {
         Self::squared(normal, -normal.dot(through), weight)
     }
 
+    /// `weight |p - point|²`.
+    pub fn point(point: DVec3, weight: f64) -> Self {
+        let b = point * -weight;
+        Self([weight, weight, weight, 0.0, 0.0, 0.0, b.x, b.y, b.z, weight * point.length_squared()])
+    }
+
+    /// `weight |p × along + moment|²`: the squared distance to a line, times `|along|²`.
+    pub fn line(along: DVec3, moment: DVec3, weight: f64) -> Self {
+        let component = |axis: DVec3| Self::squared(along.cross(axis), moment.dot(axis), weight);
+        component(DVec3::X) + component(DVec3::Y) + component(DVec3::Z)
+    }
+
     pub fn trace(&self) -> f64 {
         self.0[0] + self.0[1] + self.0[2]
     }
@@ -57,7 +69,14 @@ impl Form {
         let slope = self.times(middle) + self.linear();
         let pull = firmness * self.trace() + 1e-90;
         match freedom {
-            Freedom::At(position) => position.as_dvec3(),
+            Freedom::At(_) | Freedom::Stay => freedom.restrict(a, a),
+            Freedom::InPlane(plane) => {
+                // A plane far stiffer than the form, and a firmness that makes up for its trace.
+                const STIFFNESS: f64 = 1e3;
+                let held =
+                    *self + Self::plane(DVec3::AXES[plane.axis], plane.project(middle), STIFFNESS * self.trace());
+                plane.project(held.minimum(Freedom::Anywhere, [a, b], firmness / STIFFNESS))
+            }
             Freedom::OnEdge => {
                 let along = b - a;
                 let step = -slope.dot(along) / (along.dot(self.times(along)) + pull * along.length_squared());

@@ -1,103 +1,6 @@
-//! The panels, driven as a user would drive them.
+//! One pane: opening, scrubbing and exporting.
 
-use super::command::{ACTIONS, Command};
-use super::document::Source;
-use super::settings::{ErrorUnit, Settings};
-use super::state::{Editor, Scene};
-use crate::{io, shapes};
-use eframe::egui::{self, Key, Modifiers, accesskit::Role};
-use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
-use std::path::PathBuf;
-
-struct User {
-    ui: Harness<'static, Option<Editor>>,
-    folder: tempfile::TempDir,
-}
-
-impl User {
-    /// With a torus of 1,600 faces open.
-    fn new() -> Self {
-        let frame = |ui: &mut egui::Ui, editor: &mut Option<Editor>| {
-            editor.get_or_insert_with(|| Editor::new(ui.ctx(), Settings::default())).frame(ui, None);
-        };
-        let ui = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.05).build_ui_state(frame, None);
-        let mut user = Self { ui, folder: tempfile::tempdir().unwrap() };
-        let path = user.path("torus.obj");
-        io::write_mesh(&shapes::torus(40, 20), &path).unwrap();
-        user.ui.state_mut().as_mut().unwrap().apply(Command::Open(Source::file(path)));
-        user.settle();
-        user
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
-    }
-
-    fn editor(&self) -> &Editor {
-        self.ui.state().as_ref().unwrap()
-    }
-
-    fn scene(&self) -> &Scene {
-        self.editor().scene.as_ref().unwrap()
-    }
-
-    fn faces(&self) -> usize {
-        self.scene().pane.playback.faces()
-    }
-
-    fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) {
-        for _ in 0..30_000 {
-            self.ui.step();
-            if is_done(self) {
-                return self.ui.run_steps(2);
-            }
-            std::thread::sleep(std::time::Duration::from_millis(2));
-        }
-        panic!("the editor never got there");
-    }
-
-    fn settle(&mut self) {
-        self.ui.run_steps(2);
-        self.wait_until(|user| {
-            !user.editor().is_working() && !user.editor().scene.as_ref().is_some_and(Scene::is_animating)
-        });
-    }
-
-    fn click(&mut self, label: &str) {
-        self.ui.get_by_role_and_label(Role::Button, label).click();
-        self.ui.run_steps(3);
-    }
-
-    fn press(&mut self, modifiers: Modifiers, key: Key) {
-        self.ui.key_press_modifiers(modifiers, key);
-        self.ui.run_steps(3);
-    }
-
-    fn fill(&mut self, label: &str, text: &str) {
-        self.ui.get_by_role_and_label(Role::TextInput, label).focus();
-        self.ui.run_steps(2);
-        self.press(Modifiers::COMMAND, Key::A);
-        self.ui.get_by_role_and_label(Role::TextInput, label).type_text(text);
-        self.ui.step();
-        self.press(Modifiers::NONE, Key::Enter);
-        self.settle();
-    }
-
-    fn open(&mut self, name: &str) {
-        self.press(Modifiers::COMMAND, Key::L);
-        self.fill("Path", self.path(name).to_str().unwrap());
-    }
-
-    fn export(&mut self, name: &str) {
-        self.click("Export…");
-        self.fill("Path", self.path(name).to_str().unwrap());
-    }
-
-    fn sees(&self, text: &str) -> bool {
-        self.ui.query_all_by_label_contains(text).next().is_some()
-    }
-}
+use super::*;
 
 #[test]
 fn a_typed_count_share_or_error_chooses_the_level() {
@@ -108,8 +11,8 @@ fn a_typed_count_share_or_error_chooses_the_level() {
     user.fill("Share", "25");
     assert_eq!(user.faces(), 400);
     user.fill("Largest error", "1%");
-    user.wait_until(|user| user.scene().pane.error().is_some_and(|(_, is_measured)| is_measured));
-    let distance = user.scene().pane.error().unwrap().0;
+    user.wait_for_figures();
+    let distance = user.pane().figures().unwrap().0.distance;
     assert!((0.007..=0.01).contains(&(distance.hausdorff / distance.diagonal)));
     user.fill("Faces", "lots");
     assert!(user.sees("\"lots\" is not a number"));
@@ -134,9 +37,8 @@ fn arrow_keys_move_by_one_split_even_after_using_the_slider() {
 #[test]
 fn the_plot_fills_and_clicking_in_it_moves_the_slider() {
     let mut user = User::new();
-    user.wait_until(|user| !user.scene().pane.built.as_ref().unwrap().curve.is_filling());
-    let points: Vec<_> =
-        user.scene().pane.built.as_ref().unwrap().curve.points.values().map(|distance| distance.rms).collect();
+    user.wait_for_figures();
+    let points: Vec<_> = user.pane().curve.points.values().map(|figures| figures.distance.rms).collect();
     assert!(points.len() > 25 && points[0] > 10.0 * points[points.len() - 2]);
     user.ui.get_by_label("Error plot").click();
     user.settle();
@@ -147,10 +49,10 @@ fn the_plot_fills_and_clicking_in_it_moves_the_slider() {
 fn a_move_morphs_unless_morphs_are_off() {
     let mut user = User::new();
     user.press(Modifiers::NONE, Key::Home);
-    assert!(user.scene().pane.playback.is_moving());
+    assert!(user.pane().playback.is_moving());
     user.ui.state_mut().as_mut().unwrap().settings.morph_seconds = 0.0;
     user.press(Modifiers::NONE, Key::End);
-    assert!(user.faces() == 1600 && !user.scene().pane.playback.is_moving());
+    assert!(user.faces() == 1600 && !user.pane().playback.is_moving());
 }
 
 #[test]
@@ -168,23 +70,22 @@ fn play_sweeps_down_and_back_until_it_is_paused() {
 fn another_energy_rebuilds_and_keeps_the_face_count() {
     let mut user = User::new();
     user.fill("Faces", "300");
-    let before = user.scene().pane.levels().clone();
-    user.ui.get_by_role_and_label(Role::ComboBox, "Simplifier").click();
-    user.ui.run_steps(3);
-    user.click("Anchor springs");
-    user.settle();
-    assert!(user.sees("Points tried") && user.faces() == 300 && *user.scene().pane.levels() != before);
+    let before = user.pane().levels().clone();
+    user.choose("Anchor springs");
+    assert!(user.sees("Points tried") && user.faces() == 300 && *user.pane().levels() != before);
 }
 
 #[test]
 fn cancelling_a_build_keeps_the_levels_and_their_settings() {
     let mut user = User::new();
-    let before = user.scene().pane.levels().clone();
+    let before = user.pane().levels().clone();
     let editor = user.ui.state_mut().as_mut().unwrap();
-    editor.apply(Command::SetOptions(crate::Options::with_energy("springs").unwrap()));
-    editor.apply(Command::Do(super::command::Action::Cancel));
+    let mut setup = Setup::default();
+    setup.contents[0] = Content::Simplifier(crate::Options::with_energy("springs").unwrap());
+    editor.apply(Command::SetSetup(Box::new(setup)));
+    editor.apply(Command::Do(Action::Cancel));
     user.settle();
-    assert!(*user.scene().pane.levels() == before && user.scene().pane.options == crate::Options::default());
+    assert!(*user.pane().levels() == before && user.scene().setup == Setup::default());
 }
 
 #[test]
@@ -197,7 +98,7 @@ fn exports_read_back_and_a_pm_opens_ready_to_scrub() {
     user.open("low.ply");
     assert_eq!(user.faces(), 300);
     user.open("all.pm");
-    assert_eq!(user.scene().pane.built.as_ref().unwrap().seconds, None, "it was rebuilt");
+    assert_eq!(user.pane().seconds, None, "it was rebuilt");
     user.fill("Faces", "300");
     assert_eq!(
         (user.faces(), &user.editor().settings.recent_files[..2]),
@@ -265,7 +166,7 @@ fn no_two_actions_share_a_shortcut() {
 
 #[test]
 fn stored_settings_still_open() {
-    let settings = Settings::from_json(include_str!("../../tests/formats/settings-1.json"));
+    let settings = Settings::from_json(include_str!("../../../tests/formats/settings-1.json"));
     assert_eq!(settings.recent_files, [PathBuf::from("models/bust.obj")]);
     assert!(settings.flat_shading && settings.wireframe && !settings.colours);
     assert_eq!((settings.morph_seconds, settings.error_unit), (1.5, ErrorUnit::Model));

@@ -1,0 +1,138 @@
+//! The `compare` command.
+
+use super::arguments::{Contest, Recipe};
+use super::commands::Run;
+use super::console::with_bar;
+use crate::compare::{self, COLOURS, Chart, Column, Figures, Series};
+use crate::error::Result;
+use crate::measure::Gauge;
+use crate::mesh::Mesh;
+use crate::progress::Progress;
+use crate::simplify::{self, Options};
+use crate::{io, words};
+use serde_json::json;
+use std::path::Path;
+use std::time::Instant;
+
+const USUAL_SHARES: [f64; 3] = [0.25, 0.05, 0.01];
+
+/// A series, with its row in each of the table's groups.
+struct Entrant {
+    series: Series,
+    rows: Vec<Figures>,
+}
+
+struct Judge<'a> {
+    mesh: Mesh,
+    gauge: Gauge,
+    face_counts: Vec<usize>,
+    contest: &'a Contest,
+}
+
+impl Judge<'_> {
+    /// An energy's entrant, and its polished one if that is wanted.
+    fn enter(&self, options: &Options, warnings: &mut Vec<String>, progress: &Progress) -> Result<Vec<Entrant>> {
+        let start = Instant::now();
+        let levels = simplify::build(&self.mesh, options, progress)?;
+        let seconds = start.elapsed().as_secs_f64();
+        warnings.extend(levels.warnings().iter().cloned());
+        if self.face_counts.iter().any(|&faces| faces < levels.face_count(0)) {
+            warnings.push(format!("{} {}", options.method().name, simplify::shortfall(&levels)));
+        }
+        let measure = |level: usize| Figures::of_level(&self.gauge, &levels, level, progress);
+        let chosen = || self.face_counts.iter().map(|&faces| levels.level_with_faces(faces));
+        let rows: Vec<_> = chosen().map(measure).collect::<Result<_>>()?;
+        let curve = if self.contest.outputs.is_empty() { Vec::new() } else { compare::curve_levels(&levels) };
+        let points = curve.into_iter().map(measure).chain(rows.iter().copied().map(Ok)).collect::<Result<_>>()?;
+        let mut entrants = vec![Entrant { series: series(options.label(), Some(seconds), points), rows }];
+
+        if self.contest.polish {
+            let polish =
+                |level| simplify::polish_with(&self.mesh, &self.gauge, &levels.mesh_at(level), options, progress);
+            let start = Instant::now();
+            let meshes: Vec<_> = chosen().map(polish).collect::<Result<_>>()?;
+            let seconds = seconds + start.elapsed().as_secs_f64() / meshes.len() as f64;
+            let rows: Vec<_> =
+                meshes.iter().map(|mesh| Figures::of(&self.gauge, mesh, progress)).collect::<Result<_>>()?;
+            entrants
+                .push(Entrant { series: series(options.label() + ", polished", Some(seconds), rows.clone()), rows });
+        }
+        Ok(entrants)
+    }
+
+    fn table(&self, entrants: &[Entrant]) -> Vec<Vec<String>> {
+        let labels = Column::ALL.map(|column| format!("{}  ", column.label(self.mesh.common.grid.is_some())));
+        let mut table = vec![["Method".into()].into_iter().chain(labels).collect()];
+        for (group, &faces) in self.face_counts.iter().enumerate() {
+            // Another tool's mesh has no rows of its own, and stands with the count nearest to its own.
+            let nearest = |own: usize| self.face_counts.iter().min_by_key(|count| count.abs_diff(own)) == Some(&faces);
+            let row_of = |entrant: &Entrant| {
+                entrant.rows.get(group).or(entrant.series.points.first().filter(|own| nearest(own.faces))).copied()
+            };
+            let (names, rows): (Vec<_>, Vec<_>) = entrants
+                .iter()
+                .filter_map(|entrant| Some((&entrant.series.label, (row_of(entrant)?, entrant.series.seconds))))
+                .unzip();
+            let columns = Column::ALL.map(|column| column.cells(&rows, self.contest.unit));
+            for (row, name) in names.into_iter().enumerate() {
+                let cells =
+                    columns.iter().map(|cells| format!("{} {}", cells[row].0, if cells[row].1 { '*' } else { ' ' }));
+                table.push([name.clone()].into_iter().chain(cells).collect());
+            }
+            table.push(Vec::new());
+        }
+        table
+    }
+}
+
+fn series(label: String, seconds: Option<f64>, mut points: Vec<Figures>) -> Series {
+    points.sort_by_key(|point| point.faces);
+    points.dedup_by_key(|point| point.faces);
+    Series { label, colour: COLOURS[0], seconds, points }
+}
+
+impl Run {
+    pub fn compare(&mut self, input: &Path, contest: &Contest, recipe: &Recipe) -> Result<()> {
+        let all_options = recipe.options_for_each(&contest.energies)?;
+        contest.outputs.iter().try_for_each(|path| io::check_extension(path, compare::FORMATS))?;
+        let mesh = self.read(input)?.into_mesh();
+        let gauge = Gauge::new(&mesh);
+        let mut others = Vec::new();
+        for path in &contest.others {
+            let figures = Figures::of(&gauge, &self.read(path)?.into_mesh(), &Progress::default())?;
+            others.push(Entrant { series: series(words::file_name(path), None, vec![figures]), rows: Vec::new() });
+        }
+        let own_counts: Vec<_> = others.iter().map(|other| other.series.points[0].faces).collect();
+        let usual_counts = USUAL_SHARES.map(|share| (mesh.faces.len() as f64 * share) as usize).into();
+        let face_counts =
+            [contest.faces.clone(), own_counts].into_iter().find(|counts| !counts.is_empty()).unwrap_or(usual_counts);
+        let face_counts = face_counts.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect();
+        let judge = Judge { mesh, gauge, face_counts, contest };
+
+        let (mut entrants, mut warnings) = (Vec::new(), Vec::new());
+        for options in &all_options {
+            entrants.extend(with_bar(options.method().name, |progress| judge.enter(options, &mut warnings, progress))?);
+        }
+        entrants.extend(others);
+        entrants.iter_mut().zip(COLOURS.iter().cycle()).for_each(|(entrant, &colour)| entrant.series.colour = colour);
+        self.report.warn(warnings.into_iter().collect::<indexmap::IndexSet<_>>());
+        self.report.table = judge.table(&entrants);
+        self.report.line("*", "marks the best. Quality is the faces' mean compactness: 1 is equilateral.");
+        self.report.field("diagonal", judge.gauge.diagonal());
+        self.report.field("methods", entrants.iter().map(to_json).collect::<Vec<_>>());
+
+        let series = entrants.into_iter().map(|entrant| entrant.series).collect();
+        let chart = Chart { title: words::file_name(input), series, metric: contest.metric, unit: contest.unit };
+        for path in &contest.outputs {
+            chart.write(path)?;
+            self.report.line("Wrote", path.display().to_string());
+        }
+        Ok(())
+    }
+}
+
+fn to_json(Entrant { series, rows }: &Entrant) -> serde_json::Value {
+    let level = |Figures { faces, distance, quality }: &Figures| json!({ "faces": faces, "rms": distance.rms, "hausdorff": distance.hausdorff, "vertical": distance.vertical, "quality": quality });
+    let levels: Vec<_> = if rows.is_empty() { &series.points } else { rows }.iter().map(level).collect();
+    json!({ "name": series.label, "build_seconds": series.seconds, "levels": levels })
+}

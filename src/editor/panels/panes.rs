@@ -1,0 +1,103 @@
+//! The grid of 3D views.
+
+use super::{legend, widgets};
+use crate::compare::COLOURS;
+use crate::editor::command::Command;
+use crate::editor::pane::Built;
+use crate::editor::scene::Scene;
+use crate::editor::settings::Settings;
+use crate::editor::state::Editor;
+use crate::editor::viewport::{self, Overlay, Renderer};
+use crate::words;
+use eframe::egui::{self, Align2, FontId, Rect, Sense, StrokeKind, Ui, vec2};
+
+/// The heat map's scale ends at this many times the worst pane's RMS error, which takes in nearly
+/// all of a surface without letting one far point darken the rest.
+const HEAT_RANGE: f64 = 3.0;
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer>) {
+    let (whole, is_posing) = (ui.max_rect(), editor.is_posing());
+    let Some(scene) = &mut editor.scene else { return };
+    let rects = layout(whole, scene.panes.len());
+    for (index, &rect) in rects.iter().enumerate() {
+        let response = ui.interact(rect, ui.scope_id().with(index), Sense::CLICK | Sense::DRAG);
+        response.widget_info(|| {
+            egui::WidgetInfo::labeled(egui::accesskit::Role::Pane, true, format!("View {}", index + 1))
+        });
+        viewport::navigate(ui, &response, scene, index);
+        if response.clicked() && index != scene.active {
+            editor.queue.push(Command::Activate(index));
+        }
+    }
+
+    let (scene, settings) = (&*scene, &editor.settings);
+    let worst = scene
+        .built()
+        .filter_map(|(built, _)| built.figures())
+        .map(|(figures, _)| figures.distance.rms)
+        .fold(0.0, f64::max);
+    let hottest: f64 = format!("{:.1e}", HEAT_RANGE * worst).parse().unwrap_or(0.0);
+    for (index, (pane, &rect)) in scene.panes.iter().zip(&rects).enumerate() {
+        let overlay =
+            if settings.heat_map { Overlay::Heat(pane.heat().cloned(), hottest as f32) } else { Overlay::None };
+        if let Some(renderer) = renderer.as_deref_mut() {
+            renderer.show(ui, rect, scene, index, settings, overlay);
+        }
+        if rects.len() > 1 {
+            caption(ui, rect, index, scene, settings);
+            if index == scene.active && !is_posing {
+                ui.painter().rect_stroke(rect, 0.0, (1.5, widgets::colour(COLOURS[index])), StrokeKind::Inside);
+            }
+        }
+    }
+    if settings.heat_map {
+        let label = |share: f64| {
+            settings.error_unit.text(settings.error_unit.convert(share * hottest, scene.document.gauge.diagonal()))
+        };
+        legend::show(ui, whole, "Distance to the original", &[label(0.0), label(0.5), label(1.0) + "+"]);
+    } else if !is_posing && scene.lead().is_some_and(|lead| lead.playback.level() == lead.levels().finest_level()) {
+        let (place, hint) =
+            (whole.center_bottom() - vec2(0.0, 12.0), "This is the original. Drag the slider below to simplify it.");
+        ui.painter().text(place, Align2::CENTER_BOTTOM, hint, FontId::proportional(14.0), ui.visuals().text_color());
+    }
+}
+
+/// Two panes stand whichever way leaves them nearer square.
+fn layout(whole: Rect, count: usize) -> Vec<Rect> {
+    let (columns, rows) = match count {
+        1 => (1, 1),
+        2 if whole.width() >= whole.height() => (2, 1),
+        2 => (1, 2),
+        _ => (2, 2),
+    };
+    let step = ((whole.size() + vec2(1.0, 1.0)) / vec2(columns as f32, rows as f32)).floor();
+    let cell = |index: usize| {
+        Rect::from_min_size(
+            whole.min + step * vec2((index % columns) as f32, (index / columns) as f32),
+            step - vec2(1.0, 1.0),
+        )
+    };
+    (0..count).map(cell).collect()
+}
+
+fn caption(ui: &Ui, rect: Rect, index: usize, scene: &Scene, settings: &Settings) {
+    let (painter, built) = (ui.painter().with_clip_rect(rect), scene.panes[index].built.as_ref());
+    let name = built.map_or_else(|| scene.setup.contents[index].label(), Built::label);
+    let mut text = egui::text::LayoutJob::default();
+    let mut add = |words: String, size: f32, colour| {
+        text.append(&words, 0.0, egui::TextFormat::simple(FontId::proportional(size), colour))
+    };
+    add(format!("{}  {name}", index + 1), 14.0, widgets::colour(COLOURS[index]));
+    if let Some((figures, _)) = built.and_then(Built::figures) {
+        let metric = settings.metric.label(figures.distance.vertical.is_some());
+        let error = settings.error_unit.text(settings.error_unit.value(settings.metric, &figures.distance));
+        add(format!("\n{}, {metric} {error}", words::faces(figures.faces)), 12.0, ui.visuals().text_color());
+    }
+    let (text, place) = (painter.layout_job(text), rect.left_top() + vec2(10.0, 8.0));
+    painter.rect_filled(
+        text.rect.translate(place.to_vec2()).expand(4.0),
+        4.0,
+        ui.visuals().panel_fill.gamma_multiply(0.8),
+    );
+    painter.galley(place, text, ui.visuals().text_color());
+}

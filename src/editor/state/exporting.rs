@@ -1,0 +1,132 @@
+//! Exporting a level, all levels, the figures, or a picture of the panes.
+
+use super::Editor;
+use crate::editor::dialog::{Dialog, ExportForm};
+use crate::editor::job::Job;
+use crate::editor::notices::{Tone, sentence};
+use crate::error::{Error, Result};
+use crate::{compare, io, words};
+use eframe::egui;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+/// How long a closed dialog takes to fade out of a picture.
+const POSE_SECONDS: f64 = 0.4;
+
+pub struct Exported {
+    summary: String,
+    warnings: Vec<String>,
+}
+
+/// A picture that is waiting for its pixels.
+pub struct Snapshot {
+    path: PathBuf,
+    /// When to ask for them; `None` once that is done.
+    due: Option<f64>,
+    pixels: Arc<OnceLock<Arc<egui::ColorImage>>>,
+}
+
+impl Editor {
+    pub(super) fn ask_to_export(&mut self, format: &str) {
+        if let Some(scene) = &mut self.scene {
+            scene.slider.set(scene.slider.faces());
+            let faces = scene.active().map_or(0, |built| built.playback.faces());
+            self.dialog = Some(Dialog::Export(ExportForm::new(&scene.document, format, faces)));
+        }
+    }
+
+    /// The extension says what is exported.
+    pub(super) fn export(&mut self, path: PathBuf) {
+        let Some((scene, built)) = self.scene.as_ref().and_then(|scene| Some((scene, scene.active()?))) else { return };
+        match io::extension(&path).as_str() {
+            "png" => {
+                self.dialog = None;
+                self.snapshot = Some(Snapshot {
+                    path,
+                    pixels: Arc::default(),
+                    due: Some(self.context.input(|input| input.time) + POSE_SECONDS),
+                });
+            }
+            "pm" => {
+                let levels = built.levels().clone();
+                let what = words::counted(levels.finest_level() + 1, "level", "levels");
+                self.write(what, path, move |path| io::write_progressive(&levels, path).map(|()| Vec::new()));
+            }
+            format if compare::FORMATS.contains(&format) => {
+                let is_partial = scene.built().any(|(built, _)| built.curve.is_filling());
+                let warnings = Vec::from_iter(
+                    is_partial.then(|| "some curves were still being measured, and have fewer points".into()),
+                );
+                let chart = scene.chart(&self.settings);
+                self.write("the figures".into(), path, move |path| chart.write(path).map(|()| warnings));
+            }
+            _ => {
+                let (levels, level) = (built.shown().levels().clone(), built.shown().level());
+                self.write(words::faces(levels.face_count(level)), path, move |path| {
+                    io::write_mesh(&levels.mesh_at(level), path)
+                });
+            }
+        }
+    }
+
+    fn write(
+        &mut self,
+        what: String,
+        path: PathBuf,
+        write: impl FnOnce(&std::path::Path) -> Result<Vec<String>> + Send + 'static,
+    ) {
+        self.exporting = Some(Job::start(&self.context, move |_| {
+            Ok(Exported { warnings: write(&path)?, summary: format!("exported {what} to {}", path.display()) })
+        }));
+    }
+
+    /// While a picture is being taken, nothing else may show over the panes.
+    pub fn is_posing(&self) -> bool {
+        self.snapshot.is_some()
+    }
+
+    /// Lets an export that is under way end before the program does.
+    pub fn finish_writing(&mut self) {
+        self.exporting.take().into_iter().for_each(Job::wait);
+    }
+
+    pub(super) fn poll_exporting(&mut self) {
+        self.poll_snapshot();
+        match (Job::finished(&mut self.exporting), &mut self.dialog) {
+            (Some(Ok(exported)), _) => {
+                self.dialog.take_if(|dialog| matches!(dialog, Dialog::Export(_)));
+                self.notices.add(Tone::Success, &exported.summary);
+                exported.warnings.iter().for_each(|warning| self.notices.add(Tone::Warning, warning));
+            }
+            (Some(Err(error)), Some(Dialog::Export(form))) => form.failure = Some(sentence(&error.to_string())),
+            (Some(Err(error)), _) => self.notices.add(Tone::Failure, &error.to_string()),
+            (None, _) => {}
+        }
+    }
+
+    fn poll_snapshot(&mut self) {
+        let Some(snapshot) = &mut self.snapshot else { return };
+        if snapshot.due.take_if(|due| *due <= self.context.input(|input| input.time)).is_some() {
+            let pixels = snapshot.pixels.clone();
+            self.context.request_screenshot(move |screen| _ = pixels.set(screen));
+        }
+        let screen = snapshot.pixels.get().cloned();
+        let Some((screen, Snapshot { path, .. })) = screen.and_then(|screen| Some((screen, self.snapshot.take()?)))
+        else {
+            return;
+        };
+        let area = (self.view_rect * self.context.pixels_per_point())
+            .intersect(egui::Rect::from_min_size(egui::Pos2::ZERO, screen.source_size));
+        self.write("a picture of the panes".into(), path, move |path| {
+            let pixel = |x: u32, y: u32| screen[(area.left() as usize + x as usize, area.top() as usize + y as usize)];
+            let picture = image::RgbImage::from_fn(area.width() as u32, area.height() as u32, |x, y| {
+                image::Rgb([pixel(x, y).r(), pixel(x, y).g(), pixel(x, y).b()])
+            });
+            let mut bytes = std::io::Cursor::new(Vec::new());
+            picture
+                .write_to(&mut bytes, image::ImageFormat::Png)
+                .map_err(|error| Error::Write { path: path.into(), cause: error.to_string() })?;
+            io::write_bytes(path, bytes.get_ref()).map(|()| Vec::new())
+        });
+    }
+}

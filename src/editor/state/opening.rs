@@ -1,0 +1,64 @@
+//! Choosing files and opening them.
+
+use super::Editor;
+use crate::editor::command::Command;
+use crate::editor::dialog::{Choice, Dialog, Purpose, choose_file, typed_path};
+use crate::editor::document::Source;
+use crate::editor::job::Job;
+use crate::editor::scene::Scene;
+use crate::{io, words};
+use std::path::Path;
+
+impl Editor {
+    /// The open model stays until the new one has loaded.
+    pub(super) fn open(&mut self, source: Source) {
+        let setup = self.scene.as_ref().map(|scene| scene.setup.clone()).unwrap_or_default();
+        self.opening_name = source.name();
+        self.opening = Some(Job::start(&self.context, move |progress| Scene::load(source, setup, progress)));
+    }
+
+    pub(super) fn browse(&mut self, purpose: Purpose) {
+        if self.choosing.is_some() {
+            return;
+        }
+        self.choosing = Some(if let Some(Dialog::Export(form)) = &self.dialog {
+            let path = typed_path(&form.path);
+            choose_file(&self.context, purpose, move |chooser| {
+                chooser
+                    .set_directory(path.parent().unwrap_or(Path::new(".")))
+                    .set_file_name(words::file_name(&path))
+                    .save_file()
+            })
+        } else {
+            let folder = self.settings.recent_files.first().and_then(|path| path.parent()).map(Path::to_path_buf);
+            let extensions: Vec<_> =
+                io::READABLE.iter().flat_map(|&name| [name.to_owned(), name.to_uppercase()]).collect();
+            choose_file(&self.context, purpose, move |chooser| {
+                let chooser =
+                    chooser.add_filter("Models and height fields", &extensions).add_filter("All files", &["*"]);
+                folder.into_iter().fold(chooser, rfd::FileDialog::set_directory).pick_file()
+            })
+        });
+    }
+
+    pub(super) fn poll_opening(&mut self) {
+        if let Some(scene) = Job::finished(&mut self.opening).and_then(|result| self.notices.unless_failed(result)) {
+            scene.document.source.path().into_iter().for_each(|path| self.settings.remember(path));
+            self.notices.0.clear();
+            self.scene = Some(scene);
+        }
+        let Some(Ok((purpose, choice))) = Job::finished(&mut self.choosing) else { return };
+        match (purpose, choice, &mut self.dialog) {
+            (_, Choice::Cancelled, _) => {}
+            (Purpose::Export, Choice::Path(path), Some(Dialog::Export(form))) => {
+                form.path = path.to_string_lossy().into()
+            }
+            (Purpose::Export, _, Some(Dialog::Export(form))) => {
+                form.failure = Some("This system has no file chooser: type the path.".into())
+            }
+            (Purpose::Export, ..) => {}
+            (_, Choice::Path(path), _) => self.apply(Command::opening(purpose, path)),
+            (_, Choice::Unavailable, _) => self.dialog = Some(Dialog::Open { purpose, path: String::new() }),
+        }
+    }
+}

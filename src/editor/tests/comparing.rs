@@ -1,0 +1,101 @@
+//! Several panes, other tools' meshes, and the polish.
+
+use super::*;
+
+fn faces_of_each(user: &User) -> Vec<usize> {
+    user.scene().built().map(|(built, _)| built.playback.faces()).collect()
+}
+
+#[test]
+fn panes_have_their_own_energies_and_one_slider() {
+    let mut user = User::new();
+    user.click("4");
+    user.settle();
+    user.ui.get_by_label("View 4").click();
+    user.ui.run_steps(3);
+    user.choose("The original");
+    user.fill("Faces", "200");
+    let labels: Vec<_> = user.scene().built().map(|(built, _)| built.label()).collect();
+    assert_eq!(labels, ["quadric", "memoryless", "realtime", "original"]);
+    assert_eq!(faces_of_each(&user), [200, 200, 200, 1600]);
+}
+
+#[test]
+fn matched_by_error_the_weaker_energy_needs_more_faces() {
+    let mut user = User::new();
+    user.click("2");
+    user.click("Pane 2");
+    user.choose("Edge length");
+    user.click("Pane 1");
+    user.fill("Faces", "200");
+    user.click("error");
+    user.wait_for_figures();
+    user.wait_for_figures();
+    let errors: Vec<_> = user.scene().built().map(|(built, _)| built.figures().unwrap().0.distance.rms).collect();
+    assert!((errors[1] / errors[0] - 1.0).abs() < 0.1 && faces_of_each(&user)[1] > 400, "{errors:?}");
+}
+
+#[test]
+fn another_tools_mesh_is_measured_and_exported_with_the_figures() {
+    let mut user = User::new();
+    let theirs = user.path("=theirs.obj");
+    io::write_mesh(&shapes::torus(10, 5), &theirs).unwrap();
+    user.click("2");
+    user.click("Pane 2");
+    user.ui.state_mut().as_mut().unwrap().apply(Command::OpenInPane(theirs));
+    user.settle();
+    user.wait_for_figures();
+    assert_eq!(faces_of_each(&user), [100, 100]);
+    user.export("figures.csv");
+    let table = std::fs::read_to_string(user.path("figures.csv")).unwrap();
+    let rms = |start: &str| {
+        table.lines().find_map(|row| row.strip_prefix(start)?.split(',').next()?.parse::<f64>().ok()).unwrap()
+    };
+    assert!(rms("\"quadric\",100,") < rms("\"'=theirs.obj\",100,"));
+}
+
+#[test]
+fn a_polish_shows_before_and_after_is_exported_and_ends_with_its_level() {
+    let mut user = User::new();
+    user.fill("Faces", "200");
+    user.click("Polish");
+    user.settle();
+    let after = user.pane().figures().unwrap().0;
+    user.export("polished.obj");
+    user.click("Before");
+    user.wait_for_figures();
+    assert!(after.distance.rms < 0.95 * user.pane().figures().unwrap().0.distance.rms);
+    let exported = io::read(user.path("polished.obj"), &Default::default()).unwrap().model.into_mesh();
+    assert!(
+        (crate::measure(&user.scene().document.mesh, &exported, &Default::default()).unwrap().rms / after.distance.rms
+            - 1.0)
+            .abs()
+            < 0.02
+    );
+    user.press(Modifiers::NONE, Key::ArrowLeft);
+    assert!(user.pane().polished.is_none());
+}
+
+#[test]
+fn the_heat_map_follows_the_level() {
+    let mut user = User::new();
+    user.click("Heat map");
+    let mut hottest = |faces: &str| {
+        user.fill("Faces", faces);
+        user.wait_until(|user| user.scene().panes[0].heat().is_some());
+        user.scene().panes[0].heat().unwrap().distances.iter().copied().fold(0.0, f32::max)
+    };
+    assert!(hottest("60") > 4.0 * hottest("800"));
+}
+
+#[test]
+fn a_model_without_the_symmetry_that_is_asked_for_says_so() {
+    let mut user = User::new();
+    io::write_mesh(&shapes::hills(9, 9, 1, 1.0).mesh().unwrap(), user.path("hills.obj")).unwrap();
+    user.open("hills.obj");
+    user.ui.get_by_label("Symmetry and limits").click();
+    user.ui.run_steps(10);
+    user.click("Auto");
+    user.settle();
+    assert!(user.sees("no mirror symmetry in x, y or z"));
+}

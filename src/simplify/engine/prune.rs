@@ -1,0 +1,110 @@
+//! Letting separate parts vanish.
+//!
+//! Parts do not affect each other's collapses, so this only reorders them. The levels are measured
+//! as they are. Where the error first exceeds a part's radius, that part takes all the collapses
+//! that it has left, and then goes. Parts that the error never reaches go last, smallest first.
+
+use super::assemble::{Assembler, steps_backwards};
+use super::journal::Journal;
+use super::surface::{LiveFace, Surface};
+use crate::error::Result;
+use crate::measure::{Gauge, Precision};
+use crate::mesh::{Bounds, NONE, curvature};
+use crate::progress::Progress;
+use crate::progressive::{History, ProgressiveMesh, Recipe};
+use crate::simplify::Options;
+
+/// Each level that is measured has this share of the faces of the one before.
+const STRIDE: f64 = 0.7;
+
+#[derive(Default)]
+struct Part<'a> {
+    radius: f64,
+    is_held: bool,
+    base_faces: Vec<LiveFace>,
+    /// The splits that have come up while the part was not there yet.
+    waiting: Vec<(&'a Journal, usize)>,
+    is_shown: bool,
+}
+
+pub fn history(
+    surface: &Surface,
+    rounds: &[Vec<Journal>],
+    recipe: Recipe,
+    options: &Options,
+    progress: &Progress,
+) -> Result<History> {
+    let steps: Vec<_> = rounds.iter().rev().flat_map(|journals| steps_backwards(journals)).collect();
+    let mut assembler = Assembler::new(surface, rounds, recipe.clone());
+    assembler.add_faces(&surface.faces);
+    steps.iter().for_each(|&(journal, step)| assembler.undo(journal, step));
+    let (part_of, mut parts) = find_parts(surface, options);
+    if parts.iter().all(|part| part.is_held) {
+        return Ok(assembler.history);
+    }
+    let errors = measure_levels(surface, &ProgressiveMesh(assembler.history.into()), progress)?;
+
+    // From here on, levels run from coarse to fine: a part appears after the last level that hides it.
+    let first_level =
+        |part: &Part| errors.iter().find(|&&(_, error)| error >= part.radius).map_or(0, |&(level, _)| level);
+    let mut arrivals: Vec<_> = (0..parts.len()).filter(|&part| !parts[part].is_held).collect();
+    arrivals.sort_by(|&a, &b| parts[a].radius.total_cmp(&parts[b].radius));
+
+    let mut assembler = Assembler::new(surface, rounds, recipe);
+    parts.iter_mut().for_each(|part| part.is_shown = part.is_held);
+    assembler.add_faces(
+        &parts.iter().filter(|part| part.is_held).flat_map(|part| part.base_faces.clone()).collect::<Vec<_>>(),
+    );
+    for level in 0..=steps.len() {
+        while let Some(part) = arrivals.pop_if(|part| first_level(&parts[*part]) <= level) {
+            assembler.add_faces(&parts[part].base_faces);
+            parts[part].waiting.drain(..).for_each(|(journal, step)| assembler.undo(journal, step));
+            parts[part].is_shown = true;
+        }
+        if let Some(&(journal, step)) = steps.get(level) {
+            let face = surface.mesh.faces[journal.faces[journal.faces_of(step).start] as usize];
+            match &mut parts[part_of[face[0] as usize] as usize] {
+                part if part.is_shown => assembler.undo(journal, step),
+                part => part.waiting.push((journal, step)),
+            }
+        }
+    }
+    Ok(assembler.history)
+}
+
+/// Each vertex's part, and the parts. The largest, and any with a locked vertex, are held.
+fn find_parts<'a>(surface: &Surface, options: &Options) -> (Vec<u32>, Vec<Part<'a>>) {
+    let mesh = surface.mesh;
+    let (own_part, count) = mesh.separate_parts([]);
+    let mut boxes = vec![Bounds::EMPTY; count];
+    for (&part, &position) in own_part.iter().zip(&mesh.positions) {
+        boxes[part as usize] = boxes[part as usize].union(Bounds::of([position.into()]));
+    }
+    // Mirror images share their steps, so they go together.
+    let images = surface.mirror.iter().flat_map(|mirror| (0..).zip(mirror.images.iter().copied()));
+    let (part_of, count) = mesh.separate_parts(images.filter(|&(_, image)| image != NONE));
+    let mut parts: Vec<Part> = (0..count).map(|_| Part::default()).collect();
+    let bends = if options.lock_border { curvature::bends(mesh) } else { Vec::new() };
+    for (vertex, &part) in part_of.iter().enumerate() {
+        let part = &mut parts[part as usize];
+        part.radius = part.radius.max(boxes[own_part[vertex] as usize].diagonal() / 2.0);
+        part.is_held |=
+            surface.locked.get(vertex) == Some(&true) || bends.get(vertex).is_some_and(|bend| bend.on_border);
+    }
+    surface.faces.iter().for_each(|&face| parts[part_of[face.vertices[0] as usize] as usize].base_faces.push(face));
+    if let Some(largest) = parts.iter_mut().max_by(|a, b| a.radius.total_cmp(&b.radius)) {
+        largest.is_held = true;
+    }
+    (part_of, parts)
+}
+
+/// Levels with their Hausdorff distances, from fine to coarse.
+fn measure_levels(surface: &Surface, levels: &ProgressiveMesh, progress: &Progress) -> Result<Vec<(usize, f64)>> {
+    let (gauge, mut cursor, mut errors) = (Gauge::new(surface.mesh), levels.cursor(), Vec::new());
+    cursor.seek(levels.finest_level());
+    while cursor.level() > 0 {
+        cursor.seek_faces((levels.face_count(cursor.level()) as f64 * STRIDE) as usize);
+        errors.push((cursor.level(), gauge.measure(&cursor.mesh(), Precision::QUICK, progress)?.hausdorff));
+    }
+    Ok(errors)
+}

@@ -1,0 +1,113 @@
+//! Polishing one level (Hoppe and others, "Mesh Optimization").
+//!
+//! Each round samples the original afresh, swaps edges, moves vertices from where they are least
+//! needed to where they are most by a collapse and a split, and fits every vertex. Every change
+//! is a new fan of faces about one vertex, and is kept only if it lowers the samples' error.
+//!
+//! The paper prices vertices with `E_rep` and picks edges at random. Here the face count is fixed,
+//! so a split is paid for by a collapse, and the best candidates go first.
+
+mod changes;
+mod passes;
+mod sampling;
+mod workpiece;
+
+use super::Options;
+use super::engine::{Patch, Rules, Surface};
+use super::fit::{SampleSource, squared_length_of};
+use super::symmetry::Mirror;
+use crate::error::{Error, Result};
+use crate::measure::{Distance, Gauge, Precision};
+use crate::mesh::{Bvh, Mesh};
+use crate::progress::Progress;
+use workpiece::Workpiece;
+
+const ROUNDS: usize = 4;
+
+/// What stays the same through a polish.
+struct Goal {
+    source: SampleSource,
+    original: Bvh,
+    /// Each face's index among `original`'s triangles.
+    places_in_tree: Vec<u32>,
+    channel_weights: Vec<f64>,
+    rules: Rules,
+    /// The level's Hausdorff distance before the polish, in scaled units.
+    furthest: f32,
+}
+
+/// Brings a level closer to its original with the same number of faces.
+///
+/// It keeps attributes, seams, and whatever `options` lock or limit, and adds no defect. If it
+/// cannot lower the RMS error without raising the largest, it returns the level unchanged.
+///
+/// # Errors
+/// If `level` has other attributes or parts than `original`, or `progress` is cancelled.
+pub fn polish(original: &Mesh, level: &Mesh, options: &Options, progress: &Progress) -> Result<Mesh> {
+    polish_with(original, &Gauge::new(original), level, options, progress)
+}
+
+pub(crate) fn polish_with(
+    original: &Mesh,
+    gauge: &Gauge,
+    level: &Mesh,
+    options: &Options,
+    progress: &Progress,
+) -> Result<Mesh> {
+    options.validate()?;
+    let attributes = |mesh: &Mesh| mesh.channels.iter().map(|channel| channel.attribute).collect::<Vec<_>>();
+    if attributes(level) != attributes(original) || level.common.origin != original.common.origin {
+        return Err(Error::Invalid("the mesh to polish is not a level of that original".into()));
+    }
+    let before = gauge.measure(level, Precision::JUDGE, progress)?;
+    if before.rms == 0.0 {
+        return Ok(level.clone());
+    }
+    let surface = Surface::new(original, options);
+    let rules = Rules::new(options, &surface, false);
+    let source = SampleSource::new(Patch::whole(&surface, &rules));
+    let tree = Bvh::new(original.faces.len(), |face| source.patch.triangle(face));
+    let mut places_in_tree = vec![0; tree.faces.len()];
+    (0..).zip(&tree.faces).for_each(|(place, &face)| places_in_tree[face as usize] = place);
+    let goal = Goal {
+        original: tree,
+        places_in_tree,
+        channel_weights: original
+            .channels
+            .iter()
+            .map(|channel| squared_length_of(channel.attribute, &surface))
+            .collect(),
+        furthest: before.hausdorff as f32 * surface.scale,
+        source,
+        rules,
+    };
+    let mirror = surface.mirror.as_ref().map(|mirror| Mirror::across(level, surface.scale, mirror.plane));
+    let mut piece = Workpiece::new(level, &surface, &goal.rules, mirror);
+
+    let mut stages = Vec::new();
+    for round in 0..ROUNDS {
+        let report = |share: f32| progress.report((round as f32 + share) / (ROUNDS + 1) as f32);
+        sampling::resample(&mut piece, &goal, round);
+        if round == 0 {
+            passes::fit_vertices(&mut piece, &goal, progress)?;
+        }
+        report(0.4)?;
+        // Mirror images would need the same changes of connectivity.
+        if piece.mirror.is_none() {
+            passes::swap_edges(&mut piece, &goal, progress)?;
+            if round + 1 < ROUNDS && !goal.rules.endpoints_only {
+                passes::relocate_vertices(&mut piece, &goal, progress)?;
+            }
+        }
+        passes::fit_vertices(&mut piece, &goal, progress)?;
+        report(1.0)?;
+        stages.push(piece.finished());
+    }
+    let is_better = |after: Distance| after.rms < before.rms && after.largest() <= before.largest();
+    while let Some(stage) = stages.pop() {
+        if is_better(gauge.measure(&stage, Precision::JUDGE, progress)?) {
+            return Ok(stage);
+        }
+    }
+    Ok(level.clone())
+}
