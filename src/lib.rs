@@ -60,6 +60,7 @@ mod measure;
 mod mesh;
 mod progress;
 mod progressive;
+mod project;
 #[cfg(test)]
 mod shapes;
 mod simplify;
@@ -70,7 +71,7 @@ mod words;
 #[doc(hidden)]
 pub use cli::run as run_program;
 pub use error::Error;
-pub use io::{HeightEncoding, Loaded, Model, ReadOptions, read, write_mesh, write_progressive};
+pub use io::{HeightEncoding, Loaded, Model, ReadOptions, WeightSource, read, write_mesh, write_progressive};
 pub use measure::{Distance, measure};
 pub use mesh::{Attribute, Mesh};
 pub use progress::Progress;

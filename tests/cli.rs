@@ -143,3 +143,20 @@ fn polish_lowers_the_error_with_the_same_faces() {
     });
     assert!(rms[1] < 0.95 * rms[0], "{rms:?}");
 }
+
+#[test]
+fn a_project_gives_what_the_editor_showed_and_its_weights_go_through_a_ply() {
+    let shell = Shell::new();
+    std::fs::write(shell.0.path().join("work.lodsmith"), include_bytes!("formats/version-1.lodsmith")).unwrap();
+    let report = shell.json("simplify work.lodsmith -o shown.ply");
+    assert_eq!((&report["faces"], &report["energy"]), (&70.into(), &"memoryless".into()));
+    let methods = &shell.json("compare work.lodsmith")["methods"];
+    assert_eq!([0, 1, 2].map(|index| &methods[index]["name"]), ["quadric", "memoryless", "theirs.obj"]);
+    shell.json("build work.lodsmith -o all.pm");
+    shell.json("simplify all.pm -o whole.ply --ratio 1");
+    for words in ["info work.lodsmith", "info whole.ply --weights quality"] {
+        let report = shell.json(words);
+        assert_eq!((&report["weighted_vertices"], &report["locked_vertices"]), (&47.into(), &1.into()), "{words}");
+    }
+    shell.fails("info gear.ply --weights red", 1, "no vertex colours");
+}

@@ -40,3 +40,35 @@ fn open_scrub_export_and_read_back() {
     assert!((50..500).contains(&low.faces().len()), "{} faces", low.faces().len());
     assert!(low.corner_values(lodsmith::Attribute::Uv).is_some() && desktop.path("vase.png").exists());
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn paint_undo_redo_save_kill_and_reopen() {
+    const STROKE: Area = [580, 380, 660, 440];
+    let mut desktop = Desktop::new();
+    desktop.start(&[sample("vase.obj")]);
+    wait_for_levels(&desktop);
+    desktop.drag(SLIDER_END, [760, 748]);
+    ["w", "p"].into_iter().for_each(|key| desktop.press(key));
+    // The paint is orange, and edges are much darker than any of the surface.
+    let look = |desktop: &Desktop| {
+        desktop.point_at([900, 700]);
+        desktop.still(VIEW);
+        let picture = desktop.look(STROKE);
+        (picture.share(|[red, _, blue]| red > blue.saturating_add(50)), picture.share(|[red, ..]| red < 120))
+    };
+    let plain = look(&desktop);
+    desktop.drag([570, 410], [670, 410]);
+    let painted = look(&desktop);
+    assert!(plain.0 == 0.0 && painted.0 > 0.3 && painted.1 > 1.3 * plain.1, "{plain:?} became {painted:?}");
+    desktop.press("ctrl+z");
+    assert_eq!(look(&desktop), plain);
+    desktop.press("ctrl+shift+z");
+    assert_eq!(look(&desktop), painted);
+    desktop.answer("ctrl+s", "work.lodsmith");
+    desktop.wait_until("the project is there", || desktop.path("work.lodsmith").exists());
+    desktop.still(VIEW);
+    desktop.start(&["work.lodsmith"]);
+    wait_for_levels(&desktop);
+    assert_eq!(look(&desktop), painted);
+}

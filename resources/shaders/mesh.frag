@@ -3,8 +3,8 @@ uniform sampler2D image;
 uniform int has_image;
 uniform vec3 up;
 uniform vec3 ramp_0, ramp_1, ramp_2, ramp_3, ramp_4;
-uniform highp sampler2D heat;
-uniform int heat_steps;
+uniform sampler2D lattice;
+uniform int lattice_steps;
 uniform float hottest;
 uniform float pixels_a_point;
 
@@ -15,6 +15,7 @@ in vec2 uv;
 in vec3 corner;
 in float altitude;
 flat in int face;
+in vec2 vertex_weight;
 out vec4 pixel;
 
 const vec3 CLAY = vec3(0.83, 0.76, 0.66);
@@ -34,22 +35,26 @@ vec3 ramp(float share) {
     return mix(mix(mix(mix(ramp_0, ramp_1, along.x), ramp_2, along.y), ramp_3, along.z), ramp_4, along.w);
 }
 
-// The layout is that of `Heat::distances`, four to a texel.
-float heat_at(ivec2 point) {
-    int side = heat_steps + 1;
+// The layout is that of `Lattice::values`.
+vec2 lattice_at(ivec2 point) {
+    int side = lattice_steps + 1;
     int index = face * (side * (side + 1) / 2) + point.y * side - point.y * (point.y - 1) / 2 + point.x;
-    return texelFetch(heat, ivec2((index >> 2) & 4095, index >> 14), 0)[index & 3];
+#ifdef WEIGHTS
+    return weight_of(uint(number(lattice, uint(index))));
+#else
+    return vec2(number(lattice, uint(index)), 0.0);
+#endif
 }
 
-float heat_here() {
+vec2 lattice_here() {
     vec3 inside = max(corner, 1e-4);
-    vec2 place = inside.yz / (inside.x + inside.y + inside.z) * float(heat_steps);
+    vec2 place = inside.yz / (inside.x + inside.y + inside.z) * float(lattice_steps);
     ivec2 cell = ivec2(place);
     vec2 part = fract(place);
     float beyond = part.x + part.y - 1.0;
-    float right = heat_at(cell + ivec2(1, 0)), above = heat_at(cell + ivec2(0, 1));
-    if (beyond <= 0.0) return right * part.x + above * part.y - heat_at(cell) * beyond;
-    return right * (1.0 - part.y) + above * (1.0 - part.x) + heat_at(cell + 1) * beyond;
+    vec2 right = lattice_at(cell + ivec2(1, 0)), above = lattice_at(cell + ivec2(0, 1));
+    if (beyond <= 0.0) return right * part.x + above * part.y - lattice_at(cell) * beyond;
+    return right * (1.0 - part.y) + above * (1.0 - part.x) + lattice_at(cell + 1) * beyond;
 }
 
 void main() {
@@ -66,7 +71,12 @@ void main() {
     if (has_image == 1) colour = texture(image, uv).rgb * (tint.a > 0.5 ? tint.rgb : vec3(1.0));
 #endif
 #ifdef HEAT
-    colour = heat_steps > 0 ? ramp(heat_here() / hottest) : vec3(0.5);
+    colour = lattice_steps > 0 ? ramp(lattice_here().x / hottest) : vec3(0.5);
+#endif
+#ifdef WEIGHTS
+    vec2 weight = lattice_steps > 0 ? lattice_here() : vertex_weight;
+    colour = ramp(weight.x);
+    if (weight.y > 0.5) colour *= fract((gl_FragCoord.x + gl_FragCoord.y) / (9.0 * pixels_a_point)) < 0.5 ? 0.25 : 0.8;
 #endif
     if (!gl_FrontFacing) colour *= vec3(0.72, 0.76, 0.85);
 
@@ -74,9 +84,9 @@ void main() {
     light += vec3(0.92, 0.87, 0.8) * max(dot(normal, KEY), 0.0);
     light += vec3(0.13, 0.16, 0.21) * max(dot(normal, FILL), 0.0);
     light += vec3(0.45, 0.5, 0.6) * max(dot(normal, RIM), 0.0);
-#ifdef HEAT
+#if defined(HEAT) || defined(WEIGHTS)
     // Soft, white light, so that a colour still matches the legend.
-    light = vec3(0.45 + 0.55 * light.g);
+    light = vec3(0.22 + 0.78 * light.g);
 #endif
     // Squaring and its root stand in for the sRGB curve.
     vec3 linear = colour * colour * light;

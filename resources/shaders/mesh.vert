@@ -1,5 +1,4 @@
 // Looks up both ends of the geomorph for one corner, and blends them.
-precision highp sampler2D;
 
 uniform mat4 view_from_centred;
 uniform mat4 projection;
@@ -12,6 +11,10 @@ uniform int pass;
 
 uniform sampler2D position_from, position_to, shading_from, shading_to, normal_from, normal_to;
 uniform sampler2D uv_from, uv_to, colour_from, colour_to, parts;
+// Each vertex's index in the original: looked up if `has_sources` is 1, its own if 0, unknown if -1.
+uniform sampler2D sources;
+uniform int has_sources;
+
 in uint position_index;
 in uint normal_index;
 in uint uv_index;
@@ -27,10 +30,7 @@ out vec2 uv;
 out vec3 corner;
 out float altitude;
 flat out int face;
-
-vec4 item(sampler2D items, uint index) {
-    return texelFetch(items, ivec2(index & 4095u, index >> 12), 0);
-}
+out vec2 vertex_weight;
 
 vec4 morphed(sampler2D from, sampler2D to, uint index) {
     return mix(item(from, index), item(to, index), blend);
@@ -52,6 +52,11 @@ void main() {
     smooth_normal = morphed(shading_from, shading_to, position_index);
 #endif
     smooth_normal.xyz = mat3(view_from_centred) * smooth_normal.xyz;
+
+    vertex_weight = vec2(0.5, 0.0);
+#ifdef WEIGHTS
+    if (has_sources >= 0) vertex_weight = weight_of(has_sources == 1 ? uint(number(sources, position_index)) : position_index);
+#endif
 
     tint = vec4(0.0);
     uv = vec2(0.0);

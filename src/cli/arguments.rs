@@ -1,7 +1,7 @@
 //! The words of the command line.
 
 use crate::compare::{ErrorUnit, Metric};
-use crate::io::{HeightEncoding, ReadOptions};
+use crate::io::{HeightEncoding, ReadOptions, WeightSource};
 use crate::simplify::{METHODS, Options, Placement, Symmetry, Target};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
@@ -37,7 +37,7 @@ pub enum Command {
         #[command(flatten)]
         shared: Shared,
     },
-    /// Writes one level of a model; from a .pm it extracts, with no rebuild
+    /// Writes one level of a model; from a .pm it extracts, and from a project it gives what the editor shows
     #[command(after_help = parameter_help())]
     Simplify {
         input: PathBuf,
@@ -134,7 +134,7 @@ pub struct Contest {
 }
 
 #[derive(Args)]
-#[group(required = true, multiple = false)]
+#[group(multiple = false)]
 pub struct Goal {
     /// At most this many faces
     #[arg(long, value_name = "N")]
@@ -148,8 +148,8 @@ pub struct Goal {
 }
 
 impl Goal {
-    pub fn target(&self) -> Target {
-        self.ratio.or(self.max_error).unwrap_or(Target::Faces(self.faces.unwrap_or(0)))
+    pub fn target(&self) -> Option<Target> {
+        self.ratio.or(self.max_error).or(self.faces.map(Target::Faces))
     }
 }
 
@@ -183,44 +183,51 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    pub fn options(&self) -> crate::error::Result<Options> {
-        let mut options = self.energy.as_deref().map_or_else(|| Ok(Options::default()), Options::with_energy)?;
-        self.settings.iter().try_for_each(|(name, value)| options.set(name, *value))?;
-        self.with_limits(options)
+    /// `options` with whatever the flags change.
+    pub fn applied_to(&self, options: Options) -> crate::error::Result<Options> {
+        Ok(self.applied_to_each(vec![options], &[])?.remove(0))
     }
 
-    /// The options for each of `energies`. A parameter is set on those that have it.
-    pub fn options_for_each(&self, energies: &[String]) -> crate::error::Result<Vec<Options>> {
-        let named: Vec<&str> = energies.iter().chain(&self.energy).map(String::as_str).collect();
-        let names = if named.is_empty() { METHODS.iter().map(|method| method.name).collect() } else { named };
-        let mut all: Vec<_> =
-            names.into_iter().map(|name| self.with_limits(Options::with_energy(name)?)).collect::<Result<_, _>>()?;
+    /// The same for several, which `energies` replace if any are named. A parameter is set on those that have it.
+    pub fn applied_to_each(&self, mut all: Vec<Options>, energies: &[String]) -> crate::error::Result<Vec<Options>> {
+        let (named, first): (Vec<_>, _) =
+            (energies.iter().chain(&self.energy).collect(), all.first().cloned().unwrap_or_default());
+        if !named.is_empty() {
+            all = named.into_iter().map(|name| first.clone().switched_to(name)).collect::<Result<_, _>>()?;
+        }
         for (name, value) in &self.settings {
-            let has_it = |options: &Options| options.method().parameters.iter().any(|parameter| parameter.name == name);
+            let has_it = |options: &Options| options.method().all_parameters().any(|parameter| parameter.name == name);
             let none_has_it = !all.iter().any(has_it);
             all.iter_mut()
                 .filter(|options| none_has_it || has_it(options))
                 .try_for_each(|options| options.set(name, *value))?;
         }
+        for options in &mut all {
+            options.lock_border |= self.lock_border;
+            options.symmetry = self.symmetry.or(options.symmetry);
+            options.placement = self.placement.unwrap_or(options.placement);
+            options.min_compactness = self.min_compactness.unwrap_or(options.min_compactness);
+            options.max_valence = self.max_valence.or(options.max_valence);
+            options.prune |= self.prune;
+            options.validate()?;
+        }
         Ok(all)
-    }
-
-    fn with_limits(&self, mut options: Options) -> crate::error::Result<Options> {
-        options.lock_border = self.lock_border;
-        options.symmetry = self.symmetry;
-        options.placement = self.placement.unwrap_or_default();
-        options.min_compactness = self.min_compactness.unwrap_or(0.0);
-        options.max_valence = self.max_valence;
-        options.prune = self.prune;
-        options.validate()?;
-        Ok(options)
     }
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Height fields")]
+#[command(next_help_heading = "Reading")]
 pub struct Reading {
-    /// The distance between neighbouring samples
+    /// Take weights from a PLY's per-vertex quality (1 is neutral), or from a channel of the vertex colours
+    #[arg(long, value_name = "FROM", value_parser = one_of(&[
+        ("quality", WeightSource::Quality),
+        ("red", WeightSource::Red),
+        ("green", WeightSource::Green),
+        ("blue", WeightSource::Blue),
+        ("alpha", WeightSource::Alpha),
+    ]))]
+    weights: Option<WeightSource>,
+    /// The distance between neighbouring samples of a height field
     #[arg(long, value_name = "S", value_parser = positive)]
     spacing: Option<f64>,
     /// Multiplies the heights; a plain image's height is its pixel's integer value
@@ -236,7 +243,13 @@ pub struct Reading {
 
 impl Reading {
     pub fn options(&self) -> ReadOptions {
-        ReadOptions { spacing: self.spacing, height_scale: self.height_scale, size: self.size, encoding: self.encoding }
+        ReadOptions {
+            spacing: self.spacing,
+            height_scale: self.height_scale,
+            size: self.size,
+            encoding: self.encoding,
+            weights: self.weights,
+        }
     }
 }
 
@@ -251,9 +264,12 @@ fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl 
 
 fn parameter_help() -> String {
     let mut text = String::from("Parameters for --set, with their defaults:");
-    for method in METHODS.iter().filter(|method| !method.parameters.is_empty()) {
-        _ = write!(text, "\n  {:12}", method.name);
-        method.parameters.iter().for_each(|parameter| _ = write!(text, " {}={}", parameter.name, parameter.default));
+    let own = METHODS.iter().map(|method| (method.name, method.parameters));
+    for (name, parameters) in
+        own.chain([("all", &METHODS[0].weighting[..])]).filter(|(_, parameters)| !parameters.is_empty())
+    {
+        _ = write!(text, "\n  {name:12}");
+        parameters.iter().for_each(|parameter| _ = write!(text, " {}={}", parameter.name, parameter.default));
     }
     text
 }

@@ -2,11 +2,13 @@
 
 use super::arguments::{Output, Recipe};
 use super::console::{Report, with_bar};
+use super::input::Input;
 use crate::error::{Error, Result};
-use crate::io::{self, Model, ReadOptions};
+use crate::io::{self, ReadOptions};
 use crate::measure;
 use crate::mesh::Mesh;
 use crate::progressive::ProgressiveMesh;
+use crate::project::{self, Content, Opened};
 use crate::simplify::{self, Options, Target};
 use crate::words;
 use std::path::Path;
@@ -19,10 +21,18 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn read(&mut self, path: &Path) -> Result<Model> {
-        let loaded = with_bar("reading", |_| io::read(path, &self.reading))?;
-        self.report.warn(loaded.warnings.into_iter().map(|warning| format!("{}: {warning}", path.display())));
-        Ok(loaded.model)
+    pub fn read(&mut self, path: &Path) -> Result<Input> {
+        let opened = with_bar("reading", |_| Opened::read(path, &self.reading))?;
+        self.report.warn(opened.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+        Ok(Input::new(opened))
+    }
+
+    /// The file's own levels if the flags ask for no others, or else new ones.
+    fn levels(&mut self, input: Input, recipe: &Recipe) -> Result<ProgressiveMesh> {
+        let options = recipe.applied_to(input.lead.options().cloned().unwrap_or_default())?;
+        let content =
+            if *recipe == Recipe::default() { input.lead.clone() } else { Content::Simplifier(options.clone()) };
+        input.stored_for(&content).map_or_else(|| self.build_levels(&input.into_mesh(), &options), Ok)
     }
 
     fn build_levels(&mut self, mesh: &Mesh, options: &Options) -> Result<ProgressiveMesh> {
@@ -51,8 +61,8 @@ impl Run {
     }
 
     pub fn info(&mut self, file: &Path) -> Result<()> {
-        let model = self.read(file)?;
-        super::info::describe(model, &mut self.report);
+        let input = self.read(file)?;
+        super::info::describe(input, &mut self.report);
         Ok(())
     }
 
@@ -60,23 +70,19 @@ impl Run {
         &mut self,
         input: &Path,
         output: &Output,
-        target: Target,
+        target: Option<Target>,
         polish: bool,
         recipe: &Recipe,
     ) -> Result<()> {
-        let options = recipe.options()?;
+        if target.is_none() && !project::is_project(input) {
+            return Err(Error::Invalid("say how far to simplify, with --faces, --ratio or --max-error".into()));
+        }
         check_output(input, output, io::WRITABLE)?;
-        let progressive = match self.read(input)? {
-            Model::Mesh(mesh) => self.build_levels(&mesh, &options)?,
-            Model::Progressive(progressive) => {
-                if *recipe != Recipe::default() && Options::of(&progressive) != Some(options) {
-                    self.report.warn([
-                        "a .pm's levels are fixed, so the simplifier's flags do nothing; `build` makes new ones".into(),
-                    ]);
-                }
-                progressive
-            }
-        };
+        let input = self.read(input)?;
+        let shown = input.saved.as_ref().map(|saved| saved.1).filter(|_| target.is_none());
+        let polish = polish || shown.is_some_and(|shown| shown.polished);
+        let target = target.unwrap_or(Target::Faces(shown.map_or(0, |shown| shown.faces)));
+        let progressive = self.levels(input, recipe)?;
         let mut level = with_bar("finding the level", |progress| simplify::extract(&progressive, target, progress))?;
         self.report.warn(level.stopped_by.map(|_| simplify::shortfall(&progressive)));
         if polish {
@@ -96,11 +102,9 @@ impl Run {
     }
 
     pub fn build(&mut self, input: &Path, output: &Output, recipe: &Recipe) -> Result<()> {
-        let options = recipe.options()?;
         check_output(input, output, &["pm"])?;
-        let mesh = self.read(input)?.into_mesh();
-        let progressive = self.build_levels(&mesh, &options)?;
-        drop(mesh);
+        let input = self.read(input)?;
+        let progressive = self.levels(input, recipe)?;
         with_bar("writing", |_| io::write_progressive(&progressive, &output.path))?;
         super::info::describe_levels(&progressive, &mut self.report);
         self.report.field("input_faces", progressive.original_faces());

@@ -8,7 +8,9 @@ use crate::error::Result;
 use crate::measure::Gauge;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
-use crate::simplify::{self, Options};
+use crate::progressive::ProgressiveMesh;
+use crate::project::Content;
+use crate::simplify::{self, METHODS, Options};
 use crate::{io, words};
 use serde_json::json;
 use std::path::Path;
@@ -31,31 +33,45 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     /// An energy's entrant, and its polished one if that is wanted.
-    fn enter(&self, options: &Options, warnings: &mut Vec<String>, progress: &Progress) -> Result<Vec<Entrant>> {
-        let start = Instant::now();
-        let levels = simplify::build(&self.mesh, options, progress)?;
-        let seconds = start.elapsed().as_secs_f64();
+    fn enter(
+        &self,
+        content: &Content,
+        stored: Option<ProgressiveMesh>,
+        warnings: &mut Vec<String>,
+        progress: &Progress,
+    ) -> Result<Vec<Entrant>> {
+        let (start, options, is_built) =
+            (Instant::now(), &content.options().cloned().unwrap_or_default(), stored.is_none());
+        let levels = stored.map_or_else(|| simplify::build(&self.mesh, options, progress), Ok)?;
+        let seconds = is_built.then(|| start.elapsed().as_secs_f64());
         warnings.extend(levels.warnings().iter().cloned());
         if self.face_counts.iter().any(|&faces| faces < levels.face_count(0)) {
-            warnings.push(format!("{} {}", options.method().name, simplify::shortfall(&levels)));
+            warnings.push(format!("{} {}", content.label(), simplify::shortfall(&levels)));
         }
         let measure = |level: usize| Figures::of_level(&self.gauge, &levels, level, progress);
         let chosen = || self.face_counts.iter().map(|&faces| levels.level_with_faces(faces));
         let rows: Vec<_> = chosen().map(measure).collect::<Result<_>>()?;
         let curve = if self.contest.outputs.is_empty() { Vec::new() } else { compare::curve_levels(&levels) };
         let points = curve.into_iter().map(measure).chain(rows.iter().copied().map(Ok)).collect::<Result<_>>()?;
-        let mut entrants = vec![Entrant { series: series(options.label(), Some(seconds), points), rows }];
+        let mut entrants = vec![Entrant { series: series(content.label(), seconds, points), rows }];
 
         if self.contest.polish {
-            let polish =
-                |level| simplify::polish_with(&self.mesh, &self.gauge, &levels.mesh_at(level), options, progress);
+            let polish = |level| {
+                simplify::polish_with(
+                    &self.mesh,
+                    &self.mesh.paint,
+                    &self.gauge,
+                    &levels.mesh_at(level),
+                    options,
+                    progress,
+                )
+            };
             let start = Instant::now();
             let meshes: Vec<_> = chosen().map(polish).collect::<Result<_>>()?;
-            let seconds = seconds + start.elapsed().as_secs_f64() / meshes.len() as f64;
+            let seconds = seconds.map(|seconds| seconds + start.elapsed().as_secs_f64() / meshes.len() as f64);
             let rows: Vec<_> =
                 meshes.iter().map(|mesh| Figures::of(&self.gauge, mesh, progress)).collect::<Result<_>>()?;
-            entrants
-                .push(Entrant { series: series(options.label() + ", polished", Some(seconds), rows.clone()), rows });
+            entrants.push(Entrant { series: series(content.label() + ", polished", seconds, rows.clone()), rows });
         }
         Ok(entrants)
     }
@@ -91,27 +107,49 @@ fn series(label: String, seconds: Option<f64>, mut points: Vec<Figures>) -> Seri
     Series { label, colour: COLOURS[0], seconds, points }
 }
 
+/// The named energies, or else a project's panes, or else every energy.
+fn contents(panes: &[Content], contest: &Contest, recipe: &Recipe) -> Result<Vec<Content>> {
+    let every = || METHODS.iter().map(|method| Options::with_energy(method.name)).collect();
+    let usual =
+        if panes.is_empty() { every() } else { Ok(panes.iter().filter_map(Content::options).cloned().collect()) };
+    let simplifiers = recipe.applied_to_each(usual?, &contest.energies)?.into_iter().map(Content::Simplifier);
+    Ok(panes.iter().filter(|pane| **pane == Content::Stored).cloned().chain(simplifiers).collect())
+}
+
 impl Run {
     pub fn compare(&mut self, input: &Path, contest: &Contest, recipe: &Recipe) -> Result<()> {
-        let all_options = recipe.options_for_each(&contest.energies)?;
         contest.outputs.iter().try_for_each(|path| io::check_extension(path, compare::FORMATS))?;
-        let mesh = self.read(input)?.into_mesh();
+        let opened = self.read(input)?;
+        let (panes, shown) =
+            opened.saved.clone().map_or((Vec::new(), None), |(panes, shown)| (panes, Some(shown.faces)));
+        let contents = contents(&panes, contest, recipe)?;
+        let stored: Vec<_> =
+            contents.iter().map(|content| opened.stored_for(content).filter(|_| shown.is_some())).collect();
+        let mesh = opened.into_mesh();
         let gauge = Gauge::new(&mesh);
         let mut others = Vec::new();
+        for content in &panes {
+            if let Content::Other(other) = content {
+                let figures = Figures::of(&gauge, &other.mesh, &Progress::default())?;
+                others.push(Entrant { series: series(other.name.clone(), None, vec![figures]), rows: Vec::new() });
+            }
+        }
         for path in &contest.others {
             let figures = Figures::of(&gauge, &self.read(path)?.into_mesh(), &Progress::default())?;
             others.push(Entrant { series: series(words::file_name(path), None, vec![figures]), rows: Vec::new() });
         }
         let own_counts: Vec<_> = others.iter().map(|other| other.series.points[0].faces).collect();
         let usual_counts = USUAL_SHARES.map(|share| (mesh.faces.len() as f64 * share) as usize).into();
-        let face_counts =
-            [contest.faces.clone(), own_counts].into_iter().find(|counts| !counts.is_empty()).unwrap_or(usual_counts);
+        let face_counts = [contest.faces.clone(), Vec::from_iter(shown), own_counts]
+            .into_iter()
+            .find(|counts| !counts.is_empty())
+            .unwrap_or(usual_counts);
         let face_counts = face_counts.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect();
         let judge = Judge { mesh, gauge, face_counts, contest };
 
         let (mut entrants, mut warnings) = (Vec::new(), Vec::new());
-        for options in &all_options {
-            entrants.extend(with_bar(options.method().name, |progress| judge.enter(options, &mut warnings, progress))?);
+        for (content, stored) in contents.iter().zip(stored) {
+            entrants.extend(with_bar("comparing", |progress| judge.enter(content, stored, &mut warnings, progress))?);
         }
         entrants.extend(others);
         entrants.iter_mut().zip(COLOURS.iter().cycle()).for_each(|(entrant, &colour)| entrant.series.colour = colour);

@@ -1,18 +1,18 @@
 //! The report of `info`.
 
 use super::console::Report;
-use crate::io::Model;
+use super::input::Input;
 use crate::measure::Defects;
 use crate::mesh::Mesh;
 use crate::progressive::ProgressiveMesh;
 use crate::words::{self, counted, grouped};
 use indexmap::IndexSet;
 
-pub fn describe(model: Model, report: &mut Report) {
-    if let Model::Progressive(progressive) = &model {
+pub fn describe(input: Input, report: &mut Report) {
+    if let Some(progressive) = input.stored() {
         describe_levels(progressive, report);
     }
-    let mesh = model.into_mesh();
+    let mesh = input.into_mesh();
     for (label, count) in [("Faces", mesh.faces.len()), ("Vertices", mesh.positions.len())] {
         report.line(label, grouped(count));
         report.field(&label.to_lowercase(), count);
@@ -28,6 +28,16 @@ pub fn describe(model: Model, report: &mut Report) {
         report
             .line("Grid", format!("{} x {}, spaced {} by {}", grid.columns, grid.rows, grid.spacing.x, grid.spacing.y));
         report.field("grid", grid);
+    }
+    if !mesh.paint.is_empty() {
+        let weighted = mesh.paint.iter().filter(|paint| paint.weight() != 1.0).count();
+        let locked = mesh.paint.iter().filter(|paint| paint.is_locked()).count();
+        report.line(
+            "Weights",
+            format!("{} weighted, {} locked", counted(weighted, "vertex", "vertices"), grouped(locked)),
+        );
+        report.field("weighted_vertices", weighted);
+        report.field("locked_vertices", locked);
     }
     describe_appearance(&mesh, report);
     describe_defects(&mesh, report);

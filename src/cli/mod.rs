@@ -5,6 +5,7 @@ mod commands;
 mod compare;
 mod console;
 mod info;
+mod input;
 
 use crate::error::Error;
 use arguments::{Arguments, Command};

@@ -2,8 +2,10 @@
 
 use super::dialog::Purpose;
 use super::document::Source;
-use super::setup::Setup;
+use super::scene::{Knob, Mode};
 use super::viewport::UpAxis;
+use crate::io::WeightSource;
+use crate::project::{Fill, Setup};
 use crate::simplify::Target;
 use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 use std::path::PathBuf;
@@ -22,6 +24,15 @@ pub enum Command {
     /// From a typed value.
     Aim(Target),
     SetUpAxis(UpAxis),
+    Fill(Fill),
+    TakeWeights(WeightSource),
+    /// Goes on with a command that unsaved work has held up, after saving or without.
+    Resume {
+        command: Box<Command>,
+        saves_first: bool,
+    },
+    /// Opens the autosave that is on offer, or deletes it.
+    Recover(bool),
 }
 
 impl Command {
@@ -36,6 +47,21 @@ pub enum Action {
     Browse,
     TypePath,
     BrowseForPane,
+    Save,
+    SaveAs,
+    Undo,
+    Redo,
+    SetMode(Mode),
+    TogglePainting,
+    ToggleWeights,
+    Rebuild,
+    ShrinkBrush,
+    GrowBrush,
+    Turn(Knob),
+    ToggleMirror,
+    FillPaint,
+    InvertPaint,
+    ClearPaint,
     /// With the format that the dialog starts on, or "" for the model's own.
     Export(&'static str),
     Quit,
@@ -95,6 +121,23 @@ pub static ACTIONS: &[About] = &[
     about(Action::TypePath, "Open by path…", command(Key::L), "Type or paste a file's path"),
     about(Action::Export(""), "Export…", command(Key::E), "Write the level that is shown, or all levels"),
     about(Action::Export("pm"), "Export all levels…", command_shift(Key::E), "Write every level as one .pm file"),
+    about(Action::Save, "Save", command(Key::S), "Save the model, its weights and the panes as a project"),
+    about(Action::SaveAs, "Save as…", command_shift(Key::S), "Save the project under another name"),
+    about(Action::Undo, "Undo", command(Key::Z), "Take back the last stroke or change of a setting"),
+    about(Action::Redo, "Redo", command_shift(Key::Z), "Make the step again that was undone"),
+    about(Action::SetMode(Mode::Levels), "Levels", key(Key::V), "Choose a simplifier and look at its levels"),
+    about(Action::SetMode(Mode::Paint), "Paint", key(Key::P), "Paint where detail matters"),
+    about(Action::TogglePainting, "Start or stop painting", command(Key::Tab), "Go into painting, or out of it"),
+    about(Action::ToggleWeights, "Weights", shift(Key::H), "Colour the surface by how much its detail matters"),
+    about(Action::Rebuild, "Rebuild", key(Key::F5), "Build the levels that a cancelled build left out of date"),
+    about(Action::ShrinkBrush, "Smaller brush", key(Key::OpenBracket), "Make the brush smaller"),
+    about(Action::GrowBrush, "Larger brush", key(Key::CloseBracket), "Make the brush larger"),
+    about(Action::Turn(Knob::Radius), "Set the radius", key(Key::F), "Set the radius by moving the mouse, then click"),
+    about(Action::Turn(Knob::Strength), "Set the strength", shift(Key::F), "Set the strength likewise"),
+    about(Action::ToggleMirror, "Mirror strokes", key(Key::X), "Mirror strokes in x, or stop mirroring them"),
+    about(Action::FillPaint, "Fill", shift(Key::K), "Apply the brush to the whole model"),
+    about(Action::InvertPaint, "Invert", command(Key::I), "Relax what is protected, and protect what is relaxed"),
+    about(Action::ClearPaint, "Clear", key(Key::Delete), "Remove all paint and locks"),
     about(Action::Quit, "Quit", command(Key::Q), "Close Lodsmith"),
     about(Action::Export("svg"), "Export the figures…", None, "Write every pane's error curve as a plot or a table"),
     about(Action::Export("png"), "Save a picture…", key(Key::F12), "Save a picture of the panes"),

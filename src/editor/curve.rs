@@ -1,45 +1,56 @@
 //! Measured error against face count, filled in from coarse to dense.
 
-use super::document::Document;
 use super::job::Job;
-use crate::compare::{self, Figures, Metric};
-use crate::measure::Distance;
+use crate::compare::{self, Figures, Metric, Series};
+use crate::measure::{Distance, Gauge};
 use crate::progressive::ProgressiveMesh;
 use eframe::egui;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub struct Curve {
+    gauge: Arc<Gauge>,
+    levels: ProgressiveMesh,
     /// By face count.
     pub points: BTreeMap<usize, Figures>,
+    /// Whether the finest level is the original, which has no error.
+    ends_at_original: bool,
     /// The levels still to measure, the next one last.
     pending: Vec<usize>,
     job: Option<Job<Figures>>,
 }
 
 impl Curve {
-    pub fn new(levels: &ProgressiveMesh) -> Self {
+    pub fn new(gauge: &Arc<Gauge>, levels: &ProgressiveMesh, ends_at_original: bool) -> Self {
         let pending =
             [levels.finest_level()].into_iter().chain(compare::curve_levels(levels).into_iter().rev()).collect();
-        Self { points: BTreeMap::new(), pending, job: None }
+        Self {
+            gauge: gauge.clone(),
+            levels: levels.clone(),
+            points: BTreeMap::new(),
+            ends_at_original,
+            pending,
+            job: None,
+        }
     }
 
-    pub fn of_point(figures: Figures) -> Self {
-        Self { points: [(figures.faces, figures)].into(), pending: Vec::new(), job: None }
+    /// Keeps `copy` a curve of the same levels as `curve`, measured by `gauge`.
+    pub fn mirror(copy: &mut Option<Self>, curve: Option<&Self>, gauge: Option<&Arc<Gauge>>) {
+        let Some((curve, gauge)) = curve.zip(gauge) else { return *copy = None };
+        copy.take_if(|copy| !Arc::ptr_eq(&copy.gauge, gauge) || !Arc::ptr_eq(&copy.levels.0, &curve.levels.0));
+        copy.get_or_insert_with(|| Self::new(gauge, &curve.levels, curve.ends_at_original));
     }
 
     pub fn is_filling(&self) -> bool {
         self.job.is_some() || !self.pending.is_empty()
     }
 
+    pub fn series(&self, label: String, colour: [u8; 3], seconds: Option<f64>) -> Series {
+        Series { label, colour, seconds, points: self.points.values().copied().collect() }
+    }
+
     /// Takes in a finished point and starts the next. `resting_at` is measured before the others.
-    pub fn poll(
-        &mut self,
-        context: &egui::Context,
-        document: &Arc<Document>,
-        levels: &ProgressiveMesh,
-        resting_at: Option<usize>,
-    ) {
+    pub fn poll(&mut self, context: &egui::Context, resting_at: Option<usize>) {
         match Job::finished(&mut self.job) {
             Some(Ok(figures)) => _ = self.points.insert(figures.faces, figures),
             Some(Err(_)) => return self.pending.clear(),
@@ -48,12 +59,14 @@ impl Curve {
         if self.job.is_some() {
             return;
         }
-        let is_missing = |&level: &usize| !self.points.contains_key(&levels.face_count(level));
+        let is_missing = |&level: &usize| !self.points.contains_key(&self.levels.face_count(level));
         let next = resting_at.filter(is_missing).or_else(|| std::iter::from_fn(|| self.pending.pop()).find(is_missing));
         if let Some(level) = next {
-            let (document, levels) = (document.clone(), levels.clone());
-            self.job =
-                Some(Job::start(context, move |progress| Figures::of_level(&document.gauge, &levels, level, progress)));
+            let (gauge, levels, ends_at_original) = (self.gauge.clone(), self.levels.clone(), self.ends_at_original);
+            self.job = Some(Job::start(context, move |progress| match ends_at_original {
+                true => Figures::of_level(&gauge, &levels, level, progress),
+                false => Figures::of(&gauge, &levels.mesh_at(level), progress),
+            }));
         }
     }
 

@@ -1,15 +1,22 @@
 //! The questions that the editor asks, and the system's file chooser.
 
+use super::command::Command;
 use super::document::Document;
 use super::job::Job;
-use crate::io;
+use crate::{io, project};
 use eframe::egui;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 pub enum Dialog {
-    Open { purpose: Purpose, path: String },
+    Open {
+        purpose: Purpose,
+        path: String,
+    },
     Export(ExportForm),
+    /// With what the user wanted to do.
+    Unsaved(Command),
+    Recover,
     Help,
 }
 
@@ -25,22 +32,27 @@ pub struct ExportForm {
     pub path: String,
     /// Why the last try failed. The form stays open, so that the path can be mended.
     pub failure: Option<String>,
+    /// Whether it saves a project rather than exports.
+    pub is_project: bool,
 }
 
 impl ExportForm {
     /// Proposes a name beside the source that is never the source's own.
     pub fn new(document: &Document, format: &str, faces: usize) -> Self {
-        let source =
-            document.source.path().map_or_else(|| document.source.name().to_lowercase().into(), Path::to_path_buf);
+        let source = document.source.path().map_or_else(|| document.name.to_lowercase().into(), Path::to_path_buf);
         let stem = source.file_stem().unwrap_or_default().to_string_lossy();
         let name = match (format, io::extension(&source).as_str()) {
             ("", own) => format!("{stem}-{faces}.{}", if io::WRITABLE.contains(&own) { own } else { "obj" }),
             ("pm", "pm") => format!("{stem}-copy.pm"),
-            ("pm", _) => format!("{stem}.pm"),
+            ("pm" | project::EXTENSION, _) => format!("{stem}.{format}"),
             _ => format!("{stem}-comparison.{format}"),
         };
         let path = source.with_file_name(name);
-        Self { path: std::path::absolute(&path).unwrap_or(path).to_string_lossy().into(), failure: None }
+        Self {
+            path: std::path::absolute(&path).unwrap_or(path).to_string_lossy().into(),
+            failure: None,
+            is_project: format == project::EXTENSION,
+        }
     }
 }
 

@@ -3,10 +3,11 @@
 use super::samples::Sample;
 use super::viewport::Placement;
 use crate::error::Result;
-use crate::io::{self, Model, ReadOptions};
+use crate::io::{Model, ReadOptions};
 use crate::measure::Gauge;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Paint};
 use crate::progressive::ProgressiveMesh;
+use crate::project::Opened;
 use crate::words;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -15,6 +16,8 @@ use std::sync::{Arc, Mutex};
 pub enum Source {
     File(PathBuf, ReadOptions),
     Sample(&'static Sample),
+    /// An autosave that a crash left behind.
+    Recovered(PathBuf),
 }
 
 impl Source {
@@ -23,16 +26,22 @@ impl Source {
     }
 
     pub fn path(&self) -> Option<&Path> {
-        match self {
-            Self::File(path, _) => Some(path),
-            Self::Sample(_) => None,
-        }
+        if let Self::File(path, _) = self { Some(path) } else { None }
     }
 
     pub fn name(&self) -> String {
         match self {
             Self::File(path, _) => words::file_name(path),
             Self::Sample(sample) => sample.name.into(),
+            Self::Recovered(_) => "the autosave".into(),
+        }
+    }
+
+    pub fn read(&self) -> Result<Opened> {
+        match self {
+            Self::File(path, options) => Opened::read(path, options),
+            Self::Sample(sample) => Ok(Opened::of_model(self.name(), sample.load()?)),
+            Self::Recovered(path) => Opened::read(path, &ReadOptions::default()),
         }
     }
 }
@@ -40,27 +49,31 @@ impl Source {
 /// It never changes once open, so jobs share it.
 pub struct Document {
     pub source: Source,
+    pub name: String,
     pub mesh: Mesh,
-    pub gauge: Gauge,
+    /// The file's own levels.
+    pub stored: Option<ProgressiveMesh>,
+    /// A PLY file's, which can be taken for weights.
+    pub quality: Vec<Paint>,
+    pub gauge: Arc<Gauge>,
     pub placement: Placement,
     /// For each of the mesh's textures that is some material's colour map, its pixels.
-    pub images: Vec<Option<image::RgbaImage>>,
+    pub images: Arc<Vec<Option<image::RgbaImage>>>,
     pub warnings: Vec<String>,
     pub build_turn: Mutex<()>,
 }
 
 impl Document {
-    /// Also returns the levels, if the file has them.
-    pub fn load(source: Source) -> Result<(Arc<Self>, Option<ProgressiveMesh>)> {
-        let loaded = match &source {
-            Source::File(path, options) => io::read(path, options)?,
-            Source::Sample(sample) => sample.load()?,
-        };
-        let levels = if let Model::Progressive(levels) = &loaded.model { Some(levels.clone()) } else { None };
-        let (mesh, mut warnings) = (loaded.model.into_mesh(), loaded.warnings);
-        let images = decode_colour_maps(&mesh, &mut warnings);
-        let (gauge, placement) = (Gauge::new(&mesh), Placement::of(&mesh));
-        Ok((Arc::new(Self { source, mesh, gauge, placement, images, warnings, build_turn: Mutex::new(()) }), levels))
+    pub fn new(source: Source, name: String, model: Model, quality: Vec<Paint>, mut warnings: Vec<String>) -> Self {
+        let stored = if let Model::Progressive(levels) = &model { Some(levels.clone()) } else { None };
+        let mesh = Mesh { paint: Vec::new(), ..model.into_mesh() };
+        let images = Arc::new(decode_colour_maps(&mesh, &mut warnings));
+        let (gauge, placement) = (Arc::new(Gauge::new(&mesh)), Placement::of(&mesh));
+        Self { source, name, mesh, stored, quality, gauge, placement, images, warnings, build_turn: Mutex::new(()) }
+    }
+
+    pub fn model(&self) -> Model {
+        self.stored.clone().map_or_else(|| Model::Mesh(self.mesh.clone()), Model::Progressive)
     }
 }
 

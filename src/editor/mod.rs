@@ -3,6 +3,8 @@
 //! Panels draw [`state::Editor`] and queue [`command::Command`]s, which one place applies. Only
 //! `viewport::Renderer` needs OpenGL, so everything else runs in tests without a window.
 
+mod autosave;
+mod built;
 mod command;
 mod curve;
 mod dialog;
@@ -15,7 +17,7 @@ mod playback;
 mod samples;
 mod scene;
 mod settings;
-mod setup;
+
 mod shading;
 mod state;
 #[cfg(test)]

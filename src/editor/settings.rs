@@ -1,16 +1,26 @@
 //! What is remembered between runs. Field names are stored, so they must keep their meaning.
 
 use crate::compare::{ErrorUnit, Metric};
+use crate::project::Brush;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 const MOST_RECENT_FILES: usize = 10;
 pub const LONGEST_MORPH_SECONDS: f32 = 3.0;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
     pub recent_files: Vec<PathBuf>,
+    #[serde(flatten)]
+    pub view: ViewSettings,
+    pub brush: Brush,
+}
+
+/// How a model is shown. Projects keep these too.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ViewSettings {
     pub flat_shading: bool,
     pub wireframe: bool,
     /// Textures, vertex colours and material colours.
@@ -20,12 +30,14 @@ pub struct Settings {
     pub error_unit: ErrorUnit,
     pub metric: Metric,
     pub heat_map: bool,
+    pub weights: bool,
+    /// Whether the plot shows the error of the painted region alone.
+    pub painted_region: bool,
 }
 
-impl Default for Settings {
+impl Default for ViewSettings {
     fn default() -> Self {
         Self {
-            recent_files: Vec::new(),
             flat_shading: false,
             wireframe: false,
             colours: true,
@@ -33,6 +45,8 @@ impl Default for Settings {
             error_unit: ErrorUnit::Percent,
             metric: Metric::Rms,
             heat_map: false,
+            weights: false,
+            painted_region: false,
         }
     }
 }

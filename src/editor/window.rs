@@ -34,6 +34,7 @@ pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), Str
         let stored = creation.storage.and_then(|storage| storage.get_string(SETTINGS_KEY));
         let mut editor =
             Editor::new(&creation.egui_ctx, stored.as_deref().map(Settings::from_json).unwrap_or_default());
+        eframe::storage_dir("lodsmith").into_iter().for_each(|folder| editor.autosave_in(folder.join("autosave")));
         let renderer = Renderer::new(creation.gl.clone().ok_or("there is no OpenGL context")?)?;
         editor.apply(Command::Open(file.map_or(Source::Sample(&SAMPLES[0]), |path| Source::File(path, reading))));
         Ok(Box::new(App { editor, renderer: Some(renderer), title: String::new() }) as Box<dyn eframe::App>)
@@ -59,6 +60,6 @@ impl eframe::App for App {
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
         // Its buffers must go while their context is still there.
         self.renderer = None;
-        self.editor.finish_writing();
+        self.editor.shut_down();
     }
 }

@@ -1,10 +1,10 @@
 //! Reading and writing files, one module a format.
 
-mod chunks;
+pub(crate) mod chunks;
 mod height_image;
 mod obj;
 mod ply;
-mod pm;
+pub(crate) mod pm;
 mod staging;
 #[cfg(test)]
 mod tests;
@@ -15,7 +15,7 @@ pub use height_image::HeightEncoding;
 pub(crate) use staging::{Staging, is_same_file, write_bytes};
 
 use crate::error::{Error, Result};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Paint, unless_neutral};
 use crate::progressive::ProgressiveMesh;
 use std::path::Path;
 
@@ -36,6 +36,37 @@ pub struct ReadOptions {
     pub size: Option<[usize; 2]>,
     /// How a colour image stores heights.
     pub encoding: Option<HeightEncoding>,
+    /// Where a mesh's weights come from. Without this it has none.
+    pub weights: Option<WeightSource>,
+}
+
+/// What in a file says how much each vertex's detail matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WeightSource {
+    /// A PLY file's `quality`, where 1 is neutral, with its `locked` if it has that.
+    Quality,
+    /// The red of the vertex colours: 0 is neutral, and full red a weight of 16.
+    Red,
+    /// The same for green.
+    Green,
+    /// The same for blue.
+    Blue,
+    /// The same for alpha.
+    Alpha,
+}
+
+impl WeightSource {
+    pub(crate) fn paint(self, mesh: &Mesh, quality: &[Paint]) -> Result<Vec<Paint>, String> {
+        let paint = match self {
+            Self::Quality if quality.is_empty() => Err("its vertices have no quality to take weights from"),
+            Self::Quality => Ok(quality.to_vec()),
+            colour => mesh
+                .paint_from_colour(colour as usize - Self::Red as usize)
+                .ok_or("it has no vertex colours to take weights from"),
+        };
+        Ok(unless_neutral(paint?))
+    }
 }
 
 /// What a file holds.
@@ -66,6 +97,8 @@ pub struct Loaded {
     pub model: Model,
     /// What was missing, mended or assumed, in words for the user.
     pub warnings: Vec<String>,
+    /// A PLY file's, whether or not it was asked for.
+    pub(crate) quality: Vec<Paint>,
 }
 
 /// Reads a mesh, a height field or a progressive mesh. The extension chooses the format.
@@ -74,11 +107,19 @@ pub struct Loaded {
 /// If the file cannot be read, is broken, or needs an option that was not given.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     let path = path.as_ref();
-    let mut warnings = Vec::new();
-    match read_model(path, options, &mut warnings) {
-        Ok(model) => Ok(Loaded { model, warnings }),
-        Err(cause) => Err(Error::Read { path: path.into(), cause }),
+    let (mut warnings, mut quality) = (Vec::new(), Vec::new());
+    let failure = |cause| Error::Read { path: path.into(), cause };
+    let mut model = read_model(path, options, &mut warnings).map_err(failure)?;
+    if let Model::Mesh(mesh) = &mut model {
+        quality = std::mem::take(&mut mesh.paint);
+        mesh.paint = options.weights.map_or(Ok(Vec::new()), |source| source.paint(mesh, &quality)).map_err(failure)?;
+        if mesh.paint.iter().any(|paint| paint.weight() == Paint::HEAVIEST.recip()) {
+            warnings.push("weights under 1/256 count as 1/256; the neutral weight is 1".into());
+        }
+    } else if options.weights.is_some() {
+        warnings.push("a .pm keeps the weights that it was built with, so no others were read".into());
     }
+    Ok(Loaded { model, warnings, quality })
 }
 
 fn read_model(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Model, String> {
@@ -148,7 +189,7 @@ fn wrong_extension(allowed: &[&str]) -> String {
 }
 
 /// The system's words without its error number.
-fn describe(error: &std::io::Error) -> String {
+pub(crate) fn describe(error: &std::io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or_default().to_lowercase()
 }

@@ -61,25 +61,31 @@ pub(crate) struct Gauge {
     geometry: Mesh,
     indexed: OnceLock<Indexed>,
     heights: Option<HeightField>,
+    /// A region is measured from its own side only, since the other mesh reaches beyond it.
+    is_region: bool,
 }
 
 impl Gauge {
     pub fn new(original: &Mesh) -> Self {
         let bounds = original.bounds();
-        let geometry = Mesh {
-            positions: original.positions.clone(),
-            faces: original.faces.clone(),
-            channels: Vec::new(),
-            face_parts: Vec::new(),
-            common: original.common.clone(),
-        };
+        let geometry = Mesh::bare(original.positions.clone(), original.faces.clone(), original.common.clone());
         Self {
             frame: Frame { origin: original.common.origin, scale: bounds.unit_scale().into() },
             diagonal: bounds.diagonal(),
             indexed: OnceLock::new(),
             heights: HeightField::of_mesh(original),
+            is_region: false,
             geometry,
         }
+    }
+
+    /// For the faces that have a chosen vertex, if there are any.
+    pub fn of_region(&self, is_chosen: impl Fn(usize) -> bool) -> Option<Self> {
+        let touches = |face: &&[u32; 3]| face.iter().any(|&vertex| is_chosen(vertex as usize));
+        let faces: Vec<_> = self.geometry.faces.iter().filter(touches).copied().collect();
+        let geometry = (!faces.is_empty())
+            .then(|| Mesh::bare(self.geometry.positions.clone(), faces, self.geometry.common.clone()))?;
+        Some(Self { geometry, indexed: OnceLock::new(), heights: None, is_region: true, ..*self })
     }
 
     pub fn diagonal(&self) -> f64 {
@@ -98,7 +104,8 @@ impl Gauge {
     pub fn measure(&self, other: &Mesh, precision: Precision, progress: &Progress) -> Result<Distance> {
         let (ours, theirs) = (self.indexed(), Indexed::new(other, self.frame));
         let (mut mean, mut highest) = (0.0, 0f32);
-        for (from, to) in [(ours, &theirs), (&theirs, ours)] {
+        let directions = if self.is_region { 1 } else { 2 };
+        for (from, to) in [(ours, &theirs), (&theirs, ours)].into_iter().take(directions) {
             progress.check()?;
             let probes = from.probes(precision.samples, &to.tree);
             mean += probes.iter().map(|probe| f64::from(probe.distance_squared)).sum::<f64>() / probes.len() as f64;
@@ -110,7 +117,7 @@ impl Gauge {
         let length =
             |squared: f64| if f64::from(highest) < NOISE * NOISE { 0.0 } else { squared.sqrt() / self.frame.scale };
         Ok(Distance {
-            rms: length(mean / 2.0),
+            rms: length(mean / directions as f64),
             hausdorff: length(highest.into()),
             vertical: self.heights.as_ref().map(|heights| vertical::largest(heights, other)),
             diagonal: self.diagonal,

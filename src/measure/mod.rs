@@ -3,7 +3,7 @@
 mod defects;
 mod distance;
 mod gauge;
-mod heat;
+mod lattice;
 mod peak;
 mod vertical;
 
@@ -11,4 +11,4 @@ pub(crate) use defects::{Defects, FOLD_COSINE};
 pub(crate) use distance::even_weights;
 pub use gauge::{Distance, measure};
 pub(crate) use gauge::{Gauge, Precision};
-pub(crate) use heat::Heat;
+pub(crate) use lattice::Lattice;

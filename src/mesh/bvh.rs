@@ -1,4 +1,4 @@
-//! A bounding volume hierarchy, for the closest point on a surface.
+//! A bounding volume hierarchy, for the closest point on a surface and the first on a ray.
 
 use super::{Bounds, Triangle};
 use glam::{Vec3, Vec3A};
@@ -45,6 +45,26 @@ impl Bvh {
             self.fit_boxes(2 * node + 1, start, middle).union(self.fit_boxes(2 * node + 2, middle, end))
         };
         self.boxes[node]
+    }
+
+    /// The first triangle that a ray meets, and how many `direction`s from `start` that is.
+    pub fn hit(&self, start: Vec3A, direction: Vec3A) -> Option<(usize, f32)> {
+        let (mut best, per_step) =
+            (None::<(usize, f32)>, direction.map(|step| if step == 0.0 { 1e30 } else { step.recip() }));
+        let mut pending = vec![(0, 0, self.triangles.len())];
+        while let Some((node, first, end)) = pending.pop() {
+            let [a, b] = [self.boxes[node].min, self.boxes[node].max].map(|corner| (corner - start) * per_step);
+            let reach = best.map_or(f32::MAX, |best| best.1);
+            if a.min(b).max_element().max(0.0) > (a.max(b).min_element() * 1.000_01).min(reach) {
+                continue;
+            } else if end - first > LEAF_SIZE {
+                pending.extend([(2 * node + 1, first, first.midpoint(end)), (2 * node + 2, first.midpoint(end), end)]);
+                continue;
+            }
+            let hits = (first..end).filter_map(|index| Some((index, self.triangles[index].hit(start, direction)?)));
+            best = hits.chain(best).min_by(|a, b| a.1.total_cmp(&b.1));
+        }
+        best
     }
 
     /// The closest point. `hint` is any triangle; one near the answer saves most of the search.
@@ -115,6 +135,10 @@ mod tests {
             let every = (0..mesh.faces.len()).map(|face| mesh.triangle(face).closest(point).0);
             let (found, wanted) = (tree.nearest(point, 0), every.fold(f32::MAX, f32::min));
             assert!((found.distance_squared - wanted).abs() <= 1e-5 * wanted);
+            let towards = Vec3A::new(0.3, 0.1, 0.0) - point;
+            let first =
+                (0..mesh.faces.len()).filter_map(|face| mesh.triangle(face).hit(point, towards)).reduce(f32::min);
+            assert_eq!(tree.hit(point, towards).map(|hit| hit.1), first);
             assert_eq!(mesh.triangle(tree.faces[found.triangle] as usize), tree.triangles[found.triangle]);
         }
     }

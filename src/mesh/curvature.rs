@@ -1,27 +1,117 @@
 //! Where a surface bends or ends.
+//!
+//! Bending is measured at a scale. Faces' normals are averaged over that distance, which cancels
+//! noise, and a vertex's angle is how widely the averages spread over twice that distance: `2 acos`
+//! of the length of their mean. A crease gives its own angle, whichever way it bends.
 
+use super::parts::Links;
 use super::{Mesh, edges};
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
 
-/// What the edges at a vertex are like.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Bend {
-    pub on_border: bool,
-    /// The largest angle between the normals of two faces that share an edge here.
-    pub angle_radians: f32,
-}
+/// Averages are taken over the cells of this many shifted lattices, which blurs the cells' walls.
+const SHIFTS: usize = 6;
 
-pub(crate) fn bends(mesh: &Mesh) -> Vec<Bend> {
-    let normals: Vec<_> = (0..mesh.faces.len()).map(|face| mesh.area_normal(face).try_normalize()).collect();
-    let mut bends = vec![Bend::default(); mesh.positions.len()];
+pub(crate) fn border_vertices(mesh: &Mesh) -> Vec<bool> {
+    let mut on_border = vec![false; mesh.positions.len()];
     for edge in edges(&mesh.sorted_sides()) {
-        let (from, to, face) = edge[0];
-        let pair = edge.get(1).and_then(|other| normals[face as usize].zip(normals[other.2 as usize]));
-        let angle = pair.map_or(0.0, |(a, b)| a.angle_between(b) as f32);
-        for vertex in [from, to] {
-            let bend = &mut bends[vertex as usize];
-            bend.on_border |= edge.len() == 1;
-            bend.angle_radians = bend.angle_radians.max(angle);
+        if let [(from, to, _)] = *edge {
+            (on_border[from as usize], on_border[to as usize]) = (true, true);
         }
     }
-    bends
+    on_border
+}
+
+/// Each vertex's angle in radians. `scale` is a share of the diagonal.
+pub(crate) fn bend_angles(mesh: &Mesh, scale: f32) -> Vec<f32> {
+    let bounds = mesh.bounds();
+    let per_diagonal = bounds.diagonal().recip() as f32;
+    let triangle =
+        |face: usize| super::Triangle(mesh.triangle(face).0.map(|point| (point - bounds.min) * per_diagonal));
+    let weighted = |face: usize| triangle(face).area_normal().extend(triangle(face).area_normal().length());
+    let mut normals: Vec<Vec4> = (0..mesh.faces.len()).map(weighted).collect();
+    let mut wide_lengths = vec![1.0; normals.len()];
+    if scale > 0.0 {
+        let centres: Vec<Vec3> =
+            (0..normals.len()).map(|face| triangle(face).at(Vec3::splat(1.0 / 3.0)).into()).collect();
+        let sides = mesh.sorted_sides();
+        let pairs: Vec<_> = edges(&sides).filter(|edge| edge.len() == 2).map(|edge| [edge[0].2, edge[1].2]).collect();
+        let means = averaged(&normals, &centres, &pairs, scale);
+        for (normal, mean) in normals.iter_mut().zip(means) {
+            *normal = mean.normalize_or_zero().extend(1.0) * normal.w;
+        }
+        wide_lengths = averaged(&normals, &centres, &pairs, 2.0 * scale).into_iter().map(Vec3::length).collect();
+    }
+
+    // Faces larger than the scale are alone in their cells, so the faces at a vertex count as well.
+    let mut sums = vec![(Vec4::ZERO, 0.0); mesh.positions.len()];
+    for (face, normal) in normals.iter().enumerate().filter(|(_, normal)| normal.w > 1e-18) {
+        let corners = triangle(face).0;
+        for slot in 0..3 {
+            let [next, previous] = [1, 2].map(|step| (corners[(slot + step) % 3] - corners[slot]).normalize_or_zero());
+            let (opening, sum) =
+                (next.dot(previous).clamp(-1.0, 1.0).acos(), &mut sums[mesh.faces[face][slot] as usize]);
+            *sum = (sum.0 + *normal * (opening / normal.w), sum.1 + opening * wide_lengths[face]);
+        }
+    }
+    let angle = |(near, wide): (Vec4, f32)| 2.0 * (near.truncate().length().min(wide) / near.w).min(1.0).acos();
+    sums.into_iter().map(angle).collect()
+}
+
+/// For each face, the mean of `xyz / w` over the faces that it can reach without leaving its cell.
+/// The two sides of a thin part therefore stay apart.
+fn averaged(weighted: &[Vec4], centres: &[Vec3], neighbours: &[[u32; 2]], cell_size: f32) -> Vec<Vec3> {
+    let of_shift = |shift: usize| {
+        let cell = |centre: &Vec3| (*centre / cell_size + shift as f32 / SHIFTS as f32).floor();
+        let cells: Vec<Vec3> = centres.iter().map(cell).collect();
+        let mut links = Links::new(cells.len());
+        neighbours
+            .iter()
+            .filter(|[a, b]| cells[*a as usize] == cells[*b as usize])
+            .for_each(|&[a, b]| links.join(a, b));
+        let (cluster_of, count) = links.numbered();
+        let mut sums = vec![Vec4::ZERO; count];
+        cluster_of.iter().zip(weighted).for_each(|(&cluster, &value)| sums[cluster as usize] += value);
+        (cluster_of, sums)
+    };
+    let shifts: Vec<_> = (0..SHIFTS).into_par_iter().map(of_shift).collect();
+    let mean = |face: usize| {
+        let sum: Vec4 = shifts.iter().map(|(cluster_of, sums)| sums[cluster_of[face] as usize]).sum();
+        sum.truncate() / sum.w.max(f32::MIN_POSITIVE)
+    };
+    (0..weighted.len()).into_par_iter().map(mean).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shapes;
+    use glam::DVec3;
+
+    /// In degrees, along the middle row of a 100 x 100 sheet.
+    fn across(scale: f32, height: impl Fn(f64, f64, usize) -> f64) -> Vec<f32> {
+        let at =
+            |x: usize, y: usize| DVec3::new(x as f64, y as f64, height(x as f64 - 50.0, y as f64 - 50.0, 101 * y + x));
+        bend_angles(&shapes::welded(shapes::sheet(100, 100, at)), scale)[50 * 101..51 * 101]
+            .iter()
+            .map(|a| a.to_degrees())
+            .collect()
+    }
+
+    #[test]
+    fn ridges_and_valleys_give_their_angle_and_peaks_and_pits_are_found() {
+        for sign in [1.0, -1.0] {
+            let (crease, cone) = (across(0.0, |x, _, _| sign * x.abs()), across(0.0, |x, y, _| sign * x.hypot(y)));
+            assert!((crease[50] - 90.0).abs() < 0.1 && crease[49] < 0.2, "{crease:?}");
+            assert!(cone[50] > 80.0 && cone[30] < 5.0, "{cone:?}");
+        }
+    }
+
+    #[test]
+    fn at_a_larger_scale_noise_is_no_feature_but_a_ridge_still_is() {
+        let noisy = |x: f64, _, index| shapes::random(1, index) - x.abs();
+        let highest = |angles: &[f32]| angles[10..35].iter().copied().fold(0.0, f32::max);
+        let (fine, coarse) = (across(0.0, noisy), across(0.03, noisy));
+        assert!(highest(&fine) > 40.0 && highest(&coarse) < 10.0 && coarse[50] > 50.0, "{coarse:?}");
+    }
 }

@@ -4,6 +4,7 @@ mod appearance;
 mod bounds;
 mod bvh;
 pub(crate) mod curvature;
+mod paint;
 mod parts;
 mod polygon;
 mod raw;
@@ -13,6 +14,7 @@ mod unshared;
 pub(crate) use appearance::{Appearance, Map, Material, Part, Texture};
 pub(crate) use bounds::Bounds;
 pub(crate) use bvh::Bvh;
+pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, drop_unused};
 pub(crate) use triangle::Triangle;
 pub(crate) use unshared::Unshared;
@@ -110,6 +112,8 @@ pub struct Mesh {
     pub(crate) channels: Vec<Channel>,
     /// Each face's index in [`Appearance::parts`]; empty when all are 0.
     pub(crate) face_parts: Vec<u32>,
+    /// One for each vertex, or none.
+    pub(crate) paint: Vec<Paint>,
     pub(crate) common: Common,
 }
 
@@ -147,6 +151,38 @@ impl Mesh {
     pub fn corner_values(&self, attribute: Attribute) -> Option<impl Iterator<Item = [[f32; 4]; 3]>> {
         let channel = self.channel(attribute)?;
         Some((0..self.faces.len()).map(|face| channel.of_face(face).map(Into::into)))
+    }
+
+    /// Says how much each vertex's detail matters. 1 is neutral, and 16 gives a region about four
+    /// times the faces. Weights are kept between 1/256 and 256.
+    ///
+    /// # Errors
+    /// Unless there is one weight for each of [`Mesh::positions`].
+    pub fn set_weights(&mut self, weights: &[f32]) -> Result<()> {
+        if weights.len() != self.positions.len() {
+            return Err(Error::Invalid(format!("{} weights for {} vertices", weights.len(), self.positions.len())));
+        }
+        self.paint.resize(weights.len(), Paint::NEUTRAL);
+        self.paint.iter_mut().zip(weights).for_each(|(paint, &weight)| *paint = paint.with_weight(weight));
+        Ok(())
+    }
+
+    /// Keeps a vertex at every level, unmoved.
+    ///
+    /// # Errors
+    /// If there is no such vertex.
+    pub fn lock_vertex(&mut self, vertex: usize) -> Result<()> {
+        if vertex >= self.positions.len() {
+            return Err(Error::Invalid(format!("there is no vertex {vertex} among {}", self.positions.len())));
+        }
+        self.paint.resize(self.positions.len(), Paint::NEUTRAL);
+        self.paint[vertex] = Paint::new(self.paint[vertex].weight(), true);
+        Ok(())
+    }
+
+    /// Positions and faces alone.
+    pub(crate) fn bare(positions: Vec<Vec3>, faces: Vec<[u32; 3]>, common: Common) -> Self {
+        Self { positions, faces, channels: Vec::new(), face_parts: Vec::new(), paint: Vec::new(), common }
     }
 
     pub(crate) fn channel(&self, attribute: Attribute) -> Option<&Channel> {

@@ -2,30 +2,46 @@
 
 use super::Mesh;
 
+/// Sets of numbers that can be joined.
+pub(crate) struct Links(Vec<u32>);
+
+impl Links {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    fn root(&mut self, mut item: u32) -> u32 {
+        while self.0[item as usize] != item {
+            self.0[item as usize] = self.0[self.0[item as usize] as usize];
+            item = self.0[item as usize];
+        }
+        item
+    }
+
+    pub fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+
+    /// Each item's set, numbered from 0, and the number of sets.
+    pub fn numbered(self) -> (Vec<u32>, usize) {
+        // Links only point down, so each item's link already holds a set when it is reached.
+        let (mut links, mut count) = (self.0, 0);
+        for item in 0..links.len() {
+            let link = links[item] as usize;
+            links[item] = if link == item { count } else { links[link] };
+            count += u32::from(link == item);
+        }
+        (links, count as usize)
+    }
+}
+
 impl Mesh {
     /// Each vertex's part, numbered from 0, and the number of parts. Faces that share a vertex are
     /// in one part, and so are the pairs of vertices in `joined`.
     pub(crate) fn separate_parts(&self, joined: impl IntoIterator<Item = (u32, u32)>) -> (Vec<u32>, usize) {
-        fn root(links: &mut [u32], mut vertex: u32) -> u32 {
-            while links[vertex as usize] != vertex {
-                links[vertex as usize] = links[links[vertex as usize] as usize];
-                vertex = links[vertex as usize];
-            }
-            vertex
-        }
-        let mut links: Vec<u32> = (0..self.positions.len() as u32).collect();
-        for face in self.faces.iter().copied().chain(joined.into_iter().map(|(a, b)| [a, b, b])) {
-            let roots = face.map(|vertex| root(&mut links, vertex));
-            let lowest = roots[0].min(roots[1]).min(roots[2]);
-            roots.into_iter().for_each(|other| links[other as usize] = lowest);
-        }
-        // Links only point down, so each vertex's link already holds a part when it is reached.
-        let mut count = 0;
-        for vertex in 0..links.len() {
-            let link = links[vertex] as usize;
-            links[vertex] = if link == vertex { count } else { links[link] };
-            count += u32::from(link == vertex);
-        }
-        (links, count as usize)
+        let mut links = Links::new(self.positions.len());
+        self.faces.iter().flat_map(|&[a, b, c]| [(a, b), (a, c)]).chain(joined).for_each(|(a, b)| links.join(a, b));
+        links.numbered()
     }
 }

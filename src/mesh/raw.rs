@@ -1,6 +1,6 @@
 //! Geometry as a file gives it, and the welding that makes a [`Mesh`] of it.
 
-use super::{Appearance, Attribute, Channel, Common, MAX_FACES, Mesh, NONE, polygon};
+use super::{Appearance, Attribute, Channel, Common, MAX_FACES, Mesh, NONE, Paint, polygon};
 use crate::words;
 use glam::{DVec3, Vec3, Vec4};
 use rustc_hash::FxHashMap;
@@ -16,6 +16,8 @@ pub(crate) struct RawMesh {
     pub channels: Vec<Channel>,
     /// One for each face, or none.
     pub face_parts: Vec<u32>,
+    /// One for each point, or none.
+    pub paint: Vec<Paint>,
     pub appearance: Appearance,
 }
 
@@ -53,11 +55,20 @@ impl RawMesh {
         let used = used_points(&self.faces, self.points.len());
         let origin = choose_origin(self.points.iter().zip(&used).filter(|(_, used)| **used).map(|(&point, _)| point))?;
         let (mut positions, vertex_of_point) = join_equal_points(&self.points, &used, origin);
+        let mut paint = vec![Paint::NEUTRAL; if self.paint.is_empty() { 0 } else { positions.len() }];
+        for (&own, &vertex) in
+            self.paint.iter().zip(&vertex_of_point).filter(|(own, vertex)| **vertex != NONE && **own != Paint::NEUTRAL)
+        {
+            paint[vertex as usize] = Paint::new(own.weight(), own.is_locked() || paint[vertex as usize].is_locked());
+        }
         self.faces.as_flattened_mut().iter_mut().for_each(|index| *index = vertex_of_point[*index as usize]);
 
         let pinched = self.retain_faces(|[a, b, c]| a != b && b != c && c != a);
         dropped.push((pinched, "with two corners at one point"));
         if pinched > 0 {
+            if !paint.is_empty() {
+                drop_unused(&mut paint, &mut self.faces.clone());
+            }
             drop_unused(&mut positions, &mut self.faces);
         }
         dropped.retain(|&(count, _)| count > 0);
@@ -72,7 +83,7 @@ impl RawMesh {
             self.face_parts = Vec::new();
         }
         let common = Common { origin, grid: None, appearance: Arc::new(self.appearance) };
-        let mut mesh = Mesh { positions, faces: self.faces, channels: Vec::new(), face_parts: self.face_parts, common };
+        let mut mesh = Mesh { face_parts: self.face_parts, paint, ..Mesh::bare(positions, self.faces, common) };
         self.channels.sort_by_key(|channel| channel.attribute);
         for channel in &self.channels {
             if channel.attribute == Attribute::Normal && repeats_face_normals(&mesh, channel) {

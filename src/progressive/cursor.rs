@@ -58,6 +58,10 @@ impl Cursor {
 }
 
 pub(super) fn assemble(source: &ProgressiveMesh, mut layers: Vec<LayerState>) -> Mesh {
+    let mut paint: Vec<_> = source.0.paint.iter().take(layers[0].values.len()).copied().collect();
+    if !paint.is_empty() {
+        drop_unused(&mut paint, &mut layers[0].corners.clone());
+    }
     layers.iter_mut().for_each(|layer| drop_unused(&mut layer.values, &mut layer.corners));
     let geometry = layers.remove(0);
     let channel = |(&attribute, LayerState { corners, values })| Channel { attribute, values, corners };
@@ -66,6 +70,7 @@ pub(super) fn assemble(source: &ProgressiveMesh, mut layers: Vec<LayerState>) ->
         channels: source.0.attributes.iter().zip(layers).map(channel).collect(),
         face_parts: source.0.face_parts.iter().take(geometry.corners.len()).copied().collect(),
         faces: geometry.corners,
+        paint,
         common: source.0.common.clone(),
     }
 }

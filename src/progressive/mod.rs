@@ -16,7 +16,7 @@ pub use limit::Limit;
 pub use morph::Geomorph;
 pub(crate) use morph::{MorphLayer, inherit};
 
-use crate::mesh::{Attribute, Common, Mesh, NONE};
+use crate::mesh::{Attribute, Common, Mesh, NONE, Paint};
 use std::sync::Arc;
 
 /// Every level of a model. Level 0 is the coarsest, and the last is the original.
@@ -34,6 +34,10 @@ pub(crate) struct History {
     pub face_counts: Vec<u32>,
     /// As in [`Mesh`].
     pub face_parts: Vec<u32>,
+    /// For each vertex, its paint in the original; or none.
+    pub paint: Vec<Paint>,
+    /// Each vertex's index in the mesh that this was built from. Empty if that is its own.
+    pub sources: Vec<u32>,
     pub common: Common,
     pub recipe: Recipe,
 }
@@ -51,7 +55,16 @@ pub(crate) struct Recipe {
 impl History {
     pub fn new(attributes: Vec<Attribute>, common: Common, recipe: Recipe) -> Self {
         let layers = vec![Layer::default(); 1 + attributes.len()];
-        Self { layers, attributes, face_counts: Vec::new(), face_parts: Vec::new(), common, recipe }
+        Self {
+            layers,
+            attributes,
+            face_counts: Vec::new(),
+            face_parts: Vec::new(),
+            paint: Vec::new(),
+            sources: Vec::new(),
+            common,
+            recipe,
+        }
     }
 
     pub fn for_mesh(mesh: &Mesh, recipe: Recipe) -> Self {
@@ -127,6 +140,7 @@ impl ProgressiveMesh {
             layer.corners.clone_from(corners);
         }
         history.face_parts.clone_from(&mesh.face_parts);
+        history.paint.clone_from(&mesh.paint);
         history.close_level();
         Self(history.into())
     }

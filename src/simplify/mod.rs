@@ -9,6 +9,7 @@ mod symmetry;
 mod target;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 pub(crate) use energy::{Kind, METHODS, Parameter};
 pub use options::{Options, Placement, Symmetry};
@@ -17,8 +18,10 @@ pub(crate) use polish::polish_with;
 pub use target::{Simplified, Target, extract};
 pub(crate) use target::{choose_level, shortfall};
 
+pub(crate) use weights::Weighting;
+
 use crate::error::Result;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 
@@ -27,8 +30,18 @@ use crate::progressive::ProgressiveMesh;
 /// # Errors
 /// If an option is out of range, or `progress` is cancelled.
 pub fn build(mesh: &Mesh, options: &Options, progress: &Progress) -> Result<ProgressiveMesh> {
+    build_painted(mesh, &mesh.paint, options, progress)
+}
+
+/// With `paint` in place of the mesh's own.
+pub(crate) fn build_painted(
+    mesh: &Mesh,
+    paint: &[Paint],
+    options: &Options,
+    progress: &Progress,
+) -> Result<ProgressiveMesh> {
     options.validate()?;
-    (options.method().build)(engine::Surface::new(mesh, options), options, progress)
+    (options.method().build)(engine::Surface::new(mesh, paint, options), options, progress)
 }
 
 /// Simplifies a mesh to one target: [`build`], then [`extract`].

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 ///
 /// ```
 /// let mut options = lodsmith::Options::with_energy("springs")?;
-/// options.set("border", 100.0)?;
+/// options.set("border-weight", 100.0)?;
 /// options.lock_border = true;
 /// # Ok::<(), lodsmith::Error>(())
 /// ```
@@ -80,13 +80,18 @@ impl Options {
     /// # Errors
     /// If there is no such energy.
     pub fn with_energy(name: &str) -> Result<Self> {
+        Self::default().switched_to(name)
+    }
+
+    pub(crate) fn switched_to(mut self, name: &str) -> Result<Self> {
         let Some(method) = METHODS.iter().find(|method| method.name == name) else {
             let names: Vec<_> = METHODS.iter().map(|method| method.name).collect();
             return Err(Error::Invalid(format!("there is no energy \"{name}\"; choose from {}", names.join(", "))));
         };
-        let mut options = Self::default();
-        options.switch_to(method);
-        Ok(options)
+        if self.energy != name {
+            self.switch_to(method);
+        }
+        Ok(self)
     }
 
     /// Sets one of the energy's parameters, named as on the command line.
@@ -95,9 +100,9 @@ impl Options {
     /// If the energy has no such parameter, or the value is out of its range.
     pub fn set(&mut self, name: &str, value: f64) -> Result<()> {
         let method = self.method();
-        let Some(parameter) = method.parameters.iter().find(|parameter| parameter.name == name) else {
-            let names: Vec<_> = method.parameters.iter().map(|parameter| parameter.name).collect();
-            let has = if names.is_empty() { "none".into() } else { names.join(", ") };
+        let Some(parameter) = method.all_parameters().find(|parameter| parameter.name == name) else {
+            let names: Vec<_> = method.all_parameters().map(|parameter| parameter.name).collect();
+            let has = names.join(", ");
             return Err(Error::Invalid(format!("{} has no parameter \"{name}\"; it has {has}", method.name)));
         };
         let whole = parameter.kind == Kind::Count;
@@ -114,6 +119,7 @@ impl Options {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
+        Self::with_energy(&self.energy)?;
         if !(0.0..=1.0).contains(&self.min_compactness) {
             Err(Error::Invalid(format!("the least compactness must be from 0 to 1, not {}", self.min_compactness)))
         } else if self.max_valence.is_some_and(|valence| valence < 3) {
@@ -127,10 +133,10 @@ impl Options {
         METHODS.iter().find(|method| method.name == self.energy).unwrap_or(&METHODS[0])
     }
 
-    /// Changes the energy and resets its parameters; the other choices stay.
+    /// Changes the energy and resets its own parameters; the weighting and the other choices stay.
     pub(crate) fn switch_to(&mut self, method: &Method) {
         self.energy = method.name.into();
-        self.parameters.clear();
+        self.parameters.retain(|name, _| method.weighting.iter().any(|parameter| parameter.name == name));
     }
 
     pub(crate) fn value(&self, parameter: &Parameter) -> f64 {

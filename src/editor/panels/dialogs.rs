@@ -4,14 +4,17 @@ use super::widgets;
 use crate::editor::command::{ACTIONS, Action, Command};
 use crate::editor::dialog::{Dialog, ExportForm, Purpose, typed_path};
 use crate::editor::state::Editor;
-use crate::{compare, io, words};
+use crate::{compare, io, project, words};
 use eframe::egui::{self, Align, Key, Layout, Ui};
 
-const MOUSE: [(&str, &str); 4] = [
+const MOUSE: [(&str, &str); 7] = [
     ("Orbit about the point under the cursor", "Drag, or middle drag"),
     ("Pan", "Right drag, or Shift and drag"),
     ("Zoom towards the cursor", "Wheel or pinch"),
     ("Frame the model", "Double click"),
+    ("Paint", "Drag on the model; beside it, a drag orbits"),
+    ("Paint the opposite", "Ctrl and drag"),
+    ("Smooth the paint", "Shift and drag"),
 ];
 
 /// What the user did with a dialog in this frame.
@@ -31,6 +34,8 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
         match &mut dialog {
             Dialog::Open { purpose, path } => open(ui, editor, *purpose, path),
             Dialog::Export(form) => export(ui, editor, form),
+            Dialog::Unsaved(command) => unsaved(ui, editor, command),
+            Dialog::Recover => recover(ui, editor),
             Dialog::Help => help(ui),
         }
     });
@@ -66,7 +71,7 @@ fn buttons(ui: &mut Ui, confirm: &str, can_confirm: bool) -> Answer {
 
 fn open(ui: &mut Ui, editor: &mut Editor, purpose: Purpose, path: &mut String) -> Answer {
     widgets::heading(ui, if purpose == Purpose::OpenInPane { "Open another tool's mesh" } else { "Open by path" });
-    ui.weak(format!("Lodsmith reads .{} files.", io::READABLE.join(", .")));
+    ui.weak(format!("Lodsmith reads .{} and .{} files.", io::READABLE.join(", ."), project::EXTENSION));
     let is_entered = ui.horizontal(|ui| path_field(ui, path, f32::INFINITY)).inner;
     let has_path = !path.trim().is_empty();
     let answer = buttons(ui, "Open", has_path);
@@ -82,7 +87,8 @@ fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
     let Some((scene, built)) = editor.scene.as_ref().and_then(|scene| Some((scene, scene.active()?))) else {
         return Answer::Dismissed;
     };
-    widgets::heading(ui, "Export");
+    let verb = if form.is_project { "Save" } else { "Export" };
+    widgets::heading(ui, if form.is_project { "Save the project" } else { verb });
     let extension = io::extension(&typed_path(&form.path));
     let level =
         format!("{} of {}", words::faces(built.playback.faces()), words::excerpt(&built.label()).trim_matches('"'));
@@ -93,7 +99,9 @@ fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
         ("A picture of the panes", &["png"]),
     ];
     egui::Grid::new("formats").show(ui, |ui| {
-        for (label, formats) in rows.into_iter().filter(|row| row.1 != ["pm"] || built.content.options().is_some()) {
+        for (label, formats) in
+            rows.into_iter().filter(|row| !form.is_project && (row.1 != ["pm"] || built.content().has_levels()))
+        {
             ui.label(label);
             for format in formats {
                 if ui.radio(extension == *format, format.to_uppercase()).clicked() {
@@ -114,7 +122,10 @@ fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
         form.failure = None;
     }
 
-    let path = typed_path(&form.path);
+    let mut path = typed_path(&form.path);
+    if form.is_project && !project::is_project(&path) {
+        path.add_extension(project::EXTENSION);
+    }
     let is_source = source.is_some_and(|source| io::is_same_file(&source, &path));
     let (is_writing, exists) = (editor.exporting.is_some(), path.is_file());
     if let Some(failure) = &form.failure {
@@ -129,7 +140,7 @@ fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
         };
         ui.colored_label(ui.visuals().warn_fg_color, warning);
     }
-    let answer = buttons(ui, if exists && !is_writing { "Replace" } else { "Export" }, !is_writing);
+    let answer = buttons(ui, if exists && !is_writing { "Replace" } else { verb }, !is_writing);
     // Enter alone never replaces a file.
     if answer == Answer::Confirmed || (row.inner && !exists && !is_writing) {
         form.failure = None;
@@ -137,6 +148,52 @@ fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
         return Answer::Waiting;
     }
     answer
+}
+
+/// A row of buttons from the right, each with what it asks for. The first is the safe one.
+fn choices(ui: &mut Ui, editor: &mut Editor, choices: [(&str, Option<Command>); 3]) -> Answer {
+    let mut answer = Answer::Waiting;
+    ui.add_space(6.0);
+    ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+        for (index, (label, command)) in choices.into_iter().enumerate() {
+            let button = ui.add(if index == 0 { widgets::primary_button(label) } else { egui::Button::new(label) });
+            if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {
+                button.request_focus();
+            }
+            if button.clicked() {
+                editor.queue.extend(command);
+                answer = Answer::Confirmed;
+            }
+        }
+    });
+    answer
+}
+
+fn unsaved(ui: &mut Ui, editor: &mut Editor, command: &Command) -> Answer {
+    widgets::heading(ui, "Save your work first?");
+    ui.label("Your changes to this model are not in a project yet, and would be lost.");
+    let resume = |saves_first| Some(Command::Resume { command: Box::new(command.clone()), saves_first });
+    choices(ui, editor, [("Save", resume(true)), ("Cancel", None), ("Don't save", resume(false))])
+}
+
+fn recover(ui: &mut Ui, editor: &mut Editor) -> Answer {
+    widgets::heading(ui, "Recover your work?");
+    let age = editor.abandoned.as_ref().and_then(|slot| slot.written()?.elapsed().ok()).unwrap_or_default();
+    let age = match age.as_secs() as usize / 60 {
+        minutes @ ..120 => words::counted(minutes.max(1), "minute", "minutes"),
+        minutes @ ..2880 => words::counted(minutes / 60, "hour", "hours"),
+        minutes => words::counted(minutes / 1440, "day", "days"),
+    };
+    ui.label(format!("Lodsmith ended with unsaved work. There is an autosave from {age} ago."));
+    choices(
+        ui,
+        editor,
+        [
+            ("Recover", Some(Command::Recover(true))),
+            ("Ask next time", None),
+            ("Delete it", Some(Command::Recover(false))),
+        ],
+    )
 }
 
 fn help(ui: &mut Ui) -> Answer {

@@ -16,6 +16,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let Some(scene) = &editor.scene else { return };
     let Chart { series, metric, unit, .. } = scene.chart(&editor.settings);
     let lines: Vec<_> = series.iter().map(|series| series.plotted(metric, unit)).collect();
+    let ghosts = scene.panes.iter().zip(compare::COLOURS).filter_map(|(pane, colour)| {
+        let ghost = if scene.region().is_some() { &pane.regional[1] } else { &pane.ghost };
+        Some((
+            ghost.as_ref()?.series(String::new(), colour, None).plotted(metric, unit),
+            widgets::colour(colour).gamma_multiply(0.55),
+        ))
+    });
     let [bottom, top] = compare::error_range(lines.iter().flatten());
     let [fewest, most] = scene.face_range();
     let (left, right) = ((fewest as f64).log10(), (most as f64).log10());
@@ -48,6 +55,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         plot.set_plot_bounds_x(left.min(right - 1.0) - 0.1..=right + 0.3);
         plot.set_plot_bounds_y(bottom..=top);
         plot.vline(VLine::new("", cursor).color(cursor_colour).width(1.0).allow_hover(false));
+        for (line, colour) in ghosts {
+            plot.line(Line::new("", line).color(colour).style(egui_plot::LineStyle::dashed_dense()).allow_hover(false));
+        }
         for (series, line) in series.iter().zip(lines) {
             let colour = widgets::colour(series.colour);
             if series.points.len() == 1 {
@@ -58,7 +68,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
                 plot.line(Line::new("", line).color(colour).width(2.0).allow_hover(false));
             }
         }
-        for (built, colour) in scene.built() {
+        for (built, colour) in scene.built().filter(|_| scene.region().is_none()) {
             let points = built.curve.at(built.playback.faces()).into_iter().map(|(figures, _)| figures).collect();
             let here = Series { label: String::new(), colour, seconds: None, points }.plotted(metric, unit);
             plot.points(Points::new("", here).color(widgets::colour(colour)).radius(4.0).allow_hover(false));
@@ -85,16 +95,25 @@ fn header(ui: &mut Ui, editor: &mut Editor) {
             (Metric::Rms, "Plot the typical distance to the original"),
             (Metric::Largest, "Plot the largest distance to the original"),
         ] {
-            ui.selectable_value(&mut settings.metric, metric, metric.label(scene.document.mesh.common.grid.is_some()))
-                .on_hover_text(help);
+            ui.selectable_value(
+                &mut settings.view.metric,
+                metric,
+                metric.label(scene.document.mesh.common.grid.is_some()),
+            )
+            .on_hover_text(help);
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let unit = &mut settings.error_unit;
+            let unit = &mut settings.view.error_unit;
             ui.selectable_value(unit, ErrorUnit::Model, "units").on_hover_text("Show errors in the model's own units");
             ui.selectable_value(unit, ErrorUnit::Percent, "%")
                 .on_hover_text("Show errors as a share of the model's diagonal");
         });
     });
+    if !scene.paint.is_empty() {
+        ui.checkbox(&mut settings.view.painted_region, "Painted region only").on_hover_text(
+            "Plot the error of what is protected or locked. The dashed curve is from before the last rebuild.",
+        );
+    }
 }
 
 /// A line at each power of ten.

@@ -4,8 +4,8 @@ use super::widgets;
 use crate::compare::{Column, Metric};
 use crate::editor::command::{Action, Command};
 use crate::editor::notices::sentence;
-use crate::editor::setup::Matching;
 use crate::editor::state::Editor;
+use crate::project::{Content, Matching};
 use crate::{simplify, words};
 use eframe::egui::{self, Color32, RichText, Ui};
 
@@ -50,7 +50,7 @@ fn table(ui: &mut Ui, editor: &Editor) {
     let panes: Vec<_> = panes.filter_map(|(index, built)| Some((index, built, built.figures()?))).collect();
     let entrants: Vec<_> = panes.iter().map(|(_, built, (figures, _))| (*figures, built.seconds_taken())).collect();
     // The original would win every error by default.
-    let is_rival = |column: usize| panes[column].1.content != crate::editor::setup::Content::Original;
+    let is_rival = |column: usize| panes[column].1.content() != &Content::Original;
     let rivals: Vec<_> = (0..panes.len()).filter(|&column| is_rival(column)).map(|column| entrants[column]).collect();
 
     egui::Grid::new("figures").min_row_height(16.0).min_col_width(20.0).spacing([8.0, 3.0]).show(ui, |ui| {
@@ -70,8 +70,8 @@ fn table(ui: &mut Ui, editor: &Editor) {
             if column == Column::Quality {
                 label.on_hover_text("How well shaped the triangles are on average: 1 is equilateral, 0 is flat");
             }
-            let mut marks = column.cells(&rivals, editor.settings.error_unit).into_iter().map(|cell| cell.1);
-            for (index, (text, _)) in column.cells(&entrants, editor.settings.error_unit).into_iter().enumerate() {
+            let mut marks = column.cells(&rivals, editor.settings.view.error_unit).into_iter().map(|cell| cell.1);
+            for (index, (text, _)) in column.cells(&entrants, editor.settings.view.error_unit).into_iter().enumerate() {
                 let (is_best, is_measured) = (is_rival(index) && marks.next() == Some(true), panes[index].2.1);
                 let text = RichText::new(text).size(12.0);
                 match (is_measured || column == Column::Faces, is_best) {

@@ -1,10 +1,10 @@
 //! The key to a colour scale, drawn over a view.
 
-use crate::editor::viewport::RAMP;
+use crate::editor::viewport::Ramp;
 use eframe::egui::{self, Align2, Color32, FontId, Rect, Ui, pos2, vec2};
 
 /// `labels` are spread evenly along the scale.
-pub fn show(ui: &Ui, view: Rect, title: &str, labels: &[String]) {
+pub fn show(ui: &Ui, view: Rect, ramp: Ramp, title: &str, labels: &[String]) {
     let frame = Rect::from_center_size(view.center_bottom() - vec2(0.0, 38.0), vec2(280.0, 56.0));
     let bar = Rect::from_center_size(frame.center(), vec2(220.0, 10.0));
     let (painter, font, ink) = (ui.painter(), FontId::proportional(11.5), ui.visuals().text_color());
@@ -12,12 +12,12 @@ pub fn show(ui: &Ui, view: Rect, title: &str, labels: &[String]) {
     painter.text(bar.center_top() - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, title, font.clone(), ink);
     let across = |index: usize, count: usize| bar.left() + bar.width() * index as f32 / (count - 1) as f32;
     let mut gradient = egui::Mesh::default();
-    for (index, [red, green, blue]) in RAMP.into_iter().enumerate() {
+    for (index, [red, green, blue]) in ramp.into_iter().enumerate() {
         for y in [bar.top(), bar.bottom()] {
-            gradient.colored_vertex(pos2(across(index, RAMP.len()), y), Color32::from_rgb(red, green, blue));
+            gradient.colored_vertex(pos2(across(index, ramp.len()), y), Color32::from_rgb(red, green, blue));
         }
     }
-    (0..2 * RAMP.len() as u32 - 2).for_each(|first| gradient.add_triangle(first, first + 1, first + 2));
+    (0..2 * ramp.len() as u32 - 2).for_each(|first| gradient.add_triangle(first, first + 1, first + 2));
     painter.add(gradient);
     for (index, label) in labels.iter().enumerate() {
         painter.text(

@@ -54,7 +54,7 @@ fn slider(ui: &mut Ui, editor: &mut Editor) {
 
 fn targets(ui: &mut Ui, editor: &mut Editor) {
     let Some(scene) = &editor.scene else { return };
-    let (faces, unit) = (scene.lead_faces(), editor.settings.error_unit);
+    let (faces, unit) = (scene.lead_faces(), editor.settings.view.error_unit);
     let share = words::percent(faces as f64 / scene.document.mesh.faces.len() as f64);
     let error = scene
         .lead()
@@ -106,7 +106,7 @@ fn morph_time(ui: &mut Ui, editor: &mut Editor) {
     let tooltip = "How long one level takes to flow into the next. All the way left turns it off.";
     let label = ui.label("Morph").on_hover_text(tooltip);
     ui.spacing_mut().slider_width = 90.0;
-    let slider = Slider::new(&mut editor.settings.morph_seconds, 0.0..=LONGEST_MORPH_SECONDS)
+    let slider = Slider::new(&mut editor.settings.view.morph_seconds, 0.0..=LONGEST_MORPH_SECONDS)
         .custom_formatter(
             |seconds, _| if seconds > 0.0 { format!("{} s", words::significant(seconds)) } else { "off".into() },
         )

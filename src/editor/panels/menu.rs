@@ -4,18 +4,30 @@ use super::widgets;
 use crate::editor::command::{Action, Command};
 use crate::editor::document::Source;
 use crate::editor::samples::SAMPLES;
+use crate::editor::scene::Mode;
 use crate::editor::state::Editor;
 use crate::editor::viewport::UpAxis;
 use crate::words::file_name;
 use eframe::egui::{self, Button, Ui};
 
-const SWITCHES: [Action; 4] =
-    [Action::ToggleWireframe, Action::ToggleFlatShading, Action::ToggleColours, Action::ToggleHeatMap];
+const SWITCHES: [Action; 5] = [
+    Action::ToggleWireframe,
+    Action::ToggleFlatShading,
+    Action::ToggleColours,
+    Action::ToggleHeatMap,
+    Action::ToggleWeights,
+];
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     egui::MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 6.0;
         ui.menu_button("File", |ui| file_menu(ui, editor));
+        ui.menu_button("Edit", |ui| {
+            items(ui, editor, &[Action::Undo, Action::Redo]);
+            ui.separator();
+            items(ui, editor, &[Action::TogglePainting, Action::FillPaint, Action::InvertPaint, Action::ClearPaint]);
+            items(ui, editor, &[Action::ToggleMirror, Action::ShrinkBrush, Action::GrowBrush]);
+        });
         ui.menu_button("Samples", |ui| samples(ui, editor));
         ui.menu_button("Level", |ui| {
             items(ui, editor, &[Action::TogglePlay, Action::Coarser, Action::Finer, Action::Halve, Action::Double]);
@@ -30,6 +42,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         });
         ui.menu_button("Help", |ui| items(ui, editor, &[Action::ShowHelp]));
         if let Some(current) = editor.scene.as_ref().map(|scene| scene.camera.up) {
+            ui.separator();
+            [Mode::Levels, Mode::Paint]
+                .into_iter()
+                .for_each(|mode| widgets::action_button(ui, editor, Action::SetMode(mode)));
             ui.separator();
             ui.weak("Panes");
             [1, 2, 4].into_iter().for_each(|count| widgets::action_button(ui, editor, Action::ShowPanes(count)));
@@ -76,6 +92,8 @@ fn file_menu(ui: &mut Ui, editor: &mut Editor) {
             }
         });
     });
+    ui.separator();
+    items(ui, editor, &[Action::Save, Action::SaveAs]);
     ui.separator();
     items(ui, editor, &["", "pm", "svg", "png"].map(Action::Export));
     ui.separator();

@@ -1,5 +1,6 @@
 //! The window's layout, one file a panel.
 
+mod brush;
 mod dialogs;
 mod error_plot;
 mod figures;
@@ -14,6 +15,7 @@ mod widgets;
 
 use super::command::{ACTIONS, Command};
 use super::document::Source;
+use super::scene::Mode;
 use super::state::Editor;
 use super::viewport::Renderer;
 use eframe::egui::{self, CentralPanel, Color32, Panel};
@@ -49,7 +51,10 @@ pub fn show(ui: &mut egui::Ui, editor: &mut Editor, renderer: Option<&mut Render
         Panel::bottom("level").frame(padded).show(ui, |ui| level_bar::show(ui, editor));
         Panel::left("controls").frame(padded).default_size(250.0).size_range(220.0..=420.0).show(ui, |ui| {
             egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                model::show(ui, editor);
+                match editor.scene.as_ref().map(|scene| scene.mode) {
+                    Some(Mode::Paint) => brush::show(ui, editor),
+                    _ => model::show(ui, editor),
+                }
                 ui.separator();
                 simplifier::show(ui, editor);
             });

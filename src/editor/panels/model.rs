@@ -10,7 +10,7 @@ use eframe::egui::{self, RichText, Ui};
 pub fn show(ui: &mut Ui, editor: &Editor) {
     let Some(document) = editor.scene.as_ref().map(|scene| &scene.document) else { return };
     let mesh = &document.mesh;
-    let name = ui.add(egui::Label::new(RichText::new(document.source.name()).size(15.0).strong()).truncate());
+    let name = ui.add(egui::Label::new(RichText::new(&document.name).size(15.0).strong()).truncate());
     if let Some(path) = document.source.path() {
         name.on_hover_text(path.display().to_string());
     }

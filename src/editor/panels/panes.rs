@@ -2,12 +2,12 @@
 
 use super::{legend, widgets};
 use crate::compare::COLOURS;
+use crate::editor::built::Built;
 use crate::editor::command::Command;
-use crate::editor::pane::Built;
-use crate::editor::scene::Scene;
+use crate::editor::scene::{Mode, Scene};
 use crate::editor::settings::Settings;
 use crate::editor::state::Editor;
-use crate::editor::viewport::{self, Overlay, Renderer};
+use crate::editor::viewport::{self, HEAT_RAMP, Overlay, OverlayKind, Renderer, WEIGHT_RAMP};
 use crate::words;
 use eframe::egui::{self, Align2, FontId, Rect, Sense, StrokeKind, Ui, vec2};
 
@@ -18,16 +18,21 @@ const HEAT_RANGE: f64 = 3.0;
 pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer>) {
     let (whole, is_posing) = (ui.max_rect(), editor.is_posing());
     let Some(scene) = &mut editor.scene else { return };
-    let rects = layout(whole, scene.panes.len());
+    let (rects, mut responses) = (layout(whole, scene.panes.len()), Vec::new());
     for (index, &rect) in rects.iter().enumerate() {
         let response = ui.interact(rect, ui.scope_id().with(index), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| {
             egui::WidgetInfo::labeled(egui::accesskit::Role::Pane, true, format!("View {}", index + 1))
         });
-        viewport::navigate(ui, &response, scene, index);
+        let is_painting =
+            scene.mode == Mode::Paint && viewport::brush(ui, &response, scene, index, &mut editor.settings.brush);
+        if !is_painting {
+            viewport::navigate(ui, &response, scene, index);
+        }
         if response.clicked() && index != scene.active {
             editor.queue.push(Command::Activate(index));
         }
+        responses.push(response);
     }
 
     let (scene, settings) = (&*scene, &editor.settings);
@@ -36,12 +41,25 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         .filter_map(|(built, _)| built.figures())
         .map(|(figures, _)| figures.distance.rms)
         .fold(0.0, f64::max);
+    let weights = scene.studio.weights().filter(|_| scene.shows_weights(settings));
     let hottest: f64 = format!("{:.1e}", HEAT_RANGE * worst).parse().unwrap_or(0.0);
     for (index, (pane, &rect)) in scene.panes.iter().zip(&rects).enumerate() {
-        let overlay =
-            if settings.heat_map { Overlay::Heat(pane.heat().cloned(), hottest as f32) } else { Overlay::None };
+        let overlay = match weights {
+            Some(weights) => Overlay {
+                kind: OverlayKind::Weights,
+                lattice: pane.lattice(false).cloned(),
+                weights: Some(weights.clone()),
+            },
+            None if settings.view.heat_map => {
+                Overlay { kind: OverlayKind::Heat(hottest as f32), lattice: pane.lattice(true).cloned(), weights: None }
+            }
+            None => Overlay::default(),
+        };
         if let Some(renderer) = renderer.as_deref_mut() {
-            renderer.show(ui, rect, scene, index, settings, overlay);
+            renderer.show(ui, rect, scene, index, settings.view, overlay);
+        }
+        if scene.mode == Mode::Paint && !is_posing {
+            viewport::show_ring(ui, &responses[index], scene, index, &settings.brush);
         }
         if rects.len() > 1 {
             caption(ui, rect, index, scene, settings);
@@ -50,11 +68,22 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
             }
         }
     }
-    if settings.heat_map {
+    if weights.is_some() {
+        legend::show(
+            ui,
+            whole,
+            WEIGHT_RAMP,
+            "Weight (stripes are locked)",
+            &["1/64", "1/8", "1", "8", "64"].map(String::from),
+        );
+    } else if settings.view.heat_map {
         let label = |share: f64| {
-            settings.error_unit.text(settings.error_unit.convert(share * hottest, scene.document.gauge.diagonal()))
+            settings
+                .view
+                .error_unit
+                .text(settings.view.error_unit.convert(share * hottest, scene.document.gauge.diagonal()))
         };
-        legend::show(ui, whole, "Distance to the original", &[label(0.0), label(0.5), label(1.0) + "+"]);
+        legend::show(ui, whole, HEAT_RAMP, "Distance to the original", &[label(0.0), label(0.5), label(1.0) + "+"]);
     } else if !is_posing && scene.lead().is_some_and(|lead| lead.playback.level() == lead.levels().finest_level()) {
         let (place, hint) =
             (whole.center_bottom() - vec2(0.0, 12.0), "This is the original. Drag the slider below to simplify it.");
@@ -89,8 +118,9 @@ fn caption(ui: &Ui, rect: Rect, index: usize, scene: &Scene, settings: &Settings
     };
     add(format!("{}  {name}", index + 1), 14.0, widgets::colour(COLOURS[index]));
     if let Some((figures, _)) = built.and_then(Built::figures) {
-        let metric = settings.metric.label(figures.distance.vertical.is_some());
-        let error = settings.error_unit.text(settings.error_unit.value(settings.metric, &figures.distance));
+        let metric = settings.view.metric.label(figures.distance.vertical.is_some());
+        let error =
+            settings.view.error_unit.text(settings.view.error_unit.value(settings.view.metric, &figures.distance));
         add(format!("\n{}, {metric} {error}", words::faces(figures.faces)), 12.0, ui.visuals().text_color());
     }
     let (text, place) = (painter.layout_job(text), rect.left_top() + vec2(10.0, 8.0));

@@ -3,10 +3,11 @@
 use super::widgets;
 use crate::compare::COLOURS;
 use crate::editor::command::{Action, Command};
+use crate::editor::document::Document;
 use crate::editor::notices::sentence;
-use crate::editor::setup::Content;
 use crate::editor::state::Editor;
 use crate::mesh::Mesh;
+use crate::project::Content;
 use crate::simplify::{Kind, METHODS, Options, Parameter, Placement, Symmetry};
 use crate::words;
 use eframe::egui::{self, Slider, Ui};
@@ -27,23 +28,28 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         }
         heading
     });
-    let mut setup = scene.setup.clone();
+    let (mut setup, mut is_previewing) = (scene.setup.clone(), false);
     let content = &mut setup.contents[scene.active];
-    chooser(ui, content, &mut editor.queue).labelled_by(heading.inner.id);
+    chooser(ui, content, &scene.document, &mut editor.queue).labelled_by(heading.inner.id);
     match content {
         Content::Simplifier(options) => {
             ui.weak(options.method().summary);
-            ui.spacing_mut().slider_width = (ui.available_width() - 76.0).max(60.0);
-            parameters(ui, options, &scene.document.mesh);
+            widgets::fit_sliders(ui);
+            parameters(ui, options.method().parameters, options, &scene.document.mesh);
             ui.checkbox(&mut options.lock_border, "Lock the border").on_hover_text(
                 "Keep every vertex of an open border where it is, so that neighbouring tiles still meet.",
             );
+            ui.collapsing("Border and curvature weights", |ui| {
+                widgets::fit_sliders(ui);
+                is_previewing = parameters(ui, &options.method().weighting, options, &scene.document.mesh);
+            });
             ui.collapsing("Symmetry and limits", |ui| limits(ui, options));
             let plain = Options::with_energy(options.method().name).unwrap_or_default();
             if *options != plain && ui.button("Reset").on_hover_text("Go back to this energy's defaults").clicked() {
                 *options = plain;
             }
         }
+        Content::Stored => _ = ui.weak("These levels came with the file. Choose an energy to build new ones."),
         Content::Original => {
             _ = ui.weak("This pane shows the model as it was opened. Choose an energy to simplify it.")
         }
@@ -55,12 +61,14 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     if setup != scene.setup {
         editor.queue.push(Command::SetSetup(Box::new(setup)));
     }
+    editor.scene.iter_mut().for_each(|scene| scene.studio.is_previewing = is_previewing);
 }
 
-fn chooser(ui: &mut Ui, content: &mut Content, queue: &mut Vec<Command>) -> egui::Response {
+fn chooser(ui: &mut Ui, content: &mut Content, document: &Document, queue: &mut Vec<Command>) -> egui::Response {
     let current = match content {
         Content::Simplifier(options) => options.method().label.to_owned(),
         Content::Original => "The original".into(),
+        Content::Stored => "The file's levels".into(),
         Content::Other(other) => other.name.clone(),
     };
     let chooser = egui::ComboBox::from_id_salt("energy")
@@ -78,6 +86,9 @@ fn chooser(ui: &mut Ui, content: &mut Content, queue: &mut Vec<Command>) -> egui
             }
         }
         ui.separator();
+        if let Some(stored) = &document.stored {
+            ui.selectable_value(content, Content::of_levels(stored), "The file's levels");
+        }
         ui.selectable_value(content, Content::Original, "The original");
         let about = Action::BrowseForPane.about();
         if ui.selectable_label(matches!(content, Content::Other(_)), about.label).on_hover_text(about.tooltip).clicked()
@@ -88,9 +99,11 @@ fn chooser(ui: &mut Ui, content: &mut Content, queue: &mut Vec<Command>) -> egui
     chooser.response.on_hover_text("The energy: how the simplifier judges which edge to collapse next")
 }
 
-fn parameters(ui: &mut Ui, options: &mut Options, mesh: &Mesh) {
+/// Returns whether the user is dragging one of them.
+fn parameters(ui: &mut Ui, parameters: &[Parameter], options: &mut Options, mesh: &Mesh) -> bool {
+    let mut is_dragging = false;
     let applies = |parameter: &&Parameter| !matches!(parameter.kind, Kind::WeightOf(attribute) if mesh.channel(attribute).is_none());
-    for parameter in options.method().parameters.iter().filter(applies) {
+    for parameter in parameters.iter().filter(applies) {
         let mut value = options.value(parameter);
         let slider = Slider::new(&mut value, parameter.range.clone());
         let slider = match parameter.kind {
@@ -98,29 +111,35 @@ fn parameters(ui: &mut Ui, options: &mut Options, mesh: &Mesh) {
                 slider.logarithmic(true).smallest_positive(0.01).custom_formatter(|value, _| words::significant(value))
             }
             Kind::Count => slider.integer(),
+            Kind::Percent => slider.max_decimals(2).suffix("%"),
             Kind::Degrees => slider.integer().suffix("°"),
         };
-        if widgets::knob(ui, parameter.label, parameter.help, slider).changed() {
+        let knob = widgets::knob(ui, parameter.label, parameter.help, slider);
+        is_dragging |= knob.dragged();
+        if knob.changed() {
             // The slider keeps to the range, so this cannot fail.
             _ = options.set(parameter.name, value);
         }
     }
+    is_dragging
 }
 
 fn limits(ui: &mut Ui, options: &mut Options) {
-    ui.label("Keep mirror symmetry")
-        .on_hover_text("A symmetric model stays symmetric at every level: mirrored edges collapse together.");
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 2.0;
-        let choices = [
-            (None, "Off"),
-            (Some(Symmetry::Auto), "Auto"),
-            (Some(Symmetry::X), "X"),
-            (Some(Symmetry::Y), "Y"),
-            (Some(Symmetry::Z), "Z"),
-        ];
-        choices.into_iter().for_each(|(choice, label)| _ = ui.selectable_value(&mut options.symmetry, choice, label));
-    });
+    widgets::fit_sliders(ui);
+    let choices = [
+        (None, "Off"),
+        (Some(Symmetry::Auto), "Auto"),
+        (Some(Symmetry::X), "X"),
+        (Some(Symmetry::Y), "Y"),
+        (Some(Symmetry::Z), "Z"),
+    ];
+    widgets::choice_row(
+        ui,
+        "Mirror",
+        "A symmetric model stays symmetric at every level: mirrored edges collapse together.",
+        &mut options.symmetry,
+        &choices,
+    );
     let mut keeps_vertices = options.placement == Placement::Endpoint;
     ui.checkbox(&mut keeps_vertices, "Keep original vertices")
         .on_hover_text("Never move a vertex, so that every level uses a subset of the original's.");

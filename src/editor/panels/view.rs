@@ -61,6 +61,11 @@ fn progress(ui: &mut Ui, editor: &mut Editor) {
             widgets::action_button(ui, editor, Action::Cancel);
             ui.add(egui::ProgressBar::new(fraction).text(text));
         });
+    } else if editor.is_enabled(Action::Rebuild) {
+        banner(ui, ui.visuals().warn_fg_color, |ui| {
+            widgets::action_button(ui, editor, Action::Rebuild);
+            ui.label("These levels are from before your last change.");
+        });
     }
 }
 

@@ -96,3 +96,18 @@ pub fn facts(ui: &mut Ui, id: &str, rows: impl IntoIterator<Item = (&'static str
         }
     });
 }
+
+/// Makes sliders as wide as the panel allows beside their numbers.
+pub fn fit_sliders(ui: &mut Ui) {
+    ui.spacing_mut().slider_width = (ui.available_width() - 76.0).max(60.0);
+}
+
+/// A label, and a few choices beside it.
+pub fn choice_row<T: PartialEq + Copy>(ui: &mut Ui, label: &str, help: &str, value: &mut T, choices: &[(T, &str)]) {
+    ui.horizontal_wrapped(|ui| {
+        ui.label(label).on_hover_text(help);
+        ui.spacing_mut().item_spacing.x = 2.0;
+        ui.spacing_mut().button_padding.x = 6.0;
+        choices.iter().for_each(|&(choice, label)| _ = ui.selectable_value(value, choice, label).on_hover_text(help));
+    });
+}

@@ -5,7 +5,7 @@ use crate::editor::dialog::{Dialog, ExportForm};
 use crate::editor::job::Job;
 use crate::editor::notices::{Tone, sentence};
 use crate::error::{Error, Result};
-use crate::{compare, io, words};
+use crate::{compare, io, project, words};
 use eframe::egui;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -15,6 +15,8 @@ const POSE_SECONDS: f64 = 0.4;
 
 pub struct Exported {
     summary: String,
+    /// For a project, its path and the state of the work that it holds.
+    saved: Option<(PathBuf, u64)>,
     warnings: Vec<String>,
 }
 
@@ -39,6 +41,17 @@ impl Editor {
     pub(super) fn export(&mut self, path: PathBuf) {
         let Some((scene, built)) = self.scene.as_ref().and_then(|scene| Some((scene, scene.active()?))) else { return };
         match io::extension(&path).as_str() {
+            project::EXTENSION => {
+                let (project, state) = (scene.to_project(&self.settings, false), scene.history.state());
+                self.exporting = Some(Job::start(&self.context, move |_| {
+                    project().write(&path)?;
+                    Ok(Exported {
+                        summary: format!("saved {}", path.display()),
+                        warnings: Vec::new(),
+                        saved: Some((path, state)),
+                    })
+                }));
+            }
             "png" => {
                 self.dialog = None;
                 self.snapshot = Some(Snapshot {
@@ -62,8 +75,11 @@ impl Editor {
             }
             _ => {
                 let (levels, level) = (built.shown().levels().clone(), built.shown().level());
+                let own_paint = (*built.content() == project::Content::Original).then(|| scene.paint.clone());
                 self.write(words::faces(levels.face_count(level)), path, move |path| {
-                    io::write_mesh(&levels.mesh_at(level), path)
+                    let mut mesh = levels.mesh_at(level);
+                    own_paint.into_iter().for_each(|paint| mesh.paint = paint.to_vec());
+                    io::write_mesh(&mesh, path)
                 });
             }
         }
@@ -76,7 +92,11 @@ impl Editor {
         write: impl FnOnce(&std::path::Path) -> Result<Vec<String>> + Send + 'static,
     ) {
         self.exporting = Some(Job::start(&self.context, move |_| {
-            Ok(Exported { warnings: write(&path)?, summary: format!("exported {what} to {}", path.display()) })
+            Ok(Exported {
+                warnings: write(&path)?,
+                saved: None,
+                summary: format!("exported {what} to {}", path.display()),
+            })
         }));
     }
 
@@ -85,17 +105,16 @@ impl Editor {
         self.snapshot.is_some()
     }
 
-    /// Lets an export that is under way end before the program does.
-    pub fn finish_writing(&mut self) {
-        self.exporting.take().into_iter().for_each(Job::wait);
-    }
-
     pub(super) fn poll_exporting(&mut self) {
         self.poll_snapshot();
         match (Job::finished(&mut self.exporting), &mut self.dialog) {
             (Some(Ok(exported)), _) => {
                 self.dialog.take_if(|dialog| matches!(dialog, Dialog::Export(_)));
                 self.notices.add(Tone::Success, &exported.summary);
+                if let Some(((path, state), scene)) = exported.saved.zip(self.scene.as_mut()) {
+                    self.settings.remember(&path);
+                    (scene.project_path, scene.history.saved) = (Some(path), Some(state));
+                }
                 exported.warnings.iter().for_each(|warning| self.notices.add(Tone::Warning, warning));
             }
             (Some(Err(error)), Some(Dialog::Export(form))) => form.failure = Some(sentence(&error.to_string())),

@@ -2,15 +2,18 @@
 
 mod exporting;
 mod opening;
+mod saving;
 
+use super::autosave::{Autosave, Slot};
 use super::command::{Action, Command};
 use super::dialog::{Choice, Dialog, Purpose};
 use super::job::Job;
-use super::notices::Notices;
+use super::notices::{Notices, Tone};
 use super::panels;
-use super::scene::Scene;
+use super::scene::{Mode, Scene};
 use super::settings::Settings;
 use super::viewport::{Camera, Renderer};
+use crate::project::Fill;
 use eframe::egui;
 use std::time::Duration;
 
@@ -28,6 +31,13 @@ pub struct Editor {
     pub exporting: Option<Job<exporting::Exported>>,
     snapshot: Option<exporting::Snapshot>,
     choosing: Option<Job<(Purpose, Choice)>>,
+    autosave: Autosave,
+    /// An autosave that is on offer, or being opened.
+    pub abandoned: Option<Slot>,
+    /// What waits for a save to end.
+    after_saving: Option<Command>,
+    /// The user has agreed to close the window.
+    may_close: bool,
     /// Where the panes were last drawn.
     pub view_rect: egui::Rect,
     /// What the panels asked for in this frame.
@@ -48,6 +58,10 @@ impl Editor {
             exporting: None,
             snapshot: None,
             choosing: None,
+            autosave: Autosave::default(),
+            abandoned: None,
+            after_saving: None,
+            may_close: false,
             view_rect: egui::Rect::ZERO,
             queue: Vec::new(),
         }
@@ -56,6 +70,7 @@ impl Editor {
     pub fn frame(&mut self, ui: &mut egui::Ui, renderer: Option<&mut Renderer>) {
         self.poll_opening();
         self.poll_exporting();
+        self.poll_saving();
         if let Some(scene) = &mut self.scene {
             // A slow frame slows an animation rather than skipping it.
             let seconds = ui.input(|input| input.stable_dt).min(0.1);
@@ -65,6 +80,11 @@ impl Editor {
         for command in std::mem::take(&mut self.queue) {
             self.apply(command);
             self.context.request_repaint();
+        }
+        if let Some(scene) = self.scene.as_mut().filter(|_| !ui.input(|input| input.pointer.any_down())) {
+            scene.end_stroke();
+            scene.close_gesture(self.settings.view);
+            scene.follow_setup(&self.context);
         }
         if self.scene.as_ref().is_some_and(Scene::is_animating) {
             self.context.request_repaint();
@@ -82,15 +102,38 @@ impl Editor {
     }
 
     pub fn title(&self) -> String {
-        self.scene.as_ref().map_or("Lodsmith".into(), |scene| format!("{} - Lodsmith", scene.document.source.name()))
+        let Some(scene) = &self.scene else { return "Lodsmith".into() };
+        let name = scene.project_path.as_deref().map_or_else(|| scene.document.name.clone(), crate::words::file_name);
+        format!("{name}{} - Lodsmith", if scene.history.is_saved() { "" } else { " *" })
     }
 
     pub fn apply(&mut self, command: Command) {
+        if self.has_unsaved_work() && matches!(command, Command::Open(_) | Command::Do(Action::Quit)) {
+            self.dialog = Some(Dialog::Unsaved(command));
+        } else {
+            self.apply_unasked(command);
+        }
+    }
+
+    fn apply_unasked(&mut self, command: Command) {
         match (command, &mut self.scene) {
             (Command::Do(action), _) => self.act(action),
             (Command::Open(source), _) => self.open(source),
             (Command::Export(path), _) => self.export(path),
+            (Command::Resume { command, saves_first: false }, _) => self.apply_unasked(*command),
+            (Command::Resume { command, .. }, _) => {
+                self.after_saving = Some(*command);
+                self.save();
+            }
+            (Command::Recover(is_wanted), _) => self.recover(is_wanted),
             (_, None) => {}
+            (Command::Fill(fill), Some(scene)) => scene.fill(&fill, self.settings.brush),
+            (Command::TakeWeights(source), Some(scene)) => {
+                match source.paint(&scene.document.mesh, &scene.document.quality) {
+                    Ok(paint) => scene.set_paint(paint),
+                    Err(cause) => self.notices.add(Tone::Warning, &cause),
+                }
+            }
             (Command::OpenInPane(path), Some(scene)) => scene.load_other(&self.context, path),
             (Command::SetSetup(setup), Some(scene)) => scene.setup = *setup,
             (Command::Activate(pane), Some(scene)) => scene.activate(pane),
@@ -103,11 +146,24 @@ impl Editor {
 
     pub fn is_enabled(&self, action: Action) -> bool {
         let scene = self.scene.as_ref();
+        let is_painting = scene.is_some_and(|scene| scene.mode == Mode::Paint && !scene.studio.is_stroking());
         let levels = scene.and_then(|scene| scene.panes[scene.active].simplified());
         match action {
             Action::Browse | Action::TypePath | Action::Quit | Action::ShowHelp => true,
             Action::ToggleFlatShading | Action::ToggleWireframe | Action::ToggleColours | Action::ToggleHeatMap => true,
-            Action::Cancel => self.is_working(),
+            Action::Cancel => self.is_working() && scene.is_none_or(|scene| scene.studio.turning.is_none()),
+            Action::ToggleWeights | Action::SetMode(_) | Action::TogglePainting => scene.is_some(),
+            Action::Save | Action::SaveAs => scene.is_some() && self.exporting.is_none(),
+            Action::Undo | Action::Redo => {
+                scene.is_some_and(|scene| !scene.studio.is_stroking() && scene.history.can_move(action == Action::Undo))
+            }
+            Action::Rebuild => scene.is_some_and(|scene| scene.panes.iter().any(|pane| pane.is_stale())),
+            Action::ShrinkBrush | Action::GrowBrush | Action::Turn(_) | Action::ToggleMirror | Action::FillPaint => {
+                is_painting
+            }
+            Action::InvertPaint | Action::ClearPaint => {
+                is_painting && scene.is_some_and(|scene| !scene.paint.is_empty())
+            }
             Action::FrameModel | Action::ShowPanes(_) | Action::BrowseForPane => scene.is_some(),
             Action::Export("pm") => levels.is_some() && self.exporting.is_none(),
             Action::Export(_) => scene.and_then(Scene::active).is_some() && self.exporting.is_none(),
@@ -122,35 +178,58 @@ impl Editor {
     /// For an action that switches something, whether that is on.
     pub fn is_on(&self, action: Action) -> Option<bool> {
         match action {
-            Action::ToggleFlatShading => Some(self.settings.flat_shading),
-            Action::ToggleWireframe => Some(self.settings.wireframe),
-            Action::ToggleColours => Some(self.settings.colours),
-            Action::ToggleHeatMap => Some(self.settings.heat_map),
+            Action::ToggleFlatShading => Some(self.settings.view.flat_shading),
+            Action::ToggleWireframe => Some(self.settings.view.wireframe),
+            Action::ToggleColours => Some(self.settings.view.colours),
+            Action::ToggleHeatMap => Some(self.settings.view.heat_map),
+            Action::ToggleWeights => Some(self.settings.view.weights),
+            Action::ToggleMirror => Some(self.settings.brush.mirror.is_some()),
+            Action::SetMode(mode) => self.scene.as_ref().map(|scene| scene.mode == mode),
             Action::ShowPanes(count) => self.scene.as_ref().map(|scene| scene.setup.panes == count),
             _ => None,
         }
     }
 
     fn act(&mut self, action: Action) {
+        let Settings { view, brush, .. } = &mut self.settings;
         match (action, &mut self.scene) {
             (Action::Browse, _) if matches!(self.dialog, Some(Dialog::Export(_))) => self.browse(Purpose::Export),
             (Action::Browse, _) => self.browse(Purpose::Open),
             (Action::BrowseForPane, _) => self.browse(Purpose::OpenInPane),
             (Action::TypePath, _) => self.dialog = Some(Dialog::Open { purpose: Purpose::Open, path: String::new() }),
             (Action::Export(format), _) => self.ask_to_export(format),
-            (Action::Quit, _) => self.context.send_viewport_cmd(egui::ViewportCommand::Close),
+            (Action::Save, _) => self.save(),
+            (Action::SaveAs, _) => self.ask_to_export(crate::project::EXTENSION),
+            (Action::Quit, _) => {
+                self.may_close = true;
+                self.context.send_viewport_cmd(egui::ViewportCommand::Close);
+            }
             (Action::ShowHelp, _) => self.dialog = Some(Dialog::Help),
-            (Action::ToggleFlatShading, _) => self.settings.flat_shading ^= true,
-            (Action::ToggleWireframe, _) => self.settings.wireframe ^= true,
-            (Action::ToggleColours, _) => self.settings.colours ^= true,
-            (Action::ToggleHeatMap, _) => self.settings.heat_map ^= true,
+            (Action::ToggleFlatShading, _) => view.flat_shading ^= true,
+            (Action::ToggleWireframe, _) => view.wireframe ^= true,
+            (Action::ToggleColours, _) => view.colours ^= true,
+            (Action::ToggleHeatMap, _) => (view.heat_map, view.weights) = (!view.heat_map, false),
+            (Action::ToggleWeights, _) => (view.heat_map, view.weights) = (false, !view.weights),
+            (Action::ShrinkBrush, _) => brush.resize(1.0 / 1.2),
+            (Action::GrowBrush, _) => brush.resize(1.2),
+            (Action::ToggleMirror, _) => brush.mirror = brush.mirror.xor(Some(0)),
             (Action::Cancel, _) if self.opening.is_some() => self.opening = None,
             (_, None) => {}
             (Action::Cancel, Some(scene)) => scene.cancel(),
+            (Action::Rebuild, Some(scene)) => scene.rebuild(),
+            (Action::Undo | Action::Redo, Some(scene)) => scene.undo_or_redo(action == Action::Undo, view),
+            (Action::SetMode(mode), Some(scene)) => scene.mode = mode,
+            (Action::TogglePainting, Some(scene)) => {
+                scene.mode = if scene.mode == Mode::Paint { Mode::Levels } else { Mode::Paint }
+            }
+            (Action::Turn(knob), Some(scene)) => scene.studio.turning = scene.studio.turning.xor(Some((knob, *brush))),
+            (Action::FillPaint, Some(scene)) => scene.fill(&Fill::All, *brush),
+            (Action::InvertPaint, Some(scene)) => scene.fill(&Fill::Invert, *brush),
+            (Action::ClearPaint, Some(scene)) => scene.fill(&Fill::Clear, *brush),
             (Action::ShowPanes(count), Some(scene)) => scene.setup.panes = count,
             (Action::Polish, Some(scene)) => {
                 scene.slider.set(scene.slider.faces());
-                scene.panes[scene.active].polish(&self.context, &scene.document);
+                scene.panes[scene.active].polish(&self.context);
             }
             (Action::TogglePolished, Some(scene)) => {
                 let polished = scene.panes[scene.active].built.as_mut().and_then(|built| built.polished.as_mut());

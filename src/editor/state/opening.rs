@@ -12,7 +12,7 @@ use std::path::Path;
 impl Editor {
     /// The open model stays until the new one has loaded.
     pub(super) fn open(&mut self, source: Source) {
-        let setup = self.scene.as_ref().map(|scene| scene.setup.clone()).unwrap_or_default();
+        let setup = self.scene.as_ref().map(|scene| scene.setup.clone());
         self.opening_name = source.name();
         self.opening = Some(Job::start(&self.context, move |progress| Scene::load(source, setup, progress)));
     }
@@ -31,18 +31,27 @@ impl Editor {
             })
         } else {
             let folder = self.settings.recent_files.first().and_then(|path| path.parent()).map(Path::to_path_buf);
-            let extensions: Vec<_> =
-                io::READABLE.iter().flat_map(|&name| [name.to_owned(), name.to_uppercase()]).collect();
+            let extensions: Vec<_> = io::READABLE
+                .iter()
+                .chain(&[crate::project::EXTENSION])
+                .flat_map(|&name| [name.to_owned(), name.to_uppercase()])
+                .collect();
             choose_file(&self.context, purpose, move |chooser| {
-                let chooser =
-                    chooser.add_filter("Models and height fields", &extensions).add_filter("All files", &["*"]);
+                let chooser = chooser
+                    .add_filter("Models, height fields and projects", &extensions)
+                    .add_filter("All files", &["*"]);
                 folder.into_iter().fold(chooser, rfd::FileDialog::set_directory).pick_file()
             })
         });
     }
 
     pub(super) fn poll_opening(&mut self) {
-        if let Some(scene) = Job::finished(&mut self.opening).and_then(|result| self.notices.unless_failed(result)) {
+        // A save that is under way belongs to the scene that it started from.
+        let opened = if self.exporting.is_none() { Job::finished(&mut self.opening) } else { None };
+        if let Some(mut scene) = opened.and_then(|result| self.notices.unless_failed(result)) {
+            self.settings.view = scene.stored_view.take().unwrap_or(self.settings.view);
+            self.autosave
+                .start_afresh(self.abandoned.take_if(|_| matches!(scene.document.source, Source::Recovered(_))));
             scene.document.source.path().into_iter().for_each(|path| self.settings.remember(path));
             self.notices.0.clear();
             self.scene = Some(scene);

@@ -42,7 +42,7 @@ fn another_tools_mesh_is_measured_and_exported_with_the_figures() {
     io::write_mesh(&shapes::torus(10, 5), &theirs).unwrap();
     user.click("2");
     user.click("Pane 2");
-    user.ui.state_mut().as_mut().unwrap().apply(Command::OpenInPane(theirs));
+    user.editor_mut().apply(Command::OpenInPane(theirs));
     user.settle();
     user.wait_for_figures();
     assert_eq!(faces_of_each(&user), [100, 100]);
@@ -82,8 +82,8 @@ fn the_heat_map_follows_the_level() {
     user.click("Heat map");
     let mut hottest = |faces: &str| {
         user.fill("Faces", faces);
-        user.wait_until(|user| user.scene().panes[0].heat().is_some());
-        user.scene().panes[0].heat().unwrap().distances.iter().copied().fold(0.0, f32::max)
+        user.wait_until(|user| user.scene().panes[0].lattice(true).is_some());
+        user.scene().panes[0].lattice(true).unwrap().values.iter().copied().fold(0.0, f32::max)
     };
     assert!(hottest("60") > 4.0 * hottest("800"));
 }

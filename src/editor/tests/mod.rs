@@ -1,16 +1,18 @@
 //! The panels, driven as a user would drive them.
 
 mod comparing;
+mod painting;
+mod saving;
 mod scrubbing;
 
+use super::built::Built;
 use super::command::{ACTIONS, Action, Command};
 use super::document::Source;
-use super::pane::Built;
 use super::scene::Scene;
 use super::settings::Settings;
-use super::setup::{Content, Setup};
 use super::state::Editor;
 use crate::compare::ErrorUnit;
+use crate::project::{Content, Setup};
 use crate::{io, shapes};
 use eframe::egui::{self, Key, Modifiers, accesskit::Role};
 use egui_kittest::Harness;
@@ -32,13 +34,17 @@ impl User {
         let mut user = Self { ui, folder: tempfile::tempdir().unwrap() };
         let path = user.path("torus.obj");
         io::write_mesh(&shapes::torus(40, 20), &path).unwrap();
-        user.ui.state_mut().as_mut().unwrap().apply(Command::Open(Source::file(path)));
+        user.editor_mut().apply(Command::Open(Source::file(path)));
         user.settle();
         user
     }
 
     fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
+    }
+
+    fn editor_mut(&mut self) -> &mut Editor {
+        self.ui.state_mut().as_mut().unwrap()
     }
 
     fn editor(&self) -> &Editor {

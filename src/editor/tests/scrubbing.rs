@@ -50,7 +50,7 @@ fn a_move_morphs_unless_morphs_are_off() {
     let mut user = User::new();
     user.press(Modifiers::NONE, Key::Home);
     assert!(user.pane().playback.is_moving());
-    user.ui.state_mut().as_mut().unwrap().settings.morph_seconds = 0.0;
+    user.editor_mut().settings.view.morph_seconds = 0.0;
     user.press(Modifiers::NONE, Key::End);
     assert!(user.faces() == 1600 && !user.pane().playback.is_moving());
 }
@@ -79,7 +79,7 @@ fn another_energy_rebuilds_and_keeps_the_face_count() {
 fn cancelling_a_build_keeps_the_levels_and_their_settings() {
     let mut user = User::new();
     let before = user.pane().levels().clone();
-    let editor = user.ui.state_mut().as_mut().unwrap();
+    let editor = user.editor_mut();
     let mut setup = Setup::default();
     setup.contents[0] = Content::Simplifier(crate::Options::with_energy("springs").unwrap());
     editor.apply(Command::SetSetup(Box::new(setup)));
@@ -168,6 +168,6 @@ fn no_two_actions_share_a_shortcut() {
 fn stored_settings_still_open() {
     let settings = Settings::from_json(include_str!("../../../tests/formats/settings-1.json"));
     assert_eq!(settings.recent_files, [PathBuf::from("models/bust.obj")]);
-    assert!(settings.flat_shading && settings.wireframe && !settings.colours);
-    assert_eq!((settings.morph_seconds, settings.error_unit), (1.5, ErrorUnit::Model));
+    assert!(settings.view.flat_shading && settings.view.wireframe && !settings.view.colours);
+    assert_eq!((settings.view.morph_seconds, settings.view.error_unit), (1.5, ErrorUnit::Model));
 }

@@ -3,12 +3,14 @@
 
 use crate::mesh::Mesh;
 use glam::{Mat4, Quat, Vec2, Vec3};
+use serde::{Deserialize, Serialize};
 use std::f32::consts::FRAC_PI_2;
 
 /// The tangent of half the field of view, across the view's shorter side.
 const SPREAD: f32 = 0.3;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum UpAxis {
     X,
     Y,
@@ -47,7 +49,7 @@ impl Placement {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Camera {
     pub up: UpAxis,
     eye: Vec3,
@@ -63,6 +65,11 @@ impl Camera {
         let mut camera = Self { up, eye: Vec3::ZERO, yaw_radians: 0.45, pitch_radians };
         camera.frame();
         camera
+    }
+
+    /// Whether numbers that came from a file are usable.
+    pub fn is_sound(&self) -> bool {
+        self.eye.length() < 1e4 && self.yaw_radians.is_finite() && self.pitch_radians.abs() <= FRAC_PI_2
     }
 
     pub fn frame(&mut self) {

@@ -8,7 +8,7 @@ use eframe::glow::{self, HasContext, PixelUnpackData};
 use glam::Vec4;
 use three_d::core::{Context, Program};
 
-/// `item` in `mesh.vert` has the same number.
+/// `item` in `common.glsl` has the same number.
 const WIDTH: usize = 4096;
 
 pub struct DataTexture {
@@ -55,6 +55,12 @@ impl DataTexture {
                 }
             }
         }
+    }
+
+    /// Four numbers to an item, as `number` in `common.glsl` reads them.
+    pub fn fill_numbers(&mut self, numbers: &[f32]) {
+        let item = |four: &[f32]| Vec4::from_array(std::array::from_fn(|index| four[index.min(four.len() - 1)]));
+        self.fill(&numbers.chunks(4).map(item).collect::<Vec<_>>());
     }
 
     /// Does nothing if the shader has no use for it.

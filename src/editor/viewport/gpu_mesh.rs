@@ -26,6 +26,8 @@ pub struct GpuMesh {
     /// Each corner's part, for every face of the finest level.
     corner_parts: VertexBuffer<u32>,
     parts: DataTexture,
+    /// Filled when weights are first shown.
+    sources: Option<DataTexture>,
     pub corner_count: u32,
 }
 
@@ -56,6 +58,7 @@ impl GpuMesh {
             layers: names.map(layer).collect(),
             corner_parts: VertexBuffer::new_with_data(context, &corner_parts),
             parts,
+            sources: None,
             corner_count: 0,
         }
     }
@@ -87,6 +90,17 @@ impl GpuMesh {
         self.corner_count = 3 * playback.morph.layers[0].corners.len() as u32;
     }
 
+    /// Returns whether the vertices are numbered otherwise than the original's.
+    pub fn upload_sources(&mut self, context: &Context) -> bool {
+        let sources = &self.levels.0.sources;
+        self.sources.get_or_insert_with(|| {
+            let mut texture = DataTexture::new(context);
+            texture.fill_numbers(&sources.iter().map(|&source| source as f32).collect::<Vec<_>>());
+            texture
+        });
+        !sources.is_empty()
+    }
+
     pub fn bind(&self, program: &Program) {
         let attribute = |name: &str, buffer| {
             if program.requires_attribute(name) {
@@ -100,6 +114,7 @@ impl GpuMesh {
         }
         attribute("part_index", &self.corner_parts);
         self.parts.bind(program, "parts");
+        self.sources.iter().for_each(|sources| sources.bind(program, "sources"));
     }
 }
 

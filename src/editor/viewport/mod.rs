@@ -1,11 +1,24 @@
 //! The 3D view: the camera, how the mouse moves it, and the drawing.
 
+macro_rules! shader {
+    ($name:literal) => {
+        include_str!(concat!("../../../resources/shaders/", $name))
+    };
+}
+
+mod brushing;
 mod camera;
 mod data_texture;
 mod gpu_mesh;
+mod lens;
 mod navigation;
+mod overlay;
+mod presenter;
 mod renderer;
 
+pub use brushing::{brush, show_ring};
 pub use camera::{Camera, Placement, UpAxis};
+pub use lens::Lens;
 pub use navigation::navigate;
-pub use renderer::{Overlay, RAMP, Renderer};
+pub use overlay::{HEAT_RAMP, Overlay, OverlayKind, Ramp, WEIGHT_RAMP};
+pub use renderer::Renderer;

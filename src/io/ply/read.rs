@@ -4,7 +4,7 @@ use super::header::{self, Head};
 use super::records::{self, Record};
 use crate::io::text;
 use crate::io::textures::TextureShelf;
-use crate::mesh::{Attribute, Channel, Material, Part, RawMesh};
+use crate::mesh::{Attribute, Channel, Material, Paint, Part, RawMesh};
 use glam::{DVec3, Vec4};
 use ply_rs_bw::ply::{ElementDef, PropertyType, ScalarType};
 use std::path::Path;
@@ -183,11 +183,18 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
     let mut polygons: Vec<_> =
         [Polygons::find(&head, "face")?, Polygons::find(&head, "tristrips")?].into_iter().flatten().collect();
 
+    let (quality, locked) = (find_any(vertices, &["quality"]), find_any(vertices, &["locked"]));
     let mut raw = RawMesh { points: Vec::with_capacity(vertices.count), ..RawMesh::default() };
     records::for_each(&head, bytes.len(), warnings, |element, record| {
         if element == vertex_element {
             raw.points.push(DVec3::new(record.scalar(axes[0]), record.scalar(axes[1]), record.scalar(axes[2])));
             sources.iter_mut().for_each(|source| source.take(record));
+            if let Some(quality) = quality {
+                raw.paint.push(Paint::new(
+                    record.scalar(quality) as f32,
+                    locked.is_some_and(|locked| record.scalar(locked) > 0.0),
+                ));
+            }
         }
         polygons.iter_mut().filter(|own| own.element == element).try_for_each(|own| own.take(record, vertices.count))
     })?;

@@ -44,6 +44,9 @@ pub fn write(mesh: &Mesh, path: &Path, staging: &mut Staging, warnings: &mut Vec
             Attribute::Uv => declare(out, "float", &["s", "t"]),
             Attribute::Colour => declare(out, "uchar", &["red", "green", "blue", "alpha"]),
         })?;
+        if !mesh.paint.is_empty() {
+            writeln!(out, "property float quality\nproperty uchar locked")?;
+        }
         writeln!(out, "element face {}\nproperty list uchar int vertex_indices", mesh.faces.len())?;
         if face_uvs.is_some() {
             writeln!(out, "property list uchar float texcoord\nproperty int texnumber")?;
@@ -71,7 +74,8 @@ fn declare(out: &mut Sink, kind: &str, names: &[&str]) -> io::Result<()> {
 }
 
 fn write_vertex(mesh: &Mesh, corner: u32, channels: &[&Channel], as_doubles: bool, out: &mut Sink) -> io::Result<()> {
-    let position = mesh.world_position(mesh.faces.as_flattened()[corner as usize] as usize).to_array();
+    let vertex = mesh.faces.as_flattened()[corner as usize] as usize;
+    let position = mesh.world_position(vertex).to_array();
     if as_doubles {
         out.write_all(position.map(f64::to_le_bytes).as_flattened())?;
     } else {
@@ -83,6 +87,10 @@ fn write_vertex(mesh: &Mesh, corner: u32, channels: &[&Channel], as_doubles: boo
             Attribute::Colour => out.write_all(&value.map(|share| (share * 255.0).round() as u8))?,
             attribute => out.write_all(value.map(f32::to_le_bytes)[..attribute.width()].as_flattened())?,
         }
+    }
+    if let Some(paint) = mesh.paint.get(vertex) {
+        out.write_all(&paint.weight().to_le_bytes())?;
+        out.write_all(&[paint.is_locked().into()])?;
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ mod read;
 mod write;
 
 pub use read::read;
-pub use write::write;
+pub use write::{to_bytes, write};
 
 use crate::mesh::{Appearance, Attribute, Grid};
 use crate::progressive::Recipe;
@@ -18,6 +18,7 @@ const VERSION: u32 = 1;
 const HEAD: [u8; 4] = *b"HEAD";
 const LEVELS: [u8; 4] = *b"LEVL";
 const TEXTURE: [u8; 4] = *b"TEXR";
+const WEIGHTS: [u8; 4] = *b"wght";
 const END: [u8; 4] = *b"DONE";
 
 /// The `HEAD` chunk. Its field names, and those of the types in it, are part of the format.

@@ -1,9 +1,9 @@
 //! From a `.pm` file to a progressive mesh.
 
 use super::levels::{Codec, Fault};
-use super::{END, HEAD, Head, LEVELS, SIGNATURE, TEXTURE, VERSION};
+use super::{END, HEAD, Head, LEVELS, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
 use crate::io::chunks::{self, Chunk};
-use crate::mesh::{Common, Grid};
+use crate::mesh::{Common, Grid, Paint};
 use crate::progressive::{History, ProgressiveMesh};
 use crate::words;
 use std::sync::Arc;
@@ -57,13 +57,18 @@ impl Reader {
     fn take(&mut self, chunk: &Chunk) -> Result<(), String> {
         match chunk.tag {
             _ if self.is_done => return Err("there is more after its end".into()),
-            LEVELS => return self.take_levels(chunk),
+            LEVELS if self.history.paint.is_empty() => return self.take_levels(chunk),
             _ if !chunk.is_whole => {}
             TEXTURE if self.textures_read < self.history.common.appearance.textures.len() => {
                 Arc::make_mut(&mut self.history.common.appearance).textures[self.textures_read].bytes =
                     chunk.payload.to_vec();
                 self.textures_read += 1;
             }
+            WEIGHTS => {
+                let paint = Paint::from_bytes(chunk.payload, self.history.layers[0].values.len());
+                self.history.paint = paint.ok_or("its weights do not fit its vertices")?;
+            }
+            LEVELS | TEXTURE | HEAD => return Err("a chunk is out of place".into()),
             END => self.is_done = true,
             _ => return chunk.skip_unknown(),
         }

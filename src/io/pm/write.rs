@@ -1,8 +1,9 @@
 //! From a progressive mesh to a `.pm` file.
 
 use super::levels::Codec;
-use super::{END, HEAD, Head, LEVELS, SIGNATURE, TEXTURE, VERSION};
+use super::{END, HEAD, Head, LEVELS, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
 use crate::io::chunks;
+use crate::mesh::Paint;
 use crate::progressive::ProgressiveMesh;
 use std::io::{self, Write};
 
@@ -33,5 +34,13 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut impl Write) -> io::Result<
             common.appearance.textures.iter().try_for_each(|texture| chunks::write(out, TEXTURE, &texture.bytes))?;
         }
     }
+    if !history.paint.is_empty() {
+        chunks::write(out, WEIGHTS, &Paint::to_bytes(&history.paint))?;
+    }
     chunks::write(out, END, &[])
+}
+
+pub fn to_bytes(progressive: &ProgressiveMesh) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    write(progressive, &mut bytes).map(|()| bytes)
 }

@@ -11,12 +11,14 @@
 
 use super::{Energy, Method};
 use crate::simplify::engine::{self, Collapse, Edge, Patch};
+use crate::simplify::weights;
 
 pub const METHOD: Method = Method {
     name: "edge-length",
     label: "Edge length",
     summary: "Removes the shortest edges first, whatever the shape. Gives an even mesh of the original's own vertices.",
     parameters: &[],
+    weighting: weights::parameters(1.0, 0.0),
     build: |surface, options, progress| engine::run(surface, EdgeLength, options, progress),
 };
 
@@ -25,6 +27,8 @@ struct EdgeLength;
 impl Energy for EdgeLength {
     type Local = ();
     type Memory = ();
+
+    const WEIGHT_POWER: f32 = 0.5;
     const ENDPOINTS_ONLY: bool = true;
     const DISJOINT_ROUNDS: bool = true;
 

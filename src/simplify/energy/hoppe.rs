@@ -18,6 +18,7 @@ use crate::mesh::NONE;
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Corner, Edge, Freedom, Patch, Rules, Side, Surface, WedgeGroup};
 use crate::simplify::fit::{Blade, Fan, Sample, SampleSource, Stiffness, squared_length_of};
+use crate::simplify::weights;
 use glam::{Vec3A, Vec4};
 
 const SPRING: Parameter = Parameter {
@@ -50,6 +51,7 @@ pub const METHOD: Method = Method {
     label: "Hoppe",
     summary: "Fits every new vertex to points on the original surface. Slow, and never loses sight of the original.",
     parameters: &[SPRING, SCALAR, DISCONTINUITY],
+    weighting: weights::parameters(1.0, 0.0),
     build: |surface, options, progress| {
         let energy = Hoppe::new(&surface, options);
         engine::run(surface, energy, options, progress)
@@ -78,7 +80,7 @@ struct Local {
 
 impl Hoppe {
     fn new(surface: &Surface, options: &Options) -> Self {
-        let source = SampleSource::new(Patch::whole(surface, &Rules::new(options, surface, false)));
+        let source = SampleSource::new(Patch::whole(surface, &Rules::new(options, surface, false)), &[]);
         let count = surface.mesh.faces.len().max(FEWEST_SAMPLES);
         let each = source.area / count as f32;
         let on_curves =
@@ -186,6 +188,8 @@ fn cost(rise: f32, patch: &Patch, edge: Edge) -> f32 {
 impl Energy for Hoppe {
     type Local = Local;
     type Memory = Vec<(u32, Vec<Sample>)>;
+
+    const WEIGHT_POWER: f32 = 1.5;
 
     fn open(&self, patch: &Patch) -> Local {
         Local {

@@ -15,6 +15,7 @@
 use super::{Energy, Kind, Method, Parameter};
 use crate::simplify::engine::{self, Collapse, Edge, Freedom, Patch, Side};
 use crate::simplify::fit::Form;
+use crate::simplify::weights;
 use glam::{DMat3, DVec3};
 use smallvec::SmallVec;
 
@@ -40,6 +41,7 @@ pub const METHOD: Method = Method {
     label: "Memoryless",
     summary: "Keeps the enclosed volume and the area inside each border. Accurate on bare shapes; blind to colour.",
     parameters: &[VOLUME, BOUNDARY],
+    weighting: weights::parameters(1.0, 0.0),
     build: |surface, options, progress| {
         let energy = Memoryless { volume_weight: options.value(&VOLUME), boundary_weight: options.value(&BOUNDARY) };
         engine::run(surface, energy, options, progress)
@@ -147,6 +149,8 @@ impl Memoryless {
 impl Energy for Memoryless {
     type Local = ();
     type Memory = ();
+
+    const WEIGHT_POWER: f32 = 4.0 / 3.0;
 
     fn open(&self, _: &Patch) {}
 

@@ -26,7 +26,14 @@ pub(crate) struct Method {
     pub label: &'static str,
     pub summary: &'static str,
     pub parameters: &'static [Parameter],
+    pub weighting: [Parameter; 4],
     pub(super) build: fn(Surface, &Options, &Progress) -> Result<ProgressiveMesh>,
+}
+
+impl Method {
+    pub fn all_parameters(&self) -> impl Iterator<Item = &Parameter> {
+        self.parameters.iter().chain(&self.weighting)
+    }
 }
 
 pub(crate) struct Parameter {
@@ -46,6 +53,7 @@ pub(crate) enum Kind {
     WeightOf(crate::mesh::Attribute),
     Count,
     Degrees,
+    Percent,
 }
 
 /// Lengths are in the engine's scaled units, and costs only need to be in the right order.
@@ -54,6 +62,10 @@ pub(super) trait Energy: Sync {
     type Local: Send;
     /// What a patch hands on to later rounds.
     type Memory: Send + Default;
+
+    /// A cost is multiplied by its ends' mean weight to this power: a quarter of the power of length
+    /// that it grows by on a curved surface. 0 if the energy takes in the weights itself.
+    const WEIGHT_POWER: f32;
 
     /// Whether a vertex always collapses onto a neighbour. The estimate must then hold for both
     /// directions.

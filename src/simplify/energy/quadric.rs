@@ -15,6 +15,7 @@ use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Corner, Edge, Freedom, Patch, Side, Surface};
 use crate::simplify::fit::Form;
 use crate::simplify::fit::{WedgeErrors, squared_length_of};
+use crate::simplify::weights;
 use glam::{DVec3, Vec3A};
 
 const BORDER: Parameter = Parameter {
@@ -55,6 +56,7 @@ pub const METHOD: Method = Method {
     label: "Quadric",
     summary: "Keeps the surface close to the planes of its faces. Fast and accurate: the right choice for most models.",
     parameters: &[BORDER, UV, COLOUR, NORMAL],
+    weighting: weights::parameters(1.0, 0.0),
     build: |surface, options, progress| {
         let energy = Quadric::new(&surface, options);
         engine::run(surface, energy, options, progress)
@@ -78,6 +80,16 @@ struct Quadric {
 struct Local {
     vertices: Vec<Form>,
     wedges: WedgeErrors,
+}
+
+impl Local {
+    /// The heavier end pulls harder.
+    fn merged(&self, patch: &Patch, edge: Edge) -> Form {
+        let [kept, removed] = [edge.kept, edge.removed].map(|vertex| self.vertices[vertex as usize]);
+        let Some(&weight) = patch.weights.get(edge.kept as usize) else { return kept + removed };
+        let share = f64::from(weight / patch.weight(edge));
+        kept * share + removed * (2.0 - share).max(0.0)
+    }
 }
 
 impl Quadric {
@@ -135,6 +147,8 @@ impl Energy for Quadric {
     type Local = Local;
     type Memory = ();
 
+    const WEIGHT_POWER: f32 = 1.5;
+
     fn open(&self, patch: &Patch) -> Local {
         let mut vertices = vec![Form::default(); patch.positions.len()];
         for (index, face) in patch.faces.iter().enumerate() {
@@ -152,7 +166,7 @@ impl Energy for Quadric {
     }
 
     fn estimate(&self, local: &Local, patch: &Patch, edge: Edge) -> f32 {
-        let mut form = local.vertices[edge.kept as usize] + local.vertices[edge.removed as usize];
+        let mut form = local.merged(patch, edge);
         local.wedges.add_estimate(patch, edge, &mut form);
         let ends = patch.end_points(edge);
         cost(&form, form.minimum(edge.freedom, ends, FIRMNESS), ends)
@@ -160,7 +174,7 @@ impl Energy for Quadric {
 
     fn place(&self, local: &mut Local, patch: &Patch, collapse: &mut Collapse) -> f32 {
         let (edge, ends) = (collapse.edge, patch.end_points(collapse.edge));
-        let mut form = local.vertices[edge.kept as usize] + local.vertices[edge.removed as usize];
+        let mut form = local.merged(patch, edge);
         local.wedges.add_error(patch, collapse, &mut form);
         let held = form + volume_change(patch, collapse, ends) * VOLUME_WEIGHT;
         collapse.place_and_blend(patch, held.minimum(edge.freedom, ends, FIRMNESS / VOLUME_WEIGHT).as_vec3a());

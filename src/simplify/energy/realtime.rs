@@ -13,6 +13,7 @@ use super::{Energy, Kind, Method, Parameter};
 use crate::mesh::{Attribute, Mesh};
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Corner, Edge, Patch, Role, Surface};
+use crate::simplify::weights;
 use glam::{Vec3A, Vec4};
 
 const LENGTH: Parameter = Parameter {
@@ -53,6 +54,7 @@ pub const METHOD: Method = Method {
     label: "Real-time",
     summary: "Judges an edge by its length and bend alone. The fastest, and keeps the original's own vertices.",
     parameters: &[LENGTH, CURVATURE, COLOUR, UV],
+    weighting: weights::parameters(1.0, 0.0),
     build: |mut surface, options, progress| {
         lock_faces_with_own_texture(&mut surface);
         let energy = Realtime::new(&surface, options);
@@ -135,6 +137,8 @@ fn bend_at(patch: &Patch, vertex: u32) -> f32 {
 impl Energy for Realtime {
     type Local = ();
     type Memory = ();
+
+    const WEIGHT_POWER: f32 = 1.0;
     const ENDPOINTS_ONLY: bool = true;
 
     fn open(&self, _: &Patch) {}

@@ -6,45 +6,23 @@
 //!
 //! The report keeps each vertex's set of anchors. Here the sum `Σkᵢ|v - aᵢ|² = K|v - c|² + const`,
 //! with `K = Σkᵢ` and `c` the weighted centroid, so `K` and `c` are enough and a collapse takes
-//! constant time. The constant for high-curvature vertices is the report's proposal in 7.1.2.
+//! constant time. An anchor's constant is its vertex's weight, whose curvature term is the report's
+//! proposal in 7.1.2.
 
 use super::{Energy, Kind, Method, Parameter};
-use crate::mesh::curvature::{self, Bend};
+use crate::mesh::curvature;
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Edge, Patch, Surface};
+use crate::simplify::weights;
 use glam::{DVec3, Vec3A};
 
 const INTERIOR: Parameter = Parameter {
     name: "interior",
     label: "Interior springs",
-    help: "How hard an ordinary vertex pulls towards where it started. Only its ratio to the other springs matters.",
+    help: "How hard an ordinary vertex pulls towards where it started. Only its ratio to the border weight matters.",
     default: 1.0,
     range: 0.01..=100.0,
     kind: Kind::Weight,
-};
-const BORDER: Parameter = Parameter {
-    name: "border",
-    label: "Border springs",
-    help: "How hard a vertex on an open border pulls. Raise it to keep the outline.",
-    default: 30.0,
-    range: 0.01..=1000.0,
-    kind: Kind::Weight,
-};
-const CURVED: Parameter = Parameter {
-    name: "curved",
-    label: "Curvature springs",
-    help: "How hard a vertex on a peak, ridge or crease pulls. Raise it to keep sharp features from being rounded off.",
-    default: 8.0,
-    range: 0.01..=1000.0,
-    kind: Kind::Weight,
-};
-const ANGLE: Parameter = Parameter {
-    name: "angle",
-    label: "Curvature angle",
-    help: "A vertex counts as curved where two of its faces meet at more than this angle.",
-    default: 30.0,
-    range: 1.0..=180.0,
-    kind: Kind::Degrees,
 };
 const POINTS: Parameter = Parameter {
     name: "points",
@@ -59,7 +37,8 @@ pub const METHOD: Method = Method {
     name: "springs",
     label: "Anchor springs",
     summary: "Ties every vertex to where it started. Gives even triangles, and rounds off sharp features.",
-    parameters: &[INTERIOR, BORDER, CURVED, ANGLE, POINTS],
+    parameters: &[INTERIOR, POINTS],
+    weighting: weights::parameters(30.0, 8.0),
     build: |surface, options, progress| {
         let energy = Springs::new(&surface, options);
         engine::run(surface, energy, options, progress)
@@ -91,21 +70,13 @@ struct Springs {
 
 impl Springs {
     fn new(surface: &Surface, options: &Options) -> Self {
-        let [interior, border, curved, angle] = [INTERIOR, BORDER, CURVED, ANGLE].map(|knob| options.value(&knob));
-        let anchor = |(vertex, bend): (u32, Bend)| {
-            let is_curved = f64::from(bend.angle_radians) > angle.to_radians();
-            let stiffness = match (bend.on_border, is_curved) {
-                (true, true) => border.max(curved),
-                (true, false) => border,
-                (false, true) => curved,
-                (false, false) => interior,
-            };
-            Anchor { centre: surface.position(vertex).as_dvec3(), stiffness }
+        let (interior, on_border) = (options.value(&INTERIOR), curvature::border_vertices(surface.mesh));
+        let anchor = |vertex: usize| Anchor {
+            centre: surface.position(vertex as u32).as_dvec3(),
+            stiffness: surface.weights.get(vertex).map_or(1.0, |&weight| weight.into())
+                * if on_border[vertex] { 1.0 } else { interior },
         };
-        Self {
-            anchors: (0..).zip(curvature::bends(surface.mesh)).map(anchor).collect(),
-            points: options.value(&POINTS),
-        }
+        Self { anchors: (0..on_border.len()).map(anchor).collect(), points: options.value(&POINTS) }
     }
 
     fn best(&self, anchors: &[Anchor], patch: &Patch, edge: Edge) -> (Vec3A, f32) {
@@ -124,6 +95,8 @@ impl Springs {
 impl Energy for Springs {
     type Local = Vec<Anchor>;
     type Memory = Vec<(u32, Anchor)>;
+
+    const WEIGHT_POWER: f32 = 0.0;
 
     fn open(&self, patch: &Patch) -> Self::Local {
         patch.sources[..patch.owned].iter().map(|&source| self.anchors[source as usize]).collect()

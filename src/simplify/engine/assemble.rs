@@ -53,7 +53,7 @@ impl Renumbering<'_> {
 /// Builds a history from the coarse end.
 pub struct Assembler<'a> {
     surface: &'a Surface<'a>,
-    pub history: History,
+    history: History,
     renumberings: Vec<Renumbering<'a>>,
     new_face: Vec<u32>,
 }
@@ -103,6 +103,15 @@ impl<'a> Assembler<'a> {
         self.history.close_level();
     }
 
+    pub fn finish(mut self) -> History {
+        let (history, new_index) = (&mut self.history, &self.renumberings[0].new_index);
+        history.sources = vec![0; new_index.len()];
+        (0..).zip(new_index).for_each(|(source, &new)| history.sources[new as usize] = source);
+        history.paint =
+            history.sources.iter().map_while(|&source| self.surface.paint.get(source as usize).copied()).collect();
+        self.history
+    }
+
     pub fn undo(&mut self, journal: &Journal, step: usize) {
         let faces = journal.faces_of(step);
         self.number_faces(journal.faces[faces.clone()].iter().copied());
@@ -122,7 +131,7 @@ pub fn history(surface: &Surface, mut rounds: Vec<Vec<Journal>>, recipe: Recipe)
     while let Some(journals) = rounds.pop() {
         steps_backwards(&journals).for_each(|(journal, step)| assembler.undo(journal, step));
     }
-    assembler.history
+    assembler.finish()
 }
 
 /// One round's steps in the order in which they become splits.

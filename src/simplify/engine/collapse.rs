@@ -168,6 +168,11 @@ pub(super) fn flanks((at_removed, at_kept): (Corner, Corner)) -> [Corner; 2] {
 }
 
 impl Patch {
+    /// What an edge's cost is multiplied by, and the weight of its merged vertex.
+    pub fn weight(&self, edge: Edge) -> f32 {
+        self.weights.get(edge.kept as usize).map_or(1.0, |kept| kept.midpoint(self.weights[edge.removed as usize]))
+    }
+
     /// The positions of the kept and the removed vertex.
     pub fn end_points(&self, edge: Edge) -> [DVec3; 2] {
         [edge.kept, edge.removed].map(|vertex| self.position(vertex).as_dvec3())

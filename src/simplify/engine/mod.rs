@@ -57,6 +57,10 @@ pub(super) fn run<E: Energy>(
     options: &Options,
     progress: &Progress,
 ) -> Result<ProgressiveMesh> {
+    if E::WEIGHT_POWER == 0.0 {
+        surface.weights = Vec::new();
+    }
+    surface.weights.iter_mut().for_each(|weight| *weight = weight.powf(E::WEIGHT_POWER));
     let original_faces = surface.faces.len();
     let mut rounds = Vec::new();
     let mut effort = Effort::Usual;

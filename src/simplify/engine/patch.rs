@@ -102,6 +102,8 @@ pub struct Patch {
     pub sources: Vec<u32>,
     pub roles: Vec<Role>,
     pub owned: usize,
+    /// Each owned vertex's, or none.
+    pub weights: Vec<f32>,
     /// For a symmetric model, each owned vertex's mirror image or `NONE`.
     pub images: Vec<u32>,
     pub faces: Vec<Face>,
@@ -125,6 +127,7 @@ impl Patch {
         let owned = sources.len();
         let mut patch = Self {
             positions: sources.iter().map(|&vertex| surface.position(vertex)).collect(),
+            weights: sources.iter().map_while(|&vertex| surface.weights.get(vertex as usize).copied()).collect(),
             sources,
             roles: vec![Role::Free; owned],
             owned,

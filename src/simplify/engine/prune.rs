@@ -40,9 +40,9 @@ pub fn history(
     steps.iter().for_each(|&(journal, step)| assembler.undo(journal, step));
     let (part_of, mut parts) = find_parts(surface, options);
     if parts.iter().all(|part| part.is_held) {
-        return Ok(assembler.history);
+        return Ok(assembler.finish());
     }
-    let errors = measure_levels(surface, &ProgressiveMesh(assembler.history.into()), progress)?;
+    let errors = measure_levels(surface, &ProgressiveMesh(assembler.finish().into()), progress)?;
 
     // From here on, levels run from coarse to fine: a part appears after the last level that hides it.
     let first_level =
@@ -69,7 +69,7 @@ pub fn history(
             }
         }
     }
-    Ok(assembler.history)
+    Ok(assembler.finish())
 }
 
 /// Each vertex's part, and the parts. The largest, and any with a locked vertex, are held.
@@ -84,12 +84,11 @@ fn find_parts<'a>(surface: &Surface, options: &Options) -> (Vec<u32>, Vec<Part<'
     let images = surface.mirror.iter().flat_map(|mirror| (0..).zip(mirror.images.iter().copied()));
     let (part_of, count) = mesh.separate_parts(images.filter(|&(_, image)| image != NONE));
     let mut parts: Vec<Part> = (0..count).map(|_| Part::default()).collect();
-    let bends = if options.lock_border { curvature::bends(mesh) } else { Vec::new() };
+    let borders = if options.lock_border { curvature::border_vertices(mesh) } else { Vec::new() };
     for (vertex, &part) in part_of.iter().enumerate() {
         let part = &mut parts[part as usize];
         part.radius = part.radius.max(boxes[own_part[vertex] as usize].diagonal() / 2.0);
-        part.is_held |=
-            surface.locked.get(vertex) == Some(&true) || bends.get(vertex).is_some_and(|bend| bend.on_border);
+        part.is_held |= surface.locked.get(vertex) == Some(&true) || borders.get(vertex) == Some(&true);
     }
     surface.faces.iter().for_each(|&face| parts[part_of[face.vertices[0] as usize] as usize].base_faces.push(face));
     if let Some(largest) = parts.iter_mut().max_by(|a, b| a.radius.total_cmp(&b.radius)) {

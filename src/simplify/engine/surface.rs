@@ -1,9 +1,9 @@
 //! The whole mesh, between rounds.
 
 use super::journal::Journal;
-use crate::mesh::Mesh;
-use crate::simplify::Options;
+use crate::mesh::{Mesh, Paint};
 use crate::simplify::symmetry::Mirror;
+use crate::simplify::{Options, Weighting};
 use glam::Vec4;
 
 #[derive(Clone, Copy)]
@@ -22,6 +22,9 @@ pub struct Remains {
 /// Vertices and wedges keep their indices in the original throughout.
 pub struct Surface<'a> {
     pub mesh: &'a Mesh,
+    pub paint: &'a [Paint],
+    /// Each vertex's; empty if all are 1. The engine raises them to its energy's power.
+    pub weights: Vec<f32>,
     /// What the positions are multiplied by here: see [`crate::mesh::Bounds::unit_scale`].
     pub scale: f32,
     /// Of the original's box, in scaled units.
@@ -39,7 +42,7 @@ pub struct Surface<'a> {
 }
 
 impl<'a> Surface<'a> {
-    pub fn new(mesh: &'a Mesh, options: &Options) -> Self {
+    pub fn new(mesh: &'a Mesh, paint: &'a [Paint], options: &Options) -> Self {
         let bounds = mesh.bounds();
         let scale = bounds.unit_scale();
         let positions = mesh.positions.iter().map(|&position| (position * scale).extend(0.0)).collect();
@@ -47,7 +50,9 @@ impl<'a> Surface<'a> {
         Self {
             mirror: options.symmetry.and_then(|symmetry| Mirror::find(mesh, scale, symmetry, &mut warnings)),
             warnings,
-            locked: Vec::new(),
+            locked: paint.iter().map(|paint| paint.is_locked()).collect(),
+            weights: Weighting::of(options).weights(mesh, paint),
+            paint,
             mesh,
             scale,
             diagonal: bounds.diagonal() * f64::from(scale),
@@ -77,6 +82,12 @@ impl<'a> Surface<'a> {
     pub(super) fn absorb(&mut self, remains: &Remains, journal: &Journal) {
         self.vertices.extend_from_slice(&remains.vertices);
         self.faces.extend_from_slice(&remains.faces);
+        if !self.weights.is_empty() {
+            for merge in &journal.layers[0].merges {
+                self.weights[merge.into as usize] =
+                    self.weights[merge.into as usize].midpoint(self.weights[merge.wedge as usize]);
+            }
+        }
         if let Some(mirror) = &mut self.mirror {
             // A vertex that has merged with its own image now lies in the plane.
             for merge in &journal.layers[0].merges {

@@ -110,7 +110,7 @@ impl<'a, E: Energy> Worker<'a, E> {
     }
 
     fn estimate(&self, edge: Edge) -> f32 {
-        self.energy.estimate(&self.local, &self.patch, edge)
+        self.energy.estimate(&self.local, &self.patch, edge) * self.patch.weight(edge)
     }
 
     fn enqueue(&mut self, side: Corner) {
@@ -175,7 +175,8 @@ impl<'a, E: Energy> Worker<'a, E> {
         let (mut refusal, mut is_linked) = (Limit::Symmetry, false);
         for edge in own.into_iter().chain(ends.into_iter().flatten()) {
             self.collapse.plan(&self.patch, edge)?;
-            let rank = Rank::of(self.energy.place(&mut self.local, &self.patch, &mut self.collapse));
+            let rank =
+                Rank::of(self.energy.place(&mut self.local, &self.patch, &mut self.collapse) * self.patch.weight(edge));
             if rank.0 > queued.0 + RANK_SLACK {
                 return Ok(Verdict::Dearer(rank));
             }
@@ -215,6 +216,9 @@ impl<'a, E: Energy> Worker<'a, E> {
         self.patch.record(&self.collapse, &mut self.journal);
         self.patch.apply(&self.collapse);
         self.energy.commit(&mut self.local, &self.patch, &self.collapse);
+        if !self.patch.weights.is_empty() {
+            self.patch.weights[kept as usize] = self.patch.weight(edge);
+        }
         if self.patch.images.get(kept as usize) == Some(&removed) {
             self.patch.images[kept as usize] = kept;
         }

@@ -22,15 +22,24 @@ pub struct Sample {
 /// The whole original, as one patch.
 pub struct SampleSource {
     pub patch: Patch,
+    /// With each face's counted [`SampleSource::densities`] times.
     pub area: f32,
+    /// The root of each face's weight: a level has that many more faces there, so it needs as many more samples.
+    densities: Vec<f32>,
     sharp_sides: Vec<Corner>,
 }
 
 impl SampleSource {
-    pub fn new(patch: Patch) -> Self {
+    /// `weights` has one for each vertex, or none.
+    pub fn new(patch: Patch, weights: &[f32]) -> Self {
         let sides = (0..patch.faces.len()).flat_map(|face| [0, 1, 2].map(|slot| Corner::new(face, slot)));
         let sharp_sides = sides.filter(|&side| patch.side(side) != Side::Smooth).collect();
-        Self { area: patch.faces.iter().map(|face| f64::from(face.area)).sum::<f64>() as f32, sharp_sides, patch }
+        let weight = |vertex: &u32| weights.get(*vertex as usize).unwrap_or(&1.0);
+        let densities: Vec<_> =
+            patch.faces.iter().map(|face| (face.vertices[..3].iter().map(weight).sum::<f32>() / 3.0).sqrt()).collect();
+        let area =
+            patch.faces.iter().zip(&densities).map(|(face, density)| f64::from(face.area * density)).sum::<f64>();
+        Self { area: area as f32, densities, sharp_sides, patch }
     }
 
     pub fn at(&self, face: usize, weights: Vec3, weight: f32) -> Sample {
@@ -45,7 +54,7 @@ impl SampleSource {
             position: self.patch.triangle(face).at(weights),
             values,
             face: face as u32,
-            weight,
+            weight: weight * self.densities[face].powi(2),
             error: 0.0,
             on_curve: false,
         }
@@ -60,7 +69,7 @@ impl SampleSource {
     /// About `count` samples spread evenly by area. Each `batch` gives others.
     pub fn scatter(&self, count: usize, batch: usize) -> impl Iterator<Item = Sample> {
         let each = self.area / count as f32;
-        let areas = self.patch.faces.iter().map(move |face| face.area / each);
+        let areas = self.patch.faces.iter().zip(&self.densities).map(move |(face, density)| face.area * density / each);
         let places = spread(areas, batch).enumerate();
         places.map(move |(nth, (face, _))| self.at(face, even_weights(batch * count + nth), each))
     }

@@ -18,7 +18,7 @@ use super::fit::{SampleSource, squared_length_of};
 use super::symmetry::Mirror;
 use crate::error::{Error, Result};
 use crate::measure::{Distance, Gauge, Precision};
-use crate::mesh::{Bvh, Mesh};
+use crate::mesh::{Bvh, Mesh, Paint};
 use crate::progress::Progress;
 use workpiece::Workpiece;
 
@@ -38,17 +38,18 @@ struct Goal {
 
 /// Brings a level closer to its original with the same number of faces.
 ///
-/// It keeps attributes, seams, and whatever `options` lock or limit, and adds no defect. If it
+/// It keeps attributes, seams, weights, and whatever `options` lock or limit, and adds no defect. If it
 /// cannot lower the RMS error without raising the largest, it returns the level unchanged.
 ///
 /// # Errors
 /// If `level` has other attributes or parts than `original`, or `progress` is cancelled.
 pub fn polish(original: &Mesh, level: &Mesh, options: &Options, progress: &Progress) -> Result<Mesh> {
-    polish_with(original, &Gauge::new(original), level, options, progress)
+    polish_with(original, &original.paint, &Gauge::new(original), level, options, progress)
 }
 
 pub(crate) fn polish_with(
     original: &Mesh,
+    paint: &[Paint],
     gauge: &Gauge,
     level: &Mesh,
     options: &Options,
@@ -63,9 +64,9 @@ pub(crate) fn polish_with(
     if before.rms == 0.0 {
         return Ok(level.clone());
     }
-    let surface = Surface::new(original, options);
+    let surface = Surface::new(original, paint, options);
     let rules = Rules::new(options, &surface, false);
-    let source = SampleSource::new(Patch::whole(&surface, &rules));
+    let source = SampleSource::new(Patch::whole(&surface, &rules), &surface.weights);
     let tree = Bvh::new(original.faces.len(), |face| source.patch.triangle(face));
     let mut places_in_tree = vec![0; tree.faces.len()];
     (0..).zip(&tree.faces).for_each(|(place, &face)| places_in_tree[face as usize] = place);

@@ -1,6 +1,6 @@
 //! The mesh that is being polished, in a form that takes any local change.
 
-use crate::mesh::{Mesh, NONE, Triangle, drop_unused};
+use crate::mesh::{Mesh, NONE, Paint, Triangle, drop_unused};
 use crate::progressive::Limit;
 use crate::simplify::engine::{Patch, Role, Rules, Side, Surface};
 use crate::simplify::fit::Sample;
@@ -60,7 +60,7 @@ pub struct Workpiece<'a> {
 
 impl<'a> Workpiece<'a> {
     pub fn new(level: &'a Mesh, original: &Surface, rules: &Rules, mirror: Option<Mirror>) -> Self {
-        let patch = Patch::whole(&Surface::new(level, &Options::default()), rules);
+        let patch = Patch::whole(&Surface::new(level, &[], &Options::default()), rules);
         let mut piece = Self {
             level,
             scale: original.scale,
@@ -142,6 +142,10 @@ impl<'a> Workpiece<'a> {
         let mut mesh = self.level.clone();
         mesh.positions = self.positions.iter().map(|&position| (position / self.scale).into()).collect();
         mesh.faces = live().map(|face| face.corners.map(|corner| corner.vertex)).collect();
+        if !mesh.paint.is_empty() {
+            mesh.paint.resize(mesh.positions.len(), Paint::NEUTRAL);
+            drop_unused(&mut mesh.paint, &mut mesh.faces.clone());
+        }
         drop_unused(&mut mesh.positions, &mut mesh.faces);
         for (index, channel) in mesh.channels.iter_mut().enumerate() {
             channel.values.clone_from(&self.values[index]);

@@ -147,6 +147,6 @@ fn a_cancelled_build_ends_with_an_error() {
 fn options_refuse_what_they_do_not_know() {
     let mut options = Options::with_energy("springs").unwrap();
     assert!(Options::with_energy("sprigns").unwrap_err().to_string().contains("quadric, "));
-    assert!(options.set("uv", 1.0).unwrap_err().to_string().contains("it has interior, border"));
+    assert!(options.set("uv", 1.0).unwrap_err().to_string().contains("it has interior, points"));
     assert_eq!(options.set("points", 2.5).unwrap_err().to_string(), "points must be a whole number from 1 to 33");
 }

@@ -160,7 +160,7 @@ fn edge_length_spreads_a_rounds_collapses_apart() {
 }
 
 /// ```text
-/// 2 ----- 3      The short side 0-1 goes first. Vertex 1 lies on a crease, and so
+/// 2 ----- 3      The short side 0-1 goes first. Vertex 1 has weight 3, and so
 ///  \    / |      pulls three times as hard as vertex 0: the springs balance three
 ///   \  /  4      quarters of the way to it.
 ///   0-1 /
@@ -168,10 +168,11 @@ fn edge_length_spreads_a_rounds_collapses_apart() {
 #[test]
 fn springs_put_the_vertex_at_the_weighted_centroid_or_the_nearest_point_tried() {
     let points = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [-4.0, 9.0, 0.0], [5.0, 9.0, 0.0], [9.0, 3.0, 6.0]];
-    let mesh = Mesh::new(&points, &[[0, 1, 2], [1, 3, 2], [1, 4, 3]]).unwrap();
+    let mut mesh = Mesh::new(&points, &[[0, 1, 2], [1, 3, 2], [1, 4, 3]]).unwrap();
+    mesh.set_weights(&[1.0, 3.0, 1.0, 1.0, 1.0]).unwrap();
     for (tried, x) in [(5.0, 0.75), (2.0, 1.0), (1.0, 0.5), (4.0, 2.0 / 3.0)] {
         let mut options = Options::with_energy("springs").unwrap();
-        [("border", 1.0), ("curved", 3.0), ("points", tried)]
+        [("border-weight", 1.0), ("curvature-weight", 0.0), ("points", tried)]
             .into_iter()
             .for_each(|(name, value)| options.set(name, value).unwrap());
         let low = at_faces(&levels_with(&mesh, &options), 2);

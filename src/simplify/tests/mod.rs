@@ -3,6 +3,7 @@ mod energies;
 mod limits;
 mod polishing;
 mod soundness;
+mod weighting;
 
 use super::*;
 

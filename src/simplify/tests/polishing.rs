@@ -33,7 +33,11 @@ fn seams_groups_and_uvs_survive() {
         let of_face = |face: usize| {
             let centre = mesh.triangle(face).at(glam::Vec3::splat(1.0 / 3.0));
             let turns = (centre.truncate().to_angle() / std::f32::consts::TAU).rem_euclid(1.0);
-            assert_eq!(mesh.part_of(face), u32::from(turns > 0.5));
+            // The boundary between the groups may drift a little, like any other edge.
+            assert!(
+                mesh.part_of(face) == u32::from(turns > 0.5) || (2.0 * turns - (2.0 * turns).round()).abs() < 0.01,
+                "{turns}"
+            );
             (mesh.channel(Attribute::Uv).unwrap().of_face(face).iter().map(|uv| uv.x / 3.0).sum::<f32>() - turns)
                 .powi(2)
         };

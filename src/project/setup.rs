@@ -1,11 +1,12 @@
 //! What the user has chosen to see of a model. The panes follow it.
 
-use super::document::Document;
 use crate::error::Result;
 use crate::io;
-use crate::mesh::{Attribute, Common, Mesh};
+use crate::mesh::{Attribute, Common, Mesh, Paint};
+use crate::progressive::ProgressiveMesh;
 use crate::simplify::Options;
 use crate::words;
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 use std::sync::Arc;
@@ -43,14 +44,26 @@ pub enum Matching {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Content {
     Simplifier(Options),
+    /// The levels of the `.pm` that was opened.
+    Stored,
     Original,
     Other(Arc<OtherMesh>),
 }
 
 impl Content {
+    pub fn of_levels(levels: &ProgressiveMesh) -> Self {
+        Options::of(levels).map_or(Self::Stored, Self::Simplifier)
+    }
+
+    /// Whether a file's own levels are what this asks for, so that nothing need be built.
+    pub fn is_met_by(&self, stored: &ProgressiveMesh, paint: &[Paint]) -> bool {
+        *self == Self::Stored || (*self == Self::of_levels(stored) && paint == stored.0.paint)
+    }
+
     pub fn label(&self) -> String {
         match self {
             Self::Simplifier(options) => options.label(),
+            Self::Stored => "the file's levels".into(),
             Self::Original => "original".into(),
             Self::Other(other) => other.name.clone(),
         }
@@ -59,13 +72,17 @@ impl Content {
     pub fn options(&self) -> Option<&Options> {
         if let Self::Simplifier(options) = self { Some(options) } else { None }
     }
+
+    pub fn has_levels(&self) -> bool {
+        matches!(self, Self::Simplifier(_) | Self::Stored)
+    }
 }
 
-/// A mesh that another tool made of the document's.
+/// A mesh that another tool made of the model.
 #[derive(Debug)]
 pub struct OtherMesh {
     pub name: String,
-    /// Its shape alone, about the document's origin.
+    /// Its shape alone, about the model's origin.
     pub mesh: Mesh,
 }
 
@@ -76,9 +93,9 @@ impl PartialEq for OtherMesh {
 }
 
 impl OtherMesh {
-    pub fn load(path: &Path, document: &Document) -> Result<Self> {
+    pub fn load(path: &Path, origin: DVec3) -> Result<Self> {
         let mut mesh = io::read(path, &Default::default())?.model.into_mesh();
-        let (origin, shift) = (document.mesh.common.origin, mesh.common.origin - document.mesh.common.origin);
+        let shift = mesh.common.origin - origin;
         mesh.positions.iter_mut().for_each(|position| *position = (position.as_dvec3() + shift).as_vec3());
         mesh.channels.retain(|channel| channel.attribute == Attribute::Normal);
         (mesh.face_parts, mesh.common) = (Vec::new(), Common { origin, ..Common::default() });

@@ -1,0 +1,72 @@
+//! Projects and the autosave.
+
+use super::*;
+
+#[test]
+fn a_project_brings_everything_back_after_its_source_has_gone() {
+    let mut user = User::new();
+    user.stroke();
+    user.choose("Anchor springs");
+    user.click("2");
+    user.click("Wireframe");
+    user.fill("Faces", "200");
+    user.click("Polish");
+    user.settle();
+    user.editor_mut().scene.as_mut().unwrap().camera.orbit(glam::Vec3::ZERO, glam::Vec2::ONE);
+    user.press(Modifiers::COMMAND, Key::S);
+    user.fill("Path", user.path("work").to_str().unwrap());
+    assert_eq!(user.editor().title(), "work.lodsmith - Lodsmith");
+    std::fs::remove_file(user.path("torus.obj")).unwrap();
+    let mut other = User::new();
+    other.open(user.path("work.lodsmith").to_str().unwrap());
+    other.settle();
+    let state = |user: &User| {
+        let (scene, shown) = (user.scene(), user.pane().shown());
+        (
+            scene.paint.clone(),
+            scene.setup.clone(),
+            scene.camera,
+            user.editor().settings.view,
+            shown.levels().mesh_at(shown.level()),
+        )
+    };
+    assert!(state(&other) == state(&user) && other.pane().polished.is_some());
+}
+
+#[test]
+fn opening_over_unsaved_work_asks_and_goes_on_only_once_it_is_saved() {
+    let mut user = User::new();
+    user.stroke();
+    user.open("torus.obj");
+    user.click("Save");
+    user.click("Cancel");
+    user.settle();
+    assert!(!user.scene().paint.is_empty());
+    user.open("torus.obj");
+    user.click("Save");
+    user.fill("Path", user.path("kept.lodsmith").to_str().unwrap());
+    user.wait_until(|user| user.scene().paint.is_empty());
+    assert!(!crate::project::Project::read(&user.path("kept.lodsmith")).unwrap().paint.is_empty());
+}
+
+#[test]
+fn an_autosave_is_offered_only_once_its_window_is_gone() {
+    let (folder, mut first, mut second) = (tempfile::tempdir().unwrap(), User::new(), User::new());
+    first.editor_mut().autosave_in(folder.path().into());
+    first.stroke();
+    let has_autosave =
+        || std::fs::read_dir(folder.path()).unwrap().any(|entry| crate::project::is_project(&entry.unwrap().path()));
+    first.wait_until(|_| has_autosave());
+    second.editor_mut().autosave_in(folder.path().into());
+    assert!(second.editor().dialog.is_none());
+    let paint = first.scene().paint.clone();
+    drop(first);
+    second.editor_mut().autosave_in(folder.path().into());
+    second.settle();
+    second.click("Recover");
+    second.settle();
+    assert!(second.scene().paint == paint && second.editor().has_unsaved_work() && has_autosave());
+    second.press(Modifiers::COMMAND, Key::S);
+    second.fill("Path", second.path("kept.lodsmith").to_str().unwrap());
+    second.wait_until(|_| !has_autosave());
+}

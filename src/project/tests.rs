@@ -1,0 +1,133 @@
+use super::*;
+use crate::mesh::Mesh;
+use crate::shapes;
+use glam::{DVec3, Vec3A, vec3a};
+use std::sync::Arc;
+
+fn dabbed(mesh: &Mesh, brush: Brush, paint: &[Paint], [x, y]: [f32; 2], radius: f32) -> Vec<Paint> {
+    let easel = Easel::new(mesh);
+    let mut stroke = Stroke::new(brush, &easel, paint);
+    for _ in 0..2 {
+        stroke.dab(&easel, easel.hit(vec3a(x, y, 9.0), -Vec3A::Z).unwrap(), radius, |vertex| (vertex % 2) as f32);
+    }
+    stroke.paint
+}
+
+/// The weights along the middle of a plate after a dab on its third vertex.
+fn row_after(tip: Tip, before: [f32; 9], mirror: Option<usize>) -> Vec<f32> {
+    let paint: Vec<_> = (0..27).map(|vertex| Paint::new(before[vertex % 9], false)).collect();
+    let brush = Brush { tip, mirror, falloff: 0.8, ..Brush::default() };
+    let after = dabbed(&shapes::welded(shapes::plate(8, 2)), brush, &paint, [2.0, 1.0], 1.0 / 0.6);
+    after[9..18]
+        .iter()
+        .map(|paint| (paint.weight() * 100.0).round() / if paint.is_locked() { -100.0 } else { 100.0 })
+        .collect()
+}
+
+#[test]
+fn each_tip_does_its_own_thing_and_fades_to_its_rim() {
+    assert_eq!(row_after(Tip::Protect, [1.0; 9], None)[..5], [1.0, 4.0, 16.0, 4.0, 1.0]);
+    assert_eq!(row_after(Tip::Relax, [16.0; 9], None)[..5], [16.0, 4.0, 1.0, 4.0, 16.0]);
+    assert_eq!(row_after(Tip::Erase, [4.0; 9], None)[..5], [4.0, 2.0, 1.0, 2.0, 4.0]);
+    assert_eq!(row_after(Tip::Lock, [2.0; 9], None)[..5], [2.0, -2.0, -2.0, -2.0, 2.0]);
+    assert_eq!(row_after(Tip::Curvature, [1.0; 9], None)[..5], [1.0, 1.0, 16.0, 1.0, 1.0]);
+    let smoothed = row_after(Tip::Smooth, [1.0, 1.0, 16.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0], None);
+    assert!(smoothed[2] < 5.0 && smoothed[1] > 1.2, "{smoothed:?}");
+    assert_eq!(row_after(Tip::Protect, [1.0; 9], Some(0))[4..], [1.0, 4.0, 16.0, 4.0, 1.0]);
+}
+
+#[test]
+fn a_stroke_does_not_reach_the_back_of_a_thin_part_even_at_its_rim() {
+    let mut disc = shapes::sphere(16);
+    disc.positions.iter_mut().for_each(|position| position.z *= 0.02);
+    let paint = dabbed(&disc, Brush::default(), &[], [0.8, 0.01], 0.5);
+    let painted = |is_back: bool| {
+        disc.positions.iter().zip(&paint).filter(|(p, own)| (p.z < -1e-4) == is_back && own.weight() > 1.0).count()
+    };
+    assert!(painted(false) > 50 && painted(true) == 0);
+}
+
+#[test]
+fn a_stroke_does_not_jump_to_a_separate_sheet() {
+    let mut raw = shapes::plate(4, 4);
+    raw.points.extend(raw.points.clone().into_iter().map(|point| point - DVec3::Z * 0.1));
+    raw.faces.extend(raw.faces.clone().into_iter().map(|face| face.map(|vertex| vertex + 25)));
+    let paint = dabbed(&shapes::welded(raw), Brush::default(), &[], [2.1, 2.2], 2.0);
+    assert!(paint[12].weight() == 16.0 && paint[25..] == [Paint::NEUTRAL; 25]);
+}
+
+#[test]
+fn a_part_is_filled_inverted_and_cleared() {
+    let torus = shapes::dressed_torus(8, 4);
+    let apply = |fill: Fill, paint: &[Paint]| fill.applied(Brush::default(), &torus, paint, |_| 0.0);
+    let filled = apply(Fill::Parts(vec![1]), &[]);
+    assert!(torus.positions.iter().zip(&filled).all(|(p, own)| own.weight() == if p.y < 0.01 { 16.0 } else { 1.0 }));
+    assert!(apply(Fill::Invert, &filled).iter().zip(&filled).all(|(a, b)| a.weight() * b.weight() == 1.0));
+    assert_eq!(apply(Fill::Clear, &filled), []);
+}
+
+#[test]
+fn undoing_to_the_saved_state_leaves_nothing_to_save() {
+    let (mut undo, mut value) = (Undo::default(), 2);
+    undo.record(0, true);
+    let saved = undo.state();
+    undo.record(1, true);
+    assert_ne!(undo.state(), saved);
+    std::mem::swap(undo.step(true).unwrap(), &mut value);
+    assert_eq!((value, undo.state()), (1, saved));
+    undo.record(1, false);
+    assert!(undo.state() == saved && !undo.can_move(false));
+}
+
+fn example() -> Project {
+    let mesh = shapes::dressed_torus(8, 6);
+    let mut setup = Setup { panes: 4, matching: Matching::Error, ..Setup::default() };
+    setup.contents[2] = Content::Original;
+    setup.contents[3] = Content::Other(Arc::new(OtherMesh { name: "theirs.obj".into(), mesh: shapes::torus(4, 3) }));
+    Project {
+        name: "torus.obj".into(),
+        paint: (0..mesh.positions.len()).map(|vertex| Paint::new(1.0 + vertex as f32, vertex == 3)).collect(),
+        model: Model::Mesh(mesh),
+        setup,
+        shown: Shown { pane: 1, faces: 70, polished: false },
+        editor: serde_json::json!({ "later": 1 }),
+    }
+}
+
+fn bytes(project: &Project) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    project.encode(&mut bytes).unwrap();
+    bytes
+}
+
+#[test]
+fn a_project_reads_back_whole() {
+    let (project, copy) = (example(), Project::decode(&bytes(&example())).unwrap());
+    assert_eq!(bytes(&copy), bytes(&project));
+    assert_eq!(
+        (copy.paint, copy.shown, copy.model.into_mesh()),
+        (project.paint, project.shown, project.model.into_mesh())
+    );
+}
+
+#[test]
+fn a_cut_or_changed_project_is_refused() {
+    let whole = bytes(&example());
+    for index in (0..whole.len()).step_by(5) {
+        let mut damaged = whole.clone();
+        damaged[index] ^= 4;
+        assert!(Project::decode(&damaged).is_err() && Project::decode(&whole[..index]).is_err(), "byte {index}");
+    }
+}
+
+#[test]
+fn a_project_of_version_1_opens_whole() {
+    let stored = Project::decode(include_bytes!("../../tests/formats/version-1.lodsmith")).unwrap();
+    let labels = stored.setup.contents.each_ref().map(Content::label);
+    assert_eq!(labels, ["quadric", "memoryless", "original", "theirs.obj"]);
+    assert_eq!((stored.setup.panes, stored.setup.matching, stored.shown), (4, Matching::Error, example().shown));
+    assert_eq!((stored.name, stored.paint), (example().name, example().paint));
+    let (mesh, wanted) = (stored.model.into_mesh(), example().model.into_mesh());
+    assert_eq!((&mesh.faces, &mesh.face_parts, mesh.channels.len()), (&wanted.faces, &wanted.face_parts, 3));
+    assert!(mesh.positions.iter().zip(&wanted.positions).all(|(a, b)| a.distance(*b) < 1e-5));
+}

@@ -1,0 +1,65 @@
+//! Weights and locks, under every energy and the polish.
+
+use super::*;
+use crate::shapes;
+
+fn share_of_right_half(mesh: &Mesh) -> f64 {
+    let is_right = |&face: &usize| mesh.triangle(face).0.iter().map(|corner| corner.x).sum::<f32>() > 0.0;
+    (0..mesh.faces.len()).filter(is_right).count() as f64 / mesh.faces.len() as f64
+}
+
+#[test]
+fn a_half_of_weight_16_gets_about_four_fifths_of_the_faces() {
+    let mut ball = shapes::sphere(30);
+    ball.set_weights(&ball.positions.iter().map(|p| if p.x > 0.0 { 16.0 } else { 1.0 }).collect::<Vec<_>>()).unwrap();
+    for options in every_energy() {
+        let share = share_of_right_half(&at_faces(&levels_with(&ball, &options), 1000));
+        println!("{}: {share}", options.label());
+        assert!((0.65..0.9).contains(&share), "{options:?}: {share}");
+    }
+    let level = at_faces(&levels(&ball), 1000);
+    let polished = polish(&ball, &level, &Options::default(), &Progress::default()).unwrap();
+    assert!(polished != level && share_of_right_half(&polished) > 0.75, "{}", share_of_right_half(&polished));
+}
+
+#[test]
+fn locked_vertices_are_at_every_level_unmoved() {
+    let mut torus = shapes::dressed_torus(20, 10);
+    let locked: Vec<_> = (0..200).filter(|&vertex| shapes::random(4, vertex) < 0.1).collect();
+    locked.iter().for_each(|&vertex| torus.lock_vertex(vertex).unwrap());
+    let holds = |mesh: &Mesh| locked.iter().all(|&vertex| mesh.positions.contains(&torus.positions[vertex]));
+    for options in every_energy().chain([Options { symmetry: Some(Symmetry::Z), ..Options::default() }]) {
+        let levels = levels_with(&torus, &options);
+        assert!(
+            levels.face_count(0) < 150 && (0..levels.finest_level()).all(|level| holds(&levels.mesh_at(level))),
+            "{options:?}"
+        );
+    }
+    assert!(holds(
+        &polish(&torus, &at_faces(&levels(&torus), 160), &Options::default(), &Progress::default()).unwrap()
+    ));
+}
+
+#[test]
+fn a_levels_vertices_keep_their_paint() {
+    let mut ball = shapes::sphere(4);
+    ball.lock_vertex(40).unwrap();
+    let base = levels(&ball).mesh_at(0);
+    let locked: Vec<_> =
+        base.positions.iter().zip(&base.paint).filter(|(_, paint)| paint.is_locked()).map(|pair| *pair.0).collect();
+    assert_eq!(locked, [ball.positions[40]]);
+}
+
+#[test]
+fn the_terms_multiply() {
+    let mut options = Options::default();
+    [("border-weight", 3.0), ("curvature-weight", 4.0), ("curvature-scale", 0.0)]
+        .into_iter()
+        .for_each(|(name, value)| options.set(name, value).unwrap());
+    let mut roof = shapes::welded(shapes::sheet(4, 2, |x, y| glam::dvec3(x as f64, y as f64, x.abs_diff(2) as f64)));
+    roof.set_weights(&[2.0; 15]).unwrap();
+    assert_eq!(
+        Weighting::of(&options).weights(&roof, &roof.paint)[..10],
+        [6.0, 6.0, 30.0, 6.0, 6.0, 6.0, 2.0, 10.0, 2.0, 6.0]
+    );
+}
