@@ -50,6 +50,7 @@
 // Some of the core serves only the editor.
 #![cfg_attr(not(feature = "editor"), allow(dead_code, unused_imports))]
 
+mod adaptive;
 mod cli;
 mod compare;
 #[cfg(feature = "editor")]
@@ -73,7 +74,7 @@ pub use cli::run as run_program;
 pub use error::Error;
 pub use io::{HeightEncoding, Loaded, Model, ReadOptions, WeightSource, read, write_mesh, write_progressive};
 pub use measure::{Distance, measure};
-pub use mesh::{Attribute, Mesh};
+pub use mesh::{Attribute, ErrorAt, Mesh};
 pub use progress::Progress;
 pub use progressive::{Cursor, Geomorph, Limit, ProgressiveMesh};
 pub use simplify::{Options, Placement, Simplified, Symmetry, Target, build, extract, polish, simplify};

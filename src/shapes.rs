@@ -85,11 +85,7 @@ pub fn hills(columns: usize, rows: usize, seed: u64, roughness: f64) -> HeightFi
         let (x, y) = ((index % columns) as f64, (index / columns) as f64);
         (4.0 * (0.3 * x + 6.0 * random(seed, 0)).sin() * (0.23 * y).cos() + roughness * random(seed, index)) as f32
     };
-    HeightField {
-        grid: Grid { columns, rows, spacing: DVec2::ONE },
-        corner: DVec2::ZERO,
-        heights: (0..columns * rows).map(height).collect(),
-    }
+    HeightField { grid: Grid::new([columns, rows], DVec2::ONE), heights: (0..columns * rows).map(height).collect() }
 }
 
 /// Each face's part, positions and attributes as bits, sorted: equal for meshes that differ only in numbering.

@@ -160,3 +160,27 @@ fn a_project_gives_what_the_editor_showed_and_its_weights_go_through_a_ply() {
     }
     shell.fails("info gear.ply --weights red", 1, "no vertex colours");
 }
+
+#[test]
+fn generated_ground_is_built_in_blocks_flown_cut_and_exported() {
+    let shell = Shell::new();
+    shell.json("generate terrain -o a.tif --size 97x65 --seed 4");
+    assert_eq!(shell.json("build a.tif -o a.pm --block-size 32")["blocks"], 9);
+    let report = shell.json("fly a.pm --tolerance 3 --frames 40 -o view.obj");
+    for method in report["methods"].as_array().unwrap() {
+        assert!((1.0..=3.0).contains(&method["measured_pixel_error"].as_f64().unwrap()), "{method}");
+    }
+    assert!(report["methods"][0]["blocks_loaded"].as_u64() > Some(1) && report["methods"][1]["name"] == "roam");
+    let faces = shell.json("cut a.tif -o cut.ply --max-error 20 --focus 100,100")["faces"].clone();
+    assert!(
+        shell.json("info cut.ply")["faces"] == faces
+            && shell.bytes("cut.ply").windows(9).any(|word| word == b"tristrips")
+    );
+    shell.json("grid a.pm -o b.tif");
+    assert!(shell.bytes("a.tif") == shell.bytes("b.tif"));
+    shell.json("generate planet -o p.ply --size 17");
+    assert!(
+        shell.json("fly p.ply --faces 900 --frames 30 --back-faces")["methods"][0]["most_faces"].as_u64() <= Some(900)
+    );
+    shell.fails("fly p.ply --methods roam", 2, "height fields only");
+}

@@ -67,7 +67,7 @@ void main() {
 #if defined(COLOURS) && defined(TERRAIN)
     if (tint.a < 0.5) colour = ground(abs(dot(normal, up)));
 #endif
-#if defined(COLOURS) && defined(HAS_UV)
+#if defined(COLOURS) && (defined(HAS_UV) || defined(DRAPE))
     if (has_image == 1) colour = texture(image, uv).rgb * (tint.a > 0.5 ? tint.rgb : vec3(1.0));
 #endif
 #ifdef HEAT

@@ -5,6 +5,7 @@ uniform mat4 projection;
 uniform vec3 centre;
 uniform float scale;
 uniform float relief;
+uniform vec3 grid_corner, grid_extent;
 uniform float blend;
 // The texture whose faces this pass draws: -1 for those with none, -2 for all.
 uniform int pass;
@@ -72,7 +73,10 @@ void main() {
   #ifdef HAS_COLOUR
     tint = vec4(morphed(colour_from, colour_to, colour_index).rgb, 1.0);
   #endif
-  #ifdef HAS_UV
+  #ifdef DRAPE
+    uv = (centred.xy - grid_corner.xy) / grid_extent.xy;
+#endif
+#ifdef HAS_UV
     vec4 mapping = item(parts, part + 1u);
     uv = morphed(uv_from, uv_to, uv_index).xy * mapping.xy + mapping.zw;
   #endif

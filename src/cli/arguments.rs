@@ -1,9 +1,11 @@
 //! The words of the command line.
 
+use super::values::{max_error, number, one_of, positive, ratio, setting, size};
 use crate::compare::{ErrorUnit, Metric};
 use crate::io::{HeightEncoding, ReadOptions, WeightSource};
+use crate::mesh::ErrorAt;
 use crate::simplify::{METHODS, Options, Placement, Symmetry, Target};
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, Parser, Subcommand};
 use std::fmt::Write;
 use std::path::PathBuf;
@@ -15,6 +17,7 @@ Examples:
   lodsmith simplify hills.png -o hills.ply --spacing 30 --max-error 5
   lodsmith build scan.ply -o scan.pm                 keep every level
   lodsmith measure scan.ply low.obj
+  lodsmith generate terrain -o hills.tif && lodsmith fly hills.tif --faces 20000
   lodsmith compare scan.ply --energies quadric,hoppe --with theirs.obj -o plot.svg";
 
 /// Simplifies meshes and height fields. With no command, opens the editor.
@@ -77,6 +80,42 @@ pub enum Command {
         input: PathBuf,
         #[command(flatten)]
         contest: Contest,
+        #[command(flatten)]
+        recipe: Recipe,
+        #[command(flatten)]
+        shared: Shared,
+    },
+    /// Makes seeded fractal ground
+    Generate {
+        #[command(flatten)]
+        ground: super::terrain::Ground,
+        #[command(flatten)]
+        shared: Shared,
+    },
+    /// Writes the samples of a height field or a sculpted project as 16-bit PNG, raw or GeoTIFF
+    Grid {
+        input: PathBuf,
+        #[command(flatten)]
+        output: Output,
+        #[command(flatten)]
+        shared: Shared,
+    },
+    /// Cuts a height field's bintree under a threshold; a .ply gets one triangle strip
+    Cut {
+        input: PathBuf,
+        #[command(flatten)]
+        output: Output,
+        #[command(flatten)]
+        threshold: super::terrain::Threshold,
+        #[command(flatten)]
+        shared: Shared,
+    },
+    /// Flies a looping path with view-dependent detail and no window, and reports its figures
+    #[command(after_help = parameter_help())]
+    Fly {
+        input: PathBuf,
+        #[command(flatten)]
+        plan: super::fly::Plan,
         #[command(flatten)]
         recipe: Recipe,
         #[command(flatten)]
@@ -156,7 +195,7 @@ impl Goal {
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Simplifier")]
 pub struct Recipe {
-    /// What a collapse costs [default: quadric]
+    /// What a collapse costs [default: quadric, or height for a height field]
     #[arg(long, value_name = "NAME", value_parser = energy_names())]
     energy: Option<String>,
     /// Set one of the energy's parameters, which are listed below
@@ -180,6 +219,15 @@ pub struct Recipe {
     /// Let separate parts vanish once they are smaller than the error
     #[arg(long)]
     prune: bool,
+    /// Build a height field in blocks of this many cells a side [default: 256 above two million samples]
+    #[arg(long, value_name = "CELLS")]
+    block_size: Option<usize>,
+    /// Leave out a height field's finest levels, as far as their error is below this
+    #[arg(long, value_name = "E", value_parser = number)]
+    drop_below: Option<f64>,
+    /// Let no face of a height field cross a line between texture tiles of this many cells
+    #[arg(long, value_name = "CELLS")]
+    tile_size: Option<usize>,
 }
 
 impl Recipe {
@@ -209,6 +257,9 @@ impl Recipe {
             options.min_compactness = self.min_compactness.unwrap_or(options.min_compactness);
             options.max_valence = self.max_valence.or(options.max_valence);
             options.prune |= self.prune;
+            options.block_size = self.block_size.or(options.block_size);
+            options.drop_below = self.drop_below.unwrap_or(options.drop_below);
+            options.tile_size = self.tile_size.or(options.tile_size);
             options.validate()?;
         }
         Ok(all)
@@ -233,12 +284,18 @@ pub struct Reading {
     /// Multiplies the heights; a plain image's height is its pixel's integer value
     #[arg(long, value_name = "H", value_parser = positive)]
     height_scale: Option<f64>,
-    /// The columns and rows of a raw file that is not square
+    /// The columns and rows of a raw file that is not square, or of the ground to generate
     #[arg(long, value_name = "WxH", value_parser = size)]
     size: Option<[usize; 2]>,
     /// How a colour image stores heights
     #[arg(long, value_name = "NAME", value_parser = one_of(&[("mapbox", HeightEncoding::Mapbox), ("terrarium", HeightEncoding::Terrarium)]))]
     encoding: Option<HeightEncoding>,
+    /// Stretch an image over a height field
+    #[arg(long, value_name = "IMAGE")]
+    drape: Option<PathBuf>,
+    /// Where a height field's error is taken [default: surface]
+    #[arg(long, value_name = "WHERE", value_parser = one_of(&[("surface", ErrorAt::Surface), ("samples", ErrorAt::Samples)]))]
+    error_at: Option<ErrorAt>,
 }
 
 impl Reading {
@@ -249,17 +306,14 @@ impl Reading {
             size: self.size,
             encoding: self.encoding,
             weights: self.weights,
+            drape: self.drape.clone(),
+            error_at: self.error_at,
         }
     }
 }
 
 fn energy_names() -> PossibleValuesParser {
     PossibleValuesParser::new(METHODS.iter().map(|method| PossibleValue::new(method.name).help(method.summary)))
-}
-
-fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|choice| choice.0))
-        .map(|name| choices.iter().find(|choice| choice.0 == name).unwrap_or(&choices[0]).1)
 }
 
 fn parameter_help() -> String {
@@ -272,36 +326,4 @@ fn parameter_help() -> String {
         parameters.iter().for_each(|parameter| _ = write!(text, " {}={}", parameter.name, parameter.default));
     }
     text
-}
-
-fn number(text: &str) -> Result<f64, String> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| "it is not a number".into())
-}
-
-fn positive(text: &str) -> Result<f64, String> {
-    Some(number(text)?).filter(|&number| number > 0.0).ok_or_else(|| "it must be above 0".into())
-}
-
-fn ratio(text: &str) -> Result<Target, String> {
-    let share = text.strip_suffix('%').map_or_else(|| number(text), |percent| Ok(number(percent)? / 100.0))?;
-    Target::Ratio(share).validate().map_err(|error| error.to_string())
-}
-
-fn max_error(text: &str) -> Result<Target, String> {
-    let target = match text.strip_suffix('%') {
-        Some(percent) => Target::RelativeError(number(percent)? / 100.0),
-        None => Target::MaxError(number(text)?),
-    };
-    target.validate().map_err(|error| error.to_string())
-}
-
-fn setting(text: &str) -> Result<(String, f64), String> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
-    Ok((name.into(), number(value)?))
-}
-
-fn size(text: &str) -> Result<[usize; 2], String> {
-    let pair =
-        text.split_once(['x', 'X', '×']).and_then(|(columns, rows)| Some([columns.parse().ok()?, rows.parse().ok()?]));
-    pair.ok_or_else(|| "write it as columns x rows, such as 513x257".into())
 }

@@ -7,8 +7,9 @@ use crate::error::{Error, Result};
 use crate::io::{self, ReadOptions};
 use crate::measure;
 use crate::mesh::Mesh;
+use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::project::{self, Content, Opened};
+use crate::project::{self, Opened};
 use crate::simplify::{self, Options, Target};
 use crate::words;
 use std::path::Path;
@@ -28,24 +29,43 @@ impl Run {
     }
 
     /// The file's own levels if the flags ask for no others, or else new ones.
-    fn levels(&mut self, input: Input, recipe: &Recipe) -> Result<ProgressiveMesh> {
-        let options = recipe.applied_to(input.lead.options().cloned().unwrap_or_default())?;
-        let content =
-            if *recipe == Recipe::default() { input.lead.clone() } else { Content::Simplifier(options.clone()) };
-        input.stored_for(&content).map_or_else(|| self.build_levels(&input.into_mesh(), &options), Ok)
+    pub fn levels(&mut self, input: Input, recipe: &Recipe) -> Result<ProgressiveMesh> {
+        match input.plan(recipe)? {
+            (_, Some(stored)) => Ok(stored),
+            (options, None) => self.build_levels(&input.into_mesh(), &options),
+        }
     }
 
-    fn build_levels(&mut self, mesh: &Mesh, options: &Options) -> Result<ProgressiveMesh> {
-        let (progressive, seconds) = with_bar("simplifying", |progress| {
+    fn timed<T>(&mut self, options: &Options, build: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
+        let (built, seconds) = with_bar("simplifying", |progress| {
             let start = Instant::now();
-            (simplify::build(mesh, options, progress), start.elapsed().as_secs_f64())
+            (build(progress), start.elapsed().as_secs_f64())
         });
         self.report.field("energy", options.method().name);
         self.report.field("build_seconds", seconds);
         self.report.line("Built", format!("with {} in {} s", options.method().name, words::significant(seconds)));
-        let progressive = progressive?;
+        built
+    }
+
+    pub fn build_levels(&mut self, mesh: &Mesh, options: &Options) -> Result<ProgressiveMesh> {
+        let progressive = self.timed(options, |progress| simplify::build(mesh, options, progress))?;
         self.report.warn(progressive.warnings().to_vec());
         Ok(progressive)
+    }
+
+    /// Blocks go to the file as they are, since stitching them would double the memory.
+    fn build_in_blocks(&mut self, mesh: Mesh, cells: usize, options: &Options, path: &Path) -> Result<()> {
+        let blocks = self.timed(options, |progress| simplify::build_blocks(&mesh, cells, options, progress))?;
+        self.report.field("input_faces", mesh.faces.len());
+        drop(mesh);
+        with_bar("writing", |_| io::write_blocks(&blocks, path))?;
+        self.report.line(
+            "Blocks",
+            format!("{}, with {} at the finest", words::grouped(blocks.list.len()), words::faces(blocks.faces)),
+        );
+        self.report.field("blocks", blocks.list.len());
+        self.wrote(path);
+        Ok(())
     }
 
     fn polish(&mut self, progressive: &ProgressiveMesh, level: &Mesh) -> Result<Mesh> {
@@ -104,7 +124,16 @@ impl Run {
     pub fn build(&mut self, input: &Path, output: &Output, recipe: &Recipe) -> Result<()> {
         check_output(input, output, &["pm"])?;
         let input = self.read(input)?;
-        let progressive = self.levels(input, recipe)?;
+        let progressive = match input.plan(recipe)? {
+            (_, Some(stored)) => stored,
+            (options, None) => {
+                let mesh = input.into_mesh();
+                match simplify::block_cells(&mesh, !mesh.paint.is_empty(), &options) {
+                    Some(cells) => return self.build_in_blocks(mesh, cells, &options, &output.path),
+                    None => self.build_levels(&mesh, &options)?,
+                }
+            }
+        };
         with_bar("writing", |_| io::write_progressive(&progressive, &output.path))?;
         super::info::describe_levels(&progressive, &mut self.report);
         self.report.field("input_faces", progressive.original_faces());
@@ -128,14 +157,14 @@ impl Run {
         Ok(())
     }
 
-    fn wrote(&mut self, path: &Path) {
+    pub fn wrote(&mut self, path: &Path) {
         self.report.line("Wrote", path.display().to_string());
         self.report.field("output", path.to_string_lossy());
     }
 }
 
 /// Refuses what can be refused before the long work.
-fn check_output(input: &Path, output: &Output, extensions: &[&str]) -> Result<()> {
+pub fn check_output(input: &Path, output: &Output, extensions: &[&str]) -> Result<()> {
     if io::is_same_file(input, &output.path) && !output.replace_input {
         return Err(Error::Write {
             path: output.path.clone(),

@@ -10,7 +10,7 @@ use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::Content;
-use crate::simplify::{self, METHODS, Options};
+use crate::simplify::{self, Family, METHODS, Options};
 use crate::{io, words};
 use serde_json::json;
 use std::path::Path;
@@ -108,8 +108,14 @@ fn series(label: String, seconds: Option<f64>, mut points: Vec<Figures>) -> Seri
 }
 
 /// The named energies, or else a project's panes, or else every energy.
-fn contents(panes: &[Content], contest: &Contest, recipe: &Recipe) -> Result<Vec<Content>> {
-    let every = || METHODS.iter().map(|method| Options::with_energy(method.name)).collect();
+fn contents(panes: &[Content], is_height_field: bool, contest: &Contest, recipe: &Recipe) -> Result<Vec<Content>> {
+    let every = || {
+        METHODS
+            .iter()
+            .filter(|method| is_height_field || method.family == Family::Energy)
+            .map(|method| Options::with_energy(method.name))
+            .collect()
+    };
     let usual =
         if panes.is_empty() { every() } else { Ok(panes.iter().filter_map(Content::options).cloned().collect()) };
     let simplifiers = recipe.applied_to_each(usual?, &contest.energies)?.into_iter().map(Content::Simplifier);
@@ -122,7 +128,7 @@ impl Run {
         let opened = self.read(input)?;
         let (panes, shown) =
             opened.saved.clone().map_or((Vec::new(), None), |(panes, shown)| (panes, Some(shown.faces)));
-        let contents = contents(&panes, contest, recipe)?;
+        let contents = contents(&panes, opened.is_height_field(), contest, recipe)?;
         let stored: Vec<_> =
             contents.iter().map(|content| opened.stored_for(content).filter(|_| shown.is_some())).collect();
         let mesh = opened.into_mesh();

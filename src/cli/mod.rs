@@ -4,8 +4,11 @@ mod arguments;
 mod commands;
 mod compare;
 mod console;
+mod fly;
 mod info;
 mod input;
+mod terrain;
+mod values;
 
 use crate::error::Error;
 use arguments::{Arguments, Command};
@@ -40,6 +43,10 @@ fn execute(command: Command) -> Result<(), Error> {
         | Command::Simplify { shared, .. }
         | Command::Build { shared, .. }
         | Command::Compare { shared, .. }
+        | Command::Generate { shared, .. }
+        | Command::Grid { shared, .. }
+        | Command::Cut { shared, .. }
+        | Command::Fly { shared, .. }
         | Command::Measure { shared, .. } => shared,
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -61,6 +68,10 @@ fn execute(command: Command) -> Result<(), Error> {
         Command::Build { input, output, recipe, .. } => run.build(input, output, recipe),
         Command::Measure { original, other, .. } => run.measure(original, other),
         Command::Compare { input, contest, recipe, .. } => run.compare(input, contest, recipe),
+        Command::Generate { ground, .. } => run.generate(ground),
+        Command::Grid { input, output, .. } => run.grid(input, output),
+        Command::Cut { input, output, threshold, .. } => run.cut(input, output, threshold),
+        Command::Fly { input, plan, recipe, .. } => run.fly(input, plan, recipe),
         Command::Completions { .. } => Ok(()),
     }?;
     run.report.print(shared.json);

@@ -15,8 +15,8 @@ use std::path::Path;
 
 pub(crate) const FORMATS: &[&str] = &["csv", "svg"];
 
-/// Okabe and Ito's colours, which stay apart for colour-blind eyes.
-pub(crate) const COLOURS: [[u8; 3]; 7] = [
+/// The first seven are Okabe and Ito's, which stay apart for colour-blind eyes.
+pub(crate) const COLOURS: [[u8; 3]; 10] = [
     [0x56, 0xB4, 0xE9],
     [0xE6, 0x9F, 0x00],
     [0x00, 0x9E, 0x73],
@@ -24,6 +24,9 @@ pub(crate) const COLOURS: [[u8; 3]; 7] = [
     [0xD5, 0x5E, 0x00],
     [0x00, 0x72, 0xB2],
     [0x99, 0x99, 0x99],
+    [0xB8, 0xA8, 0x00],
+    [0x88, 0x22, 0x55],
+    [0x44, 0x44, 0x44],
 ];
 
 /// How many face counts a curve has, evenly spread on a logarithmic scale.
@@ -91,7 +94,7 @@ impl Figures {
 
     pub fn of_level(gauge: &Gauge, levels: &ProgressiveMesh, level: usize, progress: &Progress) -> Result<Self> {
         let mesh = levels.mesh_at(level);
-        if level == levels.finest_level() {
+        if level == levels.finest_level() && levels.0.blocks.is_none() {
             Ok(Self::with(gauge.zero(), &mesh))
         } else {
             Self::of(gauge, &mesh, progress)

@@ -17,6 +17,11 @@ pub enum Command {
     /// Puts another tool's mesh in the active pane.
     OpenInPane(PathBuf),
     Export(PathBuf),
+    ExportGrid(PathBuf),
+    Drape(Option<PathBuf>),
+    SetErrorAt(crate::mesh::ErrorAt),
+    /// To a time of the tour.
+    Seek(f32),
     SetSetup(Box<Setup>),
     Activate(usize),
     /// From the slider or the plot.
@@ -37,7 +42,11 @@ pub enum Command {
 
 impl Command {
     pub fn opening(purpose: Purpose, path: PathBuf) -> Self {
-        if purpose == Purpose::OpenInPane { Self::OpenInPane(path) } else { Self::Open(Source::file(path)) }
+        match purpose {
+            Purpose::OpenInPane => Self::OpenInPane(path),
+            Purpose::Drape => Self::Drape(Some(path)),
+            _ => Self::Open(Source::file(path)),
+        }
     }
 }
 
@@ -52,6 +61,10 @@ pub enum Action {
     Undo,
     Redo,
     SetMode(Mode),
+    BrowseForDrape,
+    /// Whether it is a planet.
+    Generate(bool),
+    ToggleFrozen,
     TogglePainting,
     ToggleWeights,
     Rebuild,
@@ -127,6 +140,13 @@ pub static ACTIONS: &[About] = &[
     about(Action::Redo, "Redo", command_shift(Key::Z), "Make the step again that was undone"),
     about(Action::SetMode(Mode::Levels), "Levels", key(Key::V), "Choose a simplifier and look at its levels"),
     about(Action::SetMode(Mode::Paint), "Paint", key(Key::P), "Paint where detail matters"),
+    about(Action::SetMode(Mode::Fly), "Fly", key(Key::G), "Fly over the model, with detail that follows the camera"),
+    about(Action::SetMode(Mode::Sculpt), "Sculpt", key(Key::U), "Change the ground of a height field"),
+    about(Action::ToggleFrozen, "Freeze the view", key(Key::C), "Look at the flying camera and its mesh from outside"),
+    about(Action::Generate(false), "New terrain…", None, "Make a fractal height field"),
+    about(Action::Generate(true), "New planet…", None, "Make a fractal planet"),
+    about(Action::BrowseForDrape, "Drape an image…", None, "Stretch a map or a photograph over the ground"),
+    about(Action::Export("tif"), "Export the grid…", None, "Write the heights as GeoTIFF, 16-bit PNG or raw"),
     about(Action::TogglePainting, "Start or stop painting", command(Key::Tab), "Go into painting, or out of it"),
     about(Action::ToggleWeights, "Weights", shift(Key::H), "Colour the surface by how much its detail matters"),
     about(Action::Rebuild, "Rebuild", key(Key::F5), "Build the levels that a cancelled build left out of date"),
@@ -149,7 +169,7 @@ pub static ACTIONS: &[About] = &[
     about(Action::ShowPanes(4), "4", key(Key::Num4), "Compare four simplifiers side by side"),
     about(Action::ToggleHeatMap, "Heat map", key(Key::H), "Colour the surface by its distance to the original"),
     about(Action::Cancel, "Cancel", key(Key::Escape), "Stop the work in progress"),
-    about(Action::TogglePlay, "Play", key(Key::Space), "Sweep through all the levels and back"),
+    about(Action::TogglePlay, "Play", key(Key::Space), "Sweep through all the levels and back, or fly the tour"),
     about(Action::Coarser, "One level coarser", key(Key::ArrowLeft), "Collapse one edge"),
     about(Action::Finer, "One level finer", key(Key::ArrowRight), "Split one vertex"),
     about(Action::Halve, "Half the faces", shift(Key::ArrowLeft), "Go to the level with half as many faces"),

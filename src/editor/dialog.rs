@@ -1,8 +1,9 @@
 //! The questions that the editor asks, and the system's file chooser.
 
 use super::command::Command;
-use super::document::Document;
+use super::document::{Document, Generated};
 use super::job::Job;
+use super::preview::Preview;
 use crate::{io, project};
 use eframe::egui;
 use std::path::{Path, PathBuf};
@@ -16,6 +17,9 @@ pub enum Dialog {
     Export(ExportForm),
     /// With what the user wanted to do.
     Unsaved(Command),
+    /// What a height field does not say about itself.
+    Import(PathBuf, io::ReadOptions, Preview),
+    Generate(Generated, Preview),
     Recover,
     Help,
 }
@@ -25,15 +29,23 @@ pub enum Dialog {
 pub enum Purpose {
     Open,
     OpenInPane,
+    Drape,
     Export,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ExportKind {
+    /// The extension says what of it.
+    Shown,
+    Grid,
+    Project,
 }
 
 pub struct ExportForm {
     pub path: String,
     /// Why the last try failed. The form stays open, so that the path can be mended.
     pub failure: Option<String>,
-    /// Whether it saves a project rather than exports.
-    pub is_project: bool,
+    pub kind: ExportKind,
 }
 
 impl ExportForm {
@@ -43,6 +55,7 @@ impl ExportForm {
         let stem = source.file_stem().unwrap_or_default().to_string_lossy();
         let name = match (format, io::extension(&source).as_str()) {
             ("", own) => format!("{stem}-{faces}.{}", if io::WRITABLE.contains(&own) { own } else { "obj" }),
+            ("tif", _) => format!("{stem}-heights.tif"),
             ("pm", "pm") => format!("{stem}-copy.pm"),
             ("pm" | project::EXTENSION, _) => format!("{stem}.{format}"),
             _ => format!("{stem}-comparison.{format}"),
@@ -51,7 +64,11 @@ impl ExportForm {
         Self {
             path: std::path::absolute(&path).unwrap_or(path).to_string_lossy().into(),
             failure: None,
-            is_project: format == project::EXTENSION,
+            kind: match format {
+                project::EXTENSION => ExportKind::Project,
+                "tif" => ExportKind::Grid,
+                _ => ExportKind::Shown,
+            },
         }
     }
 }

@@ -2,12 +2,14 @@
 
 use super::samples::Sample;
 use super::viewport::Placement;
-use crate::error::Result;
-use crate::io::{Model, ReadOptions};
+use crate::error::{Error, Result};
+use crate::io::{self, Model, ReadOptions};
 use crate::measure::Gauge;
 use crate::mesh::{Mesh, Paint};
+use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::Opened;
+use crate::terrain::Fractal;
 use crate::words;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -18,6 +20,15 @@ pub enum Source {
     Sample(&'static Sample),
     /// An autosave that a crash left behind.
     Recovered(PathBuf),
+    Generated(Generated),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Generated {
+    pub fractal: Fractal,
+    pub is_planet: bool,
+    /// Samples a side.
+    pub size: usize,
 }
 
 impl Source {
@@ -34,13 +45,25 @@ impl Source {
             Self::File(path, _) => words::file_name(path),
             Self::Sample(sample) => sample.name.into(),
             Self::Recovered(_) => "the autosave".into(),
+            Self::Generated(ground) => if ground.is_planet { "Planet" } else { "Terrain" }.into(),
         }
     }
 
-    pub fn read(&self) -> Result<Opened> {
+    pub fn read(&self, progress: &Progress) -> Result<Opened> {
         match self {
             Self::File(path, options) => Opened::read(path, options),
             Self::Sample(sample) => Ok(Opened::of_model(self.name(), sample.load()?)),
+            &Self::Generated(Generated { fractal, is_planet, size }) => {
+                let mesh = if is_planet {
+                    fractal.planet(size, progress)?
+                } else {
+                    fractal.terrain([size; 2], progress)?.mesh().map_err(Error::Invalid)?
+                };
+                Ok(Opened::of_model(
+                    self.name(),
+                    io::Loaded { model: Model::Mesh(mesh), warnings: Vec::new(), quality: Vec::new() },
+                ))
+            }
             Self::Recovered(path) => Opened::read(path, &ReadOptions::default()),
         }
     }
@@ -68,8 +91,22 @@ impl Document {
         let stored = if let Model::Progressive(levels) = &model { Some(levels.clone()) } else { None };
         let mesh = Mesh { paint: Vec::new(), ..model.into_mesh() };
         let images = Arc::new(decode_colour_maps(&mesh, &mut warnings));
-        let (gauge, placement) = (Arc::new(Gauge::new(&mesh)), Placement::of(&mesh));
+        let (gauge, placement) = (
+            Arc::new(stored.as_ref().map_or_else(|| Gauge::new(&mesh), |levels| levels.gauge(&mesh))),
+            Placement::of(&mesh),
+        );
         Self { source, name, mesh, stored, quality, gauge, placement, images, warnings, build_turn: Mutex::new(()) }
+    }
+
+    /// The same model with other heights or another drape, where it was on the screen.
+    pub fn with_mesh(&self, mesh: Mesh) -> Self {
+        let keeps_drape = Arc::ptr_eq(&mesh.common.appearance, &self.mesh.common.appearance);
+        let new = Self::new(self.source.clone(), self.name.clone(), Model::Mesh(mesh), Vec::new(), Vec::new());
+        Self {
+            placement: self.placement,
+            images: if keeps_drape { self.images.clone() } else { new.images.clone() },
+            ..new
+        }
     }
 
     pub fn model(&self) -> Model {

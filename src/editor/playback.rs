@@ -1,7 +1,7 @@
 //! What a pane shows at this instant: a geomorph, how far it has run, and normals to light it by.
 
 use super::shading::Shader;
-use crate::mesh::{Attribute, Triangle};
+use crate::mesh::{Attribute, Mesh, Triangle};
 use crate::progressive::{Geomorph, MorphLayer, ProgressiveMesh, inherit};
 use glam::{Vec3A, Vec4};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -26,13 +26,27 @@ pub struct Playback {
 
 impl Playback {
     pub fn new(levels: &ProgressiveMesh, level: usize, scale: f32) -> Self {
+        Self::lit_by(levels, level, scale, |levels| Shader::new(levels, scale))
+    }
+
+    fn lit_by(
+        levels: &ProgressiveMesh,
+        level: usize,
+        scale: f32,
+        shader: impl FnOnce(&ProgressiveMesh) -> Shader,
+    ) -> Self {
         let morph = Geomorph::at_rest(levels, level);
         let shading = levels.0.layer_of(Attribute::Normal).is_none().then(|| {
-            let shader = Shader::new(levels, scale);
+            let shader = shader(levels);
             let normals = shader.normals(&morph.target.layers[0]);
             (shader, MorphLayer { corners: Vec::new(), from: normals.clone(), to: normals })
         });
         Self { morph, shading, elapsed: 1.0, scale, revision: new_revision() }
+    }
+
+    /// One frame of a flight. It is lit as if it had no creases, which would flicker as faces come and go.
+    pub fn of_frame(mesh: &Mesh, scale: f32) -> Self {
+        Self::lit_by(&ProgressiveMesh::of_one_level(mesh), 0, scale, |_| Shader::smooth(scale))
     }
 
     pub fn levels(&self) -> &ProgressiveMesh {
@@ -70,6 +84,9 @@ impl Playback {
             for normals in [&mut shading.from, &mut shading.to] {
                 inherit(normals, count, parents, |_| Vec4::ZERO);
             }
+        }
+        if !self.levels().0.is_made_of_splits() {
+            self.shading.iter_mut().for_each(|(_, shading)| shading.settle(shading.to.len()));
         }
         (self.elapsed, self.revision) = (0.0, new_revision());
     }

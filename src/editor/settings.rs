@@ -15,6 +15,7 @@ pub struct Settings {
     #[serde(flatten)]
     pub view: ViewSettings,
     pub brush: Brush,
+    pub chisel: crate::terrain::Chisel,
 }
 
 /// How a model is shown. Projects keep these too.

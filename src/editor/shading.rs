@@ -19,6 +19,10 @@ pub struct Shader {
 
 impl Shader {
     pub fn new(levels: &ProgressiveMesh, scale: f32) -> Self {
+        // Rough ground is all creases, and looks better without.
+        if levels.0.common.grid.is_some() {
+            return Self::smooth(scale);
+        }
         let mut finest = levels.cursor();
         finest.seek(levels.finest_level());
         let mut has_crease: Vec<_> =
@@ -31,11 +35,15 @@ impl Shader {
         Self { scale, has_crease }
     }
 
+    pub fn smooth(scale: f32) -> Self {
+        Self { scale, has_crease: Vec::new() }
+    }
+
     /// Each vertex's normal times `w`, which is 1 on a smooth surface and falls to 0 at a crease.
     /// The fragment shader makes up the rest with the face's own normal.
     pub fn normals(&self, level: &LayerState) -> Vec<Vec4> {
         let mut normals = normals_and_leans(level, self.scale);
-        for (normal, &has_crease) in normals.iter_mut().zip(&self.has_crease) {
+        for (normal, &has_crease) in normals.iter_mut().zip(self.has_crease.iter().chain(std::iter::repeat(&false))) {
             let [smooth, sharp] = if has_crease { AT_CREASE } else { ELSEWHERE };
             *normal = normal.with_w(1.0) * ((normal.w - sharp) / (smooth - sharp)).clamp(0.0, 1.0);
         }

@@ -2,14 +2,16 @@
 
 use std::io::{self, Write};
 
-const HEADER_BYTES: usize = 12;
+pub const START_BYTES: usize = 12;
+pub const HEADER_BYTES: usize = 12;
+pub const CHECKSUM_BYTES: usize = 4;
 
-pub fn write_start(out: &mut impl Write, signature: &[u8; 8], version: u32) -> io::Result<()> {
+pub fn write_start(out: &mut dyn Write, signature: &[u8; 8], version: u32) -> io::Result<()> {
     out.write_all(signature)?;
     out.write_all(&version.to_le_bytes())
 }
 
-pub fn write(out: &mut impl Write, tag: [u8; 4], payload: &[u8]) -> io::Result<()> {
+pub fn write(out: &mut dyn Write, tag: [u8; 4], payload: &[u8]) -> io::Result<()> {
     let length =
         u32::try_from(payload.len()).map_err(|_| io::Error::other("a part of it would be larger than 4 GB"))?;
     let header = [tag, length.to_le_bytes()].concat();

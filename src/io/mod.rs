@@ -1,7 +1,7 @@
 //! Reading and writing files, one module a format.
 
 pub(crate) mod chunks;
-mod height_image;
+pub(crate) mod heights;
 mod obj;
 mod ply;
 pub(crate) mod pm;
@@ -11,20 +11,21 @@ mod tests;
 mod text;
 mod textures;
 
-pub use height_image::HeightEncoding;
+pub use heights::HeightEncoding;
 pub(crate) use staging::{Staging, is_same_file, write_bytes};
 
 use crate::error::{Error, Result};
-use crate::mesh::{Mesh, Paint, unless_neutral};
+use crate::mesh::{Attribute, Channel, ErrorAt, Mesh, Paint, unless_neutral};
 use crate::progressive::ProgressiveMesh;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The extensions that [`read`] knows.
-pub(crate) const READABLE: &[&str] = &["obj", "ply", "pm", "png", "raw", "r16"];
+pub(crate) const READABLE: &[&str] = &["obj", "ply", "pm", "png", "raw", "r16", "tif", "tiff", "asc", "hgt", "ter"];
 /// The extensions that [`write_mesh`] knows.
 pub(crate) const WRITABLE: &[&str] = &["obj", "ply"];
 
-/// What a file cannot say about itself. Formats that do say ignore these.
+/// What a file cannot say about itself, or says wrongly.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -38,6 +39,10 @@ pub struct ReadOptions {
     pub encoding: Option<HeightEncoding>,
     /// Where a mesh's weights come from. Without this it has none.
     pub weights: Option<WeightSource>,
+    /// An image to stretch over a height field.
+    pub drape: Option<PathBuf>,
+    /// Where a height field's error is taken.
+    pub error_at: Option<ErrorAt>,
 }
 
 /// What in a file says how much each vertex's detail matters.
@@ -80,6 +85,13 @@ pub enum Model {
 }
 
 impl Model {
+    pub(crate) fn common(&self) -> &crate::mesh::Common {
+        match self {
+            Self::Mesh(mesh) => &mesh.common,
+            Self::Progressive(progressive) => &progressive.0.common,
+        }
+    }
+
     /// The mesh, or a progressive mesh's finest level.
     pub fn into_mesh(self) -> Mesh {
         match self {
@@ -119,24 +131,33 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     } else if options.weights.is_some() {
         warnings.push("a .pm keeps the weights that it was built with, so no others were read".into());
     }
+    if model.common().grid.zip(options.error_at).is_some_and(|(grid, asked)| grid.error_at != asked) {
+        warnings.push("a .pm keeps the --error-at that it was built with".into());
+    }
     Ok(Loaded { model, warnings, quality })
 }
 
-fn read_model(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Model, String> {
-    if path.is_dir() {
-        return Err("it is a folder".into());
-    }
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let bytes = || match std::fs::read(path) {
+fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
+    match std::fs::read(path) {
         Ok(bytes) if bytes.is_empty() => Err("it is empty".into()),
         result => result.map_err(|error| describe(&error)),
-    };
+    }
+}
+
+fn read_model(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Model, String> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let bytes = || read_bytes(path);
     let mesh = match extension(path).as_str() {
         "obj" => obj::read(&bytes()?, folder, warnings)?.weld(warnings)?,
         "ply" => ply::read(&bytes()?, folder, warnings)?.weld(warnings)?,
-        "png" => height_image::read_png(&bytes()?, options, warnings)?.mesh()?,
-        "raw" | "r16" => height_image::read_raw(&bytes()?, options, warnings)?.mesh()?,
+        format if heights::FORMATS.contains(&format) => {
+            let mut mesh = heights::read(path, options, warnings)?.0.mesh()?;
+            mesh.common.appearance =
+                Arc::new(options.drape.as_deref().map(heights::drape).transpose()?.unwrap_or_default());
+            mesh
+        }
         "pm" => return pm::read(&bytes()?, warnings).map(Model::Progressive),
+        _ if path.is_dir() => return Err("it is a folder".into()),
         _ => return Err(wrong_extension(READABLE)),
     };
     Ok(Model::Mesh(mesh))
@@ -150,13 +171,41 @@ fn read_model(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) ->
 pub fn write_mesh(mesh: &Mesh, path: impl AsRef<Path>) -> Result<Vec<String>> {
     let path = path.as_ref();
     check_extension(path, WRITABLE)?;
-    let (mut staging, mut warnings) = (Staging::default(), Vec::new());
+    let (mesh, mut staging, mut warnings) = (&*with_drape_uvs(mesh), Staging::default(), Vec::new());
     match extension(path).as_str() {
         "obj" => obj::write(mesh, path, &mut staging, &mut warnings)?,
-        _ => ply::write(mesh, path, &mut staging, &mut warnings)?,
+        _ => ply::write(mesh, false, path, &mut staging, &mut warnings)?,
     }
     staging.commit()?;
     Ok(warnings)
+}
+
+/// As [`write_mesh`], but a PLY's faces are one triangle strip, in their own order.
+pub(crate) fn write_strip(mesh: &Mesh, path: &Path) -> Result<Vec<String>> {
+    if extension(path) != "ply" {
+        return write_mesh(mesh, path);
+    }
+    let (mut staging, mut warnings) = (Staging::default(), Vec::new());
+    ply::write(&with_drape_uvs(mesh), true, path, &mut staging, &mut warnings)?;
+    staging.commit().map(|()| warnings)
+}
+
+fn with_drape_uvs(mesh: &Mesh) -> std::borrow::Cow<'_, Mesh> {
+    let mut draped = std::borrow::Cow::Borrowed(mesh);
+    if let Some(grid) = mesh.drape().and(mesh.common.grid) {
+        let uv = |vertex: usize| {
+            ((mesh.world_position(vertex).truncate() - grid.corner) / grid.extent()).as_vec2().extend(0.0).extend(0.0)
+        };
+        let values = (0..mesh.positions.len()).map(uv).collect();
+        draped.to_mut().channels.push(Channel { attribute: Attribute::Uv, values, corners: mesh.faces.clone() });
+    }
+    draped
+}
+
+pub(crate) fn write_blocks(blocks: &crate::progressive::Blocks, path: &Path) -> Result<()> {
+    let mut staging = Staging::default();
+    staging.add(path, |out| pm::write_blocks(blocks, out))?;
+    staging.commit()
 }
 
 /// Writes every level, with materials and textures, as one `.pm` file.

@@ -32,6 +32,8 @@ impl Defects {
             found.euler_number -= 1;
             match edge {
                 [_] => found.border_edges += 1,
+                // On a height field a fold is an overhang.
+                [_, _] if mesh.common.grid.is_some() => {}
                 [a, b] => found.folds += usize::from(normals[a.2 as usize].dot(normals[b.2 as usize]) < FOLD_COSINE),
                 _ => found.non_manifold_edges += 1,
             }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::terrain::HeightField;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// How far two surfaces are from each other, in model units.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -60,7 +60,7 @@ pub(crate) struct Gauge {
     diagonal: f64,
     geometry: Mesh,
     indexed: OnceLock<Indexed>,
-    heights: Option<HeightField>,
+    pub heights: Option<Arc<HeightField>>,
     /// A region is measured from its own side only, since the other mesh reaches beyond it.
     is_region: bool,
 }
@@ -73,7 +73,7 @@ impl Gauge {
             frame: Frame { origin: original.common.origin, scale: bounds.unit_scale().into() },
             diagonal: bounds.diagonal(),
             indexed: OnceLock::new(),
-            heights: HeightField::of_mesh(original),
+            heights: HeightField::of_mesh(original).map(Arc::new),
             is_region: false,
             geometry,
         }

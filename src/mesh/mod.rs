@@ -8,6 +8,7 @@ mod paint;
 mod parts;
 mod polygon;
 mod raw;
+mod strip;
 mod triangle;
 mod unshared;
 
@@ -15,7 +16,8 @@ pub(crate) use appearance::{Appearance, Map, Material, Part, Texture};
 pub(crate) use bounds::Bounds;
 pub(crate) use bvh::Bvh;
 pub(crate) use paint::{Paint, unless_neutral};
-pub(crate) use raw::{RawMesh, drop_unused};
+pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
+pub(crate) use strip::strip;
 pub(crate) use triangle::Triangle;
 pub(crate) use unshared::Unshared;
 
@@ -90,6 +92,38 @@ pub(crate) struct Grid {
     pub columns: usize,
     pub rows: usize,
     pub spacing: DVec2,
+    /// Where the first sample is.
+    pub corner: DVec2,
+    pub error_at: ErrorAt,
+}
+
+/// Where a height field's vertical error is taken.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ErrorAt {
+    /// Everywhere on the finest mesh.
+    #[default]
+    Surface,
+    /// At the grid's samples only.
+    Samples,
+}
+
+impl Grid {
+    pub fn new([columns, rows]: [usize; 2], spacing: DVec2) -> Self {
+        Self { columns, rows, spacing, corner: DVec2::ZERO, error_at: ErrorAt::Surface }
+    }
+
+    /// From the first sample to the last.
+    pub fn extent(&self) -> DVec2 {
+        DVec2::new(self.columns as f64 - 1.0, self.rows as f64 - 1.0) * self.spacing
+    }
+
+    /// Whether numbers that came from a file are usable.
+    pub fn is_sound(&self) -> bool {
+        let has_size = self.columns.min(self.rows) >= 2 && self.columns.saturating_mul(self.rows) <= MAX_FACES / 2;
+        has_size && self.spacing.min_element() > 0.0 && (self.corner + self.extent()).is_finite()
+    }
 }
 
 /// What all the levels of a model have in common.
@@ -178,6 +212,12 @@ impl Mesh {
         self.paint.resize(self.positions.len(), Paint::NEUTRAL);
         self.paint[vertex] = Paint::new(self.paint[vertex].weight(), true);
         Ok(())
+    }
+
+    /// The texture of a height field that has no UVs: it is stretched over the grid.
+    pub(crate) fn drape(&self) -> Option<usize> {
+        let map = self.common.grid.and(self.common.appearance.material_of(0))?.colour_map()?;
+        self.channel(Attribute::Uv).is_none().then_some(map.texture)
     }
 
     /// Positions and faces alone.

@@ -131,7 +131,7 @@ pub(crate) fn drop_unused<T: Copy>(values: &mut Vec<T>, faces: &mut [[u32; 3]]) 
 
 /// Zero along each axis on which the model is near zero. Otherwise an `f32` value within a factor
 /// of two of every coordinate, so that subtracting it from `f32` input is exact (Sterbenz's lemma).
-fn choose_origin(points: impl Iterator<Item = DVec3>) -> Result<DVec3, String> {
+pub(crate) fn choose_origin(points: impl Iterator<Item = DVec3>) -> Result<DVec3, String> {
     let (min, max) = points.fold((DVec3::MAX, DVec3::MIN), |(min, max), point| (min.min(point), max.max(point)));
     let diagonal = min.distance(max);
     if min.x > max.x || min == max {

@@ -13,6 +13,15 @@ pub(crate) struct Edit {
     pub fine: [f32; 4],
 }
 
+/// A corner that goes from any wedge to any other, as when an edge flips.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Rewire {
+    pub level: u32,
+    pub corner: u32,
+    pub coarse: u32,
+    pub fine: u32,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct LevelEnd {
     wedges: u32,
@@ -32,6 +41,8 @@ pub(crate) struct Layer {
     taken_ends: Vec<u32>,
     pub edits: Vec<Edit>,
     level_ends: Vec<LevelEnd>,
+    /// In order of level. Only methods that do not split vertices have any.
+    pub rewires: Vec<Rewire>,
 }
 
 /// A layer at one level.
@@ -100,18 +111,26 @@ impl Layer {
         }
     }
 
+    /// Gives the corners that `wedge` takes from its parent to `owner`.
+    pub fn hand_corners(&self, corners: &mut [[u32; 3]], wedge: usize, owner: u32) {
+        self.taken_by(wedge).iter().for_each(|&corner| corners.as_flattened_mut()[corner as usize] = owner);
+    }
+
     /// Takes `corners` from level `from` to level `to`, which has `faces` faces.
     pub fn move_corners(&self, corners: &mut Vec<[u32; 3]>, from: usize, to: usize, faces: usize) {
-        let assign = |corners: &mut Vec<[u32; 3]>, wedge: usize, owner: u32| {
-            self.taken_by(wedge).iter().for_each(|&corner| corners.as_flattened_mut()[corner as usize] = owner);
-        };
+        let [first, end] = [from.min(to), from.max(to)]
+            .map(|level| self.rewires.partition_point(|rewire| rewire.level as usize <= level));
+        let rewires = &self.rewires[first..end];
         if to > from {
             corners.extend_from_slice(&self.corners[corners.len()..faces]);
-            (self.wedge_count(from)..self.wedge_count(to)).for_each(|wedge| assign(corners, wedge, wedge as u32));
+            rewires.iter().for_each(|rewire| corners.as_flattened_mut()[rewire.corner as usize] = rewire.fine);
+            (self.wedge_count(from)..self.wedge_count(to))
+                .for_each(|wedge| self.hand_corners(corners, wedge, wedge as u32));
         } else {
             for wedge in (self.wedge_count(to)..self.wedge_count(from)).rev() {
-                assign(corners, wedge, self.parents[wedge]);
+                self.hand_corners(corners, wedge, self.parents[wedge]);
             }
+            rewires.iter().rev().for_each(|rewire| corners.as_flattened_mut()[rewire.corner as usize] = rewire.coarse);
             corners.truncate(faces);
         }
     }

@@ -3,6 +3,7 @@
 //! Faces, vertices and wedges are numbered in the order in which splits add them, so a level is a
 //! prefix of each array.
 
+mod blocks;
 mod cursor;
 mod layer;
 mod limit;
@@ -10,12 +11,14 @@ mod morph;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use blocks::{Block, Blocks, Stitcher};
 pub use cursor::Cursor;
-pub(crate) use layer::{Edit, Layer, LayerState};
+pub(crate) use layer::{Edit, Layer, LayerState, Rewire};
 pub use limit::Limit;
 pub use morph::Geomorph;
-pub(crate) use morph::{MorphLayer, inherit};
+pub(crate) use morph::{MorphLayer, blended, inherit};
 
+use crate::measure::Gauge;
 use crate::mesh::{Attribute, Common, Mesh, NONE, Paint};
 use std::sync::Arc;
 
@@ -40,6 +43,10 @@ pub(crate) struct History {
     pub sources: Vec<u32>,
     pub common: Common,
     pub recipe: Recipe,
+    /// Runs of levels with the engine's rank of their cost, from the coarse end: a rank and its last level.
+    pub ranks: Vec<(u16, u32)>,
+    /// The blocks that it was stitched from, if it was.
+    pub blocks: Option<Arc<Blocks>>,
 }
 
 /// How a progressive mesh came about.
@@ -62,6 +69,8 @@ impl History {
             face_parts: Vec::new(),
             paint: Vec::new(),
             sources: Vec::new(),
+            ranks: Vec::new(),
+            blocks: None,
             common,
             recipe,
         }
@@ -75,6 +84,11 @@ impl History {
     pub fn close_level(&mut self) {
         self.face_counts.push(self.layers[0].corners.len() as u32);
         self.layers.iter_mut().for_each(Layer::close_level);
+    }
+
+    /// Whether every level follows from the one before by splitting vertices, so that they can morph.
+    pub fn is_made_of_splits(&self) -> bool {
+        self.layers[0].rewires.is_empty()
     }
 
     pub fn layer_of(&self, attribute: Attribute) -> Option<usize> {
@@ -143,6 +157,13 @@ impl ProgressiveMesh {
         history.paint.clone_from(&mesh.paint);
         history.close_level();
         Self(history.into())
+    }
+
+    /// For measuring against the `finest` level, or against the grid if detail was dropped from that.
+    pub(crate) fn gauge(&self, finest: &Mesh) -> Gauge {
+        let mut gauge = Gauge::new(finest);
+        gauge.heights = self.0.blocks.as_ref().map(|blocks| blocks.ground.clone()).or(gauge.heights);
+        gauge
     }
 
     pub(crate) fn original_faces(&self) -> usize {

@@ -41,7 +41,7 @@ impl MorphLayer {
 }
 
 /// Exact at both ends.
-fn blended(from: Vec4, to: Vec4, blend: f32) -> Vec4 {
+pub(crate) fn blended(from: Vec4, to: Vec4, blend: f32) -> Vec4 {
     if blend >= 1.0 { to } else { from + (to - from) * blend }
 }
 
@@ -66,6 +66,9 @@ impl Geomorph {
 
     /// Starts afresh from the shape at `blend`, towards `level`, so that a change of mind never pops.
     pub(crate) fn retarget(&mut self, blend: f32, level: usize) {
+        if !self.target.source.0.is_made_of_splits() {
+            return *self = Self::at_rest(&self.target.source, level);
+        }
         self.target.seek(level);
         let top_level = self.top_level.max(self.target.level());
         let source = &self.target.source;

@@ -28,6 +28,8 @@ struct Head {
     contents: [StoredContent; MOST_PANES],
     panes: usize,
     matching: Matching,
+    #[serde(default)]
+    flight: super::FlightSetup,
     shown: Shown,
     editor: serde_json::Value,
 }
@@ -66,6 +68,7 @@ impl Project {
             contents: self.setup.contents.each_ref().map(stored),
             panes: self.setup.panes,
             matching: self.setup.matching,
+            flight: self.setup.flight,
             shown: self.shown,
             editor: self.editor.clone(),
         };
@@ -106,7 +109,8 @@ impl Project {
             [] => Vec::new(),
             bytes => Paint::from_bytes(bytes, mesh.positions.len()).ok_or("its weights do not fit its model")?,
         };
-        let mut setup = Setup { panes: head.panes, matching: head.matching, ..Setup::default() };
+        let mut setup =
+            Setup { panes: head.panes, matching: head.matching, flight: head.flight, ..Setup::usual(false) };
         for (content, stored) in setup.contents.iter_mut().zip(head.contents) {
             *content = match stored {
                 StoredContent::Simplifier(options) => {

@@ -11,7 +11,7 @@ mod undo;
 
 pub(crate) use brush::{Brush, Fill, Stroke, Tip};
 pub(crate) use easel::{Easel, Touch};
-pub(crate) use setup::{Content, MOST_PANES, Matching, OtherMesh, Setup};
+pub(crate) use setup::{Content, FlightMethod, FlightSetup, MOST_PANES, Matching, OtherMesh, Setup};
 pub(crate) use undo::Undo;
 
 use crate::error::Result;
@@ -68,7 +68,7 @@ impl Opened {
     }
 
     pub fn of_model(name: String, Loaded { mut model, warnings, quality }: Loaded) -> Self {
-        let mut setup = Setup::default();
+        let mut setup = Setup::usual(model.common().grid.is_some());
         let (paint, faces) = match &mut model {
             Model::Mesh(mesh) => (std::mem::take(&mut mesh.paint), mesh.faces.len()),
             Model::Progressive(levels) => {
@@ -87,6 +87,7 @@ impl Project {
     pub fn lead(&self) -> Content {
         let contents = &self.setup.contents;
         let lead = [&contents[self.shown.pane]].into_iter().chain(contents).find(|content| content.has_levels());
-        lead.cloned().unwrap_or_else(|| Content::Simplifier(Default::default()))
+        lead.cloned()
+            .unwrap_or_else(|| Content::Simplifier(crate::Options::default().resolved_for(self.model.common())))
     }
 }

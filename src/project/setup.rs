@@ -1,5 +1,6 @@
 //! What the user has chosen to see of a model. The panes follow it.
 
+use crate::adaptive::{Sensitivity, Steering};
 use crate::error::Result;
 use crate::io;
 use crate::mesh::{Attribute, Common, Mesh, Paint};
@@ -20,16 +21,53 @@ pub struct Setup {
     /// 1, 2 or 4.
     pub panes: usize,
     pub matching: Matching,
+    pub flight: FlightSetup,
 }
 
-impl Default for Setup {
+/// How the panes follow the camera. Its field names, and those of the types in it, are part of the project format.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FlightSetup {
+    pub methods: [FlightMethod; MOST_PANES],
+    pub steering: Steering,
+    pub sensitivity: Sensitivity,
+    /// As shares of the grid's extent.
+    pub focus: glam::DVec2,
+    pub focus_radius: f64,
+    /// In cells.
+    pub focus_error: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FlightMethod {
+    Vdpm,
+    Roam,
+    Focus,
+}
+
+impl Default for FlightSetup {
     fn default() -> Self {
-        let simplifier = |name| Content::Simplifier(Options::with_energy(name).unwrap_or_default());
         Self {
-            contents: ["quadric", "memoryless", "realtime", "springs"].map(simplifier),
-            panes: 1,
-            matching: Matching::Faces,
+            methods: [FlightMethod::Vdpm, FlightMethod::Roam, FlightMethod::Focus, FlightMethod::Vdpm],
+            steering: Steering::default(),
+            sensitivity: Sensitivity::default(),
+            focus: glam::DVec2::splat(0.5),
+            focus_radius: 0.1,
+            focus_error: 0.1,
         }
+    }
+}
+
+impl Setup {
+    pub fn usual(is_height_field: bool) -> Self {
+        let names = if is_height_field {
+            ["height", "greedy", "bintree", "quadric"]
+        } else {
+            ["quadric", "memoryless", "realtime", "springs"]
+        };
+        let contents = names.map(|name| Content::Simplifier(Options::with_energy(name).unwrap_or_default()));
+        Self { contents, panes: 1, matching: Matching::Faces, flight: FlightSetup::default() }
     }
 }
 

@@ -81,7 +81,7 @@ fn undoing_to_the_saved_state_leaves_nothing_to_save() {
 
 fn example() -> Project {
     let mesh = shapes::dressed_torus(8, 6);
-    let mut setup = Setup { panes: 4, matching: Matching::Error, ..Setup::default() };
+    let mut setup = Setup { panes: 4, matching: Matching::Error, ..Setup::usual(false) };
     setup.contents[2] = Content::Original;
     setup.contents[3] = Content::Other(Arc::new(OtherMesh { name: "theirs.obj".into(), mesh: shapes::torus(4, 3) }));
     Project {

@@ -1,8 +1,10 @@
 //! Simplification: one collapse engine, and the energies that steer it.
 
+mod blocks;
 mod energy;
 mod engine;
 mod fit;
+mod grids;
 mod options;
 mod polish;
 mod symmetry;
@@ -11,7 +13,9 @@ mod target;
 mod tests;
 mod weights;
 
-pub(crate) use energy::{Kind, METHODS, Parameter};
+pub(crate) use blocks::{block_cells, build_blocks};
+pub(crate) use energy::{Family, Kind, METHODS, Parameter};
+pub(crate) use engine::ground_of;
 pub use options::{Options, Placement, Symmetry};
 pub use polish::polish;
 pub(crate) use polish::polish_with;
@@ -20,7 +24,7 @@ pub(crate) use target::{choose_level, shortfall};
 
 pub(crate) use weights::Weighting;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
@@ -40,8 +44,20 @@ pub(crate) fn build_painted(
     options: &Options,
     progress: &Progress,
 ) -> Result<ProgressiveMesh> {
+    let options = &options.resolved_for(&mesh.common);
     options.validate()?;
-    (options.method().build)(engine::Surface::new(mesh, paint, options), options, progress)
+    if !options.method().suits(mesh) {
+        return Err(Error::Invalid(format!("{} works on height fields only", options.method().name)));
+    } else if let Some(cells) = block_cells(mesh, !paint.is_empty(), options) {
+        return std::sync::Arc::new(build_blocks(mesh, cells, options, progress)?).stitched().map_err(Error::Invalid);
+    }
+    let mut surface = engine::Surface::new(mesh, paint, options);
+    if options.block_size.is_some() || options.drop_below > 0.0 {
+        surface
+            .warnings
+            .push("blocks need the height energy, with no weights, symmetry or pruning, so it was built whole".into());
+    }
+    (options.method().build)(surface, options, progress)
 }
 
 /// Simplifies a mesh to one target: [`build`], then [`extract`].

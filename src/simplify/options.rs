@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// How to simplify. The default is the `quadric` energy with its default parameters.
+/// How to simplify. The default is the `quadric` energy, or `height` for a height field.
 ///
 /// ```
 /// let mut options = lodsmith::Options::with_energy("springs")?;
@@ -17,9 +17,10 @@ use std::collections::BTreeMap;
 #[serde(default)]
 #[non_exhaustive]
 pub struct Options {
-    pub(super) energy: String,
+    /// Empty for the default.
+    pub(crate) energy: String,
     /// Only those that differ from their defaults.
-    pub(super) parameters: BTreeMap<String, f64>,
+    pub(crate) parameters: BTreeMap<String, f64>,
     /// Keeps every vertex of an open border where it is, so that neighbouring tiles still meet.
     pub lock_border: bool,
     /// Keeps a mirror-symmetric model symmetric at every level.
@@ -32,6 +33,12 @@ pub struct Options {
     pub max_valence: Option<usize>,
     /// Lets separate parts vanish once they are smaller than the error.
     pub prune: bool,
+    /// With `height`, builds in square blocks of this many cells. Grids of over two million samples use 256 by default.
+    pub block_size: Option<usize>,
+    /// With `height`, leaves out the finest levels for as long as their error is below this.
+    pub drop_below: f64,
+    /// On a height field, keeps the lines between tiles of this many cells, so that no face crosses one.
+    pub tile_size: Option<usize>,
 }
 
 /// The axis that a mirror turns round. The mirror passes through the middle of the model.
@@ -62,7 +69,7 @@ pub enum Placement {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            energy: METHODS[0].name.into(),
+            energy: String::new(),
             parameters: BTreeMap::new(),
             lock_border: false,
             symmetry: None,
@@ -70,6 +77,9 @@ impl Default for Options {
             min_compactness: 0.0,
             max_valence: None,
             prune: false,
+            block_size: None,
+            drop_below: 0.0,
+            tile_size: None,
         }
     }
 }
@@ -119,14 +129,26 @@ impl Options {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        Self::with_energy(&self.energy)?;
+        if !self.energy.is_empty() {
+            Self::with_energy(&self.energy)?;
+        }
         if !(0.0..=1.0).contains(&self.min_compactness) {
             Err(Error::Invalid(format!("the least compactness must be from 0 to 1, not {}", self.min_compactness)))
+        } else if !(self.drop_below >= 0.0 && self.drop_below.is_finite()) {
+            Err(Error::Invalid(format!("the error to drop detail below must be 0 or more, not {}", self.drop_below)))
+        } else if self.block_size.is_some_and(|cells| !(4..=1 << 16).contains(&cells)) || self.tile_size == Some(0) {
+            Err(Error::Invalid("a block must be from 4 to 65,536 cells wide, and a tile at least 1".into()))
         } else if self.max_valence.is_some_and(|valence| valence < 3) {
             Err(Error::Invalid("the largest valence must be at least 3".into()))
         } else {
             Ok(())
         }
+    }
+
+    /// With the default energy named.
+    pub(crate) fn resolved_for(&self, model: &crate::mesh::Common) -> Self {
+        let usual = if model.grid.is_some() { "height" } else { METHODS[0].name };
+        Self { energy: if self.energy.is_empty() { usual.into() } else { self.energy.clone() }, ..self.clone() }
     }
 
     pub(crate) fn method(&self) -> &'static Method {
@@ -155,10 +177,13 @@ impl Options {
             (self.min_compactness > 0.0, format!("compactness {}", crate::words::significant(self.min_compactness))),
             (self.max_valence.is_some(), format!("valence {}", self.max_valence.unwrap_or(0))),
             (self.prune, "pruned".into()),
+            (self.tile_size.is_some(), format!("tiles of {}", self.tile_size.unwrap_or(0))),
+            (self.drop_below > 0.0, format!("nothing below {}", crate::words::significant(self.drop_below))),
         ];
         let changes: Vec<String> =
             parameters.chain(switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1)).collect();
-        if changes.is_empty() { self.energy.clone() } else { format!("{} ({})", self.energy, changes.join(", ")) }
+        let name = self.method().name;
+        if changes.is_empty() { name.into() } else { format!("{name} ({})", changes.join(", ")) }
     }
 
     pub(crate) fn to_json(&self) -> serde_json::Value {

@@ -35,6 +35,14 @@ impl Target {
         }
     }
 
+    fn error<'a>(self, gauge: impl Fn() -> &'a Gauge) -> Option<f64> {
+        match self {
+            Self::MaxError(bound) => Some(bound),
+            Self::RelativeError(share) => Some(share * gauge().diagonal()),
+            Self::Faces(_) | Self::Ratio(_) => None,
+        }
+    }
+
     pub(crate) fn faces(self, progressive: &ProgressiveMesh) -> Option<usize> {
         match self {
             Self::Faces(faces) => Some(faces),
@@ -60,10 +68,20 @@ pub struct Simplified {
 /// # Errors
 /// If the target makes no sense, or `progress` is cancelled.
 pub fn extract(progressive: &ProgressiveMesh, target: Target, progress: &Progress) -> Result<Simplified> {
-    let gauge = std::cell::LazyCell::new(|| Gauge::new(&progressive.mesh_at(progressive.finest_level())));
+    let gauge = std::cell::LazyCell::new(|| progressive.gauge(&progressive.mesh_at(progressive.finest_level())));
     let level = choose_level(progressive, target, || &gauge, progress)?;
     let is_short = target.faces(progressive).is_some_and(|faces| faces < progressive.face_count(0));
-    Ok(Simplified { mesh: progressive.mesh_at(level), stopped_by: is_short.then(|| progressive.limit()) })
+    let mesh = progressive.mesh_at(level);
+    if let Some(bound) =
+        target.error(|| &gauge).filter(|_| level == progressive.finest_level() && progressive.0.blocks.is_some())
+        && !gauge.is_within(&mesh, bound, progress)?
+    {
+        return Err(Error::Invalid(format!(
+            "detail was dropped from these levels, so none is within {}",
+            words::significant(bound)
+        )));
+    }
+    Ok(Simplified { mesh, stopped_by: is_short.then(|| progressive.limit()) })
 }
 
 /// What to tell a user who asked for fewer faces than the coarsest level has.
@@ -78,12 +96,10 @@ pub(crate) fn choose_level<'a>(
     gauge: impl Fn() -> &'a Gauge,
     progress: &Progress,
 ) -> Result<usize> {
-    let bound = match target.validate()? {
-        Target::MaxError(bound) => bound,
-        Target::RelativeError(share) => share * gauge().diagonal(),
-        _ => return Ok(progressive.level_with_faces(target.faces(progressive).unwrap_or(0))),
-    };
-    coarsest_within(progressive, gauge(), bound, progress)
+    match target.validate()?.error(&gauge) {
+        Some(bound) => coarsest_within(progressive, gauge(), bound, progress),
+        None => Ok(progressive.level_with_faces(target.faces(progressive).unwrap_or(0))),
+    }
 }
 
 /// Error falls with the level only on the whole, so bisection finds a level within the bound that

@@ -62,6 +62,10 @@ impl Weighting {
         Self { border, strength, angle_radians: degrees.to_radians(), scale: percent / 100.0 }
     }
 
+    pub fn is_neutral(self) -> bool {
+        self.border == 1.0 && self.strength == 0.0
+    }
+
     pub fn term(self, on_border: bool, bend_radians: f32) -> f32 {
         let share = (bend_radians / self.angle_radians - 1.0).clamp(0.0, 1.0);
         (1.0 + self.strength * share) * if on_border { self.border } else { 1.0 }

@@ -1,32 +1,28 @@
 //! A grid of heights, and its finest mesh.
 
-use crate::mesh::{Grid, Mesh, RawMesh};
-use glam::{DVec2, DVec3};
+use crate::mesh::{Common, Grid, Mesh, NONE, choose_origin, drop_unused};
+use glam::{DVec2, DVec3, Vec3};
 
 /// x is the column, y is the row, and z is the height. Row 0 is the bottom of the image.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct HeightField {
     pub grid: Grid,
-    /// Where the first sample is.
-    pub corner: DVec2,
     /// Row after row. NaN marks a sample with no data.
     pub heights: Vec<f32>,
 }
 
+/// A rectangle of samples: its first column and row, and its last.
+pub(crate) type Area = [[usize; 2]; 2];
+
 impl HeightField {
     /// The height field whose finest mesh this is.
     pub fn of_mesh(mesh: &Mesh) -> Option<Self> {
-        let grid = mesh.common.grid?;
-        let corner = mesh.common.origin.truncate() + mesh.bounds().min.truncate().as_dvec2();
-        let mut field = Self { grid, corner, heights: vec![f32::NAN; grid.columns * grid.rows] };
-        for vertex in 0..mesh.positions.len() {
-            let point = field.to_cells(mesh.world_position(vertex));
-            let cell = point.truncate().round();
-            if cell.distance(point.truncate()) > 0.01 || cell.x as usize >= grid.columns || cell.y as usize >= grid.rows
-            {
-                return None;
-            }
-            field.heights[cell.y as usize * grid.columns + cell.x as usize] = point.z as f32;
+        // A header can claim any grid, and must not be given memory for one that the mesh cannot fill.
+        let grid = mesh.common.grid.filter(|grid| grid.columns * grid.rows <= (1 << 24) + 64 * mesh.positions.len())?;
+        let mut field = Self { grid, heights: vec![f32::NAN; grid.columns * grid.rows] };
+        for point in (0..mesh.positions.len()).map(|vertex| mesh.world_position(vertex)) {
+            let sample = field.sample_at(point)?;
+            field.heights[sample] = point.z as f32;
         }
         Some(field)
     }
@@ -35,34 +31,96 @@ impl HeightField {
         self.heights[row * self.grid.columns + column]
     }
 
-    /// A point of the world with x and y counted in cells.
-    pub fn to_cells(&self, point: DVec3) -> DVec3 {
-        ((point.truncate() - self.corner) / self.grid.spacing).extend(point.z)
+    pub fn whole(&self) -> Area {
+        [[0, 0], [self.grid.columns - 1, self.grid.rows - 1]]
     }
 
-    /// The two triangles of a cell. Diagonals alternate, as a bintree's do.
-    pub fn cell_triangles(&self, column: usize, row: usize) -> [[u32; 3]; 2] {
-        let (a, d) = ((row * self.grid.columns + column) as u32, ((row + 1) * self.grid.columns + column) as u32);
-        let (b, c) = (a + 1, d + 1);
-        if (column + row).is_multiple_of(2) { [[a, b, c], [a, c, d]] } else { [[a, b, d], [b, c, d]] }
+    /// The lowest and the highest.
+    pub fn range(&self) -> [f32; 2] {
+        self.heights.iter().fold([f32::MAX, f32::MIN], |[low, high], &height| [low.min(height), high.max(height)])
+    }
+
+    /// A point of the world with x and y counted in cells. One that is on a line of the grid but for
+    /// the rounding of `f32` lands on it exactly.
+    pub fn to_cells(&self, point: DVec3) -> DVec3 {
+        let rounding = 4e-7 * (self.grid.columns + self.grid.rows) as f64;
+        let snapped = |cells: f64| {
+            Some((cells + 0.5) as i64 as f64).filter(|whole| (whole - cells).abs() < rounding).unwrap_or(cells)
+        };
+        ((point.truncate() - self.grid.corner) / self.grid.spacing).map(snapped).extend(point.z)
+    }
+
+    /// The index of the sample that a point of the world is over.
+    pub fn sample_at(&self, point: DVec3) -> Option<usize> {
+        let cells = self.to_cells(point).truncate();
+        let [column, row] = cells.to_array().map(|cells| (cells + 0.5) as usize);
+        let is_on_it = cells.distance(DVec2::new(column as f64, row as f64)) < 0.01;
+        (is_on_it && column < self.grid.columns && row < self.grid.rows).then(|| row * self.grid.columns + column)
+    }
+
+    /// A sample's place, relative to a mesh's origin.
+    pub fn position(&self, column: usize, row: usize, origin: DVec3) -> Vec3 {
+        let place = self.grid.corner + DVec2::new(column as f64, row as f64) * self.grid.spacing;
+        (place.extend(self.height(column, row).into()) - origin).as_vec3()
+    }
+
+    /// All that its meshes share, with no appearance.
+    pub fn common(&self) -> Result<Common, String> {
+        let [low, high] = self.range();
+        if low > high {
+            return Err("it has no faces: no sample has data".into());
+        }
+        let corners =
+            [self.grid.corner.extend(low.into()), (self.grid.corner + self.grid.extent()).extend(high.into())];
+        Ok(Common { origin: choose_origin(corners.into_iter())?, grid: Some(self.grid), ..Common::default() })
     }
 
     pub fn mesh(&self) -> Result<Mesh, String> {
-        let Grid { columns, rows, spacing } = self.grid;
-        let point = |(index, &height): (usize, &f32)| {
-            (self.corner + DVec2::new((index % columns) as f64, (index / columns) as f64) * spacing)
-                .extend(height.into())
+        Some(self.mesh_of(self.whole(), 1, self.common()?))
+            .filter(|mesh| !mesh.faces.is_empty())
+            .ok_or_else(|| "it has no faces: no three neighbouring samples have data".into())
+    }
+
+    /// The mesh of every `stride`th column and row of an area, and of its last. Diagonals alternate,
+    /// as a bintree's do. It may have no faces.
+    pub fn mesh_of(&self, [first, last]: Area, stride: usize, common: Common) -> Mesh {
+        let [columns, rows] =
+            [0, 1].map(|axis| (first[axis]..last[axis]).step_by(stride).chain([last[axis]]).collect::<Vec<_>>());
+        let mut positions = Vec::with_capacity(columns.len() * rows.len());
+        rows.iter()
+            .for_each(|&row| positions.extend(columns.iter().map(|&column| self.position(column, row, common.origin))));
+        let mut faces = Vec::with_capacity(2 * positions.len());
+        for (up, across) in (0..rows.len() - 1).flat_map(|up| (0..columns.len() - 1).map(move |across| (up, across))) {
+            let index = |across: usize, up: usize| {
+                Some(up * columns.len() + across)
+                    .filter(|&index| positions[index].is_finite())
+                    .map_or(NONE, |index| index as u32)
+            };
+            let [a, b, c, d] =
+                [index(across, up), index(across + 1, up), index(across + 1, up + 1), index(across, up + 1)];
+            let halves = if (first[0] + first[1] + across + up).is_multiple_of(2) {
+                [[a, b, c], [a, c, d]]
+            } else {
+                [[a, b, d], [b, c, d]]
+            };
+            faces.extend(halves.into_iter().filter(|face| !face.contains(&NONE)));
+        }
+        if faces.len() < 2 * (columns.len() - 1) * (rows.len() - 1) {
+            drop_unused(&mut positions, &mut faces);
+        }
+        Mesh::bare(positions, faces, common)
+    }
+
+    /// The rise of the ground for each unit along x and y.
+    pub fn gradient(&self, column: usize, row: usize) -> DVec2 {
+        let along = |axis: usize| {
+            let (mut before, mut after) = ([column, row], [column, row]);
+            (before[axis], after[axis]) =
+                (before[axis].saturating_sub(1), (after[axis] + 1).min(self.whole()[1][axis]));
+            let rise = self.height(after[0], after[1]) - self.height(before[0], before[1]);
+            if rise.is_nan() { 0.0 } else { f64::from(rise) / (after[axis] - before[axis]) as f64 }
         };
-        let cells = (0..rows - 1).flat_map(|row| (0..columns - 1).map(move |column| (column, row)));
-        let has_data = |face: &[u32; 3]| face.iter().all(|&index| self.heights[index as usize].is_finite());
-        let raw = RawMesh {
-            points: self.heights.iter().enumerate().map(point).collect(),
-            faces: cells.flat_map(|(column, row)| self.cell_triangles(column, row)).filter(has_data).collect(),
-            ..RawMesh::default()
-        };
-        let mut mesh = raw.weld(&mut Vec::new())?;
-        mesh.common.grid = Some(self.grid);
-        Ok(mesh)
+        DVec2::new(along(0), along(1)) / self.grid.spacing
     }
 }
 
@@ -72,8 +130,8 @@ mod tests {
 
     #[test]
     fn a_mesh_gives_its_height_field_back() {
-        let grid = Grid { columns: 3, rows: 2, spacing: DVec2::new(2.0, 5.0) };
-        let field = HeightField { grid, corner: DVec2::new(10.0, 20.0), heights: vec![1.0, 2.0, 3.0, 4.0, 5.0, 6.0] };
+        let grid = Grid { corner: DVec2::new(10.0, 20.0), ..Grid::new([3, 2], DVec2::new(2.0, 5.0)) };
+        let field = HeightField { grid, heights: vec![1.0, 2.0, 3.0, 4.0, 5.0, 6.0] };
         let mesh = field.mesh().unwrap();
         assert_eq!(mesh.faces, [[0, 1, 4], [0, 4, 3], [1, 2, 4], [2, 5, 4]]);
         assert_eq!(HeightField::of_mesh(&mesh), Some(field));

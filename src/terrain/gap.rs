@@ -5,6 +5,7 @@
 //! Level-of-Detail Control and its Application to Terrain Rendering"). Coordinates are in cells.
 
 use super::HeightField;
+use crate::mesh::ErrorAt;
 use glam::{DVec2, DVec3};
 
 /// Samples this close to a triangle count as under it, whatever the rounding.
@@ -12,74 +13,115 @@ const NEAR: f64 = 1e-7;
 
 impl HeightField {
     /// The height of the finest mesh, or NaN where it has no data. Points outside are clamped.
+    #[inline]
     pub fn surface(&self, point: DVec2) -> f64 {
-        let last = DVec2::new(self.grid.columns as f64 - 1.0, self.grid.rows as f64 - 1.0);
-        let point = point.clamp(DVec2::ZERO, last);
-        let (column, row) = ((point.x as usize).min(self.grid.columns - 2), (point.y as usize).min(self.grid.rows - 2));
-        let (u, v) = (point.x - column as f64, point.y - row as f64);
-        let at = |right: usize, up: usize| f64::from(self.height(column + right, row + up));
-        match ((column + row).is_multiple_of(2), u >= v, u + v <= 1.0) {
-            (true, true, _) => at(0, 0) * (1.0 - u) + at(1, 0) * (u - v) + at(1, 1) * v,
-            (true, false, _) => at(0, 0) * (1.0 - v) + at(0, 1) * (v - u) + at(1, 1) * u,
-            (false, _, true) => at(0, 0) * (1.0 - u - v) + at(1, 0) * u + at(0, 1) * v,
-            (false, _, false) => at(1, 1) * (u + v - 1.0) + at(1, 0) * (1.0 - v) + at(0, 1) * (1.0 - u),
-        }
+        let (columns, rows) = (self.grid.columns as i32, self.grid.rows as i32);
+        let (column, row) = ((point.x as i32).clamp(0, columns - 2), (point.y as i32).clamp(0, rows - 2));
+        let [u, v] = [point.x - f64::from(column), point.y - f64::from(row)].map(|share| share.clamp(0.0, 1.0));
+        // Written without branches, which would be as good as random. Mirroring makes the diagonal rise.
+        let is_mirrored = (column ^ row) & 1;
+        let (u, across) = ((u - f64::from(is_mirrored)).abs(), 1 - 2 * is_mirrored);
+        let first = row * columns + column + is_mirrored;
+        let corner = first + std::hint::select_unpredictable(u >= v, across, columns);
+        let at = |index: i32| f64::from(self.heights[index as usize]);
+        let (more, less) = (0.5 * (u + v + (u - v).abs()), 0.5 * (u + v - (u - v).abs()));
+        at(first) * (1.0 - more) + at(corner) * (more - less) + at(first + across + columns) * less
     }
 
-    pub fn largest_gap(&self, [a, b, c]: [DVec3; 3]) -> f64 {
+    pub fn largest_gap(&self, [a, b, c]: [DVec3; 3], error_at: ErrorAt) -> f64 {
         let mut gap = 0f64;
         self.samples_under([a, b, c], |_, _, difference| gap = gap.max(difference.abs()));
-        for (from, to) in [(a, b), (b, c), (c, a)] {
+        for (from, to) in [(a, b), (b, c), (c, a)].into_iter().filter(|_| error_at == ErrorAt::Surface) {
+            gap = gap.max((self.surface(from.truncate()) - from.z).abs());
             self.crossings(from, to, |_, difference| gap = gap.max(difference.abs()));
         }
         gap
     }
 
     /// Visits each sample under a triangle with its column, row and height above the triangle.
-    pub fn samples_under(&self, corners: [DVec3; 3], mut visit: impl FnMut(usize, usize, f64)) {
-        let [a, b, c] = corners;
-        let normal = (b - a).cross(c - a);
-        if normal.z == 0.0 {
+    #[inline]
+    pub fn samples_under(&self, corners: [DVec3; 3], visit: impl FnMut(usize, usize, f64)) {
+        self.some_samples_under(corners, 0, visit);
+    }
+
+    /// The same for the columns and rows that are multiples of 2 to the power `sparseness`.
+    #[inline]
+    pub fn some_samples_under(
+        &self,
+        [mut a, mut b, mut c]: [DVec3; 3],
+        sparseness: u32,
+        mut visit: impl FnMut(usize, usize, f64),
+    ) {
+        let (step, per_step) = (1i32 << sparseness, f64::from_bits((1023 - u64::from(sparseness)) << 52));
+        // Casts round towards zero, and are much quicker than `floor`.
+        let steps = |low: f64, high: f64, count: usize| {
+            ((low * per_step + (1.0 - NEAR)) as i32).max(0)
+                ..((high * per_step + (1.0 + NEAR)) as i32).min((count as i32 + step - 1) >> sparseness)
+        };
+        if a.y > b.y {
+            std::mem::swap(&mut a, &mut b);
+        }
+        if b.y > c.y {
+            std::mem::swap(&mut b, &mut c);
+        }
+        if a.y > b.y {
+            std::mem::swap(&mut a, &mut b);
+        }
+        let (rows, normal) = (steps(a.y, c.y, self.grid.rows), (b - a).cross(c - a));
+        if rows.is_empty() || normal.z == 0.0 {
             return;
         }
-        let slope = -normal.truncate() / normal.z;
-        let whole = |low: f64, high: f64, count: usize| {
-            (low - NEAR).ceil().max(0.0) as usize..((high + NEAR + 1.0) as usize).min(count)
-        };
-        for row in whole(a.y.min(b.y).min(c.y), a.y.max(b.y).max(c.y), self.grid.rows) {
-            let y = row as f64;
-            let (mut left, mut right) = (f64::MAX, f64::MIN);
-            for (from, to) in [(a, b), (b, c), (c, a)] {
-                if from.y != to.y && from.y.min(to.y) - NEAR <= y && y <= from.y.max(to.y) + NEAR {
-                    let x = from.x + (to.x - from.x) * ((y - from.y) / (to.y - from.y)).clamp(0.0, 1.0);
-                    (left, right) = (left.min(x), right.max(x));
-                }
-            }
-            let at_zero = a.z + slope.y * (y - a.y) - slope.x * a.x;
-            for column in whole(left, right, self.grid.columns) {
-                visit(column, row, f64::from(self.height(column, row)) - (at_zero + slope.x * column as f64));
+        let slope = normal.truncate() * (-1.0 / normal.z);
+        let [long, lower, upper] = [(a, c), (a, b), (b, c)]
+            .map(|(from, to)| if to.y > from.y { (to.x - from.x) / (to.y - from.y) } else { 0.0 });
+        for row in rows.map(|row| row << sparseness) {
+            let y = f64::from(row).clamp(a.y, c.y);
+            let (first, second) = (a.x + long * (y - a.y), b.x + if y < b.y { lower } else { upper } * (y - b.y));
+            let (at_zero, heights) = (
+                a.z + slope.y * (f64::from(row) - a.y) - slope.x * a.x,
+                &self.heights[row as usize * self.grid.columns..],
+            );
+            let [left, right] = if first < second { [first, second] } else { [second, first] };
+            for column in steps(left, right, self.grid.columns).map(|column| column << sparseness) {
+                visit(
+                    column as usize,
+                    row as usize,
+                    f64::from(heights[column as usize]) - (at_zero + slope.x * f64::from(column)),
+                );
             }
         }
     }
 
-    /// Visits a segment's start and each place where it crosses an edge of the finest mesh, with
-    /// the share of the way there and the ground's height above it.
+    /// Visits each place where a segment crosses an edge of the finest mesh, with the share of the
+    /// way there and the ground's height above it.
+    #[inline]
     pub fn crossings(&self, from: DVec3, to: DVec3, mut visit: impl FnMut(f64, f64)) {
-        let mut at = |share: f64| {
-            let point = from + (to - from) * share;
-            visit(share, self.surface(point.truncate()) - point.z);
-        };
-        at(0.0);
-        // The edges lie on the lines where one of these is whole: x, y, (x + y) / 2, (x - y) / 2.
-        let reach = (self.grid.columns + self.grid.rows) as f64;
-        for across in [DVec2::X, DVec2::Y, DVec2::new(0.5, 0.5), DVec2::new(0.5, -0.5)] {
+        let (width, reach) = (self.grid.columns as isize, (self.grid.columns + self.grid.rows) as f64);
+        // The edges lie on the lines where one of x, y, (x + y) / 2 and (x - y) / 2 is whole. Each kind
+        // has the axis that runs along it, and the steps of index to the next line and to the next sample.
+        let mut cross = |across: DVec2, axis: usize, to_line: isize, to_sample: isize| {
             let (start, end) = (from.truncate().dot(across), to.truncate().dot(across));
-            let mut line = start.min(end).max(-reach).floor() + 1.0;
-            while line < start.max(end).min(reach) {
-                at((line - start) / (end - start));
-                line += 1.0;
+            let [low, high] =
+                if start < end { [start, end] } else { [end, start] }.map(|value| value.clamp(-reach, reach) + reach);
+            let per_line = (end - start).recip();
+            for line in (low + 1.0) as i32 - reach as i32..(high + (1.0 - NEAR)) as i32 - reach as i32 {
+                let share = (f64::from(line) - start) * per_line;
+                let place = from[axis] + (to[axis] - from[axis]) * share;
+                let before = (place - NEAR) as i32;
+                let index = line as isize * to_line + before as isize * to_sample;
+                if let (Some(&first), Some(&second)) =
+                    (self.heights.get(index as usize), self.heights.get((index + to_sample) as usize))
+                {
+                    let ground =
+                        f64::from(first) + (f64::from(second) - f64::from(first)) * (place - f64::from(before));
+                    visit(share, ground - from.z - (to.z - from.z) * share);
+                }
             }
-        }
+        };
+        cross(DVec2::X, 1, 1, width);
+        cross(DVec2::Y, 0, width, 1);
+        cross(DVec2::new(0.5, 0.5), 0, 2 * width, 1 - width);
+        cross(DVec2::new(0.5, -0.5), 0, -2 * width, 1 + width);
     }
 }
 
@@ -92,18 +134,21 @@ mod tests {
     /// Flat, with a spike of height 6 in the middle.
     fn spike() -> HeightField {
         let heights = (0..9).map(|index| if index == 4 { 6.0 } else { 0.0 }).collect();
-        HeightField { grid: Grid { columns: 3, rows: 3, spacing: DVec2::ONE }, corner: DVec2::ZERO, heights }
+        HeightField { grid: Grid::new([3, 3], DVec2::ONE), heights }
     }
 
     #[test]
     fn a_sample_under_the_triangle_is_found() {
-        assert_eq!(spike().largest_gap([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(1.0, 2.0, 0.0)]), 6.0);
+        assert_eq!(
+            spike().largest_gap([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(1.0, 2.0, 0.0)], ErrorAt::Samples),
+            6.0
+        );
     }
 
     #[test]
     fn a_side_that_cuts_the_slope_counts_though_every_sample_is_met() {
         // The side from (0, 0) to (2, 1) crosses the spike's diagonal edge at (4/3, 2/3).
-        let gap = spike().largest_gap([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(2.0, 1.0, 0.0)]);
+        let gap = spike().largest_gap([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(2.0, 1.0, 0.0)], ErrorAt::Surface);
         assert!((gap - 4.0).abs() < 1e-12, "{gap}");
     }
 }

@@ -1,6 +1,12 @@
-//! Height fields.
+//! Height fields, their edits, and the fractal generators.
 
+mod bintree;
 mod field;
+mod fractal;
 mod gap;
+mod sculpt;
 
-pub(crate) use field::HeightField;
+pub(crate) use bintree::{Bintree, Place};
+pub(crate) use field::{Area, HeightField};
+pub(crate) use fractal::{Fractal, ground_colour};
+pub(crate) use sculpt::{Chisel, Dig};

@@ -1,8 +1,8 @@
 //! The modal dialogs.
 
-use super::widgets;
+use super::{ground_dialogs, widgets};
 use crate::editor::command::{ACTIONS, Action, Command};
-use crate::editor::dialog::{Dialog, ExportForm, Purpose, typed_path};
+use crate::editor::dialog::{Dialog, ExportForm, ExportKind, Purpose, typed_path};
 use crate::editor::state::Editor;
 use crate::{compare, io, project, words};
 use eframe::egui::{self, Align, Key, Layout, Ui};
@@ -19,7 +19,7 @@ const MOUSE: [(&str, &str); 7] = [
 
 /// What the user did with a dialog in this frame.
 #[derive(PartialEq)]
-enum Answer {
+pub enum Answer {
     Waiting,
     Confirmed,
     Dismissed,
@@ -35,6 +35,8 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
             Dialog::Open { purpose, path } => open(ui, editor, *purpose, path),
             Dialog::Export(form) => export(ui, editor, form),
             Dialog::Unsaved(command) => unsaved(ui, editor, command),
+            Dialog::Import(path, options, preview) => ground_dialogs::import(ui, editor, path, options, preview),
+            Dialog::Generate(ground, preview) => ground_dialogs::generate(ui, editor, ground, preview),
             Dialog::Recover => recover(ui, editor),
             Dialog::Help => help(ui),
         }
@@ -57,7 +59,7 @@ fn path_field(ui: &mut Ui, path: &mut String, width: f32) -> bool {
     is_entered
 }
 
-fn buttons(ui: &mut Ui, confirm: &str, can_confirm: bool) -> Answer {
+pub fn buttons(ui: &mut Ui, confirm: &str, can_confirm: bool) -> Answer {
     ui.add_space(6.0);
     let row = ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
         match (ui.add_enabled(can_confirm, widgets::primary_button(confirm)).clicked(), ui.button("Cancel").clicked()) {
@@ -70,8 +72,17 @@ fn buttons(ui: &mut Ui, confirm: &str, can_confirm: bool) -> Answer {
 }
 
 fn open(ui: &mut Ui, editor: &mut Editor, purpose: Purpose, path: &mut String) -> Answer {
-    widgets::heading(ui, if purpose == Purpose::OpenInPane { "Open another tool's mesh" } else { "Open by path" });
-    ui.weak(format!("Lodsmith reads .{} and .{} files.", io::READABLE.join(", ."), project::EXTENSION));
+    widgets::heading(
+        ui,
+        match purpose {
+            Purpose::OpenInPane => "Open another tool's mesh",
+            Purpose::Drape => "Drape an image",
+            _ => "Open by path",
+        },
+    );
+    if purpose != Purpose::Drape {
+        ui.weak(format!("Lodsmith reads .{} and .{} files.", io::READABLE.join(", ."), project::EXTENSION));
+    }
     let is_entered = ui.horizontal(|ui| path_field(ui, path, f32::INFINITY)).inner;
     let has_path = !path.trim().is_empty();
     let answer = buttons(ui, "Open", has_path);
@@ -87,21 +98,26 @@ fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
     let Some((scene, built)) = editor.scene.as_ref().and_then(|scene| Some((scene, scene.active()?))) else {
         return Answer::Dismissed;
     };
-    let verb = if form.is_project { "Save" } else { "Export" };
-    widgets::heading(ui, if form.is_project { "Save the project" } else { verb });
+    let is_project = form.kind == ExportKind::Project;
+    let verb = if is_project { "Save" } else { "Export" };
+    widgets::heading(ui, if is_project { "Save the project" } else { verb });
     let extension = io::extension(&typed_path(&form.path));
-    let level =
-        format!("{} of {}", words::faces(built.playback.faces()), words::excerpt(&built.label()).trim_matches('"'));
-    let rows = [
-        (level.as_str(), io::WRITABLE),
-        ("Every level", &["pm"]),
-        ("The error curves", compare::FORMATS),
-        ("A picture of the panes", &["png"]),
+    let name = if scene.mode.is_airborne() { super::flight::label(scene, scene.active) } else { built.label() };
+    let level = format!(
+        "{} of {}",
+        words::faces(scene.shown(scene.active).map_or(0, |shown| shown.faces())),
+        words::excerpt(&name).trim_matches('"')
+    );
+    let has_splits = built.content().has_levels() && built.levels().0.is_made_of_splits();
+    let rows: [(_, _, &[&str]); 5] = [
+        (form.kind == ExportKind::Shown, level.as_str(), io::WRITABLE),
+        (form.kind == ExportKind::Shown && has_splits, "Every level", &["pm"]),
+        (form.kind == ExportKind::Shown && !scene.mode.is_airborne(), "The error curves", compare::FORMATS),
+        (form.kind == ExportKind::Shown, "A picture of the panes", &["png"]),
+        (form.kind == ExportKind::Grid, "The heights", &["tif", "png", "raw"]),
     ];
     egui::Grid::new("formats").show(ui, |ui| {
-        for (label, formats) in
-            rows.into_iter().filter(|row| !form.is_project && (row.1 != ["pm"] || built.content().has_levels()))
-        {
+        for (_, label, formats) in rows.into_iter().filter(|row| row.0) {
             ui.label(label);
             for format in formats {
                 if ui.radio(extension == *format, format.to_uppercase()).clicked() {
@@ -123,7 +139,7 @@ fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
     }
 
     let mut path = typed_path(&form.path);
-    if form.is_project && !project::is_project(&path) {
+    if is_project && !project::is_project(&path) {
         path.add_extension(project::EXTENSION);
     }
     let is_source = source.is_some_and(|source| io::is_same_file(&source, &path));
@@ -144,7 +160,11 @@ fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
     // Enter alone never replaces a file.
     if answer == Answer::Confirmed || (row.inner && !exists && !is_writing) {
         form.failure = None;
-        editor.queue.push(Command::Export(path));
+        editor.queue.push(if form.kind == ExportKind::Grid {
+            Command::ExportGrid(path)
+        } else {
+            Command::Export(path)
+        });
         return Answer::Waiting;
     }
     answer

@@ -13,13 +13,21 @@ use eframe::egui::{self, Align, Button, Layout, Slider, Ui};
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let Some(scene) = &editor.scene else { return };
     let (has_levels, is_playing) = (scene.lead().is_some(), scene.slider.is_playing());
+    let is_airborne = scene.mode.is_airborne();
     ui.horizontal(|ui| {
+        if is_airborne {
+            return super::flight::tour(ui, editor);
+        }
         let play = Button::new(if is_playing { "Pause" } else { "Play" }).min_size(egui::vec2(60.0, 24.0));
         widgets::action(ui, editor, Action::TogglePlay, play);
         ui.add_enabled_ui(has_levels, |ui| slider(ui, editor));
     });
     ui.horizontal(|ui| {
-        ui.add_enabled_ui(has_levels, |ui| targets(ui, editor));
+        if is_airborne {
+            widgets::action_button(ui, editor, Action::ToggleFrozen);
+        } else {
+            ui.add_enabled_ui(has_levels, |ui| targets(ui, editor));
+        }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             widgets::action(
                 ui,

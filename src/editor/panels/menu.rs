@@ -38,14 +38,16 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         ui.menu_button("View", |ui| {
             items(ui, editor, &SWITCHES);
             ui.separator();
-            items(ui, editor, &[Action::FrameModel]);
+            items(ui, editor, &[Action::FrameModel, Action::ToggleFrozen]);
         });
         ui.menu_button("Help", |ui| items(ui, editor, &[Action::ShowHelp]));
         if let Some(current) = editor.scene.as_ref().map(|scene| scene.camera.up) {
             ui.separator();
-            [Mode::Levels, Mode::Paint]
-                .into_iter()
-                .for_each(|mode| widgets::action_button(ui, editor, Action::SetMode(mode)));
+            for mode in [Mode::Levels, Mode::Paint, Mode::Fly, Mode::Sculpt].map(Action::SetMode) {
+                if editor.is_enabled(mode) {
+                    widgets::action_button(ui, editor, mode);
+                }
+            }
             ui.separator();
             ui.weak("Panes");
             [1, 2, 4].into_iter().for_each(|count| widgets::action_button(ui, editor, Action::ShowPanes(count)));
@@ -95,7 +97,7 @@ fn file_menu(ui: &mut Ui, editor: &mut Editor) {
     ui.separator();
     items(ui, editor, &[Action::Save, Action::SaveAs]);
     ui.separator();
-    items(ui, editor, &["", "pm", "svg", "png"].map(Action::Export));
+    items(ui, editor, &["", "pm", "tif", "svg", "png"].map(Action::Export));
     ui.separator();
     items(ui, editor, &[Action::Quit]);
 }
@@ -106,4 +108,6 @@ pub fn samples(ui: &mut Ui, editor: &mut Editor) {
             editor.queue.push(Command::Open(Source::Sample(sample)));
         }
     }
+    ui.separator();
+    items(ui, editor, &[false, true].map(Action::Generate));
 }

@@ -4,6 +4,8 @@ mod brush;
 mod dialogs;
 mod error_plot;
 mod figures;
+mod flight;
+mod ground_dialogs;
 mod legend;
 mod level_bar;
 mod menu;
@@ -18,7 +20,7 @@ use super::document::Source;
 use super::scene::Mode;
 use super::state::Editor;
 use super::viewport::Renderer;
-use eframe::egui::{self, CentralPanel, Color32, Panel};
+use eframe::egui::{self, CentralPanel, Color32, Key, Panel};
 
 pub const ACCENT: Color32 = Color32::from_rgb(0x2B, 0x7B, 0xC9);
 
@@ -50,16 +52,13 @@ pub fn show(ui: &mut egui::Ui, editor: &mut Editor, renderer: Option<&mut Render
     if editor.scene.is_some() {
         Panel::bottom("level").frame(padded).show(ui, |ui| level_bar::show(ui, editor));
         Panel::left("controls").frame(padded).default_size(250.0).size_range(220.0..=420.0).show(ui, |ui| {
-            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                match editor.scene.as_ref().map(|scene| scene.mode) {
-                    Some(Mode::Paint) => brush::show(ui, editor),
-                    _ => model::show(ui, editor),
-                }
-                ui.separator();
-                simplifier::show(ui, editor);
-            });
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| controls(ui, editor));
         });
         Panel::right("error").frame(padded).default_size(320.0).size_range(250.0..=700.0).show(ui, |ui| {
+            if editor.scene.as_ref().is_some_and(|scene| scene.mode.is_airborne()) {
+                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| flight::figures(ui, editor));
+                return;
+            }
             error_plot::show(ui, editor);
             figures::show(ui, editor);
         });
@@ -68,16 +67,46 @@ pub fn show(ui: &mut egui::Ui, editor: &mut Editor, renderer: Option<&mut Render
     dialogs::show(ui.ctx(), editor);
 }
 
+fn controls(ui: &mut egui::Ui, editor: &mut Editor) {
+    let Some(scene) = &editor.scene else { return };
+    let has_simplifier =
+        !scene.mode.is_airborne() || scene.flight_method(scene.active) == crate::project::FlightMethod::Vdpm;
+    match scene.mode {
+        Mode::Levels => model::show(ui, editor),
+        Mode::Paint => brush::show(ui, editor),
+        Mode::Fly => flight::controls(ui, editor),
+        Mode::Sculpt => {
+            flight::chisel(ui, editor);
+            ui.separator();
+            flight::controls(ui, editor);
+        }
+    }
+    if has_simplifier {
+        ui.separator();
+        simplifier::show(ui, editor);
+    }
+}
+
 fn read_shortcuts(ui: &egui::Ui, editor: &mut Editor) {
     if editor.dialog.is_some() {
         return;
     }
     // A focused widget or an open menu has its own use for plain keys.
-    let keys_are_taken = ui.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ui.ctx());
+    let (is_typing, has_focus) = (
+        ui.ctx().text_edit_focused() || egui::Popup::is_any_open(ui.ctx()),
+        ui.memory(|memory| memory.focused().is_some()),
+    );
+    let is_flying =
+        editor.scene.as_ref().is_some_and(|scene| scene.mode == Mode::Fly) && !ui.input(|input| input.modifiers.shift);
     // A shortcut also matches with Shift held, so those that need Shift go first.
     for needs_shift in [true, false] {
         for (about, shortcut) in ACTIONS.iter().filter_map(|about| Some((about, about.shortcut?))) {
-            let is_free = shortcut.modifiers.command || !keys_are_taken;
+            let is_taken = match shortcut.logical_key {
+                Key::W => is_flying,
+                Key::ArrowLeft | Key::ArrowRight | Key::Space | Key::Escape => has_focus,
+                _ => false,
+            };
+            let is_free = shortcut.modifiers.command || !(is_typing || is_taken);
             if shortcut.modifiers.shift == needs_shift && is_free && editor.is_enabled(about.action) {
                 let presses =
                     ui.input_mut(|input| input.count_and_consume_key(shortcut.modifiers, shortcut.logical_key));

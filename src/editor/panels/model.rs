@@ -1,13 +1,14 @@
 //! What is open, and what the reader had to say about it.
 
 use super::widgets;
+use crate::editor::command::{Action, Command};
 use crate::editor::notices::sentence;
 use crate::editor::state::Editor;
-use crate::mesh::Attribute;
+use crate::mesh::{Attribute, ErrorAt};
 use crate::words;
 use eframe::egui::{self, RichText, Ui};
 
-pub fn show(ui: &mut Ui, editor: &Editor) {
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let Some(document) = editor.scene.as_ref().map(|scene| &scene.document) else { return };
     let mesh = &document.mesh;
     let name = ui.add(egui::Label::new(RichText::new(&document.name).size(15.0).strong()).truncate());
@@ -38,5 +39,20 @@ pub fn show(ui: &mut Ui, editor: &Editor) {
 
     for warning in &document.warnings {
         widgets::warning(ui, &sentence(warning));
+    }
+    let Some(common) = editor.scene.as_ref().and_then(|scene| Some(&scene.land.as_ref()?.common)) else { return };
+    let (mut at_samples, is_draped) =
+        (common.grid.is_some_and(|grid| grid.error_at == ErrorAt::Samples), !common.appearance.textures.is_empty());
+    if ui
+        .checkbox(&mut at_samples, "Error at the samples only")
+        .on_hover_text("Ignore the ground between the samples, as Delatin does.")
+        .changed()
+    {
+        editor.queue.push(Command::SetErrorAt(if at_samples { ErrorAt::Samples } else { ErrorAt::Surface }));
+    }
+    if !is_draped {
+        widgets::action_button(ui, editor, Action::BrowseForDrape);
+    } else if ui.button("Remove the drape").clicked() {
+        editor.queue.push(Command::Drape(None));
     }
 }

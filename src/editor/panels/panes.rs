@@ -24,10 +24,18 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         response.widget_info(|| {
             egui::WidgetInfo::labeled(egui::accesskit::Role::Pane, true, format!("View {}", index + 1))
         });
-        let is_painting =
-            scene.mode == Mode::Paint && viewport::brush(ui, &response, scene, index, &mut editor.settings.brush);
-        if !is_painting {
-            viewport::navigate(ui, &response, scene, index);
+        let is_taken = match scene.mode {
+            Mode::Levels => false,
+            Mode::Paint => viewport::brush(ui, &response, scene, index, &mut editor.settings.brush),
+            Mode::Fly => viewport::move_focus(&response, scene, index),
+            Mode::Sculpt => viewport::dig(ui, &response, scene, index, &editor.settings),
+        };
+        match scene.mode {
+            _ if is_taken => {}
+            Mode::Fly if scene.sky.frozen.is_none() => {
+                viewport::fly(ui, &response, scene, index == 0 && editor.dialog.is_none())
+            }
+            _ => viewport::navigate(ui, &response, scene, index),
         }
         if response.clicked() && index != scene.active {
             editor.queue.push(Command::Activate(index));
@@ -35,12 +43,14 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         responses.push(response);
     }
 
+    scene.sky.pane_pixels = rects[0].size() * ui.pixels_per_point();
     let (scene, settings) = (&*scene, &editor.settings);
+    let shows_heat = settings.view.heat_map && !scene.mode.is_airborne();
     let worst = scene
         .built()
         .filter_map(|(built, _)| built.figures())
         .map(|(figures, _)| figures.distance.rms)
-        .fold(0.0, f64::max);
+        .fold(1e-6 * scene.document.gauge.diagonal(), f64::max);
     let weights = scene.studio.weights().filter(|_| scene.shows_weights(settings));
     let hottest: f64 = format!("{:.1e}", HEAT_RANGE * worst).parse().unwrap_or(0.0);
     for (index, (pane, &rect)) in scene.panes.iter().zip(&rects).enumerate() {
@@ -50,7 +60,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
                 lattice: pane.lattice(false).cloned(),
                 weights: Some(weights.clone()),
             },
-            None if settings.view.heat_map => {
+            None if shows_heat => {
                 Overlay { kind: OverlayKind::Heat(hottest as f32), lattice: pane.lattice(true).cloned(), weights: None }
             }
             None => Overlay::default(),
@@ -60,6 +70,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         }
         if scene.mode == Mode::Paint && !is_posing {
             viewport::show_ring(ui, &responses[index], scene, index, &settings.brush);
+        }
+        if scene.mode == Mode::Sculpt && !is_posing {
+            viewport::show_chisel(ui, &responses[index], scene, index, settings);
+        }
+        if scene.mode.is_airborne() {
+            viewport::show_flight_marks(ui, rect, scene, index);
         }
         if rects.len() > 1 {
             caption(ui, rect, index, scene, settings);
@@ -76,7 +92,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
             "Weight (stripes are locked)",
             &["1/64", "1/8", "1", "8", "64"].map(String::from),
         );
-    } else if settings.view.heat_map {
+    } else if shows_heat {
         let label = |share: f64| {
             settings
                 .view
@@ -84,7 +100,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
                 .text(settings.view.error_unit.convert(share * hottest, scene.document.gauge.diagonal()))
         };
         legend::show(ui, whole, HEAT_RAMP, "Distance to the original", &[label(0.0), label(0.5), label(1.0) + "+"]);
-    } else if !is_posing && scene.lead().is_some_and(|lead| lead.playback.level() == lead.levels().finest_level()) {
+    } else if !is_posing
+        && !scene.mode.is_airborne()
+        && scene.lead().is_some_and(|lead| lead.playback.level() == lead.levels().finest_level())
+    {
         let (place, hint) =
             (whole.center_bottom() - vec2(0.0, 12.0), "This is the original. Drag the slider below to simplify it.");
         ui.painter().text(place, Align2::CENTER_BOTTOM, hint, FontId::proportional(14.0), ui.visuals().text_color());
@@ -111,13 +130,21 @@ fn layout(whole: Rect, count: usize) -> Vec<Rect> {
 
 fn caption(ui: &Ui, rect: Rect, index: usize, scene: &Scene, settings: &Settings) {
     let (painter, built) = (ui.painter().with_clip_rect(rect), scene.panes[index].built.as_ref());
-    let name = built.map_or_else(|| scene.setup.contents[index].label(), Built::label);
+    let name = match scene.mode.is_airborne() {
+        true => super::flight::label(scene, index),
+        false => built.map_or_else(|| scene.setup.contents[index].label(), Built::label),
+    };
     let mut text = egui::text::LayoutJob::default();
     let mut add = |words: String, size: f32, colour| {
         text.append(&words, 0.0, egui::TextFormat::simple(FontId::proportional(size), colour))
     };
     add(format!("{}  {name}", index + 1), 14.0, widgets::colour(COLOURS[index]));
-    if let Some((figures, _)) = built.and_then(Built::figures) {
+    if scene.mode.is_airborne() {
+        scene
+            .shown(index)
+            .into_iter()
+            .for_each(|shown| add(format!("\n{}", words::faces(shown.faces())), 12.0, ui.visuals().text_color()));
+    } else if let Some((figures, _)) = built.and_then(Built::figures) {
         let metric = settings.view.metric.label(figures.distance.vertical.is_some());
         let error =
             settings.view.error_unit.text(settings.view.error_unit.value(settings.view.metric, &figures.distance));

@@ -1,14 +1,14 @@
 //! What the active pane shows: an energy with its parameters and limits, or a fixed mesh.
 
 use super::widgets;
-use crate::compare::COLOURS;
+
 use crate::editor::command::{Action, Command};
 use crate::editor::document::Document;
 use crate::editor::notices::sentence;
 use crate::editor::state::Editor;
 use crate::mesh::Mesh;
 use crate::project::Content;
-use crate::simplify::{Kind, METHODS, Options, Parameter, Placement, Symmetry};
+use crate::simplify::{Family, Kind, METHODS, Options, Parameter, Placement, Symmetry};
 use crate::words;
 use eframe::egui::{self, Slider, Ui};
 
@@ -17,20 +17,10 @@ const USUAL_VALENCE: usize = 9;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let Some(scene) = &editor.scene else { return };
-    let heading = ui.horizontal(|ui| {
-        let heading = widgets::heading(ui, "Simplifier");
-        for (index, colour) in
-            COLOURS.into_iter().enumerate().take(if scene.panes.len() > 1 { scene.panes.len() } else { 0 })
-        {
-            if widgets::pane_tab(ui, index, colour, index == scene.active).clicked() {
-                editor.queue.push(Command::Activate(index));
-            }
-        }
-        heading
-    });
+    let heading = widgets::pane_heading(ui, "Simplifier", scene, &mut editor.queue);
     let (mut setup, mut is_previewing) = (scene.setup.clone(), false);
     let content = &mut setup.contents[scene.active];
-    chooser(ui, content, &scene.document, &mut editor.queue).labelled_by(heading.inner.id);
+    chooser(ui, content, &scene.document, &mut editor.queue).labelled_by(heading.id);
     match content {
         Content::Simplifier(options) => {
             ui.weak(options.method().summary);
@@ -43,7 +33,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
                 widgets::fit_sliders(ui);
                 is_previewing = parameters(ui, &options.method().weighting, options, &scene.document.mesh);
             });
-            ui.collapsing("Symmetry and limits", |ui| limits(ui, options));
+            if options.method().family != Family::Grid {
+                ui.collapsing("Symmetry and limits", |ui| limits(ui, options));
+                if scene.document.mesh.common.grid.is_some() {
+                    ui.collapsing("Tiles and blocks", |ui| tiles(ui, options));
+                }
+            }
             let plain = Options::with_energy(options.method().name).unwrap_or_default();
             if *options != plain && ui.button("Reset").on_hover_text("Go back to this energy's defaults").clicked() {
                 *options = plain;
@@ -77,7 +72,7 @@ fn chooser(ui: &mut Ui, content: &mut Content, document: &Document, queue: &mut 
         .truncate()
         .selected_text(current);
     let chooser = chooser.show_ui(ui, |ui| {
-        for method in METHODS {
+        for method in METHODS.iter().filter(|method| method.suits(&document.mesh)) {
             let is_current = content.options().is_some_and(|options| options.method().name == method.name);
             if ui.selectable_label(is_current, method.label).on_hover_text(method.summary).clicked() && !is_current {
                 let mut options = content.options().cloned().unwrap_or_default();
@@ -155,5 +150,30 @@ fn limits(ui: &mut Ui, options: &mut Options) {
     options.max_valence = is_limited.then(|| options.max_valence.unwrap_or(USUAL_VALENCE));
     if let Some(valence) = &mut options.max_valence {
         widgets::knob(ui, "Most neighbours", help, Slider::new(valence, 3..=24).clamping(egui::SliderClamping::Edits));
+    }
+}
+
+fn tiles(ui: &mut Ui, options: &mut Options) {
+    let sizes = |none| [(None, none), (Some(64), "64"), (Some(128), "128"), (Some(256), "256")];
+    widgets::choice_row(
+        ui,
+        "Tiles",
+        "No face crosses a line between texture tiles of this many cells.",
+        &mut options.tile_size,
+        &sizes("Off"),
+    );
+    if options.method().family == Family::HeightEnergy {
+        widgets::choice_row(
+            ui,
+            "Blocks",
+            "Build in blocks of this many cells, which a flight loads as it needs them.",
+            &mut options.block_size,
+            &sizes("Auto"),
+        );
+        ui.horizontal(|ui| {
+            ui.label("Drop detail below")
+                .on_hover_text("Leave out the finest levels, as far as their error in height is below this.");
+            ui.add(egui::DragValue::new(&mut options.drop_below).range(0.0..=1e9).speed(0.01));
+        });
     }
 }

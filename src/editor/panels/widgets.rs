@@ -1,6 +1,7 @@
 //! Small widgets that several panels use.
 
 use crate::editor::command::{Action, Command};
+use crate::editor::scene::Scene;
 use crate::editor::state::Editor;
 use eframe::egui::{self, Button, Response, RichText, Ui};
 
@@ -16,7 +17,21 @@ pub fn colour([red, green, blue]: [u8; 3]) -> egui::Color32 {
     egui::Color32::from_rgb(red, green, blue)
 }
 
-pub fn pane_tab(ui: &mut Ui, index: usize, rgb: [u8; 3], is_active: bool) -> Response {
+/// A heading with a tab for each pane, if there are several.
+pub fn pane_heading(ui: &mut Ui, text: &str, scene: &Scene, queue: &mut Vec<Command>) -> Response {
+    let row = ui.horizontal(|ui| {
+        let heading = heading(ui, text);
+        for index in (0..scene.panes.len()).filter(|_| scene.panes.len() > 1) {
+            if pane_tab(ui, index, crate::compare::COLOURS[index], index == scene.active).clicked() {
+                queue.push(Command::Activate(index));
+            }
+        }
+        heading
+    });
+    row.inner
+}
+
+fn pane_tab(ui: &mut Ui, index: usize, rgb: [u8; 3], is_active: bool) -> Response {
     let (ink, fill) =
         if is_active { (egui::Color32::BLACK, colour(rgb)) } else { (colour(rgb), egui::Color32::TRANSPARENT) };
     let response = ui.add(Button::new(RichText::new((index + 1).to_string()).color(ink)).fill(fill));
@@ -105,7 +120,9 @@ pub fn fit_sliders(ui: &mut Ui) {
 /// A label, and a few choices beside it.
 pub fn choice_row<T: PartialEq + Copy>(ui: &mut Ui, label: &str, help: &str, value: &mut T, choices: &[(T, &str)]) {
     ui.horizontal_wrapped(|ui| {
-        ui.label(label).on_hover_text(help);
+        if !label.is_empty() {
+            ui.label(label).on_hover_text(help);
+        }
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.spacing_mut().button_padding.x = 6.0;
         choices.iter().for_each(|&(choice, label)| _ = ui.selectable_value(value, choice, label).on_hover_text(help));

@@ -1,5 +1,7 @@
 //! An open model with its panes, its camera, and the slider that they all follow.
 
+mod land;
+mod sky;
 mod slider;
 mod storing;
 mod studio;
@@ -31,6 +33,8 @@ pub enum Mode {
     #[default]
     Levels,
     Paint,
+    Fly,
+    Sculpt,
 }
 
 /// One for each of the model's vertices, or none. It is replaced, never changed.
@@ -48,6 +52,8 @@ pub struct Scene {
     pub camera: Camera,
     pub mode: Mode,
     pub studio: Studio,
+    pub sky: sky::Sky,
+    pub land: Option<land::Land>,
     pub history: undoing::History,
     /// Where Save writes.
     pub project_path: Option<PathBuf>,
@@ -127,7 +133,10 @@ impl Scene {
     }
 
     pub fn is_animating(&self) -> bool {
-        self.slider.is_playing() || self.built().any(|(built, _)| built.playback.is_moving())
+        self.slider.is_playing()
+            || self.sky.is_touring
+            || self.sky.pilots.iter().any(|pilot| pilot.is_busy())
+            || self.built().any(|(built, _)| built.playback.is_moving())
     }
 
     /// What the user is waiting for, and how far along it is.
@@ -143,6 +152,14 @@ impl Scene {
             ),
             ("Polishing…", mean(self.panes.iter().flat_map(|pane| &pane.polishing).map(Job::fraction).collect())),
             ("Getting ready to paint…", self.studio.is_preparing().then_some(0.0).filter(|_| self.mode == Mode::Paint)),
+            (
+                "Taking in the new ground…",
+                self.land
+                    .as_ref()
+                    .filter(|land| land.is_ahead && land.before.is_empty() || land.remaking.is_some())
+                    .map(|_| 0.0),
+            ),
+            ("Getting ready to fly…", self.sky.pilots.iter().any(|pilot| pilot.is_starting()).then_some(0.0)),
             ("Finding the level…", self.slider.search.as_ref().map(Job::fraction)),
         ];
         kinds.into_iter().find_map(|(label, fraction)| Some((label, fraction?)))
@@ -171,6 +188,7 @@ impl Scene {
     pub fn follow_setup(&mut self, context: &egui::Context) {
         self.panes.resize_with(self.setup.panes, Pane::default);
         self.active = self.active.min(self.setup.panes - 1);
+        self.sky.pilots.truncate(self.setup.panes);
         for (pane, content) in self.panes.iter_mut().zip(&self.setup.contents) {
             let order = Order { document: self.document.clone(), content: content.clone(), paint: self.paint.clone() };
             pane.want(order, self.slider.faces(), context);
@@ -192,8 +210,10 @@ impl Scene {
             self.slider.set(other.mesh.faces.len());
             self.setup.contents[pane] = Content::Other(Arc::new(other));
         }
+        self.follow_land(context, notices);
         self.follow_setup(context);
         self.panes.iter_mut().for_each(|pane| pane.take_results(notices));
+        self.fly(context, seconds, settings);
         self.play(seconds);
         self.move_panes(settings.view.metric);
         self.follow_region(settings.view.painted_region);
@@ -205,7 +225,7 @@ impl Scene {
             let (sampling, pane) = (self.sampling(settings), &mut self.panes[index]);
             pane.built.iter_mut().for_each(|built| built.playback.advance(seconds, settings.view.morph_seconds));
             pane.sample(sampling, context);
-            if !is_building {
+            if !is_building && !self.mode.is_airborne() {
                 pane.measure(region.as_ref(), context);
             }
         }

@@ -75,6 +75,9 @@ impl Scene {
     }
 
     pub fn toggle_play(&mut self) {
+        if self.mode.is_airborne() {
+            return self.sky.is_touring ^= true;
+        }
         let was_playing = self.slider.is_playing();
         self.slider.set(self.lead_faces());
         self.slider.play_direction = (!was_playing).then_some(-1.0);

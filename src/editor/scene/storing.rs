@@ -28,10 +28,10 @@ struct Viewpoint {
 }
 
 impl Scene {
-    /// A model takes over the `previous` one's simplifiers. The first pane shows the original until
-    /// its levels are built.
-    pub fn load(source: Source, previous: Option<Setup>, progress: &Progress) -> Result<Self> {
-        let Opened { project, was_saved, warnings, quality } = source.read()?;
+    /// A model takes over the `previous` one's simplifiers, if both are height fields or neither is.
+    /// The first pane shows the original until its levels are built.
+    pub fn load(source: Source, previous: Option<(Setup, bool)>, progress: &Progress) -> Result<Self> {
+        let Opened { project, was_saved, warnings, quality } = source.read(progress)?;
         let Project { name, model, paint, mut setup, shown, editor } = project;
         let viewpoint: Viewpoint = serde_json::from_value(editor).unwrap_or_default();
         let is_recovered = matches!(source, Source::Recovered(_));
@@ -41,7 +41,9 @@ impl Scene {
             source.path().filter(|_| was_saved).map(Path::to_path_buf)
         };
         let (document, paint) = (Arc::new(Document::new(source, name, model, quality, warnings)), Arc::new(paint));
-        if let Some(previous) = previous.filter(|_| !was_saved) {
+        if let Some((previous, _)) =
+            previous.filter(|&(_, was_grid)| !was_saved && was_grid == document.mesh.common.grid.is_some())
+        {
             (setup.panes, setup.matching) = (previous.panes, previous.matching);
             let pairs = setup.contents.iter_mut().zip(previous.contents).skip(document.stored.iter().len());
             pairs
@@ -60,7 +62,13 @@ impl Scene {
             panes: vec![Pane::showing(Built::new(first, shown.faces, progress)?)],
             active: shown.pane,
             slider: Slider::at(shown.faces.min(document.mesh.faces.len())),
-            mode: viewpoint.mode,
+            mode: if viewpoint.mode == Mode::Sculpt && document.mesh.common.grid.is_none() {
+                Mode::Levels
+            } else {
+                viewpoint.mode
+            },
+            sky: Default::default(),
+            land: super::land::Land::of(&document),
             studio: Studio::default(),
             history: History::new(!is_recovered),
             stored_view: viewpoint.view,
@@ -82,15 +90,20 @@ impl Scene {
             .as_deref()
             .filter(|path| is_autosave && path.to_str().is_some())
             .and_then(|path| std::path::absolute(path).ok());
-        let viewpoint =
-            Viewpoint { camera: Some(self.camera), view: Some(settings.view), mode: self.mode, autosave_of };
+        let viewpoint = Viewpoint {
+            camera: Some(self.sky.frozen.unwrap_or(self.camera)),
+            view: Some(settings.view),
+            mode: self.mode,
+            autosave_of,
+        };
         let polished =
             self.active().and_then(|built| built.polished.as_ref()).is_some_and(|polished| polished.is_shown);
         let shown = Shown { pane: self.active, faces: self.slider.faces(), polished };
         let (document, paint, setup) = (self.document.clone(), self.paint.clone(), self.setup.clone());
+        let newer = self.land.as_ref().and_then(|land| land.newer_mesh(&self.document));
         move || Project {
             name: document.name.clone(),
-            model: document.model(),
+            model: newer.map_or_else(|| document.model(), |mesh| crate::io::Model::Mesh(mesh())),
             paint: paint.to_vec(),
             setup,
             shown,

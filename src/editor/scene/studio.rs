@@ -56,7 +56,7 @@ fn curvature_share(bends: &Option<(f32, Vec<f32>)>, weighting: Weighting) -> imp
 impl Scene {
     pub fn shows_weights(&self, settings: &Settings) -> bool {
         let is_chosen = settings.view.weights || self.mode == Mode::Paint;
-        self.studio.is_previewing || (is_chosen && !settings.view.heat_map)
+        !self.mode.is_airborne() && (self.studio.is_previewing || (is_chosen && !settings.view.heat_map))
     }
 
     fn weighting(&self) -> Weighting {
@@ -66,7 +66,7 @@ impl Scene {
     pub(super) fn sampling(&self, settings: &Settings) -> Option<Sampling> {
         match self.shows_weights(settings) {
             true => self.studio.easel.clone().map(Sampling::Vertices),
-            false => settings.view.heat_map.then_some(Sampling::Heat),
+            false => (settings.view.heat_map && !self.mode.is_airborne()).then_some(Sampling::Heat),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::Scene;
 use crate::editor::settings::ViewSettings;
 use crate::editor::viewport::{Camera, UpAxis};
-use crate::mesh::{Paint, unless_neutral};
+use crate::mesh::{Common, Paint, unless_neutral};
 use crate::project::{Setup, Undo};
 use std::sync::Arc;
 
@@ -19,6 +19,8 @@ enum Step {
     Choices(Box<Choices>),
     /// Only the vertices that changed.
     Paint(Vec<(u32, Paint)>),
+    Ground(Vec<(u32, f32)>),
+    Common(Common),
 }
 
 pub struct History {
@@ -51,6 +53,9 @@ impl History {
 impl Scene {
     /// Call it between gestures: whatever settings have changed since the last call become one step.
     pub fn close_gesture(&mut self, view: ViewSettings) {
+        if let Some(land) = self.land.as_mut().filter(|land| !land.before.is_empty()) {
+            self.history.undo.record(Step::Ground(land.before.drain().collect()), true);
+        }
         let now = Choices { setup: self.setup.clone(), view, up: self.camera.up };
         if let Some(before) = self.history.settled.replace(now.clone()).filter(|before| *before != now) {
             let is_work = before.setup.contents != now.setup.contents;
@@ -69,9 +74,17 @@ impl Scene {
         }
     }
 
+    pub fn set_common(&mut self, common: Common) {
+        if let Some(land) = &mut self.land {
+            land.is_ahead = true;
+            self.history.undo.record(Step::Common(std::mem::replace(&mut land.common, common)), true);
+        }
+    }
+
     pub fn undo_or_redo(&mut self, backwards: bool, view: &mut ViewSettings) {
         self.close_gesture(*view);
-        match (self.history.undo.step(backwards), &mut self.history.settled) {
+        let mut undo = std::mem::take(&mut self.history.undo);
+        match (undo.step(backwards), &mut self.history.settled) {
             (Some(Step::Choices(other)), Some(settled)) => {
                 std::mem::swap(settled, other);
                 (self.setup, *view) = (settled.setup.clone(), settled.view);
@@ -85,7 +98,13 @@ impl Scene {
                 others.iter_mut().for_each(|(vertex, other)| std::mem::swap(&mut paint[*vertex as usize], other));
                 self.paint = Arc::new(unless_neutral(paint));
             }
+            (Some(Step::Ground(others)), _) => self.swap_heights(others),
+            (Some(Step::Common(other)), _) => self.land.iter_mut().for_each(|land| {
+                std::mem::swap(&mut land.common, other);
+                land.is_ahead = true;
+            }),
             _ => {}
         }
+        self.history.undo = undo;
     }
 }

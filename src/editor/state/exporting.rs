@@ -32,7 +32,8 @@ impl Editor {
     pub(super) fn ask_to_export(&mut self, format: &str) {
         if let Some(scene) = &mut self.scene {
             scene.slider.set(scene.slider.faces());
-            let faces = scene.active().map_or(0, |built| built.playback.faces());
+            scene.sky.is_touring = false;
+            let faces = scene.shown(scene.active).map_or(0, |shown| shown.faces());
             self.dialog = Some(Dialog::Export(ExportForm::new(&scene.document, format, faces)));
         }
     }
@@ -73,6 +74,13 @@ impl Editor {
                 let chart = scene.chart(&self.settings);
                 self.write("the figures".into(), path, move |path| chart.write(path).map(|()| warnings));
             }
+            _ if let Some(shot) = scene.sky.pilots.get(scene.active).and_then(|pilot| pilot.shot.as_ref()) => {
+                let (mesh, is_cut) =
+                    (shot.mesh.clone(), scene.flight_method(scene.active) == project::FlightMethod::Focus);
+                self.write(words::faces(mesh.faces.len()), path, move |path| {
+                    if is_cut { io::write_strip(&mesh, path) } else { io::write_mesh(&mesh, path) }
+                });
+            }
             _ => {
                 let (levels, level) = (built.shown().levels().clone(), built.shown().level());
                 let own_paint = (*built.content() == project::Content::Original).then(|| scene.paint.clone());
@@ -82,6 +90,12 @@ impl Editor {
                     io::write_mesh(&mesh, path)
                 });
             }
+        }
+    }
+
+    pub(super) fn export_grid(&mut self, path: PathBuf) {
+        if let Some(field) = self.scene.as_ref().and_then(|scene| Some(scene.land.as_ref()?.field.clone())) {
+            self.write("the grid".into(), path, move |path| io::heights::write_grid(&field, path));
         }
     }
 

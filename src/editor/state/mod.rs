@@ -7,13 +7,16 @@ mod saving;
 use super::autosave::{Autosave, Slot};
 use super::command::{Action, Command};
 use super::dialog::{Choice, Dialog, Purpose};
+use super::document::Generated;
 use super::job::Job;
 use super::notices::{Notices, Tone};
 use super::panels;
 use super::scene::{Mode, Scene};
 use super::settings::Settings;
 use super::viewport::{Camera, Renderer};
+use crate::mesh::{Common, Grid};
 use crate::project::Fill;
+use crate::terrain::Fractal;
 use eframe::egui;
 use std::time::Duration;
 
@@ -26,7 +29,7 @@ pub struct Editor {
     pub scene: Option<Scene>,
     pub notices: Notices,
     pub dialog: Option<Dialog>,
-    pub opening: Option<Job<Scene>>,
+    pub opening: Option<Job<opening::Opening>>,
     pub opening_name: String,
     pub exporting: Option<Job<exporting::Exported>>,
     snapshot: Option<exporting::Snapshot>,
@@ -127,6 +130,13 @@ impl Editor {
             }
             (Command::Recover(is_wanted), _) => self.recover(is_wanted),
             (_, None) => {}
+            (Command::ExportGrid(path), Some(_)) => self.export_grid(path),
+            (Command::Drape(image), Some(scene)) => scene.drape(&self.context, image),
+            (Command::SetErrorAt(error_at), Some(scene)) => {
+                let common = scene.land.as_ref().map(|land| land.common.clone()).unwrap_or_default();
+                scene.set_common(Common { grid: common.grid.map(|grid| Grid { error_at, ..grid }), ..common });
+            }
+            (Command::Seek(seconds), Some(scene)) => (scene.sky.seconds, scene.sky.is_displaced) = (seconds, true),
             (Command::Fill(fill), Some(scene)) => scene.fill(&fill, self.settings.brush),
             (Command::TakeWeights(source), Some(scene)) => {
                 match source.paint(&scene.document.mesh, &scene.document.quality) {
@@ -146,12 +156,20 @@ impl Editor {
 
     pub fn is_enabled(&self, action: Action) -> bool {
         let scene = self.scene.as_ref();
+        let is_airborne = scene.is_some_and(|scene| scene.mode.is_airborne());
         let is_painting = scene.is_some_and(|scene| scene.mode == Mode::Paint && !scene.studio.is_stroking());
         let levels = scene.and_then(|scene| scene.panes[scene.active].simplified());
         match action {
-            Action::Browse | Action::TypePath | Action::Quit | Action::ShowHelp => true,
+            Action::Generate(_) | Action::Browse | Action::TypePath | Action::Quit | Action::ShowHelp => true,
             Action::ToggleFlatShading | Action::ToggleWireframe | Action::ToggleColours | Action::ToggleHeatMap => true,
             Action::Cancel => self.is_working() && scene.is_none_or(|scene| scene.studio.turning.is_none()),
+            Action::SetMode(Mode::Sculpt) | Action::BrowseForDrape | Action::Export("tif") => {
+                scene.is_some_and(|scene| scene.land.is_some())
+            }
+            Action::ToggleFrozen => is_airborne,
+            Action::TogglePlay if is_airborne => true,
+            Action::ShrinkBrush | Action::GrowBrush if scene.is_some_and(|scene| scene.mode == Mode::Sculpt) => true,
+            Action::Polish | Action::TogglePolished if is_airborne => false,
             Action::ToggleWeights | Action::SetMode(_) | Action::TogglePainting => scene.is_some(),
             Action::Save | Action::SaveAs => scene.is_some() && self.exporting.is_none(),
             Action::Undo | Action::Redo => {
@@ -171,7 +189,7 @@ impl Editor {
                 built.polished.is_none() && built.playback.level() < built.levels().finest_level()
             }),
             Action::TogglePolished => levels.is_some_and(|built| built.polished.is_some()),
-            _ => scene.and_then(Scene::lead).is_some(),
+            _ => scene.and_then(Scene::lead).is_some() && !is_airborne,
         }
     }
 
@@ -183,6 +201,7 @@ impl Editor {
             Action::ToggleColours => Some(self.settings.view.colours),
             Action::ToggleHeatMap => Some(self.settings.view.heat_map),
             Action::ToggleWeights => Some(self.settings.view.weights),
+            Action::ToggleFrozen => self.scene.as_ref().map(|scene| scene.sky.frozen.is_some()),
             Action::ToggleMirror => Some(self.settings.brush.mirror.is_some()),
             Action::SetMode(mode) => self.scene.as_ref().map(|scene| scene.mode == mode),
             Action::ShowPanes(count) => self.scene.as_ref().map(|scene| scene.setup.panes == count),
@@ -195,6 +214,11 @@ impl Editor {
         match (action, &mut self.scene) {
             (Action::Browse, _) if matches!(self.dialog, Some(Dialog::Export(_))) => self.browse(Purpose::Export),
             (Action::Browse, _) => self.browse(Purpose::Open),
+            (Action::BrowseForDrape, _) => self.browse(Purpose::Drape),
+            (Action::Generate(is_planet), _) => {
+                let (fractal, size) = if is_planet { (Fractal::PLANET, 257) } else { (Fractal::TERRAIN, 513) };
+                self.dialog = Some(Dialog::Generate(Generated { fractal, is_planet, size }, Default::default()));
+            }
             (Action::BrowseForPane, _) => self.browse(Purpose::OpenInPane),
             (Action::TypePath, _) => self.dialog = Some(Dialog::Open { purpose: Purpose::Open, path: String::new() }),
             (Action::Export(format), _) => self.ask_to_export(format),
@@ -218,9 +242,10 @@ impl Editor {
             (Action::Cancel, Some(scene)) => scene.cancel(),
             (Action::Rebuild, Some(scene)) => scene.rebuild(),
             (Action::Undo | Action::Redo, Some(scene)) => scene.undo_or_redo(action == Action::Undo, view),
-            (Action::SetMode(mode), Some(scene)) => scene.mode = mode,
+            (Action::SetMode(mode), Some(scene)) => scene.set_mode(mode),
+            (Action::ToggleFrozen, Some(scene)) => scene.toggle_frozen(),
             (Action::TogglePainting, Some(scene)) => {
-                scene.mode = if scene.mode == Mode::Paint { Mode::Levels } else { Mode::Paint }
+                scene.set_mode(if scene.mode == Mode::Paint { Mode::Levels } else { Mode::Paint })
             }
             (Action::Turn(knob), Some(scene)) => scene.studio.turning = scene.studio.turning.xor(Some((knob, *brush))),
             (Action::FillPaint, Some(scene)) => scene.fill(&Fill::All, *brush),
@@ -235,7 +260,10 @@ impl Editor {
                 let polished = scene.panes[scene.active].built.as_mut().and_then(|built| built.polished.as_mut());
                 polished.into_iter().for_each(|polished| polished.is_shown ^= true);
             }
-            (Action::FrameModel, Some(scene)) => scene.camera.frame(),
+            (Action::FrameModel, Some(scene)) => {
+                scene.sky.is_touring &= scene.sky.frozen.is_some();
+                scene.camera.frame();
+            }
             (Action::TogglePlay, Some(scene)) => scene.toggle_play(),
             (Action::Coarser, Some(scene)) => scene.step(-1),
             (Action::Finer, Some(scene)) => scene.step(1),

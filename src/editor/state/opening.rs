@@ -9,12 +9,41 @@ use crate::editor::scene::Scene;
 use crate::{io, words};
 use std::path::Path;
 
+pub enum Opening {
+    Ready(Box<Scene>),
+    /// With a first guess at the answers.
+    Question(std::path::PathBuf, io::ReadOptions),
+}
+
+/// A height field that leaves its units, size or encoding to be guessed is asked about.
+fn question(source: &Source) -> Option<Opening> {
+    let Source::File(path, options) = source else { return None };
+    if !io::heights::FORMATS.contains(&io::extension(path).as_str())
+        || options.spacing.is_some()
+        || options.height_scale.is_some()
+    {
+        return None;
+    }
+    let spacing = match io::heights::read(path, options, &mut Vec::new()) {
+        Ok((field, false)) => field.grid.spacing.x,
+        Err(cause) if cause.contains("--size") || cause.contains("--encoding") => 1.0,
+        _ => return None,
+    };
+    Some(Opening::Question(
+        path.clone(),
+        io::ReadOptions { spacing: Some(spacing), height_scale: Some(1.0), ..options.clone() },
+    ))
+}
+
 impl Editor {
     /// The open model stays until the new one has loaded.
     pub(super) fn open(&mut self, source: Source) {
-        let setup = self.scene.as_ref().map(|scene| scene.setup.clone());
+        let setup = self.scene.as_ref().map(|scene| (scene.setup.clone(), scene.document.mesh.common.grid.is_some()));
         self.opening_name = source.name();
-        self.opening = Some(Job::start(&self.context, move |progress| Scene::load(source, setup, progress)));
+        self.opening = Some(Job::start(&self.context, move |progress| match question(&source) {
+            Some(question) => Ok(question),
+            None => Ok(Opening::Ready(Box::new(Scene::load(source, setup, progress)?))),
+        }));
     }
 
     pub(super) fn browse(&mut self, purpose: Purpose) {
@@ -37,9 +66,13 @@ impl Editor {
                 .flat_map(|&name| [name.to_owned(), name.to_uppercase()])
                 .collect();
             choose_file(&self.context, purpose, move |chooser| {
-                let chooser = chooser
-                    .add_filter("Models, height fields and projects", &extensions)
-                    .add_filter("All files", &["*"]);
+                let chooser = match purpose {
+                    Purpose::Drape => {
+                        chooser.add_filter("Images", &["png", "jpg", "jpeg", "tif", "tiff", "webp", "tga", "bmp"])
+                    }
+                    _ => chooser.add_filter("Models, height fields and projects", &extensions),
+                };
+                let chooser = chooser.add_filter("All files", &["*"]);
                 folder.into_iter().fold(chooser, rfd::FileDialog::set_directory).pick_file()
             })
         });
@@ -48,13 +81,16 @@ impl Editor {
     pub(super) fn poll_opening(&mut self) {
         // A save that is under way belongs to the scene that it started from.
         let opened = if self.exporting.is_none() { Job::finished(&mut self.opening) } else { None };
-        if let Some(mut scene) = opened.and_then(|result| self.notices.unless_failed(result)) {
+        let opened = opened.and_then(|result| self.notices.unless_failed(result));
+        if let Some(Opening::Question(path, options)) = opened {
+            self.dialog = Some(Dialog::Import(path, options, Default::default()));
+        } else if let Some(Opening::Ready(mut scene)) = opened {
             self.settings.view = scene.stored_view.take().unwrap_or(self.settings.view);
             self.autosave
                 .start_afresh(self.abandoned.take_if(|_| matches!(scene.document.source, Source::Recovered(_))));
             scene.document.source.path().into_iter().for_each(|path| self.settings.remember(path));
             self.notices.0.clear();
-            self.scene = Some(scene);
+            self.scene = Some(*scene);
         }
         let Some(Ok((purpose, choice))) = Job::finished(&mut self.choosing) else { return };
         match (purpose, choice, &mut self.dialog) {

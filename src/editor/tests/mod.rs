@@ -1,6 +1,7 @@
 //! The panels, driven as a user would drive them.
 
 mod comparing;
+mod flying;
 mod painting;
 mod saving;
 mod scrubbing;

@@ -76,11 +76,11 @@ fn a_drag_of_a_setting_is_one_step_and_shows_the_weights_meanwhile() {
     user.ui.drop_at(track.center());
     user.settle();
     user.click("Wireframe");
-    assert!(user.scene().setup != Setup::default() && !user.scene().shows_weights(&user.editor().settings));
+    assert!(user.scene().setup != Setup::usual(false) && !user.scene().shows_weights(&user.editor().settings));
     user.press(Modifiers::COMMAND, Key::Z);
     user.press(Modifiers::COMMAND, Key::Z);
     assert!(
-        user.scene().setup == Setup::default()
+        user.scene().setup == Setup::usual(false)
             && !user.editor().settings.view.wireframe
             && !user.editor().is_enabled(Action::Undo)
     );

@@ -80,12 +80,12 @@ fn cancelling_a_build_keeps_the_levels_and_their_settings() {
     let mut user = User::new();
     let before = user.pane().levels().clone();
     let editor = user.editor_mut();
-    let mut setup = Setup::default();
+    let mut setup = Setup::usual(false);
     setup.contents[0] = Content::Simplifier(crate::Options::with_energy("springs").unwrap());
     editor.apply(Command::SetSetup(Box::new(setup)));
     editor.apply(Command::Do(Action::Cancel));
     user.settle();
-    assert!(*user.pane().levels() == before && user.scene().setup == Setup::default());
+    assert!(*user.pane().levels() == before && user.scene().setup == Setup::usual(false));
 }
 
 #[test]

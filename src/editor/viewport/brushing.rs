@@ -97,13 +97,9 @@ pub fn show_ring(ui: &Ui, response: &Response, scene: &Scene, pane: usize, brush
         return;
     };
     let (lens, painter) = (Lens::new(scene, response.rect), ui.painter().with_clip_rect(response.rect));
-    let outline = |points: Vec<Pos2>, width: f32| {
-        painter.add(egui::Shape::closed_line(points.clone(), (width + 1.5, Color32::from_black_alpha(140))));
-        painter.add(egui::Shape::closed_line(points, (width, Color32::WHITE)));
-    };
-    let angles = || (0..48).map(|step| (TAU * step as f32 / 48.0).sin_cos());
+
     if let Some((knob, _)) = scene.studio.turning {
-        outline(angles().map(|(y, x)| pointer + egui::vec2(x, y) * brush.radius_points).collect(), 1.5);
+        outline(&painter, angles().map(|(y, x)| pointer + egui::vec2(x, y) * brush.radius_points).collect(), 1.5);
         let text = if knob == Knob::Radius {
             format!("Radius {:.0}", brush.radius_points)
         } else {
@@ -125,6 +121,7 @@ pub fn show_ring(ui: &Ui, response: &Response, scene: &Scene, pane: usize, brush
         for (touch, share, width) in rings {
             let (across, up) = touch.normal.normalize_or(glam::Vec3A::Z).any_orthonormal_pair();
             outline(
+                &painter,
                 angles()
                     .filter_map(|(y, x)| lens.project(touch.point + (across * x + up * y) * radius * share))
                     .collect(),
@@ -133,4 +130,15 @@ pub fn show_ring(ui: &Ui, response: &Response, scene: &Scene, pane: usize, brush
         }
         ui.ctx().set_cursor_icon(egui::CursorIcon::Crosshair);
     }
+}
+
+/// Sines and cosines all round a circle.
+pub(super) fn angles() -> impl Iterator<Item = (f32, f32)> {
+    (0..48).map(|step| (TAU * step as f32 / 48.0).sin_cos())
+}
+
+/// A closed line that shows on any colour.
+pub(super) fn outline(painter: &egui::Painter, points: Vec<Pos2>, width: f32) {
+    painter.add(egui::Shape::closed_line(points.clone(), (width + 1.5, Color32::from_black_alpha(140))));
+    painter.add(egui::Shape::closed_line(points, (width, Color32::WHITE)));
 }

@@ -2,7 +2,7 @@
 //! model's furthest vertex is 1 from the origin.
 
 use crate::mesh::Mesh;
-use glam::{Mat4, Quat, Vec2, Vec3};
+use glam::{Mat4, Quat, Vec2, Vec3, Vec3A};
 use serde::{Deserialize, Serialize};
 use std::f32::consts::FRAC_PI_2;
 
@@ -55,6 +55,8 @@ pub struct Camera {
     eye: Vec3,
     yaw_radians: f32,
     pitch_radians: f32,
+    /// See [`SPREAD`].
+    pub spread: f32,
 }
 
 impl Camera {
@@ -62,18 +64,33 @@ impl Camera {
     pub fn new(up: UpAxis, placement: &Placement) -> Self {
         let is_low = placement.size[up as usize] < 0.35 * placement.size.max_element();
         let pitch_radians = if is_low || placement.is_terrain { -0.65 } else { -0.25 };
-        let mut camera = Self { up, eye: Vec3::ZERO, yaw_radians: 0.45, pitch_radians };
+        let mut camera = Self { up, eye: Vec3::ZERO, yaw_radians: 0.45, pitch_radians, spread: SPREAD };
         camera.frame();
         camera
     }
 
     /// Whether numbers that came from a file are usable.
     pub fn is_sound(&self) -> bool {
-        self.eye.length() < 1e4 && self.yaw_radians.is_finite() && self.pitch_radians.abs() <= FRAC_PI_2
+        (0.01..10.0).contains(&self.spread)
+            && self.eye.length() < 1e4
+            && self.yaw_radians.is_finite()
+            && self.pitch_radians.abs() <= FRAC_PI_2
     }
 
     pub fn frame(&mut self) {
-        self.eye = self.rotation() * Vec3::Z * (1.0 + SPREAD * SPREAD).sqrt() / SPREAD * 1.04;
+        self.eye = self.rotation() * Vec3::Z * (1.0 + self.spread * self.spread).sqrt() / self.spread * 1.04;
+    }
+
+    /// Takes the flying camera to a place and a direction in the model's own space.
+    pub fn stand(&mut self, eye: Vec3A, forward: Vec3A, placement: &Placement) {
+        let forward = self.upright() * Vec3::from(forward);
+        self.eye = self.upright() * ((Vec3::from(eye) - placement.centre) * placement.scale);
+        (self.yaw_radians, self.pitch_radians) = ((-forward.x).atan2(-forward.z), forward.y.clamp(-1.0, 1.0).asin());
+        self.spread = crate::adaptive::View::FLIGHT_SPREAD;
+    }
+
+    pub fn move_by(&mut self, offset: Vec3) {
+        self.eye = (self.eye + offset).clamp_length_max(200.0);
     }
 
     pub fn eye(&self) -> Vec3 {
@@ -103,7 +120,7 @@ impl Camera {
         let middle = self.depth_of(Vec3::ZERO);
         let far = (middle + REACH).max(0.1);
         let near = (middle - REACH).max(far * 2e-4);
-        let scale = view_size.min_element() / view_size / SPREAD;
+        let scale = view_size.min_element() / view_size / self.spread;
         let (slope, offset) = ((near + far) / (near - far), 2.0 * near * far / (near - far));
         Mat4::from_cols_array_2d(&[
             [scale.x, 0.0, 0.0, 0.0],
@@ -116,7 +133,7 @@ impl Camera {
     /// The direction through a point of the view, at depth 1. `offset` is from the view's middle
     /// with y up, in halves of its shorter side.
     pub fn ray(&self, offset: Vec2) -> Vec3 {
-        self.rotation() * (offset * SPREAD).extend(-1.0)
+        self.rotation() * (offset * self.spread).extend(-1.0)
     }
 
     pub fn depth_of(&self, point: Vec3) -> f32 {
@@ -133,7 +150,7 @@ impl Camera {
 
     /// Slides so that `grabbed` follows the cursor. `offset` is in the units of [`Camera::ray`].
     pub fn pan(&mut self, grabbed: Vec3, offset: Vec2) {
-        self.eye -= self.rotation() * (offset * SPREAD * self.depth_of(grabbed)).extend(0.0);
+        self.eye -= self.rotation() * (offset * self.spread * self.depth_of(grabbed)).extend(0.0);
     }
 
     pub fn zoom(&mut self, towards: Vec3, factor: f32) {

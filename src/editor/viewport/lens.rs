@@ -1,6 +1,7 @@
 //! Between the model's own space and the points of one view.
 
 use super::{Camera, Placement};
+use crate::adaptive::View;
 use crate::editor::scene::Scene;
 use eframe::egui::{self, Pos2, Rect};
 use glam::{Vec2, Vec3, Vec3A};
@@ -14,7 +15,17 @@ pub struct Lens {
 
 impl Lens {
     pub fn new(scene: &Scene, rect: Rect) -> Self {
-        Self { camera: scene.camera, placement: scene.document.placement, rect }
+        Self::through(scene.camera, scene, rect)
+    }
+
+    pub fn through(camera: Camera, scene: &Scene, rect: Rect) -> Self {
+        Self { camera, placement: scene.document.placement, rect }
+    }
+
+    pub fn view(&self) -> View {
+        let ((eye, forward), pixels) = (self.ray(self.rect.center()), Vec2::new(self.rect.width(), self.rect.height()));
+        let up = self.camera.upright().inverse() * self.camera.rotation() * Vec3A::Y;
+        View::on_screen(eye, (forward * self.placement.scale).normalize(), up, pixels, self.camera.spread)
     }
 
     /// A move on the screen, in the units of [`Camera::ray`].

@@ -9,6 +9,8 @@ macro_rules! shader {
 mod brushing;
 mod camera;
 mod data_texture;
+mod digging;
+mod flying;
 mod gpu_mesh;
 mod lens;
 mod navigation;
@@ -18,6 +20,8 @@ mod renderer;
 
 pub use brushing::{brush, show_ring};
 pub use camera::{Camera, Placement, UpAxis};
+pub use digging::{dig, show_chisel};
+pub use flying::{fly, move_focus, show_flight_marks};
 pub use lens::Lens;
 pub use navigation::navigate;
 pub use overlay::{HEAT_RAMP, Overlay, OverlayKind, Ramp, WEIGHT_RAMP};

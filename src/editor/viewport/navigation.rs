@@ -22,7 +22,7 @@ pub fn navigate(ui: &Ui, response: &Response, scene: &mut Scene, pane: usize) {
         point
     };
     let zoom = pinch * (scroll / POINTS_A_ZOOM).exp();
-    if response.double_clicked() && scene.mode == Mode::Levels {
+    if response.double_clicked() && !matches!(scene.mode, Mode::Paint | Mode::Sculpt) {
         scene.camera.frame();
     } else if let Some(pointer) = pressed_at.filter(|_| response.dragged()) {
         let (point, moved) = (anchor(scene, pointer), response.drag_delta());
@@ -41,7 +41,7 @@ pub fn navigate(ui: &Ui, response: &Response, scene: &mut Scene, pane: usize) {
 /// The surface under the cursor or, beside the model, the middle of the view at the model's depth.
 fn point_under(scene: &Scene, pane: usize, lens: &Lens, pointer: Pos2) -> Vec3 {
     let (camera, (start, along)) = (&lens.camera, lens.ray(pointer));
-    match scene.panes[pane].built.as_ref().and_then(|built| built.shown().hit(start, along)) {
+    match scene.shown(pane).and_then(|shown| shown.hit(start, along)) {
         Some(depth) => lens.to_stage(start + along * depth),
         None => camera.eye() + camera.ray(Vec2::ZERO) * camera.depth_of(Vec3::ZERO).max(0.1),
     }

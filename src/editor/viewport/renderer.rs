@@ -5,8 +5,8 @@ use super::camera::Camera;
 use super::gpu_mesh::GpuMesh;
 use super::overlay::{GpuOverlay, Overlay, OverlayKind};
 use super::presenter::Presenter;
-use crate::editor::built::Built;
 use crate::editor::document::Document;
+use crate::editor::playback::Playback;
 use crate::editor::scene::Scene;
 use crate::editor::settings::ViewSettings;
 use crate::mesh::{Appearance, Attribute};
@@ -92,10 +92,9 @@ impl Renderer {
                 scene.document.images.iter().map(|image| Some(upload(&self.context, image.as_ref()?))).collect();
             self.views = Default::default();
         }
-        let Some(built) = scene.panes[pane].built.as_ref().filter(|_| !pixels.contains(&0)) else {
+        let Some(playback) = scene.shown(pane).filter(|_| !pixels.contains(&0)) else {
             return self.presenter.show(ui, rect, None, None);
         };
-        let playback = built.shown();
         let look = Look {
             revision: playback.revision,
             blend: playback.blend(),
@@ -107,7 +106,7 @@ impl Renderer {
         };
         let view = &mut self.views[pane];
         // New levels share no faces with the old ones, so they cannot morph.
-        if view.mesh.take_if(|mesh| !mesh.is_for(playback)).is_some() {
+        if view.mesh.take_if(|mesh| !mesh.is_for(playback)).is_some() && !scene.mode.is_airborne() {
             view.fading = view.canvas.take().map(|canvas| (canvas, now));
         }
         let is_in_place = |canvas: &Canvas| {
@@ -121,15 +120,22 @@ impl Renderer {
         if earlier.is_some() {
             ui.ctx().request_repaint();
         }
-        match self.draw(pane, built, &scene.document, look) {
+        let knows_sources = scene.panes[pane].built.as_ref().is_some_and(|built| built.knows_sources());
+        match self.draw(pane, playback, knows_sources, &scene.document, look) {
             Ok(picture) => self.presenter.show(ui, rect, Some(picture), earlier),
             Err(cause) => _ = ui.painter().error(rect.center(), format!("Cannot draw the model: {cause}")),
         }
     }
 
-    fn draw(&mut self, pane: usize, built: &Built, document: &Document, look: Look) -> Result<Arc<Texture2D>, String> {
-        let (context, view, playback, [width, height]) =
-            (&self.context, &mut self.views[pane], built.shown(), look.pixels);
+    fn draw(
+        &mut self,
+        pane: usize,
+        playback: &Playback,
+        knows_sources: bool,
+        document: &Document,
+        look: Look,
+    ) -> Result<Arc<Texture2D>, String> {
+        let (context, view, [width, height]) = (&self.context, &mut self.views[pane], look.pixels);
         view.canvas.take_if(|canvas| [canvas.samples.width(), canvas.samples.height()] != look.pixels);
         let canvas = view.canvas.get_or_insert_with(|| Canvas::new(context, width, height));
         if canvas.drawn.as_ref() == Some(&look) {
@@ -138,6 +144,9 @@ impl Renderer {
         let mesh = view.mesh.get_or_insert_with(|| GpuMesh::new(context, playback));
         let overlay = view.overlay.get_or_insert_with(|| GpuOverlay::new(context));
         let (history, kind) = (&playback.levels().0, look.overlay.kind);
+        // A level that is older or newer than the document may have another drape than the textures hold.
+        let is_draped = document.mesh.drape().is_some()
+            && Arc::ptr_eq(&history.common.appearance, &document.mesh.common.appearance);
         let shows_colours = look.settings.colours && kind == OverlayKind::None;
         let switches = [
             ("FLAT", look.settings.flat_shading || history.common.appearance.faceted),
@@ -145,6 +154,7 @@ impl Renderer {
             ("COLOURS", shows_colours),
             ("HEAT", matches!(kind, OverlayKind::Heat(_))),
             ("WEIGHTS", kind == OverlayKind::Weights),
+            ("DRAPE", is_draped),
             ("TERRAIN", document.mesh.common.grid.is_some()),
         ];
         let switches = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.to_owned());
@@ -160,12 +170,15 @@ impl Renderer {
         if kind == OverlayKind::Weights {
             program.use_uniform_if_required(
                 "has_sources",
-                if built.knows_sources() { i32::from(mesh.upload_sources(context)) } else { -1 },
+                if knows_sources { i32::from(mesh.upload_sources(context)) } else { -1 },
             );
         }
         set_uniforms(program, &look, document);
-        let textures =
-            if shows_colours && history.layer_of(Attribute::Uv).is_some() { &self.textures[..] } else { &[] };
+        let textures = if shows_colours && (is_draped || history.layer_of(Attribute::Uv).is_some()) {
+            &self.textures[..]
+        } else {
+            &[]
+        };
         _ = canvas
             .samples
             .clear(ClearState::color_and_depth(0.0, 0.0, 0.0, 0.0, 1.0))
@@ -212,6 +225,11 @@ fn set_uniforms(program: &Program, look: &Look, document: &Document) {
     program.use_uniform_if_required("scale", placement.scale);
     program.use_uniform_if_required("relief", (placement.size.z * placement.scale).max(1e-6));
 
+    if let Some(grid) = document.mesh.common.grid {
+        let corner = (grid.corner - document.mesh.common.origin.truncate()).as_vec2().extend(0.0);
+        vector("grid_corner", (corner - placement.centre) * placement.scale);
+        vector("grid_extent", grid.extent().as_vec2().extend(0.0) * placement.scale);
+    }
     program.use_uniform_if_required("blend", look.blend);
     program.use_uniform_if_required("pixels_a_point", look.pixels_a_point);
 }

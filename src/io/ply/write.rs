@@ -9,7 +9,13 @@ use indexmap::IndexSet;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub fn write(mesh: &Mesh, path: &Path, staging: &mut Staging, warnings: &mut Vec<String>) -> Result<()> {
+pub fn write(
+    mesh: &Mesh,
+    as_strip: bool,
+    path: &Path,
+    staging: &mut Staging,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
     let appearance = &mesh.common.appearance;
     let mut files = IndexSet::new();
     let mut part_files = Vec::new();
@@ -47,13 +53,24 @@ pub fn write(mesh: &Mesh, path: &Path, staging: &mut Staging, warnings: &mut Vec
         if !mesh.paint.is_empty() {
             writeln!(out, "property float quality\nproperty uchar locked")?;
         }
-        writeln!(out, "element face {}\nproperty list uchar int vertex_indices", mesh.faces.len())?;
+        if as_strip {
+            writeln!(out, "element tristrips 1\nproperty list int int vertex_indices")?;
+        } else {
+            writeln!(out, "element face {}\nproperty list uchar int vertex_indices", mesh.faces.len())?;
+        }
         if face_uvs.is_some() {
             writeln!(out, "property list uchar float texcoord\nproperty int texnumber")?;
         }
         writeln!(out, "end_header")?;
 
         vertices.corners.iter().try_for_each(|&corner| write_vertex(mesh, corner, &channels, needs_doubles, out))?;
+        if as_strip {
+            let strip = crate::mesh::strip(&vertices.faces);
+            return [strip.len() as u32]
+                .iter()
+                .chain(&strip)
+                .try_for_each(|number| out.write_all(&number.to_le_bytes()));
+        }
         for (face, indices) in vertices.faces.iter().enumerate() {
             out.write_all(&[3])?;
             out.write_all(indices.map(u32::to_le_bytes).as_flattened())?;

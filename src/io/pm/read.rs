@@ -3,12 +3,16 @@
 use super::levels::{Codec, Fault};
 use super::{END, HEAD, Head, LEVELS, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
 use crate::io::chunks::{self, Chunk};
-use crate::mesh::{Common, Grid, Paint};
+use crate::mesh::Paint;
 use crate::progressive::{History, ProgressiveMesh};
 use crate::words;
 use std::sync::Arc;
 
 pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh, String> {
+    read_either(bytes, false, warnings)
+}
+
+pub(super) fn read_either(bytes: &[u8], is_block: bool, warnings: &mut Vec<String>) -> Result<ProgressiveMesh, String> {
     let mut rest = chunks::after_start(bytes, SIGNATURE, VERSION, ".pm")?;
     let mut reader: Option<Reader> = None;
     loop {
@@ -17,7 +21,11 @@ pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh,
         let Some(chunk) = chunks::next(&mut rest).map_err(placed)? else { break };
         match &mut reader {
             Some(reader) => reader.take(&chunk).map_err(placed)?,
-            None if chunk.is_whole => reader = Some(Reader::new(&chunk).map_err(placed)?),
+            None if chunk.is_whole => match Head::parse(&chunk).map_err(placed)? {
+                head if head.blocks.is_empty() => reader = Some(Reader::new(head)),
+                _ if is_block => return Err("a block is itself in blocks".into()),
+                _ => return super::blocks::read(bytes, warnings),
+            },
             None => break,
         }
     }
@@ -36,22 +44,9 @@ struct Reader {
 }
 
 impl Reader {
-    fn new(chunk: &Chunk) -> Result<Self, String> {
-        if chunk.tag != HEAD {
-            return Err("its first chunk is not HEAD".into());
-        }
-        let head: Head = serde_json::from_slice(chunk.payload)
-            .map_err(|error| format!("its header is broken: {}", words::one_line(&error.to_string())))?;
-        let is_sound = |Grid { columns, rows, spacing }| columns.min(rows) >= 2 && spacing.min_element() > 0.0;
-        if !head.appearance.is_consistent()
-            || !head.attributes.is_sorted_by(|a, b| a < b)
-            || !head.grid.is_none_or(is_sound)
-        {
-            return Err("its header contradicts itself".into());
-        }
-        let common = Common { origin: head.origin, grid: head.grid, appearance: Arc::new(head.appearance) };
-        let history = History::new(head.attributes, common, head.recipe);
-        Ok(Self { codec: Codec::new(&history), history, promised_faces: head.faces, textures_read: 0, is_done: false })
+    fn new(head: Head) -> Self {
+        let history = History::new(head.attributes.clone(), head.common(), head.recipe);
+        Self { codec: Codec::new(&history), history, promised_faces: head.faces, textures_read: 0, is_done: false }
     }
 
     fn take(&mut self, chunk: &Chunk) -> Result<(), String> {
@@ -96,11 +91,7 @@ impl Reader {
         if self.is_done && !is_complete {
             return Err(format!("its header claims {} faces and textures that it does not hold", self.promised_faces));
         } else if !self.is_done {
-            warnings.push(format!(
-                "the file is cut off: it opens at {} of {}",
-                words::grouped(faces),
-                words::faces(self.promised_faces)
-            ));
+            warnings.push(cut_off(faces, self.promised_faces));
         }
         if !is_complete {
             // Its finest level is no longer the grid.
@@ -108,4 +99,8 @@ impl Reader {
         }
         Ok(ProgressiveMesh(Arc::new(self.history)))
     }
+}
+
+pub(super) fn cut_off(faces: usize, promised: usize) -> String {
+    format!("the file is cut off: it opens at {} of {}", words::grouped(faces), words::faces(promised))
 }

@@ -10,16 +10,14 @@ use std::io::{self, Write};
 /// Small enough that a slow stream refines smoothly.
 const CHUNK_BYTES: usize = 1 << 15;
 
-pub fn write(progressive: &ProgressiveMesh, out: &mut impl Write) -> io::Result<()> {
+pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<()> {
     let (history, common) = (&progressive.0, &progressive.0.common);
-    let head = Head {
-        faces: progressive.original_faces(),
-        attributes: history.attributes.clone(),
-        origin: common.origin,
-        grid: common.grid,
-        appearance: (*common.appearance).clone(),
-        recipe: history.recipe.clone(),
-    };
+    if let Some(blocks) = &history.blocks {
+        return super::write_blocks(blocks, out);
+    } else if !history.is_made_of_splits() {
+        return Err(io::Error::other("a .pm holds vertex splits, which greedy insertion and subsampling do not make"));
+    }
+    let head = Head::new(progressive.original_faces(), &history.attributes, common, &history.recipe);
     chunks::write_start(out, SIGNATURE, VERSION)?;
     chunks::write(out, HEAD, &serde_json::to_vec(&head)?)?;
     let (mut codec, mut records) = (Codec::new(history), Vec::new());

@@ -62,3 +62,20 @@ fn positions_alone_take_less_room_than_a_binary_ply() {
     let levels = crate::build(&mesh, &Default::default(), &Default::default()).unwrap();
     assert!(bytes(&levels).len() < 12 * mesh.positions.len() + 13 * mesh.faces.len());
 }
+
+#[test]
+fn blocks_read_back_whole_lazily_or_cut_off() {
+    let options = crate::Options { block_size: Some(8), ..Default::default() };
+    let levels = crate::build(&shapes::hills(20, 17, 1, 1.0).mesh().unwrap(), &options, &Default::default()).unwrap();
+    let (folder, whole) = (Folder::new(), bytes(&levels));
+    let lazy = pm::open_blocks(&folder.put("a.pm", &whole)).unwrap();
+    for copy in [pm::read(&whole, &mut Vec::new()).unwrap(), lazy.stitched().unwrap()] {
+        assert!((0..=levels.finest_level()).step_by(9).all(|level| copy.mesh_at(level) == levels.mesh_at(level)));
+    }
+    let (cut, warnings) = open(folder.put("cut.pm", &whole[..whole.len() / 2]));
+    assert!(
+        warnings[0].contains("cut off")
+            && cut.faces.len() < levels.original_faces()
+            && signed_area(&cut) == 19.0 * 16.0
+    );
+}

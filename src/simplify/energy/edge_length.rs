@@ -9,7 +9,7 @@
 //! rises from round to round; otherwise all regions would thin out at the same rate, whatever
 //! their lengths and weights.
 
-use super::{Energy, Method};
+use super::{Energy, Family, Method, Pace};
 use crate::simplify::engine::{self, Collapse, Edge, Patch};
 use crate::simplify::weights;
 
@@ -18,6 +18,7 @@ pub const METHOD: Method = Method {
     label: "Edge length",
     summary: "Removes the shortest edges first, whatever the shape. Gives an even mesh of the original's own vertices.",
     parameters: &[],
+    family: Family::Energy,
     weighting: weights::parameters(1.0, 0.0),
     build: |surface, options, progress| engine::run(surface, EdgeLength, options, progress),
 };
@@ -31,6 +32,11 @@ impl Energy for EdgeLength {
     const WEIGHT_POWER: f32 = 0.5;
     const ENDPOINTS_ONLY: bool = true;
     const DISJOINT_ROUNDS: bool = true;
+
+    /// About as many edges as can fit without overlapping.
+    fn pace(&self) -> Pace {
+        Pace { share_of_edges: 0.2, least_headway: 0.005, ..Pace::USUAL }
+    }
 
     fn open(&self, _: &Patch) {}
 

@@ -13,7 +13,7 @@
 //! - A face that has gathered very many points keeps half, at twice the weight.
 //! - Edges are queued by a shorter fit, and costed in full when their turn comes.
 
-use super::{Energy, Kind, Method, Parameter};
+use super::{Energy, Family, Kind, Method, Parameter};
 use crate::mesh::NONE;
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Corner, Edge, Freedom, Patch, Rules, Side, Surface, WedgeGroup};
@@ -51,6 +51,7 @@ pub const METHOD: Method = Method {
     label: "Hoppe",
     summary: "Fits every new vertex to points on the original surface. Slow, and never loses sight of the original.",
     parameters: &[SPRING, SCALAR, DISCONTINUITY],
+    family: Family::Energy,
     weighting: weights::parameters(1.0, 0.0),
     build: |surface, options, progress| {
         let energy = Hoppe::new(&surface, options);

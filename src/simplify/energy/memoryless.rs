@@ -12,7 +12,7 @@
 //! The paper costs every edge near a collapse again; here those not at the merged vertex are costed
 //! again when their turn comes, or in the next round.
 
-use super::{Energy, Kind, Method, Parameter};
+use super::{Energy, Family, Kind, Method, Parameter};
 use crate::simplify::engine::{self, Collapse, Edge, Freedom, Patch, Side};
 use crate::simplify::fit::Form;
 use crate::simplify::weights;
@@ -41,6 +41,7 @@ pub const METHOD: Method = Method {
     label: "Memoryless",
     summary: "Keeps the enclosed volume and the area inside each border. Accurate on bare shapes; blind to colour.",
     parameters: &[VOLUME, BOUNDARY],
+    family: Family::Energy,
     weighting: weights::parameters(1.0, 0.0),
     build: |surface, options, progress| {
         let energy = Memoryless { volume_weight: options.value(&VOLUME), boundary_weight: options.value(&BOUNDARY) };

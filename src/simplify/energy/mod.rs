@@ -3,22 +3,35 @@
 //! A new one is a file here and a line in [`METHODS`]. Both fronts pick it up from there.
 
 mod edge_length;
+mod height;
 mod hoppe;
 mod memoryless;
 mod quadric;
 mod realtime;
 mod springs;
 
-use super::Options;
+pub(super) use height::rank_of_error;
+
 use super::engine::{Collapse, Edge, Patch, Surface};
+use super::{Options, grids};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use std::ops::RangeInclusive;
 
-/// The first is the default.
-pub(crate) const METHODS: &[Method] =
-    &[quadric::METHOD, memoryless::METHOD, hoppe::METHOD, realtime::METHOD, edge_length::METHOD, springs::METHOD];
+/// The first that suits a model of its kind is the default.
+pub(crate) const METHODS: &[Method] = &[
+    quadric::METHOD,
+    memoryless::METHOD,
+    hoppe::METHOD,
+    realtime::METHOD,
+    edge_length::METHOD,
+    springs::METHOD,
+    height::METHOD,
+    grids::GREEDY,
+    grids::BINTREE,
+    grids::SUBSAMPLE,
+];
 
 /// An energy as the user meets it.
 pub(crate) struct Method {
@@ -27,10 +40,25 @@ pub(crate) struct Method {
     pub summary: &'static str,
     pub parameters: &'static [Parameter],
     pub weighting: [Parameter; 4],
+    pub family: Family,
     pub(super) build: fn(Surface, &Options, &Progress) -> Result<ProgressiveMesh>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Family {
+    /// A collapse energy for any mesh.
+    Energy,
+    /// A collapse energy for height fields.
+    HeightEnergy,
+    /// It triangulates a grid by rules of its own, so the engine's options do not apply.
+    Grid,
+}
+
 impl Method {
+    pub fn suits(&self, mesh: &crate::mesh::Mesh) -> bool {
+        self.family == Family::Energy || mesh.common.grid.is_some()
+    }
+
     pub fn all_parameters(&self) -> impl Iterator<Item = &Parameter> {
         self.parameters.iter().chain(&self.weighting)
     }
@@ -56,6 +84,22 @@ pub(crate) enum Kind {
     Percent,
 }
 
+/// How closely the engine keeps to the order of the costs.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    /// The share of a round's edges that lie under its ceiling.
+    pub share_of_edges: f32,
+    /// An edge whose full cost is within this many ranks of its estimate is not queued again.
+    pub rank_slack: u16,
+    /// After a round that removes a smaller share of the faces, the engine tries harder.
+    pub least_headway: f32,
+}
+
+impl Pace {
+    /// A round removes about half the vertices.
+    pub const USUAL: Self = Self { share_of_edges: 0.7, rank_slack: 4, least_headway: 1.0 / 16.0 };
+}
+
 /// Lengths are in the engine's scaled units, and costs only need to be in the right order.
 pub(super) trait Energy: Sync {
     /// Working data for one patch.
@@ -72,6 +116,13 @@ pub(super) trait Energy: Sync {
     const ENDPOINTS_ONLY: bool = false;
     /// Whether the collapses of one round must have neighbourhoods that do not overlap.
     const DISJOINT_ROUNDS: bool = false;
+
+    /// Whether faces are judged as seen from above only, so that they may tilt freely.
+    const IN_PLAN: bool = false;
+
+    fn pace(&self) -> Pace {
+        Pace::USUAL
+    }
 
     fn open(&self, patch: &Patch) -> Self::Local;
 

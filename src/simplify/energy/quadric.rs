@@ -9,7 +9,7 @@
 //! - The merged vertex is held to the plane on which the volume stays the same (Lindstrom and Turk,
 //!   "Fast and Memory Efficient Polygonal Simplification").
 
-use super::{Energy, Kind, Method, Parameter};
+use super::{Energy, Family, Kind, Method, Parameter};
 use crate::mesh::{Attribute, Channel};
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Corner, Edge, Freedom, Patch, Side, Surface};
@@ -56,6 +56,7 @@ pub const METHOD: Method = Method {
     label: "Quadric",
     summary: "Keeps the surface close to the planes of its faces. Fast and accurate: the right choice for most models.",
     parameters: &[BORDER, UV, COLOUR, NORMAL],
+    family: Family::Energy,
     weighting: weights::parameters(1.0, 0.0),
     build: |surface, options, progress| {
         let energy = Quadric::new(&surface, options);

@@ -9,7 +9,7 @@
 //! The paper leaves two things open. A border edge has one face, so the bend of the border stands
 //! in for its curvature. The cost is the same both ways, so the flatter end is the one removed.
 
-use super::{Energy, Kind, Method, Parameter};
+use super::{Energy, Family, Kind, Method, Parameter};
 use crate::mesh::{Attribute, Mesh};
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Corner, Edge, Patch, Role, Surface};
@@ -54,6 +54,7 @@ pub const METHOD: Method = Method {
     label: "Real-time",
     summary: "Judges an edge by its length and bend alone. The fastest, and keeps the original's own vertices.",
     parameters: &[LENGTH, CURVATURE, COLOUR, UV],
+    family: Family::Energy,
     weighting: weights::parameters(1.0, 0.0),
     build: |mut surface, options, progress| {
         lock_faces_with_own_texture(&mut surface);

@@ -9,7 +9,7 @@
 //! constant time. An anchor's constant is its vertex's weight, whose curvature term is the report's
 //! proposal in 7.1.2.
 
-use super::{Energy, Kind, Method, Parameter};
+use super::{Energy, Family, Kind, Method, Parameter};
 use crate::mesh::curvature;
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Edge, Patch, Surface};
@@ -38,6 +38,7 @@ pub const METHOD: Method = Method {
     label: "Anchor springs",
     summary: "Ties every vertex to where it started. Gives even triangles, and rounds off sharp features.",
     parameters: &[INTERIOR, POINTS],
+    family: Family::Energy,
     weighting: weights::parameters(30.0, 8.0),
     build: |surface, options, progress| {
         let energy = Springs::new(&surface, options);

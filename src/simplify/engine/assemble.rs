@@ -120,6 +120,11 @@ impl<'a> Assembler<'a> {
         {
             renumbering.undo_step(layer, log, step, faces.clone(), &self.new_face);
         }
+        let (rank, level) = (journal.ranks[step].0, self.history.face_counts.len() as u32);
+        match self.history.ranks.last_mut() {
+            Some(run) if run.0 == rank => run.1 = level,
+            _ => self.history.ranks.push((rank, level)),
+        }
         self.history.close_level();
     }
 }

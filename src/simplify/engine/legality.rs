@@ -17,12 +17,16 @@ const LEAST_COMPACTNESS: f32 = 5e-4;
 const LEAST_HEIGHT: f32 = 1e-6;
 /// No collapse sharpens an edge past 154°, which leaves a margin before it counts as a fold.
 pub const SHARPEST_COSINE: f32 = -0.9;
+/// Seen from above, a thinner face than this could be as steep as a wall.
+const LEAST_PLAN_COMPACTNESS: f32 = 0.02;
 /// A height field's faces lean less than 89.99°.
 const LEAST_UPWARD: f32 = 2e-4;
 
 pub struct Rules {
     pub lock_border: bool,
     pub height_field: bool,
+    /// See [`Energy::IN_PLAN`](crate::simplify::energy::Energy::IN_PLAN).
+    pub in_plan: bool,
     pub endpoints_only: bool,
     pub mirror: Option<Plane>,
     /// The cosine of the most that a face may turn in one collapse.
@@ -39,6 +43,7 @@ impl Rules {
         Self {
             lock_border: options.lock_border,
             height_field: surface.mesh.common.grid.is_some(),
+            in_plan: false,
             endpoints_only: options.placement == Placement::Endpoint,
             mirror: surface.mirror.as_ref().map(|mirror| mirror.plane),
             least_turn_cosine: if last_resort { 0.05 } else { 0.5 },
@@ -75,6 +80,18 @@ impl Rules {
         old: impl Fn() -> Triangle,
     ) -> Result<(Vec3A, f32), Limit> {
         let ((normal, area), sides) = (normal_and_area(new.area_normal()), new.squared_sides());
+        if self.in_plan {
+            let flat = |triangle: Triangle| Triangle(triangle.0.map(|corner| corner.with_z(0.0))).compactness();
+            let least = self.least_compactness.max(LEAST_PLAN_COMPACTNESS);
+            if normal.z <= 0.0 || (flat(new) < least && flat(new) < flat(old())) {
+                return Err(if least > LEAST_PLAN_COMPACTNESS && normal.z > 0.0 {
+                    Limit::Quality
+                } else {
+                    Limit::Shape
+                });
+            }
+            return Ok((normal, area));
+        }
         let least_height = LEAST_HEIGHT * new.0[0].abs().max_element();
         if normal == Vec3A::ZERO
             || 8.0 * area * area < least_height * least_height * sides
@@ -152,7 +169,7 @@ impl Checker {
             self.face_stamps[corner.face()] = (self.stamp, collapse.reshaped.len() as u32);
             collapse.reshaped.push(Reshaped { corner, normal, area });
         }
-        self.check_folds(patch, collapse)
+        if rules.in_plan { Ok(()) } else { self.check_folds(patch, collapse) }
     }
 
     fn check_folds(&self, patch: &Patch, collapse: &Collapse) -> Result<(), Limit> {

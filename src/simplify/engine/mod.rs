@@ -21,7 +21,9 @@ mod worker;
 pub(super) use collapse::{Collapse, Edge, Freedom, WedgeGroup};
 pub(super) use legality::{Rules, SHARPEST_COSINE};
 pub(super) use patch::{Corner, Patch, PatchChannel, Role, Side};
+pub(super) use queue::Rank;
 pub(super) use surface::Surface;
+pub(crate) use surface::ground_of;
 
 use super::Options;
 use super::energy::Energy;
@@ -29,15 +31,14 @@ use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh, Recipe};
 use partition::Partition;
-use queue::Rank;
+
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use worker::{Outcome, Worker};
 
-/// The share of a round's edges that lie under its ceiling. It removes about half the vertices.
-const SHARE_OF_EDGES: f32 = 0.7;
-/// The same where neighbourhoods may not overlap: about as many as can fit.
-const SHARE_OF_EDGES_APART: f32 = 0.2;
+/// In ranks: a first raise doubles the ceiling, and each further one is twice as large.
+const RAISE: u16 = 8;
+const MOST_RAISES: u16 = 4;
 /// How many patches are scored to choose the ceiling.
 const PILOT_PATCHES: usize = 12;
 
@@ -45,7 +46,8 @@ const PILOT_PATCHES: usize = 12;
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Effort {
     Usual,
-    /// Refused edges crowd the cheap end, so the ceiling is lifted.
+    /// Refused and dearer edges crowd the cheap end, so the ceiling has been raised this many times in a row.
+    Raised(u16),
     NoCeiling,
     /// One patch, so that no vertex waits, and only the rules that keep the mesh sound.
     Last,
@@ -64,12 +66,13 @@ pub(super) fn run<E: Energy>(
     let original_faces = surface.faces.len();
     let mut rounds = Vec::new();
     let mut effort = Effort::Usual;
-    let mut threshold = Rank::LOWEST;
+    let mut ceiling = Rank::LOWEST;
     let limit = loop {
         progress.report(0.95 * (1.0 - surface.faces.len() as f32 / original_faces as f32))?;
         let faces_before = surface.faces.len();
-        let rules = Rules::new(options, &surface, effort == Effort::Last);
-        let outcomes = run_round(&mut surface, &energy, &rules, rounds.len(), effort, &mut threshold, progress)?;
+        let mut rules = Rules::new(options, &surface, effort == Effort::Last);
+        rules.in_plan = E::IN_PLAN;
+        let outcomes = run_round(&mut surface, &energy, &rules, rounds.len(), effort, &mut ceiling, progress)?;
 
         let (mut journals, mut refusals) = (Vec::new(), BTreeMap::<Limit, usize>::new());
         surface.faces.clear();
@@ -88,8 +91,17 @@ pub(super) fn run<E: Energy>(
                 break refusals.into_iter().max_by_key(|&(_, count)| count).map_or(Limit::Topology, |(limit, _)| limit);
             }
             Effort::Last => Effort::Last,
-            _ if removed * if E::DISJOINT_ROUNDS { 200 } else { 16 } > faces_before => Effort::Usual,
-            Effort::Usual => Effort::NoCeiling,
+            // What a block leaves undone falls to its parent.
+            _ if surface.highest_rank < Rank::HIGHEST
+                && ceiling == surface.highest_rank
+                && removed * 16 <= faces_before =>
+            {
+                break Limit::Locked;
+            }
+            _ if removed as f32 > energy.pace().least_headway * faces_before as f32 => Effort::Usual,
+            Effort::Usual => Effort::Raised(1),
+            Effort::Raised(times) if times < MOST_RAISES => Effort::Raised(times + 1),
+            Effort::Raised(_) => Effort::NoCeiling,
             Effort::NoCeiling => Effort::Last,
         };
     };
@@ -109,7 +121,7 @@ fn run_round<E: Energy>(
     rules: &Rules,
     round: usize,
     effort: Effort,
-    threshold: &mut Rank,
+    last_ceiling: &mut Rank,
     progress: &Progress,
 ) -> Result<Vec<Outcome<E>>> {
     let partition = Partition::new(surface, round, effort == Effort::Last);
@@ -117,15 +129,15 @@ fn run_round<E: Energy>(
     let stride = partition.len().div_ceil(PILOT_PATCHES);
     let pilots: Vec<_> =
         (0..partition.len()).into_par_iter().map(|index| index.is_multiple_of(stride).then(|| open(index))).collect();
-    let quantile = |share| Rank::quantile(pilots.iter().flatten().map(Worker::queue), share);
+    let usual = Rank::quantile(pilots.iter().flatten().map(Worker::queue), energy.pace().share_of_edges);
     let ceiling = match effort {
-        Effort::Usual if E::DISJOINT_ROUNDS => {
-            *threshold = quantile(SHARE_OF_EDGES_APART).max(*threshold);
-            *threshold
-        }
-        Effort::Usual => quantile(SHARE_OF_EDGES),
+        Effort::Usual if E::DISJOINT_ROUNDS => usual.max(*last_ceiling),
+        Effort::Usual => usual,
+        Effort::Raised(times) => usual.max(Rank(last_ceiling.0 + (RAISE << times))),
         Effort::NoCeiling | Effort::Last => Rank::HIGHEST,
     };
+    let ceiling = ceiling.min(surface.highest_rank);
+    *last_ceiling = ceiling;
     let finish =
         |(index, pilot): (usize, Option<Worker<E>>)| pilot.unwrap_or_else(|| open(index)).run(ceiling, progress);
     pilots.into_par_iter().enumerate().with_max_len(1).map(finish).collect()

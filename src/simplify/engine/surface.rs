@@ -1,10 +1,14 @@
 //! The whole mesh, between rounds.
 
 use super::journal::Journal;
-use crate::mesh::{Mesh, Paint};
+use super::queue::Rank;
+use crate::error::{Error, Result};
+use crate::mesh::{Bounds, Mesh, Paint};
 use crate::simplify::symmetry::Mirror;
 use crate::simplify::{Options, Weighting};
+use crate::terrain::HeightField;
 use glam::Vec4;
+use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub struct LiveFace {
@@ -17,6 +21,12 @@ pub struct LiveFace {
 pub struct Remains {
     pub vertices: Vec<u32>,
     pub faces: Vec<LiveFace>,
+}
+
+pub fn ground_of(mesh: &Mesh) -> Result<Arc<HeightField>> {
+    HeightField::of_mesh(mesh)
+        .map(Arc::new)
+        .ok_or_else(|| Error::Invalid("that needs a whole height field, and this model is none".into()))
 }
 
 /// Vertices and wedges keep their indices in the original throughout.
@@ -33,6 +43,12 @@ pub struct Surface<'a> {
     pub locked: Vec<bool>,
     pub mirror: Option<Mirror>,
     pub warnings: Vec<String>,
+    /// For a block of a height field, the whole field.
+    pub ground: Option<Arc<HeightField>>,
+    /// No dearer collapse is made.
+    pub highest_rank: Rank,
+    /// A number for each face that differs between neighbouring tiles; or none.
+    pub(super) tiles: Vec<u8>,
     /// The positions, then each channel's values. A removed wedge keeps its last value.
     pub(super) values: Vec<Vec<Vec4>>,
     /// For each channel, the wedges of each face of the original.
@@ -43,13 +59,20 @@ pub struct Surface<'a> {
 
 impl<'a> Surface<'a> {
     pub fn new(mesh: &'a Mesh, paint: &'a [Paint], options: &Options) -> Self {
-        let bounds = mesh.bounds();
+        Self::within(mesh.bounds(), mesh, paint, options)
+    }
+
+    /// For a piece of a model that has these bounds, so that all its pieces' costs compare.
+    pub fn within(bounds: Bounds, mesh: &'a Mesh, paint: &'a [Paint], options: &Options) -> Self {
         let scale = bounds.unit_scale();
         let positions = mesh.positions.iter().map(|&position| (position * scale).extend(0.0)).collect();
         let mut warnings = Vec::new();
-        Self {
+        let mut surface = Self {
             mirror: options.symmetry.and_then(|symmetry| Mirror::find(mesh, scale, symmetry, &mut warnings)),
             warnings,
+            ground: None,
+            tiles: Vec::new(),
+            highest_rank: Rank::HIGHEST,
             locked: paint.iter().map(|paint| paint.is_locked()).collect(),
             weights: Weighting::of(options).weights(mesh, paint),
             paint,
@@ -60,11 +83,29 @@ impl<'a> Surface<'a> {
             wedges: mesh.channels.iter().map(|channel| channel.corners.clone()).collect(),
             vertices: (0..mesh.positions.len() as u32).collect(),
             faces: (0..).zip(&mesh.faces).map(|(source, &vertices)| LiveFace { vertices, source }).collect(),
-        }
+        };
+        options.tile_size.into_iter().for_each(|cells| surface.keep_tiles(cells));
+        surface
+    }
+
+    /// Lines between tiles become seams, which simplify only along themselves.
+    fn keep_tiles(&mut self, cells: usize) {
+        let Some(grid) = self.mesh.common.grid else { return };
+        let tile_of = |face: usize| {
+            let middle = self.mesh.common.origin + self.mesh.triangle(face).at(glam::Vec3::splat(1.0 / 3.0)).as_dvec3();
+            let tile = (middle.truncate() - grid.corner) / grid.spacing / cells as f64;
+            (tile.x as u8 & 1) | (tile.y as u8 & 1) << 1
+        };
+        self.tiles = (0..self.mesh.faces.len()).map(tile_of).collect();
     }
 
     pub fn position(&self, vertex: u32) -> glam::Vec3A {
         glam::Vec3A::from_vec4(self.values[0][vertex as usize])
+    }
+
+    /// The height field that the mesh is, or is a piece of.
+    pub fn ground(&self) -> Result<Arc<HeightField>> {
+        self.ground.clone().map_or_else(|| ground_of(self.mesh), Ok)
     }
 
     pub fn lock(&mut self, vertex: u32) {

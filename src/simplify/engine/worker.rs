@@ -14,8 +14,6 @@ use crate::simplify::energy::Energy;
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
-/// An edge whose full cost is within this many ranks of its estimate is not queued again.
-const RANK_SLACK: u16 = 4;
 /// How often a long run looks for a cancellation.
 const POPS_A_CHECK: u32 = 1024;
 
@@ -177,7 +175,7 @@ impl<'a, E: Energy> Worker<'a, E> {
             self.collapse.plan(&self.patch, edge)?;
             let rank =
                 Rank::of(self.energy.place(&mut self.local, &self.patch, &mut self.collapse) * self.patch.weight(edge));
-            if rank.0 > queued.0 + RANK_SLACK {
+            if rank.0 > queued.0 + self.energy.pace().rank_slack {
                 return Ok(Verdict::Dearer(rank));
             }
             if !std::mem::replace(&mut is_linked, true) {

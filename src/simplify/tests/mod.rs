@@ -1,5 +1,6 @@
 mod behaviour;
 mod energies;
+mod grids;
 mod limits;
 mod polishing;
 mod soundness;
@@ -20,7 +21,10 @@ fn at_faces(levels: &ProgressiveMesh, faces: usize) -> Mesh {
 }
 
 fn every_energy() -> impl Iterator<Item = Options> {
-    METHODS.iter().map(|method| Options::with_energy(method.name).unwrap())
+    METHODS
+        .iter()
+        .filter(|method| method.family == Family::Energy)
+        .map(|method| Options::with_energy(method.name).unwrap())
 }
 
 fn area(mesh: &Mesh) -> f64 {

@@ -38,8 +38,9 @@ fn seams_groups_and_uvs_survive() {
                 mesh.part_of(face) == u32::from(turns > 0.5) || (2.0 * turns - (2.0 * turns).round()).abs() < 0.01,
                 "{turns}"
             );
-            (mesh.channel(Attribute::Uv).unwrap().of_face(face).iter().map(|uv| uv.x / 3.0).sum::<f32>() - turns)
-                .powi(2)
+            let slip =
+                mesh.channel(Attribute::Uv).unwrap().of_face(face).iter().map(|uv| uv.x / 3.0).sum::<f32>() - turns;
+            (slip - slip.round()).powi(2)
         };
         (0..mesh.faces.len()).map(of_face).sum::<f32>()
     };

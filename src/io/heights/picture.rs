@@ -1,10 +1,9 @@
 //! Height fields stored as plain pictures: PNG, and Terragen's headerless 16-bit raw.
 
-use super::ReadOptions;
-use crate::mesh::{Grid, MAX_FACES};
-use crate::terrain::HeightField;
+use super::{Survey, check_size};
+use crate::io::ReadOptions;
 use crate::words;
-use glam::DVec2;
+
 use image::{DynamicImage, ImageDecoder};
 
 /// How a colour image stores heights in metres.
@@ -27,10 +26,7 @@ impl HeightEncoding {
     }
 }
 
-/// With no units to go by, the heights span this share of the longer side.
-const NATURAL_RELIEF: f64 = 0.15;
-
-pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<HeightField, String> {
+pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Survey, String> {
     // Deflate cannot do better than 1032 to 1, and a pixel takes at least a bit.
     const MOST_PIXELS_A_BYTE: usize = 1032 * 8;
     let broken =
@@ -41,11 +37,15 @@ pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>)
     if size[0] * size[1] > bytes.len() * MOST_PIXELS_A_BYTE {
         return Err(format!("it is truncated: {} x {} pixels cannot fit in {} bytes", size[0], size[1], bytes.len()));
     }
-    let image = DynamicImage::from_decoder(decoder).map_err(broken)?;
+    of_image(DynamicImage::from_decoder(decoder).map_err(broken)?, options, warnings)
+}
+
+pub fn of_image(image: DynamicImage, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Survey, String> {
+    let size = [image.width() as usize, image.height() as usize];
     let is_16_bit = image.color().bytes_per_pixel() > image.color().channel_count();
     let is_grey = !image.color().has_color() || image.to_rgb16().pixels().all(|p| p[0] == p[1] && p[1] == p[2]);
     // A clear pixel has no data.
-    let unless_clear = |height: f64, clear: bool| if clear { f64::NAN } else { height };
+    let unless_clear = |height: f64, clear: bool| if clear { f32::NAN } else { height as f32 };
     let heights = if options.encoding.is_some() || !is_grey {
         let pixels = image.into_rgba8();
         let encoding = options.encoding.map_or_else(|| guess_encoding(&pixels, warnings), Ok)?;
@@ -55,7 +55,7 @@ pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>)
     } else {
         image.into_luma_alpha8().pixels().map(|pixel| unless_clear(pixel[0].into(), pixel[1] == 0)).collect()
     };
-    from_picture(size, heights, options, warnings)
+    Ok(Survey::plain(size, heights))
 }
 
 /// The encodings put the Earth's heights in ranges of red that are far apart.
@@ -69,7 +69,7 @@ fn guess_encoding(pixels: &image::RgbaImage, warnings: &mut Vec<String>) -> Resu
     Err("it is a colour image, not a grey height map; if its colours encode heights, give --encoding".into())
 }
 
-pub fn read_raw(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<HeightField, String> {
+pub fn read_raw(bytes: &[u8], options: &ReadOptions) -> Result<Survey, String> {
     let (samples, odd_byte) = bytes.as_chunks::<2>();
     if !odd_byte.is_empty() {
         return Err(format!("its {} bytes are not a whole number of 16-bit heights", words::grouped(bytes.len())));
@@ -81,42 +81,5 @@ pub fn read_raw(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>)
         return Err(format!("its {count} heights do not make {shape}; give its width and height with --size WxH"));
     }
     check_size(size)?;
-    from_picture(size, samples.iter().map(|&pair| u16::from_le_bytes(pair).into()).collect(), options, warnings)
-}
-
-fn check_size([columns, rows]: [usize; 2]) -> Result<(), String> {
-    if columns < 2 || rows < 2 {
-        Err(format!("it is {columns} x {rows}, and a height field needs at least 2 x 2 samples"))
-    } else if columns.saturating_mul(rows) > MAX_FACES / 2 {
-        Err(format!("it is {columns} x {rows}, more than {} samples", words::grouped(MAX_FACES / 2)))
-    } else {
-        Ok(())
-    }
-}
-
-/// `heights` begin at the top left.
-fn from_picture(
-    [columns, rows]: [usize; 2],
-    heights: Vec<f64>,
-    options: &ReadOptions,
-    warnings: &mut Vec<String>,
-) -> Result<HeightField, String> {
-    let scale = options.height_scale.unwrap_or(1.0);
-    // Choosing the spacing rather than the scale keeps heights, and so errors, in the file's units.
-    let spacing = options.spacing.or(options.height_scale.map(|_| 1.0)).unwrap_or_else(|| {
-        let relief =
-            heights.iter().copied().fold(f64::MIN, f64::max) - heights.iter().copied().fold(f64::MAX, f64::min);
-        let wanted = if relief > 0.0 { relief / NATURAL_RELIEF / (columns.max(rows) - 1) as f64 } else { 1.0 };
-        let spacing = format!("{wanted:.1e}").parse().unwrap_or(wanted);
-        warnings.push(format!(
-            "the file gives no spacing, so its samples are set {spacing} height units apart for a natural relief; \
-             --spacing and --height-scale set the true proportions"
-        ));
-        spacing
-    });
-    if !(spacing > 0.0 && spacing.is_finite() && scale != 0.0 && scale.is_finite()) {
-        return Err("the spacing must be above 0, and the height scale a number other than 0".into());
-    }
-    let heights = heights.chunks(columns).rev().flatten().map(|&height| (height * scale) as f32).collect();
-    Ok(HeightField { grid: Grid { columns, rows, spacing: DVec2::splat(spacing) }, corner: DVec2::ZERO, heights })
+    Ok(Survey::plain(size, samples.iter().map(|&pair| u16::from_le_bytes(pair).into()).collect()))
 }

@@ -1,0 +1,121 @@
+//! The dialogs that show ground before it is opened or made.
+
+use super::dialogs::{Answer, buttons};
+use super::widgets;
+use crate::editor::command::Command;
+use crate::editor::document::{Generated, Source};
+use crate::editor::notices::sentence;
+use crate::editor::preview::{Preview, SIDE, Subject};
+use crate::editor::state::Editor;
+use crate::io::{self, HeightEncoding, ReadOptions};
+use crate::words;
+use eframe::egui::{self, DragValue, Slider, Ui};
+use std::path::Path;
+
+/// The picture on the left, and the controls on the right.
+fn beside(ui: &mut Ui, preview: &Preview, controls: impl FnOnce(&mut Ui)) {
+    ui.horizontal_top(|ui| {
+        let (rect, _) = ui.allocate_exact_size(egui::Vec2::splat(SIDE as f32), egui::Sense::hover());
+        ui.painter().rect_filled(rect, 4.0, ui.visuals().extreme_bg_color);
+        if let Some(Ok((picture, _))) = &preview.shown {
+            egui::Image::new(picture).paint_at(ui, egui::Rect::from_center_size(rect.center(), picture.size_vec2()));
+        }
+        ui.add_space(8.0);
+        ui.vertical(controls);
+    });
+    match &preview.shown {
+        Some(Ok((_, caption))) => ui.weak(caption),
+        Some(Err(cause)) => {
+            ui.colored_label(ui.visuals().warn_fg_color, sentence(cause.split("; ").next().unwrap_or_default()))
+        }
+        None => ui.weak("…"),
+    };
+}
+
+pub fn import(
+    ui: &mut Ui,
+    editor: &mut Editor,
+    path: &Path,
+    options: &mut ReadOptions,
+    preview: &mut Preview,
+) -> Answer {
+    widgets::heading(ui, &format!("Open {}", words::file_name(path)));
+    ui.label("This height field does not say how large it is. With its true figures, errors are in true units.");
+    beside(ui, preview, |ui| {
+        let fields = [
+            ("Distance between samples", &mut options.spacing),
+            ("Height of one step of value", &mut options.height_scale),
+        ];
+        for (label, value) in fields {
+            let (label, value) = (ui.label(label), value.get_or_insert(1.0));
+            let speed = *value * 0.01;
+            ui.add(DragValue::new(value).range(1e-9..=1e9).speed(speed).max_decimals(6).update_while_editing(false))
+                .labelled_by(label.id);
+        }
+        if matches!(io::extension(path).as_str(), "raw" | "r16") {
+            let samples = std::fs::metadata(path).map_or(0, |about| about.len() as usize / 2);
+            let (label, mut columns) = (ui.label("Columns"), options.size.map_or(samples.isqrt(), |size| size[0]));
+            if ui.add(DragValue::new(&mut columns).range(2..=1 << 20)).labelled_by(label.id).changed() {
+                options.size = Some([columns, samples / columns]);
+            }
+        } else {
+            let encodings = [
+                (None, "Auto"),
+                (Some(HeightEncoding::Mapbox), "Terrain-RGB"),
+                (Some(HeightEncoding::Terrarium), "Terrarium"),
+            ];
+            ui.label("Colours");
+            widgets::choice_row(ui, "", "How a colour image stores heights", &mut options.encoding, &encodings);
+        }
+    });
+    preview.follow(ui.ctx(), Subject::File(path.into(), options.clone()));
+    let answer = buttons(ui, "Open", matches!(preview.shown, Some(Ok(_))));
+    if answer == Answer::Confirmed {
+        // Unsaved work has been asked about already.
+        editor.queue.push(Command::Resume {
+            command: Box::new(Command::Open(Source::File(path.into(), options.clone()))),
+            saves_first: false,
+        });
+    }
+    answer
+}
+
+pub fn generate(ui: &mut Ui, editor: &mut Editor, ground: &mut Generated, preview: &mut Preview) -> Answer {
+    widgets::heading(ui, if ground.is_planet { "New planet" } else { "New terrain" });
+    beside(ui, preview, |ui| {
+        let fractal = &mut ground.fractal;
+        ui.horizontal(|ui| {
+            let label = ui.label("Seed");
+            ui.add(DragValue::new(&mut fractal.seed)).labelled_by(label.id);
+            fractal.seed = fractal.seed.wrapping_add(ui.button("Next").clicked().into());
+        });
+        widgets::fit_sliders(ui);
+        ui.spacing_mut().item_spacing.y = 2.0;
+        widgets::knob(
+            ui,
+            "Ranges",
+            "How many mountain ranges fit across.",
+            Slider::new(&mut fractal.features, 1.0..=16.0).logarithmic(true).max_decimals(1),
+        );
+        for (label, help, value) in [
+            ("Relief", "How high the mountains are.", &mut fractal.relief),
+            ("Roughness", "How strong the fine detail is.", &mut fractal.roughness),
+            ("Ridges", "From rolling hills to sharp crests.", &mut fractal.ridges),
+            ("Sea level", "How much is flooded.", &mut fractal.sea_level),
+        ] {
+            widgets::knob(ui, label, help, Slider::new(value, 0.0..=1.0).max_decimals(2));
+        }
+    });
+    let sizes = [(65, "65"), (129, "129"), (257, "257"), (513, "513"), (1025, "1025"), (2049, "2049")];
+    widgets::choice_row(
+        ui,
+        "Samples a side",
+        "A planet has six sides.",
+        &mut ground.size,
+        if ground.is_planet { &sizes[..4] } else { &sizes[1..] },
+    );
+    preview.follow(ui.ctx(), Subject::Generated(*ground));
+    let answer = buttons(ui, "Make it", true);
+    editor.queue.extend((answer == Answer::Confirmed).then_some(Command::Open(Source::Generated(*ground))));
+    answer
+}

@@ -1,0 +1,72 @@
+//! ESRI's ASCII grid.
+
+use super::{Survey, check_size};
+use crate::io::text;
+use crate::words::{excerpt, grouped};
+use glam::DVec2;
+use std::collections::HashMap;
+use std::path::Path;
+
+const KEYS: [&str; 12] = [
+    "ncols",
+    "nrows",
+    "xllcorner",
+    "yllcorner",
+    "xllcenter",
+    "yllcenter",
+    "xllcentre",
+    "yllcentre",
+    "cellsize",
+    "dx",
+    "dy",
+    "nodata_value",
+];
+
+pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Survey, String> {
+    let (source, mut header, mut values) = (text::decode(bytes), HashMap::new(), Vec::new());
+    let mut no_data = -9999.0;
+    for (line, content) in text::lines(&source) {
+        let number =
+            |word: &str| text::number(word).ok_or_else(|| format!("line {line}: {} is not a number", excerpt(word)));
+        let content = content.split(" #").next().filter(|content| !content.starts_with('#')).unwrap_or_default();
+        let (keyword, rest) = text::split_keyword(content);
+        if let Some(key) = KEYS.into_iter().find(|key| values.is_empty() && key.eq_ignore_ascii_case(keyword)) {
+            header.insert(key, number(rest.trim())?);
+            no_data = header.get("nodata_value").copied().unwrap_or(no_data);
+            continue;
+        }
+        for word in content.split_whitespace() {
+            let value = number(word)?;
+            values.push(if value as f32 == no_data as f32 { f32::NAN } else { value as f32 });
+        }
+    }
+    let any = |keys: &[&str]| keys.iter().find_map(|key| header.get(key).copied());
+    let needed =
+        |keys: &[&str]| any(keys).ok_or_else(|| format!("it is not an ESRI grid: its header has no {}", keys[0]));
+    let size = [needed(&["ncols"])? as usize, needed(&["nrows"])? as usize];
+    check_size(size)?;
+    if values.len() != size[0] * size[1] {
+        let fault = if values.len() < size[0] * size[1] { "it is truncated" } else { "it is too long" };
+        return Err(format!(
+            "line {}: {fault}: {} heights for {} x {}",
+            text::lines(source.trim_end()).count(),
+            grouped(values.len()),
+            size[0],
+            size[1]
+        ));
+    }
+    let spacing = DVec2::new(needed(&["cellsize", "dx"])?, needed(&["cellsize", "dy"])?);
+    let centre =
+        |keys: [&str; 3], step: f64| any(&keys[..2]).or(any(&keys[2..]).map(|edge| edge + 0.5 * step)).unwrap_or(0.0);
+    let corner = DVec2::new(
+        centre(["xllcenter", "xllcentre", "xllcorner"], spacing.x),
+        centre(["yllcenter", "yllcentre", "yllcorner"], spacing.y),
+    );
+    // The format has no units. Without a .prj, only a small cell at a place on the globe suggests degrees.
+    let projection = std::fs::read(path.with_extension("prj")).ok().map(|bytes| text::decode(&bytes).to_uppercase());
+    let looks_like_degrees =
+        spacing.x < 0.05 && corner.x.abs() <= 360.0 && corner.y.abs() <= 90.0 && corner.length() > spacing.length();
+    let is_in_degrees = projection
+        .map_or(looks_like_degrees, |text| text.trim_start().starts_with("GEOG") || text.contains(" GEOGRAPHIC"));
+    Ok(Survey { size, heights: values, spacing: Some(spacing), corner, is_in_degrees })
+}

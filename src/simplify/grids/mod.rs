@@ -1,0 +1,152 @@
+//! Simplifiers that triangulate a grid from the coarse end, for comparison with the energies.
+
+mod bintree;
+mod greedy;
+
+use super::energy::{Family, Method};
+use super::engine::Surface;
+use super::{Options, weights};
+use crate::error::Result;
+use crate::mesh::{Mesh, NONE};
+use crate::progress::Progress;
+use crate::progressive::{History, Limit, ProgressiveMesh, Recipe, Rewire};
+use crate::terrain::HeightField;
+use std::sync::Arc;
+
+pub const GREEDY: Method = Method {
+    name: "greedy",
+    label: "Greedy insertion",
+    summary: "Adds the sample that is furthest off to a Delaunay triangulation, again and again, as Delatin does.",
+    parameters: &[],
+    family: Family::Grid,
+    weighting: weights::parameters(1.0, 0.0),
+    build: |surface, options, progress| greedy::build(Grower::new(&surface, options)?, progress),
+};
+
+pub const BINTREE: Method = Method {
+    name: "bintree",
+    label: "Bintree",
+    summary: "Halves right triangles where they are furthest off, as ROAM does.",
+    build: |surface, options, progress| bintree::build(Grower::new(&surface, options)?, progress),
+    ..GREEDY
+};
+
+pub const SUBSAMPLE: Method = Method {
+    name: "subsample",
+    label: "Subsampling",
+    summary: "Keeps every so many columns and rows, whatever their heights. It ignores weights and locks.",
+    build: |surface, options, progress| subsample(Grower::new(&surface, options)?, progress),
+    ..GREEDY
+};
+
+/// A history that grows from the coarse end, with samples for vertices.
+struct Grower<'a> {
+    mesh: &'a Mesh,
+    ground: Arc<HeightField>,
+    /// For each sample: its vertex in the mesh and in the history, or `NONE`.
+    sources: Vec<u32>,
+    vertices: Vec<u32>,
+    /// For each sample, what its error is multiplied by: infinite where it is locked.
+    importances: Vec<f32>,
+    history: History,
+    faces: Vec<[u32; 3]>,
+}
+
+impl<'a> Grower<'a> {
+    fn new(surface: &Surface<'a>, options: &Options) -> Result<Self> {
+        let (mesh, ground) = (surface.mesh, surface.ground()?);
+        let (mut sources, mut importances) = (vec![NONE; ground.heights.len()], vec![0.0; ground.heights.len()]);
+        let borders = if options.lock_border { crate::mesh::curvature::border_vertices(mesh) } else { Vec::new() };
+        for (vertex, sample) in (0..mesh.positions.len())
+            .filter_map(|vertex| Some((vertex, ground.sample_at(mesh.world_position(vertex))?)))
+        {
+            let is_locked = surface.locked.get(vertex) == Some(&true) || borders.get(vertex) == Some(&true);
+            sources[sample] = vertex as u32;
+            importances[sample] =
+                if is_locked { f32::INFINITY } else { surface.weights.get(vertex).map_or(1.0, |weight| weight.sqrt()) };
+        }
+        let asks_more = options.symmetry.is_some()
+            || options.min_compactness > 0.0
+            || options.max_valence.is_some()
+            || options.prune;
+        let warnings =
+            Vec::from_iter(asks_more.then(|| format!("{} has no symmetry, limits or pruning", options.method().name)));
+        let mut history = History::new(
+            Vec::new(),
+            mesh.common.clone(),
+            Recipe { options: options.to_json(), limit: Limit::Outline, warnings },
+        );
+        history.paint = surface.paint.to_vec();
+        Ok(Self { mesh, vertices: vec![NONE; sources.len()], sources, importances, history, faces: Vec::new(), ground })
+    }
+
+    fn add_vertex(&mut self, sample: usize, parent: u32, taken: impl IntoIterator<Item = u32>) -> u32 {
+        let position = self.mesh.positions[self.sources[sample] as usize];
+        self.history.sources.push(self.sources[sample]);
+        self.vertices[sample] = self.history.layers[0].add_wedge(position.extend(0.0), parent, taken);
+        self.vertices[sample]
+    }
+
+    /// Gives a face these samples for corners. It is new if its number is the next.
+    fn set_face(&mut self, face: usize, samples: [usize; 3]) {
+        let corners = samples.map(|sample| {
+            if self.vertices[sample] == NONE { self.add_vertex(sample, NONE, []) } else { self.vertices[sample] }
+        });
+        let (level, layer) = (self.history.face_counts.len() as u32, &mut self.history.layers[0]);
+        let Some(old) = self.faces.get_mut(face) else {
+            layer.corners.push(corners);
+            return self.faces.push(corners);
+        };
+        for (corner, (coarse, fine)) in
+            (3 * face as u32..).zip(std::mem::replace(old, corners).into_iter().zip(corners))
+        {
+            layer.rewires.extend((coarse != fine).then_some(Rewire { level, corner, coarse, fine }));
+        }
+    }
+
+    /// Adds a level that is this mesh of samples, unless it has no more faces than the last.
+    fn add_mesh(&mut self, mesh: &Mesh) {
+        if mesh.faces.len() > self.faces.len() {
+            let samples: Vec<_> = (0..mesh.positions.len())
+                .map(|vertex| self.ground.sample_at(mesh.world_position(vertex)).unwrap_or(0))
+                .collect();
+            mesh.faces
+                .iter()
+                .enumerate()
+                .for_each(|(index, face)| self.set_face(index, face.map(|vertex| samples[vertex as usize])));
+            self.history.close_level();
+        }
+    }
+
+    fn report(&self, progress: &Progress) -> Result<()> {
+        progress.report(self.faces.len() as f32 / self.mesh.faces.len() as f32)
+    }
+
+    /// Ends with the original.
+    fn finish(mut self) -> ProgressiveMesh {
+        self.add_mesh(self.mesh);
+        let paint = std::mem::take(&mut self.history.paint);
+        self.history.paint =
+            self.history.sources.iter().map_while(|&source| paint.get(source as usize).copied()).collect();
+        ProgressiveMesh(self.history.into())
+    }
+}
+
+fn subsample(mut grower: Grower, progress: &Progress) -> Result<ProgressiveMesh> {
+    // A sample with data but no face is not in the model.
+    let heights = grower
+        .ground
+        .heights
+        .iter()
+        .zip(&grower.sources)
+        .map(|(&height, &source)| if source == NONE { f32::NAN } else { height });
+    let ground = HeightField { grid: grower.ground.grid, heights: heights.collect() };
+    for stride in (2..ground.grid.columns.max(ground.grid.rows)).rev() {
+        let mesh = ground.mesh_of(ground.whole(), stride, grower.mesh.common.clone());
+        if mesh.faces.len() < grower.mesh.faces.len() {
+            grower.add_mesh(&mesh);
+        }
+        grower.report(progress)?;
+    }
+    Ok(grower.finish())
+}

@@ -1,0 +1,118 @@
+//! The simplifiers of height fields.
+
+use super::*;
+use crate::measure::{Defects, measure};
+use crate::shapes::{self, random};
+
+fn named(name: &str) -> Options {
+    Options::with_energy(name).unwrap()
+}
+
+fn footprint(mesh: &Mesh) -> f64 {
+    (0..mesh.faces.len()).map(|face| mesh.area_normal(face).z / 2.0).sum()
+}
+
+fn with_gaps(seed: u64) -> Mesh {
+    let mut field = shapes::hills(19 + seed as usize, 14, seed, 3.0);
+    field
+        .heights
+        .iter_mut()
+        .enumerate()
+        .filter(|(index, _)| random(seed ^ 9, *index) < 0.02 * seed as f64)
+        .for_each(|(_, height)| *height = f32::NAN);
+    field.mesh().unwrap()
+}
+
+fn corners(mesh: &Mesh) -> Vec<Vec<[u32; 3]>> {
+    let sorted = |face: usize| {
+        std::collections::BTreeSet::from(mesh.triangle(face).0.map(|corner| corner.to_array().map(f32::to_bits)))
+            .into_iter()
+            .collect()
+    };
+    (0..mesh.faces.len()).map(sorted).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+}
+
+#[test]
+fn every_level_covers_the_ground_once_and_the_last_is_the_grid() {
+    let in_blocks = Options { block_size: Some(5), ..named("height") };
+    for (mesh, options) in (0..4).flat_map(|seed| {
+        [named("height"), named("greedy"), named("bintree"), in_blocks.clone()]
+            .map(|options| (with_gaps(seed), options))
+    }) {
+        let levels = levels_with(&mesh, &options);
+        assert!(
+            corners(&levels.mesh_at(usize::MAX)) == corners(&mesh) && levels.face_count(0) < mesh.faces.len(),
+            "{options:?}"
+        );
+        for level in (0..levels.finest_level()).map(|level| levels.mesh_at(level)) {
+            assert!(
+                Defects::of(&level).adds_nothing_to(&Defects::of(&mesh)),
+                "{options:?} {:?} {:?}",
+                Defects::of(&level),
+                Defects::of(&mesh)
+            );
+            assert!((footprint(&level) - footprint(&mesh)).abs() < 1e-4, "{options:?}");
+        }
+    }
+}
+
+#[test]
+fn at_one_error_height_needs_the_fewest_faces_and_subsampling_the_most() {
+    let mesh = crate::terrain::Fractal::TERRAIN.terrain([65, 65], &Progress::default()).unwrap().mesh().unwrap();
+    let faces = ["height", "greedy", "bintree", "subsample"].map(|name| {
+        let low = simplify(&mesh, Target::MaxError(150.0), &named(name), &Progress::default()).unwrap().mesh;
+        assert!(measure(&mesh, &low, &Progress::default()).unwrap().largest() <= 150.0, "{name}");
+        low.faces.len()
+    });
+    assert!(faces.is_sorted(), "{faces:?}");
+}
+
+/// Of the two inner samples of a 4 x 3 grid, one is 6 high and the other 0. Whichever end keeps its
+/// place, the other lies halfway to the border and gets half the height: from the high end, 4 and 2.
+#[test]
+fn height_balances_the_two_largest_misses() {
+    let mut field = shapes::hills(4, 3, 0, 0.0);
+    field.heights = (0..12).map(|index| if index == 5 { 6.0 } else { 0.0 }).collect();
+    field.grid.error_at = crate::ErrorAt::Samples;
+    let low = levels_with(&field.mesh().unwrap(), &Options { lock_border: true, ..named("height") });
+    let mesh = low.mesh_at(low.finest_level() - 1);
+    let top = mesh.positions.iter().copied().max_by(|a, b| a.z.total_cmp(&b.z)).unwrap();
+    assert!(measure(&field.mesh().unwrap(), &mesh, &Progress::default()).unwrap().largest() <= 2.0 + 1e-5, "{top}");
+}
+
+#[test]
+fn no_face_crosses_a_line_between_tiles() {
+    let mesh = shapes::hills(25, 17, 2, 1.0).mesh().unwrap();
+    for options in [named("height"), named("quadric"), Options { block_size: Some(6), ..named("height") }] {
+        let base = levels_with(&mesh, &Options { tile_size: Some(8), ..options }).mesh_at(0);
+        let tile = |face: usize| crate::mesh::Bounds::of(base.triangle(face).0.map(|corner| corner / 8.0));
+        assert!(
+            base.faces.len() < 30
+                && (0..base.faces.len())
+                    .map(tile)
+                    .all(|bounds| (bounds.max - bounds.min.floor()).truncate().max_element() <= 1.0)
+        );
+    }
+}
+
+#[test]
+fn dropped_detail_stays_under_its_tolerance_and_a_finer_bound_is_refused() {
+    let mesh = shapes::hills(40, 33, 2, 0.3).mesh().unwrap();
+    let levels = levels_with(&mesh, &Options { block_size: Some(16), drop_below: 0.4, ..Options::default() });
+    let error = measure(&mesh, &levels.mesh_at(usize::MAX), &Progress::default()).unwrap().largest();
+    assert!((0.2..=0.4).contains(&error) && levels.original_faces() < mesh.faces.len() / 2, "{error}");
+    assert!(extract(&levels, Target::MaxError(0.1), &Progress::default()).unwrap_err().to_string().contains("dropped"));
+}
+
+#[test]
+fn weights_and_locks_steer_them() {
+    let mut mesh = shapes::hills(41, 41, 1, 0.0).mesh().unwrap();
+    mesh.set_weights(&mesh.positions.iter().map(|p| if p.x > 20.0 { 16.0 } else { 1.0 }).collect::<Vec<_>>()).unwrap();
+    mesh.lock_vertex(130).unwrap();
+    for levels in ["height", "greedy", "bintree"].map(|name| levels_with(&mesh, &named(name))) {
+        let low = at_faces(&levels, 600);
+        let right =
+            (0..low.faces.len()).filter(|&face| low.triangle(face).at(glam::Vec3::splat(1.0 / 3.0)).x > 20.0).count();
+        assert!(right > 390 && levels.mesh_at(0).positions.contains(&mesh.positions[130]), "{right}");
+    }
+}

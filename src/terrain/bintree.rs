@@ -1,0 +1,291 @@
+//! The triangle bintree over a grid of any size (Duchaineau and others, "ROAMing Terrain").
+//!
+//! Squares with a power of two for a side cover the grid, and what lies outside it counts as a gap.
+//! Each sample that is no corner of those squares is the centre of one *diamond*: the two right
+//! triangles that share a base there, and are split together.
+
+use super::{Area, HeightField};
+use glam::DVec3;
+use rayon::prelude::*;
+
+/// A column and a row.
+pub(crate) type Place = [i32; 2];
+
+/// Larger diamonds take their bound from their children, so that an edit never scans the whole grid.
+const LARGEST_SCANNED: i32 = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bintree {
+    side: i32,
+    /// Of the squares together, in samples.
+    columns: i32,
+    rows: i32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Diamond {
+    pub centre: Place,
+    /// Half the side of its square, or half its base.
+    pub reach: i32,
+    pub base: [Place; 2],
+    /// The first is to the left of the base.
+    pub apexes: [Place; 2],
+}
+
+impl Bintree {
+    pub fn over(field: &HeightField) -> Self {
+        let cells = field.whole()[1].map(|cells| cells as u32);
+        let covering = |side: u32| cells.map(|cells| cells.next_multiple_of(side));
+        let is_snug = |&side: &u32| {
+            covering(side).map(f64::from).iter().product::<f64>() <= 1.3 * f64::from(cells[0]) * f64::from(cells[1])
+        };
+        let side = (0..=cells[0].min(cells[1]).ilog2()).rev().map(|power| 1 << power).find(is_snug).unwrap_or(1);
+        let [columns, rows] = covering(side).map(|cells| cells as i32 + 1);
+        Self { side: side as i32, columns, rows }
+    }
+
+    /// How many indices there are. Many are never used.
+    pub fn len(&self) -> usize {
+        self.start(self.side.ilog2() + 1) as usize
+    }
+
+    /// Each size of diamond has a block of indices, half as long as the last, so that a coarse mesh's lie close in memory.
+    fn start(&self, power: u32) -> u32 {
+        let span = 2 * (self.columns * self.rows) as u32;
+        span - (span >> power) + power
+    }
+
+    #[inline]
+    pub fn index(&self, [x, y]: Place) -> u32 {
+        let power = (x | y | self.side).trailing_zeros();
+        self.start(power) + ((y >> power) * (((self.columns - 1) >> power) + 1) + (x >> power)) as u32
+    }
+
+    pub fn place(&self, index: u32) -> Place {
+        let power = (0..self.side.ilog2()).find(|&power| index < self.start(power + 1)).unwrap_or(self.side.ilog2());
+        let (nth, width) = ((index - self.start(power)) as i32, ((self.columns - 1) >> power) + 1);
+        [(nth % width) << power, (nth / width) << power]
+    }
+
+    pub fn contains(&self, [x, y]: Place) -> bool {
+        (0..self.columns).contains(&x) && (0..self.rows).contains(&y)
+    }
+
+    pub fn is_centre(&self, place: Place) -> bool {
+        self.contains(place) && (place[0] | place[1]) & (self.side - 1) != 0
+    }
+
+    pub fn diamond(&self, centre @ [x, y]: Place) -> Diamond {
+        let reach = 1 << (x | y).trailing_zeros();
+        let [dx, dy] = match (x & reach != 0, y & reach != 0) {
+            (true, true) if (x ^ y) & (2 * reach) == 0 => [reach, reach],
+            (true, true) => [reach, -reach],
+            (true, false) => [reach, 0],
+            (false, _) => [0, reach],
+        };
+        Diamond {
+            centre,
+            reach,
+            base: [[x - dx, y - dy], [x + dx, y + dy]],
+            apexes: [[x - dy, y + dx], [x + dy, y - dx]],
+        }
+    }
+
+    /// The diamonds that must be split before this one.
+    pub fn parents(&self, centre: Place) -> impl Iterator<Item = Place> {
+        self.diamond(centre).apexes.into_iter().filter(|&apex| self.is_centre(apex))
+    }
+
+    #[inline]
+    pub fn children(&self, [x, y]: Place) -> impl Iterator<Item = Place> + use<> {
+        let (tree, reach) = (*self, 1 << (x | y).trailing_zeros());
+        let half = reach >> 1;
+        let (children, count) = match x & y & reach {
+            0 => (
+                [[x - half, y - half], [x + half, y - half], [x - half, y + half], [x + half, y + half]],
+                if half > 0 { 4 } else { 0 },
+            ),
+            _ => ([[x - reach, y], [x + reach, y], [x, y - reach], [x, y + reach]], 4),
+        };
+        children.into_iter().take(count).filter(move |&child| tree.contains(child))
+    }
+
+    /// `None` for the base of a finest triangle.
+    pub fn middle(a: Place, b: Place) -> Option<Place> {
+        ((a[0] ^ b[0] | a[1] ^ b[1]) & 1 == 0).then(|| [(a[0] + b[0]) >> 1, (a[1] + b[1]) >> 1])
+    }
+
+    /// The coarsest triangles, counter-clockwise from the apex, along a path that snakes over the grid.
+    pub fn roots(&self) -> impl Iterator<Item = [Place; 3]> + use<> {
+        let (side, across) = (self.side, (self.columns - 1) / self.side);
+        (0..across * ((self.rows - 1) / side)).flat_map(move |nth| {
+            let (row, is_back) = (nth / across, nth / across % 2 == 1);
+            let column = if is_back { across - 1 - nth % across } else { nth % across };
+            let [a, b, c, d] = [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[x, y]| [(column + x) * side, (row + y) * side]);
+            let [left, right] = if (column + row) % 2 == 0 { [[d, a, c], [b, c, a]] } else { [[a, b, d], [c, d, b]] };
+            if is_back { [right, left] } else { [left, right] }
+        })
+    }
+
+    /// Visits the triangles that have data, in the order of a space-filling curve, when exactly
+    /// the diamonds that `is_split` names are split.
+    pub fn for_each_face(
+        &self,
+        field: &HeightField,
+        is_split: impl Fn(Place) -> bool,
+        mut visit: impl FnMut([Place; 3]),
+    ) {
+        let mut pending = Vec::new();
+        for root in self.roots() {
+            pending.push((root, false));
+            while let Some((corners @ [apex, left, right], is_reversed)) = pending.pop() {
+                if let Some(centre) = Self::middle(left, right).filter(|&centre| is_split(centre)) {
+                    let halves = [[centre, apex, left], [centre, right, apex]];
+                    pending
+                        .extend([!is_reversed, is_reversed].map(|second| (halves[usize::from(second)], !is_reversed)));
+                } else if corners.iter().all(|&corner| field.at(corner).is_finite()) {
+                    visit(corners);
+                }
+            }
+        }
+    }
+
+    /// For each diamond, how far its two triangles are from the ground at most: infinitely far
+    /// where they reach over a gap.
+    pub fn thicknesses(&self, field: &HeightField) -> Vec<f32> {
+        let mut thicknesses = vec![0.0; self.len()];
+        self.update(field, [[0, 0], [self.columns as usize, self.rows as usize]], &mut thicknesses);
+        thicknesses
+    }
+
+    /// Each diamond's error times the highest of its samples' importances, which may be infinite.
+    pub fn weighted(&self, field: &HeightField, mut errors: Vec<f32>, importances: &[f32]) -> Vec<f32> {
+        let mut highest = vec![0.0; self.len()];
+        self.fill_upwards(field.whole(), &mut highest, |Diamond { centre: centre @ [x, y], .. }, known| {
+            let own =
+                if field.at(centre).is_nan() { 0.0 } else { importances[y as usize * field.grid.columns + x as usize] };
+            self.children(centre).map(|child| known[self.index(child) as usize]).fold(own, f32::max)
+        });
+        errors.iter_mut().zip(highest).for_each(|(error, weight)| {
+            *error = if error.max(weight).is_finite() { *error * weight } else { f32::INFINITY }
+        });
+        errors
+    }
+
+    /// Brings up to date the diamonds that reach into an area.
+    pub fn update(&self, field: &HeightField, area: Area, thicknesses: &mut [f32]) {
+        self.fill_upwards(area, thicknesses, |diamond, known| {
+            if diamond.reach <= LARGEST_SCANNED {
+                return self.scan(field, diamond);
+            }
+            let children =
+                self.children(diamond.centre).map(|child| known[self.index(child) as usize]).fold(0.0, f32::max);
+            let heights = [diamond.centre, diamond.base[0], diamond.base[1]].map(|place| field.at(place));
+            let own = (heights[0] - heights[1].midpoint(heights[2])).abs();
+            match heights.iter().filter(|height| height.is_nan()).count() {
+                0 => children + own,
+                3 => children,
+                _ => f32::INFINITY,
+            }
+        });
+    }
+
+    /// Sets a value for each diamond that reaches into an area, children first.
+    fn fill_upwards(&self, [first, last]: Area, values: &mut [f32], value: impl Fn(Diamond, &[f32]) -> f32 + Sync) {
+        for reach in (0..self.side.ilog2()).map(|power| 1 << power) {
+            let span = |axis: usize, count: i32| {
+                ((first[axis] as i32 - reach).max(0) + reach - 1) / reach
+                    ..(last[axis] as i32 + reach).min(count - 1) / reach + 1
+            };
+            for odd_coordinates in [1, 2] {
+                let of_row = |y: i32| {
+                    let centres = span(0, self.columns)
+                        .filter(|x| x % 2 + y % 2 == odd_coordinates)
+                        .map(|x| [x * reach, y * reach]);
+                    centres.map(|centre| (self.index(centre), value(self.diamond(centre), values))).collect::<Vec<_>>()
+                };
+                let rows: Vec<_> = span(1, self.rows).into_par_iter().with_min_len(32).map(of_row).collect();
+                rows.into_iter().flatten().for_each(|(index, value)| values[index as usize] = value);
+            }
+        }
+    }
+
+    /// A bintree's triangles are made of finest ones, so the samples say it all.
+    fn scan(&self, field: &HeightField, Diamond { centre: [x, y], reach, base, apexes }: Diamond) -> f32 {
+        let (middle, along) = (field.at(base[0]).midpoint(field.at(base[1])), [base[1][0] - x, base[1][1] - y]);
+        let per_length = 1.0 / (along[0] * along[0] + along[1] * along[1]) as f32;
+        let rise = (field.at(base[1]) - middle) * per_length;
+        let [left, right] = apexes.map(|apex| (field.at(apex) - middle) * per_length);
+        let (mut thickness, mut has_gap, mut has_data) = (0f32, false, false);
+        for dy in (-reach).max(-y)..=reach.min(self.rows - 1 - y) {
+            let width = if along.contains(&0) { reach - dy.abs() } else { reach };
+            for dx in (-width).max(-x)..=width.min(self.columns - 1 - x) {
+                let (forward, aside) = (dx * along[0] + dy * along[1], dy * along[0] - dx * along[1]);
+                let lift = if aside == 0 { 0.0 } else { aside.abs() as f32 * if aside > 0 { left } else { right } };
+                let height = field.at([x + dx, y + dy]);
+                thickness = thickness.max((height - middle - rise * forward as f32 - lift).abs());
+                (has_gap, has_data) = (has_gap | height.is_nan(), has_data | !height.is_nan());
+            }
+        }
+        if has_gap && has_data { f32::INFINITY } else { thickness }
+    }
+}
+
+impl HeightField {
+    /// NaN outside the grid.
+    #[inline]
+    pub fn at(&self, [x, y]: Place) -> f32 {
+        if (x as usize) < self.grid.columns && (y as usize) < self.grid.rows {
+            self.height(x as usize, y as usize)
+        } else {
+            f32::NAN
+        }
+    }
+
+    pub fn position_at(&self, [x, y]: Place, origin: DVec3) -> glam::Vec3 {
+        self.position(x as usize, y as usize, origin)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::ErrorAt;
+    use crate::shapes;
+
+    #[test]
+    fn every_thickness_is_a_true_bound_and_a_small_one_is_exact() {
+        let field = shapes::hills(129, 129, 3, 2.0);
+        let tree = Bintree::over(&field);
+        let thicknesses = tree.thicknesses(&field);
+        for diamond in (0..129 * 129)
+            .map(|sample| tree.place(tree.index([sample % 129, sample / 129])))
+            .filter(|&place| tree.is_centre(place))
+            .map(|place| tree.diamond(place))
+        {
+            let point = |place: Place| field.position_at(place, DVec3::ZERO).as_dvec3();
+            let halves = diamond
+                .apexes
+                .into_iter()
+                .filter(|&apex| tree.contains(apex))
+                .map(|apex| [apex, diamond.base[0], diamond.base[1]].map(point));
+            let gap = halves.map(|half| field.largest_gap(half, ErrorAt::Surface)).fold(0.0, f64::max);
+            let spare = f64::from(thicknesses[tree.index(diamond.centre) as usize]) - gap;
+            assert!(
+                spare > -1e-4 && (spare < 1e-4 || diamond.reach > LARGEST_SCANNED),
+                "{:?}: {spare}",
+                diamond.centre
+            );
+        }
+    }
+
+    #[test]
+    fn an_update_of_the_touched_area_gives_what_starting_afresh_gives() {
+        let mut field = shapes::hills(150, 140, 1, 1.0);
+        let tree = Bintree::over(&field);
+        let mut thicknesses = tree.thicknesses(&field);
+        field.heights[64 * 150 + 31] += 9.0;
+        tree.update(&field, [[31, 64]; 2], &mut thicknesses);
+        assert!(thicknesses == tree.thicknesses(&field));
+    }
+}
