@@ -72,7 +72,9 @@ mod words;
 #[doc(hidden)]
 pub use cli::run as run_program;
 pub use error::Error;
-pub use io::{HeightEncoding, Loaded, Model, ReadOptions, WeightSource, read, write_mesh, write_progressive};
+pub use io::{
+    HeightEncoding, Loaded, Model, ReadOptions, Tolerance, WeightSource, read, write_mesh, write_progressive,
+};
 pub use measure::{Distance, measure};
 pub use mesh::{Attribute, ErrorAt, Mesh};
 pub use progress::Progress;

@@ -184,3 +184,24 @@ fn generated_ground_is_built_in_blocks_flown_cut_and_exported() {
     );
     shell.fails("fly p.ply --methods roam", 2, "height fields only");
 }
+
+#[test]
+fn a_batch_goes_on_past_a_bad_file_and_a_chain_or_a_morph_takes_one_step() {
+    let shell = Shell::new();
+    std::fs::write(shell.0.path().join("bad.stl"), "solid\nvertex 1\n").unwrap();
+    let output = shell.run("simplify bad.stl vase.obj -o low --format off --ratio 1%,10% --json");
+    let files = &serde_json::from_slice::<Value>(&output.stdout).unwrap()["files"];
+    assert!(output.status.code() == Some(1) && files[0]["error"].as_str().unwrap().contains("bad.stl: line 2"));
+    assert_eq!(files[1]["chain_faces"][1], open(shell.0.path().join("low/vase_LOD1.off")).faces().len());
+    shell.json("simplify vase.obj -o chain.glb --faces 900,200");
+    assert_eq!(shell.json("info chain.glb")["groups"], serde_json::json!(["model_LOD0", "model_LOD1"]));
+    shell.json("simplify vase.obj -o morph.glb --faces 900,200 --morph");
+    let report = shell.json("info morph.glb");
+    assert!(report["faces"] == 900 && report["warnings"][0].as_str().unwrap().contains("morph targets"));
+    shell.fails("simplify vase.obj -o morph.obj --faces 900,200 --morph", 1, "must end in .glb or .gltf");
+    shell.json("build vase.obj -o theirs.pm --pm-format openmesh");
+    assert!(
+        shell.bytes("theirs.pm").starts_with(b"ProgMesh")
+            && shell.json("simplify theirs.pm -o a.ply --faces 500")["faces"] == 500
+    );
+}

@@ -238,7 +238,12 @@ fn a_cut_keeps_to_its_threshold_follows_focus_and_weights_and_is_one_strip() {
         .unwrap();
     assert!(far(&cut(&whole, Sensitivity::default())) > 2 * far(&mesh));
     let file = tempfile::Builder::new().suffix(".ply").tempfile().unwrap();
-    crate::io::write_strip(&mesh, file.path()).unwrap();
+    crate::io::write_meshes(
+        vec![mesh.clone()],
+        file.path(),
+        crate::io::Style { ply_as_strip: true, ..Default::default() },
+    )
+    .unwrap();
     let copy = crate::read(file.path(), &Default::default()).unwrap().model.into_mesh();
     assert_eq!((copy.faces.len(), footprint(&copy)), (mesh.faces.len(), 1024.0));
 }

@@ -26,7 +26,7 @@ impl Tour {
             let highest = (-64..=64)
                 .map(|step| ground.surface(share(key + step as f32 / 32.0) * last))
                 .fold(low.into(), f64::max);
-            ((grid.corner + share(key) * grid.extent()).extend(highest + 0.025 * grid.extent().min_element()) - origin)
+            ((grid.corner + share(key) * grid.extent()).extend(highest + 0.045 * grid.extent().min_element()) - origin)
                 .as_vec3a()
         };
         let key = |key: usize| {

@@ -1,10 +1,10 @@
 //! The words of the command line.
 
-use super::values::{max_error, number, one_of, positive, ratio, setting, size};
+use super::values::{number, one_of, positive, setting, size, tolerance};
 use crate::compare::{ErrorUnit, Metric};
-use crate::io::{HeightEncoding, ReadOptions, WeightSource};
+use crate::io::{HeightEncoding, PmFormat, ReadOptions, Tolerance, WeightSource};
 use crate::mesh::ErrorAt;
-use crate::simplify::{METHODS, Options, Placement, Symmetry, Target};
+use crate::simplify::{METHODS, Options, Placement, Symmetry};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, Parser, Subcommand};
 use std::fmt::Write;
@@ -16,6 +16,7 @@ Examples:
   lodsmith simplify scan.ply -o low.obj --faces 5000
   lodsmith simplify hills.png -o hills.ply --spacing 30 --max-error 5
   lodsmith build scan.ply -o scan.pm                 keep every level
+  lodsmith simplify a.obj b.stl -o low/ --format glb --ratio 50%,10%,2%
   lodsmith measure scan.ply low.obj
   lodsmith generate terrain -o hills.tif && lodsmith fly hills.tif --faces 20000
   lodsmith compare scan.ply --energies quadric,hoppe --with theirs.obj -o plot.svg";
@@ -26,7 +27,7 @@ Examples:
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// A model to open in the editor
+    /// A model or project to open in the editor, or - for a .pm that arrives on standard input
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
@@ -40,17 +41,11 @@ pub enum Command {
         #[command(flatten)]
         shared: Shared,
     },
-    /// Writes one level of a model; from a .pm it extracts, and from a project it gives what the editor shows
+    /// Writes a level of a model, or a chain of them; a .pm needs no rebuild, and a project gives what the editor shows
     #[command(after_help = parameter_help())]
     Simplify {
-        input: PathBuf,
         #[command(flatten)]
-        output: Output,
-        #[command(flatten)]
-        goal: Goal,
-        /// Fit the level to the original afterwards, with the same number of faces
-        #[arg(long)]
-        polish: bool,
+        task: super::simplify::Task,
         #[command(flatten)]
         recipe: Recipe,
         #[command(flatten)]
@@ -60,6 +55,9 @@ pub enum Command {
     #[command(after_help = parameter_help())]
     Build {
         input: PathBuf,
+        /// The other two are Hoppe's and OpenMesh's, which hold less
+        #[arg(long, value_name = "NAME", default_value = "lodsmith", value_parser = one_of(&[("lodsmith", PmFormat::Lodsmith), ("hoppe", PmFormat::Hoppe), ("openmesh", PmFormat::OpenMesh)]))]
+        pm_format: PmFormat,
         #[command(flatten)]
         output: Output,
         #[command(flatten)]
@@ -172,27 +170,7 @@ pub struct Contest {
     pub unit: ErrorUnit,
 }
 
-#[derive(Args)]
-#[group(multiple = false)]
-pub struct Goal {
-    /// At most this many faces
-    #[arg(long, value_name = "N")]
-    faces: Option<usize>,
-    /// At most this share of the faces, such as 0.1 or 10%
-    #[arg(long, value_name = "R", value_parser = ratio)]
-    ratio: Option<Target>,
-    /// At most this Hausdorff distance (vertical, for a height field): in model units, or as 0.1% of the diagonal
-    #[arg(long, value_name = "E", value_parser = max_error)]
-    max_error: Option<Target>,
-}
-
-impl Goal {
-    pub fn target(&self) -> Option<Target> {
-        self.ratio.or(self.max_error).or(self.faces.map(Target::Faces))
-    }
-}
-
-#[derive(Args, Default, PartialEq)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Simplifier")]
 pub struct Recipe {
     /// What a collapse costs [default: quadric, or height for a height field]
@@ -209,7 +187,7 @@ pub struct Recipe {
     symmetry: Option<Symmetry>,
     /// Where a merged vertex goes; endpoint keeps a subset of the original's vertices [default: optimal]
     #[arg(long, value_name = "WHERE", value_parser = one_of(&[("optimal", Placement::Optimal), ("endpoint", Placement::Endpoint)]))]
-    placement: Option<Placement>,
+    pub placement: Option<Placement>,
     /// Make no face thinner than this, from 0 to 1 (equilateral)
     #[arg(long, value_name = "C", value_parser = number)]
     min_compactness: Option<f64>,
@@ -278,6 +256,9 @@ pub struct Reading {
         ("alpha", WeightSource::Alpha),
     ]))]
     weights: Option<WeightSource>,
+    /// Join vertices that are this close: in model units, or as 0.001% of the diagonal
+    #[arg(long, value_name = "D", value_parser = tolerance)]
+    weld: Option<Tolerance>,
     /// The distance between neighbouring samples of a height field
     #[arg(long, value_name = "S", value_parser = positive)]
     spacing: Option<f64>,
@@ -306,6 +287,7 @@ impl Reading {
             size: self.size,
             encoding: self.encoding,
             weights: self.weights,
+            weld: self.weld,
             drape: self.drape.clone(),
             error_at: self.error_at,
         }

@@ -4,13 +4,13 @@ use super::arguments::{Output, Recipe};
 use super::console::{Report, with_bar};
 use super::input::Input;
 use crate::error::{Error, Result};
-use crate::io::{self, ReadOptions};
+use crate::io::{self, PmFormat, ReadOptions};
 use crate::measure;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::project::{self, Opened};
-use crate::simplify::{self, Options, Target};
+use crate::project::Opened;
+use crate::simplify::{self, Options, Placement};
 use crate::words;
 use std::path::Path;
 use std::time::Instant;
@@ -68,73 +68,32 @@ impl Run {
         Ok(())
     }
 
-    fn polish(&mut self, progressive: &ProgressiveMesh, level: &Mesh) -> Result<Mesh> {
-        let (start, original) = (Instant::now(), progressive.mesh_at(progressive.finest_level()));
-        let options = Options::of(progressive).unwrap_or_default();
-        let polished = with_bar("polishing", |progress| simplify::polish(&original, level, &options, progress))?;
-        let seconds = start.elapsed().as_secs_f64();
-        let outcome = if polished == *level { "found nothing better" } else { "lowered the error" };
-        self.report.line("Polish", format!("{outcome} in {} s", words::significant(seconds)));
-        self.report.field("polish_seconds", seconds);
-        self.report.field("polished", polished != *level);
-        Ok(polished)
-    }
-
     pub fn info(&mut self, file: &Path) -> Result<()> {
         let input = self.read(file)?;
         super::info::describe(input, &mut self.report);
         Ok(())
     }
 
-    pub fn simplify(
-        &mut self,
-        input: &Path,
-        output: &Output,
-        target: Option<Target>,
-        polish: bool,
-        recipe: &Recipe,
-    ) -> Result<()> {
-        if target.is_none() && !project::is_project(input) {
-            return Err(Error::Invalid("say how far to simplify, with --faces, --ratio or --max-error".into()));
-        }
-        check_output(input, output, io::WRITABLE)?;
-        let input = self.read(input)?;
-        let shown = input.saved.as_ref().map(|saved| saved.1).filter(|_| target.is_none());
-        let polish = polish || shown.is_some_and(|shown| shown.polished);
-        let target = target.unwrap_or(Target::Faces(shown.map_or(0, |shown| shown.faces)));
-        let progressive = self.levels(input, recipe)?;
-        let mut level = with_bar("finding the level", |progress| simplify::extract(&progressive, target, progress))?;
-        self.report.warn(level.stopped_by.map(|_| simplify::shortfall(&progressive)));
-        if polish {
-            level.mesh = self.polish(&progressive, &level.mesh)?;
-        }
-        self.report.warn(with_bar("writing", |_| io::write_mesh(&level.mesh, &output.path))?);
-
-        let (faces, original) = (level.mesh.faces.len(), progressive.original_faces());
-        let share = words::percent(faces as f64 / original as f64);
-        self.report.line("Faces", format!("{} of {} ({share})", words::grouped(faces), words::grouped(original)));
-        self.report.field("input_faces", original);
-        self.report.field("faces", faces);
-        self.report.field("vertices", level.mesh.positions.len());
-        self.report.field("stopped_by", level.stopped_by);
-        self.wrote(&output.path);
-        Ok(())
-    }
-
-    pub fn build(&mut self, input: &Path, output: &Output, recipe: &Recipe) -> Result<()> {
+    pub fn build(&mut self, input: &Path, output: &Output, format: PmFormat, recipe: &Recipe) -> Result<()> {
         check_output(input, output, &["pm"])?;
-        let input = self.read(input)?;
-        let progressive = match input.plan(recipe)? {
+        let (input, mut recipe) = (self.read(input)?, recipe.clone());
+        // OpenMesh's format cannot move a vertex.
+        if format == PmFormat::OpenMesh && input.stored().is_none() {
+            recipe.placement.get_or_insert(Placement::Endpoint);
+        }
+        let progressive = match input.plan(&recipe)? {
             (_, Some(stored)) => stored,
             (options, None) => {
                 let mesh = input.into_mesh();
-                match simplify::block_cells(&mesh, !mesh.paint.is_empty(), &options) {
+                match simplify::block_cells(&mesh, !mesh.paint.is_empty(), &options)
+                    .filter(|_| format == PmFormat::Lodsmith)
+                {
                     Some(cells) => return self.build_in_blocks(mesh, cells, &options, &output.path),
                     None => self.build_levels(&mesh, &options)?,
                 }
             }
         };
-        with_bar("writing", |_| io::write_progressive(&progressive, &output.path))?;
+        self.report.warn(with_bar("writing", |_| io::write_levels(&progressive, &output.path, format))?);
         super::info::describe_levels(&progressive, &mut self.report);
         self.report.field("input_faces", progressive.original_faces());
         self.wrote(&output.path);

@@ -16,6 +16,8 @@ pub struct Report {
     pub table: Vec<Vec<String>>,
     fields: Map<String, Value>,
     warnings: Vec<String>,
+    /// Some of several inputs failed, which the exit code must show.
+    pub has_failures: bool,
 }
 
 impl Report {
@@ -33,6 +35,14 @@ impl Report {
             complain("warning", &warning);
             self.warnings.push(warning);
         }
+    }
+
+    /// Takes over the lines and warnings of one input's report, and returns its fields.
+    pub fn absorb(&mut self, mut other: Self) -> Value {
+        self.lines.append(&mut other.lines);
+        self.warnings.extend(other.warnings.iter().cloned());
+        other.fields.insert("warnings".into(), other.warnings.into());
+        other.fields.into()
     }
 
     pub fn print(mut self, as_json: bool) {

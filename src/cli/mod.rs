@@ -7,6 +7,7 @@ mod console;
 mod fly;
 mod info;
 mod input;
+mod simplify;
 mod terrain;
 mod values;
 
@@ -26,18 +27,15 @@ pub fn run() -> ExitCode {
         Some(command) => execute(command).map_err(|error| {
             (if matches!(error, Error::Invalid(_)) { WRONG_USAGE } else { REFUSAL }, error.to_string())
         }),
-        None => open_editor(arguments).map_err(|message| (REFUSAL, message)),
+        None => open_editor(arguments).map(|()| ExitCode::SUCCESS).map_err(|message| (REFUSAL, message)),
     };
-    outcome.map_or_else(
-        |(code, message)| {
-            console::complain("error", &message);
-            code.into()
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    outcome.unwrap_or_else(|(code, message)| {
+        console::complain("error", &message);
+        code.into()
+    })
 }
 
-fn execute(command: Command) -> Result<(), Error> {
+fn execute(command: Command) -> Result<ExitCode, Error> {
     let shared = match &command {
         Command::Info { shared, .. }
         | Command::Simplify { shared, .. }
@@ -52,7 +50,7 @@ fn execute(command: Command) -> Result<(), Error> {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "lodsmith", &mut script);
             _ = std::io::Write::write_all(&mut std::io::stdout(), &script);
-            return Ok(());
+            return Ok(ExitCode::SUCCESS);
         }
     };
     if let Some(threads) = shared.threads {
@@ -62,10 +60,8 @@ fn execute(command: Command) -> Result<(), Error> {
     let mut run = commands::Run { report: Report::default(), reading: shared.reading.options() };
     match &command {
         Command::Info { file, .. } => run.info(file),
-        Command::Simplify { input, output, goal, polish, recipe, .. } => {
-            run.simplify(input, output, goal.target(), *polish, recipe)
-        }
-        Command::Build { input, output, recipe, .. } => run.build(input, output, recipe),
+        Command::Simplify { task, recipe, .. } => run.simplify(task, recipe),
+        Command::Build { input, output, pm_format, recipe, .. } => run.build(input, output, *pm_format, recipe),
         Command::Measure { original, other, .. } => run.measure(original, other),
         Command::Compare { input, contest, recipe, .. } => run.compare(input, contest, recipe),
         Command::Generate { ground, .. } => run.generate(ground),
@@ -74,8 +70,9 @@ fn execute(command: Command) -> Result<(), Error> {
         Command::Fly { input, plan, recipe, .. } => run.fly(input, plan, recipe),
         Command::Completions { .. } => Ok(()),
     }?;
+    let code = if run.report.has_failures { REFUSAL.into() } else { ExitCode::SUCCESS };
     run.report.print(shared.json);
-    Ok(())
+    Ok(code)
 }
 
 #[cfg(feature = "editor")]

@@ -111,11 +111,16 @@ impl Run {
         let cut = Cutter::new(ground, &mesh, &mesh.paint, sensitivity)
             .map_err(Error::Invalid)?
             .cut(|place, reach| focus.threshold(place, reach));
-        self.report.warn(io::write_strip(&cut, &output.path)?);
+
         self.report
             .line("Faces", format!("{} of {}", words::grouped(cut.faces.len()), words::grouped(mesh.faces.len())));
         self.report.field("input_faces", mesh.faces.len());
         self.report.field("faces", cut.faces.len());
+        self.report.warn(io::write_meshes(
+            vec![cut],
+            &output.path,
+            io::Style { ply_as_strip: true, ..Default::default() },
+        )?);
         self.wrote(&output.path);
         Ok(())
     }

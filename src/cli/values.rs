@@ -1,5 +1,6 @@
 //! Parsers for the values of flags.
 
+use crate::io::Tolerance;
 use crate::simplify::Target;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -53,4 +54,11 @@ pub fn not_negative(text: &str) -> Result<f64, String> {
 pub fn place(text: &str) -> Result<glam::DVec2, String> {
     let (x, y) = text.split_once(',').ok_or("write it as X,Y")?;
     Ok(glam::DVec2::new(number(x)?, number(y)?))
+}
+
+pub fn tolerance(text: &str) -> Result<Tolerance, String> {
+    text.strip_suffix('%').map_or_else(
+        || not_negative(text).map(Tolerance::Length),
+        |percent| Ok(Tolerance::Relative(not_negative(percent)? / 100.0)),
+    )
 }

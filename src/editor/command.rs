@@ -1,6 +1,6 @@
 //! Everything that the user can ask for, as data.
 
-use super::dialog::Purpose;
+use super::dialog::{ExportChoices, Purpose};
 use super::document::Source;
 use super::scene::{Knob, Mode};
 use super::viewport::UpAxis;
@@ -16,7 +16,7 @@ pub enum Command {
     Open(Source),
     /// Puts another tool's mesh in the active pane.
     OpenInPane(PathBuf),
-    Export(PathBuf),
+    Export(PathBuf, ExportChoices),
     ExportGrid(PathBuf),
     Drape(Option<PathBuf>),
     SetErrorAt(crate::mesh::ErrorAt),

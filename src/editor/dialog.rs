@@ -41,11 +41,22 @@ pub enum ExportKind {
     Project,
 }
 
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ExportChoices {
+    /// Face counts in falling order, in place of the level that is shown.
+    pub chain: Vec<usize>,
+    pub style: io::Style,
+    pub pm_format: io::PmFormat,
+}
+
 pub struct ExportForm {
     pub path: String,
     /// Why the last try failed. The form stays open, so that the path can be mended.
     pub failure: Option<String>,
     pub kind: ExportKind,
+    pub choices: ExportChoices,
+    /// As it is typed.
+    pub chain: Option<String>,
 }
 
 impl ExportForm {
@@ -64,6 +75,8 @@ impl ExportForm {
         Self {
             path: std::path::absolute(&path).unwrap_or(path).to_string_lossy().into(),
             failure: None,
+            choices: ExportChoices::default(),
+            chain: None,
             kind: match format {
                 project::EXTENSION => ExportKind::Project,
                 "tif" => ExportKind::Grid,

@@ -21,6 +21,8 @@ pub enum Source {
     /// An autosave that a crash left behind.
     Recovered(PathBuf),
     Generated(Generated),
+    /// As much of a stream as has arrived, with its warnings.
+    Streamed(ProgressiveMesh, Vec<String>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,6 +47,7 @@ impl Source {
             Self::File(path, _) => words::file_name(path),
             Self::Sample(sample) => sample.name.into(),
             Self::Recovered(_) => "the autosave".into(),
+            Self::Streamed(..) => "Stream".into(),
             Self::Generated(ground) => if ground.is_planet { "Planet" } else { "Terrain" }.into(),
         }
     }
@@ -64,6 +67,14 @@ impl Source {
                     io::Loaded { model: Model::Mesh(mesh), warnings: Vec::new(), quality: Vec::new() },
                 ))
             }
+            Self::Streamed(levels, warnings) => Ok(Opened::of_model(
+                self.name(),
+                io::Loaded {
+                    model: Model::Progressive(levels.clone()),
+                    warnings: warnings.clone(),
+                    quality: Vec::new(),
+                },
+            )),
             Self::Recovered(path) => Opened::read(path, &ReadOptions::default()),
         }
     }

@@ -1,29 +1,37 @@
 //! Reading and writing files, one module a format.
 
 pub(crate) mod chunks;
+mod export;
+mod foreign_pm;
+mod gltf;
 pub(crate) mod heights;
 mod obj;
+mod off;
 mod ply;
 pub(crate) mod pm;
 mod staging;
+mod stl;
 #[cfg(test)]
 mod tests;
 mod text;
 mod textures;
 
+pub(crate) use export::{PmFormat, Style, chain_paths, is_gltf, morph_ends, write_blocks, write_levels, write_meshes};
+pub use export::{write_mesh, write_progressive};
 pub use heights::HeightEncoding;
 pub(crate) use staging::{Staging, is_same_file, write_bytes};
 
 use crate::error::{Error, Result};
-use crate::mesh::{Attribute, Channel, ErrorAt, Mesh, Paint, unless_neutral};
+use crate::mesh::{ErrorAt, Mesh, Paint, unless_neutral};
 use crate::progressive::ProgressiveMesh;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// The extensions that [`read`] knows.
-pub(crate) const READABLE: &[&str] = &["obj", "ply", "pm", "png", "raw", "r16", "tif", "tiff", "asc", "hgt", "ter"];
+pub(crate) const READABLE: &[&str] =
+    &["obj", "ply", "stl", "off", "glb", "gltf", "pm", "png", "raw", "r16", "tif", "tiff", "asc", "hgt", "ter"];
 /// The extensions that [`write_mesh`] knows.
-pub(crate) const WRITABLE: &[&str] = &["obj", "ply"];
+pub(crate) const WRITABLE: &[&str] = &["obj", "ply", "stl", "off", "glb", "gltf"];
 
 /// What a file cannot say about itself, or says wrongly.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -43,6 +51,18 @@ pub struct ReadOptions {
     pub drape: Option<PathBuf>,
     /// Where a height field's error is taken.
     pub error_at: Option<ErrorAt>,
+    /// Joins a mesh's vertices that are this close, and not only those that are equal.
+    pub weld: Option<Tolerance>,
+}
+
+/// A distance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Tolerance {
+    /// In model units.
+    Length(f64),
+    /// As a share of the diagonal of the model's box.
+    Relative(f64),
 }
 
 /// What in a file says how much each vertex's detail matters.
@@ -137,85 +157,70 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     Ok(Loaded { model, warnings, quality })
 }
 
+/// The path `-` stands for a `.pm` on standard input.
+pub(crate) fn is_pipe(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
 fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
-    match std::fs::read(path) {
+    let mut piped = Vec::new();
+    match if is_pipe(path) {
+        std::io::Read::read_to_end(&mut std::io::stdin(), &mut piped).map(|_| piped)
+    } else {
+        std::fs::read(path)
+    } {
         Ok(bytes) if bytes.is_empty() => Err("it is empty".into()),
         result => result.map_err(|error| describe(&error)),
     }
 }
 
+/// Any of the three kinds of `.pm`, whole or cut off.
+pub(crate) fn read_levels(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh, String> {
+    let levels = if bytes.starts_with(foreign_pm::openmesh::SIGNATURE) {
+        foreign_pm::openmesh::read(bytes, warnings)
+    } else if foreign_pm::hoppe_read::is_hoppes(bytes) {
+        foreign_pm::hoppe_read::read(bytes, warnings)
+    } else if pm::SIGNATURE.iter().zip(bytes).all(|(wanted, byte)| wanted == byte) {
+        pm::read(bytes, warnings)
+    } else {
+        Err("byte 0: it is not a progressive mesh of Lodsmith's, Hoppe's or OpenMesh's".into())
+    }?;
+    let layer = &levels.0.layers[0];
+    let is_vast = |position: glam::Vec4| position.abs().max_element() > 1e30;
+    match layer.values.iter().copied().chain(layer.edits.iter().map(|edit| edit.fine.into())).any(is_vast) {
+        true => Err("it has a position beyond 1e30".into()),
+        false => Ok(levels),
+    }
+}
+
 fn read_model(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Model, String> {
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let bytes = || read_bytes(path);
-    let mesh = match extension(path).as_str() {
-        "obj" => obj::read(&bytes()?, folder, warnings)?.weld(warnings)?,
-        "ply" => ply::read(&bytes()?, folder, warnings)?.weld(warnings)?,
+    let (folder, bytes) = (path.parent().unwrap_or(Path::new("")), || read_bytes(path));
+    let mut raw = match if is_pipe(path) { "pm".into() } else { extension(path) }.as_str() {
+        _ if path.is_dir() => return Err("it is a folder".into()),
+        "obj" => obj::read(&bytes()?, folder, warnings)?,
+        "ply" => ply::read(&bytes()?, folder, warnings)?,
+        "stl" => stl::read(&bytes()?, warnings)?,
+        "off" => off::read(&bytes()?)?,
+        "glb" | "gltf" => gltf::read(&bytes()?, folder, warnings)?,
+        "pm" => return read_levels(&bytes()?, warnings).map(Model::Progressive),
         format if heights::FORMATS.contains(&format) => {
             let mut mesh = heights::read(path, options, warnings)?.0.mesh()?;
             mesh.common.appearance =
                 Arc::new(options.drape.as_deref().map(heights::drape).transpose()?.unwrap_or_default());
-            mesh
+            return Ok(Model::Mesh(mesh));
         }
-        "pm" => return pm::read(&bytes()?, warnings).map(Model::Progressive),
-        _ if path.is_dir() => return Err("it is a folder".into()),
         _ => return Err(wrong_extension(READABLE)),
     };
+    let distance = options.weld.map(|tolerance| match tolerance {
+        Tolerance::Length(length) => length,
+        Tolerance::Relative(share) => share * raw.diagonal(),
+    });
+    distance.filter(|&distance| distance > 0.0).into_iter().for_each(|distance| raw.snap(distance));
+    let mut mended = Vec::new();
+    let mut mesh = raw.weld(&mut mended)?;
+    mended.extend(mesh.mend());
+    warnings.extend((!mended.is_empty()).then(|| mended.join("; ")));
     Ok(Model::Mesh(mesh))
-}
-
-/// Writes a mesh in the format that the extension names, with its materials and textures beside
-/// it. Returns a warning for each thing that the format cannot hold.
-///
-/// # Errors
-/// If the extension is unknown or a file cannot be written. Existing files are then unchanged.
-pub fn write_mesh(mesh: &Mesh, path: impl AsRef<Path>) -> Result<Vec<String>> {
-    let path = path.as_ref();
-    check_extension(path, WRITABLE)?;
-    let (mesh, mut staging, mut warnings) = (&*with_drape_uvs(mesh), Staging::default(), Vec::new());
-    match extension(path).as_str() {
-        "obj" => obj::write(mesh, path, &mut staging, &mut warnings)?,
-        _ => ply::write(mesh, false, path, &mut staging, &mut warnings)?,
-    }
-    staging.commit()?;
-    Ok(warnings)
-}
-
-/// As [`write_mesh`], but a PLY's faces are one triangle strip, in their own order.
-pub(crate) fn write_strip(mesh: &Mesh, path: &Path) -> Result<Vec<String>> {
-    if extension(path) != "ply" {
-        return write_mesh(mesh, path);
-    }
-    let (mut staging, mut warnings) = (Staging::default(), Vec::new());
-    ply::write(&with_drape_uvs(mesh), true, path, &mut staging, &mut warnings)?;
-    staging.commit().map(|()| warnings)
-}
-
-fn with_drape_uvs(mesh: &Mesh) -> std::borrow::Cow<'_, Mesh> {
-    let mut draped = std::borrow::Cow::Borrowed(mesh);
-    if let Some(grid) = mesh.drape().and(mesh.common.grid) {
-        let uv = |vertex: usize| {
-            ((mesh.world_position(vertex).truncate() - grid.corner) / grid.extent()).as_vec2().extend(0.0).extend(0.0)
-        };
-        let values = (0..mesh.positions.len()).map(uv).collect();
-        draped.to_mut().channels.push(Channel { attribute: Attribute::Uv, values, corners: mesh.faces.clone() });
-    }
-    draped
-}
-
-pub(crate) fn write_blocks(blocks: &crate::progressive::Blocks, path: &Path) -> Result<()> {
-    let mut staging = Staging::default();
-    staging.add(path, |out| pm::write_blocks(blocks, out))?;
-    staging.commit()
-}
-
-/// Writes every level, with materials and textures, as one `.pm` file.
-///
-/// # Errors
-/// If the file cannot be written. An existing file is then unchanged.
-pub fn write_progressive(progressive: &ProgressiveMesh, path: impl AsRef<Path>) -> Result<()> {
-    let mut staging = Staging::default();
-    staging.add(path.as_ref(), |out| pm::write(progressive, out))?;
-    staging.commit()
 }
 
 /// In lower case, without the dot.
@@ -240,5 +245,5 @@ fn wrong_extension(allowed: &[&str]) -> String {
 /// The system's words without its error number.
 pub(crate) fn describe(error: &std::io::Error) -> String {
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+    text.split_once(" (os error").map_or(text.clone(), |(words, _)| words.to_lowercase())
 }

@@ -24,8 +24,9 @@ impl Staging {
         Ok(())
     }
 
-    pub fn holds(&self, path: &Path) -> bool {
-        self.files.iter().any(|(_, staged)| staged == path)
+    /// Where the bytes are that `path` will have.
+    pub fn current<'a>(&'a self, path: &'a Path) -> &'a Path {
+        self.files.iter().find(|(_, staged)| staged == path).map_or(path, |(file, _)| file.path())
     }
 
     pub fn commit(self) -> Result<()> {

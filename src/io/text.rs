@@ -1,7 +1,9 @@
 //! Text as editors and exporters really save it.
 
+use crate::mesh::Mesh;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use std::borrow::Cow;
+use std::io::Write;
 
 /// UTF-16, if the bytes are marked as it or begin with the zeros that Latin letters have in it.
 pub fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
@@ -18,7 +20,19 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         return encoding.decode(bytes).0;
     }
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-    std::str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0, Cow::Borrowed)
+    std::str::from_utf8(bytes).map_or_else(|_| legacy_encoding(bytes).decode(bytes).0, Cow::Borrowed)
+}
+
+/// Guessed from the lines that are not plain ASCII, since numbers say nothing of a language.
+fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+    bytes
+        .split_inclusive(|byte| b"\r\n".contains(byte))
+        .filter(|line| !line.is_ascii())
+        .take(500)
+        .for_each(|line| _ = detector.feed(line, false));
+    detector.feed(b"", true);
+    detector.guess(None, chardetng::Utf8Detection::Deny)
 }
 
 /// Lines with their numbers from 1, whether they end in LF, CR LF or CR.
@@ -48,6 +62,30 @@ pub fn number(word: &str) -> Option<f64> {
     })
 }
 
+pub fn required_number(word: &str) -> Result<f64, String> {
+    number(word).ok_or_else(|| format!("{} is not a number", crate::words::excerpt(word)))
+}
+
+/// x, y and z in the file's coordinates, with no more digits than it takes to read them back.
+pub fn write_position(mesh: &Mesh, vertex: usize, out: &mut impl Write) -> std::io::Result<()> {
+    for ((offset, origin), gap) in mesh.positions[vertex].to_array().into_iter().zip(mesh.origin()).zip(["", " ", " "])
+    {
+        if origin == 0.0 {
+            write!(out, "{gap}{offset}")?
+        } else {
+            write!(out, "{gap}{}", shortest_sum(origin, offset))?
+        }
+    }
+    Ok(())
+}
+
+/// The sum, with the fewest decimals that still give the same offset.
+fn shortest_sum(origin: f64, offset: f32) -> f64 {
+    let sum = origin + f64::from(offset);
+    let rounded = (0..15).map(|decimals| 10f64.powi(decimals)).map(|power| (sum * power).round() / power);
+    rounded.into_iter().find(|short| (short - origin) as f32 == offset).unwrap_or(sum)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -66,6 +104,17 @@ mod tests {
         let wide: Vec<u8> = "vä\r\nb".encode_utf16().flat_map(u16::to_be_bytes).collect();
         for bytes in ["\u{FEFF}vä\nb".as_bytes(), b"v\xE4\rb", &wide] {
             assert_eq!(lines(&decode(bytes)).collect::<Vec<_>>(), [(1, "vä"), (2, "b")]);
+        }
+    }
+
+    #[test]
+    fn names_in_legacy_code_pages_are_recognised() {
+        for (encoding, name) in [
+            (encoding_rs::WINDOWS_1251, "Крыша дома"),
+            (encoding_rs::SHIFT_JIS, "表のマテリアル"),
+            (encoding_rs::WINDOWS_1252, "Würfel"),
+        ] {
+            assert_eq!(decode(&encoding.encode(&format!("v 0 0 0\ng {name}\n")).0), format!("v 0 0 0\ng {name}\n"));
         }
     }
 }

@@ -81,9 +81,11 @@ pub fn place_beside(model: &Path, stem: &str, extension: &str, bytes: &[u8], sta
     for number in 1.. {
         let name = if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}_{number}.{extension}") };
         let path = model.with_file_name(&name);
-        match fs::symlink_metadata(&path) {
-            Ok(about) if about.len() == bytes.len() as u64 && fs::read(&path).is_ok_and(|old| old == bytes) => {}
-            Err(_) if !staging.holds(&path) => staging.add(&path, |out| out.write_all(bytes))?,
+        match fs::symlink_metadata(staging.current(&path)) {
+            Ok(about)
+                if about.len() == bytes.len() as u64
+                    && fs::read(staging.current(&path)).is_ok_and(|old| old == bytes) => {}
+            Err(_) => staging.add(&path, |out| out.write_all(bytes))?,
             _ => continue,
         }
         return Ok(name);

@@ -40,6 +40,13 @@ pub(crate) struct Part {
     pub material: Option<usize>,
 }
 
+impl Part {
+    /// For formats that have one name where OBJ has two.
+    pub fn name(&self) -> &str {
+        if self.group.is_empty() { &self.object } else { &self.group }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Material {
     pub name: String,
@@ -53,6 +60,10 @@ pub(crate) struct Material {
 impl Material {
     pub fn colour_map(&self) -> Option<&Map> {
         self.maps.iter().find(|map| map.slot == Map::COLOUR)
+    }
+
+    pub fn property(&self, keyword: &str) -> Option<&[f32]> {
+        self.properties.iter().find(|property| property.0 == keyword).map(|property| &property.1[..])
     }
 
     /// A material that only carries a colour texture.
@@ -78,7 +89,7 @@ impl Map {
     /// The first two numbers of an option such as `-s` or `-o`.
     pub fn option_pair(&self, option: &str, default: f32) -> [f32; 2] {
         let words = self.options.iter().skip_while(|word| *word != option).skip(1);
-        let mut numbers = words.map_while(|word| word.parse().ok());
+        let mut numbers = words.map_while(|word| word.parse().ok().filter(|number: &f32| number.is_finite()));
         let u = numbers.next();
         [u, u.and_then(|_| numbers.next())].map(|number| number.unwrap_or(default))
     }

@@ -3,7 +3,9 @@
 mod appearance;
 mod bounds;
 mod bvh;
+mod cache_order;
 pub(crate) mod curvature;
+mod mend;
 mod paint;
 mod parts;
 mod polygon;
@@ -95,6 +97,15 @@ pub(crate) struct Grid {
     /// Where the first sample is.
     pub corner: DVec2,
     pub error_at: ErrorAt,
+}
+
+/// The axis of a model that points up.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum UpAxis {
+    X,
+    Y,
+    Z,
 }
 
 /// Where a height field's vertical error is taken.

@@ -40,8 +40,34 @@ impl RawMesh {
         self.channels.push(Channel { attribute, values, corners: self.faces.clone() });
     }
 
-    /// Joins equal positions and values, and drops what cannot be part of a surface.
-    pub fn weld(mut self, warnings: &mut Vec<String>) -> Result<Mesh, String> {
+    pub fn diagonal(&self) -> f64 {
+        let finite = || self.points.iter().copied().filter(|point| point.is_finite());
+        finite().reduce(DVec3::min).zip(finite().reduce(DVec3::max)).map_or(0.0, |(min, max)| min.distance(max))
+    }
+
+    /// Moves each point onto the first that is within `distance` of it.
+    pub fn snap(&mut self, distance: f64) {
+        let mut anchors = FxHashMap::<[i64; 3], SmallVec<[DVec3; 1]>>::default();
+        for point in self.points.iter_mut().filter(|point| point.is_finite()) {
+            // With cells twice the distance wide, the reach of a point spans two of them along each axis.
+            let cell = |offset: DVec3| {
+                ((*point + offset * distance) / (2.0 * distance)).floor().to_array().map(|index| index as i64)
+            };
+            let corners =
+                (0..8).map(|bits: i32| DVec3::from([1, 2, 4].map(|bit| if bits & bit == 0 { -1.0 } else { 1.0 })));
+            match corners
+                .filter_map(|corner| anchors.get(&cell(corner)))
+                .flatten()
+                .find(|anchor| anchor.distance(*point) <= distance)
+            {
+                Some(&anchor) => *point = anchor,
+                None => anchors.entry(cell(DVec3::ZERO)).or_default().push(*point),
+            }
+        }
+    }
+
+    /// Joins equal positions and values, and drops what cannot be part of a surface. Says in clauses what it mended.
+    pub fn weld(mut self, mended: &mut Vec<String>) -> Result<Mesh, String> {
         if self.faces.len() > MAX_FACES {
             return Err(format!("it has more than {}", words::faces(MAX_FACES)));
         }
@@ -55,6 +81,13 @@ impl RawMesh {
         let used = used_points(&self.faces, self.points.len());
         let origin = choose_origin(self.points.iter().zip(&used).filter(|(_, used)| **used).map(|(&point, _)| point))?;
         let (mut positions, vertex_of_point) = join_equal_points(&self.points, &used, origin);
+        let used_count = used.iter().filter(|&&used| used).count();
+        // Where there are attributes, equal points are how a file stores seams.
+        let joined =
+            if self.channels.is_empty() && !self.appearance.faceted { used_count - positions.len() } else { 0 };
+        mended.extend(
+            (joined > 0).then(|| format!("joined {}", words::counted(joined, "repeated vertex", "repeated vertices"))),
+        );
         let mut paint = vec![Paint::NEUTRAL; if self.paint.is_empty() { 0 } else { positions.len() }];
         for (&own, &vertex) in
             self.paint.iter().zip(&vertex_of_point).filter(|(own, vertex)| **vertex != NONE && **own != Paint::NEUTRAL)
@@ -76,7 +109,12 @@ impl RawMesh {
         if self.faces.is_empty() {
             return Err(format!("it has no faces but {}", dropped.join(" and ")));
         } else if !dropped.is_empty() {
-            warnings.push(format!("dropped {}", dropped.join(" and ")));
+            mended.push(format!("dropped {}", dropped.join(" and ")));
+        } else if used_count < used.len() {
+            mended.push(format!(
+                "dropped {}",
+                words::counted(used.len() - used_count, "unused vertex", "unused vertices")
+            ));
         }
 
         if self.face_parts.iter().all(|&part| part == 0) {
@@ -246,7 +284,13 @@ mod tests {
         raw.faces.extend([[0, 1, 6], [0, 3, 7]]);
         let mesh = raw.weld(&mut warnings).unwrap();
         assert_eq!((mesh.faces.len(), mesh.positions.len()), (2, 4));
-        assert_eq!(warnings, ["dropped 1 face at no finite position and 1 face with two corners at one point"]);
+        assert_eq!(
+            warnings,
+            [
+                "joined 2 repeated vertices",
+                "dropped 1 face at no finite position and 1 face with two corners at one point"
+            ]
+        );
     }
 
     #[test]

@@ -26,7 +26,7 @@ pub(crate) struct Fractal {
 
 impl Fractal {
     pub const TERRAIN: Self =
-        Self { seed: 1, features: 3.0, relief: 0.5, roughness: 0.5, ridges: 0.7, sea_level: 0.15 };
+        Self { seed: 1, features: 4.0, relief: 0.5, roughness: 0.5, ridges: 0.7, sea_level: 0.15 };
     pub const PLANET: Self = Self { sea_level: 0.4, ..Self::TERRAIN };
 
     /// The height above the sea, up to about 1, and negative under it. `point` moves by 1 across the
@@ -64,7 +64,7 @@ impl Fractal {
         heights.par_chunks_mut(size[0]).enumerate().try_for_each(|(row, heights)| {
             for (column, own) in heights.iter_mut().enumerate() {
                 let place = DVec3::new(column as f64, row as f64, 0.0) / (longest - 1) as f64;
-                *own = (height(place).max(0.0) * self.relief * 0.3 * TERRAIN_WIDTH_METRES) as f32;
+                *own = (height(place).max(0.0) * self.relief * 0.34 * TERRAIN_WIDTH_METRES) as f32;
             }
             progress.check()
         })?;

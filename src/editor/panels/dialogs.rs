@@ -1,10 +1,10 @@
 //! The modal dialogs.
 
-use super::{ground_dialogs, widgets};
-use crate::editor::command::{ACTIONS, Action, Command};
-use crate::editor::dialog::{Dialog, ExportForm, ExportKind, Purpose, typed_path};
+use super::{export_dialog, ground_dialogs, widgets};
+use crate::editor::command::{ACTIONS, Command};
+use crate::editor::dialog::{Dialog, Purpose, typed_path};
 use crate::editor::state::Editor;
-use crate::{compare, io, project, words};
+use crate::{io, project, words};
 use eframe::egui::{self, Align, Key, Layout, Ui};
 
 const MOUSE: [(&str, &str); 7] = [
@@ -33,7 +33,7 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
         ui.set_width(520.0);
         match &mut dialog {
             Dialog::Open { purpose, path } => open(ui, editor, *purpose, path),
-            Dialog::Export(form) => export(ui, editor, form),
+            Dialog::Export(form) => export_dialog::show(ui, editor, form),
             Dialog::Unsaved(command) => unsaved(ui, editor, command),
             Dialog::Import(path, options, preview) => ground_dialogs::import(ui, editor, path, options, preview),
             Dialog::Generate(ground, preview) => ground_dialogs::generate(ui, editor, ground, preview),
@@ -47,7 +47,7 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
 }
 
 /// Returns whether Enter was pressed in it. It takes the focus, all selected, whenever nothing has it.
-fn path_field(ui: &mut Ui, path: &mut String, width: f32) -> bool {
+pub fn path_field(ui: &mut Ui, path: &mut String, width: f32) -> bool {
     let label = ui.label("Path");
     let output = egui::TextEdit::singleline(path).desired_width(width).show(ui);
     let response = output.response.response.clone().labelled_by(label.id);
@@ -89,83 +89,6 @@ fn open(ui: &mut Ui, editor: &mut Editor, purpose: Purpose, path: &mut String) -
     if answer == Answer::Confirmed || (is_entered && has_path) {
         editor.queue.push(Command::opening(purpose, typed_path(path)));
         return Answer::Confirmed;
-    }
-    answer
-}
-
-/// The dialog closes only when the export has succeeded.
-fn export(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
-    let Some((scene, built)) = editor.scene.as_ref().and_then(|scene| Some((scene, scene.active()?))) else {
-        return Answer::Dismissed;
-    };
-    let is_project = form.kind == ExportKind::Project;
-    let verb = if is_project { "Save" } else { "Export" };
-    widgets::heading(ui, if is_project { "Save the project" } else { verb });
-    let extension = io::extension(&typed_path(&form.path));
-    let name = if scene.mode.is_airborne() { super::flight::label(scene, scene.active) } else { built.label() };
-    let level = format!(
-        "{} of {}",
-        words::faces(scene.shown(scene.active).map_or(0, |shown| shown.faces())),
-        words::excerpt(&name).trim_matches('"')
-    );
-    let has_splits = built.content().has_levels() && built.levels().0.is_made_of_splits();
-    let rows: [(_, _, &[&str]); 5] = [
-        (form.kind == ExportKind::Shown, level.as_str(), io::WRITABLE),
-        (form.kind == ExportKind::Shown && has_splits, "Every level", &["pm"]),
-        (form.kind == ExportKind::Shown && !scene.mode.is_airborne(), "The error curves", compare::FORMATS),
-        (form.kind == ExportKind::Shown, "A picture of the panes", &["png"]),
-        (form.kind == ExportKind::Grid, "The heights", &["tif", "png", "raw"]),
-    ];
-    egui::Grid::new("formats").show(ui, |ui| {
-        for (_, label, formats) in rows.into_iter().filter(|row| row.0) {
-            ui.label(label);
-            for format in formats {
-                if ui.radio(extension == *format, format.to_uppercase()).clicked() {
-                    form.path = typed_path(&form.path).with_extension(format).to_string_lossy().into();
-                }
-            }
-            ui.end_row();
-        }
-    });
-    let source = scene.document.source.path().map(std::path::Path::to_path_buf);
-    let before = form.path.clone();
-    let row = ui.horizontal(|ui| {
-        let is_entered = path_field(ui, &mut form.path, 380.0);
-        widgets::action(ui, editor, Action::Browse, egui::Button::new("Browse…"));
-        is_entered
-    });
-    if form.path != before {
-        form.failure = None;
-    }
-
-    let mut path = typed_path(&form.path);
-    if is_project && !project::is_project(&path) {
-        path.add_extension(project::EXTENSION);
-    }
-    let is_source = source.is_some_and(|source| io::is_same_file(&source, &path));
-    let (is_writing, exists) = (editor.exporting.is_some(), path.is_file());
-    if let Some(failure) = &form.failure {
-        ui.colored_label(ui.visuals().error_fg_color, failure);
-    } else if is_writing {
-        ui.weak("Writing…");
-    } else if exists {
-        let warning = if is_source {
-            "This is the file that you opened. Its original would be lost."
-        } else {
-            "This file exists."
-        };
-        ui.colored_label(ui.visuals().warn_fg_color, warning);
-    }
-    let answer = buttons(ui, if exists && !is_writing { "Replace" } else { verb }, !is_writing);
-    // Enter alone never replaces a file.
-    if answer == Answer::Confirmed || (row.inner && !exists && !is_writing) {
-        form.failure = None;
-        editor.queue.push(if form.kind == ExportKind::Grid {
-            Command::ExportGrid(path)
-        } else {
-            Command::Export(path)
-        });
-        return Answer::Waiting;
     }
     answer
 }

@@ -102,7 +102,7 @@ fn number(text: &str) -> Option<f64> {
 }
 
 /// `12,500`, `12 500`, `12.5k` or `1m`.
-fn face_count(text: &str) -> Option<usize> {
+pub fn face_count(text: &str) -> Option<usize> {
     let text = text.trim().to_lowercase();
     let scaled = [('k', 1e3), ('m', 1e6)]
         .into_iter()

@@ -3,6 +3,7 @@
 mod brush;
 mod dialogs;
 mod error_plot;
+mod export_dialog;
 mod figures;
 mod flight;
 mod ground_dialogs;

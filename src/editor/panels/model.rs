@@ -2,8 +2,10 @@
 
 use super::widgets;
 use crate::editor::command::{Action, Command};
+use crate::editor::document::Source;
 use crate::editor::notices::sentence;
 use crate::editor::state::Editor;
+use crate::io::{ReadOptions, Tolerance};
 use crate::mesh::{Attribute, ErrorAt};
 use crate::words;
 use eframe::egui::{self, RichText, Ui};
@@ -39,6 +41,28 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 
     for warning in &document.warnings {
         widgets::warning(ui, &sentence(warning));
+    }
+    if let Source::File(path, options) = &document.source
+        && document.stored.is_none()
+        && mesh.common.grid.is_none()
+        && !crate::project::is_project(path)
+    {
+        let menu = ui.menu_button("Weld", |ui| {
+            for share in [0.0, 1e-6, 1e-5, 1e-4, 1e-3] {
+                let weld = (share > 0.0).then_some(Tolerance::Relative(share));
+                let label = if share > 0.0 {
+                    format!("Within {} of the diagonal", words::percent(share))
+                } else {
+                    "Only equal vertices".into()
+                };
+                if ui.selectable_label(options.weld == weld, label).clicked() {
+                    editor
+                        .queue
+                        .push(Command::Open(Source::File(path.clone(), ReadOptions { weld, ..options.clone() })));
+                }
+            }
+        });
+        menu.response.on_hover_text("Open the file again, joining vertices that nearly meet, so that cracks close");
     }
     let Some(common) = editor.scene.as_ref().and_then(|scene| Some(&scene.land.as_ref()?.common)) else { return };
     let (mut at_samples, is_draped) =

@@ -18,7 +18,7 @@ const HEAT_RANGE: f64 = 3.0;
 pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer>) {
     let (whole, is_posing) = (ui.max_rect(), editor.is_posing());
     let Some(scene) = &mut editor.scene else { return };
-    let (rects, mut responses) = (layout(whole, scene.panes.len()), Vec::new());
+    let (rects, mut responses) = (layout(whole, scene.panes.len(), scene.mode.is_airborne()), Vec::new());
     for (index, &rect) in rects.iter().enumerate() {
         let response = ui.interact(rect, ui.scope_id().with(index), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| {
@@ -110,11 +110,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
     }
 }
 
-/// Two panes stand whichever way leaves them nearer square.
-fn layout(whole: Rect, count: usize) -> Vec<Rect> {
+/// Two panes stand whichever way leaves them nearer square, or nearer twice as wide as high.
+fn layout(whole: Rect, count: usize, is_landscape: bool) -> Vec<Rect> {
     let (columns, rows) = match count {
         1 => (1, 1),
-        2 if whole.width() >= whole.height() => (2, 1),
+        2 if whole.width() >= whole.height() * if is_landscape { 2.0 } else { 1.0 } => (2, 1),
         2 => (1, 2),
         _ => (2, 2),
     };

@@ -14,7 +14,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, renderer: Option<&mut Renderer>) {
     panes::show(ui, editor, renderer);
     if editor.is_posing() {
         return;
-    } else if editor.scene.is_none() && editor.opening.is_none() {
+    } else if editor.scene.is_none() && editor.opening.is_none() && !editor.is_streaming() {
         welcome(ui, editor, rect);
     }
     let column =
@@ -61,6 +61,8 @@ fn progress(ui: &mut Ui, editor: &mut Editor) {
             widgets::action_button(ui, editor, Action::Cancel);
             ui.add(egui::ProgressBar::new(fraction).text(text));
         });
+    } else if editor.is_streaming() {
+        banner(ui, ui.visuals().window_stroke.color, |ui| _ = ui.label("Receiving the levels…"));
     } else if editor.is_enabled(Action::Rebuild) {
         banner(ui, ui.visuals().warn_fg_color, |ui| {
             widgets::action_button(ui, editor, Action::Rebuild);

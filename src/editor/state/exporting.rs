@@ -1,7 +1,7 @@
 //! Exporting a level, all levels, the figures, or a picture of the panes.
 
 use super::Editor;
-use crate::editor::dialog::{Dialog, ExportForm};
+use crate::editor::dialog::{Dialog, ExportChoices, ExportForm};
 use crate::editor::job::Job;
 use crate::editor::notices::{Tone, sentence};
 use crate::error::{Error, Result};
@@ -39,8 +39,9 @@ impl Editor {
     }
 
     /// The extension says what is exported.
-    pub(super) fn export(&mut self, path: PathBuf) {
+    pub(super) fn export(&mut self, path: PathBuf, ExportChoices { chain, style, pm_format }: ExportChoices) {
         let Some((scene, built)) = self.scene.as_ref().and_then(|scene| Some((scene, scene.active()?))) else { return };
+        let style = io::Style { model_up: Some(scene.camera.up), ..style };
         match io::extension(&path).as_str() {
             project::EXTENSION => {
                 let (project, state) = (scene.to_project(&self.settings, false), scene.history.state());
@@ -64,7 +65,7 @@ impl Editor {
             "pm" => {
                 let levels = built.levels().clone();
                 let what = words::counted(levels.finest_level() + 1, "level", "levels");
-                self.write(what, path, move |path| io::write_progressive(&levels, path).map(|()| Vec::new()));
+                self.write(what, path, move |path| io::write_levels(&levels, path, pm_format));
             }
             format if compare::FORMATS.contains(&format) => {
                 let is_partial = scene.built().any(|(built, _)| built.curve.is_filling());
@@ -74,11 +75,26 @@ impl Editor {
                 let chart = scene.chart(&self.settings);
                 self.write("the figures".into(), path, move |path| chart.write(path).map(|()| warnings));
             }
+            _ if !chain.is_empty() => {
+                let levels = built.levels().clone();
+                let chosen: Vec<_> = chain.iter().map(|&faces| levels.level_with_faces(faces)).collect();
+                let shortfall = chain
+                    .iter()
+                    .any(|&faces| faces < levels.face_count(0))
+                    .then(|| crate::simplify::shortfall(&levels));
+                self.write(words::counted(chosen.len(), "level", "levels"), path, move |path| {
+                    let meshes = match chosen[..] {
+                        [fine, coarse] if style.is_morph => io::morph_ends(&levels, [fine, coarse]),
+                        _ => chosen.iter().map(|&level| levels.mesh_at(level)).collect(),
+                    };
+                    Ok(io::write_meshes(meshes, path, style)?.into_iter().chain(shortfall).collect())
+                });
+            }
             _ if let Some(shot) = scene.sky.pilots.get(scene.active).and_then(|pilot| pilot.shot.as_ref()) => {
                 let (mesh, is_cut) =
                     (shot.mesh.clone(), scene.flight_method(scene.active) == project::FlightMethod::Focus);
                 self.write(words::faces(mesh.faces.len()), path, move |path| {
-                    if is_cut { io::write_strip(&mesh, path) } else { io::write_mesh(&mesh, path) }
+                    io::write_meshes(vec![(*mesh).clone()], path, io::Style { ply_as_strip: is_cut, ..style })
                 });
             }
             _ => {
@@ -87,7 +103,7 @@ impl Editor {
                 self.write(words::faces(levels.face_count(level)), path, move |path| {
                     let mut mesh = levels.mesh_at(level);
                     own_paint.into_iter().for_each(|paint| mesh.paint = paint.to_vec());
-                    io::write_mesh(&mesh, path)
+                    io::write_meshes(vec![mesh], path, style)
                 });
             }
         }

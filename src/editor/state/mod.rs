@@ -3,6 +3,7 @@
 mod exporting;
 mod opening;
 mod saving;
+mod streaming;
 
 use super::autosave::{Autosave, Slot};
 use super::command::{Action, Command};
@@ -35,6 +36,7 @@ pub struct Editor {
     snapshot: Option<exporting::Snapshot>,
     choosing: Option<Job<(Purpose, Choice)>>,
     autosave: Autosave,
+    stream: Option<streaming::Stream>,
     /// An autosave that is on offer, or being opened.
     pub abandoned: Option<Slot>,
     /// What waits for a save to end.
@@ -63,6 +65,7 @@ impl Editor {
             choosing: None,
             autosave: Autosave::default(),
             abandoned: None,
+            stream: None,
             after_saving: None,
             may_close: false,
             view_rect: egui::Rect::ZERO,
@@ -74,6 +77,7 @@ impl Editor {
         self.poll_opening();
         self.poll_exporting();
         self.poll_saving();
+        self.poll_stream();
         if let Some(scene) = &mut self.scene {
             // A slow frame slows an animation rather than skipping it.
             let seconds = ui.input(|input| input.stable_dt).min(0.1);
@@ -122,7 +126,7 @@ impl Editor {
         match (command, &mut self.scene) {
             (Command::Do(action), _) => self.act(action),
             (Command::Open(source), _) => self.open(source),
-            (Command::Export(path), _) => self.export(path),
+            (Command::Export(path, choices), _) => self.export(path, choices),
             (Command::Resume { command, saves_first: false }, _) => self.apply_unasked(*command),
             (Command::Resume { command, .. }, _) => {
                 self.after_saving = Some(*command);
@@ -162,6 +166,10 @@ impl Editor {
         match action {
             Action::Generate(_) | Action::Browse | Action::TypePath | Action::Quit | Action::ShowHelp => true,
             Action::ToggleFlatShading | Action::ToggleWireframe | Action::ToggleColours | Action::ToggleHeatMap => true,
+            // Each part of a stream replaces the scene, and would take the work with it.
+            Action::SetMode(_) | Action::TogglePainting | Action::Save | Action::SaveAs if self.stream.is_some() => {
+                false
+            }
             Action::Cancel => self.is_working() && scene.is_none_or(|scene| scene.studio.turning.is_none()),
             Action::SetMode(Mode::Sculpt) | Action::BrowseForDrape | Action::Export("tif") => {
                 scene.is_some_and(|scene| scene.land.is_some())

@@ -38,6 +38,10 @@ fn question(source: &Source) -> Option<Opening> {
 impl Editor {
     /// The open model stays until the new one has loaded.
     pub(super) fn open(&mut self, source: Source) {
+        self.stream = None;
+        if source.path().is_some_and(io::is_pipe) {
+            return self.stream_from(std::io::stdin());
+        }
         let setup = self.scene.as_ref().map(|scene| (scene.setup.clone(), scene.document.mesh.common.grid.is_some()));
         self.opening_name = source.name();
         self.opening = Some(Job::start(&self.context, move |progress| match question(&source) {

@@ -42,7 +42,7 @@ impl Editor {
 
     pub(super) fn save(&mut self) {
         match self.scene.as_ref().and_then(|scene| scene.project_path.clone()) {
-            Some(path) => self.export(path),
+            Some(path) => self.export(path, Default::default()),
             None => self.ask_to_export(project::EXTENSION),
         }
     }

@@ -171,3 +171,31 @@ fn stored_settings_still_open() {
     assert!(settings.view.flat_shading && settings.view.wireframe && !settings.view.colours);
     assert_eq!((settings.view.morph_seconds, settings.view.error_unit), (1.5, ErrorUnit::Model));
 }
+
+#[test]
+fn a_chain_is_exported_in_one_step() {
+    let mut user = User::new();
+    user.fill("Faces", "800");
+    user.click("Export…");
+    user.ui.get_by_label("A chain of levels").click();
+    user.fill("Path", user.path("low.stl").to_str().unwrap());
+    let faces = |index: usize| {
+        io::read(user.path(&format!("low_LOD{index}.stl")), &Default::default()).unwrap().model.into_mesh().faces.len()
+    };
+    assert_eq!([0, 1, 2].map(faces), [800, 200, 50]);
+}
+
+#[test]
+fn a_stream_shows_its_base_at_once_and_refines_as_bytes_arrive() {
+    use std::io::Write;
+    let mut user = User::new();
+    let (bytes, (input, mut output)) = (io::pm::to_bytes(user.pane().levels()).unwrap(), std::io::pipe().unwrap());
+    user.editor_mut().stream_from(input);
+    output.write_all(&bytes[..1000]).unwrap();
+    user.wait_until(|user| user.faces() < 100);
+    output.write_all(&bytes[1000..bytes.len() / 2]).unwrap();
+    user.wait_until(|user| user.faces() > 500);
+    assert!(user.faces() < 1000 && user.sees("Receiving"));
+    drop(output);
+    user.wait_until(|user| user.sees("cut off"));
+}

@@ -1,21 +1,13 @@
 //! A turntable camera. It lives in *stage* space, where the model is centred, y is up, and the
 //! model's furthest vertex is 1 from the origin.
 
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, UpAxis};
 use glam::{Mat4, Quat, Vec2, Vec3, Vec3A};
 use serde::{Deserialize, Serialize};
 use std::f32::consts::FRAC_PI_2;
 
 /// The tangent of half the field of view, across the view's shorter side.
 const SPREAD: f32 = 0.3;
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum UpAxis {
-    X,
-    Y,
-    Z,
-}
 
 /// Where a model is and how large.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -18,8 +18,9 @@ mod overlay;
 mod presenter;
 mod renderer;
 
+pub(crate) use crate::mesh::UpAxis;
 pub use brushing::{brush, show_ring};
-pub use camera::{Camera, Placement, UpAxis};
+pub use camera::{Camera, Placement};
 pub use digging::{dig, show_chisel};
 pub use flying::{fly, move_focus, show_flight_marks};
 pub use lens::Lens;

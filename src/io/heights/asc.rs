@@ -2,7 +2,7 @@
 
 use super::{Survey, check_size};
 use crate::io::text;
-use crate::words::{excerpt, grouped};
+use crate::words::grouped;
 use glam::DVec2;
 use std::collections::HashMap;
 use std::path::Path;
@@ -26,8 +26,7 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Survey, String> {
     let (source, mut header, mut values) = (text::decode(bytes), HashMap::new(), Vec::new());
     let mut no_data = -9999.0;
     for (line, content) in text::lines(&source) {
-        let number =
-            |word: &str| text::number(word).ok_or_else(|| format!("line {line}: {} is not a number", excerpt(word)));
+        let number = |word: &str| text::required_number(word).map_err(|cause| format!("line {line}: {cause}"));
         let content = content.split(" #").next().filter(|content| !content.starts_with('#')).unwrap_or_default();
         let (keyword, rest) = text::split_keyword(content);
         if let Some(key) = KEYS.into_iter().find(|key| values.is_empty() && key.eq_ignore_ascii_case(keyword)) {

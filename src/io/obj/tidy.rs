@@ -210,9 +210,7 @@ fn plain_number(word: &str) -> Result<Cow<'_, str>, String> {
     if word.parse::<f64>().is_ok() {
         return Ok(word.into());
     }
-    text::number(word)
-        .map(|number| number.to_string().into())
-        .ok_or_else(|| format!("{} is not a number", excerpt(word)))
+    text::required_number(word).map(|number| number.to_string().into())
 }
 
 /// Exactly `wanted` numbers: more are cut, and those past `needed` default to 0.

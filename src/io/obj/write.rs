@@ -2,9 +2,9 @@
 
 use super::mtl;
 use crate::error::Result;
-use crate::io::Staging;
 use crate::io::staging::Sink;
 use crate::io::textures::{place_beside, place_texture, safe_stem};
+use crate::io::{Staging, text};
 use crate::mesh::{Attribute, Channel, Mesh, Part, Unshared};
 use crate::words;
 use indexmap::IndexSet;
@@ -54,11 +54,8 @@ fn write_vertices(mesh: &Mesh, out: &mut Sink) -> io::Result<Unshared> {
     let colours = mesh.channel(Attribute::Colour);
     let vertices = Unshared::new(mesh, colours.as_slice());
     for &corner in &vertices.corners {
-        let position = mesh.positions[mesh.faces.as_flattened()[corner as usize] as usize];
-        out.write_all(b"v")?;
-        for (offset, origin) in position.to_array().into_iter().zip(mesh.origin()) {
-            if origin == 0.0 { write!(out, " {offset}")? } else { write!(out, " {}", shortest_sum(origin, offset))? }
-        }
+        out.write_all(b"v ")?;
+        text::write_position(mesh, mesh.faces.as_flattened()[corner as usize] as usize, out)?;
         if let Some(colour) = colours.map(|colours| colours.at_corner(corner)) {
             write!(out, " {} {} {}", colour.x, colour.y, colour.z)?;
         }
@@ -71,13 +68,6 @@ fn write_vertices(mesh: &Mesh, out: &mut Sink) -> io::Result<Unshared> {
         writeln!(out, "vn {} {} {}", normal.x, normal.y, normal.z)?;
     }
     Ok(vertices)
-}
-
-/// The sum, with the fewest decimals that still give the same offset.
-fn shortest_sum(origin: f64, offset: f32) -> f64 {
-    let sum = origin + f64::from(offset);
-    let rounded = (0..15).map(|decimals| 10f64.powi(decimals)).map(|power| (sum * power).round() / power);
-    rounded.into_iter().find(|short| (short - origin) as f32 == offset).unwrap_or(sum)
 }
 
 fn write_faces(mesh: &Mesh, vertices: &Unshared, material_names: &[String], out: &mut Sink) -> io::Result<()> {
@@ -117,13 +107,13 @@ fn write_face(
 ) -> io::Result<()> {
     out.write_all(b"f")?;
     for slot in 0..3 {
-        let vertex = vertices.faces[face][slot] + 1;
-        match [uvs, normals].map(|channel| channel.map(|channel| channel.corners[face][slot] + 1)) {
-            [None, None] => write!(out, " {vertex}"),
-            [Some(uv), None] => write!(out, " {vertex}/{uv}"),
-            [None, Some(normal)] => write!(out, " {vertex}//{normal}"),
-            [Some(uv), Some(normal)] => write!(out, " {vertex}/{uv}/{normal}"),
-        }?;
+        let [uv, normal] = [uvs, normals].map(|channel| channel.map(|channel| channel.corners[face][slot]));
+        let fields =
+            [(" ", Some(vertices.faces[face][slot])), ("/", uv), (if uv.is_some() { "/" } else { "//" }, normal)];
+        for (mark, index) in fields.into_iter().filter_map(|(mark, index)| Some((mark, index?))) {
+            out.write_all(mark.as_bytes())?;
+            out.write_all(itoa::Buffer::new().format(index + 1).as_bytes())?;
+        }
     }
     out.write_all(b"\n")
 }

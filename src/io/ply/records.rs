@@ -133,7 +133,7 @@ fn ascii_record(line: &str, element: &ElementDef) -> Result<Record, String> {
     let mut words = line.split_whitespace().take_while(|word| !word.starts_with(['#', '{']));
     let mut next = || {
         let word = words.next().ok_or_else(|| format!("the {} has too few numbers", element.name))?;
-        text::number(word).ok_or_else(|| format!("{} is not a number", excerpt(word)))
+        text::required_number(word)
     };
     let mut record = Record::default();
     for property in element.properties.values() {

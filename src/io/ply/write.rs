@@ -38,8 +38,7 @@ pub fn write(
     let channels: Vec<_> =
         mesh.channels.iter().filter(|channel| channel.attribute != Attribute::Uv || face_uvs.is_none()).collect();
     let vertices = Unshared::new(mesh, &channels);
-    let needs_doubles =
-        (0..mesh.positions.len()).map(|vertex| mesh.world_position(vertex)).any(|p| p.as_vec3().as_dvec3() != p);
+    let needs_doubles = mesh.origin() != [0.0; 3] && crate::io::export::rounding_in_f32(mesh) > 0.0;
     staging.add(path, |out| {
         writeln!(out, "ply\nformat binary_little_endian 1.0")?;
         files.iter().try_for_each(|file| writeln!(out, "comment TextureFile {file}"))?;

@@ -6,7 +6,7 @@ mod read;
 mod write;
 
 pub use blocks::{open_blocks, write_blocks};
-pub use read::read;
+pub use read::{cut_off, read};
 pub use write::{to_bytes, write};
 
 use super::chunks::Chunk;
@@ -15,7 +15,7 @@ use crate::progressive::{Block, Recipe};
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-const SIGNATURE: &[u8; 8] = b"\x89LSPM\r\n\x1A";
+pub const SIGNATURE: &[u8; 8] = b"\x89LSPM\r\n\x1A";
 const VERSION: u32 = 1;
 
 const HEAD: [u8; 4] = *b"HEAD";

@@ -101,6 +101,6 @@ impl Reader {
     }
 }
 
-pub(super) fn cut_off(faces: usize, promised: usize) -> String {
+pub fn cut_off(faces: usize, promised: usize) -> String {
     format!("the file is cut off: it opens at {} of {}", words::grouped(faces), words::faces(promised))
 }

@@ -1,3 +1,6 @@
+mod damage;
+mod dirt;
+mod formats;
 mod height;
 mod obj;
 mod ply;
@@ -78,7 +81,7 @@ fn surveyed_coordinates_survive_every_format() {
         [512_345.678, 5_412_345.688, 312.001],
     ];
     let folder = Folder::new();
-    for path in ["far.obj", "far.ply"].map(|name| folder.path(name)) {
+    for path in ["far.obj", "far.ply", "far.off", "far.glb"].map(|name| folder.path(name)) {
         write_mesh(&Mesh::new(&points, &[[0, 1, 2]]).unwrap(), &path).unwrap();
         let mesh = open(path).0;
         assert!((0..3).all(|vertex| mesh.world_position(vertex).distance(points[vertex].into()) < 2e-9));

@@ -55,12 +55,12 @@ fn an_export_reads_back_with_its_attributes_and_texture() {
     let (folder, mesh) = (Folder::new(), textured_torus());
     assert!(write_mesh(&mesh, folder.path("a.ply")).unwrap()[0].contains("cannot hold materials or groups"));
     let copy = open(folder.path("a.ply")).0;
-    assert_eq!(
-        (&copy.positions, &copy.faces, &copy.channels[..2]),
-        (&mesh.positions, &mesh.faces, &mesh.channels[..2])
-    );
-    assert!(
-        copy.channels[2].values.iter().zip(&mesh.channels[2].values).all(|(a, b)| a.abs_diff_eq(*b, 0.501 / 255.0))
-    );
+    let mut mesh = mesh;
+    mesh.reorder_faces(&mesh.cache_order());
+    assert_eq!((&copy.positions, &copy.faces), (&mesh.positions, &mesh.faces));
+    for (ours, theirs) in mesh.channels.iter().zip(&copy.channels) {
+        let rounding = if ours.attribute == Attribute::Colour { 0.501 / 255.0 } else { 0.0 };
+        assert!((0..3 * 96).all(|corner| ours.at_corner(corner).abs_diff_eq(theirs.at_corner(corner), rounding)));
+    }
     assert_eq!(copy.common.appearance.textures, mesh.common.appearance.textures);
 }

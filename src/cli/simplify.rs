@@ -1,0 +1,187 @@
+//! The `simplify` command.
+
+use super::arguments::{Output, Recipe};
+use super::commands::{Run, check_output};
+use super::console::{Report, complain, with_bar};
+use super::values::{max_error, one_of, ratio};
+use crate::error::{Error, Result};
+use crate::io::{self, Style};
+use crate::mesh::{Mesh, UpAxis};
+use crate::progressive::ProgressiveMesh;
+use crate::simplify::{self, Options, Target};
+use crate::{project, words};
+use clap::Args;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+const AXES: &[(&str, UpAxis)] = &[("x", UpAxis::X), ("y", UpAxis::Y), ("z", UpAxis::Z)];
+
+#[derive(Args)]
+pub struct Task {
+    /// With several, the output is a folder
+    #[arg(required = true)]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    output: Output,
+    /// At most this many faces. Several counts make a chain: files named _LOD0, _LOD1 and so on, or one GLB
+    #[arg(long, value_name = "N[,N…]", value_delimiter = ',', group = "goal")]
+    faces: Vec<usize>,
+    /// At most this share of the faces, such as 0.1 or 10%; several make a chain
+    #[arg(long, value_name = "R[,R…]", value_delimiter = ',', value_parser = ratio, group = "goal")]
+    ratio: Vec<Target>,
+    /// At most this Hausdorff distance (vertical, for a height field): in model units, or as 0.1% of the diagonal
+    #[arg(long, value_name = "E", value_parser = max_error, group = "goal")]
+    max_error: Option<Target>,
+    /// Fit the level to the original afterwards, with the same number of faces
+    #[arg(long)]
+    polish: bool,
+    /// With two levels and a glTF: write the first, with the geomorph to the second as its morph target
+    #[arg(long, conflicts_with = "polish")]
+    morph: bool,
+    /// The format of the files in an output folder [default: each input's own, or obj]
+    #[arg(long, value_name = "EXT", value_parser = io::WRITABLE.to_vec())]
+    format: Option<String>,
+    /// Turn the model so that this axis is up; in glTF it is always y
+    #[arg(long, value_name = "AXIS", value_parser = one_of(AXES))]
+    up: Option<UpAxis>,
+    /// The axis that is up in the input [default: z for a height field, otherwise y]
+    #[arg(long, value_name = "AXIS", value_parser = one_of(AXES))]
+    input_up: Option<UpAxis>,
+    /// Write STL as text
+    #[arg(long)]
+    ascii: bool,
+}
+
+impl Task {
+    fn targets(&self) -> Vec<Target> {
+        self.faces
+            .iter()
+            .map(|&faces| Target::Faces(faces))
+            .chain(self.ratio.iter().copied())
+            .chain(self.max_error)
+            .collect()
+    }
+
+    fn is_into_folder(&self) -> bool {
+        self.inputs.len() > 1
+            || self.output.path.is_dir()
+            || self.output.path.to_string_lossy().ends_with(std::path::is_separator)
+    }
+}
+
+impl Run {
+    pub fn simplify(&mut self, task: &Task, recipe: &Recipe) -> Result<()> {
+        if task.targets().is_empty() && !task.inputs.iter().all(|input| project::is_project(input)) {
+            return Err(Error::Invalid("say how far to simplify, with --faces, --ratio or --max-error".into()));
+        } else if task.morph && task.targets().len() != 2 {
+            return Err(Error::Invalid("--morph needs two levels, as in --faces 5000,1000".into()));
+        } else if !task.is_into_folder() {
+            return self.simplify_one(&task.inputs[0], &task.output.path, task, recipe);
+        }
+        let folder = &task.output.path;
+        std::fs::create_dir_all(folder)
+            .map_err(|error| Error::Write { path: folder.clone(), cause: io::describe(&error) })?;
+        let (mut taken, mut files) = (std::collections::HashSet::new(), Vec::new());
+        for input in &task.inputs {
+            let own = Some(io::extension(input)).filter(|own| io::WRITABLE.contains(&own.as_str()));
+            let mut path = folder.join(input.file_stem().unwrap_or_default());
+            path.add_extension(task.format.clone().or(own).unwrap_or("obj".into()));
+            let mut run = Run { report: Report::default(), reading: self.reading.clone() };
+            run.report.field("input", input.to_string_lossy());
+            let outcome = match taken.insert(path.to_string_lossy().to_lowercase()) {
+                true => run.simplify_one(input, &path, task, recipe),
+                false => Err(Error::Write {
+                    path,
+                    cause: format!("an earlier input than {} has taken that name", input.display()),
+                }),
+            };
+            if let Err(error) = outcome {
+                complain("error", &error.to_string());
+                run.report.field("error", error.to_string());
+                self.report.has_failures = true;
+            }
+            files.push(self.report.absorb(run.report));
+        }
+        self.report.field("files", files);
+        Ok(())
+    }
+
+    fn simplify_one(&mut self, input: &Path, path: &Path, task: &Task, recipe: &Recipe) -> Result<()> {
+        let mut targets = task.targets();
+        let paths = io::chain_paths(path, targets.len().max(1));
+        for (input, path) in task.inputs.iter().flat_map(|input| paths.iter().map(move |path| (input, path.clone()))) {
+            check_output(
+                input,
+                &Output { path, ..task.output },
+                if task.morph { &["glb", "gltf"] } else { io::WRITABLE },
+            )?;
+        }
+        let input = self.read(input)?;
+        let shown = input.saved.as_ref().map(|saved| saved.1).filter(|_| targets.is_empty());
+        targets.extend(shown.map(|shown| Target::Faces(shown.faces)));
+        let progressive = self.levels(input, recipe)?;
+        targets.sort_by_key(|target| std::cmp::Reverse(target.faces(&progressive)));
+        let (mut meshes, mut stopped_by) = (Vec::new(), None);
+        for target in targets {
+            let level = with_bar("finding the level", |progress| simplify::extract(&progressive, target, progress))?;
+            stopped_by = stopped_by.or(level.stopped_by);
+            meshes.push(if task.polish || shown.is_some_and(|shown| shown.polished) {
+                self.polish(&progressive, &level.mesh)?
+            } else {
+                level.mesh
+            });
+        }
+        self.report.warn(stopped_by.map(|_| simplify::shortfall(&progressive)));
+        self.describe(&meshes, progressive.original_faces());
+        if task.morph {
+            meshes = io::morph_ends(
+                &progressive,
+                [0, 1].map(|index| progressive.level_with_faces(meshes[index].faces.len())),
+            );
+        }
+        let style = Style {
+            model_up: task.input_up,
+            file_up: task.up,
+            stl_as_text: task.ascii,
+            ply_as_strip: false,
+            is_morph: task.morph,
+        };
+        self.report.warn(with_bar("writing", |_| io::write_meshes(meshes, path, style))?);
+        self.report.field("stopped_by", stopped_by);
+        paths.iter().for_each(|path| self.report.line("Wrote", path.display().to_string()));
+        self.report.field("output", paths[0].to_string_lossy());
+        self.report.field("outputs", paths.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>());
+        Ok(())
+    }
+
+    fn describe(&mut self, meshes: &[Mesh], original: usize) {
+        let counts: Vec<_> = meshes.iter().map(|mesh| mesh.faces.len()).collect();
+        for &faces in &counts {
+            self.report.line(
+                "Faces",
+                format!(
+                    "{} of {} ({})",
+                    words::grouped(faces),
+                    words::grouped(original),
+                    words::percent(faces as f64 / original as f64)
+                ),
+            );
+        }
+        self.report.field("input_faces", original);
+        self.report.field("faces", counts[0]);
+        self.report.field("vertices", meshes[0].positions.len());
+        self.report.field("chain_faces", counts);
+    }
+
+    fn polish(&mut self, progressive: &ProgressiveMesh, level: &Mesh) -> Result<Mesh> {
+        let (start, original) = (Instant::now(), progressive.mesh_at(progressive.finest_level()));
+        let options = Options::of(progressive).unwrap_or_default();
+        let polished = with_bar("polishing", |progress| simplify::polish(&original, level, &options, progress))?;
+        let seconds = start.elapsed().as_secs_f64();
+        let outcome = if polished == *level { "found nothing better" } else { "lowered the error" };
+        self.report.line("Polish", format!("{outcome} in {} s", words::significant(seconds)));
+        self.report.field("polish_seconds", seconds);
+        self.report.field("polished", polished != *level);
+        Ok(polished)
+    }
+}

@@ -1,0 +1,157 @@
+//! The dialog that exports or saves. It closes only when that has succeeded.
+
+use super::dialogs::{Answer, buttons, path_field};
+use super::{flight, level_bar, widgets};
+use crate::editor::command::{Action, Command};
+use crate::editor::dialog::{ExportForm, ExportKind, typed_path};
+use crate::editor::scene::Scene;
+use crate::editor::state::Editor;
+use crate::io::{self, PmFormat};
+use crate::mesh::UpAxis;
+use crate::{compare, project, words};
+use eframe::egui::{self, Ui};
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
+    let Some(scene) = &editor.scene else { return Answer::Dismissed };
+    let is_project = form.kind == ExportKind::Project;
+    widgets::heading(ui, if is_project { "Save the project" } else { "Export" });
+    formats(ui, scene, form);
+    let is_usable = form.kind != ExportKind::Shown || choices(ui, scene, form);
+    let (source, before) = (scene.document.source.path().map(std::path::Path::to_path_buf), form.path.clone());
+    let row = ui.horizontal(|ui| {
+        let is_entered = path_field(ui, &mut form.path, 380.0);
+        widgets::action(ui, editor, Action::Browse, egui::Button::new("Browse…"));
+        is_entered
+    });
+    form.failure.take_if(|_| form.path != before);
+    let mut path = typed_path(&form.path);
+    if is_project && !project::is_project(&path) {
+        path.add_extension(project::EXTENSION);
+    }
+    let files = io::chain_paths(&path, form.choices.chain.len().max(1));
+    let (is_writing, existing) = (editor.exporting.is_some(), files.iter().find(|file| file.is_file()));
+    if let Some(failure) = &form.failure {
+        ui.colored_label(ui.visuals().error_fg_color, failure);
+    } else if is_writing {
+        ui.weak("Writing…");
+    } else if source.is_some_and(|source| files.iter().any(|file| io::is_same_file(&source, file))) {
+        ui.colored_label(ui.visuals().warn_fg_color, "This is the file that you opened. Its original would be lost.");
+    } else if let Some(file) = existing {
+        ui.colored_label(ui.visuals().warn_fg_color, format!("{} exists.", words::file_name(file)));
+    } else if let [first, .., last] = &files[..] {
+        ui.weak(format!("Writes {} to {}.", words::file_name(first), words::file_name(last)));
+    }
+    let verb = if existing.is_some() && !is_writing {
+        "Replace"
+    } else if is_project {
+        "Save"
+    } else {
+        "Export"
+    };
+    let answer = buttons(ui, verb, !is_writing && is_usable);
+    // Enter alone never replaces a file.
+    if answer == Answer::Confirmed || (row.inner && existing.is_none() && !is_writing && is_usable) {
+        form.failure = None;
+        editor.queue.push(if form.kind == ExportKind::Grid {
+            Command::ExportGrid(path)
+        } else {
+            Command::Export(path, form.choices.clone())
+        });
+        return Answer::Waiting;
+    }
+    answer
+}
+
+fn has_splits(scene: &Scene) -> bool {
+    scene.panes[scene.active].simplified().is_some_and(|built| built.levels().0.is_made_of_splits())
+}
+
+fn formats(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) {
+    let (is_shown, extension) = (form.kind == ExportKind::Shown, io::extension(&typed_path(&form.path)));
+    let rows: [(_, _, &[&str]); 5] = [
+        (is_shown, "The mesh", io::WRITABLE),
+        (is_shown && has_splits(scene), "Every level", &["pm"]),
+        (is_shown && !scene.mode.is_airborne(), "The error curves", compare::FORMATS),
+        (is_shown, "A picture of the panes", &["png"]),
+        (form.kind == ExportKind::Grid, "The heights", &["tif", "png", "raw"]),
+    ];
+    egui::Grid::new("formats").spacing([6.0, 4.0]).show(ui, |ui| {
+        for (_, label, formats) in rows.into_iter().filter(|row| row.0) {
+            ui.label(label);
+            for format in formats {
+                if ui.radio(extension == *format, format.to_uppercase()).clicked() {
+                    form.path = typed_path(&form.path).with_extension(format).to_string_lossy().into();
+                }
+            }
+            ui.end_row();
+        }
+    });
+}
+
+/// What the chosen format leaves open. Returns whether that makes sense.
+fn choices(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) -> bool {
+    let (path, choices) = (typed_path(&form.path), &mut form.choices);
+    let (extension, faces) = (io::extension(&path), scene.shown(scene.active).map_or(0, |shown| shown.faces()));
+    ui.separator();
+    choices.chain.clear();
+    if extension == "pm" {
+        let formats =
+            [(PmFormat::Lodsmith, "Lodsmith's"), (PmFormat::Hoppe, "Hoppe's"), (PmFormat::OpenMesh, "OpenMesh's")];
+        widgets::choice_row(ui, "Format", "Only Lodsmith's own holds everything.", &mut choices.pm_format, &formats);
+    }
+    if !io::WRITABLE.contains(&extension.as_str()) {
+        return true;
+    }
+    let name = if scene.mode.is_airborne() {
+        flight::label(scene, scene.active)
+    } else {
+        scene.active().map(|built| built.label()).unwrap_or_default()
+    };
+    let mut is_chain = form.chain.is_some();
+    ui.radio_value(
+        &mut is_chain,
+        false,
+        format!("{} of {}", words::faces(faces), words::excerpt(&name).trim_matches('"')),
+    );
+    if scene.panes[scene.active].simplified().is_some() && !scene.mode.is_airborne() {
+        ui.horizontal(|ui| {
+            let label = ui
+                .radio_value(&mut is_chain, true, "A chain of levels")
+                .on_hover_text("Face counts, with spaces between them");
+            form.chain =
+                is_chain.then(|| form.chain.take().unwrap_or_else(|| format!("{faces} {} {}", faces / 4, faces / 16)));
+            form.chain.iter_mut().for_each(|text| _ = ui.text_edit_singleline(text).labelled_by(label.id));
+        });
+    }
+    let words = form
+        .chain
+        .iter()
+        .flat_map(|text| text.split_whitespace())
+        .map(|word| level_bar::face_count(word.trim_end_matches([',', ';'])));
+    choices.chain = words.collect::<Option<_>>().unwrap_or_default();
+    choices.chain.sort_by(|a, b| b.cmp(a));
+    let can_morph = io::is_gltf(&path) && has_splits(scene) && choices.chain.len() == 2;
+    choices.style.is_morph &= can_morph;
+    if io::is_gltf(&path) {
+        let morph = ui.add_enabled(can_morph, egui::Checkbox::new(&mut choices.style.is_morph, "As a morph target"));
+        morph
+            .on_hover_text("One mesh that glides from the first level to the second")
+            .on_disabled_hover_text("It needs a chain of two levels");
+    } else {
+        widgets::choice_row(
+            ui,
+            "Up axis",
+            "Turns the model from the axis that is up in the view.",
+            &mut choices.style.file_up,
+            &[(None, "As it is"), (Some(UpAxis::Y), "Y"), (Some(UpAxis::Z), "Z")],
+        );
+    }
+    if extension == "stl" {
+        ui.checkbox(&mut choices.style.stl_as_text, "As text");
+    }
+    let is_usable = !is_chain || !choices.chain.is_empty();
+    if !is_usable {
+        widgets::warning(ui, "Type face counts with spaces between them, such as 10k 2500 600.");
+    }
+    is_usable
+}

@@ -1,0 +1,177 @@
+//! Cut and mutated files of every format open or are refused, and never panic.
+//!
+//! `FUZZ_SECONDS=600 cargo test --lib fuzz -- --ignored` runs each format for longer, and
+//! `FUZZ_ONLY=glb` picks one. A file that panics is left in `tests/findings`, where it stays a test.
+
+use super::*;
+use crate::project::{Opened, Project};
+use crate::{Options, Placement};
+
+/// Each kind of file, with its name.
+fn samples() -> Vec<(&'static str, Vec<u8>)> {
+    let (folder, field) = (Folder::new(), shapes::hills(6, 5, 1, 1.0));
+    let mut mesh = shapes::dressed_torus(5, 4);
+    mesh.common.appearance = textured_torus().common.appearance;
+    let levels =
+        crate::build(&mesh, &Options { placement: Placement::Endpoint, ..Options::default() }, &Default::default())
+            .unwrap();
+    ["a.obj", "a.ply", "a.stl", "a.off", "a.glb"]
+        .into_iter()
+        .for_each(|name| _ = write_mesh(&mesh, folder.path(name)).unwrap());
+    write_meshes(vec![mesh.clone()], &folder.path("text.stl"), Style { stl_as_text: true, ..Style::default() })
+        .unwrap();
+    for (name, format) in
+        [("a.pm", PmFormat::Lodsmith), ("hoppe.pm", PmFormat::Hoppe), ("openmesh.pm", PmFormat::OpenMesh)]
+    {
+        write_levels(&levels, &folder.path(name), format).unwrap();
+    }
+    let blocks = crate::build(
+        &field.mesh().unwrap(),
+        &Options { block_size: Some(4), ..Options::default() },
+        &Default::default(),
+    )
+    .unwrap();
+    write_progressive(&blocks, folder.path("blocks.pm")).unwrap();
+    ["a.tif", "a.png"].into_iter().for_each(|name| _ = heights::write_grid(&field, &folder.path(name)).unwrap());
+    let project: Project = Opened::read(&folder.path("a.ply"), &Default::default()).unwrap().project;
+    project.write(&folder.path("a.lodsmith")).unwrap();
+    let axes = "element vertex 3\nproperty float x\nproperty float y\nproperty float z\nproperty uchar quality\n";
+    folder.put("text.ply", format!("ply\nformat ascii 1.0\n{axes}element face 1\nproperty list uchar int vertex_indices\nend_header\n0 0 0 1\n1 0 0 2\n0 1 0 3\n3 0 1 2\n"));
+    folder.put("a.asc", "ncols 3\nnrows 2\nxllcorner 1\nyllcorner 2\ncellsize 0.01\nnodata_value -1\n-1 2 3\n4 5 6\n");
+    folder.put("a.ter", b"TERRAGENTERRAIN SIZE\x01\0\0\0SCAL\0\0\0@\0\0\0@\0\0\0@ALTW\0\x10\x01\0abcdefgh");
+    folder.put("N46E007.hgt", [7; 18]);
+    folder.put(
+        "a.gltf",
+        super::formats::gltf_with(
+            "data:;base64,AAAAAAEAAAAAAQAAAQEAAA==",
+            r#""nodes":[{"children":[1],"scale":[1,2,3]},{"mesh":0}]"#,
+        ),
+    );
+    let names = "a.obj a.mtl a.ply text.ply a.stl text.stl a.off a.glb a.gltf a.pm hoppe.pm openmesh.pm blocks.pm a.lodsmith a.tif a.png a.asc a.ter N46E007.hgt";
+    names.split(' ').map(|name| (name, std::fs::read(folder.path(name)).unwrap())).collect()
+}
+
+/// Gives our own chunks right checksums again, so that damage reaches what is behind them.
+fn reseal(bytes: &mut [u8]) {
+    let mut at = 12;
+    while bytes.starts_with(b"\x89LS")
+        && let Some(header) = bytes.get(at..at + 12)
+    {
+        let end = at + 12 + u32::from_le_bytes(header[4..8].try_into().unwrap()) as usize;
+        let sum = crc32fast::hash(&header[..8]);
+        bytes[at + 8..at + 12].copy_from_slice(&sum.to_le_bytes());
+        if end + 4 <= bytes.len() {
+            reseal(&mut bytes[at + 12..end]);
+            let sum = crc32fast::hash(&bytes[at + 12..end]);
+            bytes[end..end + 4].copy_from_slice(&sum.to_le_bytes());
+        }
+        at = end + 4;
+    }
+}
+
+fn damaged(whole: &[u8], seed: u64) -> Vec<u8> {
+    const WORDS: [&[u8]; 12] = [
+        b"-1",
+        b"0",
+        b"4294967295",
+        b"1e39",
+        b"nan",
+        b"\n",
+        b" ",
+        b"9",
+        b"\xFF\xFF\xFF\xFF",
+        b"\0\0\0\0",
+        b"\xFF\xFF\x7F\x7F",
+        b"\xC3\xA9",
+    ];
+    let (mut bytes, mut draws) = (whole.to_vec(), 0..);
+    let mut below = |limit: usize| (shapes::random(seed, draws.next().unwrap()) * limit as f64) as usize;
+    for _ in 0..=below(3) {
+        let reach = if below(2) == 0 { bytes.len().min(700) } else { bytes.len() };
+        let (at, word) = (below(reach), WORDS[below(WORDS.len())]);
+        let end = (at + word.len()).min(bytes.len());
+        match below(8) {
+            0 => bytes.truncate(at),
+            1 => _ = bytes.splice(at..end, []),
+            2 => _ = bytes.splice(at..at, word.iter().copied()),
+            3 | 4 => bytes[at..end].copy_from_slice(&word[..end - at]),
+            5 => bytes[at..end]
+                .iter_mut()
+                .take(1)
+                .for_each(|byte| *byte = byte.wrapping_add(below(5) as u8).wrapping_sub(2)),
+            _ => bytes[at..end].iter_mut().take(1).for_each(|byte| *byte ^= 1 << below(8)),
+        }
+    }
+    reseal(&mut bytes);
+    bytes
+}
+
+/// Whatever opens must also simplify, measure and export.
+fn use_file(folder: &Folder, name: &str, bytes: &[u8], goes_on: bool) -> bool {
+    let mut path = folder.put(name, bytes);
+    if name.ends_with(".mtl") {
+        path = folder.put("uses.obj", format!("mtllib {name}\nusemtl skin #1\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"));
+    }
+    let Ok(Opened { project: Project { model, .. }, .. }) = Opened::read(&path, &Default::default()) else {
+        return false;
+    };
+    if let Model::Progressive(levels) = &model {
+        levels.geomorph(levels.finest_level(), 0).mesh(0.5);
+        _ = crate::io::pm::to_bytes(levels);
+    }
+    let mesh = model.into_mesh();
+    if goes_on && let Ok(levels) = crate::build(&mesh, &Default::default(), &Default::default()) {
+        _ = crate::measure::Gauge::new(&mesh).measure(
+            &levels.mesh_at(0),
+            crate::measure::Precision::QUICK,
+            &Default::default(),
+        );
+        _ = write_mesh(&levels.mesh_at(0), folder.path("out.glb"));
+    }
+    true
+}
+
+#[test]
+fn seeded_damage_never_panics() {
+    let folder = Folder::new();
+    for (name, whole) in samples() {
+        assert!(use_file(&folder, name, &whole, true), "{name}");
+        let cuts = (0..whole.len()).step_by(whole.len() / 60 + 1).map(|length| whole[..length].to_vec());
+        let refused = cuts
+            .chain((0..200).map(|seed| damaged(&whole, seed)))
+            .enumerate()
+            .filter(|(nth, bytes)| !use_file(&folder, name, bytes, nth % 40 == 0))
+            .count();
+        assert!(refused > 0 || name == "a.mtl", "{name}");
+    }
+}
+
+#[test]
+fn what_fuzzing_found_stays_mended() {
+    let findings: Vec<_> = std::fs::read_dir("tests/findings").unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(!findings.is_empty());
+    findings.iter().for_each(|path| {
+        _ = use_file(&Folder::new(), &crate::words::file_name(path), &std::fs::read(path).unwrap(), true)
+    });
+}
+
+#[test]
+#[ignore = "runs for as long as it is told"]
+fn fuzz() {
+    let (folder, seconds) = (Folder::new(), std::env::var("FUZZ_SECONDS").map_or(1.0, |text| text.parse().unwrap()));
+    let mut found = Vec::new();
+    for (name, whole) in
+        samples().into_iter().filter(|(name, _)| std::env::var("FUZZ_ONLY").map_or(true, |only| name.contains(&only)))
+    {
+        let (start, first) = (std::time::Instant::now(), std::time::UNIX_EPOCH.elapsed().unwrap().as_nanos() as u64);
+        for seed in (first..).take_while(|_| start.elapsed().as_secs_f64() < seconds) {
+            let bytes = damaged(&whole, seed);
+            if std::panic::catch_unwind(|| use_file(&folder, name, &bytes, seed % 100 == 0)).is_err() {
+                found.push(format!("tests/findings/{:08x}-{name}", crc32fast::hash(&bytes)));
+                std::fs::write(&found[found.len() - 1], bytes).unwrap();
+                break;
+            }
+        }
+    }
+    assert_eq!(found, [""; 0]);
+}

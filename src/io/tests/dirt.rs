@@ -1,0 +1,57 @@
+//! Geometry that needs mending.
+
+use super::*;
+use crate::measure::Defects;
+
+fn obj_of(mesh: &Mesh, faces: impl Iterator<Item = [u32; 3]>) -> String {
+    let points = mesh.positions.iter().map(|p| format!("v {} {} {}\n", p.x, p.y, p.z));
+    points.chain(faces.map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1))).collect()
+}
+
+fn fewest_faces(mesh: &Mesh) -> usize {
+    crate::build(mesh, &Default::default(), &Default::default()).unwrap().face_count(0)
+}
+
+#[test]
+fn repeated_two_sided_and_reversed_faces_are_mended_in_one_line() {
+    let ball = shapes::sphere(3);
+    let dirty = ball.faces.iter().enumerate().flat_map(|(index, &[a, b, c])| match index % 9 {
+        0 => vec![[a, c, b]],
+        1 => vec![[a, b, c], [b, c, a]],
+        2 => vec![[a, b, c], [c, b, a]],
+        _ => vec![[a, b, c]],
+    });
+    let (mesh, warnings) = open(Folder::new().put("a.obj", obj_of(&ball, dirty) + "v 9 9 9\n"));
+    let said = "dropped 1 unused vertex; dropped 12 repeated faces; dropped the back of 12 two-sided faces; turned over 12 faces";
+    assert!(warnings.len() == 1 && warnings[0].starts_with(said), "{warnings:?}");
+    assert!(shapes::fingerprint(&mesh) == shapes::fingerprint(&ball) && fewest_faces(&mesh) == 4);
+}
+
+#[test]
+fn soup_that_nearly_meets_closes_when_it_is_welded() {
+    let (mut soup, folder) = (shapes::sphere(3), Folder::new());
+    let shaken =
+        |(corner, &vertex): (usize, &u32)| soup.positions[vertex as usize] + 1e-5 * shapes::random(1, corner) as f32;
+    soup.positions = soup.faces.as_flattened().iter().enumerate().map(shaken).collect();
+    let path = folder.put("a.obj", obj_of(&soup, (0..108).map(|face| [0, 1, 2].map(|slot| 3 * face + slot))));
+    let borders = |weld| {
+        Defects::of(&read(&path, &ReadOptions { weld, ..Default::default() }).unwrap().model.into_mesh()).border_edges
+    };
+    assert!(
+        borders(None) > 300
+            && borders(Some(Tolerance::Length(1e-4))) == 0
+            && borders(Some(Tolerance::Relative(1e-4))) == 0
+    );
+}
+
+#[test]
+fn a_vertex_of_huge_valence_is_no_obstacle() {
+    const SPOKES: u32 = 6000;
+    let rim = (0..SPOKES)
+        .map(|step| (std::f64::consts::TAU * f64::from(step) / f64::from(SPOKES)).sin_cos())
+        .map(|(y, x)| [x, y, 0.0]);
+    let points: Vec<_> = rim.chain([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]]).collect();
+    let faces: Vec<_> =
+        (0..SPOKES).flat_map(|a| [[a, (a + 1) % SPOKES, SPOKES], [(a + 1) % SPOKES, a, SPOKES + 1]]).collect();
+    assert!(fewest_faces(&Mesh::new(&points, &faces).unwrap()) <= 6);
+}
