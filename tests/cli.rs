@@ -205,3 +205,12 @@ fn a_batch_goes_on_past_a_bad_file_and_a_chain_or_a_morph_takes_one_step() {
             && shell.json("simplify theirs.pm -o a.ply --faces 500")["faces"] == 500
     );
 }
+
+#[test]
+fn the_benchmark_reports_each_model() {
+    let models = &Shell::new().json("bench --faces 1200")["models"];
+    assert!(
+        models[0]["faces"] == 1200.0
+            && models[0]["pm_over_ply"].as_f64().is_some_and(|ratio| (0.5..1.2).contains(&ratio))
+    );
+}

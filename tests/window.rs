@@ -72,3 +72,37 @@ fn paint_undo_redo_save_kill_and_reopen() {
     wait_for_levels(&desktop);
     assert_eq!(look(&desktop), painted);
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn open_a_grid_fly_over_it_and_dig_a_crater() {
+    let mut desktop = Desktop::new();
+    let mut generate = std::process::Command::new(PROGRAM);
+    assert!(
+        generate
+            .args(["generate", "terrain", "--size", "129", "-o"])
+            .arg(desktop.path("hills.tif"))
+            .status()
+            .unwrap()
+            .success()
+    );
+    desktop.start(&["hills.tif"]);
+    wait_for_levels(&desktop);
+    let from_above = desktop.still(VIEW);
+    desktop.press("g");
+    desktop.wait_until("the camera is flying", || desktop.look(VIEW).change_from(&from_above) > 0.3);
+    desktop.press("u");
+    desktop.drag([130, 72], [130, 72]);
+    desktop.point_at([100, 600]);
+    let whole = desktop.still(VIEW);
+    desktop.drag([600, 560], [600, 560]);
+    desktop.point_at([100, 600]);
+    assert!(desktop.still(VIEW).change_from(&whole) > 0.001, "there is no crater");
+    desktop.answer("ctrl+s", "dug.lodsmith");
+    desktop.wait_until("the project is there", || desktop.path("dug.lodsmith").exists());
+    let mut grid = std::process::Command::new(PROGRAM);
+    assert!(
+        grid.current_dir(desktop.path("")).args(["grid", "dug.lodsmith", "-o", "dug.tif"]).status().unwrap().success()
+    );
+    assert!(open(desktop.path("dug.tif")).positions() != open(desktop.path("hills.tif")).positions());
+}

@@ -119,6 +119,21 @@ pub enum Command {
         #[command(flatten)]
         shared: Shared,
     },
+    /// Times building, reading, writing and editing, on generated models or on a folder's
+    Bench {
+        folder: Option<PathBuf>,
+        /// The sizes of the generated models
+        #[arg(
+            long,
+            value_name = "N,N",
+            value_delimiter = ',',
+            default_value = "70000,1000000",
+            conflicts_with = "folder"
+        )]
+        faces: Vec<usize>,
+        #[command(flatten)]
+        shared: Shared,
+    },
     /// Prints a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -93,6 +93,7 @@ impl Run {
                 }
             }
         };
+        return_freed_memory();
         self.report.warn(with_bar("writing", |_| io::write_levels(&progressive, &output.path, format))?);
         super::info::describe_levels(&progressive, &mut self.report);
         self.report.field("input_faces", progressive.original_faces());
@@ -131,4 +132,18 @@ pub fn check_output(input: &Path, output: &Output, extensions: &[&str]) -> Resul
         });
     }
     io::check_extension(&output.path, extensions)
+}
+
+/// The GNU allocator keeps what the worker threads have freed, and the writer's memory would come on
+/// top of it: 55 bytes a face more at the peak.
+#[allow(unsafe_code)]
+fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is glibc's declaration, and the function takes no pointers and locks for itself.
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
 }

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod bench;
 mod commands;
 mod compare;
 mod console;
@@ -45,6 +46,7 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
         | Command::Grid { shared, .. }
         | Command::Cut { shared, .. }
         | Command::Fly { shared, .. }
+        | Command::Bench { shared, .. }
         | Command::Measure { shared, .. } => shared,
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -68,6 +70,7 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
         Command::Grid { input, output, .. } => run.grid(input, output),
         Command::Cut { input, output, threshold, .. } => run.cut(input, output, threshold),
         Command::Fly { input, plan, recipe, .. } => run.fly(input, plan, recipe),
+        Command::Bench { folder, faces, .. } => run.bench(folder.as_deref(), faces),
         Command::Completions { .. } => Ok(()),
     }?;
     let code = if run.report.has_failures { REFUSAL.into() } else { ExitCode::SUCCESS };

@@ -10,17 +10,16 @@ mod curve;
 mod dialog;
 mod document;
 mod job;
+#[cfg(target_os = "linux")]
+mod libraries;
 mod notices;
 mod pane;
 mod panels;
 mod pilot;
-mod playback;
 mod preview;
 mod samples;
 mod scene;
 mod settings;
-
-mod shading;
 mod state;
 #[cfg(test)]
 mod tests;

@@ -2,11 +2,11 @@
 
 use super::document::Document;
 use super::job::Job;
-use super::playback::Playback;
 use super::scene::SharedPaint;
 use crate::adaptive::{Cutter, Flight, Focus, Roam, Sensitivity, Steering, Vdpm, View};
 use crate::error::{Error, Result};
 use crate::mesh::{Common, Mesh};
+use crate::progressive::Playback;
 use crate::progressive::ProgressiveMesh;
 use crate::terrain::HeightField;
 use eframe::egui;

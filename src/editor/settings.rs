@@ -15,6 +15,8 @@ pub struct Settings {
     #[serde(flatten)]
     pub view: ViewSettings,
     pub brush: Brush,
+    /// `None` follows the system.
+    pub is_dark: Option<bool>,
     pub chisel: crate::terrain::Chisel,
 }
 

@@ -17,6 +17,8 @@ struct App {
     editor: Editor,
     renderer: Option<Renderer>,
     title: String,
+    /// Input that waits for the next frame.
+    held_back: Vec<egui::Event>,
 }
 
 pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), String> {
@@ -25,9 +27,12 @@ pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), Str
     {
         return Err(format!("there is no display to open the editor on. {USE_THE_COMMAND_LINE}"));
     }
+    #[cfg(target_os = "linux")]
+    super::libraries::check(["WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set))?;
     let viewport = egui::ViewportBuilder::default()
         .with_title("Lodsmith")
         .with_app_id("lodsmith")
+        .with_icon(eframe::icon_data::from_png_bytes(include_bytes!("../../resources/icon.png")).unwrap_or_default())
         .with_inner_size([1280.0, 800.0])
         .with_min_inner_size([900.0, 520.0]);
     let start = |creation: &eframe::CreationContext| {
@@ -37,7 +42,8 @@ pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), Str
         eframe::storage_dir("lodsmith").into_iter().for_each(|folder| editor.autosave_in(folder.join("autosave")));
         let renderer = Renderer::new(creation.gl.clone().ok_or("there is no OpenGL context")?)?;
         editor.apply(Command::Open(file.map_or(Source::Sample(&SAMPLES[0]), |path| Source::File(path, reading))));
-        Ok(Box::new(App { editor, renderer: Some(renderer), title: String::new() }) as Box<dyn eframe::App>)
+        Ok(Box::new(App { editor, renderer: Some(renderer), title: String::new(), held_back: Vec::new() })
+            as Box<dyn eframe::App>)
     };
     eframe::run_native("lodsmith", eframe::NativeOptions { viewport, ..Default::default() }, Box::new(start))
         .map_err(|error| format!("cannot open a window: {error}. {USE_THE_COMMAND_LINE}"))
@@ -50,6 +56,16 @@ impl eframe::App for App {
         if title != self.title {
             ui.ctx().send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
             self.title = title;
+        }
+    }
+
+    /// Sliders and brushes miss a tap that begins and ends within one slow frame, so it is spread over two.
+    fn raw_input_hook(&mut self, context: &egui::Context, input: &mut egui::RawInput) {
+        input.events.splice(..0, self.held_back.drain(..));
+        let is_press = |event: &egui::Event| matches!(event, egui::Event::PointerButton { pressed: true, .. });
+        if let Some(press) = input.events.iter().position(is_press).filter(|press| press + 1 < input.events.len()) {
+            self.held_back = input.events.split_off(press + 1);
+            context.request_repaint();
         }
     }
 

@@ -8,6 +8,8 @@ mod cursor;
 mod layer;
 mod limit;
 mod morph;
+mod playback;
+mod shading;
 #[cfg(test)]
 mod tests;
 
@@ -17,6 +19,7 @@ pub(crate) use layer::{Edit, Layer, LayerState, Rewire};
 pub use limit::Limit;
 pub use morph::Geomorph;
 pub(crate) use morph::{MorphLayer, blended, inherit};
+pub(crate) use playback::Playback;
 
 use crate::measure::Gauge;
 use crate::mesh::{Attribute, Common, Mesh, NONE, Paint};

@@ -7,7 +7,7 @@ use crate::editor::state::Editor;
 use crate::{io, project, words};
 use eframe::egui::{self, Align, Key, Layout, Ui};
 
-const MOUSE: [(&str, &str); 7] = [
+const MOUSE: [(&str, &str); 9] = [
     ("Orbit about the point under the cursor", "Drag, or middle drag"),
     ("Pan", "Right drag, or Shift and drag"),
     ("Zoom towards the cursor", "Wheel or pinch"),
@@ -15,6 +15,8 @@ const MOUSE: [(&str, &str); 7] = [
     ("Paint", "Drag on the model; beside it, a drag orbits"),
     ("Paint the opposite", "Ctrl and drag"),
     ("Smooth the paint", "Shift and drag"),
+    ("Look around in flight", "Drag"),
+    ("Move in flight", "W, A, S, D, Q, E, arrows or wheel"),
 ];
 
 /// What the user did with a dialog in this frame.
@@ -49,7 +51,7 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
 /// Returns whether Enter was pressed in it. It takes the focus, all selected, whenever nothing has it.
 pub fn path_field(ui: &mut Ui, path: &mut String, width: f32) -> bool {
     let label = ui.label("Path");
-    let output = egui::TextEdit::singleline(path).desired_width(width).show(ui);
+    let output = egui::TextEdit::singleline(path).id(egui::Id::unique("path")).desired_width(width).show(ui);
     let response = output.response.response.clone().labelled_by(label.id);
     let is_entered = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
     if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {

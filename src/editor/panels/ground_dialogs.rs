@@ -12,6 +12,19 @@ use crate::words;
 use eframe::egui::{self, DragValue, Slider, Ui};
 use std::path::Path;
 
+/// The buttons, or Enter while no field has a use for it.
+fn or_enter(ui: &mut Ui, confirm: &str, can_confirm: bool) -> Answer {
+    let id = ui.scope_id().with("had focus");
+    let has_focus = ui.memory(|memory| memory.focused().is_some());
+    let had_focus = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, true), has_focus));
+    match buttons(ui, confirm, can_confirm) {
+        Answer::Waiting if can_confirm && !had_focus && ui.input(|input| input.key_pressed(egui::Key::Enter)) => {
+            Answer::Confirmed
+        }
+        answer => answer,
+    }
+}
+
 /// The picture on the left, and the controls on the right.
 fn beside(ui: &mut Ui, preview: &Preview, controls: impl FnOnce(&mut Ui)) {
     ui.horizontal_top(|ui| {
@@ -69,7 +82,7 @@ pub fn import(
         }
     });
     preview.follow(ui.ctx(), Subject::File(path.into(), options.clone()));
-    let answer = buttons(ui, "Open", matches!(preview.shown, Some(Ok(_))));
+    let answer = or_enter(ui, "Open", matches!(preview.shown, Some(Ok(_))));
     if answer == Answer::Confirmed {
         // Unsaved work has been asked about already.
         editor.queue.push(Command::Resume {
@@ -115,7 +128,7 @@ pub fn generate(ui: &mut Ui, editor: &mut Editor, ground: &mut Generated, previe
         if ground.is_planet { &sizes[..4] } else { &sizes[1..] },
     );
     preview.follow(ui.ctx(), Subject::Generated(*ground));
-    let answer = buttons(ui, "Make it", true);
+    let answer = or_enter(ui, "Make it", true);
     editor.queue.extend((answer == Answer::Confirmed).then_some(Command::Open(Source::Generated(*ground))));
     answer
 }

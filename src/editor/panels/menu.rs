@@ -10,6 +10,12 @@ use crate::editor::viewport::UpAxis;
 use crate::words::file_name;
 use eframe::egui::{self, Button, Ui};
 
+const MODES: [Action; 4] = [
+    Action::SetMode(Mode::Levels),
+    Action::SetMode(Mode::Paint),
+    Action::SetMode(Mode::Fly),
+    Action::SetMode(Mode::Sculpt),
+];
 const SWITCHES: [Action; 5] = [
     Action::ToggleWireframe,
     Action::ToggleFlatShading,
@@ -35,39 +41,64 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             ui.separator();
             items(ui, editor, &[Action::Polish, Action::TogglePolished]);
         });
-        ui.menu_button("View", |ui| {
-            items(ui, editor, &SWITCHES);
-            ui.separator();
-            items(ui, editor, &[Action::FrameModel, Action::ToggleFrozen]);
-        });
+        ui.menu_button("View", |ui| view_menu(ui, editor));
         ui.menu_button("Help", |ui| items(ui, editor, &[Action::ShowHelp]));
-        if let Some(current) = editor.scene.as_ref().map(|scene| scene.camera.up) {
-            ui.separator();
-            for mode in [Mode::Levels, Mode::Paint, Mode::Fly, Mode::Sculpt].map(Action::SetMode) {
-                if editor.is_enabled(mode) {
-                    widgets::action_button(ui, editor, mode);
-                }
+        let Some(mode) = editor.scene.as_ref().map(|scene| scene.mode) else { return };
+        ui.separator();
+        for mode in MODES {
+            if editor.is_enabled(mode) {
+                widgets::action_button(ui, editor, mode);
             }
+        }
+        ui.separator();
+        ui.weak("Panes");
+        [1, 2, 4].into_iter().for_each(|count| widgets::action_button(ui, editor, Action::ShowPanes(count)));
+        // What does not fit is still in the View menu.
+        if ui.available_width() > 380.0 {
             ui.separator();
-            ui.weak("Panes");
-            [1, 2, 4].into_iter().for_each(|count| widgets::action_button(ui, editor, Action::ShowPanes(count)));
+            SWITCHES[..if mode.is_airborne() { 3 } else { 5 }]
+                .iter()
+                .for_each(|&switch| widgets::action_button(ui, editor, switch));
+        }
+        if ui.available_width() > 210.0 {
             ui.separator();
-            SWITCHES.into_iter().for_each(|switch| widgets::action_button(ui, editor, switch));
-            ui.separator();
-            ui.weak("Up");
-            for (up, label) in [(UpAxis::X, "X"), (UpAxis::Y, "Y"), (UpAxis::Z, "Z")] {
-                if ui
-                    .selectable_label(up == current, label)
-                    .on_hover_text(format!("Show the model with its {label} axis up"))
-                    .clicked()
-                {
-                    editor.queue.push(Command::SetUpAxis(up));
-                }
-            }
+            up_axis(ui, editor);
             ui.separator();
             widgets::action_button(ui, editor, Action::FrameModel);
         }
     });
+}
+
+fn view_menu(ui: &mut Ui, editor: &mut Editor) {
+    items(ui, editor, &MODES);
+    ui.separator();
+    items(ui, editor, &SWITCHES);
+    ui.separator();
+    items(ui, editor, &[Action::FrameModel, Action::ToggleFrozen]);
+    ui.horizontal(|ui| up_axis(ui, editor));
+    ui.separator();
+    widgets::choice_row(
+        ui,
+        "Theme",
+        "The window's colours",
+        &mut editor.settings.is_dark,
+        &[(None, "System"), (Some(true), "Dark"), (Some(false), "Light")],
+    );
+    egui::gui_zoom::zoom_menu_buttons(ui);
+}
+
+fn up_axis(ui: &mut Ui, editor: &mut Editor) {
+    let Some(current) = editor.scene.as_ref().map(|scene| scene.camera.up) else { return };
+    ui.weak("Up");
+    for (up, label) in [(UpAxis::X, "X"), (UpAxis::Y, "Y"), (UpAxis::Z, "Z")] {
+        if ui
+            .selectable_label(up == current, label)
+            .on_hover_text(format!("Show the model with its {label} axis up"))
+            .clicked()
+        {
+            editor.queue.push(Command::SetUpAxis(up));
+        }
+    }
 }
 
 fn items(ui: &mut Ui, editor: &mut Editor, actions: &[Action]) {

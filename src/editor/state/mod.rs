@@ -74,6 +74,11 @@ impl Editor {
     }
 
     pub fn frame(&mut self, ui: &mut egui::Ui, renderer: Option<&mut Renderer>) {
+        self.context.set_theme(
+            self.settings
+                .is_dark
+                .map_or(egui::ThemePreference::System, |is_dark| egui::Theme::from_dark_mode(is_dark).into()),
+        );
         self.poll_opening();
         self.poll_exporting();
         self.poll_saving();

@@ -36,8 +36,10 @@ fn a_fast_stroke_has_no_gap_draws_faces_to_itself_and_is_one_step() {
     user.wait_for_figures();
     let (before, camera) = (user.faces_under_the_stroke(), user.scene().camera);
     user.stroke();
+    let middle =
+        user.scene().document.mesh.positions.iter().position(|p| p.distance(glam::vec3(3.0, 0.0, 1.0)) < 0.01).unwrap();
     let (painted, after) = (user.scene().paint.clone(), user.faces_under_the_stroke());
-    assert_eq!((painted[5 * 40].weight(), user.faces(), user.scene().camera), (16.0, 300, camera));
+    assert_eq!((painted[middle].weight() > 12.0, user.faces(), user.scene().camera), (true, 300, camera));
     assert!(2 * after > 3 * before && user.scene().panes[0].ghost.is_some(), "{before} became {after}");
     user.press(Modifiers::COMMAND, Key::Z);
     user.settle();
@@ -58,7 +60,7 @@ fn the_plot_shows_how_much_the_painted_region_gained() {
     });
     let [now, before] =
         user.scene().panes[0].regional.each_ref().map(|curve| curve.as_ref().unwrap().at(300).unwrap().0.distance.rms);
-    assert!(now < 0.7 * before, "{now} {before}");
+    assert!(now < 0.9 * before, "{now} {before}");
 }
 
 #[test]

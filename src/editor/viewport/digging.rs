@@ -17,6 +17,13 @@ pub(super) fn in_world(scene: &Scene, point: Vec3A) -> DVec2 {
     (scene.document.mesh.common.origin + point.as_dvec3()).truncate()
 }
 
+/// A chisel of fewer cells would fall between the samples.
+fn radius_at(scene: &Scene, lens: &Lens, point: Vec3A, settings: &Settings) -> f64 {
+    const FEWEST_CELLS: f64 = 3.0;
+    let least = scene.document.mesh.common.grid.map_or(0.0, |grid| FEWEST_CELLS * grid.spacing.max_element());
+    least.max(lens.length_at(point, settings.brush.radius_points).into())
+}
+
 /// Returns whether the mouse is taken. A stroke keeps the radius that it began with.
 pub fn dig(ui: &Ui, response: &Response, scene: &mut Scene, pane: usize, settings: &Settings) -> bool {
     let (lens, id) = (Lens::new(scene, response.rect), response.id.with("last dig"));
@@ -32,8 +39,7 @@ pub fn dig(ui: &Ui, response: &Response, scene: &mut Scene, pane: usize, setting
             (Chisel::Lower, true) => Chisel::Raise,
             (chisel, _) => chisel,
         };
-        let (radius, strength) =
-            (lens.length_at(point, settings.brush.radius_points).into(), settings.brush.strength.into());
+        let (radius, strength) = (radius_at(scene, &lens, point, settings), settings.brush.strength.into());
         let first =
             *last.insert(Dig { chisel, centre: in_world(scene, point), heading: DVec2::Y, radius, strength, count: 0 });
         // A foot needs to know which way it walks.
@@ -76,8 +82,7 @@ pub fn show_chisel(ui: &Ui, response: &Response, scene: &Scene, pane: usize, set
     );
     if let Some(point) = pointer.and_then(|pointer| ground_under(scene, pane, &lens, pointer)) {
         let stroke: Option<Dig> = ui.data(|data| data.get_temp(response.id.with("last dig")));
-        let radius =
-            stroke.map_or_else(|| lens.length_at(point, settings.brush.radius_points).into(), |dig| dig.radius);
+        let radius = stroke.map_or_else(|| radius_at(scene, &lens, point, settings), |dig| dig.radius);
         ring_on_ground(ui, scene, &lens, in_world(scene, point), radius);
     }
 }

@@ -4,8 +4,8 @@
 //! both ends of the morph itself. While a morph runs, only its blend changes.
 
 use super::data_texture::DataTexture;
-use crate::editor::playback::Playback;
 use crate::mesh::{Appearance, Attribute};
+use crate::progressive::Playback;
 use crate::progressive::{MorphLayer, ProgressiveMesh};
 use glam::Vec4;
 use std::sync::Arc;
@@ -83,7 +83,10 @@ impl GpuMesh {
             .iter_mut()
             .zip(playback.morph.layers.iter().chain(playback.shading.iter().map(|(_, normals)| normals)))
         {
-            layer.corners.fill(corners.as_flattened());
+            // Levels that are made of splits have the same faces whenever they have as many.
+            if 3 * corners.len() as u32 != self.corner_count || !self.levels.0.is_made_of_splits() {
+                layer.corners.fill(corners.as_flattened());
+            }
             layer.from.fill(from);
             layer.to.fill(to);
         }

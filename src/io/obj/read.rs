@@ -16,6 +16,8 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
 
     let points = source.positions.as_chunks().0.iter().map(|&point| DVec3::from_array(point)).collect();
     let mut raw = RawMesh { points, ..RawMesh::default() };
+    // tobj leaves out unused vertices, which welding should count.
+    raw.points.resize(tidied.vertices.max(raw.points.len()), DVec3::ZERO);
     let mut uvs = channel(Attribute::Uv, &source.texcoords);
     let mut normals = channel(Attribute::Normal, &source.normals);
     let mut notes = Vec::with_capacity(tidied.faces.len());

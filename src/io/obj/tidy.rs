@@ -24,6 +24,7 @@ pub struct Tidied {
     /// Only `v`, `vt`, `vn` and `f` statements, each of them valid.
     pub text: String,
     pub faces: Vec<FaceNote>,
+    pub vertices: usize,
     pub parts: IndexSet<Part>,
     pub material_names: IndexSet<String>,
     pub libraries: IndexSet<String>,
@@ -68,7 +69,7 @@ pub fn tidy(source: &str, warnings: &mut Vec<String>) -> Result<Tidied, String> 
         let what = words::counted(tidier.ignored, "line, point or curve", "lines, points or curves");
         warnings.push(format!("left out {what}"));
     }
-    Ok(tidier.out)
+    Ok(Tidied { vertices: tidier.counts[0], ..tidier.out })
 }
 
 /// Lines, with those that end in a backslash joined to the next.

@@ -61,7 +61,7 @@ fn materials_are_read_and_what_is_missing_is_a_warning() {
     folder.put("secret.png", "not an image");
     folder.put("a b.mtl", "newmtl oak\nKd 0.5\nNs 10\nmap_Kd -s 2 3 C:\\maps\\My Wood.png\nbump secret.png\n");
     let (mesh, warnings) =
-        open(folder.put("a.obj", format!("mtllib a b.mtl\nmtllib gone.mtl\n{SQUARE}usemtl oak\nf 1 2 3\n")));
+        open(folder.put("a.obj", format!("mtllib a b.mtl\nmtllib gone.mtl\n{SQUARE}usemtl oak\nf 1 2 3 4\n")));
     let oak = mesh.common.appearance.material_of(0).unwrap();
     assert_eq!(
         (oak.colour, &oak.properties[..], oak.maps.len()),

@@ -68,6 +68,8 @@ pub const METHOD: Method = Method {
 const BORDER_WEIGHT: f64 = 3.0;
 /// Against the faces' planes. A penalty, unlike a constraint, gives way at a thin tip.
 const VOLUME_WEIGHT: f64 = 10.0;
+/// About the share of the least along an edge that is left when the vertex may leave the edge.
+const ALONG_EDGE: f64 = 0.7;
 /// See [`Form::minimum`].
 const FIRMNESS: f64 = 1e-6;
 /// On a flat region every collapse is free. This faint cost of length takes short edges first there.
@@ -81,10 +83,13 @@ struct Quadric {
 struct Local {
     vertices: Vec<Form>,
     wedges: WedgeErrors,
+    /// It has no attributes and no weights.
+    is_plain: bool,
 }
 
 impl Local {
     /// The heavier end pulls harder.
+    #[inline(always)]
     fn merged(&self, patch: &Patch, edge: Edge) -> Form {
         let [kept, removed] = [edge.kept, edge.removed].map(|vertex| self.vertices[vertex as usize]);
         let Some(&weight) = patch.weights.get(edge.kept as usize) else { return kept + removed };
@@ -109,6 +114,14 @@ impl Quadric {
         }
     }
 
+    #[inline(never)]
+    fn full_estimate(&self, local: &Local, patch: &Patch, edge: Edge) -> f32 {
+        let mut form = local.merged(patch, edge);
+        local.wedges.add_estimate(patch, edge, &mut form);
+        let ends = patch.end_points(edge);
+        cost(&form, form.minimum(edge.freedom, ends, FIRMNESS), ends)
+    }
+
     fn upright_plane(&self, patch: &Patch, side: Corner) -> Form {
         let [from, to] = [side, side.next()].map(|corner| patch.position(patch.vertex(corner)).as_dvec3());
         let outward = (to - from).cross(patch.faces[side.face()].normal.as_dvec3());
@@ -118,6 +131,7 @@ impl Quadric {
 }
 
 /// The squared change of volume, over the area so that it compares with the faces' planes.
+#[inline]
 fn volume_change(patch: &Patch, collapse: &Collapse, [kept, removed]: [DVec3; 2]) -> Form {
     let mut area = 0.0;
     let [at_kept, at_removed] =
@@ -163,14 +177,23 @@ impl Energy for Quadric {
                 }
             }
         }
-        Local { vertices, wedges: WedgeErrors::new(patch, &self.channel_weights) }
+        Local {
+            vertices,
+            is_plain: patch.channels.is_empty() && patch.weights.is_empty(),
+            wedges: WedgeErrors::new(patch, &self.channel_weights),
+        }
     }
 
+    /// The least along the edge takes no 3 x 3 solve, and ranks edges nearly as the true least does.
+    #[inline(always)]
     fn estimate(&self, local: &Local, patch: &Patch, edge: Edge) -> f32 {
-        let mut form = local.merged(patch, edge);
-        local.wedges.add_estimate(patch, edge, &mut form);
-        let ends = patch.end_points(edge);
-        cost(&form, form.minimum(edge.freedom, ends, FIRMNESS), ends)
+        if local.is_plain && matches!(edge.freedom, Freedom::Anywhere) {
+            let (form, [a, b]) =
+                (local.vertices[edge.kept as usize] + local.vertices[edge.removed as usize], patch.end_points(edge));
+
+            return (ALONG_EDGE * form.least_between(a, b) + LENGTH_WEIGHT * a.distance_squared(b).powi(2)) as f32;
+        }
+        self.full_estimate(local, patch, edge)
     }
 
     fn place(&self, local: &mut Local, patch: &Patch, collapse: &mut Collapse) -> f32 {

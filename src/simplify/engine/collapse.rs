@@ -279,6 +279,7 @@ impl Patch {
     }
 
     /// Which end of a side may be removed, and where the other may then go.
+    #[inline(always)]
     pub(super) fn orient(&self, side: Corner, keeps_outline: bool) -> Result<Edge, Option<Limit>> {
         let (a, b) = (self.vertex(side), self.vertex(side.next()));
         let edge = |kept: u32, removed: u32, freedom| Ok(Edge { kept, removed, side, freedom });

@@ -84,6 +84,7 @@ pub(super) fn run<E: Energy>(
             journals.push(outcome.journal);
         }
         rounds.push(journals);
+        surface.faces.shrink_to_fit();
 
         let removed = faces_before - surface.faces.len();
         effort = match effort {

@@ -7,6 +7,8 @@ use rayon::prelude::*;
 
 /// At most this many vertices a patch, so that its working data stays in a 1 MB cache.
 const PATCH_VERTICES: usize = 4096;
+/// Below this, a second core gains less than a cut costs.
+const FEWEST_VERTICES_CUT: usize = 2000;
 /// How many vertices of each patch-to-be are used to place the cuts.
 const SAMPLES_A_PATCH: usize = 48;
 /// Faces are sorted into patches in blocks of this many, one task a block.
@@ -32,7 +34,9 @@ struct Cut {
 
 impl Partition {
     pub fn new(surface: &Surface, round: usize, single: bool) -> Self {
-        let count = if single { 1 } else { surface.vertices.len().div_ceil(PATCH_VERTICES).next_power_of_two() };
+        let fewest = if surface.vertices.len() > FEWEST_VERTICES_CUT { 2 } else { 1 };
+        let count =
+            if single { 1 } else { surface.vertices.len().div_ceil(PATCH_VERTICES).next_power_of_two().max(fewest) };
         let cuts = place_cuts(surface, count, round);
         let patch_of = |&vertex: &u32| {
             let (position, mut node) = (surface.site(vertex), 1);

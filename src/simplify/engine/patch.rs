@@ -165,7 +165,8 @@ impl Patch {
     }
 
     fn add_face(&mut self, surface: &Surface, face: LiveFace, places: &[u32], start: u32) {
-        let mut local = face.vertices.map(|vertex| places[vertex as usize].wrapping_sub(start));
+        let place = |slot: usize| places[face.vertices[slot] as usize].wrapping_sub(start);
+        let mut local = [place(0), place(1), place(2)];
         if local.iter().any(|&vertex| vertex as usize >= self.owned) {
             for (vertex, source) in local.iter_mut().zip(face.vertices) {
                 if *vertex as usize >= self.owned {
@@ -177,7 +178,9 @@ impl Patch {
                 self.roles[*vertex as usize] = Role::Waiting;
             }
         }
-        let (normal, area) = normal_and_area(Triangle(local.map(|vertex| self.position(vertex))).area_normal());
+        let (normal, area) = normal_and_area(
+            Triangle([self.position(local[0]), self.position(local[1]), self.position(local[2])]).area_normal(),
+        );
         let vertices = [local[0], local[1], local[2], NONE];
         let (twins, sides) = ([Corner::NONE; 4], [Side::Border; 4]);
         self.faces.push(Face { normal, vertices, twins, sides, area, source: face.source });

@@ -15,7 +15,7 @@ impl Rank {
     pub const HIGHEST: Self = Self(RANKS as u16 - 1);
 
     pub fn of(cost: f32) -> Self {
-        if cost <= 0.0 { Self::LOWEST } else { Self((cost.to_bits() >> 19) as u16 & Self::HIGHEST.0) }
+        Self(std::hint::select_unpredictable(cost <= 0.0, 0, (cost.to_bits() >> 19) as u16 & Self::HIGHEST.0))
     }
 
     /// The rank that has this share of the queues' entries at or under it.
@@ -61,12 +61,10 @@ impl Queue {
         let index = self.now();
         self.entries.push(Entry { ends, side, rank, next: NONE });
         let list = &mut self.lists[rank.0 as usize];
-        if list.0 == NONE {
-            list.0 = index;
-        } else {
-            self.entries[list.1 as usize].next = index;
-        }
-        list.1 = index;
+        // For an empty list the new entry stands in as the last, and keeps its own link.
+        let (last, link) = std::hint::select_unpredictable(list.0 == NONE, (index, NONE), (list.1, index));
+        self.entries[last as usize].next = link;
+        *list = (list.0.min(index), index);
         self.lowest = self.lowest.min(rank.0 as usize);
     }
 

@@ -4,7 +4,7 @@ use super::collapse::{Collapse, Edge, Freedom};
 use super::journal::Journal;
 use super::legality::{Checker, Rules};
 use super::mirroring;
-use super::patch::{Corner, Patch};
+use super::patch::{Corner, Patch, Role};
 use super::queue::{Entry, Queue, Rank};
 use super::surface::Remains;
 use crate::error::Result;
@@ -14,6 +14,8 @@ use crate::simplify::energy::Energy;
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
+/// How many edges are costed together.
+const BATCH: usize = 12;
 /// How often a long run looks for a cancellation.
 const POPS_A_CHECK: u32 = 1024;
 
@@ -28,6 +30,8 @@ pub struct Worker<'a, E: Energy> {
     changed_at: Vec<u32>,
     checker: Checker,
     collapse: Collapse,
+    /// Scratch space.
+    spokes: Vec<Corner>,
     journal: Journal,
     refusals: BTreeMap<Limit, usize>,
 }
@@ -55,19 +59,22 @@ impl<'a, E: Energy> Worker<'a, E> {
             changed_at: vec![0; patch.owned],
             checker: Checker::new(&patch),
             collapse: Collapse::blank(),
+            spokes: Vec::new(),
             journal: Journal::new(patch.channels.len()),
             refusals: BTreeMap::new(),
             patch,
             energy,
             rules,
         };
-        for face in 0..worker.patch.faces.len() {
-            for side in [0, 1, 2].map(|slot| Corner::new(face, slot)) {
-                if worker.patch.twin(side).face() > face {
-                    worker.enqueue(side);
-                }
+        // Gathering the sides without a branch is quicker than guessing which have a later twin.
+        let (mut sides, mut count) = (vec![Corner::NONE; 3 * worker.patch.faces.len()], 0);
+        for (index, face) in worker.patch.faces.iter().enumerate() {
+            for slot in 0..3 {
+                sides[count] = Corner::new(index, slot);
+                count += usize::from(face.twins[slot].face() > index);
             }
         }
+        sides[..count].chunks(BATCH).for_each(|sides| worker.enqueue(sides));
         worker
     }
 
@@ -92,6 +99,7 @@ impl<'a, E: Energy> Worker<'a, E> {
         Ok(Outcome { remains: self.patch.remains(), journal: self.journal, memory, refusals: self.refusals })
     }
 
+    #[inline(always)]
     fn orient(&self, side: Corner) -> Result<Edge, Option<Limit>> {
         let edge = self.patch.orient(side, self.rules.height_field)?;
         match self.rules.mirror {
@@ -107,25 +115,40 @@ impl<'a, E: Energy> Worker<'a, E> {
             .map(|edge| edge.map(Edge::staying).filter(|&edge| mirroring::may_stay(&self.patch, edge)))
     }
 
+    #[inline(always)]
     fn estimate(&self, edge: Edge) -> f32 {
         self.energy.estimate(&self.local, &self.patch, edge) * self.patch.weight(edge)
     }
 
-    fn enqueue(&mut self, side: Corner) {
-        match self.orient(side) {
-            Ok(edge) => {
-                let cost = if self.rules.endpoints_only && !E::ENDPOINTS_ONLY {
-                    self.onto_ends(edge).into_iter().flatten().map(|edge| self.estimate(edge)).fold(f32::MAX, f32::min)
-                } else {
-                    self.estimate(edge)
-                };
-                if Rank::of(cost) <= self.ceiling {
-                    self.queue.push([edge.kept, edge.removed], side, Rank::of(cost));
-                }
-            }
-            Err(Some(limit)) => self.refuse(limit),
-            Err(None) => {}
+    /// All are costed before any is queued, so that the processor can work on several at once.
+    fn enqueue(&mut self, sides: &[Corner]) {
+        let (mut costed, mut count) = ([([0; 2], Corner::NONE, Rank::LOWEST); BATCH], 0);
+        let is_simple = self.rules.mirror.is_none() && (E::ENDPOINTS_ONLY || !self.rules.endpoints_only);
+        for &side in sides {
+            let (kept, removed) = (self.patch.vertex(side), self.patch.vertex(side.next()));
+            let is_free = |vertex: u32| matches!(self.patch.roles[vertex as usize], Role::Free);
+            let (ends, cost) = if is_simple && is_free(kept) && is_free(removed) {
+                ([kept, removed], self.estimate(Edge { kept, removed, side, freedom: Freedom::Anywhere }))
+            } else if let Some(found) = self.estimate_any(side) {
+                found
+            } else {
+                continue;
+            };
+            costed[count] = (ends, side, Rank::of(cost));
+            count += usize::from(Rank::of(cost) <= self.ceiling);
         }
+        costed[..count].iter().for_each(|&(ends, side, rank)| self.queue.push(ends, side, rank));
+    }
+
+    #[inline(never)]
+    fn estimate_any(&mut self, side: Corner) -> Option<([u32; 2], f32)> {
+        let edge = self.orient(side).map_err(|limit| limit.map(|limit| self.refuse(limit))).ok()?;
+        let cost = if self.rules.endpoints_only && !E::ENDPOINTS_ONLY {
+            self.onto_ends(edge).into_iter().flatten().map(|edge| self.estimate(edge)).fold(f32::MAX, f32::min)
+        } else {
+            self.estimate(edge)
+        };
+        Some(([edge.kept, edge.removed], cost))
     }
 
     fn refuse(&mut self, limit: Limit) {
@@ -225,12 +248,13 @@ impl<'a, E: Energy> Worker<'a, E> {
         }
         self.changed_at[removed as usize] = u32::MAX;
         self.changed_at[kept as usize] = self.queue.now();
-        for index in 0..self.patch.ring(kept).len() {
-            let corner = self.patch.ring(kept)[index];
-            self.enqueue(corner);
-            if self.patch.twin(corner.previous()) == Corner::NONE {
-                self.enqueue(corner.previous());
-            }
+        let mut spokes = std::mem::take(&mut self.spokes);
+        spokes.clear();
+        spokes.extend_from_slice(self.patch.ring(kept));
+        if !matches!(self.patch.roles[kept as usize], Role::Free) {
+            spokes.extend(self.patch.spokes(kept).skip(spokes.len()));
         }
+        spokes.chunks(BATCH).for_each(|sides| self.enqueue(sides));
+        self.spokes = spokes;
     }
 }

@@ -62,8 +62,19 @@ impl Form {
         point.dot(self.times(point) + 2.0 * self.linear()) + self.0[9]
     }
 
+    /// The least value on the segment from `a` to `b`.
+    #[inline(always)]
+    pub fn least_between(&self, a: DVec3, b: DVec3) -> f64 {
+        let (along, slope) = (b - a, self.times(a) + self.linear());
+        let (at_a, rise, bend) =
+            (a.dot(slope + self.linear()) + self.0[9], slope.dot(along), along.dot(self.times(along)));
+        let share = (-rise / (bend + 1e-90)).clamp(0.0, 1.0);
+        at_a + share * (2.0 * rise + share * bend)
+    }
+
     /// The lowest point that `freedom` allows for the edge from `a` to `b`. Along directions in
     /// which the form is flatter than `firmness` times its trace, it stays near the edge's middle.
+    #[inline]
     pub fn minimum(&self, freedom: Freedom, [a, b]: [DVec3; 2], firmness: f64) -> DVec3 {
         let middle = (a + b) * 0.5;
         let slope = self.times(middle) + self.linear();

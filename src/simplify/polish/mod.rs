@@ -23,6 +23,8 @@ use crate::progress::Progress;
 use workpiece::Workpiece;
 
 const ROUNDS: usize = 4;
+/// Two searches for one and the same farthest point end this far apart.
+const SEARCH_NOISE: f64 = 1.003;
 
 /// What stays the same through a polish.
 struct Goal {
@@ -70,7 +72,7 @@ pub(crate) fn polish_with(
     let tree = Bvh::new(original.faces.len(), |face| source.patch.triangle(face));
     let mut places_in_tree = vec![0; tree.faces.len()];
     (0..).zip(&tree.faces).for_each(|(place, &face)| places_in_tree[face as usize] = place);
-    let goal = Goal {
+    let mut goal = Goal {
         original: tree,
         places_in_tree,
         channel_weights: original
@@ -82,33 +84,42 @@ pub(crate) fn polish_with(
         source,
         rules,
     };
+    let is_better = |after: Distance| after.rms < before.rms && after.largest() <= before.largest() * SEARCH_NOISE;
+    // The guards look at a few points of each face. Where that lets one stray, they are drawn tighter.
+    for _ in 0..3 {
+        for stage in stages(level, &surface, &goal, progress)?.into_iter().rev() {
+            if is_better(gauge.measure(&stage, Precision::JUDGE, progress)?) {
+                return Ok(stage);
+            }
+        }
+        goal.furthest *= 0.6;
+    }
+    Ok(level.clone())
+}
+
+/// The mesh after each round.
+fn stages(level: &Mesh, surface: &Surface, goal: &Goal, progress: &Progress) -> Result<Vec<Mesh>> {
     let mirror = surface.mirror.as_ref().map(|mirror| Mirror::across(level, surface.scale, mirror.plane));
-    let mut piece = Workpiece::new(level, &surface, &goal.rules, mirror);
+    let mut piece = Workpiece::new(level, surface, &goal.rules, mirror);
 
     let mut stages = Vec::new();
     for round in 0..ROUNDS {
         let report = |share: f32| progress.report((round as f32 + share) / (ROUNDS + 1) as f32);
-        sampling::resample(&mut piece, &goal, round);
+        sampling::resample(&mut piece, goal, round);
         if round == 0 {
-            passes::fit_vertices(&mut piece, &goal, progress)?;
+            passes::fit_vertices(&mut piece, goal, progress)?;
         }
         report(0.4)?;
         // Mirror images would need the same changes of connectivity.
         if piece.mirror.is_none() {
-            passes::swap_edges(&mut piece, &goal, progress)?;
+            passes::swap_edges(&mut piece, goal, progress)?;
             if round + 1 < ROUNDS && !goal.rules.endpoints_only {
-                passes::relocate_vertices(&mut piece, &goal, progress)?;
+                passes::relocate_vertices(&mut piece, goal, progress)?;
             }
         }
-        passes::fit_vertices(&mut piece, &goal, progress)?;
+        passes::fit_vertices(&mut piece, goal, progress)?;
         report(1.0)?;
         stages.push(piece.finished());
     }
-    let is_better = |after: Distance| after.rms < before.rms && after.largest() <= before.largest();
-    while let Some(stage) = stages.pop() {
-        if is_better(gauge.measure(&stage, Precision::JUDGE, progress)?) {
-            return Ok(stage);
-        }
-    }
-    Ok(level.clone())
+    Ok(stages)
 }

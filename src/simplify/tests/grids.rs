@@ -58,7 +58,9 @@ fn every_level_covers_the_ground_once_and_the_last_is_the_grid() {
 
 #[test]
 fn at_one_error_height_needs_the_fewest_faces_and_subsampling_the_most() {
-    let mesh = crate::terrain::Fractal::TERRAIN.terrain([65, 65], &Progress::default()).unwrap().mesh().unwrap();
+    let mut field = crate::terrain::Fractal::TERRAIN.terrain([65, 65], &Progress::default()).unwrap();
+    field.grid.error_at = crate::ErrorAt::Samples;
+    let mesh = field.mesh().unwrap();
     let faces = ["height", "greedy", "bintree", "subsample"].map(|name| {
         let low = simplify(&mesh, Target::MaxError(150.0), &named(name), &Progress::default()).unwrap().mesh;
         assert!(measure(&mesh, &low, &Progress::default()).unwrap().largest() <= 150.0, "{name}");
