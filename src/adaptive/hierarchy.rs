@@ -133,7 +133,7 @@ impl Hierarchy {
         let (layer, mut gathered) = (&history.layers[0], rustc_hash::FxHashMap::<u32, (Cone, f32)>::default());
         for (level, mut cone) in levels.clone().zip(cones).rev() {
             let (bound, mut below) = (&mut self.bounds[level], 0f32);
-            let pairs = || layer.wedges_of(level).map(|wedge| [wedge as u32, layer.parents[wedge]]);
+            let pairs = || layer.wedges_of(level).map(|wedge| [wedge as u32, layer.splits.parents[wedge]]);
             for (own, error) in pairs().flatten().filter_map(|vertex| gathered.remove(&vertex)) {
                 (cone, below) = (cone.union(own), below.max(error));
             }
@@ -159,7 +159,9 @@ impl Hierarchy {
         changed.extend(layer.edits_between(level - 1, level).iter().flat_map(|edit| around(edit.wedge)));
         for wedge in layer.wedges_of(level) {
             match layer.taken_by(wedge) {
-                taken if taken.is_empty() || history.layers.len() > 1 => changed.extend(around(layer.parents[wedge])),
+                taken if taken.is_empty() || history.layers.len() > 1 => {
+                    changed.extend(around(layer.splits.parents[wedge]))
+                }
                 taken => changed.extend(taken.iter().map(|corner| corner / 3).filter(|&face| face < new_faces.start)),
             }
         }

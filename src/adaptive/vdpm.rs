@@ -180,7 +180,7 @@ impl Vdpm {
                 let blend = self.selection.state(node).blend;
                 for wedge in layer.wedges_of(node as usize) {
                     values[wedge] = values
-                        .get(layer.parents[wedge] as usize)
+                        .get(layer.splits.parents[wedge] as usize)
                         .map_or(layer.values[wedge], |&from| blended(from, layer.values[wedge], blend));
                 }
                 edits(node).iter().for_each(|edit| {
@@ -194,7 +194,7 @@ impl Vdpm {
                 layer
                     .wedges_of(node as usize)
                     .rev()
-                    .for_each(|wedge| layer.hand_corners(&mut state.corners, wedge, layer.parents[wedge]));
+                    .for_each(|wedge| layer.hand_corners(&mut state.corners, wedge, layer.splits.parents[wedge]));
             }
         });
         if faces != self.selection.shown_faces {

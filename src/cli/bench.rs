@@ -4,7 +4,7 @@ use super::commands::Run;
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::progress::Progress;
-use crate::progressive::{Playback, ProgressiveMesh};
+use crate::progressive::{Playback, ProgressiveMesh, Uploaded};
 use crate::project::{Brush, Easel, Stroke};
 use crate::terrain::Fractal;
 use crate::{Options, io, measure, simplify, words};
@@ -30,6 +30,11 @@ fn median<T>(mut work: impl FnMut() -> Result<T>) -> Result<(T, f64)> {
 fn percentile(mut times: Vec<f64>, percent: usize) -> f64 {
     times.sort_by(f64::total_cmp);
     times[(times.len() * percent / 100).min(times.len() - 1)]
+}
+
+fn upload<T: bytemuck::NoUninit>(items: &[T], (uploaded, sent): &mut (Uploaded, Vec<u8>)) {
+    sent.clear();
+    uploaded.changes(items).into_iter().for_each(|run| sent.extend_from_slice(bytemuck::cast_slice(&items[run])));
 }
 
 /// A bumpy ball with about this many faces, and positions alone.
@@ -150,9 +155,22 @@ impl Figures {
             Playback::new(levels, levels.finest_level(), scale),
             levels.face_count(0) as f64 / mesh.faces.len() as f64,
         );
+        // A copy stands in for each upload.
+        let mut copies: [(Uploaded, Vec<u8>); 5] = Default::default();
         let frame = |nth: u8| {
             let level = levels.level_with_faces((mesh.faces.len() as f64 * span.powf(f64::from(nth) / 120.0)) as usize);
-            timed(|| (playback.go_to(level), playback.advance(1.0 / 60.0, 0.4))).1
+            let show = || {
+                playback.go_to(level);
+                playback.advance(1.0 / 60.0, 0.4);
+                let (corners, ends) = copies.split_at_mut(1);
+                upload(playback.morph.layers[0].corners.as_flattened(), &mut corners[0]);
+                playback
+                    .layers()
+                    .flat_map(|layer| [&layer.from, &layer.to])
+                    .zip(ends)
+                    .for_each(|(values, copy)| upload(values, copy));
+            };
+            timed(show).1
         };
         self.0.push((
             "slider_milliseconds",

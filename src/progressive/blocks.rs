@@ -133,7 +133,7 @@ fn copy_level(whole: &mut History, part: &History, level: usize, numbering: &mut
     let faces = numbering.faces.len()..part.face_counts[level] as usize;
     numbering.faces.extend((to.corners.len() as u32..).take(faces.len()));
     for wedge in from.wedges_of(level) {
-        let parent = numbering.vertices.get(from.parents[wedge] as usize).copied().unwrap_or(NONE);
+        let parent = numbering.vertices.get(from.splits.parents[wedge] as usize).copied().unwrap_or(NONE);
         let taken = from.taken_by(wedge).iter().map(|&corner| 3 * numbering.faces[corner as usize / 3] + corner % 3);
         numbering.vertices.push(to.add_wedge(from.values[wedge], parent, taken));
     }

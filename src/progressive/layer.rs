@@ -28,17 +28,31 @@ struct LevelEnd {
     edits: u32,
 }
 
+/// How each wedge comes about.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Splits {
+    /// The earlier wedge that each one splits from, or [`NONE`](crate::mesh::NONE).
+    pub parents: Vec<u32>,
+    /// The corners (`3 * face + slot`) that each wedge takes from its parent, end to end.
+    pub taken: Vec<u32>,
+    taken_ends: Vec<u32>,
+}
+
+impl Splits {
+    pub fn add(&mut self, parent: u32, taken: impl IntoIterator<Item = u32>) {
+        self.parents.push(parent);
+        self.taken.extend(taken);
+        self.taken_ends.push(self.taken.len() as u32);
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Layer {
     /// Each face's wedges at the level that adds it.
     pub corners: Vec<[u32; 3]>,
     /// Each wedge's value at the level that adds it.
     pub values: Vec<Vec4>,
-    /// The earlier wedge that each one splits from, or [`NONE`](crate::mesh::NONE).
-    pub parents: Vec<u32>,
-    /// The corners (`3 * face + slot`) that each wedge takes from its parent, end to end.
-    taken: Vec<u32>,
-    taken_ends: Vec<u32>,
+    pub splits: Splits,
     pub edits: Vec<Edit>,
     level_ends: Vec<LevelEnd>,
     /// In order of level. Only methods that do not split vertices have any.
@@ -56,23 +70,26 @@ impl Layer {
     pub fn reserve(&mut self, faces: usize, wedges: usize, taken: usize, edits: usize, levels: usize) {
         self.corners.reserve_exact(faces);
         self.values.reserve_exact(wedges);
-        self.parents.reserve_exact(wedges);
-        self.taken_ends.reserve_exact(wedges);
-        self.taken.reserve_exact(taken);
+        self.splits.parents.reserve_exact(wedges);
+        self.splits.taken_ends.reserve_exact(wedges);
+        self.splits.taken.reserve_exact(taken);
         self.edits.reserve_exact(edits);
         self.level_ends.reserve_exact(levels);
     }
 
     pub fn add_wedge(&mut self, value: Vec4, parent: u32, taken: impl IntoIterator<Item = u32>) -> u32 {
         self.values.push(value);
-        self.parents.push(parent);
-        self.taken.extend(taken);
-        self.taken_ends.push(self.taken.len() as u32);
+        self.splits.add(parent, taken);
         self.values.len() as u32 - 1
     }
 
     pub fn close_level(&mut self) {
-        self.level_ends.push(LevelEnd { wedges: self.values.len() as u32, edits: self.edits.len() as u32 });
+        self.close_level_at(self.values.len(), self.edits.len());
+    }
+
+    /// For a level whose wedges and edits are still to be added.
+    pub fn close_level_at(&mut self, wedges: usize, edits: usize) {
+        self.level_ends.push(LevelEnd { wedges: wedges as u32, edits: edits as u32 });
     }
 
     pub fn wedge_count(&self, level: usize) -> usize {
@@ -90,8 +107,8 @@ impl Layer {
     }
 
     pub fn taken_by(&self, wedge: usize) -> &[u32] {
-        let start = wedge.checked_sub(1).map_or(0, |before| self.taken_ends[before]);
-        &self.taken[start as usize..self.taken_ends[wedge] as usize]
+        let start = wedge.checked_sub(1).map_or(0, |before| self.splits.taken_ends[before]);
+        &self.splits.taken[start as usize..self.splits.taken_ends[wedge] as usize]
     }
 
     pub fn base(&self, faces: usize) -> LayerState {
@@ -128,7 +145,7 @@ impl Layer {
                 .for_each(|wedge| self.hand_corners(corners, wedge, wedge as u32));
         } else {
             for wedge in (self.wedge_count(to)..self.wedge_count(from)).rev() {
-                self.hand_corners(corners, wedge, self.parents[wedge]);
+                self.hand_corners(corners, wedge, self.splits.parents[wedge]);
             }
             rewires.iter().rev().for_each(|rewire| corners.as_flattened_mut()[rewire.corner as usize] = rewire.coarse);
             corners.truncate(faces);

@@ -12,6 +12,7 @@ mod playback;
 mod shading;
 #[cfg(test)]
 mod tests;
+mod uploads;
 
 pub(crate) use blocks::{Block, Blocks, Stitcher};
 pub use cursor::Cursor;
@@ -20,6 +21,7 @@ pub use limit::Limit;
 pub use morph::Geomorph;
 pub(crate) use morph::{MorphLayer, blended, inherit};
 pub(crate) use playback::Playback;
+pub(crate) use uploads::{ROW, Uploaded};
 
 use crate::measure::Gauge;
 use crate::mesh::{Attribute, Common, Mesh, NONE, Paint};

@@ -12,6 +12,8 @@ pub struct Geomorph {
     pub(crate) target: Cursor,
     /// The finest level that either end needs.
     top_level: usize,
+    /// The levels that the start is a mixture of, each with a bound on its share.
+    mixture: Vec<(usize, f32)>,
     pub(crate) layers: Vec<MorphLayer>,
 }
 
@@ -45,8 +47,9 @@ pub(crate) fn blended(from: Vec4, to: Vec4, blend: f32) -> Vec4 {
     if blend >= 1.0 { to } else { from + (to - from) * blend }
 }
 
-/// Lengthens `values` to `count`, giving each further wedge its parent's value, or else `orphan`'s.
+/// Cuts or lengthens `values` to `count`, giving each further wedge its parent's value, or else `orphan`'s.
 pub(crate) fn inherit(values: &mut Vec<Vec4>, count: usize, parents: &[u32], orphan: impl Fn(usize) -> Vec4) {
+    values.truncate(count);
     for (wedge, &parent) in parents.iter().enumerate().take(count).skip(values.len()) {
         values.push(if parent == NONE { orphan(wedge) } else { values[parent as usize] });
     }
@@ -61,7 +64,12 @@ impl Geomorph {
             from: state.values.clone(),
             to: state.values.clone(),
         };
-        Self { top_level: target.level(), layers: target.layers.iter().map(still).collect(), target }
+        Self {
+            top_level: target.level(),
+            mixture: Vec::new(),
+            layers: target.layers.iter().map(still).collect(),
+            target,
+        }
     }
 
     /// Starts afresh from the shape at `blend`, towards `level`, so that a change of mind never pops.
@@ -69,15 +77,20 @@ impl Geomorph {
         if !self.target.source.0.is_made_of_splits() {
             return *self = Self::at_rest(&self.target.source, level);
         }
+        // A long drag never comes to rest, but need not carry its first faces all the way.
+        const INVISIBLE_SHARE: f32 = 1.0 / 256.0;
+        self.mixture.iter_mut().for_each(|(_, share)| *share *= 1.0 - blend);
+        self.mixture.retain(|&(level, share)| share > INVISIBLE_SHARE && level > self.target.level());
+        self.mixture.push((self.target.level(), 1.0));
         self.target.seek(level);
-        let top_level = self.top_level.max(self.target.level());
+        let top_level = self.mixture[0].0.max(self.target.level());
         let source = &self.target.source;
         for ((morph, history), target) in self.layers.iter_mut().zip(&source.0.layers).zip(&self.target.layers) {
             morph.freeze(blend);
             history.move_corners(&mut morph.corners, self.top_level, top_level, source.face_count(top_level));
             morph.to.clone_from(&target.values);
             for values in [&mut morph.from, &mut morph.to] {
-                inherit(values, history.wedge_count(top_level), &history.parents, |wedge| history.values[wedge]);
+                inherit(values, history.wedge_count(top_level), &history.splits.parents, |wedge| history.values[wedge]);
             }
         }
         self.top_level = top_level;
@@ -91,6 +104,7 @@ impl Geomorph {
             morph.settle(history.wedge_count(level));
         }
         self.top_level = level;
+        self.mixture.clear();
     }
 
     /// The shape at `blend`, from 0 (the first level) to 1 (the second).

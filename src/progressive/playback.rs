@@ -12,12 +12,19 @@ fn new_revision() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
+/// Normals for more faces than this would slow a drag. Such faces are small on the screen, so they
+/// keep the normals that they have until the slider rests.
+const MOST_FACES_LIT_AT_ONCE: usize = 1 << 16;
+const REST_SECONDS: f32 = 0.1;
+
 pub struct Playback {
     pub morph: Geomorph,
     /// For a model without normals of its own, one for each vertex. Its `corners` are unused.
     pub shading: Option<(Shader, MorphLayer)>,
     /// The share of the morph's time that has passed.
     elapsed: f32,
+    /// How long the level has waited for its own normals, if it still does.
+    unlit_seconds: Option<f32>,
     /// Undoes the model's scale, so that areas neither overflow nor vanish.
     scale: f32,
     /// Changes whenever anything but the blend does.
@@ -41,12 +48,17 @@ impl Playback {
             let normals = shader.normals(&morph.target.layers[0]);
             (shader, MorphLayer { corners: Vec::new(), from: normals.clone(), to: normals })
         });
-        Self { morph, shading, elapsed: 1.0, scale, revision: new_revision() }
+        Self { morph, shading, elapsed: 1.0, unlit_seconds: None, scale, revision: new_revision() }
     }
 
     /// One frame of a flight. It is lit as if it had no creases, which would flicker as faces come and go.
     pub fn of_frame(mesh: &Mesh, scale: f32) -> Self {
         Self::lit_by(&ProgressiveMesh::of_one_level(mesh), 0, scale, |_| Shader::smooth(scale))
+    }
+
+    /// The morph's layers, then the normals if they are our own.
+    pub fn layers(&self) -> impl Iterator<Item = &MorphLayer> {
+        self.morph.layers.iter().chain(self.shading.iter().map(|(_, normals)| normals))
     }
 
     pub fn levels(&self) -> &ProgressiveMesh {
@@ -63,7 +75,7 @@ impl Playback {
     }
 
     pub fn is_moving(&self) -> bool {
-        self.elapsed < 1.0
+        self.elapsed < 1.0 || self.unlit_seconds.is_some()
     }
 
     /// It eases out but not in: a drag restarts the morph every frame, and must not stall.
@@ -72,15 +84,24 @@ impl Playback {
     }
 
     pub fn go_to(&mut self, level: usize) {
-        if level == self.level() {
-            return;
+        if level != self.level() {
+            let is_small = self.levels().face_count(level) <= MOST_FACES_LIT_AT_ONCE;
+            self.start_morph(level, is_small || !self.levels().0.is_made_of_splits());
         }
+    }
+
+    fn start_morph(&mut self, level: usize, relights: bool) {
         let blend = self.blend();
+        self.unlit_seconds = (self.shading.is_some() && !relights).then_some(0.0);
         self.morph.retarget(blend, level);
         if let Some((shader, shading)) = &mut self.shading {
             shading.freeze(blend);
-            shading.to = shader.normals(&self.morph.target.layers[0]);
-            let (count, parents) = (self.morph.layers[0].to.len(), &self.morph.target.source.0.layers[0].parents);
+            if relights {
+                shading.to.clear();
+                shading.to.extend(shader.normals(&self.morph.target.layers[0]));
+            }
+            let (count, parents) =
+                (self.morph.layers[0].to.len(), &self.morph.target.source.0.layers[0].splits.parents);
             for normals in [&mut shading.from, &mut shading.to] {
                 inherit(normals, count, parents, |_| Vec4::ZERO);
             }
@@ -92,11 +113,15 @@ impl Playback {
     }
 
     pub fn advance(&mut self, seconds: f32, morph_seconds: f32) {
-        if !self.is_moving() {
+        if self.unlit_seconds.is_some_and(|waited| waited >= REST_SECONDS) {
+            self.start_morph(self.level(), true);
+        }
+        self.unlit_seconds.iter_mut().for_each(|waited| *waited += seconds);
+        if self.elapsed >= 1.0 {
             return;
         }
         self.elapsed = if morph_seconds > 0.0 { (self.elapsed + seconds / morph_seconds).min(1.0) } else { 1.0 };
-        if !self.is_moving() {
+        if self.elapsed >= 1.0 {
             self.morph.settle();
             self.shading.iter_mut().for_each(|(_, shading)| shading.settle(self.morph.layers[0].to.len()));
             self.revision = new_revision();
@@ -112,5 +137,40 @@ impl Playback {
             .iter()
             .filter_map(|face| Triangle(face.map(corner)).hit(start * self.scale, direction * self.scale));
         hits.min_by(f32::total_cmp)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shapes;
+
+    fn playback_of(mesh: &Mesh) -> Playback {
+        let levels = crate::build(mesh, &Default::default(), &Default::default()).unwrap();
+        Playback::new(&levels, levels.finest_level(), 1.0)
+    }
+
+    #[test]
+    fn a_large_level_gets_its_own_normals_once_the_slider_rests() {
+        let mut playback = playback_of(&shapes::torus(300, 120));
+        let level = playback.levels().level_with_faces(MOST_FACES_LIT_AT_ONCE + 100);
+        let own = Playback::new(playback.levels(), level, 1.0).shading.unwrap().1.to;
+        playback.go_to(level);
+        playback.advance(1.0, 0.0);
+        assert!(playback.is_moving() && playback.shading.as_ref().unwrap().1.to != own);
+        playback.advance(1.0, 0.0);
+        assert!(!playback.is_moving() && playback.shading.unwrap().1.to == own);
+    }
+
+    #[test]
+    fn a_drag_that_never_rests_drops_the_faces_that_have_shrunk_away() {
+        let mut playback = playback_of(&shapes::torus(40, 20));
+        for frame in 0..100 {
+            playback.go_to(50 + frame % 2);
+            playback.advance(1.0 / 60.0, 0.4);
+            let shown = playback.morph.layers[0].corners.len();
+            assert!(frame > 20 || shown == 1600, "frame {frame}");
+        }
+        assert_eq!(playback.morph.layers[0].corners.len(), playback.levels().face_count(51));
     }
 }

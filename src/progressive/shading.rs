@@ -27,7 +27,7 @@ impl Shader {
         finest.seek(levels.finest_level());
         let mut has_crease: Vec<_> =
             normals_and_leans(&finest.layers[0], scale).iter().map(|normal| normal.w < AT_CREASE[1]).collect();
-        for (vertex, &parent) in levels.0.layers[0].parents.iter().enumerate().take(has_crease.len()).rev() {
+        for (vertex, &parent) in levels.0.layers[0].splits.parents.iter().enumerate().take(has_crease.len()).rev() {
             if parent != NONE && has_crease[vertex] {
                 has_crease[parent as usize] = true;
             }

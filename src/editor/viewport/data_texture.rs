@@ -4,41 +4,51 @@
 
 #![allow(unsafe_code)]
 
+use crate::progressive::Uploaded;
 use eframe::glow::{self, HasContext, PixelUnpackData};
 use glam::Vec4;
 use three_d::core::{Context, Program};
 
 /// `item` in `common.glsl` has the same number.
-const WIDTH: usize = 4096;
+const WIDTH: usize = crate::progressive::ROW;
 
 pub struct DataTexture {
     context: Context,
     id: Option<glow::Texture>,
     rows: usize,
+    uploaded: Uploaded,
 }
 
 impl DataTexture {
     pub fn new(context: &Context) -> Self {
         // SAFETY: the call takes no pointers, and the context is current throughout the frame.
-        Self { context: context.clone(), id: unsafe { context.create_texture() }.ok(), rows: 0 }
+        Self {
+            context: context.clone(),
+            id: unsafe { context.create_texture() }.ok(),
+            rows: 0,
+            uploaded: Uploaded::default(),
+        }
     }
 
+    /// Sends only the rows that have changed.
     pub fn fill(&mut self, values: &[Vec4]) {
         let (gl, target) = (&self.context, glow::TEXTURE_2D);
-        let (whole_rows, rest) = values.split_at(values.len() / WIDTH * WIDTH);
+
         let rows = values.len() / WIDTH + 1;
         // SAFETY: each upload's width times height is its slice's length, within the rows allocated.
         unsafe {
             gl.bind_texture(target, self.id);
             if rows > self.rows {
-                self.rows = rows + rows / 2;
+                (self.rows, self.uploaded) = (rows + rows / 2, Uploaded::default());
                 let (format, nothing) = (glow::RGBA32F as i32, PixelUnpackData::Slice(None));
                 gl.tex_image_2d(target, 0, format, WIDTH as i32, self.rows as i32, 0, glow::RGBA, glow::FLOAT, nothing);
                 gl.tex_parameter_i32(target, glow::TEXTURE_MIN_FILTER, glow::NEAREST as i32);
                 gl.tex_parameter_i32(target, glow::TEXTURE_MAG_FILTER, glow::NEAREST as i32);
             }
-            for (top, width, part) in [(0, WIDTH, whole_rows), (rows - 1, rest.len(), rest)] {
-                if !part.is_empty() {
+            for run in self.uploaded.changes(values) {
+                let (whole_rows, rest) = values[run.clone()].split_at(run.len() / WIDTH * WIDTH);
+                let parts = [(run.start / WIDTH, WIDTH, whole_rows), (run.end / WIDTH, rest.len(), rest)];
+                for (top, width, part) in parts.into_iter().filter(|(.., part)| !part.is_empty()) {
                     let (height, bytes) =
                         (part.len() / width, PixelUnpackData::Slice(Some(bytemuck::cast_slice(part))));
                     gl.tex_sub_image_2d(

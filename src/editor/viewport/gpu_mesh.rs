@@ -1,12 +1,12 @@
 //! A playback's copy on the graphics card.
 //!
 //! Each layer has its own indices, so faces are drawn unindexed and the vertex shader looks up
-//! both ends of the morph itself. While a morph runs, only its blend changes.
+//! both ends of the morph itself. While a morph runs, only its blend changes, and a move of the
+//! slider sends only the rows that it changes.
 
 use super::data_texture::DataTexture;
 use crate::mesh::{Appearance, Attribute};
-use crate::progressive::Playback;
-use crate::progressive::{MorphLayer, ProgressiveMesh};
+use crate::progressive::{MorphLayer, Playback, ProgressiveMesh, Uploaded};
 use glam::Vec4;
 use std::sync::Arc;
 use three_d::core::{Context, Program, VertexBuffer};
@@ -15,6 +15,9 @@ struct GpuLayer {
     /// What the shader calls it.
     name: &'static str,
     corners: VertexBuffer<u32>,
+    /// How many corners the buffer has room for.
+    room: usize,
+    uploaded: Uploaded,
     from: DataTexture,
     to: DataTexture,
 }
@@ -46,6 +49,8 @@ impl GpuMesh {
         let layer = |name| GpuLayer {
             name,
             corners: VertexBuffer::new(context),
+            room: 0,
+            uploaded: Uploaded::default(),
             from: DataTexture::new(context),
             to: DataTexture::new(context),
         };
@@ -78,14 +83,16 @@ impl GpuMesh {
         if std::mem::replace(&mut self.revision, playback.revision) == playback.revision {
             return;
         }
-        for (layer, MorphLayer { corners, from, to }) in self
-            .layers
-            .iter_mut()
-            .zip(playback.morph.layers.iter().chain(playback.shading.iter().map(|(_, normals)| normals)))
-        {
-            // Levels that are made of splits have the same faces whenever they have as many.
-            if 3 * corners.len() as u32 != self.corner_count || !self.levels.0.is_made_of_splits() {
-                layer.corners.fill(corners.as_flattened());
+        for (layer, MorphLayer { corners, from, to }) in self.layers.iter_mut().zip(playback.layers()) {
+            let corners = corners.as_flattened();
+            if corners.len() > layer.room {
+                layer.room = (2 * corners.len()).min(3 * self.levels.original_faces());
+                layer.corners.fill(&vec![0; layer.room]);
+                layer.uploaded = Uploaded::default();
+            }
+            for run in layer.uploaded.changes(corners) {
+                // `three-d` hands this offset to GL as bytes.
+                layer.corners.fill_subset(4 * run.start as u32, &corners[run]);
             }
             layer.from.fill(from);
             layer.to.fill(to);

@@ -123,7 +123,7 @@ fn check_fit(
 fn split_of(history: &History, level: usize) -> (u32, u32, [Option<(u32, usize)>; 2]) {
     let layer = &history.layers[0];
     let new = layer.wedges_of(level).start as u32;
-    let old = layer.parents[new as usize];
+    let old = layer.splits.parents[new as usize];
     let tip = |ends: [u32; 2]| {
         let corners = 3 * history.face_counts[level - 1]..3 * history.face_counts[level];
         let vertex = |corner: u32| layer.corners.as_flattened()[corner as usize];

@@ -145,7 +145,7 @@ fn write_layer(
     replay.nearby.clear();
     put(out, wedges.len() as u32);
     for wedge in wedges.clone() {
-        let (value, parent) = (layer.values[wedge], layer.parents[wedge]);
+        let (value, parent) = (layer.values[wedge], layer.splits.parents[wedge]);
         put(out, if parent == NONE { 0 } else { wedge as u32 - parent });
         put_value(out, value, replay.prediction(parent), replay.width);
         replay.add_wedge(value, parent);
@@ -160,7 +160,9 @@ fn write_layer(
         put(out, replay.reference(wedge));
         replay.add_corner(wedge);
     }
-    for (wedge, parent) in wedges.map(|wedge| (wedge, layer.parents[wedge])).filter(|&(_, parent)| parent != NONE) {
+    for (wedge, parent) in
+        wedges.map(|wedge| (wedge, layer.splits.parents[wedge])).filter(|&(_, parent)| parent != NONE)
+    {
         let (start, uses) = (out.len(), &replay.uses[parent as usize]);
         out.resize(start + uses.len().div_ceil(8), 0);
         for index in layer.taken_by(wedge).iter().filter_map(|corner| uses.binary_search(corner).ok()) {

@@ -96,8 +96,8 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// A round removes about half the vertices.
-    pub const USUAL: Self = Self { share_of_edges: 0.7, rank_slack: 4, least_headway: 1.0 / 16.0 };
+    /// A round removes a little over half the vertices.
+    pub const USUAL: Self = Self { share_of_edges: 0.8, rank_slack: 6, least_headway: 1.0 / 16.0 };
 }
 
 /// Lengths are in the engine's scaled units, and costs only need to be in the right order.

@@ -13,8 +13,7 @@ use super::{Energy, Family, Kind, Method, Parameter};
 use crate::mesh::{Attribute, Channel};
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Corner, Edge, Freedom, Patch, Side, Surface};
-use crate::simplify::fit::Form;
-use crate::simplify::fit::{WedgeErrors, squared_length_of};
+use crate::simplify::fit::{Bowl, Form, WedgeErrors, squared_length_of};
 use crate::simplify::weights;
 use glam::{DVec3, Vec3A};
 
@@ -69,32 +68,37 @@ const BORDER_WEIGHT: f64 = 3.0;
 /// Against the faces' planes. A penalty, unlike a constraint, gives way at a thin tip.
 const VOLUME_WEIGHT: f64 = 10.0;
 /// About the share of the least along an edge that is left when the vertex may leave the edge.
-const ALONG_EDGE: f64 = 0.7;
+const ALONG_EDGE: f32 = 0.7;
 /// See [`Form::minimum`].
 const FIRMNESS: f64 = 1e-6;
 /// On a flat region every collapse is free. This faint cost of length takes short edges first there.
-const LENGTH_WEIGHT: f64 = 1e-7;
+const LENGTH_WEIGHT: f32 = 5e-7;
 
 struct Quadric {
-    border_weight: f64,
+    border_weight: f32,
     channel_weights: Vec<f64>,
 }
 
 struct Local {
-    vertices: Vec<Form>,
+    /// Each about its own vertex.
+    vertices: Vec<Bowl>,
     wedges: WedgeErrors,
-    /// It has no attributes and no weights.
-    is_plain: bool,
 }
 
 impl Local {
     /// The heavier end pulls harder.
     #[inline(always)]
+    fn ends(&self, patch: &Patch, edge: Edge) -> [Bowl; 2] {
+        let [kept, removed] = [self.vertices[edge.kept as usize], self.vertices[edge.removed as usize]];
+        let Some(&weight) = patch.weights.get(edge.kept as usize) else { return [kept, removed] };
+        let share = weight / patch.weight(edge);
+        [kept * share, removed * (2.0 - share).max(0.0)]
+    }
+
+    #[inline(always)]
     fn merged(&self, patch: &Patch, edge: Edge) -> Form {
-        let [kept, removed] = [edge.kept, edge.removed].map(|vertex| self.vertices[vertex as usize]);
-        let Some(&weight) = patch.weights.get(edge.kept as usize) else { return kept + removed };
-        let share = f64::from(weight / patch.weight(edge));
-        kept * share + removed * (2.0 - share).max(0.0)
+        let ([kept, removed], centre) = (self.ends(patch, edge), patch.position(edge.kept));
+        (kept + removed.moved(centre - patch.position(edge.removed))).form(centre.as_dvec3())
     }
 }
 
@@ -109,7 +113,7 @@ impl Quadric {
             options.value(&parameter) * squared_length_of(channel.attribute, surface)
         };
         Self {
-            border_weight: options.value(&BORDER) * BORDER_WEIGHT,
+            border_weight: (options.value(&BORDER) * BORDER_WEIGHT) as f32,
             channel_weights: surface.mesh.channels.iter().map(weight).collect(),
         }
     }
@@ -119,43 +123,28 @@ impl Quadric {
         let mut form = local.merged(patch, edge);
         local.wedges.add_estimate(patch, edge, &mut form);
         let ends = patch.end_points(edge);
-        cost(&form, form.minimum(edge.freedom, ends, FIRMNESS), ends)
+        cost(form.at(form.minimum(edge.freedom, ends, FIRMNESS)) as f32, patch.along(edge))
     }
 
-    fn upright_plane(&self, patch: &Patch, side: Corner) -> Form {
-        let [from, to] = [side, side.next()].map(|corner| patch.position(patch.vertex(corner)).as_dvec3());
-        let outward = (to - from).cross(patch.faces[side.face()].normal.as_dvec3());
+    fn upright_plane(&self, patch: &Patch, side: Corner) -> Bowl {
+        let [from, to] = [side, side.next()].map(|corner| patch.position(patch.vertex(corner)));
+        let outward = (to - from).cross(patch.faces[side.face()].normal);
         // A seam gets a plane from each of its two faces.
-        Form::plane(outward, from, self.border_weight * if patch.side(side) == Side::Border { 1.0 } else { 0.5 })
+        Bowl::plane(outward, self.border_weight * if patch.side(side) == Side::Border { 1.0 } else { 0.5 })
     }
 }
 
 /// The squared change of volume, over the area so that it compares with the faces' planes.
 #[inline]
-fn volume_change(patch: &Patch, collapse: &Collapse, [kept, removed]: [DVec3; 2]) -> Form {
-    let mut area = 0.0;
-    let [at_kept, at_removed] =
-        [(collapse.edge.kept, true), (collapse.edge.removed, false)].map(|(vertex, takes_dying)| {
-            let faces = patch
-                .ring(vertex)
-                .iter()
-                .map(|corner| corner.face())
-                .filter(|&face| takes_dying || !collapse.is_dying(face));
-            let sum = faces.map(|face| &patch.faces[face]).fold(Vec3A::ZERO, |sum, face| {
-                area += face.area;
-                sum + face.normal * face.area
-            });
-            sum.as_dvec3()
-        });
-    Form::squared(
-        at_kept + at_removed,
-        -at_kept.dot(kept) - at_removed.dot(removed),
-        f64::from(area).max(1e-30).recip(),
-    )
+fn volume_change(collapse: &Collapse, [kept, removed]: [DVec3; 2]) -> Form {
+    let [at_kept, at_removed] = collapse.star.vector_areas.map(|sum| sum.as_dvec3());
+    let weight = VOLUME_WEIGHT / f64::from(collapse.star.area).max(1e-30);
+    Form::squared(at_kept + at_removed, -at_kept.dot(kept) - at_removed.dot(removed), weight)
 }
 
-fn cost(form: &Form, position: DVec3, [a, b]: [DVec3; 2]) -> f32 {
-    (form.at(position).max(0.0) + LENGTH_WEIGHT * a.distance_squared(b).powi(2)) as f32
+#[inline(always)]
+fn cost(error: f32, along: Vec3A) -> f32 {
+    (if error > 0.0 { error } else { 0.0 }) + LENGTH_WEIGHT * along.length_squared().powi(2)
 }
 
 impl Energy for Quadric {
@@ -165,33 +154,27 @@ impl Energy for Quadric {
     const WEIGHT_POWER: f32 = 1.5;
 
     fn open(&self, patch: &Patch) -> Local {
-        let mut vertices = vec![Form::default(); patch.positions.len()];
+        let mut vertices = vec![Bowl::default(); patch.positions.len()];
         for (index, face) in patch.faces.iter().enumerate() {
-            let plane =
-                Form::plane(face.normal.as_dvec3(), patch.position(face.vertices[0]).as_dvec3(), face.area.into());
-            for side in [0, 1, 2].map(|slot| Corner::new(index, slot)) {
-                vertices[patch.vertex(side) as usize] += plane;
-                if patch.side(side) != Side::Smooth {
+            let plane = Bowl::plane(face.normal, face.area);
+            face.vertices[..3].iter().for_each(|&vertex| vertices[vertex as usize] += plane);
+            if face.sides[..3] != [Side::Smooth; 3] {
+                for side in (0..3).map(|slot| Corner::new(index, slot)).filter(|&side| patch.side(side) != Side::Smooth)
+                {
                     let upright = self.upright_plane(patch, side);
                     [side, side.next()].into_iter().for_each(|end| vertices[patch.vertex(end) as usize] += upright);
                 }
             }
         }
-        Local {
-            vertices,
-            is_plain: patch.channels.is_empty() && patch.weights.is_empty(),
-            wedges: WedgeErrors::new(patch, &self.channel_weights),
-        }
+        Local { vertices, wedges: WedgeErrors::new(patch, &self.channel_weights) }
     }
 
     /// The least along the edge takes no 3 x 3 solve, and ranks edges nearly as the true least does.
     #[inline(always)]
     fn estimate(&self, local: &Local, patch: &Patch, edge: Edge) -> f32 {
-        if local.is_plain && matches!(edge.freedom, Freedom::Anywhere) {
-            let (form, [a, b]) =
-                (local.vertices[edge.kept as usize] + local.vertices[edge.removed as usize], patch.end_points(edge));
-
-            return (ALONG_EDGE * form.least_between(a, b) + LENGTH_WEIGHT * a.distance_squared(b).powi(2)) as f32;
+        if patch.channels.is_empty() && matches!(edge.freedom, Freedom::Anywhere) {
+            let ([kept, removed], along) = (local.ends(patch, edge), patch.along(edge));
+            return cost(ALONG_EDGE * kept.least_towards(&removed, along), along);
         }
         self.full_estimate(local, patch, edge)
     }
@@ -200,17 +183,18 @@ impl Energy for Quadric {
         let (edge, ends) = (collapse.edge, patch.end_points(collapse.edge));
         let mut form = local.merged(patch, edge);
         local.wedges.add_error(patch, collapse, &mut form);
-        let held = form + volume_change(patch, collapse, ends) * VOLUME_WEIGHT;
+        let held = form + volume_change(collapse, ends);
         collapse.place_and_blend(patch, held.minimum(edge.freedom, ends, FIRMNESS / VOLUME_WEIGHT).as_vec3a());
         if edge.freedom != Freedom::Stay {
             local.wedges.fit_values(patch, collapse);
         }
-        cost(&form, collapse.position.as_dvec3(), ends)
+        cost(form.at(collapse.position.as_dvec3()) as f32, patch.along(edge))
     }
 
     fn commit(&self, local: &mut Local, _: &Patch, collapse: &Collapse) {
-        let removed = local.vertices[collapse.edge.removed as usize];
-        local.vertices[collapse.edge.kept as usize] += removed;
+        let Edge { kept, removed, .. } = collapse.edge;
+        let moved = |vertex: u32, from: Vec3A| local.vertices[vertex as usize].moved(collapse.position - from);
+        local.vertices[kept as usize] = moved(kept, collapse.ends[0]) + moved(removed, collapse.ends[1]);
         local.wedges.commit(collapse);
     }
 }

@@ -10,11 +10,13 @@
 
 use super::journal::Journal;
 use super::patch::{Corner, Patch, Role, Side};
+use super::star::Star;
 use crate::mesh::{Attribute, NONE};
 use crate::progressive::{Edit, Limit};
 use crate::simplify::symmetry::Plane;
 use glam::{DVec3, Vec3A, Vec4};
 use smallvec::SmallVec;
+use std::hint::select_unpredictable;
 
 /// Where the merged vertex may go.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,29 +76,28 @@ impl WedgeGroup {
     }
 }
 
-/// A face as a collapse would leave it.
-#[derive(Clone, Copy)]
-pub struct Reshaped {
-    /// The corner that moves.
-    pub corner: Corner,
-    pub normal: Vec3A,
-    pub area: f32,
-}
-
 pub struct Collapse {
     pub edge: Edge,
+    /// Where the kept and the removed vertex were.
+    pub ends: [Vec3A; 2],
     pub position: Vec3A,
     /// For each face that vanishes, its corners at the removed and at the kept vertex.
     pub dying: SmallVec<[(Corner, Corner); 2]>,
     pub wedges: Vec<WedgeGroup>,
-    /// Filled in by the shape check.
-    pub(super) reshaped: Vec<Reshaped>,
+    pub star: Star,
 }
 
 impl Collapse {
     pub(super) fn blank() -> Self {
         let edge = Edge { kept: NONE, removed: NONE, side: Corner::NONE, freedom: Freedom::Anywhere };
-        Self { edge, position: Vec3A::ZERO, dying: SmallVec::new(), wedges: Vec::new(), reshaped: Vec::new() }
+        Self {
+            edge,
+            ends: [Vec3A::ZERO; 2],
+            position: Vec3A::ZERO,
+            dying: SmallVec::new(),
+            wedges: Vec::new(),
+            star: Star::default(),
+        }
     }
 
     pub fn is_dying(&self, face: usize) -> bool {
@@ -106,8 +107,10 @@ impl Collapse {
     /// Finds the faces that vanish and the wedges that merge.
     pub(super) fn plan(&mut self, patch: &Patch, edge: Edge) -> Result<(), Limit> {
         self.edge = edge;
+        self.ends = [patch.position(edge.kept), patch.position(edge.removed)];
         self.dying.clear();
-        self.dying.extend(patch.ends_of(edge));
+        patch.ends_of(edge).for_each(|ends| self.dying.push(ends));
+        self.star.gather(patch, edge);
         self.wedges.clear();
         for (index, channel) in patch.channels.iter().enumerate() {
             let first = self.wedges.len();
@@ -164,13 +167,22 @@ impl Collapse {
 
 /// The two sides of a dying face that fall onto each other: the removed vertex's, then the kept's.
 pub(super) fn flanks((at_removed, at_kept): (Corner, Corner)) -> [Corner; 2] {
-    if at_removed.next() == at_kept { [at_removed.previous(), at_kept] } else { [at_removed, at_kept.previous()] }
+    select_unpredictable(
+        at_removed.next() == at_kept,
+        [at_removed.previous(), at_kept],
+        [at_removed, at_kept.previous()],
+    )
 }
 
 impl Patch {
     /// What an edge's cost is multiplied by, and the weight of its merged vertex.
     pub fn weight(&self, edge: Edge) -> f32 {
         self.weights.get(edge.kept as usize).map_or(1.0, |kept| kept.midpoint(self.weights[edge.removed as usize]))
+    }
+
+    /// From the kept to the removed vertex.
+    pub fn along(&self, edge: Edge) -> Vec3A {
+        self.position(edge.removed) - self.position(edge.kept)
     }
 
     /// The positions of the kept and the removed vertex.
@@ -181,7 +193,7 @@ impl Patch {
     /// For each face on the edge, its corners at the removed and at the kept vertex.
     pub fn ends_of(&self, edge: Edge) -> impl Iterator<Item = (Corner, Corner)> {
         let ends = move |side: Corner| {
-            if self.vertex(side) == edge.removed { (side, side.next()) } else { (side.next(), side) }
+            select_unpredictable(self.vertex(side) == edge.removed, (side, side.next()), (side.next(), side))
         };
         [edge.side, self.twin(edge.side)].into_iter().filter(|&side| side != Corner::NONE).map(ends)
     }
@@ -204,28 +216,19 @@ impl Patch {
         for &ends in &collapse.dying {
             let [first, second] = flanks(ends);
             self.join_sides(self.twin(first), self.twin(second), self.side(first).max(self.side(second)));
-            self.leave_ring(if first == ends.0 { ends.0.next() } else { first });
+            self.leave_ring(select_unpredictable(first == ends.0, ends.0.next(), first));
             self.faces[first.face()].source = NONE;
         }
 
         let start = self.ring_corners.len() as u32;
-        for (from, to) in [kept, removed].map(|vertex| self.rings[vertex as usize]) {
-            for index in from..to {
-                let corner = self.ring_corners[index as usize];
-                let face = &mut self.faces[corner.face()];
-                if face.source != NONE {
-                    face.vertices[corner.slot()] = kept;
-                    self.ring_corners.push(corner);
-                }
-            }
-        }
+        self.ring_corners.extend(collapse.star.petals().iter().zip(&collapse.star.shapes).map(|(petal, &shape)| {
+            let face = &mut self.faces[petal.corner.face()];
+            (face.vertices[petal.corner.slot()], face.normal, face.area) = (kept, Vec3A::from_vec4(shape), shape.w);
+            petal.corner
+        }));
         self.rings[kept as usize] = (start, self.ring_corners.len() as u32);
         self.positions[kept as usize] = collapse.position;
         self.roles[removed as usize] = Role::Removed;
-        for reshaped in &collapse.reshaped {
-            let face = &mut self.faces[reshaped.corner.face()];
-            (face.normal, face.area) = (reshaped.normal, reshaped.area);
-        }
     }
 
     fn leave_ring(&mut self, corner: Corner) {
@@ -240,7 +243,7 @@ impl Patch {
     /// Must come before [`Patch::apply`].
     pub(super) fn record(&self, collapse: &Collapse, journal: &mut Journal) {
         let Edge { kept, removed, .. } = collapse.edge;
-        let moved = || self.ring(removed).iter().copied().filter(|corner| !collapse.is_dying(corner.face()));
+        let moved = || collapse.star.at_removed().iter().map(|petal| petal.corner);
         let source_corner = |corner: Corner| 3 * self.faces[corner.face()].source + corner.slot() as u32;
         let source = |vertex: u32| self.sources[vertex as usize];
 

@@ -39,15 +39,15 @@ impl LayerLog {
     }
 
     pub fn moved_by(&self, merge: usize) -> &[u32] {
-        &self.moved[span(merge, |index| self.merges[index].moved_end)]
+        &self.moved[span(merge..merge + 1, |index| self.merges[index].moved_end)]
     }
 
-    pub fn merges_of(&self, step: usize) -> Range<usize> {
-        span(step, |index| self.ends[index].merges)
+    pub fn merges_of(&self, steps: Range<usize>) -> Range<usize> {
+        span(steps, |index| self.ends[index].merges)
     }
 
-    pub fn edits_of(&self, step: usize) -> &[Edit] {
-        &self.edits[span(step, |index| self.ends[index].edits)]
+    pub fn edits_of(&self, steps: Range<usize>) -> &[Edit] {
+        &self.edits[span(steps, |index| self.ends[index].edits)]
     }
 }
 
@@ -76,8 +76,8 @@ impl Journal {
         }
     }
 
-    pub fn faces_of(&self, step: usize) -> Range<usize> {
-        span(step, |index| self.face_ends[index])
+    pub fn faces_of(&self, steps: Range<usize>) -> Range<usize> {
+        span(steps, |index| self.face_ends[index])
     }
 
     /// Journals outlive their round, so their spare room would add up.
@@ -94,6 +94,6 @@ impl Journal {
     }
 }
 
-fn span(index: usize, end_of: impl Fn(usize) -> u32) -> Range<usize> {
-    index.checked_sub(1).map_or(0, &end_of) as usize..end_of(index) as usize
+fn span(items: Range<usize>, end_of: impl Fn(usize) -> u32) -> Range<usize> {
+    items.start.checked_sub(1).map_or(0, &end_of) as usize..end_of(items.end - 1) as usize
 }

@@ -1,14 +1,15 @@
 //! Whether a collapse keeps the mesh sound. Cost plays no part here.
 
-use super::collapse::{Collapse, Edge, Reshaped, flanks};
+use super::collapse::{Collapse, Edge, flanks};
 use super::patch::{Corner, Patch, Side, normal_and_area};
+use super::star::Petal;
 use super::surface::Surface;
 use crate::measure::FOLD_COSINE;
 use crate::mesh::{NONE, Triangle};
 use crate::progressive::Limit;
 use crate::simplify::symmetry::Plane;
 use crate::simplify::{Options, Placement};
-use glam::Vec3A;
+use glam::{BVec4A, Mat4, Vec3A, Vec4};
 
 /// A face this close to flat has a normal that rounding could turn over.
 const LEAST_COMPACTNESS: f32 = 5e-4;
@@ -21,6 +22,9 @@ pub const SHARPEST_COSINE: f32 = -0.9;
 const LEAST_PLAN_COMPACTNESS: f32 = 0.02;
 /// A height field's faces lean less than 89.99°.
 const LEAST_UPWARD: f32 = 2e-4;
+
+/// Two normals within 72° of a third are within 145° of each other, which is no fold.
+const CONE_COSINE: f32 = 0.3;
 
 pub struct Rules {
     pub lock_border: bool,
@@ -71,6 +75,37 @@ impl Rules {
         Ok(())
     }
 
+    /// A stricter test than [`Checker::check_shape`]'s own, four faces at a time. Nearly every collapse
+    /// on a smooth surface passes it, and needs no more.
+    fn passes_easily(&self, patch: &Patch, collapse: &mut Collapse) -> bool {
+        let (position, axis) = (collapse.position, patch.faces[collapse.edge.side.face()].normal);
+        let least_height = LEAST_HEIGHT * position.abs().max_element();
+        let least_compactness = self.least_compactness.max(LEAST_COMPACTNESS) / (2.0 * 3f32.sqrt());
+        let least_upward = if self.height_field { LEAST_UPWARD } else { f32::MIN };
+        let mut passes = BVec4A::TRUE;
+        for (petals, shapes) in collapse.star.in_fours() {
+            let next = Lanes::of(petals, |petal| patch.position(petal.next) - position);
+            let previous = Lanes::of(petals, |petal| patch.position(petal.previous) - position);
+            let old = Lanes::of(petals, |petal| patch.faces[petal.corner.face()].normal);
+            let outside = Lanes::of(petals, |petal| {
+                patch.faces.get(petal.outside.face()).map_or(Vec3A::ZERO, |face| face.normal)
+            });
+            let across = next.cross(previous);
+            let sides = 2.0 * (next.dot(next) + previous.dot(previous) - next.dot(previous));
+            let length = across.dot(across).sqrt();
+            let normal = Lanes { x: across.x / length, y: across.y / length, z: across.z / length };
+            passes &= length.cmpgt((sides * least_compactness).max(Vec4::splat(1e-18)))
+                & (2.0 * length * length).cmpge(least_height * least_height * sides)
+                & normal.dot(old).cmpge(Vec4::splat(self.least_turn_cosine))
+                & normal.z.cmpge(Vec4::splat(least_upward))
+                & normal.dot(outside).cmpge(Vec4::splat(SHARPEST_COSINE))
+                & (normal.x * axis.x + normal.y * axis.y + normal.z * axis.z).cmpge(Vec4::splat(CONE_COSINE));
+            let columns = Mat4::from_cols(normal.x, normal.y, normal.z, 0.5 * length).transpose();
+            *shapes = [columns.x_axis, columns.y_axis, columns.z_axis, columns.w_axis];
+        }
+        passes.all()
+    }
+
     /// Judges a face whose first corner has moved, and returns its normal and area.
     #[inline]
     pub fn check_face(
@@ -108,11 +143,40 @@ impl Rules {
     }
 }
 
+/// Four vectors side by side.
+#[derive(Clone, Copy)]
+struct Lanes {
+    x: Vec4,
+    y: Vec4,
+    z: Vec4,
+}
+
+impl Lanes {
+    #[inline(always)]
+    fn of([a, b, c, d]: &[Petal; 4], vector: impl Fn(&Petal) -> Vec3A) -> Self {
+        let column = |petal| vector(petal).extend(0.0);
+        let rows = Mat4::from_cols(column(a), column(b), column(c), column(d)).transpose();
+        Self { x: rows.x_axis, y: rows.y_axis, z: rows.z_axis }
+    }
+
+    fn dot(self, other: Self) -> Vec4 {
+        self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    fn cross(self, other: Self) -> Self {
+        Self {
+            x: self.y * other.z - self.z * other.y,
+            y: self.z * other.x - self.x * other.z,
+            z: self.x * other.y - self.y * other.x,
+        }
+    }
+}
+
 /// Scratch space for the checks, which a counter resets in constant time.
 pub struct Checker {
     stamp: u32,
     vertex_stamps: Vec<u32>,
-    /// For faces of the current stamp, their place in [`Collapse::reshaped`].
+    /// For faces of the current stamp, their place in the star.
     face_stamps: Vec<(u32, u32)>,
 }
 
@@ -124,27 +188,29 @@ impl Checker {
     /// The link condition (Dey, Edelsbrunner, Guha and Nekhayev, "Topology Preserving Edge
     /// Contraction"), with seams held to it as borders are.
     pub fn check_topology(&mut self, patch: &Patch, collapse: &Collapse) -> Result<(), Limit> {
-        let neighbours = |corner: &Corner| [corner.next(), corner.previous()].map(|other| patch.vertex(other));
-        let Edge { kept, removed, .. } = collapse.edge;
+        let (star, Edge { kept, removed, .. }) = (&collapse.star, collapse.edge);
         self.stamp += 1;
-        for corner in patch.ring(removed) {
-            neighbours(corner).into_iter().for_each(|vertex| self.vertex_stamps[vertex as usize] = self.stamp);
+        let (stamps, stamp) = (&mut self.vertex_stamps[..], self.stamp);
+        for petal in star.at_removed() {
+            (stamps[petal.next as usize], stamps[petal.previous as usize]) = (stamp, stamp);
         }
         let mut tips = [NONE; 2];
         for (tip, &ends) in tips.iter_mut().zip(&collapse.dying) {
-            let [first, second] = flanks(ends).map(|flank| patch.side(flank));
+            let [first, second] = flanks(ends);
+            let (first, second) = (patch.side(first), patch.side(second));
             if first.is_curve() && second.is_curve() {
                 return Err(if first.min(second) == Side::Border { Limit::Topology } else { Limit::Seams });
             }
-            *tip = neighbours(&ends.0).into_iter().find(|&vertex| vertex != kept).unwrap_or(NONE);
-            self.vertex_stamps[*tip as usize] = 0;
+            let [a, b, c, _] = patch.faces[ends.0.face()].vertices;
+            *tip = a ^ b ^ c ^ kept ^ removed;
+            stamps[*tip as usize] = 0;
         }
         let is_shared =
-            |corner| neighbours(corner).iter().any(|&vertex| self.vertex_stamps[vertex as usize] == self.stamp);
-        let spans_tips = |vertex| {
-            patch.ring(vertex).iter().any(|corner| neighbours(corner).iter().all(|other| tips.contains(other)))
-        };
-        if tips[0] == tips[1] || patch.ring(kept).iter().any(is_shared) || (spans_tips(removed) && spans_tips(kept)) {
+            |petal: &Petal| (stamps[petal.next as usize] == stamp) | (stamps[petal.previous as usize] == stamp);
+        let spans_tips = |petal: &Petal| tips.contains(&petal.next) && tips.contains(&petal.previous);
+        let is_tetrahedron =
+            matches!(star.at_removed(), [only] if spans_tips(only)) && star.at_kept().iter().any(spans_tips);
+        if tips[0] == tips[1] || star.at_kept().iter().any(is_shared) || is_tetrahedron {
             return Err(Limit::Topology);
         }
         Ok(())
@@ -152,40 +218,45 @@ impl Checker {
 
     /// No face may turn over, lose its area or fold against a neighbour, unless it already had.
     pub fn check_shape(&mut self, patch: &Patch, collapse: &mut Collapse, rules: &Rules) -> Result<(), Limit> {
-        let (Edge { kept, removed, .. }, position) = (collapse.edge, collapse.position);
+        let position = collapse.position;
         if !position.is_finite() {
             return Err(Limit::Shape);
         }
-        self.stamp += 1;
-        collapse.reshaped.clear();
-        let kept_ring = if position == patch.position(kept) { &[] } else { patch.ring(kept) };
-        for &corner in patch.ring(removed).iter().chain(kept_ring) {
-            if collapse.is_dying(corner.face()) {
-                continue;
-            }
-            let [next, previous] = [corner.next(), corner.previous()].map(|other| patch.position(patch.vertex(other)));
-            let (triangle, old_normal) = (Triangle([position, next, previous]), patch.faces[corner.face()].normal);
-            let (normal, area) = rules.check_face(triangle, old_normal, || patch.triangle(corner.face()))?;
-            self.face_stamps[corner.face()] = (self.stamp, collapse.reshaped.len() as u32);
-            collapse.reshaped.push(Reshaped { corner, normal, area });
+        if !rules.in_plan && rules.passes_easily(patch, collapse) {
+            return Ok(());
         }
-        if rules.in_plan { Ok(()) } else { self.check_folds(patch, collapse) }
+        self.stamp += 1;
+        let star = &mut collapse.star;
+        let moving = if position == collapse.ends[0] { star.at_removed() } else { star.petals() }.len();
+        for index in 0..star.petals().len() {
+            let Petal { corner, next, previous, .. } = star.petals()[index];
+            let old = &patch.faces[corner.face()];
+            let triangle = Triangle([position, patch.position(next), patch.position(previous)]);
+            let (normal, area) = if index < moving {
+                rules.check_face(triangle, old.normal, || patch.triangle(corner.face()))?
+            } else {
+                (old.normal, old.area)
+            };
+            self.face_stamps[corner.face()] = (self.stamp, index as u32);
+            star.shapes[index] = normal.extend(area);
+        }
+        if rules.in_plan { Ok(()) } else { self.check_folds(patch, collapse, moving) }
     }
 
-    fn check_folds(&self, patch: &Patch, collapse: &Collapse) -> Result<(), Limit> {
+    fn check_folds(&self, patch: &Patch, collapse: &Collapse, moving: usize) -> Result<(), Limit> {
         let old_normal = |side: Corner| patch.faces[side.face()].normal;
         let new_normal = |side: Corner| match self.face_stamps[side.face()] {
-            (stamp, index) if stamp == self.stamp => collapse.reshaped[index as usize].normal,
+            (stamp, index) if stamp == self.stamp => Vec3A::from_vec4(collapse.star.shapes[index as usize]),
             _ => old_normal(side),
         };
         let old_cosine = |side: Corner| old_normal(side).dot(old_normal(patch.twin(side)));
         let worsens = |new: f32, old: f32| new < old && old > FOLD_COSINE as f32 - 1e-3;
 
-        for reshaped in &collapse.reshaped {
-            for side in [reshaped.corner, reshaped.corner.next(), reshaped.corner.previous()] {
+        for (petal, &shape) in collapse.star.petals()[..moving].iter().zip(&collapse.star.shapes) {
+            for side in [petal.corner, petal.corner.next(), petal.corner.previous()] {
                 let twin = patch.twin(side);
                 if twin != Corner::NONE
-                    && let cosine = reshaped.normal.dot(new_normal(twin))
+                    && let cosine = Vec3A::from_vec4(shape).dot(new_normal(twin))
                     && cosine < SHARPEST_COSINE
                     && !collapse.is_dying(twin.face())
                     && worsens(cosine, old_cosine(side))

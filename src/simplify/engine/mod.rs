@@ -15,6 +15,7 @@ mod partition;
 mod patch;
 mod prune;
 mod queue;
+mod star;
 mod surface;
 mod worker;
 
@@ -40,7 +41,7 @@ use worker::{Outcome, Worker};
 const RAISE: u16 = 8;
 const MOST_RAISES: u16 = 4;
 /// How many patches are scored to choose the ceiling.
-const PILOT_PATCHES: usize = 12;
+const PILOT_PATCHES: usize = 4;
 
 /// How hard a round tries. Effort rises only when rounds stop making headway.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

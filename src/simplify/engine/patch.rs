@@ -142,9 +142,9 @@ impl Patch {
         }
         patch.gather_channels(surface);
         patch.gather_rings();
-        patch.link_twins();
+        let unusual = patch.link_twins();
         patch.find_seams(surface);
-        patch.assign_roles(rules);
+        patch.assign_roles(unusual, rules);
         for vertex in 0..owned.min(surface.locked.len()) {
             if surface.locked[patch.sources[vertex] as usize] {
                 patch.pin(vertex as u32, Limit::Locked);
@@ -164,10 +164,11 @@ impl Patch {
         Self::new(surface, &Partition::new(surface, 0, true), 0, rules)
     }
 
+    #[inline(always)]
     fn add_face(&mut self, surface: &Surface, face: LiveFace, places: &[u32], start: u32) {
         let place = |slot: usize| places[face.vertices[slot] as usize].wrapping_sub(start);
         let mut local = [place(0), place(1), place(2)];
-        if local.iter().any(|&vertex| vertex as usize >= self.owned) {
+        if local[0].max(local[1]).max(local[2]) as usize >= self.owned {
             for (vertex, source) in local.iter_mut().zip(face.vertices) {
                 if *vertex as usize >= self.owned {
                     *vertex = self.positions.len() as u32;
@@ -229,36 +230,67 @@ impl Patch {
         }
     }
 
-    /// Pairs the sides of each edge that has exactly two faces, and pins the ends of edges that
-    /// have more, or whose faces disagree about which way is out.
-    fn link_twins(&mut self) {
+    /// Returns the vertices that are not inside one closed fan.
+    fn link_twins(&mut self) -> Vec<u32> {
         let mut spokes = vec![Spoke { hub: NONE, faces: 0, first_side: Corner::NONE }; self.positions.len()];
-        for hub in 0..self.owned as u32 {
-            let (start, end) = self.rings[hub as usize];
-            for index in start..end {
-                let corner = self.ring_corners[index as usize];
-                let (next, previous) = (corner.next(), corner.previous());
-                for (side, neighbour) in [(corner, self.vertex(next)), (previous, self.vertex(previous))] {
-                    if neighbour < hub {
-                        continue;
+        let unusual: Vec<_> = (0..self.owned as u32).filter(|&hub| !self.link_closed_fan(hub, &mut spokes)).collect();
+        spokes.iter_mut().for_each(|spoke| spoke.hub = NONE);
+        unusual.iter().for_each(|&hub| self.link_any_ring(hub, &mut spokes));
+        unusual
+    }
+
+    /// Walks round `hub` from face to face, giving each side that leaves it its twin. Returns
+    /// whether that took in the whole ring; if not, the twins may be wrong.
+    fn link_closed_fan(&mut self, hub: u32, spokes: &mut [Spoke]) -> bool {
+        let (start, end) = self.rings[hub as usize];
+        let (ring, faces) = (&self.ring_corners[start as usize..end as usize], &mut self.faces[..]);
+        let Some(&first) = ring.first() else { return false };
+        for &corner in ring {
+            let spoke = &mut spokes[faces[corner.face()].vertices[corner.next().slot()] as usize];
+            (spoke.hub, spoke.first_side) = (hub, corner);
+        }
+        let mut corner = first;
+        for reached in 1..=ring.len() {
+            let arriving = corner.previous();
+            let spoke = spokes[faces[corner.face()].vertices[arriving.slot()] as usize];
+            if spoke.hub != hub {
+                return false;
+            }
+            corner = spoke.first_side;
+            let face = &mut faces[corner.face()];
+            (face.twins[corner.slot()], face.sides[corner.slot()]) = (arriving, Side::Smooth);
+            if corner == first {
+                return reached == ring.len();
+            }
+        }
+        false
+    }
+
+    /// Pairs the sides of each edge at `hub` that has exactly two faces, and pins the ends of edges
+    /// that have more, or whose faces disagree about which way is out.
+    fn link_any_ring(&mut self, hub: u32, spokes: &mut [Spoke]) {
+        let (start, end) = self.rings[hub as usize];
+        for index in start..end {
+            let corner = self.ring_corners[index as usize];
+            let (next, previous) = (corner.next(), corner.previous());
+            for (side, neighbour) in [(corner, self.vertex(next)), (previous, self.vertex(previous))] {
+                let spoke = &mut spokes[neighbour as usize];
+                if spoke.hub != hub {
+                    *spoke = Spoke { hub, faces: 1, first_side: side };
+                    continue;
+                }
+                spoke.faces += 1;
+                let first = spoke.first_side;
+                if spoke.faces == 2 {
+                    self.join_sides(first, side, Side::Smooth);
+                } else {
+                    for side in [self.twin(first), first, side] {
+                        self.join_sides(side, Corner::NONE, Side::Border);
                     }
-                    let spoke = &mut spokes[neighbour as usize];
-                    if spoke.hub != hub {
-                        *spoke = Spoke { hub, faces: 1, first_side: side };
-                        continue;
-                    }
-                    spoke.faces += 1;
-                    let first = spoke.first_side;
-                    if spoke.faces == 2 {
-                        self.join_sides(first, side, Side::Smooth);
-                    } else {
-                        self.join_sides(self.twin(first), Corner::NONE, Side::Border);
-                        self.join_sides(first, Corner::NONE, Side::Border);
-                    }
-                    if spoke.faces > 2 || self.vertex(first) == self.vertex(side) {
-                        self.pin(hub, Limit::NonManifold);
-                        self.pin(neighbour, Limit::NonManifold);
-                    }
+                }
+                if spoke.faces > 2 || self.vertex(first) == self.vertex(side) {
+                    self.pin(hub, Limit::NonManifold);
+                    self.pin(neighbour, Limit::NonManifold);
                 }
             }
         }
@@ -287,8 +319,9 @@ impl Patch {
         }
     }
 
-    fn assign_roles(&mut self, rules: &Rules) {
-        for vertex in 0..self.owned as u32 {
+    fn assign_roles(&mut self, unusual: Vec<u32>, rules: &Rules) {
+        let has_seams = self.faces.iter().any(|face| face.sides.contains(&Side::Seam));
+        for vertex in if has_seams { (0..self.owned as u32).collect() } else { unusual } {
             if self.roles[vertex as usize] == Role::Free {
                 self.roles[vertex as usize] = self.role_from_ring(vertex, rules);
             }

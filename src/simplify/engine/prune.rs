@@ -4,7 +4,7 @@
 //! as they are. Where the error first exceeds a part's radius, that part takes all the collapses
 //! that it has left, and then goes. Parts that the error never reaches go last, smallest first.
 
-use super::assemble::{Assembler, steps_backwards};
+use super::assemble::{Assembler, Run, runs_backwards};
 use super::journal::Journal;
 use super::surface::{LiveFace, Surface};
 use crate::error::Result;
@@ -23,7 +23,7 @@ struct Part<'a> {
     is_held: bool,
     base_faces: Vec<LiveFace>,
     /// The splits that have come up while the part was not there yet.
-    waiting: Vec<(&'a Journal, usize)>,
+    waiting: Vec<Run<'a>>,
     is_shown: bool,
 }
 
@@ -34,10 +34,10 @@ pub fn history(
     options: &Options,
     progress: &Progress,
 ) -> Result<History> {
-    let steps: Vec<_> = rounds.iter().rev().flat_map(|journals| steps_backwards(journals)).collect();
+    let runs: Vec<_> = rounds.iter().rev().flat_map(|journals| runs_backwards(journals)).collect();
     let mut assembler = Assembler::new(surface, rounds, recipe.clone());
     assembler.add_faces(&surface.faces);
-    steps.iter().for_each(|&(journal, step)| assembler.undo(journal, step));
+    assembler.undo(&runs);
     let (part_of, mut parts) = find_parts(surface, options);
     if parts.iter().all(|part| part.is_held) {
         return Ok(assembler.finish());
@@ -55,20 +55,21 @@ pub fn history(
     assembler.add_faces(
         &parts.iter().filter(|part| part.is_held).flat_map(|part| part.base_faces.clone()).collect::<Vec<_>>(),
     );
-    for level in 0..=steps.len() {
+    let mut steps = runs.into_iter().flat_map(|(journal, run)| run.rev().map(move |step| (journal, step..step + 1)));
+    let mut due = Vec::new();
+    for level in 0.. {
         while let Some(part) = arrivals.pop_if(|part| first_level(&parts[*part]) <= level) {
+            assembler.undo(&due);
             assembler.add_faces(&parts[part].base_faces);
-            parts[part].waiting.drain(..).for_each(|(journal, step)| assembler.undo(journal, step));
+            due = std::mem::take(&mut parts[part].waiting);
             parts[part].is_shown = true;
         }
-        if let Some(&(journal, step)) = steps.get(level) {
-            let face = surface.mesh.faces[journal.faces[journal.faces_of(step).start] as usize];
-            match &mut parts[part_of[face[0] as usize] as usize] {
-                part if part.is_shown => assembler.undo(journal, step),
-                part => part.waiting.push((journal, step)),
-            }
-        }
+        let Some((journal, step)) = steps.next() else { break };
+        let face = surface.mesh.faces[journal.faces[journal.faces_of(step.clone()).start] as usize];
+        let part = &mut parts[part_of[face[0] as usize] as usize];
+        if part.is_shown { &mut due } else { &mut part.waiting }.push((journal, step));
     }
+    assembler.undo(&due);
     Ok(assembler.finish())
 }
 

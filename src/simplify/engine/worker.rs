@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
 /// How many edges are costed together.
-const BATCH: usize = 12;
+const BATCH: usize = 64;
 /// How often a long run looks for a cancellation.
 const POPS_A_CHECK: u32 = 1024;
 
@@ -31,7 +31,7 @@ pub struct Worker<'a, E: Energy> {
     checker: Checker,
     collapse: Collapse,
     /// Scratch space.
-    spokes: Vec<Corner>,
+    spokes: Vec<Candidate>,
     journal: Journal,
     refusals: BTreeMap<Limit, usize>,
 }
@@ -41,6 +41,18 @@ pub struct Outcome<E: Energy> {
     pub journal: Journal,
     pub memory: E::Memory,
     pub refusals: BTreeMap<Limit, usize>,
+}
+
+/// An edge on its way to the queue.
+#[derive(Clone, Copy)]
+struct Candidate {
+    ends: [u32; 2],
+    side: Corner,
+    rank: Rank,
+}
+
+impl Candidate {
+    const BLANK: Self = Self { ends: [0; 2], side: Corner::NONE, rank: Rank::LOWEST };
 }
 
 enum Verdict {
@@ -67,14 +79,22 @@ impl<'a, E: Energy> Worker<'a, E> {
             rules,
         };
         // Gathering the sides without a branch is quicker than guessing which have a later twin.
-        let (mut sides, mut count) = (vec![Corner::NONE; 3 * worker.patch.faces.len()], 0);
-        for (index, face) in worker.patch.faces.iter().enumerate() {
-            for slot in 0..3 {
-                sides[count] = Corner::new(index, slot);
+        let (mut sides, mut count) = ([Candidate::BLANK; BATCH + 3], 0);
+        for index in 0..worker.patch.faces.len() {
+            let face = &worker.patch.faces[index];
+            for (slot, next) in [(0, 1), (1, 2), (2, 0)] {
+                sides[count] = Candidate {
+                    ends: [face.vertices[slot], face.vertices[next]],
+                    side: Corner::new(index, slot),
+                    ..Candidate::BLANK
+                };
                 count += usize::from(face.twins[slot].face() > index);
             }
+            if count >= BATCH {
+                worker.enqueue(&mut sides[..std::mem::take(&mut count)]);
+            }
         }
-        sides[..count].chunks(BATCH).for_each(|sides| worker.enqueue(sides));
+        worker.enqueue(&mut sides[..count]);
         worker
     }
 
@@ -121,11 +141,11 @@ impl<'a, E: Energy> Worker<'a, E> {
     }
 
     /// All are costed before any is queued, so that the processor can work on several at once.
-    fn enqueue(&mut self, sides: &[Corner]) {
-        let (mut costed, mut count) = ([([0; 2], Corner::NONE, Rank::LOWEST); BATCH], 0);
+    fn enqueue(&mut self, spokes: &mut [Candidate]) {
         let is_simple = self.rules.mirror.is_none() && (E::ENDPOINTS_ONLY || !self.rules.endpoints_only);
-        for &side in sides {
-            let (kept, removed) = (self.patch.vertex(side), self.patch.vertex(side.next()));
+        let mut count = 0;
+        for index in 0..spokes.len() {
+            let Candidate { ends: [kept, removed], side, .. } = spokes[index];
             let is_free = |vertex: u32| matches!(self.patch.roles[vertex as usize], Role::Free);
             let (ends, cost) = if is_simple && is_free(kept) && is_free(removed) {
                 ([kept, removed], self.estimate(Edge { kept, removed, side, freedom: Freedom::Anywhere }))
@@ -134,10 +154,10 @@ impl<'a, E: Energy> Worker<'a, E> {
             } else {
                 continue;
             };
-            costed[count] = (ends, side, Rank::of(cost));
+            spokes[count] = Candidate { ends, side, rank: Rank::of(cost) };
             count += usize::from(Rank::of(cost) <= self.ceiling);
         }
-        costed[..count].iter().for_each(|&(ends, side, rank)| self.queue.push(ends, side, rank));
+        spokes[..count].iter().for_each(|spoke| self.queue.push(spoke.ends, spoke.side, spoke.rank));
     }
 
     #[inline(never)]
@@ -250,11 +270,14 @@ impl<'a, E: Energy> Worker<'a, E> {
         self.changed_at[kept as usize] = self.queue.now();
         let mut spokes = std::mem::take(&mut self.spokes);
         spokes.clear();
-        spokes.extend_from_slice(self.patch.ring(kept));
+        let spoke = |side: Corner, ends| Candidate { ends, side, ..Candidate::BLANK };
+        spokes.extend(self.collapse.star.petals().iter().map(|petal| spoke(petal.corner, [kept, petal.next])));
         if !matches!(self.patch.roles[kept as usize], Role::Free) {
-            spokes.extend(self.patch.spokes(kept).skip(spokes.len()));
+            spokes.extend(
+                self.patch.spokes(kept).skip(spokes.len()).map(|side| spoke(side, [self.patch.vertex(side), kept])),
+            );
         }
-        spokes.chunks(BATCH).for_each(|sides| self.enqueue(sides));
+        self.enqueue(&mut spokes);
         self.spokes = spokes;
     }
 }

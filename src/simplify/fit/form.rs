@@ -44,6 +44,15 @@ impl Form {
         component(DVec3::X) + component(DVec3::Y) + component(DVec3::Z)
     }
 
+    /// `d·Ad + 2 slope·d + height`, where `d` is `p - centre`. `A` has `products` as its xy, xz and yz.
+    #[inline]
+    pub fn about(centre: DVec3, squares: DVec3, products: DVec3, slope: DVec3, height: f64) -> Self {
+        let mut form = Self([squares.x, squares.y, squares.z, products.x, products.y, products.z, 0.0, 0.0, 0.0, 0.0]);
+        let linear = slope - form.times(centre);
+        form.0[6..].copy_from_slice(&[linear.x, linear.y, linear.z, height - centre.dot(linear + slope)]);
+        form
+    }
+
     pub fn trace(&self) -> f64 {
         self.0[0] + self.0[1] + self.0[2]
     }
@@ -60,16 +69,6 @@ impl Form {
 
     pub fn at(&self, point: DVec3) -> f64 {
         point.dot(self.times(point) + 2.0 * self.linear()) + self.0[9]
-    }
-
-    /// The least value on the segment from `a` to `b`.
-    #[inline(always)]
-    pub fn least_between(&self, a: DVec3, b: DVec3) -> f64 {
-        let (along, slope) = (b - a, self.times(a) + self.linear());
-        let (at_a, rise, bend) =
-            (a.dot(slope + self.linear()) + self.0[9], slope.dot(along), along.dot(self.times(along)));
-        let share = (-rise / (bend + 1e-90)).clamp(0.0, 1.0);
-        at_a + share * (2.0 * rise + share * bend)
     }
 
     /// The lowest point that `freedom` allows for the edge from `a` to `b`. Along directions in
