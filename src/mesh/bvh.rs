@@ -2,6 +2,7 @@
 
 use super::{Bounds, Triangle};
 use glam::{Vec3, Vec3A};
+use std::hint::select_unpredictable;
 
 const LEAF_SIZE: usize = 4;
 /// Smaller subtrees are not worth handing to another thread.
@@ -77,9 +78,23 @@ impl Bvh {
         let measure =
             |triangle: usize| Nearest { triangle, distance_squared: self.triangles[triangle].closest(point).0 };
         let mut best = measure(hint);
-        let mut pending = [(0f32, 0u32, 0u32, 0u32); 32];
-        pending[0].3 = self.triangles.len() as u32;
-        let mut depth = 1;
+        if best.distance_squared <= enough_squared {
+            return best;
+        }
+        let child = |node: u32, start, end| (self.boxes[node as usize].distance_squared(point), node, start, end);
+        // The search begins at the hint's own leaf, and goes outwards through the branches beside its path.
+        let (mut pending, mut depth) = ([(0f32, 0u32, 0u32, 0u32); 32], 0);
+        let (mut node, mut start, mut end) = (0, 0u32, self.triangles.len() as u32);
+        while (end - start) as usize > LEAF_SIZE {
+            let middle = start.midpoint(end);
+            let (left, right) = ((2 * node + 1, start, middle), (2 * node + 2, middle, end));
+            let beside;
+            ((node, start, end), beside) = select_unpredictable(hint < middle as usize, (left, right), (right, left));
+            pending[depth] = child(beside.0, beside.1, beside.2);
+            depth += usize::from(pending[depth].0 < best.distance_squared);
+        }
+        pending[depth] = (0.0, node, start, end);
+        depth += 1;
         while depth > 0 && best.distance_squared > enough_squared {
             depth -= 1;
             let (reach, node, start, end) = pending[depth];
@@ -94,11 +109,12 @@ impl Bvh {
                 }
                 continue;
             }
-            let child = |node: u32, start, end| (self.boxes[node as usize].distance_squared(point), node, start, end);
             let middle = start.midpoint(end);
             let (left, right) = (child(2 * node + 1, start, middle), child(2 * node + 2, middle, end));
-            (pending[depth], pending[depth + 1]) = if left.0 < right.0 { (right, left) } else { (left, right) };
-            depth += 2;
+            for branch in select_unpredictable(left.0 < right.0, [right, left], [left, right]) {
+                pending[depth] = branch;
+                depth += usize::from(branch.0 < best.distance_squared);
+            }
         }
         best
     }

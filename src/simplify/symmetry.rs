@@ -30,6 +30,7 @@ impl Plane {
     }
 }
 
+#[derive(Clone)]
 pub struct Mirror {
     pub plane: Plane,
     /// For each vertex: its image, itself if it lies in the plane, or `NONE`.

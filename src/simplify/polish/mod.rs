@@ -17,12 +17,13 @@ use super::engine::{Patch, Rules, Surface};
 use super::fit::{SampleSource, squared_length_of};
 use super::symmetry::Mirror;
 use crate::error::{Error, Result};
-use crate::measure::{Distance, Gauge, Precision};
+use crate::measure::{Gauge, Precision};
 use crate::mesh::{Bvh, Mesh, Paint};
 use crate::progress::Progress;
 use workpiece::Workpiece;
 
-const ROUNDS: usize = 4;
+/// A level with fewer faces can afford a fourth round.
+const LARGE_LEVEL: usize = 4000;
 /// Two searches for one and the same farthest point end this far apart.
 const SEARCH_NOISE: f64 = 1.003;
 
@@ -84,42 +85,39 @@ pub(crate) fn polish_with(
         source,
         rules,
     };
-    let is_better = |after: Distance| after.rms < before.rms && after.largest() <= before.largest() * SEARCH_NOISE;
-    // The guards look at a few points of each face. Where that lets one stray, they are drawn tighter.
-    for _ in 0..3 {
-        for stage in stages(level, &surface, &goal, progress)?.into_iter().rev() {
-            if is_better(gauge.measure(&stage, Precision::JUDGE, progress)?) {
-                return Ok(stage);
-            }
-        }
-        goal.furthest *= 0.6;
-    }
-    Ok(level.clone())
-}
-
-/// The mesh after each round.
-fn stages(level: &Mesh, surface: &Surface, goal: &Goal, progress: &Progress) -> Result<Vec<Mesh>> {
     let mirror = surface.mirror.as_ref().map(|mirror| Mirror::across(level, surface.scale, mirror.plane));
-    let mut piece = Workpiece::new(level, surface, &goal.rules, mirror);
-
-    let mut stages = Vec::new();
-    for round in 0..ROUNDS {
-        let report = |share: f32| progress.report((round as f32 + share) / (ROUNDS + 1) as f32);
-        sampling::resample(&mut piece, goal, round);
-        if round == 0 {
-            passes::fit_vertices(&mut piece, goal, progress)?;
+    let mut piece = Workpiece::new(level, &surface, &goal.rules, mirror);
+    let mut best = None::<(f64, Mesh)>;
+    let rounds = if level.faces.len() < LARGE_LEVEL { 4 } else { 3 };
+    for round in 0..2 * rounds {
+        if round >= rounds && best.is_some() {
+            break;
         }
-        report(0.4)?;
+        progress.report(round as f32 / rounds.max(round + 1) as f32)?;
+        let mut trial = piece.clone();
+        sampling::resample(&mut trial, &goal, round);
+        if best.is_none() {
+            passes::fit_vertices(&mut trial, &goal, progress)?;
+        }
         // Mirror images would need the same changes of connectivity.
-        if piece.mirror.is_none() {
-            passes::swap_edges(&mut piece, goal, progress)?;
-            if round + 1 < ROUNDS && !goal.rules.endpoints_only {
-                passes::relocate_vertices(&mut piece, goal, progress)?;
+        if trial.mirror.is_none() {
+            passes::swap_edges(&mut trial, &goal, progress)?;
+            if round + 1 < rounds && !goal.rules.endpoints_only {
+                passes::relocate_vertices(&mut trial, &goal, progress)?;
             }
         }
-        passes::fit_vertices(&mut piece, goal, progress)?;
-        report(1.0)?;
-        stages.push(piece.finished());
+        passes::fit_vertices(&mut trial, &goal, progress)?;
+        let mesh = trial.finished();
+        let after = gauge.measure(&mesh, Precision::JUDGE, progress)?;
+        if after.largest() > before.largest() * SEARCH_NOISE {
+            // The guards look at a few points of each face. Where that lets one stray, they are drawn tighter.
+            goal.furthest *= 0.7;
+            continue;
+        }
+        if after.rms < best.as_ref().map_or(before.rms, |best| best.0) {
+            best = Some((after.rms, mesh));
+        }
+        piece = trial;
     }
-    Ok(stages)
+    Ok(best.map_or_else(|| level.clone(), |best| best.1))
 }

@@ -41,6 +41,7 @@ impl Face {
     }
 }
 
+#[derive(Clone)]
 pub struct Workpiece<'a> {
     pub level: &'a Mesh,
     scale: f32,
