@@ -53,6 +53,7 @@
 mod adaptive;
 mod cli;
 mod compare;
+mod display;
 #[cfg(feature = "editor")]
 mod editor;
 mod error;

@@ -214,3 +214,15 @@ fn the_benchmark_reports_each_model() {
             && models[0]["pm_over_ply"].as_f64().is_some_and(|ratio| (0.5..1.2).contains(&ratio))
     );
 }
+
+#[test]
+fn flags_that_cannot_be_met_are_named() {
+    let shell = Shell::new();
+    assert!(shell.json("info gear.ply --spacing 2")["warnings"].to_string().contains("--spacing does not apply"));
+    shell.fails("simplify gear.ply --faces 99 --format glb -o low.stl", 2, "--format");
+    shell.json("generate terrain --size 17 -o hills.tif");
+    shell.fails("grid hills.tif --drape vase.png -o vase.png", 1, "it is the drape");
+    shell.fails("simplify hills.tif --energy greedy --faces 200,50 --morph -o a.glb", 2, "no geomorphs");
+    let thinned = shell.json("simplify hills.tif --drop-below 80 --max-error 1 -o low.obj");
+    assert_eq!(thinned["stopped_by"], "dropped_detail");
+}

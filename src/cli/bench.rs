@@ -1,10 +1,11 @@
 //! The `bench` command: the figures of `docs/performance.md`.
 
-use super::commands::Run;
+use super::run::Run;
+use crate::display::{Playback, Uploaded};
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::progress::Progress;
-use crate::progressive::{Playback, ProgressiveMesh, Uploaded};
+use crate::progressive::ProgressiveMesh;
 use crate::project::{Brush, Easel, Stroke};
 use crate::terrain::Fractal;
 use crate::{Options, io, measure, simplify, words};

@@ -1,8 +1,8 @@
 //! The `compare` command.
 
 use super::arguments::{Contest, Recipe};
-use super::commands::Run;
 use super::console::with_bar;
+use super::run::Run;
 use crate::compare::{self, COLOURS, Chart, Column, Figures, Series};
 use crate::error::Result;
 use crate::measure::Gauge;

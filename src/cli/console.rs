@@ -45,7 +45,7 @@ impl Report {
         other.fields.into()
     }
 
-    pub fn print(mut self, as_json: bool) {
+    pub fn print(mut self, as_json: bool) -> crate::error::Result<()> {
         let text = if as_json {
             self.fields.insert("warnings".into(), self.warnings.into());
             format!("{}\n", Value::Object(self.fields))
@@ -54,8 +54,13 @@ impl Report {
             let lines = self.lines.iter().map(|(label, text)| format!("{label:width$}  {}\n", words::one_line(text)));
             aligned(&self.table).chain(lines).collect()
         };
-        // A reader such as `head` may have gone.
-        _ = std::io::stdout().write_all(text.as_bytes());
+        match std::io::stdout().write_all(text.as_bytes()) {
+            // A reader such as `head` may have gone.
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                Err(crate::Error::Write { path: "the report".into(), cause: crate::io::describe(&error) })
+            }
+            _ => Ok(()),
+        }
     }
 }
 

@@ -1,8 +1,8 @@
 //! The `fly` command.
 
 use super::arguments::Recipe;
-use super::commands::Run;
 use super::console::with_bar;
+use super::run::Run;
 use super::values::{not_negative, one_of, positive, size};
 use crate::adaptive::{Flight, Hold, LAP_SECONDS, Roam, Steering, Tour, Vdpm, View};
 use crate::error::{Error, Result};
@@ -41,6 +41,9 @@ pub struct Plan {
     /// How long a geomorph takes
     #[arg(long, value_name = "SECONDS", default_value_t = 0.4, value_parser = not_negative)]
     morph: f64,
+    /// Allow the output to replace the input
+    #[arg(long)]
+    replace_input: bool,
     /// VDPM: leave coarse what faces away
     #[arg(long)]
     back_faces: bool,
@@ -142,9 +145,9 @@ struct Course {
 impl Run {
     pub fn fly(&mut self, path: &Path, plan: &Plan, recipe: &Recipe) -> Result<()> {
         plan.output.iter().try_for_each(|output| {
-            super::commands::check_output(
+            self.check_output(
                 path,
-                &super::arguments::Output { path: output.clone(), replace_input: false },
+                &super::arguments::Output { path: output.clone(), replace_input: plan.replace_input },
                 io::WRITABLE,
             )
         })?;
@@ -199,6 +202,13 @@ impl Run {
             self.report
                 .table
                 .push([log.name.into()].into_iter().chain(counts).chain(figures).chain([measured]).collect());
+            if plan.faces.is_some_and(|faces| log.most_faces > faces) {
+                self.report.warn([format!(
+                    "{} needs {} for this model's outline",
+                    log.name,
+                    words::faces(log.most_faces)
+                )]);
+            }
             log.blocks_loaded
                 .into_iter()
                 .for_each(|blocks| self.report.line("Blocks", format!("{blocks} were loaded")));

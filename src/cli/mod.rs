@@ -2,12 +2,14 @@
 
 mod arguments;
 mod bench;
-mod commands;
+mod build;
 mod compare;
 mod console;
 mod fly;
 mod info;
 mod input;
+mod measure;
+mod run;
 mod simplify;
 mod terrain;
 mod values;
@@ -59,9 +61,9 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         pool.map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
     }
-    let mut run = commands::Run { report: Report::default(), reading: shared.reading.options() };
+    let mut run = run::Run { report: Report::default(), reading: shared.reading.options() };
     match &command {
-        Command::Info { file, .. } => run.info(file),
+        Command::Info { file, .. } => run.read(file).map(|input| info::describe(input, &mut run.report)),
         Command::Simplify { task, recipe, .. } => run.simplify(task, recipe),
         Command::Build { input, output, pm_format, recipe, .. } => run.build(input, output, *pm_format, recipe),
         Command::Measure { original, other, .. } => run.measure(original, other),
@@ -74,7 +76,7 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
         Command::Completions { .. } => Ok(()),
     }?;
     let code = if run.report.has_failures { REFUSAL.into() } else { ExitCode::SUCCESS };
-    run.report.print(shared.json);
+    run.report.print(shared.json)?;
     Ok(code)
 }
 

@@ -1,13 +1,13 @@
 //! The `simplify` command.
 
 use super::arguments::{Output, Recipe};
-use super::commands::{Run, check_output};
 use super::console::{Report, complain, with_bar};
+use super::run::Run;
 use super::values::{max_error, one_of, ratio};
 use crate::error::{Error, Result};
 use crate::io::{self, Style};
 use crate::mesh::{Mesh, UpAxis};
-use crate::progressive::ProgressiveMesh;
+use crate::progressive::{Limit, ProgressiveMesh};
 use crate::simplify::{self, Options, Target};
 use crate::{project, words};
 use clap::Args;
@@ -69,14 +69,22 @@ impl Task {
     }
 }
 
+/// The canonical paths of all the inputs, since no output may replace any.
+type Inputs = std::collections::HashSet<PathBuf>;
+
 impl Run {
     pub fn simplify(&mut self, task: &Task, recipe: &Recipe) -> Result<()> {
+        let inputs: Inputs = task.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
         if task.targets().is_empty() && !task.inputs.iter().all(|input| project::is_project(input)) {
             return Err(Error::Invalid("say how far to simplify, with --faces, --ratio or --max-error".into()));
         } else if task.morph && task.targets().len() != 2 {
             return Err(Error::Invalid("--morph needs two levels, as in --faces 5000,1000".into()));
+        } else if !task.is_into_folder()
+            && task.format.as_ref().is_some_and(|format| *format != io::extension(&task.output.path))
+        {
+            return Err(Error::Invalid("--format is for an output folder; a file's extension gives its format".into()));
         } else if !task.is_into_folder() {
-            return self.simplify_one(&task.inputs[0], &task.output.path, task, recipe);
+            return self.simplify_one(&task.inputs[0], &task.output.path, task, recipe, &inputs);
         }
         let folder = &task.output.path;
         std::fs::create_dir_all(folder)
@@ -89,7 +97,7 @@ impl Run {
             let mut run = Run { report: Report::default(), reading: self.reading.clone() };
             run.report.field("input", input.to_string_lossy());
             let outcome = match taken.insert(path.to_string_lossy().to_lowercase()) {
-                true => run.simplify_one(input, &path, task, recipe),
+                true => run.simplify_one(input, &path, task, recipe, &inputs),
                 false => Err(Error::Write {
                     path,
                     cause: format!("an earlier input than {} has taken that name", input.display()),
@@ -106,12 +114,13 @@ impl Run {
         Ok(())
     }
 
-    fn simplify_one(&mut self, input: &Path, path: &Path, task: &Task, recipe: &Recipe) -> Result<()> {
+    fn simplify_one(&mut self, input: &Path, path: &Path, task: &Task, recipe: &Recipe, inputs: &Inputs) -> Result<()> {
         let mut targets = task.targets();
         let paths = io::chain_paths(path, targets.len().max(1));
-        for (input, path) in task.inputs.iter().flat_map(|input| paths.iter().map(move |path| (input, path.clone()))) {
-            check_output(
-                input,
+        for path in paths.iter().cloned() {
+            let replaced = path.canonicalize().ok().and_then(|path| inputs.get(&path));
+            self.check_output(
+                replaced.map_or(input, PathBuf::as_path),
                 &Output { path, ..task.output },
                 if task.morph { &["glb", "gltf"] } else { io::WRITABLE },
             )?;
@@ -126,18 +135,21 @@ impl Run {
             let level = with_bar("finding the level", |progress| simplify::extract(&progressive, target, progress))?;
             stopped_by = stopped_by.or(level.stopped_by);
             meshes.push(if task.polish || shown.is_some_and(|shown| shown.polished) {
-                self.polish(&progressive, &level.mesh)?
+                self.polish(&progressive, &level.mesh, target)?
             } else {
                 level.mesh
             });
         }
-        self.report.warn(stopped_by.map(|_| simplify::shortfall(&progressive)));
+        self.report.warn(stopped_by.map(|limit| match limit {
+            Limit::DroppedDetail => format!("no level is within that error: {limit}"),
+            _ => simplify::shortfall(&progressive),
+        }));
         self.describe(&meshes, progressive.original_faces());
         if task.morph {
             meshes = io::morph_ends(
                 &progressive,
                 [0, 1].map(|index| progressive.level_with_faces(meshes[index].faces.len())),
-            );
+            )?;
         }
         let style = Style {
             model_up: task.input_up,
@@ -173,10 +185,16 @@ impl Run {
         self.report.field("chain_faces", counts);
     }
 
-    fn polish(&mut self, progressive: &ProgressiveMesh, level: &Mesh) -> Result<Mesh> {
+    fn polish(&mut self, progressive: &ProgressiveMesh, level: &Mesh, target: Target) -> Result<Mesh> {
         let (start, original) = (Instant::now(), progressive.mesh_at(progressive.finest_level()));
         let options = Options::of(progressive).unwrap_or_default();
-        let polished = with_bar("polishing", |progress| simplify::polish(&original, level, &options, progress))?;
+        let gauge = progressive.gauge(&original);
+        let polished = with_bar("polishing", |progress| {
+            let polished = simplify::polish_with(&original, &original.paint, &gauge, level, &options, progress)?;
+            let is_within =
+                target.error(|| &gauge).map_or(Ok(true), |bound| gauge.is_within(&polished, bound, progress))?;
+            Ok(if is_within { polished } else { level.clone() })
+        })?;
         let seconds = start.elapsed().as_secs_f64();
         let outcome = if polished == *level { "found nothing better" } else { "lowered the error" };
         self.report.line("Polish", format!("{outcome} in {} s", words::significant(seconds)));

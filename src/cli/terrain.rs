@@ -1,14 +1,14 @@
 //! The commands `generate`, `grid` and `cut`.
 
 use super::arguments::Output;
-use super::commands::{Run, check_output};
 use super::console::with_bar;
+use super::run::Run;
 use super::values::{not_negative, place, positive, share};
 use crate::adaptive::{Cutter, Focus, Sensitivity};
 use crate::error::{Error, Result};
 use crate::io::{self, heights};
-use crate::simplify::ground_of;
 use crate::terrain::Fractal;
+use crate::terrain::HeightField;
 use crate::words;
 use clap::{Args, ValueEnum};
 use std::path::{Path, PathBuf};
@@ -74,6 +74,7 @@ impl Run {
             Fractal { seed, features, relief, roughness, ridges, sea_level: sea_level.unwrap_or(usual.sea_level) };
         let formats = [if shape == Shape::Planet { &[] } else { heights::GRID_FORMATS }, io::WRITABLE].concat();
         io::check_extension(path, &formats)?;
+        self.report.warn(self.reading.unused(false, false));
         let warnings = if shape == Shape::Planet {
             let planet = with_bar("generating", |progress| {
                 fractal.planet(self.reading.size.map_or(257, |size| size[0]), progress)
@@ -93,17 +94,17 @@ impl Run {
     }
 
     pub fn grid(&mut self, input: &Path, output: &Output) -> Result<()> {
-        check_output(input, output, heights::GRID_FORMATS)?;
-        let ground = ground_of(&self.read(input)?.into_mesh())?;
+        self.check_output(input, output, heights::GRID_FORMATS)?;
+        let ground = HeightField::required_of(&self.read(input)?.into_mesh())?;
         self.report.warn(heights::write_grid(&ground, &output.path)?);
         self.wrote(&output.path);
         Ok(())
     }
 
     pub fn cut(&mut self, input: &Path, output: &Output, threshold: &Threshold) -> Result<()> {
-        check_output(input, output, io::WRITABLE)?;
+        self.check_output(input, output, io::WRITABLE)?;
         let mesh = self.read(input)?.into_mesh();
-        let ground = ground_of(&mesh)?;
+        let ground = HeightField::required_of(&mesh)?;
         let radius =
             threshold.focus.map_or(f64::INFINITY, |_| threshold.focus_radius.unwrap_or(0.1 * ground.grid.extent().x));
         let focus = Focus { error: threshold.max_error, centre: threshold.focus.unwrap_or_default(), radius };

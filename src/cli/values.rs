@@ -17,17 +17,18 @@ pub fn positive(text: &str) -> Result<f64, String> {
     Some(number(text)?).filter(|&number| number > 0.0).ok_or_else(|| "it must be above 0".into())
 }
 
+/// A plain number, or a percentage as a share.
+fn amount<T>(text: &str, plain: fn(f64) -> T, share: fn(f64) -> T) -> Result<T, String> {
+    text.strip_suffix('%')
+        .map_or_else(|| not_negative(text).map(plain), |percent| Ok(share(not_negative(percent)? / 100.0)))
+}
+
 pub fn ratio(text: &str) -> Result<Target, String> {
-    let share = text.strip_suffix('%').map_or_else(|| number(text), |percent| Ok(number(percent)? / 100.0))?;
-    Target::Ratio(share).validate().map_err(|error| error.to_string())
+    amount(text, Target::Ratio, Target::Ratio)?.validate().map_err(|error| error.to_string())
 }
 
 pub fn max_error(text: &str) -> Result<Target, String> {
-    let target = match text.strip_suffix('%') {
-        Some(percent) => Target::RelativeError(number(percent)? / 100.0),
-        None => Target::MaxError(number(text)?),
-    };
-    target.validate().map_err(|error| error.to_string())
+    amount(text, Target::MaxError, Target::RelativeError)?.validate().map_err(|error| error.to_string())
 }
 
 pub fn setting(text: &str) -> Result<(String, f64), String> {
@@ -57,8 +58,5 @@ pub fn place(text: &str) -> Result<glam::DVec2, String> {
 }
 
 pub fn tolerance(text: &str) -> Result<Tolerance, String> {
-    text.strip_suffix('%').map_or_else(
-        || not_negative(text).map(Tolerance::Length),
-        |percent| Ok(Tolerance::Relative(not_negative(percent)? / 100.0)),
-    )
+    amount(text, Tolerance::Length, Tolerance::Relative)
 }

@@ -1,38 +1,24 @@
 //! Simplifiers side by side: the figures that both fronts show, and their export.
 
+mod chart;
 mod csv;
 mod svg;
+mod table;
+
+pub(crate) use chart::{COLOURS, Chart, FORMATS, Series, error_range};
+pub(crate) use table::Column;
 
 use crate::error::Result;
-use crate::io;
+
 use crate::measure::{Distance, Gauge, Precision};
 use crate::mesh::{Mesh, Triangle};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::words;
 use serde::{Deserialize, Serialize};
-use std::path::Path;
-
-pub(crate) const FORMATS: &[&str] = &["csv", "svg"];
-
-/// The first seven are Okabe and Ito's, which stay apart for colour-blind eyes.
-pub(crate) const COLOURS: [[u8; 3]; 10] = [
-    [0x56, 0xB4, 0xE9],
-    [0xE6, 0x9F, 0x00],
-    [0x00, 0x9E, 0x73],
-    [0xCC, 0x79, 0xA7],
-    [0xD5, 0x5E, 0x00],
-    [0x00, 0x72, 0xB2],
-    [0x99, 0x99, 0x99],
-    [0xB8, 0xA8, 0x00],
-    [0x88, 0x22, 0x55],
-    [0x44, 0x44, 0x44],
-];
 
 /// How many face counts a curve has, evenly spread on a logarithmic scale.
 const CURVE_POINTS: usize = 32;
-/// Flat regions simplify with almost no error, which would squash the rest of a plot.
-const MOST_DECADES: f64 = 6.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -122,95 +108,6 @@ pub(crate) fn curve_levels(levels: &ProgressiveMesh) -> Vec<usize> {
     let faces = |step: usize| (fewest * (most / fewest).powf(step as f64 / CURVE_POINTS as f64)).round() as usize;
     let levels: indexmap::IndexSet<_> = steps.into_iter().map(|step| levels.level_with_faces(faces(step))).collect();
     levels.into_iter().collect()
-}
-
-/// A simplifier's curve, or a single mesh's point.
-#[derive(Clone, Debug)]
-pub(crate) struct Series {
-    pub label: String,
-    pub colour: [u8; 3],
-    pub seconds: Option<f64>,
-    /// By rising face count.
-    pub points: Vec<Figures>,
-}
-
-impl Series {
-    /// Logarithms of faces and error. Points with no error have none, and are left out.
-    pub fn plotted(&self, metric: Metric, unit: ErrorUnit) -> Vec<[f64; 2]> {
-        let point = |figures: &Figures| [(figures.faces as f64).log10(), unit.value(metric, &figures.distance).log10()];
-        self.points.iter().map(point).filter(|point| point[1].is_finite()).collect()
-    }
-}
-
-/// The lowest and highest logarithm of error that a plot of these points should show.
-pub(crate) fn error_range<'a>(points: impl Iterator<Item = &'a [f64; 2]> + Clone) -> [f64; 2] {
-    let top = points.clone().map(|point| point[1]).reduce(f64::max).unwrap_or(1.0);
-    [
-        points.map(|point| point[1]).reduce(f64::min).unwrap_or(-3.0).clamp(top - MOST_DECADES, top - 1.0) - 0.2,
-        top + 0.2,
-    ]
-}
-
-/// A figure that meshes are ranked by.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Column {
-    Faces,
-    Error(Metric),
-    Seconds,
-    Quality,
-}
-
-impl Column {
-    pub const ALL: [Self; 5] =
-        [Self::Faces, Self::Error(Metric::Rms), Self::Error(Metric::Largest), Self::Seconds, Self::Quality];
-
-    pub fn label(self, is_height_field: bool) -> &'static str {
-        match self {
-            Self::Faces => "Faces",
-            Self::Error(metric) => metric.label(is_height_field),
-            Self::Seconds => "Built in",
-            Self::Quality => "Quality",
-        }
-    }
-
-    /// Each entrant's text, and whether it is the best. Nothing is best among equals.
-    pub fn cells(self, entrants: &[(Figures, Option<f64>)], unit: ErrorUnit) -> Vec<(String, bool)> {
-        let cell = |(figures, seconds): &(Figures, Option<f64>)| match self {
-            Self::Faces => (words::grouped(figures.faces), Some(figures.faces as f64)),
-            Self::Error(metric) => {
-                (unit.text(unit.value(metric, &figures.distance)), Some(metric.of(&figures.distance)))
-            }
-            Self::Seconds => {
-                (seconds.map_or("-".into(), |seconds| format!("{} s", words::significant(seconds))), *seconds)
-            }
-            Self::Quality => (format!("{:.2}", figures.quality), Some(-figures.quality)),
-        };
-        let cells: Vec<_> = entrants.iter().map(cell).collect();
-        let ranked = || cells.iter().filter_map(|(text, rank)| Some((text, (*rank)?)));
-        let best = ranked().min_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| ranked().any(|other| other.0 != best.0));
-        // Levels that were asked for at one face count differ by a face or two, which is no win.
-        let is_tie = |lowest: f64| self == Self::Faces && ranked().all(|other| other.1 <= lowest + 3.0);
-        cells
-            .iter()
-            .map(|(text, _)| (text.clone(), best.is_some_and(|best| best.0 == text && !is_tie(best.1))))
-            .collect()
-    }
-}
-
-/// A whole comparison, ready to be written.
-pub(crate) struct Chart {
-    pub title: String,
-    pub series: Vec<Series>,
-    pub metric: Metric,
-    pub unit: ErrorUnit,
-}
-
-impl Chart {
-    /// The extension chooses between [`FORMATS`].
-    pub fn write(&self, path: &Path) -> Result<()> {
-        io::check_extension(path, FORMATS)?;
-        io::write_bytes(path, if io::extension(path) == "csv" { csv::text(self) } else { svg::text(self) }.as_bytes())
-    }
 }
 
 #[cfg(test)]

@@ -3,10 +3,10 @@
 use super::curve::Curve;
 use super::document::Document;
 use crate::compare::{Figures, Series};
+use crate::display::Playback;
 use crate::error::Result;
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
-use crate::progressive::Playback;
 use crate::progressive::ProgressiveMesh;
 use crate::project::Content;
 use crate::simplify;

@@ -1,6 +1,6 @@
 //! Writing levels: one, a chain, a geomorph, or all.
 
-use super::{Staging, WRITABLE, check_extension, extension, foreign_pm, gltf, obj, off, ply, pm, stl};
+use super::{Staging, WRITABLE, check_extension, extension, foreign_pm, gltf, obj, off, ply, pm, stl, write_with};
 use crate::error::Result;
 use crate::mesh::{Attribute, Channel, Mesh, UpAxis};
 use crate::progressive::{Blocks, ProgressiveMesh};
@@ -53,9 +53,12 @@ pub(crate) fn chain_paths(path: &Path, count: usize) -> Vec<PathBuf> {
 }
 
 /// The two ends of the geomorph from one level to a coarser one.
-pub(crate) fn morph_ends(levels: &ProgressiveMesh, [fine, coarse]: [usize; 2]) -> Vec<Mesh> {
+pub(crate) fn morph_ends(levels: &ProgressiveMesh, [fine, coarse]: [usize; 2]) -> Result<Vec<Mesh>> {
+    if !levels.0.is_made_of_splits() {
+        return Err(crate::Error::Invalid("greedy insertion and subsampling have no geomorphs".into()));
+    }
     let morph = levels.geomorph(fine, coarse);
-    vec![morph.mesh(0.0), morph.mesh(1.0)]
+    Ok(vec![morph.mesh(0.0), morph.mesh(1.0)])
 }
 
 /// Writes all the files of [`chain_paths`], or none.
@@ -150,15 +153,16 @@ fn turn(mesh: &mut Mesh, from: UpAxis, to: UpAxis) {
 /// Writes every level, with materials and textures, as one `.pm` file.
 ///
 /// # Errors
-/// If the file cannot be written. An existing file is then unchanged.
+/// If its name does not end in `.pm`, or it cannot be written. An existing file is then unchanged.
 pub fn write_progressive(progressive: &ProgressiveMesh, path: impl AsRef<Path>) -> Result<()> {
     write_levels(progressive, path.as_ref(), PmFormat::Lodsmith).map(drop)
 }
 
 /// Returns what the format could not hold.
 pub(crate) fn write_levels(levels: &ProgressiveMesh, path: &Path, format: PmFormat) -> Result<Vec<String>> {
-    let (mut staging, mut warnings) = (Staging::default(), Vec::new());
-    staging.add(path, |out| {
+    check_extension(path, &["pm"])?;
+    let mut warnings = Vec::new();
+    write_with(path, |out| {
         let bytes = match format {
             PmFormat::Lodsmith => return pm::write(levels, out),
             PmFormat::Hoppe => foreign_pm::hoppe_write::to_bytes(levels, &mut warnings),
@@ -166,11 +170,9 @@ pub(crate) fn write_levels(levels: &ProgressiveMesh, path: &Path, format: PmForm
         };
         out.write_all(&bytes.map_err(std::io::Error::other)?)
     })?;
-    staging.commit().map(|()| warnings)
+    Ok(warnings)
 }
 
 pub(crate) fn write_blocks(blocks: &Blocks, path: &Path) -> Result<()> {
-    let mut staging = Staging::default();
-    staging.add(path, |out| pm::write_blocks(blocks, out))?;
-    staging.commit()
+    write_with(path, |out| pm::write_blocks(blocks, out))
 }

@@ -19,7 +19,7 @@ mod textures;
 pub(crate) use export::{PmFormat, Style, chain_paths, is_gltf, morph_ends, write_blocks, write_levels, write_meshes};
 pub use export::{write_mesh, write_progressive};
 pub use heights::HeightEncoding;
-pub(crate) use staging::{Staging, is_same_file, write_bytes};
+pub(crate) use staging::{Staging, is_same_file, write_bytes, write_with};
 
 use crate::error::{Error, Result};
 use crate::mesh::{ErrorAt, Mesh, Paint, unless_neutral};
@@ -53,6 +53,20 @@ pub struct ReadOptions {
     pub error_at: Option<ErrorAt>,
     /// Joins a mesh's vertices that are this close, and not only those that are equal.
     pub weld: Option<Tolerance>,
+}
+
+impl ReadOptions {
+    /// A warning for each option that was given, but is not for a file of this kind.
+    pub(crate) fn unused(&self, is_mesh: bool, is_grid: bool) -> impl Iterator<Item = String> {
+        let options = [
+            ("--spacing", self.spacing.is_some() && !is_grid),
+            ("--height-scale", self.height_scale.is_some() && !is_grid),
+            ("--encoding", self.encoding.is_some() && !is_grid),
+            ("--drape", self.drape.is_some() && !is_grid),
+            ("--weld", self.weld.is_some() && !is_mesh),
+        ];
+        options.into_iter().filter(|option| option.1).map(|(flag, _)| format!("{flag} does not apply to it"))
+    }
 }
 
 /// A distance.
@@ -154,6 +168,8 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     if model.common().grid.zip(options.error_at).is_some_and(|(grid, asked)| grid.error_at != asked) {
         warnings.push("a .pm keeps the --error-at that it was built with".into());
     }
+    let is_grid = heights::FORMATS.contains(&extension(path).as_str());
+    warnings.extend(options.unused(matches!(model, Model::Mesh(_)) && !is_grid, is_grid));
     Ok(Loaded { model, warnings, quality })
 }
 
@@ -162,7 +178,7 @@ pub(crate) fn is_pipe(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     let mut piped = Vec::new();
     match if is_pipe(path) {
         std::io::Read::read_to_end(&mut std::io::stdin(), &mut piped).map(|_| piped)
@@ -176,7 +192,7 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
 
 /// Any of the three kinds of `.pm`, whole or cut off.
 pub(crate) fn read_levels(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh, String> {
-    let levels = if bytes.starts_with(foreign_pm::openmesh::SIGNATURE) {
+    if bytes.starts_with(foreign_pm::openmesh::SIGNATURE) {
         foreign_pm::openmesh::read(bytes, warnings)
     } else if foreign_pm::hoppe_read::is_hoppes(bytes) {
         foreign_pm::hoppe_read::read(bytes, warnings)
@@ -184,13 +200,8 @@ pub(crate) fn read_levels(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Pr
         pm::read(bytes, warnings)
     } else {
         Err("byte 0: it is not a progressive mesh of Lodsmith's, Hoppe's or OpenMesh's".into())
-    }?;
-    let layer = &levels.0.layers[0];
-    let is_vast = |position: glam::Vec4| position.abs().max_element() > 1e30;
-    match layer.values.iter().copied().chain(layer.edits.iter().map(|edit| edit.fine.into())).any(is_vast) {
-        true => Err("it has a position beyond 1e30".into()),
-        false => Ok(levels),
     }
+    .and_then(pm::unless_vast)
 }
 
 fn read_model(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Model, String> {

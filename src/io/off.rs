@@ -26,7 +26,7 @@ fn scaled(mut colours: Vec<Vec4>) -> Vec<Vec4> {
 pub fn read(bytes: &[u8]) -> Result<RawMesh, String> {
     let source = text::decode(bytes);
     let mut lines = text::lines(&source)
-        .map(|(line, content)| (line, content.split('#').next().unwrap_or_default().trim()))
+        .map(|(line, content)| (line, text::without_comment(content)))
         .filter(|line| !line.1.is_empty());
     let (first_line, first) = lines.next().ok_or("it is empty")?;
     // The keyword is optional, and the counts may follow it even with no space between.
@@ -88,11 +88,9 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, String> {
         }
         face_colours.values.extend((colour.len() >= 3).then(|| vector(colour, 1.0)));
         let own = if colour.len() >= 3 { face_colours.values.len() as u32 - 1 } else { 0 };
-        if indices.len() >= 3 {
-            raw.add_polygon(&indices.iter().map(|&index| index as u32).collect::<smallvec::SmallVec<[_; 8]>>(), |_| {
-                face_colours.corners.push([own; 3])
-            });
-        }
+        raw.add_polygon(&indices.iter().map(|&index| index as u32).collect::<smallvec::SmallVec<[_; 8]>>(), |_| {
+            face_colours.corners.push([own; 3])
+        });
     }
     if let Ok(line) = next(&mut numbers, 4) {
         return Err(format!("line {line}: there are more faces than the {faces} that its header counts"));

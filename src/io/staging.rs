@@ -64,10 +64,15 @@ fn stage(path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Re
     Ok(file)
 }
 
-pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+/// One file alone.
+pub(crate) fn write_with(path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<()> {
     let mut staging = Staging::default();
-    staging.add(path, |out| out.write_all(bytes))?;
+    staging.add(path, write)?;
     staging.commit()
+}
+
+pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_with(path, |out| out.write_all(bytes))
 }
 
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {

@@ -63,9 +63,7 @@ fn read_text(source: &str) -> Result<RawMesh, String> {
         (RawMesh::default(), Vec::new(), Vec::new(), false, 1);
     for (line, content) in text::lines(source).filter(|(_, content)| !content.is_empty()) {
         let (mut words, fault) =
-            (content.split_whitespace().take_while(|word| !word.starts_with('#')), |cause: String| {
-                format!("line {line}: {cause}")
-            });
+            (text::without_comment(content).split_whitespace(), |cause: String| format!("line {line}: {cause}"));
         last = line;
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);

@@ -44,6 +44,15 @@ pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     )
 }
 
+/// Up to the first `#`, unless that is part of a number such as `1.#INF`.
+pub fn without_comment(line: &str) -> &str {
+    let is_in_number = |at: usize| {
+        let name = line.get(at + 1..at + 4).unwrap_or_default();
+        line[..at].ends_with('.') && ["inf", "ind", "qna", "sna"].iter().any(|known| name.eq_ignore_ascii_case(known))
+    };
+    line.match_indices('#').find(|(at, _)| !is_in_number(*at)).map_or(line, |(at, _)| line[..at].trim_end())
+}
+
 /// The first word, and the rest.
 pub fn split_keyword(line: &str) -> (&str, &str) {
     line.split_once(char::is_whitespace).map_or((line, ""), |(keyword, rest)| (keyword, rest.trim_start()))

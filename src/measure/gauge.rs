@@ -16,7 +16,8 @@ pub struct Distance {
     pub rms: f64,
     /// The largest distance from a point of either surface to the other.
     pub hausdorff: f64,
-    /// If the original is a height field, the largest difference in height.
+    /// If the original is a height field, the largest difference in height. Where the other mesh
+    /// leaves ground uncovered, it is at least the Hausdorff distance.
     pub vertical: Option<f64>,
     /// The diagonal of the original's box, which relative errors are shares of.
     pub diagonal: f64,
@@ -119,7 +120,11 @@ impl Gauge {
         Ok(Distance {
             rms: length(mean / directions as f64),
             hausdorff: length(highest.into()),
-            vertical: self.heights.as_ref().map(|heights| vertical::largest(heights, other)),
+            vertical: self.heights.as_ref().map(|heights| {
+                let uncovered =
+                    if vertical::covers(heights, &self.geometry, other) { 0.0 } else { length(highest.into()) };
+                vertical::largest(heights, other).max(uncovered)
+            }),
             diagonal: self.diagonal,
         })
     }
@@ -129,8 +134,9 @@ impl Gauge {
         // The search for the farthest point can stop just short of it.
         const MARGIN: f64 = 1.002;
         Ok(match &self.heights {
-            Some(heights) => vertical::largest(heights, other) <= bound,
-            None => {
+            Some(heights) if vertical::largest(heights, other) > bound => false,
+            Some(heights) if vertical::covers(heights, &self.geometry, other) => true,
+            _ => {
                 let passes = |precision| Ok(self.measure(other, precision, progress)?.hausdorff * MARGIN <= bound);
                 passes(Precision::QUICK)? && passes(Precision::PEAK)?
             }

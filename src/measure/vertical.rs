@@ -9,3 +9,13 @@ pub(super) fn largest(field: &HeightField, mesh: &Mesh) -> f64 {
     let of_face = |face: &[u32; 3]| field.largest_gap(face.map(|vertex| points[vertex as usize]), field.grid.error_at);
     mesh.faces.par_iter().map(of_face).reduce(|| 0.0, f64::max)
 }
+
+/// Whether the two have the same area seen from above. If not, some ground has no height to compare.
+pub(super) fn covers(field: &HeightField, original: &Mesh, mesh: &Mesh) -> bool {
+    let cells = |mesh: &Mesh| {
+        let twice: f64 = (0..mesh.faces.len()).map(|face| mesh.area_normal(face).z.abs()).sum();
+        twice / (2.0 * field.grid.spacing.element_product())
+    };
+    let whole = cells(original);
+    (cells(mesh) - whole).abs() < 0.25 + 1e-7 * whole
+}

@@ -8,14 +8,8 @@ const CACHE: u32 = 16;
 impl Mesh {
     /// The faces part by part, and within each so that a vertex is used again while it is still cached.
     pub(crate) fn cache_order(&self) -> Vec<u32> {
-        let (mut starts, mut faces_at) = (vec![0u32; self.positions.len() + 1], vec![0; 3 * self.faces.len()]);
-        self.faces.as_flattened().iter().for_each(|&vertex| starts[vertex as usize] += 1);
-        let mut uses_left = starts.clone();
-        (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
-        for (corner, &vertex) in (0..).zip(self.faces.as_flattened()) {
-            starts[vertex as usize] -= 1;
-            faces_at[starts[vertex as usize] as usize] = corner / 3;
-        }
+        let (faces_at, starts) = self.by_vertex(|corner| corner / 3);
+        let mut uses_left: Vec<_> = starts.array_windows().map(|[start, end]| end - start).collect();
         let (mut order, mut is_out, mut recent) =
             (Vec::with_capacity(self.faces.len()), vec![false; self.faces.len()], Vec::<u32>::new());
         let (mut cached_at, mut clock, mut unvisited, mut hub) =

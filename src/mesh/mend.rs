@@ -27,13 +27,7 @@ impl Mesh {
 
     /// In a sound mesh, no two faces run from one vertex to another in the same direction.
     pub(crate) fn has_a_side_twice(&self) -> bool {
-        let (mut starts, mut ends) = (vec![0u32; self.positions.len() + 1], vec![0; 3 * self.faces.len()]);
-        self.faces.as_flattened().iter().for_each(|&vertex| starts[vertex as usize] += 1);
-        (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
-        for (from, to) in self.faces.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
-            starts[from as usize] -= 1;
-            ends[starts[from as usize] as usize] = to;
-        }
+        let (ends, starts) = self.by_vertex(|corner| self.faces[corner as usize / 3][(corner as usize + 1) % 3]);
         let mut last_from = vec![usize::MAX; self.positions.len()];
         starts.array_windows().enumerate().any(|(from, &[start, end])| {
             ends[start as usize..end as usize]

@@ -5,6 +5,7 @@ mod bounds;
 mod bvh;
 mod cache_order;
 pub(crate) mod curvature;
+mod grid;
 mod mend;
 mod paint;
 mod parts;
@@ -17,6 +18,8 @@ mod unshared;
 pub(crate) use appearance::{Appearance, Map, Material, Part, Texture};
 pub(crate) use bounds::Bounds;
 pub(crate) use bvh::Bvh;
+pub use grid::ErrorAt;
+pub(crate) use grid::Grid;
 pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
 pub(crate) use strip::strip;
@@ -24,7 +27,7 @@ pub(crate) use triangle::Triangle;
 pub(crate) use unshared::Unshared;
 
 use crate::error::{Error, Result};
-use glam::{DVec2, DVec3, Vec3, Vec4};
+use glam::{DVec3, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -88,17 +91,6 @@ impl Channel {
     }
 }
 
-/// The lattice of a mesh whose vertices are the samples of a height field.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Grid {
-    pub columns: usize,
-    pub rows: usize,
-    pub spacing: DVec2,
-    /// Where the first sample is.
-    pub corner: DVec2,
-    pub error_at: ErrorAt,
-}
-
 /// The axis of a model that points up.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -106,35 +98,6 @@ pub(crate) enum UpAxis {
     X,
     Y,
     Z,
-}
-
-/// Where a height field's vertical error is taken.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum ErrorAt {
-    /// Everywhere on the finest mesh.
-    #[default]
-    Surface,
-    /// At the grid's samples only.
-    Samples,
-}
-
-impl Grid {
-    pub fn new([columns, rows]: [usize; 2], spacing: DVec2) -> Self {
-        Self { columns, rows, spacing, corner: DVec2::ZERO, error_at: ErrorAt::Surface }
-    }
-
-    /// From the first sample to the last.
-    pub fn extent(&self) -> DVec2 {
-        DVec2::new(self.columns as f64 - 1.0, self.rows as f64 - 1.0) * self.spacing
-    }
-
-    /// Whether numbers that came from a file are usable.
-    pub fn is_sound(&self) -> bool {
-        let has_size = self.columns.min(self.rows) >= 2 && self.columns.saturating_mul(self.rows) <= MAX_FACES / 2;
-        has_size && self.spacing.min_element() > 0.0 && (self.corner + self.extent()).is_finite()
-    }
 }
 
 /// What all the levels of a model have in common.
@@ -164,7 +127,8 @@ pub struct Mesh {
 
 impl Mesh {
     /// Makes a mesh from counter-clockwise triangles. Vertices at equal positions are joined, and
-    /// unused ones are dropped.
+    /// unused ones are dropped. If there are any, vertices get new numbers: weights and locks go by
+    /// those of [`Mesh::positions`].
     ///
     /// # Errors
     /// If an index is out of range, or no face has three distinct, finite corners.
@@ -234,6 +198,29 @@ impl Mesh {
     /// Positions and faces alone.
     pub(crate) fn bare(positions: Vec<Vec3>, faces: Vec<[u32; 3]>, common: Common) -> Self {
         Self { positions, faces, channels: Vec::new(), face_parts: Vec::new(), paint: Vec::new(), common }
+    }
+
+    /// Whether it is a height field's own triangles, and not a coarser level of one.
+    pub(crate) fn is_grid(&self) -> bool {
+        let Some(grid) = self.common.grid else { return false };
+        let cell = 1.5 * grid.spacing.as_vec2();
+        let is_in_one_cell = |face: usize| {
+            let bounds = Bounds::of(self.triangle(face).0);
+            (bounds.max - bounds.min).truncate().cmplt(cell).all()
+        };
+        (0..self.faces.len()).all(is_in_one_cell)
+    }
+
+    /// For each vertex, `item` of each of its corners (`3 * face + slot`), end to end; and where each vertex's begin.
+    fn by_vertex(&self, item: impl Fn(u32) -> u32) -> (Vec<u32>, Vec<u32>) {
+        let (mut starts, mut items) = (vec![0u32; self.positions.len() + 1], vec![0; 3 * self.faces.len()]);
+        self.faces.as_flattened().iter().for_each(|&vertex| starts[vertex as usize] += 1);
+        (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
+        for (corner, &vertex) in (0..).zip(self.faces.as_flattened()) {
+            starts[vertex as usize] -= 1;
+            items[starts[vertex as usize] as usize] = item(corner);
+        }
+        (items, starts)
     }
 
     pub(crate) fn channel(&self, attribute: Attribute) -> Option<&Channel> {

@@ -28,8 +28,11 @@ impl RawMesh {
             self.faces.push(corners.map(|corner| vertices[corner]));
             added(corners);
         };
-        if vertices.len() == 3 {
-            return emit([0, 1, 2]);
+        // A polygon of fewer corners is dropped, and counted, with the other flat faces.
+        if let last @ 0..3 = vertices.len().wrapping_sub(1) {
+            return emit([0, 1.min(last), last]);
+        } else if vertices.is_empty() {
+            return;
         }
         let outline: SmallVec<[_; 8]> = vertices.iter().map(|&vertex| self.points[vertex as usize]).collect();
         polygon::triangulate(&outline, emit);
@@ -41,7 +44,10 @@ impl RawMesh {
     }
 
     pub fn diagonal(&self) -> f64 {
-        let finite = || self.points.iter().copied().filter(|point| point.is_finite());
+        let used = used_points(&self.faces, self.points.len());
+        let finite = || {
+            self.points.iter().zip(&used).filter(|(point, used)| **used && point.is_finite()).map(|(&point, _)| point)
+        };
         finite().reduce(DVec3::min).zip(finite().reduce(DVec3::max)).map_or(0.0, |(min, max)| min.distance(max))
     }
 

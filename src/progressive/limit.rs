@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// What held most of the edges of the coarsest level.
+/// Why a target is out of reach: as a rule, what held most of the edges of the coarsest level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -23,6 +23,8 @@ pub enum Limit {
     Quality,
     /// The two halves would stop being mirror images.
     Symmetry,
+    /// The build dropped detail that the target needs.
+    DroppedDetail,
     /// The file does not say, or gives a reason that this version does not know.
     #[serde(other)]
     Unknown,
@@ -39,6 +41,7 @@ impl std::fmt::Display for Limit {
             Self::Outline => "the rest holds the height field's outline",
             Self::Quality => "fewer would break the limit on slivers or on valence",
             Self::Symmetry => "fewer would break the symmetry",
+            Self::DroppedDetail => "finer detail was dropped when the levels were built",
             Self::Unknown => "the file has no coarser level",
         })
     }

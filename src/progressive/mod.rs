@@ -8,11 +8,9 @@ mod cursor;
 mod layer;
 mod limit;
 mod morph;
-mod playback;
-mod shading;
+
 #[cfg(test)]
 mod tests;
-mod uploads;
 
 pub(crate) use blocks::{Block, Blocks, Stitcher};
 pub use cursor::Cursor;
@@ -20,14 +18,13 @@ pub(crate) use layer::{Edit, Layer, LayerState, Rewire};
 pub use limit::Limit;
 pub use morph::Geomorph;
 pub(crate) use morph::{MorphLayer, blended, inherit};
-pub(crate) use playback::Playback;
-pub(crate) use uploads::{ROW, Uploaded};
 
 use crate::measure::Gauge;
 use crate::mesh::{Attribute, Common, Mesh, NONE, Paint};
 use std::sync::Arc;
 
-/// Every level of a model. Level 0 is the coarsest, and the last is the original.
+/// Every level of a model. Level 0 is the coarsest, and the last is the original, unless the build was
+/// told to drop detail.
 ///
 /// Clones share their data.
 #[derive(Clone, Debug, PartialEq)]
@@ -139,7 +136,8 @@ impl ProgressiveMesh {
         cursor.mesh()
     }
 
-    /// A smooth transition between any two levels, in either direction.
+    /// A smooth transition between any two levels, in either direction. Levels of the grid methods
+    /// `greedy` and `subsample` share no vertex splits, so theirs stays at `to_level`.
     pub fn geomorph(&self, from_level: usize, to_level: usize) -> Geomorph {
         let mut morph = Geomorph::at_rest(self, from_level);
         morph.retarget(1.0, to_level);

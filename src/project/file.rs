@@ -2,7 +2,7 @@
 
 use super::{Content, MOST_PANES, Matching, OtherMesh, Project, Setup, Shown};
 use crate::error::{Error, Result};
-use crate::io::{self, Model, Staging, chunks, pm};
+use crate::io::{self, Model, chunks, pm};
 use crate::mesh::Paint;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Options;
@@ -45,14 +45,13 @@ enum StoredContent {
 
 impl Project {
     pub fn write(&self, path: &Path) -> Result<()> {
-        let mut staging = Staging::default();
-        staging.add(path, |out| self.encode(out))?;
-        staging.commit()
+        io::write_with(path, |out| self.encode(out))
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        let bytes = std::fs::read(path).map_err(|error| io::describe(&error));
-        bytes.and_then(|bytes| Self::decode(&bytes)).map_err(|cause| Error::Read { path: path.into(), cause })
+        io::read_bytes(path)
+            .and_then(|bytes| Self::decode(&bytes))
+            .map_err(|cause| Error::Read { path: path.into(), cause })
     }
 
     pub(super) fn encode(&self, out: &mut impl Write) -> std::io::Result<()> {
@@ -131,7 +130,5 @@ impl Project {
 }
 
 fn whole_levels(bytes: &[u8]) -> Result<ProgressiveMesh, String> {
-    let mut warnings = Vec::new();
-    let levels = pm::read(bytes, &mut warnings).and_then(|levels| warnings.pop().map_or(Ok(levels), Err));
-    levels.map_err(|cause| format!("a mesh in it is broken: {cause}"))
+    pm::read_inner(bytes, false).map_err(|cause| format!("a mesh in it is broken: {cause}"))
 }

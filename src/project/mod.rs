@@ -62,8 +62,8 @@ impl Opened {
         if !is_project(path) {
             return Ok(Self::of_model(words::file_name(path), io::read(path, options)?));
         }
-        let warnings =
-            Vec::from_iter(options.weights.map(|_| "a project has its own weights, so no others were read".into()));
+        let weights = options.weights.map(|_| "a project has its own weights, so no others were read".into());
+        let warnings = options.unused(false, false).chain(weights).collect();
         Ok(Self { project: Project::read(path)?, was_saved: true, warnings, quality: Vec::new() })
     }
 

@@ -49,7 +49,7 @@ struct Piece {
 pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progress: &Progress) -> Result<Blocks> {
     let options = &options.resolved_for(&mesh.common);
     options.validate()?;
-    let ground = super::engine::ground_of(mesh)?;
+    let ground = HeightField::required_of(mesh)?;
     let (builder, last) =
         (Builder { mesh, ground: ground.clone(), bounds: mesh.bounds(), options, progress }, ground.whole()[1]);
     let (mut side, mut pieces, done) = (cells, Vec::<Piece>::new(), AtomicUsize::new(0));
@@ -128,7 +128,7 @@ impl Builder<'_> {
             let is_shared = |axis: usize| {
                 [first[axis], last[axis]]
                     .iter()
-                    .any(|&line| cells[axis] == line as f64 && line != 0 && line != whole[axis])
+                    .any(|&line| (cells[axis] - line as f64).abs() < 0.01 && line != 0 && line != whole[axis])
             };
             if is_shared(0) || is_shared(1) {
                 surface.lock(vertex as u32);

@@ -15,7 +15,7 @@ mod weights;
 
 pub(crate) use blocks::{block_cells, build_blocks};
 pub(crate) use energy::{Family, Kind, METHODS, Parameter};
-pub(crate) use engine::ground_of;
+
 pub use options::{Options, Placement, Symmetry};
 pub use polish::polish;
 pub(crate) use polish::polish_with;
@@ -44,7 +44,10 @@ pub(crate) fn build_painted(
     options: &Options,
     progress: &Progress,
 ) -> Result<ProgressiveMesh> {
-    let options = &options.resolved_for(&mesh.common);
+    // A simplified height field is a mesh like any other.
+    let is_thinned = options.energy.is_empty() && mesh.common.grid.is_some() && !mesh.is_grid();
+    let options =
+        &if is_thinned { options.resolved_for(&Default::default()) } else { options.resolved_for(&mesh.common) };
     options.validate()?;
     if !options.method().suits(mesh) {
         return Err(Error::Invalid(format!("{} works on height fields only", options.method().name)));

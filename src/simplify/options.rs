@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 /// options.lock_border = true;
 /// # Ok::<(), lodsmith::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Options {
@@ -34,11 +34,11 @@ pub struct Options {
     /// Lets separate parts vanish once they are smaller than the error.
     pub prune: bool,
     /// With `height`, builds in square blocks of this many cells. Grids of over two million samples use 256 by default.
-    pub block_size: Option<usize>,
+    pub(crate) block_size: Option<usize>,
     /// With `height`, leaves out the finest levels for as long as their error is below this.
-    pub drop_below: f64,
+    pub(crate) drop_below: f64,
     /// On a height field, keeps the lines between tiles of this many cells, so that no face crosses one.
-    pub tile_size: Option<usize>,
+    pub(crate) tile_size: Option<usize>,
 }
 
 /// The axis that a mirror turns round. The mirror passes through the middle of the model.
@@ -66,24 +66,6 @@ pub enum Placement {
     Endpoint,
 }
 
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            energy: String::new(),
-            parameters: BTreeMap::new(),
-            lock_border: false,
-            symmetry: None,
-            placement: Placement::Optimal,
-            min_compactness: 0.0,
-            max_valence: None,
-            prune: false,
-            block_size: None,
-            drop_below: 0.0,
-            tile_size: None,
-        }
-    }
-}
-
 impl Options {
     /// The defaults for an energy, named as on the command line.
     ///
@@ -104,7 +86,8 @@ impl Options {
         Ok(self)
     }
 
-    /// Sets one of the energy's parameters, named as on the command line.
+    /// Sets one of the energy's parameters, named as on the command line. Unless
+    /// [`Options::with_energy`] has chosen another, they are `quadric`'s.
     ///
     /// # Errors
     /// If the energy has no such parameter, or the value is out of its range.

@@ -35,7 +35,7 @@ impl Target {
         }
     }
 
-    fn error<'a>(self, gauge: impl Fn() -> &'a Gauge) -> Option<f64> {
+    pub(crate) fn error<'a>(self, gauge: impl Fn() -> &'a Gauge) -> Option<f64> {
         match self {
             Self::MaxError(bound) => Some(bound),
             Self::RelativeError(share) => Some(share * gauge().diagonal()),
@@ -59,7 +59,7 @@ impl Target {
 pub struct Simplified {
     /// The level's mesh.
     pub mesh: Mesh,
-    /// If the mesh has more faces than were asked for, why there can be no fewer.
+    /// If the mesh misses the target, why.
     pub stopped_by: Option<Limit>,
 }
 
@@ -76,10 +76,7 @@ pub fn extract(progressive: &ProgressiveMesh, target: Target, progress: &Progres
         target.error(|| &gauge).filter(|_| level == progressive.finest_level() && progressive.0.blocks.is_some())
         && !gauge.is_within(&mesh, bound, progress)?
     {
-        return Err(Error::Invalid(format!(
-            "detail was dropped from these levels, so none is within {}",
-            words::significant(bound)
-        )));
+        return Ok(Simplified { mesh, stopped_by: Some(Limit::DroppedDetail) });
     }
     Ok(Simplified { mesh, stopped_by: is_short.then(|| progressive.limit()) })
 }

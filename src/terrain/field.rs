@@ -18,13 +18,22 @@ impl HeightField {
     /// The height field whose finest mesh this is.
     pub fn of_mesh(mesh: &Mesh) -> Option<Self> {
         // A header can claim any grid, and must not be given memory for one that the mesh cannot fill.
-        let grid = mesh.common.grid.filter(|grid| grid.columns * grid.rows <= (1 << 24) + 64 * mesh.positions.len())?;
+        let grid = mesh
+            .common
+            .grid
+            .filter(|grid| grid.columns * grid.rows <= (1 << 24) + 64 * mesh.positions.len() && mesh.is_grid())?;
         let mut field = Self { grid, heights: vec![f32::NAN; grid.columns * grid.rows] };
         for point in (0..mesh.positions.len()).map(|vertex| mesh.world_position(vertex)) {
             let sample = field.sample_at(point)?;
             field.heights[sample] = point.z as f32;
         }
         Some(field)
+    }
+
+    /// The same, for work that cannot do without.
+    pub fn required_of(mesh: &Mesh) -> crate::error::Result<std::sync::Arc<Self>> {
+        let refusal = || crate::Error::Invalid("that needs a whole height field, and this model is none".into());
+        Self::of_mesh(mesh).map(Into::into).ok_or_else(refusal)
     }
 
     pub fn height(&self, column: usize, row: usize) -> f32 {

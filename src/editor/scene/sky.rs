@@ -2,11 +2,11 @@
 
 use super::{Mode, Scene};
 use crate::adaptive::{Focus, LAP_SECONDS, Steering, Tour, View};
+use crate::display::Playback;
 use crate::editor::job::Job;
 use crate::editor::pilot::{Craft, Pilot, Request};
 use crate::editor::settings::Settings;
 use crate::editor::viewport::{Camera, Lens};
-use crate::progressive::Playback;
 use crate::project::FlightMethod;
 use eframe::egui;
 use glam::Vec3A;

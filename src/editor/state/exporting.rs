@@ -84,7 +84,7 @@ impl Editor {
                     .then(|| crate::simplify::shortfall(&levels));
                 self.write(words::counted(chosen.len(), "level", "levels"), path, move |path| {
                     let meshes = match chosen[..] {
-                        [fine, coarse] if style.is_morph => io::morph_ends(&levels, [fine, coarse]),
+                        [fine, coarse] if style.is_morph => io::morph_ends(&levels, [fine, coarse])?,
                         _ => chosen.iter().map(|&level| levels.mesh_at(level)).collect(),
                     };
                     Ok(io::write_meshes(meshes, path, style)?.into_iter().chain(shortfall).collect())

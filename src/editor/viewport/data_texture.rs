@@ -4,13 +4,13 @@
 
 #![allow(unsafe_code)]
 
-use crate::progressive::Uploaded;
+use crate::display::Uploaded;
 use eframe::glow::{self, HasContext, PixelUnpackData};
 use glam::Vec4;
 use three_d::core::{Context, Program};
 
 /// `item` in `common.glsl` has the same number.
-const WIDTH: usize = crate::progressive::ROW;
+const WIDTH: usize = crate::display::ROW;
 
 pub struct DataTexture {
     context: Context,

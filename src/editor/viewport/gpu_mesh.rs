@@ -5,8 +5,9 @@
 //! slider sends only the rows that it changes.
 
 use super::data_texture::DataTexture;
+use crate::display::{Playback, Uploaded};
 use crate::mesh::{Appearance, Attribute};
-use crate::progressive::{MorphLayer, Playback, ProgressiveMesh, Uploaded};
+use crate::progressive::{MorphLayer, ProgressiveMesh};
 use glam::Vec4;
 use std::sync::Arc;
 use three_d::core::{Context, Program, VertexBuffer};

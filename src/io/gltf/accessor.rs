@@ -120,7 +120,7 @@ impl<'a> Data<'a> {
             .ok_or("an accessor of a mesh is no scalar or vector")?;
         let (items, sparse) = (count(&accessor["count"]), &accessor["sparse"]);
         let mut values = match accessor["bufferView"] {
-            Value::Null if items > 65_536 + self.bytes() => {
+            Value::Null if !sparse.is_object() || items > 65_536 + self.bytes() => {
                 return Err(format!("accessor {index} claims {items} items, and has no data"));
             }
             Value::Null => vec![DVec4::W; items],

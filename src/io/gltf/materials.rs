@@ -20,6 +20,8 @@ const SLOTS: [(&str, &str, bool); 5] = [
     ("map_Ke", "emissiveTexture", false),
 ];
 
+const REPEAT: u64 = 10_497;
+
 pub fn read(data: &Data, folder: &Path, warnings: &mut Vec<String>) -> (Vec<Material>, Vec<Texture>) {
     let (mut shelf, mut known) = (TextureShelf::default(), HashMap::new());
     let mut texture = |index: &Value, warnings: &mut Vec<String>| {
@@ -56,6 +58,14 @@ pub fn read(data: &Data, folder: &Path, warnings: &mut Vec<String>) -> (Vec<Mate
                     "left out the {name} of material {index}: it is turned, or uses a second set of UVs"
                 ));
                 return None;
+            }
+            let sampler = entry(data.root, "textures", &info["index"])
+                .and_then(|texture| entry(data.root, "samplers", &texture["sampler"]));
+            if sampler.is_ok_and(|sampler| {
+                ["wrapS", "wrapT"].iter().any(|axis| sampler[axis].as_u64().is_some_and(|mode| mode != REPEAT))
+            }) {
+                warnings
+                    .push(format!("the {name} of material {index} repeats here, where the file clamps or mirrors it"));
             }
             let ([u, v], [across, down]) =
                 (numbers(&transform["offset"], [0.0; 2]), numbers(&transform["scale"], [1.0; 2]));
@@ -112,9 +122,13 @@ pub fn to_json(
     // Beside a texture, OBJ exporters leave any colour and mean the texture alone. Only glTF's own materials have Pm.
     let colour = material.colour.filter(|_| material.colour_map().is_none() || material.property("Pm").is_some());
     let [red, green, blue] = colour.unwrap_or([1.0; 3]).map(to_linear);
+    let opacity = share("d", 1.0 - share("Tr", 0.0));
+    if material.property("Ks").is_some_and(|rgb| rgb.iter().any(|&share| share > 0.0)) {
+        warnings.push("glTF cannot hold specular colours".into());
+    }
     let mut own = json!({
         "name": material.name,
-        PBR: { "baseColorFactor": [red, green, blue, share("d", 1.0)], "metallicFactor": share("Pm", 0.0), "roughnessFactor": share("Pr", 0.7) },
+        PBR: { "baseColorFactor": [red, green, blue, opacity], "metallicFactor": share("Pm", 0.0), "roughnessFactor": share("Pr", 0.7) },
         "doubleSided": material.property("gltf_two_sided").is_some(),
     });
     if let Some(&[red, green, blue]) = material.property("Ke") {
@@ -122,7 +136,7 @@ pub fn to_json(
     }
     if material.property("gltf_cutoff").is_some() {
         (own["alphaMode"], own["alphaCutoff"]) = ("MASK".into(), share("gltf_cutoff", 0.5).into());
-    } else if share("d", 1.0) < 1.0 || material.property("gltf_blend").is_some() {
+    } else if opacity < 1.0 || material.property("gltf_blend").is_some() {
         own["alphaMode"] = "BLEND".into();
     }
     for map in &material.maps {

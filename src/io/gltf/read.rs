@@ -98,7 +98,7 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
     let mut claimed = 0;
     for primitive in primitives {
         claimed += 1 + size(&primitive["indices"]).max(size(&primitive["attributes"]["POSITION"]));
-        if claimed > MAX_FACES.min(1000 * (bytes.len() + data.bytes())) {
+        if claimed > (3 * MAX_FACES).min(1000 * (bytes.len() + data.bytes())) {
             return Err(format!(
                 "its nodes claim more than {} corners, far more than its data could be for",
                 words::grouped(claimed - 1)

@@ -27,7 +27,7 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Survey, String> {
     let mut no_data = -9999.0;
     for (line, content) in text::lines(&source) {
         let number = |word: &str| text::required_number(word).map_err(|cause| format!("line {line}: {cause}"));
-        let content = content.split(" #").next().filter(|content| !content.starts_with('#')).unwrap_or_default();
+        let content = text::without_comment(content);
         let (keyword, rest) = text::split_keyword(content);
         if let Some(key) = KEYS.into_iter().find(|key| values.is_empty() && key.eq_ignore_ascii_case(keyword)) {
             header.insert(key, number(rest.trim())?);

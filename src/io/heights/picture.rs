@@ -27,14 +27,22 @@ impl HeightEncoding {
 }
 
 pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Survey, String> {
-    // Deflate cannot do better than 1032 to 1, and a pixel takes at least a bit.
-    const MOST_PIXELS_A_BYTE: usize = 1032 * 8;
+    // Deflate cannot do better than 1032 to 1.
+    const MOST_BITS_A_BYTE: usize = 1032 * 8;
     let broken =
         |error: image::ImageError| format!("it is not a whole PNG image: {}", error.to_string().to_lowercase());
     let decoder = image::codecs::png::PngDecoder::new(std::io::Cursor::new(bytes)).map_err(broken)?;
     let size = [decoder.dimensions().0 as usize, decoder.dimensions().1 as usize];
     check_size(size)?;
-    if size[0] * size[1] > bytes.len() * MOST_PIXELS_A_BYTE {
+    // The decoder has checked the header, which gives the bits of a channel and then the kind of pixel.
+    let pixel_bits = usize::from(bytes[24])
+        * match bytes[25] {
+            2 => 3,
+            4 => 2,
+            6 => 4,
+            _ => 1,
+        };
+    if size[0] * size[1] * pixel_bits > bytes.len() * MOST_BITS_A_BYTE {
         return Err(format!("it is truncated: {} x {} pixels cannot fit in {} bytes", size[0], size[1], bytes.len()));
     }
     of_image(DynamicImage::from_decoder(decoder).map_err(broken)?, options, warnings)

@@ -59,6 +59,12 @@ pub(crate) fn write_grid(field: &HeightField, path: &Path) -> Result<Vec<String>
             "the format has no units: open it with --spacing {} --height-scale {step}{size}{offset}",
             grid.spacing.x
         ));
+        if (grid.spacing.y / grid.spacing.x - 1.0).abs() > 1e-6 {
+            warnings.push(format!(
+                "its rows are {} apart, which only GeoTIFF can say",
+                crate::words::significant(grid.spacing.y)
+            ));
+        }
     }
     Ok(warnings)
 }

@@ -98,7 +98,7 @@ fn tidy(source: &str, skipped_lines: &mut Vec<usize>) -> String {
         let (keyword, rest) = text::split_keyword(&line);
         let keyword = if keyword.eq_ignore_ascii_case("bump") { "map_Bump" } else { keyword };
         let among = |known: &[&'static str]| known.iter().copied().find(|known| known.eq_ignore_ascii_case(keyword));
-        let numbers: Vec<_> = rest.split('#').take(1).flat_map(str::split_whitespace).map_while(text::number).collect();
+        let numbers: Vec<_> = text::without_comment(rest).split_whitespace().map_while(text::number).collect();
         let is_usable = !numbers.is_empty() && numbers.iter().all(|&number| (number as f32).is_finite());
         if let Some(keyword) = among(&MAPS).or(among(&["newmtl"])).filter(|_| !name_in(rest).is_empty()) {
             _ = writeln!(out, "{keyword} {}", name_in(rest));
@@ -107,7 +107,9 @@ fn tidy(source: &str, skipped_lines: &mut Vec<usize>) -> String {
             _ = writeln!(out, "{keyword} {red} {green} {blue}");
         } else if let Some(keyword) = among(&SCALARS).filter(|_| is_usable) {
             _ = writeln!(out, "{keyword} {}", if keyword == "illum" { (numbers[0] as u8).into() } else { numbers[0] });
-        } else if among(&COLOURS).or(among(&SCALARS)).is_some() {
+        } else if among(&COLOURS).or(among(&SCALARS)).is_some()
+            || (keyword.to_lowercase().starts_with("map_") && among(&MAPS).is_none())
+        {
             skipped_lines.push(number);
         }
     }

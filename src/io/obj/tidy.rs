@@ -79,7 +79,7 @@ pub fn statements(source: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
         let (number, first) = lines.next()?;
         let mut line = Cow::Borrowed(first);
         // A comment may well end in a Windows path.
-        while line.ends_with('\\') && !line.starts_with('#') {
+        while line.ends_with('\\') && text::without_comment(&line).len() == line.len() {
             let joined = line.to_mut();
             joined.pop();
             joined.push(' ');
@@ -96,9 +96,7 @@ pub fn name_in(rest: &str) -> &str {
 }
 
 fn data_words(rest: &str) -> impl Iterator<Item = &str> {
-    // `1.#INF` is a number, not a comment.
-    let end = rest.match_indices('#').find(|(at, _)| !rest[..*at].ends_with('.')).map_or(rest.len(), |(at, _)| at);
-    rest[..end].split_whitespace()
+    text::without_comment(rest).split_whitespace()
 }
 
 impl Tidier {

@@ -126,7 +126,7 @@ impl Polygons {
                     self.add(&if nth % 2 == 0 { [a, b, c] } else { [b, a, c] });
                 }
             }
-        } else if indices.len() >= 3 {
+        } else {
             self.add(indices);
             if let Some(property) = self.uv_property {
                 let pairs =
@@ -134,7 +134,7 @@ impl Polygons {
                 self.uvs.extend(pairs.chain(std::iter::repeat(Vec4::ZERO)).take(indices.len()));
             }
         }
-        self.textures.extend(self.texture_property.map(|property| record.scalar(property) as u32));
+        self.textures.extend(self.texture_property.map(|property| record.scalar(property) as i32 as u32));
         self.colours.iter_mut().for_each(|colours| colours.take(record));
         self.records += 1;
         Ok(())
@@ -227,5 +227,10 @@ fn attach_textures(raw: &mut RawMesh, files: &[String], folder: &Path, warnings:
         }
     }
     appearance.textures = shelf.textures;
-    raw.face_parts.iter_mut().filter(|part| **part as usize >= files.len()).for_each(|part| *part = 0);
+    // A number that names no texture stands for none.
+    let untextured = files.len() as u32;
+    raw.face_parts.iter_mut().for_each(|part| *part = untextured.min(*part));
+    if raw.face_parts.contains(&untextured) {
+        appearance.parts.resize(files.len() + 1, Part::default());
+    }
 }

@@ -130,7 +130,7 @@ fn binary_fault(error: ply_rs_bw::parser::ParseError) -> Option<String> {
 /// The parser's own grammar refuses `.5` and `5.`, and would round surveyed coordinates that are
 /// declared `float`, so a text record's numbers are read as they are in every other text format.
 fn ascii_record(line: &str, element: &ElementDef) -> Result<Record, String> {
-    let mut words = line.split_whitespace().take_while(|word| !word.starts_with(['#', '{']));
+    let mut words = text::without_comment(line).split_whitespace().take_while(|word| !word.starts_with('{'));
     let mut next = || {
         let word = words.next().ok_or_else(|| format!("the {} has too few numbers", element.name))?;
         text::required_number(word)

@@ -28,9 +28,12 @@ pub fn write(
         }
         part_files.push(texture.and_then(|texture| placed[texture]));
     }
-    let is_coloured = |material: &crate::mesh::Material| material.colour.is_some_and(|rgb| rgb != [1.0; 3]);
-    if appearance.parts.len() > files.len().max(1) || appearance.materials.iter().any(is_coloured) {
-        warnings.push("PLY cannot hold materials or groups, apart from colour textures; OBJ can".into());
+    let has_more = |material: &crate::mesh::Material| {
+        material.colour.is_some_and(|rgb| rgb != [1.0; 3])
+            || material.maps.iter().any(|map| map.slot != crate::mesh::Map::COLOUR || !map.options.is_empty())
+    };
+    if appearance.parts.len() > files.len().max(1) || appearance.materials.iter().any(has_more) {
+        warnings.push("PLY cannot hold materials or groups, apart from unscaled colour textures; OBJ can".into());
     }
 
     // Most readers take UVs from the vertices. Only those on the faces can choose among textures.

@@ -40,9 +40,7 @@ pub(super) fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Progressi
     let (promised, mut levels) = (blocks.faces, Arc::new(blocks).stitched()?);
     if !is_whole {
         warnings.push(super::read::cut_off(levels.original_faces(), promised));
-        Arc::get_mut(&mut levels.0)
-            .into_iter()
-            .for_each(|history| (history.blocks, history.common.grid) = (None, None));
+        Arc::get_mut(&mut levels.0).into_iter().for_each(|history| history.blocks = None);
     }
     Ok(levels)
 }
@@ -72,7 +70,7 @@ impl Span {
     }
 }
 
-/// Also says whether the file is whole. If not, it has only the blocks that are, and no grid.
+/// Also says whether the file is whole. If not, it has only the blocks that are, and no heights.
 fn index(mut file: impl Read + Seek + Send + 'static) -> Result<(Blocks, bool), String> {
     let (mut header, mut spans) = ([0; HEADER_BYTES], Vec::new());
     file.read_exact(&mut header[..START_BYTES]).map_err(|error| describe(&error))?;
@@ -113,13 +111,7 @@ fn index(mut file: impl Read + Seek + Send + 'static) -> Result<(Blocks, bool), 
         return Err("its header claims blocks or a grid that it does not hold".into());
     }
     head.blocks.truncate(stored.len());
-    let load = move |index: usize| {
-        stored[index].read(&file, |chunk| {
-            let mut warnings = Vec::new();
-            super::read::read_either(chunk.payload, true, &mut warnings)
-                .and_then(|levels| warnings.pop().map_or(Ok(levels), Err))
-        })
-    };
+    let load = move |index: usize| stored[index].read(&file, |chunk| super::read::read_inner(chunk.payload, true));
     let (ground, common) = (Arc::new(HeightField { grid, heights }), head.common());
     Ok((
         Blocks { ground, common, recipe: head.recipe, faces: head.faces, list: head.blocks, load: Box::new(load) },

@@ -6,7 +6,7 @@ mod read;
 mod write;
 
 pub use blocks::{open_blocks, write_blocks};
-pub use read::{cut_off, read};
+pub use read::{cut_off, read, read_inner, unless_vast};
 pub use write::{to_bytes, write};
 
 use super::chunks::Chunk;

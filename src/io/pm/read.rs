@@ -12,7 +12,23 @@ pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh,
     read_either(bytes, false, warnings)
 }
 
-pub(super) fn read_either(bytes: &[u8], is_block: bool, warnings: &mut Vec<String>) -> Result<ProgressiveMesh, String> {
+/// One that lies inside another file, and so must be whole.
+pub fn read_inner(bytes: &[u8], is_block: bool) -> Result<ProgressiveMesh, String> {
+    let mut warnings = Vec::new();
+    read_either(bytes, is_block, &mut warnings)
+        .and_then(|levels| warnings.pop().map_or_else(|| unless_vast(levels), Err))
+}
+
+pub fn unless_vast(levels: ProgressiveMesh) -> Result<ProgressiveMesh, String> {
+    let layer = &levels.0.layers[0];
+    let is_vast = |position: glam::Vec4| position.abs().max_element() > 1e30;
+    match layer.values.iter().copied().chain(layer.edits.iter().map(|edit| edit.fine.into())).any(is_vast) {
+        true => Err("it has a position beyond 1e30".into()),
+        false => Ok(levels),
+    }
+}
+
+fn read_either(bytes: &[u8], is_block: bool, warnings: &mut Vec<String>) -> Result<ProgressiveMesh, String> {
     let mut rest = chunks::after_start(bytes, SIGNATURE, VERSION, ".pm")?;
     let mut reader: Option<Reader> = None;
     loop {
@@ -84,7 +100,7 @@ impl Reader {
         Ok(())
     }
 
-    fn finish(mut self, warnings: &mut Vec<String>) -> Result<ProgressiveMesh, String> {
+    fn finish(self, warnings: &mut Vec<String>) -> Result<ProgressiveMesh, String> {
         let faces = self.history.face_counts.last().map_or(0, |&faces| faces as usize);
         let is_complete =
             faces == self.promised_faces && self.textures_read == self.history.common.appearance.textures.len();
@@ -93,10 +109,7 @@ impl Reader {
         } else if !self.is_done {
             warnings.push(cut_off(faces, self.promised_faces));
         }
-        if !is_complete {
-            // Its finest level is no longer the grid.
-            self.history.common.grid = None;
-        }
+
         Ok(ProgressiveMesh(Arc::new(self.history)))
     }
 }

@@ -55,3 +55,32 @@ fn a_vertex_of_huge_valence_is_no_obstacle() {
         (0..SPOKES).flat_map(|a| [[a, (a + 1) % SPOKES, SPOKES], [(a + 1) % SPOKES, a, SPOKES + 1]]).collect();
     assert!(fewest_faces(&Mesh::new(&points, &faces).unwrap()) <= 6);
 }
+
+#[test]
+fn a_comment_ends_the_data_in_every_text_format() {
+    let ply = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\nelement face 1\nproperty list uchar int vertex_indices\nend_header\n";
+    for (name, text) in [
+        ("a.obj", "v 0 0 0.#from C:\\\nv 2 0 0 # \\\nv 0 1 0\nf 1 2 3#one\n".into()),
+        ("a.off", "OFF\n3 1 0\n0 0 0.#first\n2 0 0\n0 1 0\n3 0 1 2#one\n".into()),
+        ("a.ply", format!("{ply}0 0 0.#first\n2 0 0\n0 1 0\n3 0 1 2# one\n")),
+    ] {
+        assert_eq!(signed_area(&mesh_of(name, text)), 1.0, "{name}");
+    }
+}
+
+#[test]
+fn faces_with_no_position_or_too_few_corners_are_counted() {
+    let off = "OFF\n4 3 0\n0 0 0\n2 0 0\n0 1 0\n-1.#IND 5 0\n3 0 1 2\n3 0 2 3\n2 0 1\n";
+    let (mesh, warnings) = open(Folder::new().put("a.off", off));
+    assert!(
+        mesh.faces.len() == 1 && warnings[0].contains("no finite") && warnings[0].contains("two corners"),
+        "{warnings:?}"
+    );
+}
+
+#[test]
+fn a_stray_vertex_does_not_widen_a_relative_weld() {
+    let options = ReadOptions { weld: Some(Tolerance::Relative(1e-5)), ..ReadOptions::default() };
+    let loaded = read(Folder::new().put("a.obj", "v 0 0 0\nv 2 0 0\nv 0 1 0\nv 1e9 0 0\nf 1 2 3\n"), &options);
+    assert_eq!(signed_area(&loaded.unwrap().model.into_mesh()), 1.0);
+}

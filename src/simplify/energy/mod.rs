@@ -19,7 +19,7 @@ use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use std::ops::RangeInclusive;
 
-/// The first that suits a model of its kind is the default.
+/// The first is the default, except on a height field.
 pub(crate) const METHODS: &[Method] = &[
     quadric::METHOD,
     memoryless::METHOD,
@@ -32,6 +32,13 @@ pub(crate) const METHODS: &[Method] = &[
     grids::BINTREE,
     grids::SUBSAMPLE,
 ];
+
+/// Locks what the energy itself keeps, so that the polish keeps it too.
+pub(super) fn add_own_locks(surface: &mut Surface, options: &Options) {
+    if options.method().name == realtime::METHOD.name {
+        realtime::lock_faces_with_own_texture(surface);
+    }
+}
 
 /// An energy as the user meets it.
 pub(crate) struct Method {
@@ -96,8 +103,10 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// A round removes a little over half the vertices.
-    pub const USUAL: Self = Self { share_of_edges: 0.8, rank_slack: 6, least_headway: 1.0 / 16.0 };
+    /// A round removes about half the vertices.
+    pub const USUAL: Self = Self { share_of_edges: 0.7, rank_slack: 4, least_headway: 1.0 / 16.0 };
+    /// About a tenth faster, for 1% more error.
+    pub const BRISK: Self = Self { share_of_edges: 0.8, rank_slack: 6, ..Self::USUAL };
 }
 
 /// Lengths are in the engine's scaled units, and costs only need to be in the right order.

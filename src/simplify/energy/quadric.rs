@@ -9,7 +9,7 @@
 //! - The merged vertex is held to the plane on which the volume stays the same (Lindstrom and Turk,
 //!   "Fast and Memory Efficient Polygonal Simplification").
 
-use super::{Energy, Family, Kind, Method, Parameter};
+use super::{Energy, Family, Kind, Method, Pace, Parameter};
 use crate::mesh::{Attribute, Channel};
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Corner, Edge, Freedom, Patch, Side, Surface};
@@ -152,6 +152,10 @@ impl Energy for Quadric {
     type Memory = ();
 
     const WEIGHT_POWER: f32 = 1.5;
+
+    fn pace(&self) -> Pace {
+        Pace::BRISK
+    }
 
     fn open(&self, patch: &Patch) -> Local {
         let mut vertices = vec![Bowl::default(); patch.positions.len()];

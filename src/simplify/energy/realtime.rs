@@ -9,7 +9,7 @@
 //! The paper leaves two things open. A border edge has one face, so the bend of the border stands
 //! in for its curvature. The cost is the same both ways, so the flatter end is the one removed.
 
-use super::{Energy, Family, Kind, Method, Parameter};
+use super::{Energy, Family, Kind, Method, Pace, Parameter};
 use crate::mesh::{Attribute, Mesh};
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Corner, Edge, Patch, Role, Surface};
@@ -64,7 +64,7 @@ pub const METHOD: Method = Method {
 };
 
 /// A texture counts as a face's own if no more than the two triangles of a quad use it.
-fn lock_faces_with_own_texture(surface: &mut Surface) {
+pub(super) fn lock_faces_with_own_texture(surface: &mut Surface) {
     let (mesh, appearance) = (surface.mesh, &surface.mesh.common.appearance);
     if appearance.textures.is_empty() {
         return;
@@ -141,6 +141,10 @@ impl Energy for Realtime {
 
     const WEIGHT_POWER: f32 = 1.0;
     const ENDPOINTS_ONLY: bool = true;
+
+    fn pace(&self) -> Pace {
+        Pace::BRISK
+    }
 
     fn open(&self, _: &Patch) {}
 

@@ -24,7 +24,6 @@ pub(super) use legality::{Rules, SHARPEST_COSINE};
 pub(super) use patch::{Corner, Patch, PatchChannel, Role, Side};
 pub(super) use queue::Rank;
 pub(super) use surface::Surface;
-pub(crate) use surface::ground_of;
 
 use super::Options;
 use super::energy::Energy;
@@ -107,8 +106,10 @@ pub(super) fn run<E: Energy>(
             Effort::NoCeiling => Effort::Last,
         };
     };
+    let is_grid = surface.mesh.common.grid.is_some();
+    surface.warnings.extend((options.prune && is_grid).then(|| "no part of a height field is pruned".into()));
     let recipe = Recipe { options: options.to_json(), limit, warnings: std::mem::take(&mut surface.warnings) };
-    let history = if options.prune {
+    let history = if options.prune && !is_grid {
         prune::history(&surface, &rounds, recipe, options, progress)?
     } else {
         assemble::history(&surface, rounds, recipe)

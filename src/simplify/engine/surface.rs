@@ -2,7 +2,7 @@
 
 use super::journal::Journal;
 use super::queue::Rank;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::mesh::{Bounds, Mesh, Paint};
 use crate::simplify::symmetry::Mirror;
 use crate::simplify::{Options, Weighting};
@@ -21,12 +21,6 @@ pub struct LiveFace {
 pub struct Remains {
     pub vertices: Vec<u32>,
     pub faces: Vec<LiveFace>,
-}
-
-pub fn ground_of(mesh: &Mesh) -> Result<Arc<HeightField>> {
-    HeightField::of_mesh(mesh)
-        .map(Arc::new)
-        .ok_or_else(|| Error::Invalid("that needs a whole height field, and this model is none".into()))
 }
 
 /// Vertices and wedges keep their indices in the original throughout.
@@ -94,7 +88,7 @@ impl<'a> Surface<'a> {
         let tile_of = |face: usize| {
             let middle = self.mesh.common.origin + self.mesh.triangle(face).at(glam::Vec3::splat(1.0 / 3.0)).as_dvec3();
             let tile = (middle.truncate() - grid.corner) / grid.spacing / cells as f64;
-            (tile.x as u8 & 1) | (tile.y as u8 & 1) << 1
+            (tile.x as u32 & 1 | (tile.y as u32 & 1) << 1) as u8
         };
         self.tiles = (0..self.mesh.faces.len()).map(tile_of).collect();
     }
@@ -105,7 +99,7 @@ impl<'a> Surface<'a> {
 
     /// The height field that the mesh is, or is a piece of.
     pub fn ground(&self) -> Result<Arc<HeightField>> {
-        self.ground.clone().map_or_else(|| ground_of(self.mesh), Ok)
+        self.ground.clone().map_or_else(|| HeightField::required_of(self.mesh), Ok)
     }
 
     pub fn lock(&mut self, vertex: u32) {

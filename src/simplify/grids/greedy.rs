@@ -29,7 +29,10 @@ pub(super) fn build(grower: Grower, progress: &Progress) -> Result<ProgressiveMe
             inserter.insert(sample, None)?;
         }
     }
-    inserter.take_in(inserter.plan.fixed_inner_faces().collect());
+    // If every sample is needed already, the grid is the only level.
+    if inserter.plan.num_vertices() < inserter.grower.mesh.positions.len() {
+        inserter.take_in(inserter.plan.fixed_inner_faces().collect());
+    }
     while let Some((_, sample, face, changes)) = inserter.queue.pop() {
         // The last level is the grid with its own diagonals.
         if inserter.grower.faces.len() + 2 >= inserter.grower.mesh.faces.len() {

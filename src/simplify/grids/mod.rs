@@ -68,9 +68,11 @@ impl<'a> Grower<'a> {
         let asks_more = options.symmetry.is_some()
             || options.min_compactness > 0.0
             || options.max_valence.is_some()
-            || options.prune;
-        let warnings =
-            Vec::from_iter(asks_more.then(|| format!("{} has no symmetry, limits or pruning", options.method().name)));
+            || options.prune
+            || options.tile_size.is_some();
+        let warnings = Vec::from_iter(
+            asks_more.then(|| format!("{} has no symmetry, limits, tiles or pruning", options.method().name)),
+        );
         let mut history = History::new(
             Vec::new(),
             mesh.common.clone(),
@@ -133,6 +135,9 @@ impl<'a> Grower<'a> {
 }
 
 fn subsample(mut grower: Grower, progress: &Progress) -> Result<ProgressiveMesh> {
+    if grower.importances.iter().any(|importance| importance.is_infinite()) {
+        grower.history.recipe.warnings.push("subsample locks nothing".into());
+    }
     // A sample with data but no face is not in the model.
     let heights = grower
         .ground

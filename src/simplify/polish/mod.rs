@@ -45,7 +45,7 @@ struct Goal {
 /// cannot lower the RMS error without raising the largest, it returns the level unchanged.
 ///
 /// # Errors
-/// If `level` has other attributes or parts than `original`, or `progress` is cancelled.
+/// If `level` has other attributes or another origin than `original`, or `progress` is cancelled.
 pub fn polish(original: &Mesh, level: &Mesh, options: &Options, progress: &Progress) -> Result<Mesh> {
     polish_with(original, &original.paint, &Gauge::new(original), level, options, progress)
 }
@@ -67,7 +67,8 @@ pub(crate) fn polish_with(
     if before.rms == 0.0 {
         return Ok(level.clone());
     }
-    let surface = Surface::new(original, paint, options);
+    let mut surface = Surface::new(original, paint, options);
+    super::energy::add_own_locks(&mut surface, options);
     let rules = Rules::new(options, &surface, false);
     let source = SampleSource::new(Patch::whole(&surface, &rules), &surface.weights);
     let tree = Bvh::new(original.faces.len(), |face| source.patch.triangle(face));
@@ -86,7 +87,7 @@ pub(crate) fn polish_with(
         rules,
     };
     let mirror = surface.mirror.as_ref().map(|mirror| Mirror::across(level, surface.scale, mirror.plane));
-    let mut piece = Workpiece::new(level, &surface, &goal.rules, mirror);
+    let mut piece = Workpiece::new(level, &surface, &goal.rules, options.tile_size, mirror);
     let mut best = None::<(f64, Mesh)>;
     let rounds = if level.faces.len() < LARGE_LEVEL { 4 } else { 3 };
     for round in 0..2 * rounds {
@@ -109,7 +110,7 @@ pub(crate) fn polish_with(
         passes::fit_vertices(&mut trial, &goal, progress)?;
         let mesh = trial.finished();
         let after = gauge.measure(&mesh, Precision::JUDGE, progress)?;
-        if after.largest() > before.largest() * SEARCH_NOISE {
+        if after.largest() > before.vertical.unwrap_or(before.hausdorff * SEARCH_NOISE) {
             // The guards look at a few points of each face. Where that lets one stray, they are drawn tighter.
             goal.furthest *= 0.7;
             continue;

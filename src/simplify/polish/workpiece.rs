@@ -60,8 +60,14 @@ pub struct Workpiece<'a> {
 }
 
 impl<'a> Workpiece<'a> {
-    pub fn new(level: &'a Mesh, original: &Surface, rules: &Rules, mirror: Option<Mirror>) -> Self {
-        let patch = Patch::whole(&Surface::new(level, &[], &Options::default()), rules);
+    pub fn new(
+        level: &'a Mesh,
+        original: &Surface,
+        rules: &Rules,
+        tile_size: Option<usize>,
+        mirror: Option<Mirror>,
+    ) -> Self {
+        let patch = Patch::whole(&Surface::new(level, &[], &Options { tile_size, ..Options::default() }), rules);
         let mut piece = Self {
             level,
             scale: original.scale,
@@ -93,7 +99,7 @@ impl<'a> Workpiece<'a> {
             .map(|(vertex, _)| key(original.position(vertex)));
         let locked: rustc_hash::FxHashSet<_> = locked.collect();
         for (role, &position) in piece.roles.iter_mut().zip(&piece.positions) {
-            let holds_outline = rules.height_field && *role == Role::Curve(Side::Border);
+            let holds_outline = rules.height_field && matches!(role, Role::Curve(_));
             if holds_outline || (locked.contains(&key(position)) && *role != Role::Pinned(Limit::NonManifold)) {
                 *role = Role::Pinned(Limit::Locked);
             }
@@ -144,7 +150,12 @@ impl<'a> Workpiece<'a> {
         mesh.positions = self.positions.iter().map(|&position| (position / self.scale).into()).collect();
         mesh.faces = live().map(|face| face.corners.map(|corner| corner.vertex)).collect();
         if !mesh.paint.is_empty() {
-            mesh.paint.resize(mesh.positions.len(), Paint::NEUTRAL);
+            for vertex in mesh.paint.len()..mesh.positions.len() {
+                let known = |(_, face): (u32, Face)| Some(mesh.paint.get(face.vertex(1) as usize)?.weight());
+                let around: Vec<_> = self.ring(vertex as u32).filter_map(known).collect();
+                let mean = around.iter().sum::<f32>() / around.len() as f32;
+                mesh.paint.push(if around.is_empty() { Paint::NEUTRAL } else { Paint::new(mean, false) });
+            }
             drop_unused(&mut mesh.paint, &mut mesh.faces.clone());
         }
         drop_unused(&mut mesh.positions, &mut mesh.faces);

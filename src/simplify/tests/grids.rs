@@ -118,3 +118,43 @@ fn weights_and_locks_steer_them() {
         assert!(right > 390 && levels.mesh_at(0).positions.contains(&mesh.positions[130]), "{right}");
     }
 }
+
+#[test]
+fn an_error_bound_is_not_met_by_leaving_ground_out() {
+    let mut field = shapes::hills(9, 9, 1, 3.0);
+    field.heights[0] = f32::NAN;
+    let mesh = field.mesh().unwrap();
+    let level = simplify(&mesh, Target::MaxError(0.01), &named("subsample"), &Progress::default()).unwrap().mesh;
+    assert_eq!(footprint(&level), footprint(&mesh));
+    let part = Mesh { faces: mesh.faces[..20].to_vec(), ..mesh.clone() };
+    assert!(measure(&mesh, &part, &Progress::default()).unwrap().vertical.unwrap() > 1.0);
+}
+
+#[test]
+fn tiles_hold_on_a_wide_grid_and_through_a_polish() {
+    for (size, tile, faces) in [([521, 3], 2, 0), ([25, 25], 8, 150)] {
+        let mesh = shapes::hills(size[0], size[1], 2, 3.0).mesh().unwrap();
+        let options = Options { tile_size: Some(tile), ..named("quadric") };
+        let level =
+            polish(&mesh, &at_faces(&levels_with(&mesh, &options), faces), &options, &Progress::default()).unwrap();
+        for bounds in (0..level.faces.len()).map(|face| crate::mesh::Bounds::of(level.triangle(face).0)) {
+            let [low, high] =
+                [bounds.min + 1e-3, bounds.max - 1e-3].map(|corner| (corner.truncate() / tile as f32).floor());
+            assert_eq!(low, high);
+        }
+    }
+}
+
+#[test]
+fn a_simplified_height_field_simplifies_further_as_a_mesh() {
+    let mesh = shapes::hills(12, 12, 2, 3.0).mesh().unwrap();
+    let level = at_faces(&levels_with(&mesh, &named("bintree")), 200);
+    assert_eq!(Options::of(&levels(&level)), Some(named("quadric")));
+}
+
+#[test]
+fn greedy_insertion_ends_at_the_grid_even_if_all_is_locked() {
+    let mesh = shapes::hills(9, 2, 2, 3.0).mesh().unwrap();
+    let levels = levels_with(&mesh, &Options { lock_border: true, ..named("greedy") });
+    assert_eq!(corners(&levels.mesh_at(levels.finest_level())), corners(&mesh));
+}

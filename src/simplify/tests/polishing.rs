@@ -67,3 +67,11 @@ fn the_original_is_left_as_it_is() {
     let [before, after] = polished(&shapes::sphere(3), 999, &Options::default());
     assert!(before == after);
 }
+
+#[test]
+fn new_vertices_take_their_neighbours_weights() {
+    let mut mesh = shapes::torus(48, 24);
+    mesh.set_weights(&vec![16.0; mesh.positions.len()]).unwrap();
+    let [_, after] = polished(&mesh, 300, &Options::with_energy("edge-length").unwrap());
+    assert!(after.paint.len() == after.positions.len() && after.paint.iter().all(|paint| paint.weight() == 16.0));
+}

@@ -1,8 +1,8 @@
 //! What a pane shows at this instant: a geomorph, how far it has run, and normals to light it by.
 
 use super::shading::Shader;
-use super::{Geomorph, MorphLayer, ProgressiveMesh, inherit};
 use crate::mesh::{Attribute, Mesh, Triangle};
+use crate::progressive::{Geomorph, MorphLayer, ProgressiveMesh, inherit};
 use glam::{Vec3A, Vec4};
 use std::sync::atomic::{AtomicU64, Ordering};
 

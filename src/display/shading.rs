@@ -1,7 +1,7 @@
 //! Normals to light a model that has none: smooth, except at its creases.
 
-use super::{LayerState, ProgressiveMesh};
 use crate::mesh::{NONE, Triangle};
+use crate::progressive::{LayerState, ProgressiveMesh};
 use glam::{Vec3A, Vec4};
 
 /// Where the original has a crease, a vertex is smooth while its faces lean less than 12° from its

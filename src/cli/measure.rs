@@ -1,0 +1,25 @@
+//! The `measure` command.
+
+use super::console::with_bar;
+use super::run::Run;
+use crate::error::Result;
+use crate::{measure, words};
+use std::path::Path;
+
+impl Run {
+    pub fn measure(&mut self, original: &Path, other: &Path) -> Result<()> {
+        let (original, other) = (self.read(original)?.into_mesh(), self.read(other)?.into_mesh());
+        let distance = with_bar("measuring", |progress| measure::measure(&original, &other, progress))?;
+        let figures =
+            [("RMS", Some(distance.rms)), ("Hausdorff", Some(distance.hausdorff)), ("Vertical", distance.vertical)];
+        for (label, length) in figures.into_iter().filter_map(|(label, length)| Some((label, length?))) {
+            let share = length / distance.diagonal;
+            self.report
+                .line(label, format!("{} ({} of the diagonal)", words::significant(length), words::percent(share)));
+            self.report.field(&label.to_lowercase(), length);
+            self.report.field(&format!("relative_{}", label.to_lowercase()), share);
+        }
+        self.report.field("diagonal", distance.diagonal);
+        Ok(())
+    }
+}

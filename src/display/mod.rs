@@ -1,0 +1,8 @@
+//! What a renderer needs to show levels, with no graphics library in it.
+
+mod playback;
+mod shading;
+mod uploads;
+
+pub(crate) use playback::Playback;
+pub(crate) use uploads::{ROW, Uploaded};
