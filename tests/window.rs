@@ -7,16 +7,31 @@ mod common;
 mod desktop;
 
 use common::{PROGRAM, open, sample};
+
 use desktop::{Area, Desktop};
 
 const VIEW: Area = [260, 100, 960, 680];
 const PLOT: Area = [1040, 130, 1270, 400];
 const SLIDER_END: [usize; 2] = [1262, 748];
+const FACES_FIELD: [usize; 2] = [90, 778];
+const ERROR_FIELD: [usize; 2] = [380, 778];
+/// Where progress and messages show.
+const BANNER: Area = [340, 30, 870, 70];
 
 /// The levels are built once the plot has a curve.
 fn wait_for_levels(desktop: &Desktop) {
     let is_curve = |[red, _, blue]: [u8; 3]| blue > 180 && red < 100;
     desktop.wait_until("the plot has a curve", || desktop.look(PLOT).share(is_curve) > 0.002);
+}
+
+fn is_building(desktop: &Desktop) -> bool {
+    desktop.look(BANNER).share(|[red, _, blue]| blue > 140 && red < 50) > 0.002
+}
+
+/// Until there is no dialog, progress bar or message of success.
+fn wait_for_quiet(desktop: &Desktop) {
+    let has_message = || desktop.look(BANNER).share(|[red, green, _]| green > 130 && red < 80) > 0.002;
+    desktop.wait_until("the work is done", || !is_building(desktop) && !has_message() && !desktop.has_dialog());
 }
 
 #[test]
@@ -35,10 +50,21 @@ fn open_scrub_export_and_read_back() {
     assert!(desktop.still(VIEW).change_from(&original) > 0.03, "the picture did not change");
 
     desktop.answer("ctrl+e", "low.obj");
-    desktop.wait_until("the export is there", || desktop.path("low.obj").exists());
+    desktop.wait_for_file("low.obj");
     let low = open(desktop.path("low.obj"));
     assert!((50..500).contains(&low.faces().len()), "{} faces", low.faces().len());
     assert!(low.corner_values(lodsmith::Attribute::Uv).is_some() && desktop.path("vase.png").exists());
+
+    const CHAIN_CHOICE: [usize; 2] = [386, 440];
+    desktop.click(FACES_FIELD);
+    desktop.enter("1600");
+    desktop.open_dialog("ctrl+e");
+    desktop.click(CHAIN_CHOICE);
+    desktop.still(PLOT);
+    desktop.press("Return");
+    desktop.wait_for_file("vase-1600_LOD2.obj");
+    let faces = [0, 1, 2].map(|level| open(desktop.path(&format!("vase-1600_LOD{level}.obj"))).faces().len());
+    assert_eq!(faces, [1600, 400, 100]);
 }
 
 #[test]
@@ -66,7 +92,7 @@ fn paint_undo_redo_save_kill_and_reopen() {
     desktop.press("ctrl+shift+z");
     assert_eq!(look(&desktop), painted);
     desktop.answer("ctrl+s", "work.lodsmith");
-    desktop.wait_until("the project is there", || desktop.path("work.lodsmith").exists());
+    desktop.wait_for_file("work.lodsmith");
     desktop.still(VIEW);
     desktop.start(&["work.lodsmith"]);
     wait_for_levels(&desktop);
@@ -75,34 +101,124 @@ fn paint_undo_redo_save_kill_and_reopen() {
 
 #[test]
 #[ignore = "needs Xvfb and xdotool"]
-fn open_a_grid_fly_over_it_and_dig_a_crater() {
+fn export_a_grid_within_a_bound_fly_over_it_and_dig_a_crater() {
     let mut desktop = Desktop::new();
-    let mut generate = std::process::Command::new(PROGRAM);
-    assert!(
-        generate
-            .args(["generate", "terrain", "--size", "129", "-o"])
-            .arg(desktop.path("hills.tif"))
-            .status()
-            .unwrap()
-            .success()
-    );
+    desktop.run("generate terrain --size 129 -o hills.tif");
     desktop.start(&["hills.tif"]);
     wait_for_levels(&desktop);
+    desktop.click(ERROR_FIELD);
+    desktop.enter("5 m");
+    desktop.still([0, 730, 1280, 800]);
+    wait_for_quiet(&desktop);
+    desktop.answer("ctrl+e", "near.ply");
+    desktop.wait_for_file("near.ply");
+    let error = desktop.run("measure hills.tif near.ply")["vertical"].as_f64().unwrap();
+    assert!(4.0 < error && error <= 5.0, "{error}");
+    wait_for_quiet(&desktop);
     let from_above = desktop.still(VIEW);
     desktop.press("g");
     desktop.wait_until("the camera is flying", || desktop.look(VIEW).change_from(&from_above) > 0.3);
     desktop.press("u");
-    desktop.drag([130, 72], [130, 72]);
+    desktop.click([130, 72]);
     desktop.point_at([100, 600]);
     let whole = desktop.still(VIEW);
-    desktop.drag([600, 560], [600, 560]);
+    desktop.click([600, 560]);
     desktop.point_at([100, 600]);
     assert!(desktop.still(VIEW).change_from(&whole) > 0.001, "there is no crater");
     desktop.answer("ctrl+s", "dug.lodsmith");
-    desktop.wait_until("the project is there", || desktop.path("dug.lodsmith").exists());
-    let mut grid = std::process::Command::new(PROGRAM);
-    assert!(
-        grid.current_dir(desktop.path("")).args(["grid", "dug.lodsmith", "-o", "dug.tif"]).status().unwrap().success()
-    );
+    desktop.wait_for_file("dug.lodsmith");
+    desktop.run("grid dug.lodsmith -o dug.tif");
     assert!(open(desktop.path("dug.tif")).positions() != open(desktop.path("hills.tif")).positions());
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn protect_compare_polish_save_and_reopen() {
+    /// Where the button that shows the polished level is lit.
+    const AFTER: Area = [1020, 640, 1100, 690];
+    let is_polished = |desktop: &Desktop| desktop.look(AFTER).share(|[red, _, blue]| blue > 140 && red < 50) > 0.05;
+    let mut desktop = Desktop::new();
+    desktop.start(&[sample("vase.obj")]);
+    wait_for_levels(&desktop);
+    desktop.click(FACES_FIELD);
+    desktop.enter("800");
+    desktop.press("p");
+    desktop.still(VIEW);
+    desktop.drag([570, 410], [670, 410]);
+    ["v", "4"].into_iter().for_each(|key| desktop.press(key));
+    let is_fourth_curve = |[red, green, blue]: [u8; 3]| red > 170 && green < 140 && blue > 140;
+    desktop.wait_until("all four have curves", || desktop.look(PLOT).share(is_fourth_curve) > 0.002);
+    assert!(!is_polished(&desktop));
+    desktop.press("ctrl+p");
+    desktop.wait_until("the level is polished", || is_polished(&desktop));
+    let before = desktop.still(VIEW);
+    desktop.answer("ctrl+s", "work.lodsmith");
+    desktop.wait_for_file("work.lodsmith");
+
+    desktop.start(&["work.lodsmith"]);
+    desktop.wait_until("the level is polished again", || is_polished(&desktop));
+    assert!(desktop.still(VIEW).change_from(&before) < 0.001);
+    let report = desktop.run("simplify work.lodsmith -o best.ply");
+    assert!(report["polished"] == true && report["faces"] == 800, "{report}");
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn export_a_pm_reopen_it_and_play_it() {
+    let mut desktop = Desktop::new();
+    desktop.start(&[sample("vase.obj")]);
+    wait_for_levels(&desktop);
+    let original = desktop.still(VIEW);
+    desktop.answer("ctrl+shift+e", "all.pm");
+    desktop.wait_for_file("all.pm");
+    desktop.start(&["all.pm"]);
+    wait_for_levels(&desktop);
+    assert!(desktop.still(VIEW).change_from(&original) < 0.001);
+    desktop.press("space");
+    desktop.wait_until("it has played down to a coarse level", || desktop.look(VIEW).change_from(&original) > 0.05);
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn failures_and_interruptions_lose_nothing() {
+    const ENERGY_MENU: [usize; 2] = [120, 200];
+    const HOPPE: [usize; 2] = [70, 286];
+    const DO_NOT_SAVE: [usize; 2] = [748, 424];
+    let is_red = |[red, green, _]: [u8; 3]| red > 200 && green < 140;
+    let mut desktop = Desktop::new();
+    desktop.start(&[sample("ammonite.ply")]);
+    wait_for_levels(&desktop);
+    let ammonite = desktop.still(VIEW);
+
+    std::fs::write(desktop.path("broken.obj"), "v 0 0 0\nf 1 2 9\n").unwrap();
+    desktop.answer("ctrl+l", "broken.obj");
+    desktop.wait_until("the file is refused", || desktop.look(BANNER).share(is_red) > 0.005);
+    assert!(desktop.still(VIEW).change_from(&ammonite) < 0.01);
+    desktop.click([826, 48]);
+
+    // No one can write under a file, whatever their rights.
+    desktop.answer("ctrl+e", "broken.obj/low.ply");
+    desktop.wait_until("the export is refused", || desktop.look(VIEW).share(is_red) > 0.0003);
+    assert!(desktop.has_dialog());
+    desktop.press("Escape");
+    desktop.wait_until("the dialog has gone", || !desktop.has_dialog());
+
+    let start_slow_build = || {
+        [ENERGY_MENU, HOPPE].into_iter().for_each(|point| desktop.click(point));
+        desktop.wait_until("the build is under way", || is_building(&desktop));
+    };
+    start_slow_build();
+    desktop.press("Escape");
+    wait_for_quiet(&desktop);
+    desktop.answer("ctrl+shift+e", "kept.pm");
+    desktop.wait_for_file("kept.pm");
+    assert_eq!(desktop.run("info kept.pm")["energy"], "quadric");
+
+    wait_for_quiet(&desktop);
+    start_slow_build();
+    desktop.open_dialog("ctrl+l");
+    desktop.enter(sample("vase.obj").to_str().unwrap());
+    desktop.still([380, 380, 900, 440]);
+    desktop.click(DO_NOT_SAVE);
+    desktop.wait_until("the vase is open", || desktop.look(VIEW).share(|[red, _, blue]| blue > 90 && red < 40) > 0.03);
 }

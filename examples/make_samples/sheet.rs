@@ -2,6 +2,7 @@
 
 use crate::Outcome;
 use glam::{DVec2, DVec3};
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -21,35 +22,39 @@ impl From<DVec3> for Point {
 #[derive(Default)]
 pub struct Model {
     pub obj: String,
-    positions: Vec<DVec3>,
+    vertices: usize,
 }
 
 impl Model {
     /// Faces point the way of `u` cross `v`, which both run from 0 to 1.
     pub fn sheet<P: Into<Point>>(&mut self, [columns, rows]: [usize; 2], at: impl Fn(f64, f64) -> P) {
-        let first = self.positions.len();
-        let mut has_uvs = false;
-        for (column, row) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (column, row))) {
+        let point = |(column, row): (usize, usize)| {
             let point: Point = at(column as f64 / columns as f64, row as f64 / rows as f64).into();
             // Rounding makes the edges of neighbouring sheets equal.
-            let position = (point.position * 1e4).round() / 1e4 + 0.0;
-            let colour = point.colour.map_or(String::new(), |rgb| format!(" {:.3} {:.3} {:.3}", rgb.x, rgb.y, rgb.z));
-            _ = writeln!(self.obj, "v {} {} {}{colour}", position.x, position.y, position.z);
-            point.uv.iter().for_each(|uv| _ = writeln!(self.obj, "vt {:.5} {:.5}", uv.x, uv.y));
-            has_uvs = point.uv.is_some();
-            self.positions.push(position);
-        }
-        for a in (0..rows).flat_map(|row| (0..columns).map(move |column| first + row * (columns + 1) + column)) {
+            Point { position: (point.position * 1e4).round() / 1e4 + 0.0, ..point }
+        };
+        let points: Vec<_> =
+            (0..=rows).flat_map(|row| (0..=columns).map(move |column| (column, row))).map(point).collect();
+        let (length, mut faces) =
+            (|from: usize, to: usize| points[from].position.distance(points[to].position), Vec::new());
+        for a in (0..rows).flat_map(|row| (0..columns).map(move |column| row * (columns + 1) + column)) {
             let (b, c, d) = (a + 1, a + columns + 2, a + columns + 1);
-            let length = |from: usize, to: usize| self.positions[from].distance(self.positions[to]);
             let halves =
                 if length(a, c) <= length(b, d) * 1.001 { [[a, b, c], [a, c, d]] } else { [[a, b, d], [b, c, d]] };
-            for face in halves.into_iter().filter(|&[a, b, c]| length(a, b) * length(b, c) * length(c, a) > 0.0) {
-                let corners =
-                    face.map(|index| if has_uvs { format!("{0}/{0}", index + 1) } else { (index + 1).to_string() });
-                _ = writeln!(self.obj, "f {}", corners.join(" "));
-            }
+            faces.extend(halves.into_iter().filter(|&[a, b, c]| length(a, b) * length(b, c) * length(c, a) > 0.0));
         }
+        // A pole has one point more than it has faces.
+        let mut names: BTreeMap<usize, String> =
+            faces.as_flattened().iter().map(|&index| (index, String::new())).collect();
+        for (&index, name) in &mut names {
+            let Point { position, colour, uv } = points[index];
+            let colour = colour.map_or(String::new(), |rgb| format!(" {:.3} {:.3} {:.3}", rgb.x, rgb.y, rgb.z));
+            _ = writeln!(self.obj, "v {} {} {}{colour}", position.x, position.y, position.z);
+            uv.iter().for_each(|uv| _ = writeln!(self.obj, "vt {:.5} {:.5}", uv.x, uv.y));
+            self.vertices += 1;
+            *name = if uv.is_some() { format!("{0}/{0}", self.vertices) } else { self.vertices.to_string() };
+        }
+        faces.iter().for_each(|[a, b, c]| _ = writeln!(self.obj, "f {} {} {}", names[a], names[b], names[c]));
     }
 
     pub fn save_ply(&self, path: &Path) -> Outcome {

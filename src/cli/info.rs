@@ -44,6 +44,7 @@ pub fn describe(input: Input, report: &mut Report) {
 }
 
 pub fn describe_levels(progressive: &ProgressiveMesh, report: &mut Report) {
+    report.field("energy", crate::Options::of(progressive).map(|options| options.method().name));
     let (levels, base) = (progressive.finest_level() + 1, progressive.face_count(0));
     report.line(
         "Levels",

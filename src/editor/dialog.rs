@@ -60,8 +60,8 @@ pub struct ExportForm {
 }
 
 impl ExportForm {
-    /// Proposes a name beside the source that is never the source's own.
-    pub fn new(document: &Document, format: &str, faces: usize) -> Self {
+    /// Proposes a name that is never the source's own, in `folder` or else beside the source.
+    pub fn new(document: &Document, folder: Option<&Path>, format: &str, faces: usize) -> Self {
         let source = document.source.path().map_or_else(|| document.name.to_lowercase().into(), Path::to_path_buf);
         let stem = source.file_stem().unwrap_or_default().to_string_lossy();
         let name = match (format, io::extension(&source).as_str()) {
@@ -71,7 +71,7 @@ impl ExportForm {
             ("pm" | project::EXTENSION, _) => format!("{stem}.{format}"),
             _ => format!("{stem}-comparison.{format}"),
         };
-        let path = source.with_file_name(name);
+        let path = folder.map_or_else(|| source.with_file_name(&name), |folder| folder.join(&name));
         Self {
             path: std::path::absolute(&path).unwrap_or(path).to_string_lossy().into(),
             failure: None,

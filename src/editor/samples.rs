@@ -45,7 +45,18 @@ impl Sample {
         };
         let folder = unpack()
             .map_err(|error: std::io::Error| Error::Write { path: std::env::temp_dir(), cause: error.to_string() })?;
-        let options = ReadOptions { spacing: self.spacing, height_scale: Some(0.1), ..ReadOptions::default() };
+        let options =
+            ReadOptions { spacing: self.spacing, height_scale: self.spacing.map(|_| 0.1), ..ReadOptions::default() };
         io::read(folder.path().join(self.files[0].0), &options)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_sample_opens_with_no_warning() {
+        for sample in &super::SAMPLES {
+            assert_eq!(sample.load().unwrap().warnings, [""; 0], "{}", sample.name);
+        }
     }
 }

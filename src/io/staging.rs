@@ -38,8 +38,11 @@ impl Staging {
 }
 
 fn failure(path: &Path, error: &io::Error) -> Error {
-    let cause =
-        if error.kind() == io::ErrorKind::NotFound { "its folder does not exist".into() } else { describe(error) };
+    let cause = match (error.kind(), path.parent().is_some_and(Path::exists)) {
+        (io::ErrorKind::NotFound, false) => "its folder does not exist".into(),
+        (io::ErrorKind::NotFound, true) => "its folder takes no new files".into(),
+        _ => describe(error),
+    };
     Error::Write { path: path.into(), cause }
 }
 

@@ -105,19 +105,52 @@ impl Desktop {
         self.xdotool(&["mouseup", "1"]);
     }
 
+    pub fn click(&self, point: [usize; 2]) {
+        self.point_at(point);
+        self.xdotool(&["click", "1"]);
+    }
+
+    /// Types over what is selected, and presses Enter.
+    pub fn enter(&self, text: &str) {
+        self.xdotool(&["type", text]);
+        self.press("Return");
+    }
+
+    /// Runs the command line in the same folder, and returns its report.
+    pub fn run(&self, words: &str) -> serde_json::Value {
+        let output = Command::new(PROGRAM)
+            .args(words.split(' '))
+            .arg("--json")
+            .current_dir(self.folder.path())
+            .output()
+            .unwrap();
+        serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
+    }
+
+    pub fn wait_for_file(&self, name: &str) {
+        self.wait_until(&format!("{name} is there"), || self.path(name).exists());
+    }
+
     pub fn press(&self, keys: &str) {
         self.xdotool(&["key", keys]);
     }
 
     /// Presses `keys` to open a dialog, and answers it with a path.
     pub fn answer(&self, keys: &str, name: &str) {
-        const MIDDLE: Area = [400, 330, 880, 470];
-        let before = self.still(MIDDLE);
+        self.open_dialog(keys);
+        self.enter(self.path(name).to_str().unwrap());
+    }
+
+    pub fn open_dialog(&self, keys: &str) {
+        self.wait_until("the last dialog has gone", || !self.has_dialog());
         self.press(keys);
-        self.wait_until("the dialog shows", || self.look(MIDDLE).change_from(&before) > 0.1);
+        self.wait_until("the dialog shows", || self.has_dialog());
         std::thread::sleep(Duration::from_millis(500));
-        self.xdotool(&["type", self.path(name).to_str().unwrap()]);
-        self.press("Return");
+    }
+
+    /// A dialog dims the menu bar.
+    pub fn has_dialog(&self) -> bool {
+        self.look([1200, 4, 1270, 20]).share(|[red, ..]| red < 26) > 0.9
     }
 
     /// Xvfb keeps its screen in an XWD file, which ends with the pixels.

@@ -24,7 +24,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     });
     ui.horizontal(|ui| {
         if is_airborne {
-            widgets::action_button(ui, editor, Action::ToggleFrozen);
+            let button = Button::new(Action::ToggleFrozen.about().label)
+                .selected(editor.is_on(Action::ToggleFrozen) == Some(true));
+            widgets::action(ui, editor, Action::ToggleFrozen, button);
         } else {
             ui.add_enabled_ui(has_levels, |ui| targets(ui, editor));
         }
@@ -46,6 +48,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 fn slider(ui: &mut Ui, editor: &mut Editor) {
     let Some(scene) = &editor.scene else { return };
     let [fewest, most] = scene.face_range();
+    // With no levels yet, the handle stands at the original's end.
+    let fewest = fewest.min(most - 1);
     let mut faces = scene.slider.faces().clamp(fewest, most);
     ui.spacing_mut().slider_width = ui.available_width();
     let response = ui.add(Slider::new(&mut faces, fewest..=most).logarithmic(true).show_value(false));
@@ -80,12 +84,14 @@ fn targets(ui: &mut Ui, editor: &mut Editor) {
     let typed_share = typed_field(ui, "Share", "Type a percentage of the original's faces", share, 62.0);
     ui.add_space(6.0);
     let tooltip = "Type the furthest that the surface may move, and get the fewest faces within it. \
-                   A number with % is a share of the model's diagonal.";
+                   A number with % is a share of the model's diagonal. On terrain, one with m is in its own units.";
     let typed_error = typed_field(ui, "Largest error", tooltip, error.unwrap_or_default(), 72.0);
 
     let error_target = |text: &str| {
-        let is_share = text.contains('%') || unit == ErrorUnit::Percent;
-        number(text).map(|value| if is_share { Target::RelativeError(value / 100.0) } else { Target::MaxError(value) })
+        let metres = text.trim().strip_suffix('m').filter(|_| scene.document.mesh.common.grid.is_some());
+        let is_share = text.contains('%') || (unit == ErrorUnit::Percent && metres.is_none());
+        number(metres.unwrap_or(text))
+            .map(|value| if is_share { Target::RelativeError(value / 100.0) } else { Target::MaxError(value) })
     };
     let typed = (typed_faces.map(|text| (face_count(&text).map(Target::Faces), text)))
         .or(typed_share.map(|text| (number(&text).map(|percent| Target::Ratio((percent / 100.0).min(1.0))), text)))

@@ -37,8 +37,12 @@ pub fn set_style(context: &egui::Context) {
             style.visuals.window_fill = Color32::from_rgb(0x26, 0x29, 0x2E);
             style.visuals.selection.bg_fill = Color32::from_rgb(0x24, 0x5E, 0x99);
             style.visuals.selection.stroke.color = Color32::WHITE;
+            style.visuals.error_fg_color = Color32::from_rgb(0xFF, 0x7B, 0x72);
             style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200);
             style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(220);
+        } else {
+            style.visuals.warn_fg_color = Color32::from_rgb(0xA8, 0x50, 0x00);
+            style.visuals.error_fg_color = Color32::from_rgb(0xC0, 0x1C, 0x28);
         }
     });
 }

@@ -106,7 +106,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
     {
         let (place, hint) =
             (whole.center_bottom() - vec2(0.0, 12.0), "This is the original. Drag the slider below to simplify it.");
-        ui.painter().text(place, Align2::CENTER_BOTTOM, hint, FontId::proportional(14.0), ui.visuals().text_color());
+        let text = ui.painter().layout_no_wrap(hint.into(), FontId::proportional(14.0), ui.visuals().text_color());
+        label(ui, ui.painter(), Align2::CENTER_BOTTOM.anchor_size(place, text.size()).min, text);
     }
 }
 
@@ -150,7 +151,11 @@ fn caption(ui: &Ui, rect: Rect, index: usize, scene: &Scene, settings: &Settings
             settings.view.error_unit.text(settings.view.error_unit.value(settings.view.metric, &figures.distance));
         add(format!("\n{}, {metric} {error}", words::faces(figures.faces)), 12.0, ui.visuals().text_color());
     }
-    let (text, place) = (painter.layout_job(text), rect.left_top() + vec2(10.0, 8.0));
+    label(ui, &painter, rect.left_top() + vec2(10.0, 8.0), painter.layout_job(text));
+}
+
+/// Text on a plate, which can be read over any model.
+fn label(ui: &Ui, painter: &egui::Painter, place: egui::Pos2, text: std::sync::Arc<egui::Galley>) {
     painter.rect_filled(
         text.rect.translate(place.to_vec2()).expand(4.0),
         4.0,

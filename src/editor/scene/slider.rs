@@ -83,6 +83,11 @@ impl Scene {
         self.slider.play_direction = (!was_playing).then_some(-1.0);
     }
 
+    pub fn scale_faces(&mut self, factor: f64) {
+        let [fewest, most] = self.face_range();
+        self.slider.set(((self.slider.faces().clamp(fewest, most) as f64 * factor) as usize).min(most));
+    }
+
     pub fn step(&mut self, by: isize) {
         if let Some(levels) = self.lead().map(Built::levels) {
             self.slider.set(levels.face_count(levels.level_with_faces(self.slider.faces()).saturating_add_signed(by)));

@@ -34,7 +34,8 @@ impl Editor {
             scene.slider.set(scene.slider.faces());
             scene.sky.is_touring = false;
             let faces = scene.shown(scene.active).map_or(0, |shown| shown.faces());
-            self.dialog = Some(Dialog::Export(ExportForm::new(&scene.document, format, faces)));
+            self.dialog =
+                Some(Dialog::Export(ExportForm::new(&scene.document, self.export_folder.as_deref(), format, faces)));
         }
     }
 
@@ -121,6 +122,7 @@ impl Editor {
         path: PathBuf,
         write: impl FnOnce(&std::path::Path) -> Result<Vec<String>> + Send + 'static,
     ) {
+        self.export_folder = path.parent().filter(|folder| folder.is_dir()).map(Into::into);
         self.exporting = Some(Job::start(&self.context, move |_| {
             Ok(Exported {
                 warnings: write(&path)?,

@@ -34,6 +34,8 @@ pub struct Editor {
     pub opening_name: String,
     pub exporting: Option<Job<exporting::Exported>>,
     snapshot: Option<exporting::Snapshot>,
+    /// Where the last export of this model went.
+    export_folder: Option<std::path::PathBuf>,
     choosing: Option<Job<(Purpose, Choice)>>,
     autosave: Autosave,
     stream: Option<streaming::Stream>,
@@ -62,6 +64,7 @@ impl Editor {
             opening_name: String::new(),
             exporting: None,
             snapshot: None,
+            export_folder: None,
             choosing: None,
             autosave: Autosave::default(),
             abandoned: None,
@@ -280,8 +283,8 @@ impl Editor {
             (Action::TogglePlay, Some(scene)) => scene.toggle_play(),
             (Action::Coarser, Some(scene)) => scene.step(-1),
             (Action::Finer, Some(scene)) => scene.step(1),
-            (Action::Halve, Some(scene)) => scene.slider.set(scene.lead_faces() / 2),
-            (Action::Double, Some(scene)) => scene.slider.set(scene.lead_faces() * 2),
+            (Action::Halve, Some(scene)) => scene.scale_faces(0.5),
+            (Action::Double, Some(scene)) => scene.scale_faces(2.0),
             (Action::Coarsest, Some(scene)) => scene.slider.set(0),
             (Action::Finest, Some(scene)) => scene.slider.set(scene.document.mesh.faces.len()),
         }

@@ -94,6 +94,7 @@ impl Editor {
                 .start_afresh(self.abandoned.take_if(|_| matches!(scene.document.source, Source::Recovered(_))));
             scene.document.source.path().into_iter().for_each(|path| self.settings.remember(path));
             self.notices.0.clear();
+            self.export_folder = None;
             self.scene = Some(*scene);
         }
         let Some(Ok((purpose, choice))) = Job::finished(&mut self.choosing) else { return };

@@ -19,7 +19,7 @@ pub(super) fn in_world(scene: &Scene, point: Vec3A) -> DVec2 {
 
 /// A chisel of fewer cells would fall between the samples.
 fn radius_at(scene: &Scene, lens: &Lens, point: Vec3A, settings: &Settings) -> f64 {
-    const FEWEST_CELLS: f64 = 3.0;
+    const FEWEST_CELLS: f64 = 5.0;
     let least = scene.document.mesh.common.grid.map_or(0.0, |grid| FEWEST_CELLS * grid.spacing.max_element());
     least.max(lens.length_at(point, settings.brush.radius_points).into())
 }
