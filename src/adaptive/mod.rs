@@ -1,6 +1,7 @@
 //! Meshes that follow a camera or a threshold.
 
 mod cut;
+mod diamonds;
 mod flight;
 mod hierarchy;
 mod roam;

@@ -5,8 +5,9 @@
 //! that their children need no test, and gives every diamond the highest priority at or under it.
 //! The unsplit ones fill the split queue, and the split ones the merge queue.
 
+use super::diamonds::{Diamond, Diamonds};
 use super::flight::{Demand, Outcome, Refiner};
-use super::selection::{Graph, Selection};
+use super::selection::{Graph, Selection, State};
 use super::view::Sight;
 use crate::mesh::{Common, Mesh, NONE};
 use crate::terrain::{Bintree, HeightField, Place};
@@ -18,118 +19,63 @@ use std::time::Instant;
 /// Under a budget, a merge pays for a split only if its priority is this much lower.
 const HYSTERESIS: f32 = 0.85;
 
-struct Ground {
-    field: HeightField,
-    tree: Bintree,
-}
-
-impl Graph for Ground {
-    fn parents(&self, node: u32) -> impl Iterator<Item = u32> {
-        self.tree.parents(self.tree.place(node)).map(|parent| self.tree.index(parent))
-    }
-
-    fn faces_added(&self, node: u32) -> usize {
-        self.tree
-            .diamond(self.tree.place(node))
-            .apexes
-            .into_iter()
-            .filter(|&apex| self.field.at(apex).is_finite())
-            .count()
-    }
-}
-
-/// The ball that holds a diamond's wedgies, and their thickness.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-struct Wedgie {
-    centre: Vec3,
-    radius: f32,
-    thickness: f32,
-}
-
-/// What is kept for each sample. Most are never touched, and so take no memory.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-struct Note {
-    /// When the priority was set.
-    frame: u32,
-    priority: f32,
-    /// It holds if `frame` is since the ground last changed.
-    wedgie: Wedgie,
-    /// One more than its vertex in the mesh that is being made, or 0.
-    vertex: u32,
-}
-
 /// The bits of a priority, which sort as it does, and a diamond.
 type Entry = (u32, u32);
 
 pub(crate) struct Roam {
-    ground: Ground,
+    diamonds: Diamonds,
     common: Common,
-    thicknesses: Vec<f32>,
     has_gaps: bool,
     selection: Selection,
-    notes: Vec<Note>,
     frame: u32,
-    ground_changed_at: u32,
     splits: Vec<Entry>,
     merges: Vec<Reverse<Entry>>,
 }
 
+/// A mesh that is being made, with each vertex's diamond.
+struct Draft {
+    positions: Vec<Vec3>,
+    nodes: Vec<u32>,
+    faces: Vec<[u32; 3]>,
+}
+
+/// A place, and its vertex or `NONE`.
+type Corner = (Place, u32);
+
 impl Roam {
     pub fn new(field: HeightField, common: Common) -> Self {
-        let tree = Bintree::over(&field);
-        let thicknesses = tree.thicknesses(&field);
-        let (ground, mut selection) =
-            (Ground { field, tree }, Selection { states: bytemuck::zeroed_vec(tree.len()), ..Selection::default() });
+        let has_gaps = field.heights.iter().any(|height| height.is_nan());
+        let (mut diamonds, mut selection) = (Diamonds::new(field, common.origin), Selection::default());
+        let tree = diamonds.tree;
         // Diamonds that reach over a gap are split for good.
-        for (node, _) in (0..).zip(&thicknesses).filter(|(_, thickness)| thickness.is_infinite()) {
-            selection.want(&ground, node, usize::MAX);
+        for index in 0..tree.len() {
+            if diamonds.thicknesses[index].is_infinite() {
+                let node = diamonds.at(tree.place(index as u32));
+                selection.states.resize(diamonds.list.len(), Default::default());
+                selection.want(&diamonds, node, usize::MAX);
+            }
         }
         selection.fade(1.0);
-        selection.retire(&ground, |_| {});
+        selection.retire(&diamonds, |_| {});
         let mut faces = 0;
-        tree.for_each_face(&ground.field, |centre| selection.state(tree.index(centre)).is_shown, |_| faces += 1);
+        let is_split = |centre| diamonds.known_at(centre).is_some_and(|node| selection.state(node).is_shown);
+        tree.for_each_face(&diamonds.field, is_split, |_| faces += 1);
         (selection.wanted_faces, selection.shown_faces) = (faces, faces);
-        let notes = bytemuck::zeroed_vec(tree.len());
-        let has_gaps = ground.field.heights.iter().any(|height| height.is_nan());
-        Self {
-            ground,
-            has_gaps,
-            common,
-            thicknesses,
-            selection,
-            notes,
-            frame: 0,
-            ground_changed_at: 0,
-            splits: Vec::new(),
-            merges: Vec::new(),
-        }
+        Self { diamonds, has_gaps, common, selection, frame: 0, splits: Vec::new(), merges: Vec::new() }
     }
 
-    /// The ball that holds a diamond's wedgies.
-    fn measure(&self, centre: Place) -> Wedgie {
-        let Ground { field, tree } = &self.ground;
-        let (thickness, diamond) = (self.thicknesses[tree.index(centre) as usize], tree.diamond(centre));
-        let heights =
-            [diamond.base[0], diamond.base[1], diamond.apexes[0], diamond.apexes[1]].map(|corner| field.at(corner));
-        let [low, high] =
-            heights.iter().fold([f32::MAX, f32::MIN], |[low, high], &height| [low.min(height), high.max(height)]);
-        let (spacing, is_square) =
-            (field.grid.spacing.as_vec2(), diamond.base[0][0] != centre[0] && diamond.base[0][1] != centre[1]);
-        let across = diamond.reach as f32 * if is_square { spacing.length() } else { spacing.max_element() };
-        let place = field.grid.corner + glam::DVec2::new(centre[0].into(), centre[1].into()) * field.grid.spacing;
-        let centre = (place.extend(low.midpoint(high).into()) - self.common.origin).as_vec3();
-        Wedgie { centre, radius: across.hypot(0.5 * (high - low) + thickness), thickness }
+    /// A diamond that has only just been numbered has none yet.
+    #[inline(always)]
+    fn state(&self, node: u32) -> State {
+        self.selection.states.get(node as usize).copied().unwrap_or_default()
     }
 
     /// The pixels that a diamond's wedgies cover at most, and whether it lies well inside the frustum.
     #[inline(always)]
-    fn priority(&mut self, centre: Place, sight: &Sight, is_inside: bool) -> (f32, bool) {
-        let node = self.ground.tree.index(centre) as usize;
-        if self.notes[node].frame <= self.ground_changed_at {
-            self.notes[node].wedgie = self.measure(centre);
-        }
-        self.notes[node].frame = self.frame;
-        let Wedgie { centre, radius, thickness } = self.notes[node].wedgie;
+    fn priority(&mut self, node: u32, sight: &Sight, is_inside: bool) -> (f32, bool) {
+        let diamond = &mut self.diamonds.list[node as usize];
+        diamond.frame = self.frame;
+        let Diamond { centre, radius, thickness, .. } = *diamond;
         if thickness == 0.0 || thickness.is_infinite() {
             return (thickness, is_inside);
         }
@@ -139,33 +85,29 @@ impl Roam {
     }
 
     /// Fills the queues from a diamond down, and returns its priority.
-    fn survey(&mut self, centre: Place, sight: &Sight, is_inside: bool) -> f32 {
-        let (tree, node) = (self.ground.tree, self.ground.tree.index(centre));
-
-        let (mut priority, is_inside) = self.priority(centre, sight, is_inside);
-        if self.selection.state(node).is_wanted {
-            for child in tree.children(centre) {
-                let note = &self.notes[tree.index(child) as usize];
-                priority = priority.max(if note.frame == self.frame {
-                    note.priority
-                } else {
-                    self.survey(child, sight, is_inside)
+    fn survey(&mut self, node: u32, sight: &Sight, is_inside: bool) -> f32 {
+        let (mut priority, is_inside) = self.priority(node, sight, is_inside);
+        if self.state(node).is_wanted {
+            for child in self.diamonds.children(node) {
+                priority = priority.max(match self.diamonds.list.get(child as usize) {
+                    None => 0.0,
+                    Some(known) if known.frame == self.frame => known.priority,
+                    Some(_) => self.survey(child, sight, is_inside),
                 });
             }
             self.merges.push(Reverse((priority.to_bits(), node)));
         } else {
             self.splits.push((priority.to_bits(), node));
         }
-        self.notes[node as usize].priority = priority;
+        self.diamonds.list[node as usize].priority = priority;
         priority
     }
 
     /// Merges any diamond, with all that is split under it.
-    fn force_merge(&mut self, centre: Place) {
-        let (tree, node) = (self.ground.tree, self.ground.tree.index(centre));
-        if self.selection.state(node).is_wanted {
-            tree.children(centre).for_each(|child| self.force_merge(child));
-            self.selection.unwant(&self.ground, node);
+    fn force_merge(&mut self, node: u32) {
+        if self.state(node).is_wanted {
+            self.diamonds.children(node).into_iter().for_each(|child| self.force_merge(child));
+            self.selection.unwant(&self.diamonds, node);
         }
     }
 
@@ -173,8 +115,8 @@ impl Roam {
     fn merge_one(&mut self, merges: &mut BinaryHeap<Reverse<Entry>>, highest: f32) -> Option<f32> {
         while let Some(&Reverse((bits, node))) = merges.peek().filter(|entry| entry.0.0 <= highest.to_bits()) {
             merges.pop();
-            if self.selection.state(node).is_wanted && self.notes[node as usize].priority.to_bits() == bits {
-                self.force_merge(self.ground.tree.place(node));
+            if self.state(node).is_wanted && self.diamonds.list[node as usize].priority.to_bits() == bits {
+                self.force_merge(node);
                 return Some(f32::from_bits(bits));
             }
         }
@@ -182,65 +124,59 @@ impl Roam {
     }
 
     /// Keeps what a split has just forced from being merged again.
-    fn raise(&mut self, centre: Place, priority: f32) {
-        let tree = self.ground.tree;
-        for parent in tree.parents(centre) {
-            let note = &mut self.notes[tree.index(parent) as usize];
-            if note.frame != self.frame || note.priority < priority {
-                note.priority = priority;
+    fn raise(&mut self, node: u32, priority: f32) {
+        for parent in self.diamonds.parents(node).collect::<smallvec::SmallVec<[u32; 2]>>() {
+            let diamond = &mut self.diamonds.list[parent as usize];
+            if diamond.frame != self.frame || diamond.priority < priority {
+                diamond.priority = priority;
                 self.raise(parent, priority);
             }
         }
     }
 
-    /// A sample's vertex, or `NONE` if it has no data. While it morphs, it rises from the middle of `base`.
+    /// A diamond's own sample. While it morphs, it rises from the middle of `base`.
     #[inline(always)]
-    fn vertex(&mut self, place: Place, base: Option<([u32; 2], f32)>, draft: &mut Draft) -> u32 {
-        let node = self.ground.tree.index(place);
-        if self.notes[node as usize].vertex == 0 && self.ground.field.at(place).is_finite() {
-            let mut position = self.ground.field.position_at(place, self.common.origin);
+    fn corner(&mut self, node: u32, base: Option<([u32; 2], f32)>, draft: &mut Draft) -> Corner {
+        let diamond = &mut self.diamonds.list[node as usize];
+        if diamond.vertex == NONE && diamond.height.is_finite() {
+            let mut position = diamond.centre.with_z(diamond.height);
             if let Some((ends, blend)) = base.filter(|&(_, blend)| blend < 1.0) {
                 let [from, to] = ends.map(|end| draft.positions[end as usize].z);
                 position.z += (from.midpoint(to) - position.z) * (1.0 - blend);
             }
+            diamond.vertex = draft.positions.len() as u32;
             draft.positions.push(position);
             draft.nodes.push(node);
-            self.notes[node as usize].vertex = draft.positions.len() as u32;
         }
-        self.notes[node as usize].vertex.wrapping_sub(1)
+        (diamond.place, diamond.vertex)
     }
 
-    /// Each corner has its place and its vertex.
-    fn add_faces(&mut self, apex: (Place, u32), left: (Place, u32), right: (Place, u32), draft: &mut Draft) {
-        if let Some(centre) = Bintree::middle(left.0, right.0)
-            && let state = *self.selection.state(self.ground.tree.index(centre))
+    /// `node` is the diamond that would split the triangle.
+    fn add_faces(&mut self, node: Option<u32>, [apex, left, right]: [&Corner; 3], draft: &mut Draft) {
+        if let Some(node) = node
+            && let state = self.state(node)
             && state.is_shown
         {
             let base = Some(([left.1, right.1], state.blend)).filter(|_| left.1.max(right.1) != NONE);
-            let centre = (centre, self.vertex(centre, base, draft));
-            self.add_faces(centre, apex, left, draft);
-            self.add_faces(centre, right, apex, draft);
+            let centre = self.corner(node, base, draft);
+            for (from, to) in [(apex, left), (right, apex)] {
+                let child = self.diamonds.child_between(node, from.0, to.0);
+                self.add_faces(child, [&centre, from, to], draft);
+            }
         } else if apex.1.max(left.1).max(right.1) != NONE {
             draft.faces.push([apex.1, left.1, right.1]);
         }
     }
 }
 
-/// A mesh that is being made, with each vertex's sample.
-struct Draft {
-    positions: Vec<Vec3>,
-    nodes: Vec<u32>,
-    faces: Vec<[u32; 3]>,
-}
-
 impl Refiner for Roam {
     fn update(&mut self, demand: &Demand) -> Result<Outcome, String> {
-        let (start, sight, tree) = (Instant::now(), demand.view.sight(1.0, true), self.ground.tree);
+        let (start, sight, tree) = (Instant::now(), demand.view.sight(1.0, true), self.diamonds.tree);
         self.frame += 1;
-        tree.roots()
-            .step_by(2)
-            .filter_map(|[_, left, right]| Bintree::middle(left, right))
-            .for_each(|root| _ = self.survey(root, &sight, false));
+        for root in tree.roots().step_by(2).filter_map(|[_, left, right]| Bintree::middle(left, right)) {
+            let root = self.diamonds.at(root);
+            self.survey(root, &sight, false);
+        }
         let (mut splits, mut merges) =
             (BinaryHeap::from(std::mem::take(&mut self.splits)), BinaryHeap::from(std::mem::take(&mut self.merges)));
         let ([goal, most], refines_all) = (demand.budget.unwrap_or([usize::MAX; 2]), demand.tolerance == 0.0);
@@ -254,7 +190,8 @@ impl Refiner for Roam {
             pixel_error = pixel_error.max(merged);
         }
         while let Some((bits, node)) = splits.pop() {
-            let (priority, centre) = (f32::from_bits(bits), tree.place(node));
+            let priority = f32::from_bits(bits);
+            self.selection.states.resize(self.diamonds.list.len(), State::default());
             if self.selection.state(node).is_wanted {
                 continue;
             }
@@ -263,14 +200,16 @@ impl Refiner for Roam {
                 && !self.selection.morphing.is_empty();
             while self.selection.wanted_faces >= goal && self.merge_one(&mut merges, priority * HYSTERESIS).is_some() {}
             let is_due = (priority > demand.tolerance || refines_all) && self.selection.wanted_faces < goal && !is_late;
-            was_crowded = is_due && !self.selection.want(&self.ground, node, most);
+            was_crowded = is_due && !self.selection.want(&self.diamonds, node, most);
             if !is_due || was_crowded {
                 pixel_error = pixel_error.max(priority);
                 break;
             }
-            self.raise(centre, priority);
-            for child in self.selection.added.clone().into_iter().flat_map(|added| tree.children(tree.place(added))) {
-                splits.push((self.priority(child, &sight, false).0.to_bits(), tree.index(child)));
+            self.raise(node, priority);
+            for added in self.selection.added.clone() {
+                for child in self.diamonds.children(added).into_iter().filter(|&child| child != NONE) {
+                    splits.push((self.priority(child, &sight, false).0.to_bits(), child));
+                }
             }
         }
         (self.splits, self.merges) = (splits.into_vec(), merges.into_vec());
@@ -278,7 +217,7 @@ impl Refiner for Roam {
         self.merges.clear();
         let is_settled = self.selection.morphing.is_empty() && !is_late;
         self.selection.fade(demand.morph_step);
-        self.selection.retire(&self.ground, |_| {});
+        self.selection.retire(&self.diamonds, |_| {});
         Ok(Outcome { pixel_error, was_crowded, is_settled })
     }
 
@@ -289,30 +228,25 @@ impl Refiner for Roam {
             nodes: Vec::with_capacity(room),
             faces: Vec::with_capacity(room),
         };
-        for root in self.ground.tree.roots() {
-            let [apex, left, right] = root.map(|place| (place, self.vertex(place, None, &mut draft)));
-            self.add_faces(apex, left, right, &mut draft);
+        for root in self.diamonds.tree.roots() {
+            let corners = root.map(|place| {
+                let node = self.diamonds.at(place);
+                self.corner(node, None, &mut draft)
+            });
+            let node = Bintree::middle(root[1], root[2]).map(|centre| self.diamonds.at(centre));
+            self.add_faces(node, corners.each_ref(), &mut draft);
         }
-        draft.nodes.into_iter().for_each(|node| self.notes[node as usize].vertex = 0);
+        draft.nodes.into_iter().for_each(|node| self.diamonds.list[node as usize].vertex = NONE);
         // A sample can have data and yet no face, where gaps surround it.
         if self.has_gaps {
             crate::mesh::drop_unused(&mut draft.positions, &mut draft.faces);
         }
+        // Every diamond in the mesh now knows its children.
+        self.diamonds.tidy(&mut self.selection);
         Mesh::bare(draft.positions, draft.faces, self.common.clone())
     }
 
     fn change_ground(&mut self, changes: &[(u32, f32)]) {
-        let Ground { field, tree } = &mut self.ground;
-        let (mut first, mut last) = ([usize::MAX; 2], [0; 2]);
-        for &(sample, height) in changes {
-            field.heights[sample as usize] = height;
-            let place = [sample as usize % field.grid.columns, sample as usize / field.grid.columns];
-            (first, last) =
-                ([0, 1].map(|axis| first[axis].min(place[axis])), [0, 1].map(|axis| last[axis].max(place[axis])));
-        }
-        if !changes.is_empty() {
-            self.ground_changed_at = self.frame;
-            tree.update(field, [first, last], &mut self.thicknesses);
-        }
+        self.diamonds.change(changes);
     }
 }

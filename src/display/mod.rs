@@ -2,7 +2,9 @@
 
 mod playback;
 mod shading;
+mod sketch;
 mod uploads;
 
 pub(crate) use playback::Playback;
+pub(crate) use sketch::sketch;
 pub(crate) use uploads::{ROW, Uploaded};

@@ -60,7 +60,8 @@ pub(crate) fn build_painted(
             .warnings
             .push("blocks need the height energy, with no weights, symmetry or pruning, so it was built whole".into());
     }
-    (options.method().build)(surface, options, progress)
+    // On one of the pool's threads, sharing out a small round costs no sleep and waking.
+    rayon::scope(|_| (options.method().build)(surface, options, progress))
 }
 
 /// Simplifies a mesh to one target: [`build`], then [`extract`].

@@ -46,6 +46,8 @@ pub struct Scene {
     pub paint: SharedPaint,
     /// As many as the setup shows.
     pub panes: Vec<Pane>,
+    /// What a pane shows while it has nothing of its own.
+    sketch: Option<crate::display::Playback>,
     /// The pane that the controls apply to.
     pub active: usize,
     pub slider: Slider,
@@ -213,6 +215,7 @@ impl Scene {
         self.follow_land(context, notices);
         self.follow_setup(context);
         self.panes.iter_mut().for_each(|pane| pane.take_results(notices));
+        self.sketch.take_if(|_| self.panes.iter().all(|pane| pane.built.is_some()));
         self.fly(context, seconds, settings);
         self.play(seconds);
         self.move_panes(settings.view.metric);

@@ -69,8 +69,8 @@ impl Scene {
     /// What a pane draws.
     pub fn shown(&self, pane: usize) -> Option<&Playback> {
         let shot = self.sky.pilots.get(pane).and_then(|pilot| pilot.shot.as_ref());
-        shot.map(|shot| &shot.playback)
-            .or_else(|| Some(self.panes[pane].built.as_ref()?.shown()).filter(|_| !self.mode.is_airborne()))
+        let level = self.panes[pane].built.as_ref().map(|built| built.shown()).or(self.sketch.as_ref());
+        shot.map(|shot| &shot.playback).or(level.filter(|_| !self.mode.is_airborne()))
     }
 
     /// What the meshes follow.

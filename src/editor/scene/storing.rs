@@ -3,6 +3,7 @@
 use super::slider::Slider;
 use super::undoing::History;
 use super::{Mode, Scene, Studio};
+use crate::display::{self, Playback};
 use crate::editor::built::{Built, Order};
 use crate::editor::document::{Document, Source};
 use crate::editor::pane::Pane;
@@ -14,6 +15,9 @@ use crate::project::{Content, Opened, Project, Setup, Shown};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+/// Preparing and drawing more would hold up both the first picture and the build.
+const MOST_FACES_SHOWN_AT_ONCE: usize = 400_000;
 
 /// A project's `editor` field. Its field names, and those of the types in it, are part of the format.
 #[derive(Default, Serialize, Deserialize)]
@@ -29,7 +33,7 @@ struct Viewpoint {
 
 impl Scene {
     /// A model takes over the `previous` one's simplifiers, if both are height fields or neither is.
-    /// The first pane shows the original until its levels are built.
+    /// The first pane shows the original, or a sketch of a large one, until its levels are built.
     pub fn load(source: Source, previous: Option<(Setup, bool)>, progress: &Progress) -> Result<Self> {
         let Opened { project, was_saved, warnings, quality } = source.read(progress)?;
         let Project { name, model, paint, mut setup, shown, editor } = project;
@@ -51,15 +55,24 @@ impl Scene {
                 .for_each(|(content, earlier)| *content = earlier);
         }
         let mut first = Order { document: document.clone(), content: setup.contents[0].clone(), paint: paint.clone() };
+        let mut sketch = None;
         if first.stored().is_none() {
+            let is_large = document.mesh.faces.len() > MOST_FACES_SHOWN_AT_ONCE && first.content.has_levels();
+            sketch = is_large
+                .then(|| display::sketch(&document.mesh))
+                .flatten()
+                .map(|rough| Playback::of_frame(&rough, document.placement.scale));
             first.content = Content::Original;
         }
+        let pane =
+            if sketch.is_some() { Pane::default() } else { Pane::showing(Built::new(first, shown.faces, progress)?) };
         let camera = viewpoint
             .camera
             .filter(Camera::is_sound)
             .unwrap_or_else(|| Camera::new(document.placement.likely_up, &document.placement));
         Ok(Self {
-            panes: vec![Pane::showing(Built::new(first, shown.faces, progress)?)],
+            panes: vec![pane],
+            sketch,
             active: shown.pane,
             slider: Slider::at(shown.faces.min(document.mesh.faces.len())),
             mode: if viewpoint.mode == Mode::Sculpt && document.mesh.common.grid.is_none() {

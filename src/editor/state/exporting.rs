@@ -41,20 +41,22 @@ impl Editor {
 
     /// The extension says what is exported.
     pub(super) fn export(&mut self, path: PathBuf, ExportChoices { chain, style, pm_format }: ExportChoices) {
-        let Some((scene, built)) = self.scene.as_ref().and_then(|scene| Some((scene, scene.active()?))) else { return };
+        let Some(scene) = &self.scene else { return };
+        if project::is_project(&path) {
+            let (project, state) = (scene.to_project(&self.settings, false), scene.history.state());
+            self.exporting = Some(Job::start(&self.context, move |_| {
+                project().write(&path)?;
+                Ok(Exported {
+                    summary: format!("saved {}", path.display()),
+                    warnings: Vec::new(),
+                    saved: Some((path, state)),
+                })
+            }));
+            return;
+        }
+        let Some(built) = scene.active() else { return };
         let style = io::Style { model_up: Some(scene.camera.up), ..style };
         match io::extension(&path).as_str() {
-            project::EXTENSION => {
-                let (project, state) = (scene.to_project(&self.settings, false), scene.history.state());
-                self.exporting = Some(Job::start(&self.context, move |_| {
-                    project().write(&path)?;
-                    Ok(Exported {
-                        summary: format!("saved {}", path.display()),
-                        warnings: Vec::new(),
-                        saved: Some((path, state)),
-                    })
-                }));
-            }
             "png" => {
                 self.dialog = None;
                 self.snapshot = Some(Snapshot {

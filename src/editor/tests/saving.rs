@@ -70,3 +70,13 @@ fn an_autosave_is_offered_only_once_its_window_is_gone() {
     second.fill("Path", second.path("kept.lodsmith").to_str().unwrap());
     second.wait_until(|_| !has_autosave());
 }
+
+#[test]
+fn a_project_saves_while_its_pane_is_still_empty() {
+    let mut user = User::new();
+    let path = user.path("early.lodsmith");
+    user.editor_mut().scene.as_mut().unwrap().panes[0] = Default::default();
+    user.editor_mut().apply(Command::Export(path.clone(), Default::default()));
+    user.settle();
+    assert!(path.exists());
+}
