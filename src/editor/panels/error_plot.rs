@@ -65,7 +65,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
                     Points::new("", line).color(colour).shape(MarkerShape::Diamond).radius(6.0).allow_hover(false),
                 );
             } else {
-                plot.line(Line::new("", line).color(colour).width(2.0).allow_hover(false));
+                // As a band, a line gets thinner where it is steep.
+                plot.line(Line::new("", line).color(colour).width(2.0).allow_band(false).allow_hover(false));
             }
         }
         for (built, colour) in scene.built().filter(|_| scene.region().is_none()) {

@@ -31,6 +31,7 @@ pub fn set_style(context: &egui::Context) {
         style.spacing.button_padding = egui::vec2(8.0, 3.0);
         style.spacing.interact_size.y = 22.0;
         style.visuals.slider_trailing_fill = true;
+        style.visuals.weak_text_alpha = 0.75;
         style.interaction.selectable_labels = false;
         if style.visuals.dark_mode {
             style.visuals.panel_fill = Color32::from_rgb(0x20, 0x22, 0x26);
