@@ -5,6 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 [[ $# -gt 0 ]] || cargo build --release
 program=${1:-target/release/lodsmith}
+mkdir -p screenshots
 work=$(mktemp -d)
 Xvfb -displayfd 1 -noreset -screen 0 1280x800x24 >"$work/display" 2>/dev/null &
 server=$!
