@@ -54,7 +54,7 @@ keys 2 w g space
 slide_to 760
 shoot flight 10
 
-"$program" generate planet -o "$work/planet.ply" --size 129
+"$program" generate planet -o "$work/planet.ply"
 start "$work/planet.ply"
 keys g space
 slide_to 200

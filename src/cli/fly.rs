@@ -193,7 +193,9 @@ impl Run {
             .map(|(name, flight)| with_bar(name, |progress| plan.fly(name, flight, &course, progress)))
             .collect::<Result<_>>()?;
         self.report.table.push(
-            ["Method", "Faces", "Most", "ms a frame", "99% within", "Pixel bound", "Measured"].map(String::from).into(),
+            ["Method", "Faces", "Most", "ms a frame", "99% within", "Mean pixel bound", "Worst measured"]
+                .map(String::from)
+                .into(),
         );
         for (log, _) in &flown {
             let figures = [log.mean_milliseconds, log.p99_milliseconds, log.mean_pixel_error].map(words::significant);

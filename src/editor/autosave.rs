@@ -63,7 +63,7 @@ impl Autosave {
 
     /// Lets go of the last scene's copy. A recovered scene goes on in the slot that it came from.
     pub fn start_afresh(&mut self, recovered: Option<Slot>) {
-        self.writing.take().into_iter().for_each(Job::wait);
+        self.writing.take().into_iter().for_each(|job| _ = job.wait());
         std::mem::replace(&mut self.slot, recovered).into_iter().for_each(Slot::discard);
         self.seen = None;
     }

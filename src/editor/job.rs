@@ -38,8 +38,8 @@ impl<T: Send + 'static> Job<T> {
         Some(result)
     }
 
-    pub fn wait(self) {
-        _ = self.result.recv();
+    pub fn wait(self) -> Result<T> {
+        self.result.recv().unwrap_or(Err(Error::Cancelled))
     }
 }
 

@@ -1,10 +1,9 @@
 //! The real window.
 
-use super::command::Command;
 use super::document::Source;
 use super::samples::SAMPLES;
 use super::settings::Settings;
-use super::state::Editor;
+use super::state::{Editor, FirstModel};
 use super::viewport::Renderer;
 use crate::io::ReadOptions;
 use eframe::egui;
@@ -29,6 +28,7 @@ pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), Str
     }
     #[cfg(target_os = "linux")]
     super::libraries::check(["WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set))?;
+    let first = FirstModel::start(file.map_or(Source::Sample(&SAMPLES[0]), |path| Source::File(path, reading)));
     let viewport = egui::ViewportBuilder::default()
         .with_title("Lodsmith")
         .with_app_id("lodsmith")
@@ -41,7 +41,7 @@ pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), Str
             Editor::new(&creation.egui_ctx, stored.as_deref().map(Settings::from_json).unwrap_or_default());
         eframe::storage_dir("lodsmith").into_iter().for_each(|folder| editor.autosave_in(folder.join("autosave")));
         let renderer = Renderer::new(creation.gl.clone().ok_or("there is no OpenGL context")?)?;
-        editor.apply(Command::Open(file.map_or(Source::Sample(&SAMPLES[0]), |path| Source::File(path, reading))));
+        editor.open_first(first);
         Ok(Box::new(App { editor, renderer: Some(renderer), title: String::new(), held_back: Vec::new() })
             as Box<dyn eframe::App>)
     };

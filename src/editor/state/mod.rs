@@ -21,6 +21,8 @@ use crate::terrain::Fractal;
 use eframe::egui;
 use std::time::Duration;
 
+pub use opening::FirstModel;
+
 /// How often a progress bar is redrawn.
 const PROGRESS_TICK: Duration = Duration::from_millis(100);
 

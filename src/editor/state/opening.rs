@@ -6,7 +6,9 @@ use crate::editor::dialog::{Choice, Dialog, Purpose, choose_file, typed_path};
 use crate::editor::document::Source;
 use crate::editor::job::Job;
 use crate::editor::scene::Scene;
+use crate::project::Setup;
 use crate::{io, words};
+use eframe::egui;
 use std::path::Path;
 
 pub enum Opening {
@@ -35,7 +37,35 @@ fn question(source: &Source) -> Option<Opening> {
     ))
 }
 
+/// The model named at start-up. A file is read while the window opens.
+pub struct FirstModel {
+    source: Source,
+    reading: Option<Job<Opening>>,
+}
+
+impl FirstModel {
+    pub fn start(source: Source) -> Self {
+        let is_file = source.path().is_some_and(|path| !io::is_pipe(path));
+        let reading = is_file.then(|| start_reading(&egui::Context::default(), source.clone(), None));
+        Self { source, reading }
+    }
+}
+
+fn start_reading(context: &egui::Context, source: Source, previous: Option<(Setup, bool)>) -> Job<Opening> {
+    Job::start(context, move |progress| match question(&source) {
+        Some(question) => Ok(question),
+        None => Ok(Opening::Ready(Box::new(Scene::load(source, previous, progress)?))),
+    })
+}
+
 impl Editor {
+    pub fn open_first(&mut self, FirstModel { source, reading }: FirstModel) {
+        let Some(reading) = reading else { return self.open(source) };
+        self.opening_name = source.name();
+        // That job has no window to wake, so another waits for it.
+        self.opening = Some(Job::start(&self.context, move |_| reading.wait()));
+    }
+
     /// The open model stays until the new one has loaded.
     pub(super) fn open(&mut self, source: Source) {
         self.stream = None;
@@ -44,10 +74,7 @@ impl Editor {
         }
         let setup = self.scene.as_ref().map(|scene| (scene.setup.clone(), scene.document.mesh.common.grid.is_some()));
         self.opening_name = source.name();
-        self.opening = Some(Job::start(&self.context, move |progress| match question(&source) {
-            Some(question) => Ok(question),
-            None => Ok(Opening::Ready(Box::new(Scene::load(source, setup, progress)?))),
-        }));
+        self.opening = Some(start_reading(&self.context, source, setup));
     }
 
     pub(super) fn browse(&mut self, purpose: Purpose) {

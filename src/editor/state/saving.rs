@@ -70,7 +70,7 @@ impl Editor {
 
     /// Lets a write that is under way end before the program does.
     pub fn shut_down(&mut self) {
-        self.exporting.take().into_iter().for_each(crate::editor::job::Job::wait);
+        self.exporting.take().into_iter().for_each(|job| _ = job.wait());
         // A session that the system ends has not been asked about, and keeps its autosave.
         if self.may_close || !self.has_unsaved_work() {
             self.autosave.start_afresh(None);
