@@ -50,8 +50,8 @@ pub fn dressed_torus(around: usize, across: usize) -> Mesh {
     raw.add_vertex_values(Attribute::Uv, (0..raw.points.len()).map(uv).collect());
     raw.add_vertex_values(Attribute::Normal, raw.points.iter().map(normal).collect());
     raw.add_vertex_values(Attribute::Colour, raw.points.iter().map(colour).collect());
-    raw.appearance.parts.push(crate::mesh::Part { group: "far half".into(), ..Default::default() });
-    raw.face_parts = (0..raw.faces.len()).map(|face| u32::from(face / 2 % around >= around / 2)).collect();
+    raw.appearance.submeshes.push(crate::mesh::Submesh { group: "far half".into(), ..Default::default() });
+    raw.face_submeshes = (0..raw.faces.len()).map(|face| u32::from(face / 2 % around >= around / 2)).collect();
     welded(raw)
 }
 
@@ -93,7 +93,7 @@ pub fn fingerprint(mesh: &Mesh) -> Vec<Vec<u32>> {
     let of_face = |face: usize| {
         let positions = mesh.triangle(face).0.map(|position| position.extend(0.0));
         let values = [positions].into_iter().chain(mesh.channels.iter().map(|channel: &Channel| channel.of_face(face)));
-        values.flatten().flat_map(|value| value.to_array().map(f32::to_bits)).chain([mesh.part_of(face)]).collect()
+        values.flatten().flat_map(|value| value.to_array().map(f32::to_bits)).chain([mesh.submesh_of(face)]).collect()
     };
     let mut faces: Vec<Vec<u32>> = (0..mesh.faces.len()).map(of_face).collect();
     faces.sort();

@@ -8,7 +8,7 @@
 use super::diamonds::{Diamond, Diamonds};
 use super::flight::{Demand, Outcome, Refiner};
 use super::selection::{Graph, Selection, State};
-use super::view::Sight;
+use super::view::Frustum;
 use crate::mesh::{Common, Mesh, NONE};
 use crate::terrain::{Bintree, HeightField, Place};
 use glam::Vec3;
@@ -72,7 +72,7 @@ impl Roam {
 
     /// The pixels that a diamond's wedgies cover at most, and whether it lies well inside the frustum.
     #[inline(always)]
-    fn priority(&mut self, node: u32, sight: &Sight, is_inside: bool) -> (f32, bool) {
+    fn priority(&mut self, node: u32, sight: &Frustum, is_inside: bool) -> (f32, bool) {
         let diamond = &mut self.diamonds.list[node as usize];
         diamond.frame = self.frame;
         let Diamond { centre, radius, thickness, .. } = *diamond;
@@ -85,7 +85,7 @@ impl Roam {
     }
 
     /// Fills the queues from a diamond down, and returns its priority.
-    fn survey(&mut self, node: u32, sight: &Sight, is_inside: bool) -> f32 {
+    fn survey(&mut self, node: u32, sight: &Frustum, is_inside: bool) -> f32 {
         let (mut priority, is_inside) = self.priority(node, sight, is_inside);
         if self.state(node).is_wanted {
             for child in self.diamonds.children(node) {

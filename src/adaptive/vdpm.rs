@@ -8,7 +8,7 @@
 use super::flight::{Demand, Outcome, Refiner};
 use super::hierarchy::{Bound, Hierarchy};
 use super::selection::{Graph, Selection};
-use super::view::Sight;
+use super::view::Frustum;
 use crate::mesh::{Channel, Mesh, NONE};
 use crate::progressive::{Blocks, History, LayerState, ProgressiveMesh, Stitcher, blended};
 use crate::terrain::HeightField;
@@ -219,7 +219,7 @@ fn enter(front: &mut Vec<u32>, marks: &mut [Mark], node: u32) {
 }
 
 /// The frustum, back-face and screen-error criteria together.
-fn pixels(bound: &Bound, sight: &Sight, demand: &Demand) -> f32 {
+fn pixels(bound: &Bound, sight: &Frustum, demand: &Demand) -> f32 {
     let place = sight.locate(bound.centre.into());
     if sight.outside(place) > bound.radius {
         return 0.0;
@@ -306,10 +306,10 @@ impl Refiner for Vdpm {
         };
         Mesh {
             channels: self.history.attributes.iter().zip(&self.layers[1..]).map(channel).collect(),
-            face_parts: self
+            face_submeshes: self
                 .shown_faces
                 .iter()
-                .map_while(|&(face, _)| self.history.face_parts.get(face as usize).copied())
+                .map_while(|&(face, _)| self.history.face_submeshes.get(face as usize).copied())
                 .collect(),
             ..Mesh::bare(
                 geometry.values.iter().map(|value| value.truncate()).collect(),

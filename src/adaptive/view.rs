@@ -36,11 +36,11 @@ impl View {
     }
 
     /// Lengths given to the result are the model's times `scale`. Vertical errors look smaller than errors in any direction can.
-    pub(super) fn sight(&self, scale: f32, is_vertical: bool) -> Sight {
+    pub(super) fn sight(&self, scale: f32, is_vertical: bool) -> Frustum {
         let from_model = self.axes().transpose();
         let (vertical, slant) = (from_model.z_axis.abs(), (1.0 + self.spread.length_squared()).sqrt());
         let stretch = if is_vertical { (vertical.truncate() + self.spread * vertical.z).length() } else { slant };
-        Sight {
+        Frustum {
             eye: self.eye * scale,
             from_model,
             spread: self.spread,
@@ -74,7 +74,7 @@ impl View {
 
 /// A view, prepared for many tests.
 #[derive(Clone, Copy)]
-pub(super) struct Sight {
+pub(super) struct Frustum {
     pub eye: Vec3A,
     from_model: Mat3A,
     spread: Vec2,
@@ -84,7 +84,7 @@ pub(super) struct Sight {
     pixels_a_unit: f32,
 }
 
-impl Sight {
+impl Frustum {
     pub fn locate(&self, point: Vec3A) -> Vec3A {
         self.from_model * (point - self.eye)
     }

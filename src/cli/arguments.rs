@@ -47,7 +47,7 @@ pub enum Command {
         #[command(flatten)]
         task: super::simplify::Task,
         #[command(flatten)]
-        recipe: Recipe,
+        flags: SimplifierFlags,
         #[command(flatten)]
         shared: Shared,
     },
@@ -61,7 +61,7 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
         #[command(flatten)]
-        recipe: Recipe,
+        flags: SimplifierFlags,
         #[command(flatten)]
         shared: Shared,
     },
@@ -79,7 +79,7 @@ pub enum Command {
         #[command(flatten)]
         contest: Contest,
         #[command(flatten)]
-        recipe: Recipe,
+        flags: SimplifierFlags,
         #[command(flatten)]
         shared: Shared,
     },
@@ -115,7 +115,7 @@ pub enum Command {
         #[command(flatten)]
         plan: super::fly::Plan,
         #[command(flatten)]
-        recipe: Recipe,
+        flags: SimplifierFlags,
         #[command(flatten)]
         shared: Shared,
     },
@@ -187,7 +187,7 @@ pub struct Contest {
 
 #[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Simplifier")]
-pub struct Recipe {
+pub struct SimplifierFlags {
     /// What a collapse costs [default: quadric, or height for a height field]
     #[arg(long, value_name = "NAME", value_parser = energy_names())]
     energy: Option<String>,
@@ -223,7 +223,7 @@ pub struct Recipe {
     tile_size: Option<usize>,
 }
 
-impl Recipe {
+impl SimplifierFlags {
     /// `options` with whatever the flags change.
     pub fn applied_to(&self, options: Options) -> crate::error::Result<Options> {
         Ok(self.applied_to_each(vec![options], &[])?.remove(0))

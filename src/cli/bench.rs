@@ -178,9 +178,9 @@ impl Figures {
             "Slider frame, 95th percentile, ms",
             1e3 * percentile((1..=120).map(frame).collect(), 95),
         ));
-        let (gauge, start) = (measure::Gauge::new(mesh), Instant::now());
+        let (distance_query, start) = (measure::DistanceQuery::new(mesh), Instant::now());
         for level in crate::compare::curve_levels(levels).into_iter().take(8) {
-            crate::compare::Figures::of_level(&gauge, levels, level, progress)?;
+            crate::compare::Figures::of_level(&distance_query, levels, level, progress)?;
         }
         self.0.push(("curve_seconds", "First 8 points of the curve, s", start.elapsed().as_secs_f64()));
         Ok(())

@@ -1,6 +1,6 @@
 //! The `build` command.
 
-use super::arguments::{Output, Recipe};
+use super::arguments::{Output, SimplifierFlags};
 use super::console::with_bar;
 use super::run::Run;
 use crate::error::Result;
@@ -26,14 +26,14 @@ impl Run {
         Ok(())
     }
 
-    pub fn build(&mut self, input: &Path, output: &Output, format: PmFormat, recipe: &Recipe) -> Result<()> {
+    pub fn build(&mut self, input: &Path, output: &Output, format: PmFormat, flags: &SimplifierFlags) -> Result<()> {
         self.check_output(input, output, &["pm"])?;
-        let (input, mut recipe) = (self.read(input)?, recipe.clone());
+        let (input, mut flags) = (self.read(input)?, flags.clone());
         // OpenMesh's format cannot move a vertex.
         if format == PmFormat::OpenMesh && input.stored().is_none() {
-            recipe.placement.get_or_insert(Placement::Endpoint);
+            flags.placement.get_or_insert(Placement::Endpoint);
         }
-        let progressive = match input.plan(&recipe)? {
+        let progressive = match input.plan(&flags)? {
             (_, Some(stored)) => stored,
             (options, None) => {
                 let mesh = input.into_mesh();

@@ -1,11 +1,11 @@
 //! The `compare` command.
 
-use super::arguments::{Contest, Recipe};
+use super::arguments::{Contest, SimplifierFlags};
 use super::console::with_bar;
 use super::run::Run;
 use crate::compare::{self, COLOURS, Chart, Column, Figures, Series};
 use crate::error::Result;
-use crate::measure::Gauge;
+use crate::measure::DistanceQuery;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
@@ -26,7 +26,7 @@ struct Entrant {
 
 struct Judge<'a> {
     mesh: Mesh,
-    gauge: Gauge,
+    distance_query: DistanceQuery,
     face_counts: Vec<usize>,
     contest: &'a Contest,
 }
@@ -48,7 +48,7 @@ impl Judge<'_> {
         if self.face_counts.iter().any(|&faces| faces < levels.face_count(0)) {
             warnings.push(format!("{} {}", content.label(), simplify::shortfall(&levels)));
         }
-        let measure = |level: usize| Figures::of_level(&self.gauge, &levels, level, progress);
+        let measure = |level: usize| Figures::of_level(&self.distance_query, &levels, level, progress);
         let chosen = || self.face_counts.iter().map(|&faces| levels.level_with_faces(faces));
         let rows: Vec<_> = chosen().map(measure).collect::<Result<_>>()?;
         let curve = if self.contest.outputs.is_empty() { Vec::new() } else { compare::curve_levels(&levels) };
@@ -60,7 +60,7 @@ impl Judge<'_> {
                 simplify::polish_with(
                     &self.mesh,
                     &self.mesh.paint,
-                    &self.gauge,
+                    &self.distance_query,
                     &levels.mesh_at(level),
                     options,
                     progress,
@@ -70,7 +70,7 @@ impl Judge<'_> {
             let meshes: Vec<_> = chosen().map(polish).collect::<Result<_>>()?;
             let seconds = seconds.map(|seconds| seconds + start.elapsed().as_secs_f64() / meshes.len() as f64);
             let rows: Vec<_> =
-                meshes.iter().map(|mesh| Figures::of(&self.gauge, mesh, progress)).collect::<Result<_>>()?;
+                meshes.iter().map(|mesh| Figures::of(&self.distance_query, mesh, progress)).collect::<Result<_>>()?;
             entrants.push(Entrant { series: series(content.label() + ", polished", seconds, rows.clone()), rows });
         }
         Ok(entrants)
@@ -108,7 +108,12 @@ fn series(label: String, seconds: Option<f64>, mut points: Vec<Figures>) -> Seri
 }
 
 /// The named energies, or else a project's panes, or else every energy.
-fn contents(panes: &[Content], is_height_field: bool, contest: &Contest, recipe: &Recipe) -> Result<Vec<Content>> {
+fn contents(
+    panes: &[Content],
+    is_height_field: bool,
+    contest: &Contest,
+    flags: &SimplifierFlags,
+) -> Result<Vec<Content>> {
     let every = || {
         METHODS
             .iter()
@@ -118,30 +123,30 @@ fn contents(panes: &[Content], is_height_field: bool, contest: &Contest, recipe:
     };
     let usual =
         if panes.is_empty() { every() } else { Ok(panes.iter().filter_map(Content::options).cloned().collect()) };
-    let simplifiers = recipe.applied_to_each(usual?, &contest.energies)?.into_iter().map(Content::Simplifier);
+    let simplifiers = flags.applied_to_each(usual?, &contest.energies)?.into_iter().map(Content::Simplifier);
     Ok(panes.iter().filter(|pane| **pane == Content::Stored).cloned().chain(simplifiers).collect())
 }
 
 impl Run {
-    pub fn compare(&mut self, input: &Path, contest: &Contest, recipe: &Recipe) -> Result<()> {
+    pub fn compare(&mut self, input: &Path, contest: &Contest, flags: &SimplifierFlags) -> Result<()> {
         contest.outputs.iter().try_for_each(|path| io::check_extension(path, compare::FORMATS))?;
         let opened = self.read(input)?;
         let (panes, shown) =
             opened.saved.clone().map_or((Vec::new(), None), |(panes, shown)| (panes, Some(shown.faces)));
-        let contents = contents(&panes, opened.is_height_field(), contest, recipe)?;
+        let contents = contents(&panes, opened.is_height_field(), contest, flags)?;
         let stored: Vec<_> =
             contents.iter().map(|content| opened.stored_for(content).filter(|_| shown.is_some())).collect();
         let mesh = opened.into_mesh();
-        let gauge = Gauge::new(&mesh);
+        let distance_query = DistanceQuery::new(&mesh);
         let mut others = Vec::new();
         for content in &panes {
             if let Content::Other(other) = content {
-                let figures = Figures::of(&gauge, &other.mesh, &Progress::default())?;
+                let figures = Figures::of(&distance_query, &other.mesh, &Progress::default())?;
                 others.push(Entrant { series: series(other.name.clone(), None, vec![figures]), rows: Vec::new() });
             }
         }
         for path in &contest.others {
-            let figures = Figures::of(&gauge, &self.read(path)?.into_mesh(), &Progress::default())?;
+            let figures = Figures::of(&distance_query, &self.read(path)?.into_mesh(), &Progress::default())?;
             others.push(Entrant { series: series(words::file_name(path), None, vec![figures]), rows: Vec::new() });
         }
         let own_counts: Vec<_> = others.iter().map(|other| other.series.points[0].faces).collect();
@@ -151,7 +156,7 @@ impl Run {
             .find(|counts| !counts.is_empty())
             .unwrap_or(usual_counts);
         let face_counts = face_counts.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect();
-        let judge = Judge { mesh, gauge, face_counts, contest };
+        let judge = Judge { mesh, distance_query, face_counts, contest };
 
         let (mut entrants, mut warnings) = (Vec::new(), Vec::new());
         for (content, stored) in contents.iter().zip(stored) {
@@ -162,7 +167,7 @@ impl Run {
         self.report.warn(warnings.into_iter().collect::<indexmap::IndexSet<_>>());
         self.report.table = judge.table(&entrants);
         self.report.line("*", "marks the best. Quality is the faces' mean compactness: 1 is equilateral.");
-        self.report.field("diagonal", judge.gauge.diagonal());
+        self.report.field("diagonal", judge.distance_query.diagonal());
         self.report.field("methods", entrants.iter().map(to_json).collect::<Vec<_>>());
 
         let series = entrants.into_iter().map(|entrant| entrant.series).collect();

@@ -1,6 +1,6 @@
 //! The `fly` command.
 
-use super::arguments::Recipe;
+use super::arguments::SimplifierFlags;
 use super::console::with_bar;
 use super::run::Run;
 use super::values::{not_negative, one_of, positive, size};
@@ -143,7 +143,7 @@ struct Course {
 }
 
 impl Run {
-    pub fn fly(&mut self, path: &Path, plan: &Plan, recipe: &Recipe) -> Result<()> {
+    pub fn fly(&mut self, path: &Path, plan: &Plan, flags: &SimplifierFlags) -> Result<()> {
         plan.output.iter().try_for_each(|output| {
             self.check_output(
                 path,
@@ -153,7 +153,7 @@ impl Run {
         })?;
         let wants = |name| plan.methods.is_empty() || plan.methods.contains(&name);
         let (vdpm, ground, common, outline);
-        if let Some(blocks) = io::pm::open_blocks(path).filter(|_| *recipe == Recipe::default()) {
+        if let Some(blocks) = io::pm::open_blocks(path).filter(|_| *flags == SimplifierFlags::default()) {
             (vdpm, ground, common, outline) = (
                 wants("vdpm").then(|| Vdpm::of_blocks(&blocks)),
                 Some(blocks.ground.clone()),
@@ -162,7 +162,7 @@ impl Run {
             );
         } else {
             let input = self.read(path)?;
-            let (options, stored) = input.plan(recipe)?;
+            let (options, stored) = input.plan(flags)?;
             let mesh = input.into_mesh();
             ground = HeightField::of_mesh(&mesh).map(std::sync::Arc::new);
             let levels =

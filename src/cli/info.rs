@@ -58,8 +58,12 @@ pub fn describe_levels(progressive: &ProgressiveMesh, report: &mut Report) {
 
 fn describe_appearance(mesh: &Mesh, report: &mut Report) {
     let appearance = &mesh.common.appearance;
-    let groups: IndexSet<_> =
-        appearance.parts.iter().flat_map(|part| [&part.object, &part.group]).filter(|name| !name.is_empty()).collect();
+    let groups: IndexSet<_> = appearance
+        .submeshes
+        .iter()
+        .flat_map(|part| [&part.object, &part.group])
+        .filter(|name| !name.is_empty())
+        .collect();
     let lists: [(_, Vec<String>); 4] = [
         ("Attributes", mesh.channels.iter().map(|channel| format!("{:?}", channel.attribute).to_lowercase()).collect()),
         ("Materials", appearance.materials.iter().map(|material| material.name.clone()).collect()),

@@ -1,6 +1,6 @@
 //! What a command works on: a model, with the weights and choices that came with it.
 
-use super::arguments::Recipe;
+use super::arguments::SimplifierFlags;
 use crate::error::Result;
 use crate::io::Model;
 use crate::mesh::Mesh;
@@ -38,12 +38,12 @@ impl Input {
     }
 
     /// The options that the flags come to, and the file's own levels if those are what they ask for.
-    pub fn plan(&self, recipe: &Recipe) -> Result<(Options, Option<ProgressiveMesh>)> {
-        let options = recipe.applied_to(
+    pub fn plan(&self, flags: &SimplifierFlags) -> Result<(Options, Option<ProgressiveMesh>)> {
+        let options = flags.applied_to(
             self.lead.options().cloned().unwrap_or_else(|| Options::default().resolved_for(self.model.common())),
         )?;
         let content =
-            if *recipe == Recipe::default() { self.lead.clone() } else { Content::Simplifier(options.clone()) };
+            if *flags == SimplifierFlags::default() { self.lead.clone() } else { Content::Simplifier(options.clone()) };
         Ok((options, self.stored_for(&content)))
     }
 

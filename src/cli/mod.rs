@@ -64,14 +64,14 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
     let mut run = run::Run { report: Report::default(), reading: shared.reading.options() };
     match &command {
         Command::Info { file, .. } => run.read(file).map(|input| info::describe(input, &mut run.report)),
-        Command::Simplify { task, recipe, .. } => run.simplify(task, recipe),
-        Command::Build { input, output, pm_format, recipe, .. } => run.build(input, output, *pm_format, recipe),
+        Command::Simplify { task, flags, .. } => run.simplify(task, flags),
+        Command::Build { input, output, pm_format, flags, .. } => run.build(input, output, *pm_format, flags),
         Command::Measure { original, other, .. } => run.measure(original, other),
-        Command::Compare { input, contest, recipe, .. } => run.compare(input, contest, recipe),
+        Command::Compare { input, contest, flags, .. } => run.compare(input, contest, flags),
         Command::Generate { ground, .. } => run.generate(ground),
         Command::Grid { input, output, .. } => run.grid(input, output),
         Command::Cut { input, output, threshold, .. } => run.cut(input, output, threshold),
-        Command::Fly { input, plan, recipe, .. } => run.fly(input, plan, recipe),
+        Command::Fly { input, plan, flags, .. } => run.fly(input, plan, flags),
         Command::Bench { folder, faces, .. } => run.bench(folder.as_deref(), faces),
         Command::Completions { .. } => Ok(()),
     }?;

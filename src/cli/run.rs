@@ -1,6 +1,6 @@
 //! What the commands share: reading, building and reporting.
 
-use super::arguments::{Output, Recipe};
+use super::arguments::{Output, SimplifierFlags};
 use super::console::{Report, with_bar};
 use super::input::Input;
 use crate::error::{Error, Result};
@@ -29,8 +29,8 @@ impl Run {
     }
 
     /// The file's own levels if the flags ask for no others, or else new ones.
-    pub fn levels(&mut self, input: Input, recipe: &Recipe) -> Result<ProgressiveMesh> {
-        match input.plan(recipe)? {
+    pub fn levels(&mut self, input: Input, flags: &SimplifierFlags) -> Result<ProgressiveMesh> {
+        match input.plan(flags)? {
             (_, Some(stored)) => Ok(stored),
             (options, None) => self.build_levels(&input.into_mesh(), &options),
         }

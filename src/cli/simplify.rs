@@ -1,6 +1,6 @@
 //! The `simplify` command.
 
-use super::arguments::{Output, Recipe};
+use super::arguments::{Output, SimplifierFlags};
 use super::console::{Report, complain, with_bar};
 use super::run::Run;
 use super::values::{max_error, one_of, ratio};
@@ -73,7 +73,7 @@ impl Task {
 type Inputs = std::collections::HashSet<PathBuf>;
 
 impl Run {
-    pub fn simplify(&mut self, task: &Task, recipe: &Recipe) -> Result<()> {
+    pub fn simplify(&mut self, task: &Task, flags: &SimplifierFlags) -> Result<()> {
         let inputs: Inputs = task.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
         if task.targets().is_empty() && !task.inputs.iter().all(|input| project::is_project(input)) {
             return Err(Error::Invalid("say how far to simplify, with --faces, --ratio or --max-error".into()));
@@ -84,7 +84,7 @@ impl Run {
         {
             return Err(Error::Invalid("--format is for an output folder; a file's extension gives its format".into()));
         } else if !task.is_into_folder() {
-            return self.simplify_one(&task.inputs[0], &task.output.path, task, recipe, &inputs);
+            return self.simplify_one(&task.inputs[0], &task.output.path, task, flags, &inputs);
         }
         let folder = &task.output.path;
         std::fs::create_dir_all(folder)
@@ -97,7 +97,7 @@ impl Run {
             let mut run = Run { report: Report::default(), reading: self.reading.clone() };
             run.report.field("input", input.to_string_lossy());
             let outcome = match taken.insert(path.to_string_lossy().to_lowercase()) {
-                true => run.simplify_one(input, &path, task, recipe, &inputs),
+                true => run.simplify_one(input, &path, task, flags, &inputs),
                 false => Err(Error::Write {
                     path,
                     cause: format!("an earlier input than {} has taken that name", input.display()),
@@ -114,7 +114,14 @@ impl Run {
         Ok(())
     }
 
-    fn simplify_one(&mut self, input: &Path, path: &Path, task: &Task, recipe: &Recipe, inputs: &Inputs) -> Result<()> {
+    fn simplify_one(
+        &mut self,
+        input: &Path,
+        path: &Path,
+        task: &Task,
+        flags: &SimplifierFlags,
+        inputs: &Inputs,
+    ) -> Result<()> {
         let mut targets = task.targets();
         let paths = io::chain_paths(path, targets.len().max(1));
         for path in paths.iter().cloned() {
@@ -128,7 +135,7 @@ impl Run {
         let input = self.read(input)?;
         let shown = input.saved.as_ref().map(|saved| saved.1).filter(|_| targets.is_empty());
         targets.extend(shown.map(|shown| Target::Faces(shown.faces)));
-        let progressive = self.levels(input, recipe)?;
+        let progressive = self.levels(input, flags)?;
         targets.sort_by_key(|target| std::cmp::Reverse(target.faces(&progressive)));
         let (mut meshes, mut stopped_by) = (Vec::new(), None);
         for target in targets {
@@ -188,11 +195,13 @@ impl Run {
     fn polish(&mut self, progressive: &ProgressiveMesh, level: &Mesh, target: Target) -> Result<Mesh> {
         let (start, original) = (Instant::now(), progressive.mesh_at(progressive.finest_level()));
         let options = Options::of(progressive).unwrap_or_default();
-        let gauge = progressive.gauge(&original);
+        let distance_query = progressive.distance_query(&original);
         let polished = with_bar("polishing", |progress| {
-            let polished = simplify::polish_with(&original, &original.paint, &gauge, level, &options, progress)?;
-            let is_within =
-                target.error(|| &gauge).map_or(Ok(true), |bound| gauge.is_within(&polished, bound, progress))?;
+            let polished =
+                simplify::polish_with(&original, &original.paint, &distance_query, level, &options, progress)?;
+            let is_within = target
+                .error(|| &distance_query)
+                .map_or(Ok(true), |bound| distance_query.is_within(&polished, bound, progress))?;
             Ok(if is_within { polished } else { level.clone() })
         })?;
         let seconds = start.elapsed().as_secs_f64();

@@ -10,7 +10,7 @@ pub(crate) use table::Column;
 
 use crate::error::Result;
 
-use crate::measure::{Distance, Gauge, Precision};
+use crate::measure::{Distance, DistanceQuery, Precision};
 use crate::mesh::{Mesh, Triangle};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
@@ -74,16 +74,21 @@ pub(crate) struct Figures {
 }
 
 impl Figures {
-    pub fn of(gauge: &Gauge, mesh: &Mesh, progress: &Progress) -> Result<Self> {
-        Ok(Self::with(gauge.measure(mesh, Precision::QUICK, progress)?, mesh))
+    pub fn of(distance_query: &DistanceQuery, mesh: &Mesh, progress: &Progress) -> Result<Self> {
+        Ok(Self::with(distance_query.measure(mesh, Precision::QUICK, progress)?, mesh))
     }
 
-    pub fn of_level(gauge: &Gauge, levels: &ProgressiveMesh, level: usize, progress: &Progress) -> Result<Self> {
+    pub fn of_level(
+        distance_query: &DistanceQuery,
+        levels: &ProgressiveMesh,
+        level: usize,
+        progress: &Progress,
+    ) -> Result<Self> {
         let mesh = levels.mesh_at(level);
         if level == levels.finest_level() && levels.0.blocks.is_none() {
-            Ok(Self::with(gauge.zero(), &mesh))
+            Ok(Self::with(distance_query.zero(), &mesh))
         } else {
-            Self::of(gauge, &mesh, progress)
+            Self::of(distance_query, &mesh, progress)
         }
     }
 

@@ -58,8 +58,10 @@ impl Polished {
     pub fn new(order: &Order, before: &Mesh, progress: &Progress) -> Result<Option<Self>> {
         let (start, document) = (Instant::now(), &order.document);
         let options = order.content.options().cloned().unwrap_or_default();
-        let mesh = simplify::polish_with(&document.mesh, &order.paint, &document.gauge, before, &options, progress)?;
-        let (seconds, figures) = (start.elapsed().as_secs_f64(), Figures::of(&document.gauge, &mesh, progress)?);
+        let mesh =
+            simplify::polish_with(&document.mesh, &order.paint, &document.distance_query, before, &options, progress)?;
+        let (seconds, figures) =
+            (start.elapsed().as_secs_f64(), Figures::of(&document.distance_query, &mesh, progress)?);
         let playback = Playback::new(&ProgressiveMesh::of_one_level(&mesh), 0, document.placement.scale);
         Ok((mesh != *before).then_some(Self { playback, figures, seconds, is_shown: true }))
     }
@@ -82,7 +84,7 @@ impl Built {
             (_, Content::Original | Content::Stored) => ProgressiveMesh::of_one_level(&document.mesh),
         };
         let playback = Playback::new(&levels, levels.level_with_faces(faces), document.placement.scale);
-        let curve = Curve::new(&document.gauge, &levels, !matches!(order.content, Content::Other(_)));
+        let curve = Curve::new(&document.distance_query, &levels, !matches!(order.content, Content::Other(_)));
         Ok(Self { order, playback, seconds, curve, polished: None })
     }
 

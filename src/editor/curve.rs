@@ -2,14 +2,14 @@
 
 use super::job::Job;
 use crate::compare::{self, Figures, Metric, Series};
-use crate::measure::{Distance, Gauge};
+use crate::measure::{Distance, DistanceQuery};
 use crate::progressive::ProgressiveMesh;
 use eframe::egui;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub struct Curve {
-    gauge: Arc<Gauge>,
+    distance_query: Arc<DistanceQuery>,
     levels: ProgressiveMesh,
     /// By face count.
     pub points: BTreeMap<usize, Figures>,
@@ -21,11 +21,11 @@ pub struct Curve {
 }
 
 impl Curve {
-    pub fn new(gauge: &Arc<Gauge>, levels: &ProgressiveMesh, ends_at_original: bool) -> Self {
+    pub fn new(distance_query: &Arc<DistanceQuery>, levels: &ProgressiveMesh, ends_at_original: bool) -> Self {
         let pending =
             [levels.finest_level()].into_iter().chain(compare::curve_levels(levels).into_iter().rev()).collect();
         Self {
-            gauge: gauge.clone(),
+            distance_query: distance_query.clone(),
             levels: levels.clone(),
             points: BTreeMap::new(),
             ends_at_original,
@@ -34,11 +34,13 @@ impl Curve {
         }
     }
 
-    /// Keeps `copy` a curve of the same levels as `curve`, measured by `gauge`.
-    pub fn mirror(copy: &mut Option<Self>, curve: Option<&Self>, gauge: Option<&Arc<Gauge>>) {
-        let Some((curve, gauge)) = curve.zip(gauge) else { return *copy = None };
-        copy.take_if(|copy| !Arc::ptr_eq(&copy.gauge, gauge) || !Arc::ptr_eq(&copy.levels.0, &curve.levels.0));
-        copy.get_or_insert_with(|| Self::new(gauge, &curve.levels, curve.ends_at_original));
+    /// Keeps `copy` a curve of the same levels as `curve`, measured by `distance_query`.
+    pub fn mirror(copy: &mut Option<Self>, curve: Option<&Self>, distance_query: Option<&Arc<DistanceQuery>>) {
+        let Some((curve, distance_query)) = curve.zip(distance_query) else { return *copy = None };
+        copy.take_if(|copy| {
+            !Arc::ptr_eq(&copy.distance_query, distance_query) || !Arc::ptr_eq(&copy.levels.0, &curve.levels.0)
+        });
+        copy.get_or_insert_with(|| Self::new(distance_query, &curve.levels, curve.ends_at_original));
     }
 
     pub fn is_filling(&self) -> bool {
@@ -62,10 +64,11 @@ impl Curve {
         let is_missing = |&level: &usize| !self.points.contains_key(&self.levels.face_count(level));
         let next = resting_at.filter(is_missing).or_else(|| std::iter::from_fn(|| self.pending.pop()).find(is_missing));
         if let Some(level) = next {
-            let (gauge, levels, ends_at_original) = (self.gauge.clone(), self.levels.clone(), self.ends_at_original);
+            let (distance_query, levels, ends_at_original) =
+                (self.distance_query.clone(), self.levels.clone(), self.ends_at_original);
             self.job = Some(Job::start(context, move |progress| match ends_at_original {
-                true => Figures::of_level(&gauge, &levels, level, progress),
-                false => Figures::of(&gauge, &levels.mesh_at(level), progress),
+                true => Figures::of_level(&distance_query, &levels, level, progress),
+                false => Figures::of(&distance_query, &levels.mesh_at(level), progress),
             }));
         }
     }

@@ -4,7 +4,7 @@ use super::samples::Sample;
 use super::viewport::Placement;
 use crate::error::{Error, Result};
 use crate::io::{self, Model, ReadOptions};
-use crate::measure::Gauge;
+use crate::measure::DistanceQuery;
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
@@ -89,7 +89,7 @@ pub struct Document {
     pub stored: Option<ProgressiveMesh>,
     /// A PLY file's, which can be taken for weights.
     pub quality: Vec<Paint>,
-    pub gauge: Arc<Gauge>,
+    pub distance_query: Arc<DistanceQuery>,
     pub placement: Placement,
     /// For each of the mesh's textures that is some material's colour map, its pixels.
     pub images: Arc<Vec<Option<image::RgbaImage>>>,
@@ -102,11 +102,22 @@ impl Document {
         let stored = if let Model::Progressive(levels) = &model { Some(levels.clone()) } else { None };
         let mesh = Mesh { paint: Vec::new(), ..model.into_mesh() };
         let images = Arc::new(decode_colour_maps(&mesh, &mut warnings));
-        let (gauge, placement) = (
-            Arc::new(stored.as_ref().map_or_else(|| Gauge::new(&mesh), |levels| levels.gauge(&mesh))),
+        let (distance_query, placement) = (
+            Arc::new(stored.as_ref().map_or_else(|| DistanceQuery::new(&mesh), |levels| levels.distance_query(&mesh))),
             Placement::of(&mesh),
         );
-        Self { source, name, mesh, stored, quality, gauge, placement, images, warnings, build_turn: Mutex::new(()) }
+        Self {
+            source,
+            name,
+            mesh,
+            stored,
+            quality,
+            distance_query,
+            placement,
+            images,
+            warnings,
+            build_turn: Mutex::new(()),
+        }
     }
 
     /// The same model with other heights or another drape, where it was on the screen.

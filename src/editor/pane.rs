@@ -4,7 +4,7 @@ use super::built::{Built, Order, Polished};
 use super::curve::Curve;
 use super::job::Job;
 use super::notices::{Notices, Tone};
-use crate::measure::{Gauge, Lattice};
+use crate::measure::{DistanceQuery, FaceLattice};
 use crate::project::Easel;
 use eframe::egui;
 use std::sync::Arc;
@@ -20,8 +20,8 @@ pub struct Pane {
     pub ghost: Option<Curve>,
     /// The curve and the ghost again, for the painted region alone.
     pub regional: [Option<Curve>; 2],
-    lattice: Option<(LatticeKey, Arc<Lattice>)>,
-    sampling: Option<(LatticeKey, Option<Job<Lattice>>)>,
+    lattice: Option<(LatticeKey, Arc<FaceLattice>)>,
+    sampling: Option<(LatticeKey, Option<Job<FaceLattice>>)>,
 }
 
 /// What an overlay needs to know all over the level.
@@ -99,7 +99,7 @@ impl Pane {
     }
 
     /// Starts whatever is still to be measured.
-    pub fn measure(&mut self, region: Option<&Arc<Gauge>>, context: &egui::Context) {
+    pub fn measure(&mut self, region: Option<&Arc<DistanceQuery>>, context: &egui::Context) {
         let Some(built) = &mut self.built else { return };
         let resting_at = (!built.playback.is_moving()).then(|| built.playback.level());
         built.curve.poll(context, resting_at);
@@ -116,21 +116,22 @@ impl Pane {
         // The vertices of a fine level show paint well enough by themselves.
         let is_needless = !is_heat
             && built.knows_sources()
-            && (shown.faces() > Lattice::CELLS / 4 || shown.level() == shown.levels().finest_level());
+            && (shown.faces() > FaceLattice::CELLS / 4 || shown.level() == shown.levels().finest_level());
         let key = (shown.revision, is_heat);
         if is_needless || self.sampling.as_ref().is_some_and(|sampling| sampling.0 == key) {
             return;
         }
-        let (gauge, levels, level) = (built.order.document.gauge.clone(), shown.levels().clone(), shown.level());
+        let (distance_query, levels, level) =
+            (built.order.document.distance_query.clone(), shown.levels().clone(), shown.level());
         let job = Job::start(context, move |progress| match wanted {
-            Sampling::Heat => gauge.heat(&levels.mesh_at(level), progress),
+            Sampling::Heat => distance_query.heat(&levels.mesh_at(level), progress),
             Sampling::Vertices(easel) => easel.vertices_under(&levels.mesh_at(level), progress),
         });
         self.sampling = Some((key, Some(job)));
     }
 
     /// The heat of what is shown, or else the vertices under it, once they are known.
-    pub fn lattice(&self, of_heat: bool) -> Option<&Arc<Lattice>> {
+    pub fn lattice(&self, of_heat: bool) -> Option<&Arc<FaceLattice>> {
         let (key, lattice) = self.lattice.as_ref()?;
         ((self.built.as_ref()?.shown().revision, of_heat) == *key).then_some(lattice)
     }

@@ -17,7 +17,7 @@ pub struct Settings {
     pub brush: Brush,
     /// `None` follows the system.
     pub is_dark: Option<bool>,
-    pub chisel: crate::terrain::Chisel,
+    pub chisel: crate::terrain::SculptBrush,
 }
 
 /// How a model is shown. Projects keep these too.

@@ -109,7 +109,7 @@ fn losses(mesh: &Mesh, format: &str, style: Style) -> Option<String> {
         (is_plain && has(Attribute::Uv), "UVs"),
         (format == "stl" && has(Attribute::Colour), "colours"),
         (is_plain && !appearance.materials.is_empty(), "materials"),
-        (is_plain && appearance.parts.len() > 1 && !(format == "stl" && style.stl_as_text), "groups"),
+        (is_plain && appearance.submeshes.len() > 1 && !(format == "stl" && style.stl_as_text), "groups"),
         (format == "obj" && has_gltf_maps, "glTF's occlusion and metal textures"),
         (format != "ply" && !mesh.paint.is_empty(), "weights"),
         (

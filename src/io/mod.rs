@@ -227,10 +227,10 @@ fn read_model(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) ->
         Tolerance::Relative(share) => share * raw.diagonal(),
     });
     distance.filter(|&distance| distance > 0.0).into_iter().for_each(|distance| raw.snap(distance));
-    let mut mended = Vec::new();
-    let mut mesh = raw.weld(&mut mended)?;
-    mended.extend(mesh.mend());
-    warnings.extend((!mended.is_empty()).then(|| mended.join("; ")));
+    let mut repairs = Vec::new();
+    let mut mesh = raw.weld(&mut repairs)?;
+    repairs.extend(mesh.repair());
+    warnings.extend((!repairs.is_empty()).then(|| repairs.join("; ")));
     Ok(Model::Mesh(mesh))
 }
 

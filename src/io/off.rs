@@ -2,7 +2,7 @@
 
 use super::staging::Sink;
 use super::text;
-use crate::mesh::{Attribute, Channel, Mesh, RawMesh, Unshared};
+use crate::mesh::{Attribute, Channel, Mesh, RawMesh, VertexBuffer};
 use glam::{DVec3, Vec4};
 use std::io::{self, Write};
 
@@ -111,7 +111,7 @@ pub fn read(bytes: &[u8]) -> Result<RawMesh, String> {
 /// With vertex colours, the one attribute that most readers know.
 pub fn write(mesh: &Mesh, out: &mut Sink) -> io::Result<()> {
     let colours = mesh.channel(Attribute::Colour);
-    let vertices = Unshared::new(mesh, colours.as_slice());
+    let vertices = VertexBuffer::new(mesh, colours.as_slice());
     writeln!(
         out,
         "{}OFF\n{} {} 0",

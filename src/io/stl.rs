@@ -2,7 +2,7 @@
 
 use super::staging::Sink;
 use super::text;
-use crate::mesh::{Mesh, Part, RawMesh};
+use crate::mesh::{Mesh, RawMesh, Submesh};
 use crate::words::{self, excerpt};
 use glam::DVec3;
 use std::io::{self, Write};
@@ -69,7 +69,9 @@ fn read_text(source: &str) -> Result<RawMesh, String> {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
             if is("solid") || is("endsolid") {
                 is_open = is("solid");
-                parts.extend(is_open.then(|| Part { object: words.collect::<Vec<_>>().join(" "), ..Part::default() }));
+                parts.extend(
+                    is_open.then(|| Submesh { object: words.collect::<Vec<_>>().join(" "), ..Submesh::default() }),
+                );
                 break;
             } else if is("vertex") {
                 let mut axis = || {
@@ -85,7 +87,7 @@ fn read_text(source: &str) -> Result<RawMesh, String> {
                 return Err(fault(format!("a face needs at least 3 corners, not {}", outline.len())));
             } else if is("endloop") {
                 raw.add_polygon(&std::mem::take(&mut outline), |_| {});
-                raw.face_parts.resize(raw.faces.len(), parts.len().saturating_sub(1) as u32);
+                raw.face_submeshes.resize(raw.faces.len(), parts.len().saturating_sub(1) as u32);
             } else if is("normal") || is("color") {
                 words.by_ref().take(3).for_each(drop);
             } else if !["facet", "outer", "loop", "endfacet"].into_iter().any(is) {
@@ -96,7 +98,7 @@ fn read_text(source: &str) -> Result<RawMesh, String> {
     if is_open || !outline.is_empty() {
         return Err(format!("line {last}: it is truncated: there is no endsolid"));
     }
-    raw.appearance.parts = if parts.is_empty() { raw.appearance.parts } else { parts };
+    raw.appearance.submeshes = if parts.is_empty() { raw.appearance.submeshes } else { parts };
     Ok(raw)
 }
 
@@ -115,8 +117,8 @@ pub fn write(mesh: &Mesh, as_text: bool, out: &mut Sink) -> io::Result<()> {
             out.write_all(&[0; 2])
         });
     }
-    for run in (0..mesh.faces.len()).collect::<Vec<_>>().chunk_by(|&a, &b| mesh.part_of(a) == mesh.part_of(b)) {
-        let name = words::one_line(mesh.common.appearance.parts[mesh.part_of(run[0]) as usize].name());
+    for run in (0..mesh.faces.len()).collect::<Vec<_>>().chunk_by(|&a, &b| mesh.submesh_of(a) == mesh.submesh_of(b)) {
+        let name = words::one_line(mesh.common.appearance.submeshes[mesh.submesh_of(run[0]) as usize].name());
         writeln!(out, "solid {name}")?;
         for (normal, corners) in run.iter().copied().map(face) {
             writeln!(out, "facet normal {} {} {}\nouter loop", normal.x, normal.y, normal.z)?;

@@ -24,11 +24,11 @@ impl Defects {
         let mut found = Self {
             zero_area_faces: normals.iter().filter(|normal| normal.length_squared() == 0.0).count(),
             overhangs: mesh.common.grid.map_or(0, |_| normals.iter().filter(|normal| normal.z <= 0.0).count()),
-            separate_parts: mesh.separate_parts([]).1,
+            separate_parts: mesh.connected_components([]).1,
             euler_number: (mesh.positions.len() + mesh.faces.len()) as i64,
             ..Self::default()
         };
-        for edge in edges(&mesh.sorted_sides()) {
+        for edge in edges(&mesh.sorted_halfedges()) {
             found.euler_number -= 1;
             match edge {
                 [_] => found.border_edges += 1,

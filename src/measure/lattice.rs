@@ -1,6 +1,6 @@
 //! A value all over a mesh, such as the distance to the original.
 
-use super::Gauge;
+use super::DistanceQuery;
 use crate::error::Result;
 use crate::mesh::{Mesh, Triangle};
 use crate::progress::Progress;
@@ -8,7 +8,7 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 /// Error and paint lie inside faces as well as at their corners, so each face has a lattice of its own.
-pub(crate) struct Lattice {
+pub(crate) struct FaceLattice {
     /// How many steps divide each side.
     pub steps: usize,
     /// For each face, rows that run from its first side towards its third corner; each row starts
@@ -16,7 +16,7 @@ pub(crate) struct Lattice {
     pub values: Vec<f32>,
 }
 
-impl Lattice {
+impl FaceLattice {
     /// About how many cells a whole mesh is divided into.
     pub const CELLS: usize = 160_000;
 
@@ -42,11 +42,11 @@ impl Lattice {
     }
 }
 
-impl Gauge {
+impl DistanceQuery {
     /// The distance to the original, in model units.
-    pub fn heat(&self, mesh: &Mesh, progress: &Progress) -> Result<Lattice> {
+    pub fn heat(&self, mesh: &Mesh, progress: &Progress) -> Result<FaceLattice> {
         let tree = &self.indexed().tree;
-        Lattice::of(&mesh.faces, &self.frame.positions(mesh), progress, |point, hint| {
+        FaceLattice::of(&mesh.faces, &self.frame.positions(mesh), progress, |point, hint| {
             let nearest = tree.nearest(point, *hint);
             *hint = nearest.triangle;
             nearest.distance_squared.sqrt() / self.frame.scale as f32
@@ -62,7 +62,7 @@ mod tests {
     fn a_tilted_face_warms_towards_its_raised_corner() {
         let face =
             |height: f64| Mesh::new(&[[0.0, 0.0, 0.0], [4.0, 0.0, 0.0], [0.0, 4.0, height]], &[[0, 1, 2]]).unwrap();
-        let heat = Gauge::new(&face(0.0)).heat(&face(2.0), &Progress::default()).unwrap();
+        let heat = DistanceQuery::new(&face(0.0)).heat(&face(2.0), &Progress::default()).unwrap();
         let second_row = heat.values[heat.steps + 1];
         assert_eq!(
             (heat.values[heat.steps], second_row, heat.values.last()),

@@ -1,14 +1,14 @@
 //! Measures of meshes, which know nothing of how the meshes were made.
 
 mod defects;
-mod distance;
-mod gauge;
+mod hausdorff;
 mod lattice;
-mod peak;
+mod query;
+mod sampling;
 mod vertical;
 
 pub(crate) use defects::{Defects, FOLD_COSINE};
-pub(crate) use distance::even_weights;
-pub use gauge::{Distance, measure};
-pub(crate) use gauge::{Gauge, Precision};
-pub(crate) use lattice::Lattice;
+pub(crate) use lattice::FaceLattice;
+pub use query::{Distance, measure};
+pub(crate) use query::{DistanceQuery, Precision};
+pub(crate) use sampling::even_barycentrics;

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Appearance {
     /// Never empty.
-    pub parts: Vec<Part>,
+    #[serde(rename = "parts")]
+    pub submeshes: Vec<Submesh>,
     pub materials: Vec<Material>,
     pub textures: Vec<Texture>,
     /// The source's normals only repeated those of its faces, so each level takes its own.
@@ -14,33 +15,33 @@ pub(crate) struct Appearance {
 
 impl Default for Appearance {
     fn default() -> Self {
-        Self { parts: vec![Part::default()], materials: Vec::new(), textures: Vec::new(), faceted: false }
+        Self { submeshes: vec![Submesh::default()], materials: Vec::new(), textures: Vec::new(), faceted: false }
     }
 }
 
 impl Appearance {
     pub fn material_of(&self, part: u32) -> Option<&Material> {
-        self.parts[part as usize].material.map(|index| &self.materials[index])
+        self.submeshes[part as usize].material.map(|index| &self.materials[index])
     }
 
     /// Whether every index points at something.
     pub fn is_consistent(&self) -> bool {
         let mut maps = self.materials.iter().flat_map(|material| &material.maps);
-        !self.parts.is_empty()
-            && self.parts.iter().all(|part| part.material.is_none_or(|index| index < self.materials.len()))
+        !self.submeshes.is_empty()
+            && self.submeshes.iter().all(|part| part.material.is_none_or(|index| index < self.materials.len()))
             && maps.all(|map| map.texture < self.textures.len())
     }
 }
 
 /// The faces that share an object, a group and a material. Empty names stand for none.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(crate) struct Part {
+pub(crate) struct Submesh {
     pub object: String,
     pub group: String,
     pub material: Option<usize>,
 }
 
-impl Part {
+impl Submesh {
     /// For formats that have one name where OBJ has two.
     pub fn name(&self) -> &str {
         if self.group.is_empty() { &self.object } else { &self.group }

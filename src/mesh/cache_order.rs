@@ -36,8 +36,8 @@ impl Mesh {
             hub = recent[first_new..].iter().copied().filter(is_live).max_by_key(age);
             hub = hub.or_else(|| std::iter::from_fn(|| recent.pop()).find(is_live)).or_else(|| unvisited.find(is_live));
         }
-        if !self.face_parts.is_empty() {
-            order.sort_by_key(|&face| self.face_parts[face as usize]);
+        if !self.face_submeshes.is_empty() {
+            order.sort_by_key(|&face| self.face_submeshes[face as usize]);
         }
         order
     }

@@ -4,7 +4,7 @@
 //! noise, and a vertex's angle is how widely the averages spread over twice that distance: `2 acos`
 //! of the length of their mean. A crease gives its own angle, whichever way it bends.
 
-use super::parts::Links;
+use super::components::UnionFind;
 use super::{Mesh, edges};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
@@ -14,7 +14,7 @@ const SHIFTS: usize = 6;
 
 pub(crate) fn border_vertices(mesh: &Mesh) -> Vec<bool> {
     let mut on_border = vec![false; mesh.positions.len()];
-    for edge in edges(&mesh.sorted_sides()) {
+    for edge in edges(&mesh.sorted_halfedges()) {
         if let [(from, to, _)] = *edge {
             (on_border[from as usize], on_border[to as usize]) = (true, true);
         }
@@ -34,7 +34,7 @@ pub(crate) fn bend_angles(mesh: &Mesh, scale: f32) -> Vec<f32> {
     if scale > 0.0 {
         let centres: Vec<Vec3> =
             (0..normals.len()).map(|face| triangle(face).at(Vec3::splat(1.0 / 3.0)).into()).collect();
-        let sides = mesh.sorted_sides();
+        let sides = mesh.sorted_halfedges();
         let pairs: Vec<_> = edges(&sides).filter(|edge| edge.len() == 2).map(|edge| [edge[0].2, edge[1].2]).collect();
         let means = averaged(&normals, &centres, &pairs, scale);
         for (normal, mean) in normals.iter_mut().zip(means) {
@@ -64,7 +64,7 @@ fn averaged(weighted: &[Vec4], centres: &[Vec3], neighbours: &[[u32; 2]], cell_s
     let of_shift = |shift: usize| {
         let cell = |centre: &Vec3| (*centre / cell_size + shift as f32 / SHIFTS as f32).floor();
         let cells: Vec<Vec3> = centres.iter().map(cell).collect();
-        let mut links = Links::new(cells.len());
+        let mut links = UnionFind::new(cells.len());
         neighbours
             .iter()
             .filter(|[a, b]| cells[*a as usize] == cells[*b as usize])

@@ -4,18 +4,18 @@ mod appearance;
 mod bounds;
 mod bvh;
 mod cache_order;
+mod components;
 pub(crate) mod curvature;
 mod grid;
-mod mend;
 mod paint;
-mod parts;
 mod polygon;
 mod raw;
+mod repair;
 mod strip;
 mod triangle;
-mod unshared;
+mod vertex_buffer;
 
-pub(crate) use appearance::{Appearance, Map, Material, Part, Texture};
+pub(crate) use appearance::{Appearance, Map, Material, Submesh, Texture};
 pub(crate) use bounds::Bounds;
 pub(crate) use bvh::Bvh;
 pub use grid::ErrorAt;
@@ -24,7 +24,7 @@ pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
 pub(crate) use strip::strip;
 pub(crate) use triangle::Triangle;
-pub(crate) use unshared::Unshared;
+pub(crate) use vertex_buffer::VertexBuffer;
 
 use crate::error::{Error, Result};
 use glam::{DVec3, Vec3, Vec4};
@@ -118,8 +118,8 @@ pub struct Mesh {
     pub(crate) faces: Vec<[u32; 3]>,
     /// In the order of [`Attribute`], each at most once.
     pub(crate) channels: Vec<Channel>,
-    /// Each face's index in [`Appearance::parts`]; empty when all are 0.
-    pub(crate) face_parts: Vec<u32>,
+    /// Each face's index in [`Appearance::submeshes`]; empty when all are 0.
+    pub(crate) face_submeshes: Vec<u32>,
     /// One for each vertex, or none.
     pub(crate) paint: Vec<Paint>,
     pub(crate) common: Common,
@@ -197,7 +197,7 @@ impl Mesh {
 
     /// Positions and faces alone.
     pub(crate) fn bare(positions: Vec<Vec3>, faces: Vec<[u32; 3]>, common: Common) -> Self {
-        Self { positions, faces, channels: Vec::new(), face_parts: Vec::new(), paint: Vec::new(), common }
+        Self { positions, faces, channels: Vec::new(), face_submeshes: Vec::new(), paint: Vec::new(), common }
     }
 
     /// Whether it is a height field's own triangles, and not a coarser level of one.
@@ -227,8 +227,8 @@ impl Mesh {
         self.channels.iter().find(|channel| channel.attribute == attribute)
     }
 
-    pub(crate) fn part_of(&self, face: usize) -> u32 {
-        self.face_parts.get(face).copied().unwrap_or(0)
+    pub(crate) fn submesh_of(&self, face: usize) -> u32 {
+        self.face_submeshes.get(face).copied().unwrap_or(0)
     }
 
     pub(crate) fn triangle(&self, face: usize) -> Triangle {
@@ -251,7 +251,7 @@ impl Mesh {
 
     /// Every side of every face as `(lower vertex, higher vertex, face)`, sorted so that the faces
     /// of one edge are together.
-    pub(crate) fn sorted_sides(&self) -> Vec<(u32, u32, u32)> {
+    pub(crate) fn sorted_halfedges(&self) -> Vec<(u32, u32, u32)> {
         use rayon::slice::ParallelSliceMut;
         let of_face = |(face, &[a, b, c]): (u32, &[u32; 3])| {
             [(a, b), (b, c), (c, a)].map(|(from, to)| (from.min(to), from.max(to), face))
@@ -262,7 +262,7 @@ impl Mesh {
     }
 }
 
-/// Splits [`Mesh::sorted_sides`] into one slice an edge.
-pub(crate) fn edges(sorted_sides: &[(u32, u32, u32)]) -> impl Iterator<Item = &[(u32, u32, u32)]> {
-    sorted_sides.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1))
+/// Splits [`Mesh::sorted_halfedges`] into one slice an edge.
+pub(crate) fn edges(sorted_halfedges: &[(u32, u32, u32)]) -> impl Iterator<Item = &[(u32, u32, u32)]> {
+    sorted_halfedges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1))
 }

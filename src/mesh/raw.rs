@@ -15,7 +15,7 @@ pub(crate) struct RawMesh {
     /// Here a value may serve any number of vertices.
     pub channels: Vec<Channel>,
     /// One for each face, or none.
-    pub face_parts: Vec<u32>,
+    pub face_submeshes: Vec<u32>,
     /// One for each point, or none.
     pub paint: Vec<Paint>,
     pub appearance: Appearance,
@@ -73,7 +73,7 @@ impl RawMesh {
     }
 
     /// Joins equal positions and values, and drops what cannot be part of a surface. Says in clauses what it mended.
-    pub fn weld(mut self, mended: &mut Vec<String>) -> Result<Mesh, String> {
+    pub fn weld(mut self, repairs: &mut Vec<String>) -> Result<Mesh, String> {
         if self.faces.len() > MAX_FACES {
             return Err(format!("it has more than {}", words::faces(MAX_FACES)));
         }
@@ -91,7 +91,7 @@ impl RawMesh {
         // Where there are attributes, equal points are how a file stores seams.
         let joined =
             if self.channels.is_empty() && !self.appearance.faceted { used_count - positions.len() } else { 0 };
-        mended.extend(
+        repairs.extend(
             (joined > 0).then(|| format!("joined {}", words::counted(joined, "repeated vertex", "repeated vertices"))),
         );
         let mut paint = vec![Paint::NEUTRAL; if self.paint.is_empty() { 0 } else { positions.len() }];
@@ -115,19 +115,19 @@ impl RawMesh {
         if self.faces.is_empty() {
             return Err(format!("it has no faces but {}", dropped.join(" and ")));
         } else if !dropped.is_empty() {
-            mended.push(format!("dropped {}", dropped.join(" and ")));
+            repairs.push(format!("dropped {}", dropped.join(" and ")));
         } else if used_count < used.len() {
-            mended.push(format!(
+            repairs.push(format!(
                 "dropped {}",
                 words::counted(used.len() - used_count, "unused vertex", "unused vertices")
             ));
         }
 
-        if self.face_parts.iter().all(|&part| part == 0) {
-            self.face_parts = Vec::new();
+        if self.face_submeshes.iter().all(|&part| part == 0) {
+            self.face_submeshes = Vec::new();
         }
         let common = Common { origin, grid: None, appearance: Arc::new(self.appearance) };
-        let mut mesh = Mesh { face_parts: self.face_parts, paint, ..Mesh::bare(positions, self.faces, common) };
+        let mut mesh = Mesh { face_submeshes: self.face_submeshes, paint, ..Mesh::bare(positions, self.faces, common) };
         self.channels.sort_by_key(|channel| channel.attribute);
         for channel in &self.channels {
             if channel.attribute == Attribute::Normal && repeats_face_normals(&mesh, channel) {
@@ -148,7 +148,7 @@ impl RawMesh {
         let kept: Vec<bool> = self.faces.iter().map(|&face| keep(face)).collect();
         if kept.contains(&false) {
             retain(&mut self.faces, &kept);
-            retain(&mut self.face_parts, &kept);
+            retain(&mut self.face_submeshes, &kept);
             self.channels.iter_mut().for_each(|channel| retain(&mut channel.corners, &kept));
         }
         kept.len() - self.faces.len()

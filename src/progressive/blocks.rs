@@ -3,7 +3,7 @@
 //!
 //! Each block is a progressive mesh whose base is a piece of its parent's finest level.
 
-use super::{Edit, History, ProgressiveMesh, Recipe};
+use super::{Edit, History, ProgressiveMesh, Provenance};
 use crate::mesh::{Common, NONE};
 use crate::terrain::{Area, HeightField};
 use glam::Vec4;
@@ -27,7 +27,7 @@ pub(crate) struct Block {
 pub(crate) struct Blocks {
     pub ground: Arc<HeightField>,
     pub common: Common,
-    pub recipe: Recipe,
+    pub provenance: Provenance,
     /// At the finest level.
     pub faces: usize,
     pub list: Vec<Block>,
@@ -69,7 +69,7 @@ pub(crate) struct Stitcher {
 impl Stitcher {
     /// With a history that has no level yet.
     pub fn new(blocks: &Arc<Blocks>) -> (Self, History) {
-        let history = History::new(Vec::new(), blocks.common.clone(), blocks.recipe.clone());
+        let history = History::new(Vec::new(), blocks.common.clone(), blocks.provenance.clone());
         (Self { blocks: blocks.clone(), indexes: vec![None; blocks.list.len()] }, history)
     }
 

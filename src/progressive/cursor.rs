@@ -68,7 +68,7 @@ pub(super) fn assemble(source: &ProgressiveMesh, mut layers: Vec<LayerState>) ->
     Mesh {
         positions: geometry.values.iter().map(|position| position.truncate()).collect(),
         channels: source.0.attributes.iter().zip(layers).map(channel).collect(),
-        face_parts: source.0.face_parts.iter().take(geometry.corners.len()).copied().collect(),
+        face_submeshes: source.0.face_submeshes.iter().take(geometry.corners.len()).copied().collect(),
         faces: geometry.corners,
         paint,
         common: source.0.common.clone(),

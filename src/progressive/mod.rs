@@ -19,7 +19,7 @@ pub use limit::Limit;
 pub use morph::Geomorph;
 pub(crate) use morph::{MorphLayer, blended, inherit};
 
-use crate::measure::Gauge;
+use crate::measure::DistanceQuery;
 use crate::mesh::{Attribute, Common, Mesh, NONE, Paint};
 use std::sync::Arc;
 
@@ -38,13 +38,13 @@ pub(crate) struct History {
     /// The number of faces at each level; it rises strictly.
     pub face_counts: Vec<u32>,
     /// As in [`Mesh`].
-    pub face_parts: Vec<u32>,
+    pub face_submeshes: Vec<u32>,
     /// For each vertex, its paint in the original; or none.
     pub paint: Vec<Paint>,
     /// Each vertex's index in the mesh that this was built from. Empty if that is its own.
     pub sources: Vec<u32>,
     pub common: Common,
-    pub recipe: Recipe,
+    pub provenance: Provenance,
     /// Runs of levels with the engine's rank of their cost, from the coarse end: a rank and its last level.
     pub ranks: Vec<(u16, u32)>,
     /// The blocks that it was stitched from, if it was.
@@ -53,7 +53,7 @@ pub(crate) struct History {
 
 /// How a progressive mesh came about.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Recipe {
+pub(crate) struct Provenance {
     /// The simplifier's options, which this module does not interpret.
     pub options: serde_json::Value,
     pub limit: Limit,
@@ -62,24 +62,24 @@ pub(crate) struct Recipe {
 }
 
 impl History {
-    pub fn new(attributes: Vec<Attribute>, common: Common, recipe: Recipe) -> Self {
+    pub fn new(attributes: Vec<Attribute>, common: Common, provenance: Provenance) -> Self {
         let layers = vec![Layer::default(); 1 + attributes.len()];
         Self {
             layers,
             attributes,
             face_counts: Vec::new(),
-            face_parts: Vec::new(),
+            face_submeshes: Vec::new(),
             paint: Vec::new(),
             sources: Vec::new(),
             ranks: Vec::new(),
             blocks: None,
             common,
-            recipe,
+            provenance,
         }
     }
 
-    pub fn for_mesh(mesh: &Mesh, recipe: Recipe) -> Self {
-        Self::new(mesh.channels.iter().map(|channel| channel.attribute).collect(), mesh.common.clone(), recipe)
+    pub fn for_mesh(mesh: &Mesh, provenance: Provenance) -> Self {
+        Self::new(mesh.channels.iter().map(|channel| channel.attribute).collect(), mesh.common.clone(), provenance)
     }
 
     /// Ends a level: all that was added since the last call belongs to it.
@@ -116,12 +116,12 @@ impl ProgressiveMesh {
 
     /// Why there is no level coarser than level 0.
     pub fn limit(&self) -> Limit {
-        self.0.recipe.limit
+        self.0.provenance.limit
     }
 
     /// What the simplifier could not do as asked, in words for the user.
     pub fn warnings(&self) -> &[String] {
-        &self.0.recipe.warnings
+        &self.0.provenance.warnings
     }
 
     /// A cursor at level 0.
@@ -146,8 +146,8 @@ impl ProgressiveMesh {
 
     /// A mesh as its own only level.
     pub(crate) fn of_one_level(mesh: &Mesh) -> Self {
-        let recipe = Recipe { options: serde_json::Value::Null, limit: Limit::Unknown, warnings: Vec::new() };
-        let mut history = History::for_mesh(mesh, recipe);
+        let provenance = Provenance { options: serde_json::Value::Null, limit: Limit::Unknown, warnings: Vec::new() };
+        let mut history = History::for_mesh(mesh, provenance);
         let positions: Vec<_> = mesh.positions.iter().map(|position| position.extend(0.0)).collect();
         let channels = mesh.channels.iter().map(|channel| (&channel.values, &channel.corners));
         for (layer, (values, corners)) in
@@ -156,17 +156,17 @@ impl ProgressiveMesh {
             values.iter().for_each(|&value| _ = layer.add_wedge(value, NONE, []));
             layer.corners.clone_from(corners);
         }
-        history.face_parts.clone_from(&mesh.face_parts);
+        history.face_submeshes.clone_from(&mesh.face_submeshes);
         history.paint.clone_from(&mesh.paint);
         history.close_level();
         Self(history.into())
     }
 
     /// For measuring against the `finest` level, or against the grid if detail was dropped from that.
-    pub(crate) fn gauge(&self, finest: &Mesh) -> Gauge {
-        let mut gauge = Gauge::new(finest);
-        gauge.heights = self.0.blocks.as_ref().map(|blocks| blocks.ground.clone()).or(gauge.heights);
-        gauge
+    pub(crate) fn distance_query(&self, finest: &Mesh) -> DistanceQuery {
+        let mut distance_query = DistanceQuery::new(finest);
+        distance_query.heights = self.0.blocks.as_ref().map(|blocks| blocks.ground.clone()).or(distance_query.heights);
+        distance_query
     }
 
     pub(crate) fn original_faces(&self) -> usize {

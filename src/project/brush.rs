@@ -130,7 +130,7 @@ impl Fill {
     pub fn applied(&self, brush: Brush, mesh: &Mesh, paint: &[Paint], curvature: impl Fn(usize) -> f32) -> Vec<Paint> {
         let mut covered = vec![!matches!(self, Self::Parts(_)); mesh.positions.len()];
         if let Self::Parts(parts) = self {
-            let faces = (0..mesh.faces.len()).filter(|&face| parts.binary_search(&mesh.part_of(face)).is_ok());
+            let faces = (0..mesh.faces.len()).filter(|&face| parts.binary_search(&mesh.submesh_of(face)).is_ok());
             faces.flat_map(|face| mesh.faces[face]).for_each(|vertex| covered[vertex as usize] = true);
         }
         let mut paint = for_every_vertex(paint, covered.len());

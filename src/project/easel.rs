@@ -1,7 +1,7 @@
 //! A model made ready for painting: where a ray lands on it, and which vertices a brush reaches.
 
 use crate::error::Result;
-use crate::measure::Lattice;
+use crate::measure::FaceLattice;
 use crate::mesh::{Bvh, Mesh, Triangle};
 use crate::progress::Progress;
 use glam::{Vec3, Vec3A};
@@ -54,7 +54,7 @@ impl Easel {
         }
         normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
 
-        let mut sides = mesh.sorted_sides();
+        let mut sides = mesh.sorted_halfedges();
         sides.dedup_by_key(|side| (side.0, side.1));
         let both_ways = || sides.iter().flat_map(|&(a, b, _)| [(a, b), (b, a)]);
         let (mut starts, mut neighbours) = (vec![0; positions.len() + 1], vec![0; 2 * sides.len()]);
@@ -102,9 +102,9 @@ impl Easel {
     }
 
     /// All over a level, the index of the original's nearest vertex.
-    pub fn vertices_under(&self, level: &Mesh, progress: &Progress) -> Result<Lattice> {
+    pub fn vertices_under(&self, level: &Mesh, progress: &Progress) -> Result<FaceLattice> {
         let positions: Vec<_> = level.positions.iter().map(|&position| self.local(position.into())).collect();
-        Lattice::of(&level.faces, &positions, progress, |point, hint| {
+        FaceLattice::of(&level.faces, &positions, progress, |point, hint| {
             *hint = self.tree.nearest(point, *hint).triangle;
             self.face(*hint)[self.tree.triangles[*hint].closest(point).1.max_position()] as f32
         })

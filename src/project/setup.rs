@@ -136,7 +136,7 @@ impl OtherMesh {
         let shift = mesh.common.origin - origin;
         mesh.positions.iter_mut().for_each(|position| *position = (position.as_dvec3() + shift).as_vec3());
         mesh.channels.retain(|channel| channel.attribute == Attribute::Normal);
-        (mesh.face_parts, mesh.common) = (Vec::new(), Common { origin, ..Common::default() });
+        (mesh.face_submeshes, mesh.common) = (Vec::new(), Common { origin, ..Common::default() });
         Ok(Self { name: words::file_name(path), mesh })
     }
 }

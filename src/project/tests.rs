@@ -128,6 +128,6 @@ fn a_project_of_version_1_opens_whole() {
     assert_eq!((stored.setup.panes, stored.setup.matching, stored.shown), (4, Matching::Error, example().shown));
     assert_eq!((stored.name, stored.paint), (example().name, example().paint));
     let (mesh, wanted) = (stored.model.into_mesh(), example().model.into_mesh());
-    assert_eq!((&mesh.faces, &mesh.face_parts, mesh.channels.len()), (&wanted.faces, &wanted.face_parts, 3));
+    assert_eq!((&mesh.faces, &mesh.face_submeshes, mesh.channels.len()), (&wanted.faces, &wanted.face_submeshes, 3));
     assert!(mesh.positions.iter().zip(&wanted.positions).all(|(a, b)| a.distance(*b) < 1e-5));
 }

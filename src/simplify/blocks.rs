@@ -89,11 +89,11 @@ pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progres
     }
     let faces = all_levels[0].face_count(0)
         + all_levels.iter().map(|levels| levels.original_faces() - levels.face_count(0)).sum::<usize>();
-    let recipe = all_levels[0].0.recipe.clone();
+    let provenance = all_levels[0].0.provenance.clone();
     Ok(Blocks {
         ground,
         common: mesh.common.clone(),
-        recipe,
+        provenance,
         faces,
         list,
         load: Box::new(move |index| Ok(all_levels[index].clone())),

@@ -1,7 +1,7 @@
 //! From what the user asks for to a level.
 
 use crate::error::{Error, Result};
-use crate::measure::Gauge;
+use crate::measure::DistanceQuery;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh};
@@ -35,10 +35,10 @@ impl Target {
         }
     }
 
-    pub(crate) fn error<'a>(self, gauge: impl Fn() -> &'a Gauge) -> Option<f64> {
+    pub(crate) fn error<'a>(self, distance_query: impl Fn() -> &'a DistanceQuery) -> Option<f64> {
         match self {
             Self::MaxError(bound) => Some(bound),
-            Self::RelativeError(share) => Some(share * gauge().diagonal()),
+            Self::RelativeError(share) => Some(share * distance_query().diagonal()),
             Self::Faces(_) | Self::Ratio(_) => None,
         }
     }
@@ -68,13 +68,15 @@ pub struct Simplified {
 /// # Errors
 /// If the target makes no sense, or `progress` is cancelled.
 pub fn extract(progressive: &ProgressiveMesh, target: Target, progress: &Progress) -> Result<Simplified> {
-    let gauge = std::cell::LazyCell::new(|| progressive.gauge(&progressive.mesh_at(progressive.finest_level())));
-    let level = choose_level(progressive, target, || &gauge, progress)?;
+    let distance_query =
+        std::cell::LazyCell::new(|| progressive.distance_query(&progressive.mesh_at(progressive.finest_level())));
+    let level = choose_level(progressive, target, || &distance_query, progress)?;
     let is_short = target.faces(progressive).is_some_and(|faces| faces < progressive.face_count(0));
     let mesh = progressive.mesh_at(level);
-    if let Some(bound) =
-        target.error(|| &gauge).filter(|_| level == progressive.finest_level() && progressive.0.blocks.is_some())
-        && !gauge.is_within(&mesh, bound, progress)?
+    if let Some(bound) = target
+        .error(|| &distance_query)
+        .filter(|_| level == progressive.finest_level() && progressive.0.blocks.is_some())
+        && !distance_query.is_within(&mesh, bound, progress)?
     {
         return Ok(Simplified { mesh, stopped_by: Some(Limit::DroppedDetail) });
     }
@@ -86,27 +88,32 @@ pub(crate) fn shortfall(progressive: &ProgressiveMesh) -> String {
     format!("stopped at {}: {}", words::faces(progressive.face_count(0)), progressive.limit())
 }
 
-/// `gauge` is asked for only if the target is an error.
+/// `distance_query` is asked for only if the target is an error.
 pub(crate) fn choose_level<'a>(
     progressive: &ProgressiveMesh,
     target: Target,
-    gauge: impl Fn() -> &'a Gauge,
+    distance_query: impl Fn() -> &'a DistanceQuery,
     progress: &Progress,
 ) -> Result<usize> {
-    match target.validate()?.error(&gauge) {
-        Some(bound) => coarsest_within(progressive, gauge(), bound, progress),
+    match target.validate()?.error(&distance_query) {
+        Some(bound) => coarsest_within(progressive, distance_query(), bound, progress),
         None => Ok(progressive.level_with_faces(target.faces(progressive).unwrap_or(0))),
     }
 }
 
 /// Error falls with the level only on the whole, so bisection finds a level within the bound that
 /// lies just above one that is not, rather than the coarsest of all.
-fn coarsest_within(progressive: &ProgressiveMesh, gauge: &Gauge, bound: f64, progress: &Progress) -> Result<usize> {
+fn coarsest_within(
+    progressive: &ProgressiveMesh,
+    distance_query: &DistanceQuery,
+    bound: f64,
+    progress: &Progress,
+) -> Result<usize> {
     // Closer than this share of the faces is not worth another measurement.
     const CLOSE_ENOUGH: f64 = 0.002;
     const USUAL_STEPS: f32 = 14.0;
     let mut cursor = progressive.cursor();
-    if gauge.is_within(&cursor.mesh(), bound, progress)? {
+    if distance_query.is_within(&cursor.mesh(), bound, progress)? {
         return Ok(0);
     }
     let faces = |level: usize| progressive.face_count(level) as f64;
@@ -116,7 +123,8 @@ fn coarsest_within(progressive: &ProgressiveMesh, gauge: &Gauge, bound: f64, pro
         steps += 1.0;
         let middle = progressive.level_with_faces((faces(failing) * faces(passing)).sqrt() as usize);
         cursor.seek(middle.clamp(failing + 1, passing - 1));
-        *(if gauge.is_within(&cursor.mesh(), bound, progress)? { &mut passing } else { &mut failing }) = cursor.level();
+        *(if distance_query.is_within(&cursor.mesh(), bound, progress)? { &mut passing } else { &mut failing }) =
+            cursor.level();
     }
     Ok(passing)
 }

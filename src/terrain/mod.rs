@@ -9,4 +9,4 @@ mod sculpt;
 pub(crate) use bintree::{Bintree, Place};
 pub(crate) use field::{Area, HeightField};
 pub(crate) use fractal::{Fractal, ground_colour};
-pub(crate) use sculpt::{Chisel, Dig};
+pub(crate) use sculpt::{Dig, SculptBrush};

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Chisel {
+pub(crate) enum SculptBrush {
     #[default]
     Raise,
     Lower,
@@ -14,7 +14,7 @@ pub(crate) enum Chisel {
     Footprints,
 }
 
-impl Chisel {
+impl SculptBrush {
     /// How many radii apart a stroke uses it.
     pub fn stride(self) -> f64 {
         match self {
@@ -47,7 +47,7 @@ impl Chisel {
 /// One use of a chisel. Lengths are in the world's units.
 #[derive(Clone, Copy)]
 pub(crate) struct Dig {
-    pub chisel: Chisel,
+    pub chisel: SculptBrush,
     pub centre: DVec2,
     pub heading: DVec2,
     pub radius: f64,
@@ -88,7 +88,7 @@ mod tests {
             let dig = Dig { chisel, centre: DVec2::splat(20.0), heading: DVec2::X, radius: 10.0, strength: 1.0, count };
             dig.changes(&flat).into_iter().find(|change| change.0 == 41 * y + x).map(|change| change.1.round())
         };
-        assert_eq!([20, 27, 31].map(|x| at(Chisel::Crater, 0, [x, 20])), [Some(-5.0), Some(2.0), None]);
-        assert_eq!([0, 1].map(|count| at(Chisel::Footprints, count, [23, 24])), [Some(-2.0), None]);
+        assert_eq!([20, 27, 31].map(|x| at(SculptBrush::Crater, 0, [x, 20])), [Some(-5.0), Some(2.0), None]);
+        assert_eq!([0, 1].map(|count| at(SculptBrush::Footprints, count, [23, 24])), [Some(-2.0), None]);
     }
 }

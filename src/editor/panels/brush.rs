@@ -75,7 +75,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 fn fills(ui: &mut Ui, editor: &mut Editor) {
     let Some(document) = editor.scene.as_ref().map(|scene| &scene.document) else { return };
     let appearance = &document.mesh.common.appearance;
-    if appearance.parts.len() > 1 {
+    if appearance.submeshes.len() > 1 {
         ui.menu_button("Fill a part", |ui| {
             egui::ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
                 for (label, parts) in named_parts(appearance) {
@@ -113,7 +113,7 @@ fn fills(ui: &mut Ui, editor: &mut Editor) {
 /// Each object, group and material, with its parts in rising order.
 fn named_parts(appearance: &Appearance) -> indexmap::IndexMap<String, Vec<u32>> {
     let mut named = indexmap::IndexMap::<_, Vec<_>>::new();
-    for (index, part) in (0..).zip(&appearance.parts) {
+    for (index, part) in (0..).zip(&appearance.submeshes) {
         let material = appearance.material_of(index).map_or("", |material| &material.name);
         for (kind, name) in [("Object", &*part.object), ("Group", &part.group), ("Material", material)]
             .into_iter()

@@ -8,7 +8,7 @@ use crate::editor::notices::sentence;
 use crate::editor::scene::{Mode, Scene};
 use crate::editor::state::Editor;
 use crate::project::{Brush, FlightMethod, FlightSetup};
-use crate::terrain::Chisel;
+use crate::terrain::SculptBrush;
 use crate::words;
 use eframe::egui::{self, Button, RichText, Slider, Ui};
 
@@ -24,10 +24,10 @@ pub fn chisel(ui: &mut Ui, editor: &mut Editor) {
     widgets::heading(ui, "Ground");
     let settings = &mut editor.settings;
     let chisels = [
-        (Chisel::Raise, "Raise"),
-        (Chisel::Lower, "Lower"),
-        (Chisel::Crater, "Crater"),
-        (Chisel::Footprints, "Footprints"),
+        (SculptBrush::Raise, "Raise"),
+        (SculptBrush::Lower, "Lower"),
+        (SculptBrush::Crater, "Crater"),
+        (SculptBrush::Footprints, "Footprints"),
     ];
     widgets::choice_row(
         ui,
@@ -172,7 +172,7 @@ pub fn figures(ui: &mut Ui, editor: &Editor) {
         pilot.failure.iter().for_each(|failure| widgets::warning(ui, &sentence(failure)));
         let Some(shot) = &pilot.shot else { continue };
         let mut rows = vec![("Faces", words::grouped(shot.mesh.faces.len()))];
-        let name = if scene.document.gauge.heights.is_some() { "Pixel error" } else { "Pixel error, about" };
+        let name = if scene.document.distance_query.heights.is_some() { "Pixel error" } else { "Pixel error, about" };
         rows.extend(
             shot.pixel_error
                 .map(|pixels| (name, if pixels < 1e4 { format!("{pixels:.1}") } else { "too near to tell".into() })),

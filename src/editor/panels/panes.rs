@@ -50,7 +50,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         .built()
         .filter_map(|(built, _)| built.figures())
         .map(|(figures, _)| figures.distance.rms)
-        .fold(1e-6 * scene.document.gauge.diagonal(), f64::max);
+        .fold(1e-6 * scene.document.distance_query.diagonal(), f64::max);
     let weights = scene.studio.weights().filter(|_| scene.shows_weights(settings));
     let hottest: f64 = format!("{:.1e}", HEAT_RANGE * worst).parse().unwrap_or(0.0);
     for (index, (pane, &rect)) in scene.panes.iter().zip(&rects).enumerate() {
@@ -97,7 +97,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
             settings
                 .view
                 .error_unit
-                .text(settings.view.error_unit.convert(share * hottest, scene.document.gauge.diagonal()))
+                .text(settings.view.error_unit.convert(share * hottest, scene.document.distance_query.diagonal()))
         };
         legend::show(ui, whole, HEAT_RAMP, "Distance to the original", &[label(0.0), label(0.5), label(1.0) + "+"]);
     } else if !is_posing

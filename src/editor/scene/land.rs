@@ -28,7 +28,7 @@ impl Land {
     pub fn of(document: &Document) -> Option<Self> {
         let has_lost_detail =
             document.stored.as_ref().and_then(crate::Options::of).is_some_and(|options| options.drop_below > 0.0);
-        let field = document.gauge.heights.clone().filter(|_| !has_lost_detail)?;
+        let field = document.distance_query.heights.clone().filter(|_| !has_lost_detail)?;
         Some(Self {
             field,
             common: document.mesh.common.clone(),

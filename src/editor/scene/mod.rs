@@ -17,7 +17,7 @@ use super::pane::Pane;
 use super::settings::Settings;
 use super::viewport::Camera;
 use crate::compare::{COLOURS, Chart};
-use crate::measure::Gauge;
+use crate::measure::DistanceQuery;
 use crate::mesh::Paint;
 use crate::project::{Content, OtherMesh, Setup};
 use eframe::egui;
@@ -64,7 +64,7 @@ pub struct Scene {
     /// The project was saved with its level polished, and that is still to be done.
     owes_polish: bool,
     /// The painted region, with the paint that it was taken from.
-    region: Option<(SharedPaint, Option<Arc<Gauge>>)>,
+    region: Option<(SharedPaint, Option<Arc<DistanceQuery>>)>,
     /// With the pane that it is for.
     loading_other: Option<Job<(usize, OtherMesh)>>,
 }
@@ -106,7 +106,7 @@ impl Scene {
     }
 
     /// What the plot measures against, if that is not the whole model.
-    pub fn region(&self) -> Option<&Arc<Gauge>> {
+    pub fn region(&self) -> Option<&Arc<DistanceQuery>> {
         self.region.as_ref()?.1.as_ref()
     }
 
@@ -116,7 +116,7 @@ impl Scene {
             // The faint rim of a stroke does not count.
             let is_painted =
                 |vertex: usize| self.paint.get(vertex).is_some_and(|paint| paint.is_locked() || paint.weight() > 1.5);
-            self.region = Some((self.paint.clone(), self.document.gauge.of_region(is_painted).map(Arc::new)));
+            self.region = Some((self.paint.clone(), self.document.distance_query.of_region(is_painted).map(Arc::new)));
         }
     }
 

@@ -110,7 +110,7 @@ impl Scene {
                     Craft::Focus(self.document.clone(), self.paint.clone(), self.setup.flight.sensitivity)
                 }
                 (.., Some(built)) if built.content().has_levels() || self.panes[pane].building.is_none() => {
-                    Craft::Vdpm(built.levels().clone(), built.order.document.gauge.heights.clone())
+                    Craft::Vdpm(built.levels().clone(), built.order.document.distance_query.heights.clone())
                 }
                 _ => continue,
             };
@@ -124,7 +124,7 @@ impl Scene {
         if sky.tour.is_none() && sky.planning.is_none() {
             let (document, up) = (self.document.clone(), Vec3A::AXES[self.camera.up as usize]);
             sky.planning = Some(Job::start(context, move |_| {
-                Ok(match &document.gauge.heights {
+                Ok(match &document.distance_query.heights {
                     Some(ground) => Tour::over(ground, document.mesh.common.origin),
                     None => Tour::around(document.mesh.positions.iter().map(|&position| position.into()), up),
                 })

@@ -105,7 +105,7 @@ impl Scene {
         }
         self.slider.set(self.slider.faces());
         self.slider.search = Some(Job::start(context, move |progress| {
-            Ok(levels.face_count(simplify::choose_level(&levels, target, || &*document.gauge, progress)?))
+            Ok(levels.face_count(simplify::choose_level(&levels, target, || &*document.distance_query, progress)?))
         }));
     }
 }

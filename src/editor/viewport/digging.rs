@@ -4,7 +4,7 @@ use super::Lens;
 use super::brushing::{angles, outline};
 use crate::editor::scene::Scene;
 use crate::editor::settings::Settings;
-use crate::terrain::{Chisel, Dig};
+use crate::terrain::{Dig, SculptBrush};
 use eframe::egui::{Pos2, Response, Ui};
 use glam::{DVec2, Vec3A};
 
@@ -35,15 +35,15 @@ pub fn dig(ui: &Ui, response: &Response, scene: &mut Scene, pane: usize, setting
         && let Some(point) = under(scene, pointer.press_origin().or(pointer.interact_pos()))
     {
         let chisel = match (settings.chisel, modifiers.command) {
-            (Chisel::Raise, true) => Chisel::Lower,
-            (Chisel::Lower, true) => Chisel::Raise,
+            (SculptBrush::Raise, true) => SculptBrush::Lower,
+            (SculptBrush::Lower, true) => SculptBrush::Raise,
             (chisel, _) => chisel,
         };
         let (radius, strength) = (radius_at(scene, &lens, point, settings), settings.brush.strength.into());
         let first =
             *last.insert(Dig { chisel, centre: in_world(scene, point), heading: DVec2::Y, radius, strength, count: 0 });
         // A foot needs to know which way it walks.
-        if chisel != Chisel::Footprints {
+        if chisel != SculptBrush::Footprints {
             scene.dig(first);
         }
     }

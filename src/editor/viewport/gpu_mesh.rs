@@ -55,7 +55,7 @@ impl GpuMesh {
             from: DataTexture::new(context),
             to: DataTexture::new(context),
         };
-        let corner_parts: Vec<_> = history.face_parts.iter().flat_map(|&part| [part; 3]).collect();
+        let corner_parts: Vec<_> = history.face_submeshes.iter().flat_map(|&part| [part; 3]).collect();
         let mut parts = DataTexture::new(context);
         parts.fill(&part_table(&history.common.appearance));
         Self {
@@ -145,5 +145,5 @@ fn part_table(appearance: &Appearance) -> Vec<Vec4> {
             Vec4::new(scale[0], scale[1], offset[0], offset[1]),
         ]
     };
-    (0..appearance.parts.len() as u32).flat_map(items).collect()
+    (0..appearance.submeshes.len() as u32).flat_map(items).collect()
 }

@@ -1,7 +1,7 @@
 //! What colours a surface in place of its own colours.
 
 use super::data_texture::DataTexture;
-use crate::measure::Lattice;
+use crate::measure::FaceLattice;
 use std::sync::Arc;
 use three_d::core::{Context, Program};
 
@@ -18,7 +18,7 @@ pub const WEIGHT_RAMP: Ramp =
 pub struct Overlay {
     pub kind: OverlayKind,
     /// Distances, or the indices of the original's vertices.
-    pub lattice: Option<Arc<Lattice>>,
+    pub lattice: Option<Arc<FaceLattice>>,
     pub weights: Option<Arc<Vec<f32>>>,
 }
 

@@ -245,7 +245,7 @@ fn draw_passes(
 ) {
     let texture_of =
         |part: u32| Some(appearance.material_of(part)?.colour_map()?.texture).filter(|_| !textures.is_empty());
-    let passes: std::collections::BTreeSet<_> = (0..appearance.parts.len() as u32).map(texture_of).collect();
+    let passes: std::collections::BTreeSet<_> = (0..appearance.submeshes.len() as u32).map(texture_of).collect();
     for &pass in &passes {
         let texture = pass.and_then(|index| textures[index].as_ref()).filter(|_| program.requires_uniform("image"));
         mesh.bind(program);

@@ -95,11 +95,11 @@ impl Decoder {
     }
 
     pub fn add_face(&mut self, vertices: [u32; 3], wedges: [u32; 3], material: u32) -> Result<(), &'static str> {
-        if material as usize >= self.history.common.appearance.parts.len() {
+        if material as usize >= self.history.common.appearance.submeshes.len() {
             return Err("a face uses a material that does not exist");
         }
         self.wedges.extend(wedges);
-        self.history.face_parts.push(material);
+        self.history.face_submeshes.push(material);
         self.history
             .layers
             .iter_mut()
@@ -226,7 +226,7 @@ impl Decoder {
             let material = if record.has(1 << (14 + side)) {
                 record.materials[side].into()
             } else {
-                self.history.face_parts[like as usize / 3]
+                self.history.face_submeshes[like as usize / 3]
             };
             let tip = self.sheet.vertex(tip);
             if side == 0 {

@@ -3,7 +3,7 @@
 use super::empty_history;
 use super::hoppe_decoder::{Decoder, HAS_MATERIALS, Record, Value, slot};
 use crate::io::text;
-use crate::mesh::{Appearance, Attribute, Common, Material, Part};
+use crate::mesh::{Appearance, Attribute, Common, Material, Submesh};
 use crate::progressive::ProgressiveMesh;
 use glam::{Vec3, Vec4};
 
@@ -76,7 +76,7 @@ fn count(line: &str, key: &str) -> Option<usize> {
 }
 
 fn appearance(lines: &[String]) -> Appearance {
-    let mut appearance = Appearance { parts: Vec::new(), ..Appearance::default() };
+    let mut appearance = Appearance { submeshes: Vec::new(), ..Appearance::default() };
     for (index, line) in lines.iter().enumerate() {
         let colour = item(line, "rgb").and_then(|rgb| {
             rgb.split_whitespace()
@@ -86,7 +86,7 @@ fn appearance(lines: &[String]) -> Appearance {
                 .ok()
         });
         let name = item(line, "mat").map(String::from).or(colour.map(|_| format!("material_{index}")));
-        appearance.parts.push(Part {
+        appearance.submeshes.push(Submesh {
             object: String::new(),
             group: item(line, "groups").unwrap_or_default().into(),
             material: name.as_ref().map(|_| appearance.materials.len()),
@@ -149,7 +149,7 @@ pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh,
         decoder.split(&record).map_err(|cause| format!("byte {at}: {cause}"))?;
     }
     if materials.len() == 1 {
-        decoder.history.face_parts.clear();
+        decoder.history.face_submeshes.clear();
     }
     Ok(ProgressiveMesh(decoder.history.into()))
 }

@@ -3,7 +3,7 @@
 
 use super::hoppe_decoder::{Decoder, HAS_MATERIALS, Record, SC, SL, SR, TC, TL, TR, Value, slot};
 use super::{Sheet, check_fit, empty_history, next, split_of, verified};
-use crate::mesh::{Appearance, Attribute, Mesh, Unshared};
+use crate::mesh::{Appearance, Attribute, Mesh, VertexBuffer};
 use crate::progressive::{Cursor, ProgressiveMesh};
 use glam::{Vec3, Vec4};
 use std::fmt::Write;
@@ -20,7 +20,7 @@ impl Values {
     fn new(levels: &ProgressiveMesh, finest: &Mesh, warnings: &mut Vec<String>) -> Self {
         let (mut layers, mut cursor) = (Vec::new(), levels.cursor());
         for (index, channel) in finest.channels.iter().enumerate() {
-            match Unshared::new(finest, &[channel]).corners.len() == finest.positions.len() {
+            match VertexBuffer::new(finest, &[channel]).corners.len() == finest.positions.len() {
                 true => layers.push((index + 1, channel.attribute)),
                 false => warnings.push(format!(
                     "Hoppe's format cannot hold these levels' {:?} seams, so that attribute is left out",
@@ -71,8 +71,8 @@ fn material_lines(appearance: &Appearance) -> String {
             .map(|c| if "\"\\()=".contains(c) { '_' } else { c })
             .collect::<String>()
     };
-    let mut text = format!("nmaterials={}\n", appearance.parts.len());
-    for (index, part) in (0..).zip(&appearance.parts) {
+    let mut text = format!("nmaterials={}\n", appearance.submeshes.len());
+    for (index, part) in (0..).zip(&appearance.submeshes) {
         let material = appearance.material_of(index);
         material.iter().for_each(|material| _ = write!(text, "mat=\"{}\" ", quoted(&material.name)));
         material
@@ -91,12 +91,12 @@ fn material_lines(appearance: &Appearance) -> String {
 pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<Vec<u8>, String> {
     let (history, finest, mut cursor) = (&levels.0, levels.mesh_at(usize::MAX), levels.cursor());
     let (stored, appearance) = (check_fit(levels, &finest, warnings)?, &history.common.appearance);
-    if appearance.parts.len() > 65_536 {
+    if appearance.submeshes.len() > 65_536 {
         return Err("Hoppe's format holds at most 65,536 materials".into());
     }
     warnings.extend((!appearance.textures.is_empty()).then(|| "Hoppe's format cannot hold textures".into()));
     warnings.push("Hoppe's format stores differences, so positions can be off in their last digit".into());
-    let (values, part_of) = (Values::new(levels, &finest, warnings), |face: usize| finest.part_of(face) as u16);
+    let (values, part_of) = (Values::new(levels, &finest, warnings), |face: usize| finest.submesh_of(face) as u16);
     let positions: Vec<Vec3> = cursor.layers[0].values.iter().map(|&position| stored(position)).collect();
     let mut base_values = vec![Value::default(); positions.len()];
     cursor.layers[0]
@@ -139,7 +139,7 @@ pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<
         [record.large, record.small] = [new, old]
             .map(|vertex| stored(cursor.layers[0].values[vertex as usize]) - decoder.positions[split as usize]);
         record.code |= if vs == old { 2 << 2 } else { 0 };
-        if appearance.parts.len() > 1 {
+        if appearance.submeshes.len() > 1 {
             record.code |= if right.is_some() { HAS_MATERIALS } else { 1 << 14 };
             record.materials = [part_of(face), right.map_or(0, |(_, face)| part_of(face))];
         }

@@ -6,7 +6,7 @@ pub mod hoppe_write;
 pub mod openmesh;
 
 use crate::mesh::{Common, Mesh};
-use crate::progressive::{History, Limit, ProgressiveMesh, Recipe};
+use crate::progressive::{History, Limit, ProgressiveMesh, Provenance};
 use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
@@ -80,7 +80,7 @@ fn empty_history(attributes: Vec<crate::mesh::Attribute>, common: Common) -> His
     History::new(
         attributes,
         common,
-        Recipe { options: serde_json::Value::Null, limit: Limit::Unknown, warnings: Vec::new() },
+        Provenance { options: serde_json::Value::Null, limit: Limit::Unknown, warnings: Vec::new() },
     )
 }
 

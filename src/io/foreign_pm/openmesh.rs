@@ -90,7 +90,7 @@ pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<
         return Err("OpenMesh's format cannot move a vertex between levels; build them keeping the original's vertices (--placement endpoint)".into());
     }
     if !history.attributes.is_empty()
-        || history.common.appearance.parts.len() > 1
+        || history.common.appearance.submeshes.len() > 1
         || !history.common.appearance.materials.is_empty()
     {
         warnings.push("OpenMesh's format holds positions alone: no normals, UVs, colours, materials or groups".into());

@@ -3,7 +3,7 @@
 use super::accessor::Data;
 use super::{BINARY_CHUNK, JSON_CHUNK, MAGIC, entry, list, materials, numbers, to_srgb};
 use crate::io::text;
-use crate::mesh::{Attribute, MAX_FACES, Part, RawMesh};
+use crate::mesh::{Attribute, MAX_FACES, RawMesh, Submesh};
 use crate::words::{self, excerpt};
 use glam::{DMat3, DMat4, DQuat, DVec4, Vec4};
 use indexmap::IndexSet;
@@ -46,7 +46,7 @@ struct Gatherer {
     raw: RawMesh,
     /// For each of [`ATTRIBUTES`], its values up to the last primitive that has it.
     values: [Vec<Vec4>; 3],
-    parts: IndexSet<Part>,
+    submeshes: IndexSet<Submesh>,
     left_out: IndexSet<String>,
 }
 
@@ -108,7 +108,7 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
     for (mesh, name, world) in instances {
         list(&mesh["primitives"]).iter().try_for_each(|primitive| gatherer.add(&data, primitive, name, world))?;
     }
-    let Gatherer { mut raw, values, parts, left_out } = gatherer;
+    let Gatherer { mut raw, values, submeshes, left_out } = gatherer;
     raw.appearance.faceted = values[0].is_empty();
     for ((attribute, _, usual), mut values) in
         ATTRIBUTES.into_iter().zip(values).filter(|(_, values)| !values.is_empty())
@@ -117,7 +117,7 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
         raw.add_vertex_values(attribute, values);
     }
     (raw.appearance.materials, raw.appearance.textures) = materials::read(&data, folder, warnings);
-    raw.appearance.parts = parts.into_iter().collect();
+    raw.appearance.submeshes = submeshes.into_iter().collect();
     warnings.extend((!left_out.is_empty()).then(|| format!("left out its {}", Vec::from_iter(left_out).join(", "))));
     Ok(raw)
 }
@@ -215,8 +215,8 @@ impl Gatherer {
             .as_u64()
             .map(|index| entry(data.root, "materials", &primitive["material"]).map(|_| index as usize))
             .transpose()?;
-        let part = self.parts.insert_full(Part { object: name.into(), group: String::new(), material }).0;
-        self.raw.face_parts.resize(self.raw.faces.len(), part as u32);
+        let part = self.submeshes.insert_full(Submesh { object: name.into(), group: String::new(), material }).0;
+        self.raw.face_submeshes.resize(self.raw.faces.len(), part as u32);
         Ok(())
     }
 }

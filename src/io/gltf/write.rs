@@ -2,7 +2,7 @@
 
 use super::{BINARY_CHUNK, FLOAT, JSON_CHUNK, MAGIC, materials, to_linear};
 use crate::io::staging::Sink;
-use crate::mesh::{Attribute, Mesh, Texture, Unshared};
+use crate::mesh::{Attribute, Mesh, Texture, VertexBuffer};
 use base64::Engine;
 use glam::Vec4;
 use indexmap::{IndexMap, IndexSet};
@@ -64,9 +64,10 @@ impl Document {
 
     /// A node for each name among the mesh's parts. `target` has the same faces.
     fn add_mesh(&mut self, mesh: &Mesh, target: Option<&Mesh>, suffix: &str) -> Vec<usize> {
-        let vertices = Unshared::new(mesh, &mesh.channels.iter().collect::<Vec<_>>());
+        let vertices = VertexBuffer::new(mesh, &mesh.channels.iter().collect::<Vec<_>>());
         let mut named = IndexMap::<&str, Vec<Value>>::new();
-        for run in (0..mesh.faces.len()).collect::<Vec<_>>().chunk_by(|&a, &b| mesh.part_of(a) == mesh.part_of(b)) {
+        for run in (0..mesh.faces.len()).collect::<Vec<_>>().chunk_by(|&a, &b| mesh.submesh_of(a) == mesh.submesh_of(b))
+        {
             let mut used = IndexSet::<u32, rustc_hash::FxBuildHasher>::default();
             let indices: Vec<_> = run
                 .iter()
@@ -88,7 +89,7 @@ impl Document {
                 }
                 primitive["targets"] = json!([moves]);
             }
-            let part = &mesh.common.appearance.parts[mesh.part_of(run[0]) as usize];
+            let part = &mesh.common.appearance.submeshes[mesh.submesh_of(run[0]) as usize];
             part.material.into_iter().for_each(|material| primitive["material"] = material.into());
             named.entry(part.name()).or_default().push(primitive);
         }

@@ -115,7 +115,7 @@ pub(crate) fn drape(path: &Path) -> Result<Appearance, String> {
         textures: vec![texture],
         ..Appearance::default()
     };
-    appearance.parts[0].material = Some(0);
+    appearance.submeshes[0].material = Some(0);
     Ok(appearance)
 }
 

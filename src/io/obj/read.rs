@@ -54,11 +54,11 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
         let colours = colours.map(|colour| if colour.is_nan() { Vec4::ONE } else { colour });
         raw.add_vertex_values(Attribute::Colour, colours.collect());
     }
-    raw.face_parts = notes.iter().map(|note| note.part).collect();
+    raw.face_submeshes = notes.iter().map(|note| note.part).collect();
     if !notes.is_empty() {
         (raw.appearance.materials, raw.appearance.textures) =
             mtl::read(&tidied.libraries, &tidied.material_names, folder, warnings);
-        raw.appearance.parts = tidied.parts.into_iter().collect();
+        raw.appearance.submeshes = tidied.submeshes.into_iter().collect();
     }
     Ok(raw)
 }

@@ -2,7 +2,7 @@
 //! names, smoothing groups, and which corners lack a UV or a normal.
 
 use crate::io::text;
-use crate::mesh::Part;
+use crate::mesh::Submesh;
 use crate::words::{self, excerpt};
 use indexmap::IndexSet;
 use smallvec::SmallVec;
@@ -25,7 +25,7 @@ pub struct Tidied {
     pub text: String,
     pub faces: Vec<FaceNote>,
     pub vertices: usize,
-    pub parts: IndexSet<Part>,
+    pub submeshes: IndexSet<Submesh>,
     pub material_names: IndexSet<String>,
     pub libraries: IndexSet<String>,
 }
@@ -35,7 +35,7 @@ const KINDS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 #[derive(Default)]
 struct Tidier {
     out: Tidied,
-    part: Part,
+    part: Submesh,
     /// `part`'s index, once a face has used it.
     part_index: Option<u32>,
     smoothing: Option<u32>,
@@ -173,7 +173,7 @@ impl Tidier {
             return Err(format!("a face needs at least 3 corners, not {}", corners.len()));
         }
         let [has_uvs, has_normals] = [1, 2].map(|kind| corners.iter().all(|corner| corner[kind] > 0));
-        let part = *self.part_index.get_or_insert_with(|| self.out.parts.insert_full(self.part.clone()).0 as u32);
+        let part = *self.part_index.get_or_insert_with(|| self.out.submeshes.insert_full(self.part.clone()).0 as u32);
         self.out.faces.push(FaceNote { part, smoothing: self.smoothing, has_uvs, has_normals });
         self.out.text.push('f');
         for [vertex, uv, normal] in corners {

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::io::staging::Sink;
 use crate::io::textures::{place_beside, place_texture, safe_stem};
 use crate::io::{Staging, text};
-use crate::mesh::{Attribute, Channel, Mesh, Part, Unshared};
+use crate::mesh::{Attribute, Channel, Mesh, Submesh, VertexBuffer};
 use crate::words;
 use indexmap::IndexSet;
 use std::io::{self, Write};
@@ -50,9 +50,9 @@ fn safe_name(name: &str) -> String {
     if name.is_empty() { "default".into() } else { name }
 }
 
-fn write_vertices(mesh: &Mesh, out: &mut Sink) -> io::Result<Unshared> {
+fn write_vertices(mesh: &Mesh, out: &mut Sink) -> io::Result<VertexBuffer> {
     let colours = mesh.channel(Attribute::Colour);
-    let vertices = Unshared::new(mesh, colours.as_slice());
+    let vertices = VertexBuffer::new(mesh, colours.as_slice());
     for &corner in &vertices.corners {
         out.write_all(b"v ")?;
         text::write_position(mesh, mesh.faces.as_flattened()[corner as usize] as usize, out)?;
@@ -70,17 +70,17 @@ fn write_vertices(mesh: &Mesh, out: &mut Sink) -> io::Result<Unshared> {
     Ok(vertices)
 }
 
-fn write_faces(mesh: &Mesh, vertices: &Unshared, material_names: &[String], out: &mut Sink) -> io::Result<()> {
+fn write_faces(mesh: &Mesh, vertices: &VertexBuffer, material_names: &[String], out: &mut Sink) -> io::Result<()> {
     let appearance = &mesh.common.appearance;
     if appearance.faceted {
         writeln!(out, "s off")?;
     }
     // A statement holds until the next of its kind, so the faces that have none must come first.
     let mut order: Vec<usize> = (0..mesh.faces.len()).collect();
-    order.sort_by_key(|&face| (appearance.material_of(mesh.part_of(face)).is_some(), mesh.part_of(face)));
-    let mut current = &Part::default();
-    for run in order.chunk_by(|&a, &b| mesh.part_of(a) == mesh.part_of(b)) {
-        let part = &appearance.parts[mesh.part_of(run[0]) as usize];
+    order.sort_by_key(|&face| (appearance.material_of(mesh.submesh_of(face)).is_some(), mesh.submesh_of(face)));
+    let mut current = &Submesh::default();
+    for run in order.chunk_by(|&a, &b| mesh.submesh_of(a) == mesh.submesh_of(b)) {
+        let part = &appearance.submeshes[mesh.submesh_of(run[0]) as usize];
         let is_new_object = part.object != current.object;
         if is_new_object {
             writeln!(out, "o {}", safe_name(&part.object))?;
@@ -100,7 +100,7 @@ fn write_faces(mesh: &Mesh, vertices: &Unshared, material_names: &[String], out:
 
 fn write_face(
     face: usize,
-    vertices: &Unshared,
+    vertices: &VertexBuffer,
     uvs: Option<&Channel>,
     normals: Option<&Channel>,
     out: &mut Sink,

@@ -4,7 +4,7 @@ use super::header::{self, Head};
 use super::records::{self, Record};
 use crate::io::text;
 use crate::io::textures::TextureShelf;
-use crate::mesh::{Attribute, Channel, Material, Paint, Part, RawMesh};
+use crate::mesh::{Attribute, Channel, Material, Paint, RawMesh, Submesh};
 use glam::{DVec3, Vec4};
 use ply_rs_bw::ply::{ElementDef, PropertyType, ScalarType};
 use std::path::Path;
@@ -165,7 +165,7 @@ impl Polygons {
             let corners = records.iter().map(|&record| [record; 3]).collect();
             raw.channels.push(Channel { attribute: Attribute::Colour, values: colours.finish(), corners });
         }
-        raw.face_parts = records.iter().filter_map(|&record| self.textures.get(record as usize).copied()).collect();
+        raw.face_submeshes = records.iter().filter_map(|&record| self.textures.get(record as usize).copied()).collect();
     }
 }
 
@@ -219,8 +219,8 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
 /// One material and part for each texture, which `texnumber` chooses among.
 fn attach_textures(raw: &mut RawMesh, files: &[String], folder: &Path, warnings: &mut Vec<String>) {
     let (mut shelf, appearance) = (TextureShelf::default(), &mut raw.appearance);
-    appearance.parts.resize(files.len().max(1), Part::default());
-    for (index, (file, part)) in files.iter().zip(&mut appearance.parts).enumerate() {
+    appearance.submeshes.resize(files.len().max(1), Submesh::default());
+    for (index, (file, part)) in files.iter().zip(&mut appearance.submeshes).enumerate() {
         if let Some(texture) = shelf.load(folder, file, warnings) {
             part.material = Some(appearance.materials.len());
             appearance.materials.push(Material::textured(&format!("texture_{index}"), texture));
@@ -229,8 +229,8 @@ fn attach_textures(raw: &mut RawMesh, files: &[String], folder: &Path, warnings:
     appearance.textures = shelf.textures;
     // A number that names no texture stands for none.
     let untextured = files.len() as u32;
-    raw.face_parts.iter_mut().for_each(|part| *part = untextured.min(*part));
-    if raw.face_parts.contains(&untextured) {
-        appearance.parts.resize(files.len() + 1, Part::default());
+    raw.face_submeshes.iter_mut().for_each(|part| *part = untextured.min(*part));
+    if raw.face_submeshes.contains(&untextured) {
+        appearance.submeshes.resize(files.len() + 1, Submesh::default());
     }
 }

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::io::Staging;
 use crate::io::staging::Sink;
 use crate::io::textures::place_texture;
-use crate::mesh::{Attribute, Channel, Mesh, Unshared};
+use crate::mesh::{Attribute, Channel, Mesh, VertexBuffer};
 use indexmap::IndexSet;
 use std::io::{self, Write};
 use std::path::Path;
@@ -20,7 +20,7 @@ pub fn write(
     let mut files = IndexSet::new();
     let mut part_files = Vec::new();
     let mut placed = vec![None; appearance.textures.len()];
-    for part in 0..appearance.parts.len() as u32 {
+    for part in 0..appearance.submeshes.len() as u32 {
         let texture = appearance.material_of(part).and_then(|material| material.colour_map()).map(|map| map.texture);
         if let Some(texture) = texture.filter(|&texture| placed[texture].is_none()) {
             placed[texture] =
@@ -32,7 +32,7 @@ pub fn write(
         material.colour.is_some_and(|rgb| rgb != [1.0; 3])
             || material.maps.iter().any(|map| map.slot != crate::mesh::Map::COLOUR || !map.options.is_empty())
     };
-    if appearance.parts.len() > files.len().max(1) || appearance.materials.iter().any(has_more) {
+    if appearance.submeshes.len() > files.len().max(1) || appearance.materials.iter().any(has_more) {
         warnings.push("PLY cannot hold materials or groups, apart from unscaled colour textures; OBJ can".into());
     }
 
@@ -40,7 +40,7 @@ pub fn write(
     let face_uvs = mesh.channel(Attribute::Uv).filter(|_| files.len() > 1);
     let channels: Vec<_> =
         mesh.channels.iter().filter(|channel| channel.attribute != Attribute::Uv || face_uvs.is_none()).collect();
-    let vertices = Unshared::new(mesh, &channels);
+    let vertices = VertexBuffer::new(mesh, &channels);
     let needs_doubles = mesh.origin() != [0.0; 3] && crate::io::export::rounding_in_f32(mesh) > 0.0;
     staging.add(path, |out| {
         writeln!(out, "ply\nformat binary_little_endian 1.0")?;
@@ -81,7 +81,9 @@ pub fn write(
                 out.write_all(
                     uvs.of_face(face).map(|uv| [uv.x, uv.y].map(f32::to_le_bytes)).as_flattened().as_flattened(),
                 )?;
-                out.write_all(&part_files[mesh.part_of(face) as usize].map_or(-1, |file| file as i32).to_le_bytes())?;
+                out.write_all(
+                    &part_files[mesh.submesh_of(face) as usize].map_or(-1, |file| file as i32).to_le_bytes(),
+                )?;
             }
         }
         Ok(())

@@ -11,7 +11,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 pub fn write_blocks(blocks: &Blocks, out: &mut dyn Write) -> io::Result<()> {
-    let head = Head { blocks: blocks.list.clone(), ..Head::new(blocks.faces, &[], &blocks.common, &blocks.recipe) };
+    let head = Head { blocks: blocks.list.clone(), ..Head::new(blocks.faces, &[], &blocks.common, &blocks.provenance) };
     chunks::write_start(out, SIGNATURE, VERSION)?;
     chunks::write(out, HEAD, &serde_json::to_vec(&head)?)?;
     blocks.common.appearance.textures.iter().try_for_each(|texture| chunks::write(out, TEXTURE, &texture.bytes))?;
@@ -114,7 +114,14 @@ fn index(mut file: impl Read + Seek + Send + 'static) -> Result<(Blocks, bool), 
     let load = move |index: usize| stored[index].read(&file, |chunk| super::read::read_inner(chunk.payload, true));
     let (ground, common) = (Arc::new(HeightField { grid, heights }), head.common());
     Ok((
-        Blocks { ground, common, recipe: head.recipe, faces: head.faces, list: head.blocks, load: Box::new(load) },
+        Blocks {
+            ground,
+            common,
+            provenance: head.provenance,
+            faces: head.faces,
+            list: head.blocks,
+            load: Box::new(load),
+        },
         is_whole,
     ))
 }

@@ -110,7 +110,7 @@ impl Codec {
             |width| Replay { width, values: Vec::new(), corners: Vec::new(), uses: Vec::new(), nearby: Vec::new() };
         Self {
             layers: widths.map(replay).collect(),
-            has_parts: history.common.appearance.parts.len() > 1,
+            has_parts: history.common.appearance.submeshes.len() > 1,
             taken: Vec::new(),
         }
     }
@@ -122,7 +122,7 @@ impl Codec {
             write_layer(replay, layer, level, faces.clone(), &mut self.taken, out);
         }
         if self.has_parts {
-            faces.for_each(|face| put(out, history.face_parts.get(face).copied().unwrap_or(0)));
+            faces.for_each(|face| put(out, history.face_submeshes.get(face).copied().unwrap_or(0)));
         }
     }
 
@@ -141,8 +141,8 @@ impl Codec {
             return Err(Fault::Broken("a face uses one vertex twice"));
         }
         for _ in (0..faces).filter(|_| self.has_parts) {
-            let part = Some(take(input)?).filter(|&part| (part as usize) < history.common.appearance.parts.len());
-            history.face_parts.push(part.ok_or(Fault::Broken("it uses a part that does not exist"))?);
+            let part = Some(take(input)?).filter(|&part| (part as usize) < history.common.appearance.submeshes.len());
+            history.face_submeshes.push(part.ok_or(Fault::Broken("it uses a part that does not exist"))?);
         }
         history.close_level();
         Ok(())

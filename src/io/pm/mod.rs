@@ -11,7 +11,7 @@ pub use write::{to_bytes, write};
 
 use super::chunks::Chunk;
 use crate::mesh::{Appearance, Attribute, Common, Grid};
-use crate::progressive::{Block, Recipe};
+use crate::progressive::{Block, Provenance};
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
@@ -35,20 +35,21 @@ struct Head {
     origin: DVec3,
     grid: Option<Grid>,
     appearance: Appearance,
-    recipe: Recipe,
+    #[serde(rename = "recipe")]
+    provenance: Provenance,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     blocks: Vec<Block>,
 }
 
 impl Head {
-    fn new(faces: usize, attributes: &[Attribute], common: &Common, recipe: &Recipe) -> Self {
+    fn new(faces: usize, attributes: &[Attribute], common: &Common, provenance: &Provenance) -> Self {
         Self {
             faces,
             attributes: attributes.into(),
             origin: common.origin,
             grid: common.grid,
             appearance: (*common.appearance).clone(),
-            recipe: recipe.clone(),
+            provenance: provenance.clone(),
             blocks: Vec::new(),
         }
     }

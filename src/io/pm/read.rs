@@ -61,7 +61,7 @@ struct Reader {
 
 impl Reader {
     fn new(head: Head) -> Self {
-        let history = History::new(head.attributes.clone(), head.common(), head.recipe);
+        let history = History::new(head.attributes.clone(), head.common(), head.provenance);
         Self { codec: Codec::new(&history), history, promised_faces: head.faces, textures_read: 0, is_done: false }
     }
 

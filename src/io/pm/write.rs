@@ -17,7 +17,7 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
     } else if !history.is_made_of_splits() {
         return Err(io::Error::other("a .pm holds vertex splits, which greedy insertion and subsampling do not make"));
     }
-    let head = Head::new(progressive.original_faces(), &history.attributes, common, &history.recipe);
+    let head = Head::new(progressive.original_faces(), &history.attributes, common, &history.provenance);
     chunks::write_start(out, SIGNATURE, VERSION)?;
     chunks::write(out, HEAD, &serde_json::to_vec(&head)?)?;
     let (mut codec, mut records) = (Codec::new(history), Vec::new());

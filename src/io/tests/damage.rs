@@ -121,7 +121,7 @@ fn use_file(folder: &Folder, name: &str, bytes: &[u8], goes_on: bool) -> bool {
     }
     let mesh = model.into_mesh();
     if goes_on && let Ok(levels) = crate::build(&mesh, &Default::default(), &Default::default()) {
-        _ = crate::measure::Gauge::new(&mesh).measure(
+        _ = crate::measure::DistanceQuery::new(&mesh).measure(
             &levels.mesh_at(0),
             crate::measure::Precision::QUICK,
             &Default::default(),

@@ -42,7 +42,7 @@ fn every_format_gives_the_shape_back_and_names_what_it_loses() {
             .all(|(a, b)| (0..3 * 96).all(|corner| a.at_corner(corner).abs_diff_eq(b.at_corner(corner), 1e-5)))
     );
     let appearance = &copy.common.appearance;
-    assert_eq!((appearance.parts[1].name(), &*appearance.material_of(1).unwrap().name), ("far half", "skin #1"));
+    assert_eq!((appearance.submeshes[1].name(), &*appearance.material_of(1).unwrap().name), ("far half", "skin #1"));
     assert_eq!(appearance.textures, mesh.common.appearance.textures);
 }
 
@@ -90,7 +90,10 @@ fn gltf_nodes_place_their_meshes_and_what_is_left_out_is_named() {
     folder.put("my data.bin", [0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 1, 1, 0, 0]);
     let nodes = r#""animations":[{}],"nodes":[{"translation":[0,0,5],"children":[1,2]},{"mesh":0,"name":"a"},{"mesh":0,"scale":[-2,1,1]}]"#;
     let (mesh, warnings) = open(folder.put("a.gltf", gltf_with("my%20data.bin", nodes)));
-    assert_eq!((signed_area(&mesh), mesh.world_position(0).z, mesh.common.appearance.parts[0].name()), (3.0, 5.0, "a"));
+    assert_eq!(
+        (signed_area(&mesh), mesh.world_position(0).z, mesh.common.appearance.submeshes[0].name()),
+        (3.0, 5.0, "a")
+    );
     assert_eq!(warnings, ["left out its animations, \"JOINTS_0\""]);
     let outside = folder.path("my data.bin").to_string_lossy().replace('\\', "/");
     assert!(refusal("a.gltf", gltf_with(&outside, nodes)).contains("not in its folder"));
@@ -144,7 +147,7 @@ fn hoppes_and_openmeshs_formats_give_every_level_back_or_refuse() {
             );
             assert!(
                 warnings[0].contains("cut off")
-                    && (format == PmFormat::OpenMesh || copy.0.face_parts.len() == levels.0.face_parts.len())
+                    && (format == PmFormat::OpenMesh || copy.0.face_submeshes.len() == levels.0.face_submeshes.len())
             );
         }
     }

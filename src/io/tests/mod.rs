@@ -56,7 +56,7 @@ fn textured_torus() -> Mesh {
     let appearance = std::sync::Arc::make_mut(&mut mesh.common.appearance);
     appearance.textures.push(crate::mesh::Texture { name: "skin.png".into(), bytes: png(image::RgbImage::new(2, 2)) });
     appearance.materials.push(crate::mesh::Material::textured("skin #1", 0));
-    appearance.parts[1].material = Some(0);
+    appearance.submeshes[1].material = Some(0);
     mesh
 }
 

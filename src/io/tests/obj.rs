@@ -99,7 +99,7 @@ fn an_export_leaves_other_files_of_the_same_names_alone() {
 fn a_name_cannot_add_statements_to_an_export() {
     let (folder, mut mesh) = (Folder::new(), textured_torus());
     let appearance = std::sync::Arc::make_mut(&mut mesh.common.appearance);
-    appearance.parts[1].group = "a\nf 1 2 30\\".into();
+    appearance.submeshes[1].group = "a\nf 1 2 30\\".into();
     appearance.materials[0].name = "b\rmap_Ks /etc/passwd".into();
     write_mesh(&mesh, folder.path("a.obj")).unwrap();
     let (copy, warnings) = open(folder.path("a.obj"));

@@ -69,7 +69,7 @@ pub(super) fn lock_faces_with_own_texture(surface: &mut Surface) {
     if appearance.textures.is_empty() {
         return;
     }
-    let texture_of = |face: usize| Some(appearance.material_of(mesh.part_of(face))?.colour_map()?.texture);
+    let texture_of = |face: usize| Some(appearance.material_of(mesh.submesh_of(face))?.colour_map()?.texture);
     let mut uses = vec![0; appearance.textures.len()];
     (0..mesh.faces.len()).filter_map(texture_of).for_each(|texture| uses[texture] += 1);
     for face in (0..mesh.faces.len()).filter(|&face| texture_of(face).is_some_and(|texture| uses[texture] <= 2)) {

@@ -3,7 +3,7 @@
 use super::journal::{Journal, LayerLog};
 use super::surface::{LiveFace, Surface};
 use crate::mesh::NONE;
-use crate::progressive::{Edit, History, Layer, Recipe};
+use crate::progressive::{Edit, History, Layer, Provenance};
 use glam::Vec4;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -122,9 +122,9 @@ pub struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(surface: &'a Surface, rounds: &[Vec<Journal>], recipe: Recipe) -> Self {
+    pub fn new(surface: &'a Surface, rounds: &[Vec<Journal>], provenance: Provenance) -> Self {
         let faces = surface.mesh.faces.len();
-        let mut history = History::for_mesh(surface.mesh, recipe);
+        let mut history = History::for_mesh(surface.mesh, provenance);
         let levels = 1 + rounds.iter().flatten().map(|journal| journal.ranks.len()).sum::<usize>();
         let mut renumberings = Vec::new();
         for (index, (layer, last_values)) in history.layers.iter_mut().zip(&surface.values).enumerate() {
@@ -145,7 +145,7 @@ impl<'a> Assembler<'a> {
     pub fn add_faces(&mut self, faces: &[LiveFace]) {
         for (number, face) in (self.history.layers[0].corners.len() as u32..).zip(faces) {
             self.new_face[face.source as usize] = number;
-            self.history.face_parts.extend(self.surface.mesh.face_parts.get(face.source as usize));
+            self.history.face_submeshes.extend(self.surface.mesh.face_submeshes.get(face.source as usize));
         }
         if !self.history.face_counts.is_empty() {
             let (layer, renumbering) = (&mut self.history.layers[0], &mut self.renumberings[0]);
@@ -175,7 +175,7 @@ impl<'a> Assembler<'a> {
 
     /// Adds a level for each step.
     pub fn undo(&mut self, runs: &[Run]) {
-        let History { layers, face_counts, face_parts, ranks, .. } = &mut self.history;
+        let History { layers, face_counts, face_submeshes, ranks, .. } = &mut self.history;
         let mut count = layers[0].corners.len() as u32;
         let number_faces = || {
             for (journal, step) in
@@ -183,7 +183,7 @@ impl<'a> Assembler<'a> {
             {
                 for &source in journal.faces[journal.faces_of(step..step + 1)].iter().rev() {
                     self.new_face[source as usize] = count;
-                    face_parts.extend(self.surface.mesh.face_parts.get(source as usize));
+                    face_submeshes.extend(self.surface.mesh.face_submeshes.get(source as usize));
                     count += 1;
                 }
                 let (rank, level) = (journal.ranks[step].0, face_counts.len() as u32);
@@ -205,8 +205,8 @@ impl<'a> Assembler<'a> {
 }
 
 /// Frees each round's journals as soon as they are read.
-pub fn history(surface: &Surface, mut rounds: Vec<Vec<Journal>>, recipe: Recipe) -> History {
-    let mut assembler = Assembler::new(surface, &rounds, recipe);
+pub fn history(surface: &Surface, mut rounds: Vec<Vec<Journal>>, provenance: Provenance) -> History {
+    let mut assembler = Assembler::new(surface, &rounds, provenance);
     assembler.add_faces(&surface.faces);
     while let Some(journals) = rounds.pop() {
         assembler.undo(&runs_backwards(&journals));

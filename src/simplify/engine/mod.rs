@@ -29,7 +29,7 @@ use super::Options;
 use super::energy::Energy;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::progressive::{Limit, ProgressiveMesh, Recipe};
+use crate::progressive::{Limit, ProgressiveMesh, Provenance};
 use partition::Partition;
 
 use rayon::prelude::*;
@@ -108,11 +108,11 @@ pub(super) fn run<E: Energy>(
     };
     let is_grid = surface.mesh.common.grid.is_some();
     surface.warnings.extend((options.prune && is_grid).then(|| "no part of a height field is pruned".into()));
-    let recipe = Recipe { options: options.to_json(), limit, warnings: std::mem::take(&mut surface.warnings) };
+    let provenance = Provenance { options: options.to_json(), limit, warnings: std::mem::take(&mut surface.warnings) };
     let history = if options.prune && !is_grid {
-        prune::history(&surface, &rounds, recipe, options, progress)?
+        prune::history(&surface, &rounds, provenance, options, progress)?
     } else {
-        assemble::history(&surface, rounds, recipe)
+        assemble::history(&surface, rounds, provenance)
     };
     progress.report(1.0)?;
     Ok(ProgressiveMesh(history.into()))

@@ -297,7 +297,7 @@ impl Patch {
     }
 
     fn find_seams(&mut self, surface: &Surface) {
-        if self.channels.is_empty() && surface.mesh.face_parts.is_empty() && surface.tiles.is_empty() {
+        if self.channels.is_empty() && surface.mesh.face_submeshes.is_empty() && surface.tiles.is_empty() {
             return;
         }
         for corner in (0..self.faces.len()).flat_map(|face| [0, 1, 2].map(|slot| Corner::new(face, slot))) {
@@ -306,7 +306,7 @@ impl Patch {
                 continue;
             }
             let source = |corner: Corner| self.faces[corner.face()].source as usize;
-            let part = |corner: Corner| (surface.mesh.part_of(source(corner)), surface.tiles.get(source(corner)));
+            let part = |corner: Corner| (surface.mesh.submesh_of(source(corner)), surface.tiles.get(source(corner)));
             let mut side = if part(corner) == part(twin) { Side::Smooth } else { Side::Seam };
             for channel in &self.channels {
                 if channel.wedge(corner) != channel.wedge(twin.next())

@@ -8,17 +8,17 @@ use super::assemble::{Assembler, Run, runs_backwards};
 use super::journal::Journal;
 use super::surface::{LiveFace, Surface};
 use crate::error::Result;
-use crate::measure::{Gauge, Precision};
+use crate::measure::{DistanceQuery, Precision};
 use crate::mesh::{Bounds, NONE, curvature};
 use crate::progress::Progress;
-use crate::progressive::{History, ProgressiveMesh, Recipe};
+use crate::progressive::{History, ProgressiveMesh, Provenance};
 use crate::simplify::Options;
 
 /// Each level that is measured has this share of the faces of the one before.
 const STRIDE: f64 = 0.7;
 
 #[derive(Default)]
-struct Part<'a> {
+struct Component<'a> {
     radius: f64,
     is_held: bool,
     base_faces: Vec<LiveFace>,
@@ -30,12 +30,12 @@ struct Part<'a> {
 pub fn history(
     surface: &Surface,
     rounds: &[Vec<Journal>],
-    recipe: Recipe,
+    provenance: Provenance,
     options: &Options,
     progress: &Progress,
 ) -> Result<History> {
     let runs: Vec<_> = rounds.iter().rev().flat_map(|journals| runs_backwards(journals)).collect();
-    let mut assembler = Assembler::new(surface, rounds, recipe.clone());
+    let mut assembler = Assembler::new(surface, rounds, provenance.clone());
     assembler.add_faces(&surface.faces);
     assembler.undo(&runs);
     let (part_of, mut parts) = find_parts(surface, options);
@@ -46,11 +46,11 @@ pub fn history(
 
     // From here on, levels run from coarse to fine: a part appears after the last level that hides it.
     let first_level =
-        |part: &Part| errors.iter().find(|&&(_, error)| error >= part.radius).map_or(0, |&(level, _)| level);
+        |part: &Component| errors.iter().find(|&&(_, error)| error >= part.radius).map_or(0, |&(level, _)| level);
     let mut arrivals: Vec<_> = (0..parts.len()).filter(|&part| !parts[part].is_held).collect();
     arrivals.sort_by(|&a, &b| parts[a].radius.total_cmp(&parts[b].radius));
 
-    let mut assembler = Assembler::new(surface, rounds, recipe);
+    let mut assembler = Assembler::new(surface, rounds, provenance);
     parts.iter_mut().for_each(|part| part.is_shown = part.is_held);
     assembler.add_faces(
         &parts.iter().filter(|part| part.is_held).flat_map(|part| part.base_faces.clone()).collect::<Vec<_>>(),
@@ -74,17 +74,17 @@ pub fn history(
 }
 
 /// Each vertex's part, and the parts. The largest, and any with a locked vertex, are held.
-fn find_parts<'a>(surface: &Surface, options: &Options) -> (Vec<u32>, Vec<Part<'a>>) {
+fn find_parts<'a>(surface: &Surface, options: &Options) -> (Vec<u32>, Vec<Component<'a>>) {
     let mesh = surface.mesh;
-    let (own_part, count) = mesh.separate_parts([]);
+    let (own_part, count) = mesh.connected_components([]);
     let mut boxes = vec![Bounds::EMPTY; count];
     for (&part, &position) in own_part.iter().zip(&mesh.positions) {
         boxes[part as usize] = boxes[part as usize].union(Bounds::of([position.into()]));
     }
     // Mirror images share their steps, so they go together.
     let images = surface.mirror.iter().flat_map(|mirror| (0..).zip(mirror.images.iter().copied()));
-    let (part_of, count) = mesh.separate_parts(images.filter(|&(_, image)| image != NONE));
-    let mut parts: Vec<Part> = (0..count).map(|_| Part::default()).collect();
+    let (part_of, count) = mesh.connected_components(images.filter(|&(_, image)| image != NONE));
+    let mut parts: Vec<Component> = (0..count).map(|_| Component::default()).collect();
     let borders = if options.lock_border { curvature::border_vertices(mesh) } else { Vec::new() };
     for (vertex, &part) in part_of.iter().enumerate() {
         let part = &mut parts[part as usize];
@@ -100,11 +100,11 @@ fn find_parts<'a>(surface: &Surface, options: &Options) -> (Vec<u32>, Vec<Part<'
 
 /// Levels with their Hausdorff distances, from fine to coarse.
 fn measure_levels(surface: &Surface, levels: &ProgressiveMesh, progress: &Progress) -> Result<Vec<(usize, f64)>> {
-    let (gauge, mut cursor, mut errors) = (Gauge::new(surface.mesh), levels.cursor(), Vec::new());
+    let (distance_query, mut cursor, mut errors) = (DistanceQuery::new(surface.mesh), levels.cursor(), Vec::new());
     cursor.seek(levels.finest_level());
     while cursor.level() > 0 {
         cursor.seek_faces((levels.face_count(cursor.level()) as f64 * STRIDE) as usize);
-        errors.push((cursor.level(), gauge.measure(&cursor.mesh(), Precision::QUICK, progress)?.hausdorff));
+        errors.push((cursor.level(), distance_query.measure(&cursor.mesh(), Precision::QUICK, progress)?.hausdorff));
     }
     Ok(errors)
 }

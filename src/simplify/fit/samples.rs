@@ -1,6 +1,6 @@
 //! Points on the original surface, for a simplified one to be fitted to.
 
-use crate::measure::even_weights;
+use crate::measure::even_barycentrics;
 use crate::simplify::engine::{Corner, Patch, Side};
 use glam::{Vec3, Vec3A, Vec4};
 
@@ -71,7 +71,7 @@ impl SampleSource {
         let each = self.area / count as f32;
         let areas = self.patch.faces.iter().zip(&self.densities).map(move |(face, density)| face.area * density / each);
         let places = spread(areas, batch).enumerate();
-        places.map(move |(nth, (face, _))| self.at(face, even_weights(batch * count + nth), each))
+        places.map(move |(nth, (face, _))| self.at(face, even_barycentrics(batch * count + nth), each))
     }
 
     /// Samples along borders and seams, `spacing` apart. Together they weigh as much as a strip

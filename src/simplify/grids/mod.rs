@@ -9,7 +9,7 @@ use super::{Options, weights};
 use crate::error::Result;
 use crate::mesh::{Mesh, NONE};
 use crate::progress::Progress;
-use crate::progressive::{History, Limit, ProgressiveMesh, Recipe, Rewire};
+use crate::progressive::{History, Limit, ProgressiveMesh, Provenance, Rewire};
 use crate::terrain::HeightField;
 use std::sync::Arc;
 
@@ -76,7 +76,7 @@ impl<'a> Grower<'a> {
         let mut history = History::new(
             Vec::new(),
             mesh.common.clone(),
-            Recipe { options: options.to_json(), limit: Limit::Outline, warnings },
+            Provenance { options: options.to_json(), limit: Limit::Outline, warnings },
         );
         history.paint = surface.paint.to_vec();
         Ok(Self { mesh, vertices: vec![NONE; sources.len()], sources, importances, history, faces: Vec::new(), ground })
@@ -136,7 +136,7 @@ impl<'a> Grower<'a> {
 
 fn subsample(mut grower: Grower, progress: &Progress) -> Result<ProgressiveMesh> {
     if grower.importances.iter().any(|importance| importance.is_infinite()) {
-        grower.history.recipe.warnings.push("subsample locks nothing".into());
+        grower.history.provenance.warnings.push("subsample locks nothing".into());
     }
     // A sample with data but no face is not in the model.
     let heights = grower

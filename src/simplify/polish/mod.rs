@@ -17,7 +17,7 @@ use super::engine::{Patch, Rules, Surface};
 use super::fit::{SampleSource, squared_length_of};
 use super::symmetry::Mirror;
 use crate::error::{Error, Result};
-use crate::measure::{Gauge, Precision};
+use crate::measure::{DistanceQuery, Precision};
 use crate::mesh::{Bvh, Mesh, Paint};
 use crate::progress::Progress;
 use workpiece::Workpiece;
@@ -47,13 +47,13 @@ struct Goal {
 /// # Errors
 /// If `level` has other attributes or another origin than `original`, or `progress` is cancelled.
 pub fn polish(original: &Mesh, level: &Mesh, options: &Options, progress: &Progress) -> Result<Mesh> {
-    polish_with(original, &original.paint, &Gauge::new(original), level, options, progress)
+    polish_with(original, &original.paint, &DistanceQuery::new(original), level, options, progress)
 }
 
 pub(crate) fn polish_with(
     original: &Mesh,
     paint: &[Paint],
-    gauge: &Gauge,
+    distance_query: &DistanceQuery,
     level: &Mesh,
     options: &Options,
     progress: &Progress,
@@ -63,7 +63,7 @@ pub(crate) fn polish_with(
     if attributes(level) != attributes(original) || level.common.origin != original.common.origin {
         return Err(Error::Invalid("the mesh to polish is not a level of that original".into()));
     }
-    let before = gauge.measure(level, Precision::JUDGE, progress)?;
+    let before = distance_query.measure(level, Precision::JUDGE, progress)?;
     if before.rms == 0.0 {
         return Ok(level.clone());
     }
@@ -109,7 +109,7 @@ pub(crate) fn polish_with(
         }
         passes::fit_vertices(&mut trial, &goal, progress)?;
         let mesh = trial.finished();
-        let after = gauge.measure(&mesh, Precision::JUDGE, progress)?;
+        let after = distance_query.measure(&mesh, Precision::JUDGE, progress)?;
         if after.largest() > before.vertical.unwrap_or(before.hausdorff * SEARCH_NOISE) {
             // The guards look at a few points of each face. Where that lets one stray, they are drawn tighter.
             goal.furthest *= 0.7;

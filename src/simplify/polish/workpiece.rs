@@ -89,7 +89,7 @@ impl<'a> Workpiece<'a> {
                 }),
                 sharp: patch.side(engine::Corner::new(index, slot)) != Side::Smooth,
             };
-            piece.add_face(Face { corners: [0, 1, 2].map(corner), part: level.part_of(index) });
+            piece.add_face(Face { corners: [0, 1, 2].map(corner), part: level.submesh_of(index) });
         }
         // A locked vertex is unmoved at every level, so its position finds it.
         let key = |position: Vec3A| position.to_array().map(f32::to_bits);
@@ -164,7 +164,7 @@ impl<'a> Workpiece<'a> {
             channel.corners = live().map(|face| face.corners.map(|corner| corner.wedges[index])).collect();
             drop_unused(&mut channel.values, &mut channel.corners);
         }
-        mesh.face_parts = live().map(|face| face.part).take(mesh.face_parts.len()).collect();
+        mesh.face_submeshes = live().map(|face| face.part).take(mesh.face_submeshes.len()).collect();
         mesh
     }
 }

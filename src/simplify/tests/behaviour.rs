@@ -80,10 +80,11 @@ fn a_stripe_of_colour_holds_vertices_on_a_flat_plate() {
 #[test]
 fn a_boundary_between_groups_stays_straight_and_simplifies_along_itself() {
     let mut raw = shapes::plate(10, 10);
-    raw.appearance.parts.push(Default::default());
-    raw.face_parts = (0..200).map(|face| u32::from(face / 2 % 10 >= 3)).collect();
+    raw.appearance.submeshes.push(Default::default());
+    raw.face_submeshes = (0..200).map(|face| u32::from(face / 2 % 10 >= 3)).collect();
     let low = at_faces(&levels(&shapes::welded(raw)), 4);
-    let narrow: f64 = (0..low.faces.len()).filter(|&f| low.part_of(f) == 0).map(|f| low.area_normal(f).z / 2.0).sum();
+    let narrow: f64 =
+        (0..low.faces.len()).filter(|&f| low.submesh_of(f) == 0).map(|f| low.area_normal(f).z / 2.0).sum();
     assert_eq!(low.faces.len(), 4);
     assert!((narrow - 30.0).abs() < 0.05, "{narrow}");
 }

@@ -71,8 +71,9 @@ fn hoppe_fits_the_pyramid_that_is_closest_to_the_roof() {
             .filter(|position| position.z > 0.5)
             .for_each(|position| *position = Vec3::Z * height);
         let squared = |point| (0..4).map(|face| pyramid.triangle(face).closest(point).0).fold(f32::MAX, f32::min);
-        let of_face =
-            |face| (0..500).map(|nth| squared(roof.triangle(face).at(crate::measure::even_weights(nth)))).sum::<f32>();
+        let of_face = |face| {
+            (0..500).map(|nth| squared(roof.triangle(face).at(crate::measure::even_barycentrics(nth)))).sum::<f32>()
+        };
         (0..6).map(|face| of_face(face) * roof.area_normal(face).length() as f32).sum::<f32>()
     };
     let best = (0..100)
@@ -124,11 +125,11 @@ fn realtime_keeps_a_face_with_a_texture_of_its_own() {
     let mut raw = shapes::plate(6, 6);
     raw.appearance.textures.push(crate::mesh::Texture { name: "poster.png".into(), bytes: Vec::new() });
     raw.appearance.materials.push(crate::mesh::Material::textured("poster", 0));
-    raw.appearance.parts.push(crate::mesh::Part { material: Some(0), ..Default::default() });
-    raw.face_parts = (0..72).map(|face| u32::from(face / 2 == 14)).collect();
+    raw.appearance.submeshes.push(crate::mesh::Submesh { material: Some(0), ..Default::default() });
+    raw.face_submeshes = (0..72).map(|face| u32::from(face / 2 == 14)).collect();
     let base = levels_with(&shapes::welded(raw), &options("realtime", &[])).mesh_at(0);
     let poster: Vec<_> =
-        (0..base.faces.len()).filter(|&face| base.part_of(face) == 1).map(|face| base.area_normal(face).z).collect();
+        (0..base.faces.len()).filter(|&face| base.submesh_of(face) == 1).map(|face| base.area_normal(face).z).collect();
     assert_eq!(poster, [1.0, 1.0]);
 }
 

@@ -106,7 +106,7 @@ fn pruning_removes_small_parts_only_once_the_error_has_passed_them() {
     let mesh = shapes::welded(raw);
     assert_eq!(levels(&mesh).face_count(0), 31 * 4);
     let pruned = levels_with(&mesh, &Options { prune: true, ..Options::default() });
-    let parts = |faces| at_faces(&pruned, faces).separate_parts([]).1;
+    let parts = |faces| at_faces(&pruned, faces).connected_components([]).1;
     assert_eq!((pruned.face_count(0), parts(100), parts(1500)), (4, 1, 31));
     assert!(shapes::fingerprint(&pruned.mesh_at(usize::MAX)) == shapes::fingerprint(&mesh));
 

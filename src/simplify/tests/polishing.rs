@@ -35,7 +35,7 @@ fn seams_groups_and_uvs_survive() {
             let turns = (centre.truncate().to_angle() / std::f32::consts::TAU).rem_euclid(1.0);
             // The boundary between the groups may drift a little, like any other edge.
             assert!(
-                mesh.part_of(face) == u32::from(turns > 0.5) || (2.0 * turns - (2.0 * turns).round()).abs() < 0.01,
+                mesh.submesh_of(face) == u32::from(turns > 0.5) || (2.0 * turns - (2.0 * turns).round()).abs() < 0.01,
                 "{turns}"
             );
             let slip =

@@ -4,13 +4,13 @@ use super::{Channel, Mesh, NONE};
 use rustc_hash::FxHashMap;
 
 /// A mesh's vertices, repeated wherever one of the chosen channels has a seam.
-pub(crate) struct Unshared {
+pub(crate) struct VertexBuffer {
     /// For each output vertex, a corner (`3 * face + slot`) that has its position and values.
     pub corners: Vec<u32>,
     pub faces: Vec<[u32; 3]>,
 }
 
-impl Unshared {
+impl VertexBuffer {
     /// The mesh's own vertices keep their indices, and the repeats follow.
     pub fn new(mesh: &Mesh, channels: &[&Channel]) -> Self {
         let wedges = |corner: u32| -> [u32; 3] {

@@ -1,7 +1,7 @@
 //! The distance between an original and any number of other meshes.
 
-use super::distance::{Frame, Indexed};
-use super::{peak, vertical};
+use super::sampling::{Frame, Indexed};
+use super::{hausdorff, vertical};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
@@ -35,7 +35,7 @@ impl Distance {
 /// # Errors
 /// If `progress` is cancelled.
 pub fn measure(original: &Mesh, other: &Mesh, progress: &Progress) -> Result<Distance> {
-    Gauge::new(original).measure(other, Precision::FULL, progress)
+    DistanceQuery::new(original).measure(other, Precision::FULL, progress)
 }
 
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ impl Precision {
 }
 
 /// An original, prepared once for measuring against.
-pub(crate) struct Gauge {
+pub(crate) struct DistanceQuery {
     pub(super) frame: Frame,
     diagonal: f64,
     geometry: Mesh,
@@ -66,7 +66,7 @@ pub(crate) struct Gauge {
     is_region: bool,
 }
 
-impl Gauge {
+impl DistanceQuery {
     pub fn new(original: &Mesh) -> Self {
         let bounds = original.bounds();
         let geometry = Mesh::bare(original.positions.clone(), original.faces.clone(), original.common.clone());
@@ -111,7 +111,7 @@ impl Gauge {
             let probes = from.probes(precision.samples, &to.tree);
             mean += probes.iter().map(|probe| f64::from(probe.distance_squared)).sum::<f64>() / probes.len() as f64;
             progress.check()?;
-            highest = highest.max(peak::highest(from, &to.tree, probes, precision.climbers));
+            highest = highest.max(hausdorff::highest(from, &to.tree, probes, precision.climbers));
         }
         // Under this, a distance is only the rounding of the samples' own positions.
         const NOISE: f64 = 3e-7;

@@ -3,9 +3,9 @@
 use super::Mesh;
 
 /// Sets of numbers that can be joined.
-pub(crate) struct Links(Vec<u32>);
+pub(crate) struct UnionFind(Vec<u32>);
 
-impl Links {
+impl UnionFind {
     pub fn new(count: usize) -> Self {
         Self((0..count as u32).collect())
     }
@@ -39,8 +39,8 @@ impl Links {
 impl Mesh {
     /// Each vertex's part, numbered from 0, and the number of parts. Faces that share a vertex are
     /// in one part, and so are the pairs of vertices in `joined`.
-    pub(crate) fn separate_parts(&self, joined: impl IntoIterator<Item = (u32, u32)>) -> (Vec<u32>, usize) {
-        let mut links = Links::new(self.positions.len());
+    pub(crate) fn connected_components(&self, joined: impl IntoIterator<Item = (u32, u32)>) -> (Vec<u32>, usize) {
+        let mut links = UnionFind::new(self.positions.len());
         self.faces.iter().flat_map(|&[a, b, c]| [(a, b), (a, c)]).chain(joined).for_each(|(a, b)| links.join(a, b));
         links.numbered()
     }

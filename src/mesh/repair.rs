@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 impl Mesh {
     /// Returns what it did, as clauses.
-    pub(crate) fn mend(&mut self) -> Vec<String> {
-        if !self.has_a_side_twice() {
+    pub(crate) fn repair(&mut self) -> Vec<String> {
+        if !self.has_repeated_halfedge() {
             return Vec::new();
         }
         let [repeated, backs] = self.drop_repeats();
@@ -26,7 +26,7 @@ impl Mesh {
     }
 
     /// In a sound mesh, no two faces run from one vertex to another in the same direction.
-    pub(crate) fn has_a_side_twice(&self) -> bool {
+    pub(crate) fn has_repeated_halfedge(&self) -> bool {
         let (ends, starts) = self.by_vertex(|corner| self.faces[corner as usize / 3][(corner as usize + 1) % 3]);
         let mut last_from = vec![usize::MAX; self.positions.len()];
         starts.array_windows().enumerate().any(|(from, &[start, end])| {
@@ -46,7 +46,7 @@ impl Mesh {
                 .map(|attribute| self.channel(attribute).map(|channel| slots.map(|slot| channel.corners[face][slot])));
             let is_forward = (slots[0] + 1) % 3 == slots[1];
             let first = *seen
-                .entry((slots.map(|slot| self.faces[face][slot]), wedges, self.part_of(face)))
+                .entry((slots.map(|slot| self.faces[face][slot]), wedges, self.submesh_of(face)))
                 .or_insert((face, is_forward));
             counts[usize::from(first.1 != is_forward)] += usize::from(first.0 != face);
             first.0 == face
@@ -60,7 +60,7 @@ impl Mesh {
     /// Within each sheet, the fewer faces turn to agree with the more. Returns how many did.
     fn orient(&mut self) -> usize {
         let (sides, mut neighbours) =
-            (self.sorted_sides(), vec![smallvec::SmallVec::<[(u32, bool); 3]>::new(); self.faces.len()]);
+            (self.sorted_halfedges(), vec![smallvec::SmallVec::<[(u32, bool); 3]>::new(); self.faces.len()]);
         for edge in edges(&sides) {
             if let [(from, to, a), (.., b)] = *edge {
                 let runs_up = |face: u32| {
@@ -103,7 +103,7 @@ impl Mesh {
             *items = order.iter().map_while(|&face| items.get(face as usize).copied()).collect();
         }
         reorder(&mut self.faces, order);
-        reorder(&mut self.face_parts, order);
+        reorder(&mut self.face_submeshes, order);
         self.channels.iter_mut().for_each(|channel| reorder(&mut channel.corners, order));
     }
 }

@@ -3,7 +3,7 @@
 //! Every vertex is tried, with the middle of every edge and face and the samples taken for the
 //! mean. The highest of them then climb to the top of their own triangles.
 
-use super::distance::{BLOCK, Indexed, Probe};
+use super::sampling::{BLOCK, Indexed, Probe};
 use crate::mesh::Bvh;
 use glam::{Vec3, vec3};
 use rayon::prelude::*;

@@ -63,7 +63,7 @@ impl Indexed {
             (start..count.min(start + BLOCK)).map(move |index| {
                 let area = (index as f64 + 0.5) / count as f64 * total;
                 let triangle = self.running_area.partition_point(|&sum| sum < area).min(self.running_area.len() - 1);
-                let weights = even_weights(index);
+                let weights = even_barycentrics(index);
                 let nearest = other.nearest(self.tree.triangles[triangle].at(weights), hint);
                 hint = nearest.triangle;
                 Probe { triangle, weights, distance_squared: nearest.distance_squared }
@@ -75,7 +75,7 @@ impl Indexed {
 
 /// The `index`th point of a sequence that covers a triangle evenly: steps by the inverse powers of
 /// the plastic number, folded from the unit square.
-pub(crate) fn even_weights(index: usize) -> Vec3 {
+pub(crate) fn even_barycentrics(index: usize) -> Vec3 {
     let [u, v] =
         [0.754_877_666_246_692_7, 0.569_840_290_998_053_2].map(|step| (0.5 + step * index as f64).fract() as f32);
     let (u, v) = if u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
