@@ -32,4 +32,11 @@ pub enum Error {
     Cancelled,
 }
 
+impl Error {
+    /// The public form of one of the crate's own errors, where no file is to blame.
+    pub(crate) fn invalid(cause: impl std::error::Error) -> Self {
+        Self::Invalid(cause.to_string())
+    }
+}
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;

@@ -25,7 +25,8 @@ pub fn plate(columns: usize, rows: usize) -> RawMesh {
 
 fn raw_torus(around: usize, across: usize) -> RawMesh {
     sheet(around, across, |column, row| {
-        let (u, v) = (TAU * (column % around) as f64 / around as f64, TAU * (row % across) as f64 / across as f64);
+        let u = TAU * (column % around) as f64 / around as f64;
+        let v = TAU * (row % across) as f64 / across as f64;
         (DVec2::from_angle(u) * (3.0 + v.cos())).extend(v.sin())
     })
 }
@@ -55,14 +56,16 @@ pub fn dressed_torus(around: usize, across: usize) -> Mesh {
     welded(raw)
 }
 
-/// Of radius 1: the six sides of a cube, each `side` quads across, blown out.
-pub fn sphere(side: usize) -> Mesh {
+/// Of radius 1: the six faces of a cube, each `quads` quads across, blown out.
+pub fn sphere(quads: usize) -> Mesh {
     let mut raw = RawMesh::default();
     for (axis, sign) in (0..3).flat_map(|axis| [(axis, 1.0), (axis, -1.0)]) {
-        let face = sheet(side, side, |column, row| {
-            let [u, v] = [column, row].map(|step| (2 * step) as f64 - side as f64);
+        let face = sheet(quads, quads, |column, row| {
+            let [u, v] = [column, row].map(|step| (2 * step) as f64 - quads as f64);
             let mut point = DVec3::ZERO;
-            (point[axis], point[(axis + 1) % 3], point[(axis + 2) % 3]) = (sign * side as f64, sign * u, v);
+            point[axis] = sign * quads as f64;
+            point[(axis + 1) % 3] = sign * u;
+            point[(axis + 2) % 3] = v;
             point.normalize()
         });
         let first = raw.points.len() as u32;
@@ -82,13 +85,14 @@ pub fn random(seed: u64, index: usize) -> f64 {
 
 pub fn hills(columns: usize, rows: usize, seed: u64, roughness: f64) -> HeightField {
     let height = |index: usize| {
-        let (x, y) = ((index % columns) as f64, (index / columns) as f64);
+        let x = (index % columns) as f64;
+        let y = (index / columns) as f64;
         (4.0 * (0.3 * x + 6.0 * random(seed, 0)).sin() * (0.23 * y).cos() + roughness * random(seed, index)) as f32
     };
     HeightField { grid: Grid::new([columns, rows], DVec2::ONE), heights: (0..columns * rows).map(height).collect() }
 }
 
-/// Each face's part, positions and attributes as bits, sorted: equal for meshes that differ only in numbering.
+/// Each face's submesh, positions and attributes as bits, sorted: equal for meshes that differ only in numbering.
 pub fn fingerprint(mesh: &Mesh) -> Vec<Vec<u32>> {
     let of_face = |face: usize| {
         let positions = mesh.triangle(face).0.map(|position| position.extend(0.0));

@@ -1,37 +1,15 @@
 //! Writing levels: one, a chain, a geomorph, or all.
 
-use super::{Staging, WRITABLE, check_extension, extension, foreign_pm, gltf, obj, off, ply, pm, stl, write_with};
+use super::foreign_pm::{hoppe_write, openmesh};
+use super::format::{WRITABLE, check_extension, extension, is_gltf};
+use super::options::{PmFormat, Style};
+use super::staging::{Staging, write_with};
+use super::{gltf, obj, off, ply, pm, stl};
 use crate::error::Result;
 use crate::mesh::{Attribute, Channel, Mesh, UpAxis};
 use crate::progressive::{Blocks, ProgressiveMesh};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-
-/// How meshes are written, beyond what the extension says.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Style {
-    /// By default z for a height field, and y for anything else.
-    pub model_up: Option<UpAxis>,
-    /// By default the model's. glTF's is always y.
-    pub file_up: Option<UpAxis>,
-    pub stl_as_text: bool,
-    /// A PLY's faces are one triangle strip, in their own order.
-    pub ply_as_strip: bool,
-    /// The second mesh is the first's morph target.
-    pub is_morph: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum PmFormat {
-    #[default]
-    Lodsmith,
-    Hoppe,
-    OpenMesh,
-}
-
-pub(crate) fn is_gltf(path: &Path) -> bool {
-    matches!(extension(path).as_str(), "glb" | "gltf")
-}
 
 /// Writes a mesh in the format that the extension names, with its materials and textures beside
 /// it. Returns a warning for each thing that the format cannot hold.
@@ -64,7 +42,9 @@ pub(crate) fn morph_ends(levels: &ProgressiveMesh, [fine, coarse]: [usize; 2]) -
 /// Writes all the files of [`chain_paths`], or none.
 pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: Style) -> Result<Vec<String>> {
     check_extension(path, if style.is_morph { &["glb", "gltf"] } else { WRITABLE })?;
-    let (format, mut staging, mut warnings) = (extension(path), Staging::default(), Vec::new());
+    let format = extension(path);
+    let mut staging = Staging::default();
+    let mut warnings = Vec::new();
     let model_up = style.model_up.unwrap_or(if meshes[0].common.grid.is_some() { UpAxis::Z } else { UpAxis::Y });
     let file_up = if is_gltf(path) { UpAxis::Y } else { style.file_up.unwrap_or(model_up) };
     let as_strip = style.ply_as_strip && format == "ply";
@@ -92,15 +72,10 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: Style) -> 
     Ok(warnings.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect())
 }
 
-/// The most that writing positions as `f32` would move one, as a share of the diagonal.
-pub(super) fn rounding_in_f32(mesh: &Mesh) -> f64 {
-    let positions = (0..mesh.positions.len()).map(|vertex| mesh.world_position(vertex));
-    positions.map(|position| position.distance_squared(position.as_vec3().as_dvec3())).fold(0.0, f64::max).sqrt()
-        / mesh.bounds().diagonal()
-}
-
 fn losses(mesh: &Mesh, format: &str, style: Style) -> Option<String> {
-    let (appearance, is_plain) = (&mesh.common.appearance, matches!(format, "stl" | "off"));
+    let appearance = &mesh.common.appearance;
+    let is_plain = matches!(format, "stl" | "off");
+    let is_binary_stl = format == "stl" && !style.stl_as_text;
     let has = |attribute| mesh.channel(attribute).is_some();
     let has_gltf_maps =
         appearance.materials.iter().flat_map(|material| &material.maps).any(|map| map.slot.starts_with("gltf_"));
@@ -112,12 +87,9 @@ fn losses(mesh: &Mesh, format: &str, style: Style) -> Option<String> {
         (is_plain && appearance.submeshes.len() > 1 && !(format == "stl" && style.stl_as_text), "groups"),
         (format == "obj" && has_gltf_maps, "glTF's occlusion and metal textures"),
         (format != "ply" && !mesh.paint.is_empty(), "weights"),
-        (
-            format == "stl" && !style.stl_as_text && rounding_in_f32(mesh) > 1e-6,
-            "all the digits of coordinates so far from the origin",
-        ),
+        (is_binary_stl && mesh.rounding_in_f32() > 1e-6, "all the digits of coordinates so far from the origin"),
     ];
-    let lost: Vec<_> = kinds.into_iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
+    let lost: Vec<_> = kinds.into_iter().filter_map(|(is_lost, what)| is_lost.then_some(what)).collect();
     (!lost.is_empty()).then(|| format!("{} cannot hold {}", format.to_uppercase(), lost.join(", ")))
 }
 
@@ -133,21 +105,28 @@ fn add_drape_uvs(mesh: &mut Mesh) {
 
 /// A quarter turn, which is exact, that takes one axis to another.
 fn turn(mesh: &mut Mesh, from: UpAxis, to: UpAxis) {
-    let (from, to) = (from as usize, to as usize);
-    if from != to {
-        let turned = |vector: &mut glam::Vec3| (vector[to], vector[from]) = (vector[from], 0.0 - vector[to]);
-        mesh.positions.iter_mut().for_each(turned);
-        for normal in mesh
-            .channels
-            .iter_mut()
-            .filter(|channel| channel.attribute == Attribute::Normal)
-            .flat_map(|channel| &mut channel.values)
-        {
-            (normal[to], normal[from]) = (normal[from], 0.0 - normal[to]);
-        }
-        let origin = &mut mesh.common.origin;
-        (origin[to], origin[from], mesh.common.grid) = (origin[from], 0.0 - origin[to], None);
+    if from == to {
+        return;
     }
+    let from = from as usize;
+    let to = to as usize;
+    // Subtracting from zero negates without making -0.
+    let turn_vector = |vector: &mut [f32]| {
+        vector.swap(from, to);
+        vector[from] = 0.0 - vector[from];
+    };
+    for position in &mut mesh.positions {
+        turn_vector(position.as_mut());
+    }
+    if let Some(normals) = mesh.channels.iter_mut().find(|channel| channel.attribute == Attribute::Normal) {
+        for normal in &mut normals.values {
+            turn_vector(normal.as_mut());
+        }
+    }
+    let origin = mesh.common.origin;
+    mesh.common.origin[to] = origin[from];
+    mesh.common.origin[from] = 0.0 - origin[to];
+    mesh.common.grid = None;
 }
 
 /// Writes every level, with materials and textures, as one `.pm` file.
@@ -165,8 +144,8 @@ pub(crate) fn write_levels(levels: &ProgressiveMesh, path: &Path, format: PmForm
     write_with(path, |out| {
         let bytes = match format {
             PmFormat::Lodsmith => return pm::write(levels, out),
-            PmFormat::Hoppe => foreign_pm::hoppe_write::to_bytes(levels, &mut warnings),
-            PmFormat::OpenMesh => foreign_pm::openmesh::to_bytes(levels, &mut warnings),
+            PmFormat::Hoppe => hoppe_write::to_bytes(levels, &mut warnings),
+            PmFormat::OpenMesh => openmesh::to_bytes(levels, &mut warnings),
         };
         out.write_all(&bytes.map_err(std::io::Error::other)?)
     })?;

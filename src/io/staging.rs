@@ -1,6 +1,6 @@
 //! Writing files so that a failure or a kill leaves the old ones whole.
 
-use super::describe;
+use super::error::describe;
 use crate::error::{Error, Result};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -10,28 +10,33 @@ use tempfile::NamedTempFile;
 /// Files that are written under temporary names, and take their real ones only when all are whole.
 #[derive(Default)]
 pub(crate) struct Staging {
-    files: Vec<(NamedTempFile, PathBuf)>,
+    files: Vec<StagedFile>,
 }
 
-pub(crate) type Sink<'a> = BufWriter<&'a mut File>;
+struct StagedFile {
+    temporary: NamedTempFile,
+    target: PathBuf,
+}
+
+pub(crate) type FileWriter<'a> = BufWriter<&'a mut File>;
 
 impl Staging {
-    pub fn add(&mut self, path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<()> {
+    pub fn add(&mut self, path: &Path, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> Result<()> {
         // Writing through a link changes the file that it points to, as a plain write would.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let file = stage(&target, write).map_err(|error| failure(path, &error))?;
-        self.files.push((file, target));
+        let temporary = stage(&target, write).map_err(|error| failure(path, &error))?;
+        self.files.push(StagedFile { temporary, target });
         Ok(())
     }
 
     /// Where the bytes are that `path` will have.
     pub fn current<'a>(&'a self, path: &'a Path) -> &'a Path {
-        self.files.iter().find(|(_, staged)| staged == path).map_or(path, |(file, _)| file.path())
+        self.files.iter().find(|file| file.target == path).map_or(path, |file| file.temporary.path())
     }
 
     pub fn commit(self) -> Result<()> {
-        for (file, path) in self.files {
-            file.persist(&path).map_err(|refusal| failure(&path, &refusal.error))?;
+        for StagedFile { temporary, target } in self.files {
+            temporary.persist(&target).map_err(|refusal| failure(&target, &refusal.error))?;
         }
         Ok(())
     }
@@ -46,7 +51,7 @@ fn failure(path: &Path, error: &io::Error) -> Error {
     Error::Write { path: path.into(), cause }
 }
 
-fn stage(path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<NamedTempFile> {
+fn stage(path: &Path, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> io::Result<NamedTempFile> {
     let existing = fs::metadata(path).ok();
     match &existing {
         Some(old) if !old.is_file() => return Err(io::Error::other("it is not an ordinary file")),
@@ -59,16 +64,16 @@ fn stage(path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Re
     if let Some(old) = existing {
         file.as_file().set_permissions(old.permissions())?;
     }
-    let mut sink = BufWriter::with_capacity(1 << 18, file.as_file_mut());
-    write(&mut sink)?;
-    sink.flush()?;
-    drop(sink);
+    let mut writer = BufWriter::with_capacity(1 << 18, file.as_file_mut());
+    write(&mut writer)?;
+    writer.flush()?;
+    drop(writer);
     file.as_file().sync_all()?;
     Ok(file)
 }
 
 /// One file alone.
-pub(crate) fn write_with(path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<()> {
+pub(crate) fn write_with(path: &Path, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> Result<()> {
     let mut staging = Staging::default();
     staging.add(path, write)?;
     staging.commit()
@@ -89,7 +94,8 @@ mod tests {
     #[test]
     fn a_failure_in_any_file_leaves_every_old_one_and_no_litter() {
         let folder = tempfile::tempdir().unwrap();
-        let (first, second) = (folder.path().join("first"), folder.path().join("second"));
+        let first = folder.path().join("first");
+        let second = folder.path().join("second");
         fs::write(&first, "old").unwrap();
         let mut staging = Staging::default();
         staging.add(&first, |out| out.write_all(b"new")).unwrap();

@@ -1,5 +1,6 @@
 //! Text as editors and exporters really save it.
 
+use super::error::ReadError;
 use crate::mesh::Mesh;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use std::borrow::Cow;
@@ -26,11 +27,10 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 /// Guessed from the lines that are not plain ASCII, since numbers say nothing of a language.
 fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
     let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
-    bytes
-        .split_inclusive(|byte| b"\r\n".contains(byte))
-        .filter(|line| !line.is_ascii())
-        .take(500)
-        .for_each(|line| _ = detector.feed(line, false));
+    let lines = bytes.split_inclusive(|byte| b"\r\n".contains(byte));
+    for line in lines.filter(|line| !line.is_ascii()).take(500) {
+        detector.feed(line, false);
+    }
     detector.feed(b"", true);
     detector.guess(None, chardetng::Utf8Detection::Deny)
 }
@@ -39,9 +39,8 @@ fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
     // Files that were joined end to end have byte-order marks inside, and DOS ends one with ^Z.
-    (1..).zip(
-        lines.map(|line| line.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\x1A' | '\0'))),
-    )
+    let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\x1A' | '\0');
+    (1..).zip(lines.map(move |line| line.trim_matches(is_padding)))
 }
 
 /// Up to the first `#`, unless that is part of a number such as `1.#INF`.
@@ -71,14 +70,15 @@ pub fn number(word: &str) -> Option<f64> {
     })
 }
 
-pub fn required_number(word: &str) -> Result<f64, String> {
-    number(word).ok_or_else(|| format!("{} is not a number", crate::words::excerpt(word)))
+pub fn required_number(word: &str) -> Result<f64, ReadError> {
+    number(word).ok_or_else(|| ReadError::malformed(format!("{} is not a number", crate::words::excerpt(word))))
 }
 
 /// x, y and z in the file's coordinates, with no more digits than it takes to read them back.
 pub fn write_position(mesh: &Mesh, vertex: usize, out: &mut impl Write) -> std::io::Result<()> {
-    for ((offset, origin), gap) in mesh.positions[vertex].to_array().into_iter().zip(mesh.origin()).zip(["", " ", " "])
-    {
+    for (axis, gap) in ["", " ", " "].into_iter().enumerate() {
+        let offset = mesh.positions[vertex][axis];
+        let origin = mesh.common.origin[axis];
         if origin == 0.0 {
             write!(out, "{gap}{offset}")?
         } else {

@@ -1,6 +1,8 @@
 //! The files that a model names: finding them when reading, and placing them when writing.
 
-use super::Staging;
+use super::error::ReadError;
+use super::format::extension;
+use super::staging::Staging;
 use crate::error::Result;
 use crate::mesh::Texture;
 use crate::words;
@@ -10,37 +12,41 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// Finds a file that was named on another machine: with `\`, in other letter case, or by a full
-/// path that only its last part is left of.
+/// path that only its end is left of.
 pub fn locate(folder: &Path, name: &str) -> Option<PathBuf> {
     let name = name.trim_matches('"').replace('\\', "/");
-    let parts: Vec<_> = name.split('/').filter(|part| !part.is_empty()).collect();
-    let step = |folder: PathBuf, part: &&str| {
-        let exact = folder.join(part);
-        let is_match = |entry: &fs::DirEntry| entry.file_name().to_string_lossy().to_lowercase() == part.to_lowercase();
-        if exact.exists() {
-            Some(exact)
-        } else {
-            Some(fs::read_dir(folder.join(".")).ok()?.flatten().find(is_match)?.path())
-        }
-    };
-    let tails = (0..parts.len()).filter_map(|start| parts[start..].iter().try_fold(folder.to_path_buf(), step));
+    let segments: Vec<_> = name.split('/').filter(|segment| !segment.is_empty()).collect();
+    let follow =
+        |start: usize| segments[start..].iter().try_fold(folder.to_path_buf(), |path, name| entry_in(&path, name));
+    let tails = (0..segments.len()).filter_map(follow);
     // A name that begins with two slashes would make Windows contact another machine.
     let as_given = (!name.starts_with("//")).then(|| folder.join(&name));
     as_given.into_iter().chain(tails).find(|path| path.is_file())
 }
 
+/// The entry of a folder that has this name, in any letter case.
+fn entry_in(folder: &Path, name: &str) -> Option<PathBuf> {
+    let exact = folder.join(name);
+    if exact.exists() {
+        return Some(exact);
+    }
+    let is_match = |entry: &fs::DirEntry| entry.file_name().to_string_lossy().to_lowercase() == name.to_lowercase();
+    let entry = fs::read_dir(folder.join(".")).ok()?.flatten().find(is_match)?;
+    Some(entry.path())
+}
+
 /// The textures of a model that is being read. Each file is read once.
 #[derive(Default)]
-pub struct TextureShelf {
+pub struct TextureCache {
     pub textures: Vec<Texture>,
     known: HashMap<PathBuf, Option<usize>>,
 }
 
-impl TextureShelf {
+impl TextureCache {
     pub fn load(&mut self, folder: &Path, name: &str, warnings: &mut Vec<String>) -> Option<usize> {
         let found = locate(folder, name);
         *self.known.entry(found.clone().unwrap_or_else(|| name.into())).or_insert_with(|| {
-            match found.ok_or_else(|| "it was not found".into()).and_then(|path| read_image(&path)) {
+            match found.ok_or(ReadError::NotFound).and_then(|path| read_image(&path)) {
                 Ok(texture) => {
                     self.textures.push(texture);
                     Some(self.textures.len() - 1)
@@ -54,14 +60,17 @@ impl TextureShelf {
     }
 }
 
-pub fn read_image(path: &Path) -> Result<Texture, String> {
+pub fn read_image(path: &Path) -> Result<Texture, ReadError> {
     const LARGEST_BYTES: u64 = 1 << 30;
     if fs::metadata(path).is_ok_and(|about| about.len() > LARGEST_BYTES) {
-        return Err("it is larger than 1 GB".into());
+        return Err(ReadError::over_limit("it is larger than 1 GB"));
     }
-    let bytes = fs::read(path).map_err(|error| super::describe(&error))?;
+    let bytes = fs::read(path)?;
     let texture = Texture { name: path.file_name().unwrap_or_default().to_string_lossy().into(), bytes };
-    texture.format().map(|_| texture).ok_or_else(|| "it is not a PNG, JPEG, TGA, BMP, TIFF or WebP image".into())
+    if texture.format().is_none() {
+        return Err(ReadError::unsupported("it is not a PNG, JPEG, TGA, BMP, TIFF or WebP image"));
+    }
+    Ok(texture)
 }
 
 /// One word that is a plain file name on every system, and means nothing special in MTL or PLY.
@@ -81,14 +90,14 @@ pub fn place_beside(model: &Path, stem: &str, extension: &str, bytes: &[u8], sta
     for number in 1.. {
         let name = if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}_{number}.{extension}") };
         let path = model.with_file_name(&name);
-        match fs::symlink_metadata(staging.current(&path)) {
-            Ok(about)
-                if about.len() == bytes.len() as u64
-                    && fs::read(staging.current(&path)).is_ok_and(|old| old == bytes) => {}
-            Err(_) => staging.add(&path, |out| out.write_all(bytes))?,
-            _ => continue,
+        let current = staging.current(&path);
+        let Ok(existing) = fs::symlink_metadata(current) else {
+            staging.add(&path, |out| out.write_all(bytes))?;
+            return Ok(name);
+        };
+        if existing.len() == bytes.len() as u64 && fs::read(current).is_ok_and(|old| old == bytes) {
+            return Ok(name);
         }
-        return Ok(name);
     }
     unreachable!("a folder cannot hold every number")
 }
@@ -96,7 +105,8 @@ pub fn place_beside(model: &Path, stem: &str, extension: &str, bytes: &[u8], sta
 /// Returns `None` for bytes that are no image, which are never written.
 pub fn place_texture(model: &Path, texture: &Texture, staging: &mut Staging) -> Result<Option<String>> {
     let Some(format) = texture.format() else { return Ok(None) };
-    let (own, known) = (super::extension(Path::new(&texture.name)), format.extensions_str());
+    let own = extension(Path::new(&texture.name));
+    let known = format.extensions_str();
     let extension = known.iter().find(|&&extension| extension == own).unwrap_or(&known[0]);
     place_beside(model, &safe_stem(&texture.name), extension, &texture.bytes, staging).map(Some)
 }

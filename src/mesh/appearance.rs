@@ -1,5 +1,6 @@
 //! Materials, textures and groups.
 
+use super::error::TextureError;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,15 +21,15 @@ impl Default for Appearance {
 }
 
 impl Appearance {
-    pub fn material_of(&self, part: u32) -> Option<&Material> {
-        self.submeshes[part as usize].material.map(|index| &self.materials[index])
+    pub fn material_of(&self, submesh: u32) -> Option<&Material> {
+        self.submeshes[submesh as usize].material.map(|index| &self.materials[index])
     }
 
     /// Whether every index points at something.
     pub fn is_consistent(&self) -> bool {
         let mut maps = self.materials.iter().flat_map(|material| &material.maps);
         !self.submeshes.is_empty()
-            && self.submeshes.iter().all(|part| part.material.is_none_or(|index| index < self.materials.len()))
+            && self.submeshes.iter().all(|submesh| submesh.material.is_none_or(|index| index < self.materials.len()))
             && maps.all(|map| map.texture < self.textures.len())
     }
 }
@@ -64,7 +65,8 @@ impl Material {
     }
 
     pub fn property(&self, keyword: &str) -> Option<&[f32]> {
-        self.properties.iter().find(|property| property.0 == keyword).map(|property| &property.1[..])
+        let (_, numbers) = self.properties.iter().find(|(own, _)| own == keyword)?;
+        Some(numbers)
     }
 
     /// A material that only carries a colour texture.
@@ -91,8 +93,8 @@ impl Map {
     pub fn option_pair(&self, option: &str, default: f32) -> [f32; 2] {
         let words = self.options.iter().skip_while(|word| *word != option).skip(1);
         let mut numbers = words.map_while(|word| word.parse().ok().filter(|number: &f32| number.is_finite()));
-        let u = numbers.next();
-        [u, u.and_then(|_| numbers.next())].map(|number| number.unwrap_or(default))
+        let Some(u) = numbers.next() else { return [default; 2] };
+        [u, numbers.next().unwrap_or(default)]
     }
 }
 
@@ -114,10 +116,9 @@ impl Texture {
         reader.into_dimensions().ok().map(|_| format)
     }
 
-    pub fn decode(&self) -> Result<image::RgbaImage, String> {
-        let format = self.format().ok_or("it is not an image")?;
-        let image = image::load_from_memory_with_format(&self.bytes, format);
-        image.map(image::DynamicImage::into_rgba8).map_err(|error| error.to_string())
+    pub fn decode(&self) -> Result<image::RgbaImage, TextureError> {
+        let format = self.format().ok_or(TextureError::NotAnImage)?;
+        Ok(image::load_from_memory_with_format(&self.bytes, format)?.into_rgba8())
     }
 }
 

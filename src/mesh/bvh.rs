@@ -15,6 +15,52 @@ pub(crate) struct Nearest {
     pub distance_squared: f32,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RayHit {
+    /// An index into [`Bvh::triangles`].
+    pub triangle: usize,
+    /// From the ray's start, in lengths of its direction.
+    pub distance: f32,
+}
+
+/// A node, and the range of triangles under it.
+#[derive(Clone, Copy, Default)]
+struct Subtree {
+    node: u32,
+    start: u32,
+    end: u32,
+}
+
+impl Subtree {
+    fn is_leaf(self) -> bool {
+        (self.end - self.start) as usize <= LEAF_SIZE
+    }
+
+    fn triangles(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    fn children(self) -> [Self; 2] {
+        let middle = self.start.midpoint(self.end);
+        let left = Self { node: 2 * self.node + 1, start: self.start, end: middle };
+        let right = Self { node: 2 * self.node + 2, start: middle, end: self.end };
+        [left, right]
+    }
+}
+
+/// A subtree that a search has yet to visit, and how far its box is from the point.
+#[derive(Clone, Copy, Default)]
+struct PendingSubtree {
+    distance_squared: f32,
+    subtree: Subtree,
+}
+
+#[derive(Clone, Copy)]
+struct FaceCentre {
+    centre: Vec3,
+    face: u32,
+}
+
 /// A balanced tree with no links: the node over `triangles[start..end]` halves that range, and the
 /// children of node `i` are `2i + 1` and `2i + 2`.
 pub(crate) struct Bvh {
@@ -28,42 +74,54 @@ pub(crate) struct Bvh {
 impl Bvh {
     pub fn new(count: usize, triangle: impl Fn(usize) -> Triangle) -> Self {
         let centre = |face: usize| Vec3::from(Bounds::of(triangle(face).0).centre());
-        let mut centres: Vec<_> = (0..count).map(|face| (centre(face), face as u32)).collect();
+        let mut centres: Vec<_> =
+            (0..count).map(|face| FaceCentre { centre: centre(face), face: face as u32 }).collect();
         arrange(&mut centres);
-        let faces: Vec<u32> = centres.into_iter().map(|(_, face)| face).collect();
+        let faces: Vec<u32> = centres.into_iter().map(|entry| entry.face).collect();
         let triangles = faces.iter().map(|&face| triangle(face as usize)).collect();
         let boxes = vec![Bounds::EMPTY; 2 * count.div_ceil(LEAF_SIZE).next_power_of_two()];
         let mut tree = Self { triangles, faces, boxes };
-        tree.fit_boxes(0, 0, count);
+        tree.fit_boxes(tree.root());
         tree
     }
 
-    fn fit_boxes(&mut self, node: usize, start: usize, end: usize) -> Bounds {
-        let middle = start.midpoint(end);
-        self.boxes[node] = if end - start <= LEAF_SIZE {
-            Bounds::of(self.triangles[start..end].iter().flat_map(|triangle| triangle.0))
-        } else {
-            self.fit_boxes(2 * node + 1, start, middle).union(self.fit_boxes(2 * node + 2, middle, end))
-        };
-        self.boxes[node]
+    fn root(&self) -> Subtree {
+        Subtree { node: 0, start: 0, end: self.triangles.len() as u32 }
     }
 
-    /// The first triangle that a ray meets, and how many `direction`s from `start` that is.
-    pub fn hit(&self, start: Vec3A, direction: Vec3A) -> Option<(usize, f32)> {
-        let (mut best, per_step) =
-            (None::<(usize, f32)>, direction.map(|step| if step == 0.0 { 1e30 } else { step.recip() }));
-        let mut pending = vec![(0, 0, self.triangles.len())];
-        while let Some((node, first, end)) = pending.pop() {
-            let [a, b] = [self.boxes[node].min, self.boxes[node].max].map(|corner| (corner - start) * per_step);
-            let reach = best.map_or(f32::MAX, |best| best.1);
-            if a.min(b).max_element().max(0.0) > (a.max(b).min_element() * 1.000_01).min(reach) {
-                continue;
-            } else if end - first > LEAF_SIZE {
-                pending.extend([(2 * node + 1, first, first.midpoint(end)), (2 * node + 2, first.midpoint(end), end)]);
+    fn fit_boxes(&mut self, subtree: Subtree) -> Bounds {
+        let bounds = if subtree.is_leaf() {
+            Bounds::of(self.triangles[subtree.triangles()].iter().flat_map(|triangle| triangle.0))
+        } else {
+            let [left, right] = subtree.children();
+            self.fit_boxes(left).union(self.fit_boxes(right))
+        };
+        self.boxes[subtree.node as usize] = bounds;
+        bounds
+    }
+
+    /// The first triangle that a ray meets.
+    pub fn hit(&self, start: Vec3A, direction: Vec3A) -> Option<RayHit> {
+        let inverse_direction = direction.map(|step| if step == 0.0 { 1e30 } else { step.recip() });
+        let mut best = None::<RayHit>;
+        let mut pending = vec![self.root()];
+        while let Some(subtree) = pending.pop() {
+            let bounds = self.boxes[subtree.node as usize];
+            let [a, b] = [bounds.min, bounds.max].map(|corner| (corner - start) * inverse_direction);
+            let entry = a.min(b).max_element().max(0.0);
+            let exit = a.max(b).min_element() * 1.000_01;
+            if entry > exit.min(best.map_or(f32::MAX, |best| best.distance)) {
                 continue;
             }
-            let hits = (first..end).filter_map(|index| Some((index, self.triangles[index].hit(start, direction)?)));
-            best = hits.chain(best).min_by(|a, b| a.1.total_cmp(&b.1));
+            if !subtree.is_leaf() {
+                pending.extend(subtree.children());
+                continue;
+            }
+            let hits = subtree.triangles().filter_map(|triangle| {
+                let distance = self.triangles[triangle].hit(start, direction)?;
+                Some(RayHit { triangle, distance })
+            });
+            best = hits.chain(best).min_by(|a, b| a.distance.total_cmp(&b.distance));
         }
         best
     }
@@ -81,39 +139,47 @@ impl Bvh {
         if best.distance_squared <= enough_squared {
             return best;
         }
-        let child = |node: u32, start, end| (self.boxes[node as usize].distance_squared(point), node, start, end);
-        // The search begins at the hint's own leaf, and goes outwards through the branches beside its path.
-        let (mut pending, mut depth) = ([(0f32, 0u32, 0u32, 0u32); 32], 0);
-        let (mut node, mut start, mut end) = (0, 0u32, self.triangles.len() as u32);
-        while (end - start) as usize > LEAF_SIZE {
-            let middle = start.midpoint(end);
-            let (left, right) = ((2 * node + 1, start, middle), (2 * node + 2, middle, end));
-            let beside;
-            ((node, start, end), beside) = select_unpredictable(hint < middle as usize, (left, right), (right, left));
-            pending[depth] = child(beside.0, beside.1, beside.2);
-            depth += usize::from(pending[depth].0 < best.distance_squared);
+        let with_distance = |subtree: Subtree| PendingSubtree {
+            distance_squared: self.boxes[subtree.node as usize].distance_squared(point),
+            subtree,
+        };
+        // To spare a branch, an entry is always written, and `depth` only passes it if it could hold a closer point.
+        let mut pending = [PendingSubtree::default(); 32];
+        let mut depth = 0;
+
+        // The search begins at the hint's own leaf, and goes outwards through the siblings along its path.
+        let mut subtree = self.root();
+        while !subtree.is_leaf() {
+            let [left, right] = subtree.children();
+            let [own, sibling] = select_unpredictable(hint < left.end as usize, [left, right], [right, left]);
+            subtree = own;
+            pending[depth] = with_distance(sibling);
+            depth += usize::from(pending[depth].distance_squared < best.distance_squared);
         }
-        pending[depth] = (0.0, node, start, end);
+        pending[depth] = PendingSubtree { distance_squared: 0.0, subtree };
         depth += 1;
+
         while depth > 0 && best.distance_squared > enough_squared {
             depth -= 1;
-            let (reach, node, start, end) = pending[depth];
-            if reach >= best.distance_squared {
+            let PendingSubtree { distance_squared, subtree } = pending[depth];
+            if distance_squared >= best.distance_squared {
                 continue;
             }
-            if (end - start) as usize <= LEAF_SIZE {
-                for found in (start as usize..end as usize).map(measure) {
+            if subtree.is_leaf() {
+                for found in subtree.triangles().map(measure) {
                     if found.distance_squared < best.distance_squared {
                         best = found;
                     }
                 }
                 continue;
             }
-            let middle = start.midpoint(end);
-            let (left, right) = (child(2 * node + 1, start, middle), child(2 * node + 2, middle, end));
-            for branch in select_unpredictable(left.0 < right.0, [right, left], [left, right]) {
-                pending[depth] = branch;
-                depth += usize::from(branch.0 < best.distance_squared);
+            let [left, right] = subtree.children();
+            let left = with_distance(left);
+            let right = with_distance(right);
+            let is_left_nearer = left.distance_squared < right.distance_squared;
+            for child in select_unpredictable(is_left_nearer, [right, left], [left, right]) {
+                pending[depth] = child;
+                depth += usize::from(child.distance_squared < best.distance_squared);
             }
         }
         best
@@ -121,13 +187,14 @@ impl Bvh {
 }
 
 /// Splits at the median of the longest axis, all the way down.
-fn arrange(centres: &mut [(Vec3, u32)]) {
+fn arrange(centres: &mut [FaceCentre]) {
     if centres.len() <= LEAF_SIZE {
         return;
     }
-    let bounds = Bounds::of(centres.iter().map(|&(centre, _)| centre.into()));
-    let (axis, middle) = ((bounds.max - bounds.min).max_position(), centres.len() / 2);
-    centres.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+    let bounds = Bounds::of(centres.iter().map(|entry| entry.centre.into()));
+    let axis = (bounds.max - bounds.min).max_position();
+    let middle = centres.len() / 2;
+    centres.select_nth_unstable_by(middle, |a, b| a.centre[axis].total_cmp(&b.centre[axis]));
     let (left, right) = centres.split_at_mut(middle);
     if middle > PARALLEL_SIZE {
         rayon::join(|| arrange(left), || arrange(right));
@@ -149,12 +216,13 @@ mod tests {
         for step in 0..200 {
             let point = Vec3A::from([0.37, 0.91, 1.73].map(|rate: f32| 4.0 * (rate * step as f32).sin()));
             let every = (0..mesh.faces.len()).map(|face| mesh.triangle(face).closest(point).0);
-            let (found, wanted) = (tree.nearest(point, 0), every.fold(f32::MAX, f32::min));
+            let found = tree.nearest(point, 0);
+            let wanted = every.fold(f32::MAX, f32::min);
             assert!((found.distance_squared - wanted).abs() <= 1e-5 * wanted);
             let towards = Vec3A::new(0.3, 0.1, 0.0) - point;
             let first =
                 (0..mesh.faces.len()).filter_map(|face| mesh.triangle(face).hit(point, towards)).reduce(f32::min);
-            assert_eq!(tree.hit(point, towards).map(|hit| hit.1), first);
+            assert_eq!(tree.hit(point, towards).map(|hit| hit.distance), first);
             assert_eq!(mesh.triangle(tree.faces[found.triangle] as usize), tree.triangles[found.triangle]);
         }
     }

@@ -3,38 +3,48 @@
 
 use super::Mesh;
 
-const CACHE: u32 = 16;
+const CACHE_SIZE: u32 = 16;
 
 impl Mesh {
-    /// The faces part by part, and within each so that a vertex is used again while it is still cached.
+    /// The faces submesh by submesh, and within each so that a vertex is used again while it is still cached.
     pub(crate) fn cache_order(&self) -> Vec<u32> {
-        let (faces_at, starts) = self.by_vertex(|corner| corner / 3);
-        let mut uses_left: Vec<_> = starts.array_windows().map(|[start, end]| end - start).collect();
-        let (mut order, mut is_out, mut recent) =
-            (Vec::with_capacity(self.faces.len()), vec![false; self.faces.len()], Vec::<u32>::new());
-        let (mut cached_at, mut clock, mut unvisited, mut hub) =
-            (vec![0; self.positions.len()], CACHE + 1, 0..self.positions.len() as u32, Some(0));
-        while let Some(vertex) = hub {
-            let first_new = recent.len();
-            for &face in &faces_at[starts[vertex as usize] as usize..starts[vertex as usize + 1] as usize] {
-                if !std::mem::replace(&mut is_out[face as usize], true) {
-                    order.push(face);
-                    for corner in self.faces[face as usize] {
-                        recent.push(corner);
-                        uses_left[corner as usize] -= 1;
-                        if clock - cached_at[corner as usize] > CACHE {
-                            (cached_at[corner as usize], clock) = (clock, clock + 1);
-                        }
+        let faces_at = self.adjacency(|corner| corner / 3);
+        let vertex_count = self.positions.len();
+        let mut live_faces: Vec<_> = (0..vertex_count).map(|vertex| faces_at.of(vertex).len() as u32).collect();
+        let mut order = Vec::with_capacity(self.faces.len());
+        let mut is_emitted = vec![false; self.faces.len()];
+        let mut dead_end_stack = Vec::<u32>::new();
+        let mut cached_at = vec![0; vertex_count];
+        let mut clock = CACHE_SIZE + 1;
+        let mut unvisited = 0..vertex_count as u32;
+        let mut fanning_vertex = Some(0);
+        while let Some(centre) = fanning_vertex {
+            let first_new = dead_end_stack.len();
+            for &face in faces_at.of(centre as usize) {
+                if is_emitted[face as usize] {
+                    continue;
+                }
+                is_emitted[face as usize] = true;
+                order.push(face);
+                for vertex in self.faces[face as usize] {
+                    dead_end_stack.push(vertex);
+                    live_faces[vertex as usize] -= 1;
+                    if clock - cached_at[vertex as usize] > CACHE_SIZE {
+                        cached_at[vertex as usize] = clock;
+                        clock += 1;
                     }
                 }
             }
             // The next fan is about the oldest vertex that would still be cached at its end.
-            let is_live = |vertex: &u32| uses_left[*vertex as usize] > 0;
-            let age = |&vertex: &u32| {
-                Some(clock - cached_at[vertex as usize]).filter(|age| age + 2 * uses_left[vertex as usize] <= CACHE)
+            let is_live = |vertex: &u32| live_faces[*vertex as usize] > 0;
+            let priority = |&vertex: &u32| {
+                let age = clock - cached_at[vertex as usize];
+                (age + 2 * live_faces[vertex as usize] <= CACHE_SIZE).then_some(age)
             };
-            hub = recent[first_new..].iter().copied().filter(is_live).max_by_key(age);
-            hub = hub.or_else(|| std::iter::from_fn(|| recent.pop()).find(is_live)).or_else(|| unvisited.find(is_live));
+            let neighbour = dead_end_stack[first_new..].iter().copied().filter(is_live).max_by_key(priority);
+            fanning_vertex = neighbour
+                .or_else(|| std::iter::from_fn(|| dead_end_stack.pop()).find(is_live))
+                .or_else(|| unvisited.find(is_live));
         }
         if !self.face_submeshes.is_empty() {
             order.sort_by_key(|&face| self.face_submeshes[face as usize]);
@@ -51,12 +61,15 @@ mod tests {
         let mut mesh = levels.mesh_at(levels.level_with_faces(3000));
         let misses_a_face = |faces: &[[u32; 3]]| {
             let mut fetched = Vec::new();
-            faces.as_flattened().iter().for_each(|vertex| {
-                fetched.extend(Some(*vertex).filter(|_| !fetched[fetched.len().saturating_sub(16)..].contains(vertex)))
-            });
+            for vertex in faces.as_flattened() {
+                if !fetched[fetched.len().saturating_sub(16)..].contains(vertex) {
+                    fetched.push(*vertex);
+                }
+            }
             fetched.len() as f64 / faces.len() as f64
         };
-        let (before, fingerprint) = (misses_a_face(&mesh.faces), crate::shapes::fingerprint(&mesh));
+        let before = misses_a_face(&mesh.faces);
+        let fingerprint = crate::shapes::fingerprint(&mesh);
         mesh.reorder_faces(&mesh.cache_order());
         assert!(before > 1.5 && misses_a_face(&mesh.faces) < 0.75 && crate::shapes::fingerprint(&mesh) == fingerprint);
     }

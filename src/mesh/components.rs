@@ -1,4 +1,4 @@
-//! The separate parts of a mesh.
+//! The connected components of a mesh.
 
 use super::Mesh;
 
@@ -19,14 +19,16 @@ impl UnionFind {
     }
 
     pub fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
+        let a = self.root(a);
+        let b = self.root(b);
         self.0[a.max(b) as usize] = a.min(b);
     }
 
     /// Each item's set, numbered from 0, and the number of sets.
     pub fn numbered(self) -> (Vec<u32>, usize) {
         // Links only point down, so each item's link already holds a set when it is reached.
-        let (mut links, mut count) = (self.0, 0);
+        let mut links = self.0;
+        let mut count = 0;
         for item in 0..links.len() {
             let link = links[item] as usize;
             links[item] = if link == item { count } else { links[link] };
@@ -37,11 +39,17 @@ impl UnionFind {
 }
 
 impl Mesh {
-    /// Each vertex's part, numbered from 0, and the number of parts. Faces that share a vertex are
-    /// in one part, and so are the pairs of vertices in `joined`.
+    /// Each vertex's component, numbered from 0, and the number of components. Faces that share a vertex
+    /// are in one component, and so are the pairs of vertices in `joined`.
     pub(crate) fn connected_components(&self, joined: impl IntoIterator<Item = (u32, u32)>) -> (Vec<u32>, usize) {
         let mut links = UnionFind::new(self.positions.len());
-        self.faces.iter().flat_map(|&[a, b, c]| [(a, b), (a, c)]).chain(joined).for_each(|(a, b)| links.join(a, b));
+        for &[a, b, c] in &self.faces {
+            links.join(a, b);
+            links.join(a, c);
+        }
+        for (a, b) in joined {
+            links.join(a, b);
+        }
         links.numbered()
     }
 }

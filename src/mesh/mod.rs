@@ -6,7 +6,9 @@ mod bvh;
 mod cache_order;
 mod components;
 pub(crate) mod curvature;
+mod error;
 mod grid;
+mod halfedge;
 mod paint;
 mod polygon;
 mod raw;
@@ -18,8 +20,10 @@ mod vertex_buffer;
 pub(crate) use appearance::{Appearance, Map, Material, Submesh, Texture};
 pub(crate) use bounds::Bounds;
 pub(crate) use bvh::Bvh;
+pub(crate) use error::MeshError;
 pub use grid::ErrorAt;
 pub(crate) use grid::Grid;
+pub(crate) use halfedge::edges;
 pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
 pub(crate) use strip::strip;
@@ -137,7 +141,7 @@ impl Mesh {
             return Err(Error::Invalid(format!("a face uses vertex {index}, but there are only {}", positions.len())));
         }
         let points = positions.iter().map(|&point| point.into()).collect();
-        RawMesh { points, faces: faces.to_vec(), ..RawMesh::default() }.weld(&mut Vec::new()).map_err(Error::Invalid)
+        RawMesh { points, faces: faces.to_vec(), ..RawMesh::default() }.weld(&mut Vec::new()).map_err(Error::invalid)
     }
 
     /// The vertex indices of each triangle.
@@ -172,7 +176,9 @@ impl Mesh {
             return Err(Error::Invalid(format!("{} weights for {} vertices", weights.len(), self.positions.len())));
         }
         self.paint.resize(weights.len(), Paint::NEUTRAL);
-        self.paint.iter_mut().zip(weights).for_each(|(paint, &weight)| *paint = paint.with_weight(weight));
+        for (paint, &weight) in self.paint.iter_mut().zip(weights) {
+            *paint = paint.with_weight(weight);
+        }
         Ok(())
     }
 
@@ -211,16 +217,27 @@ impl Mesh {
         (0..self.faces.len()).all(is_in_one_cell)
     }
 
-    /// For each vertex, `item` of each of its corners (`3 * face + slot`), end to end; and where each vertex's begin.
-    fn by_vertex(&self, item: impl Fn(u32) -> u32) -> (Vec<u32>, Vec<u32>) {
-        let (mut starts, mut items) = (vec![0u32; self.positions.len() + 1], vec![0; 3 * self.faces.len()]);
-        self.faces.as_flattened().iter().for_each(|&vertex| starts[vertex as usize] += 1);
-        (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
+    /// For each vertex, `item` of each of its corners (`3 * face + slot`).
+    fn adjacency(&self, item: impl Fn(u32) -> u32) -> VertexAdjacency {
+        let mut starts = vec![0u32; self.positions.len() + 1];
+        for &vertex in self.faces.as_flattened() {
+            starts[vertex as usize] += 1;
+        }
+        for vertex in 1..starts.len() {
+            starts[vertex] += starts[vertex - 1];
+        }
+        // Each list fills from its end, which leaves `starts` at its start.
+        let mut items = vec![0; 3 * self.faces.len()];
         for (corner, &vertex) in (0..).zip(self.faces.as_flattened()) {
             starts[vertex as usize] -= 1;
             items[starts[vertex as usize] as usize] = item(corner);
         }
-        (items, starts)
+        VertexAdjacency { items, starts }
+    }
+
+    /// `corner` is `3 * face + slot`.
+    pub(crate) fn vertex_at(&self, corner: u32) -> usize {
+        self.faces.as_flattened()[corner as usize] as usize
     }
 
     pub(crate) fn channel(&self, attribute: Attribute) -> Option<&Channel> {
@@ -249,20 +266,25 @@ impl Mesh {
         self.common.origin + self.positions[vertex].as_dvec3()
     }
 
-    /// Every side of every face as `(lower vertex, higher vertex, face)`, sorted so that the faces
-    /// of one edge are together.
-    pub(crate) fn sorted_halfedges(&self) -> Vec<(u32, u32, u32)> {
-        use rayon::slice::ParallelSliceMut;
-        let of_face = |(face, &[a, b, c]): (u32, &[u32; 3])| {
-            [(a, b), (b, c), (c, a)].map(|(from, to)| (from.min(to), from.max(to), face))
-        };
-        let mut sides: Vec<_> = (0..).zip(&self.faces).flat_map(of_face).collect();
-        sides.par_sort_unstable();
-        sides
+    /// The most that writing positions as `f32` would move one, as a share of the diagonal.
+    pub(crate) fn rounding_in_f32(&self) -> f64 {
+        let mut most_squared = 0f64;
+        for vertex in 0..self.positions.len() {
+            let position = self.world_position(vertex);
+            most_squared = most_squared.max(position.distance_squared(position.as_vec3().as_dvec3()));
+        }
+        most_squared.sqrt() / self.bounds().diagonal()
     }
 }
 
-/// Splits [`Mesh::sorted_halfedges`] into one slice an edge.
-pub(crate) fn edges(sorted_halfedges: &[(u32, u32, u32)]) -> impl Iterator<Item = &[(u32, u32, u32)]> {
-    sorted_halfedges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1))
+/// A list for each vertex, end to end.
+struct VertexAdjacency {
+    items: Vec<u32>,
+    starts: Vec<u32>,
+}
+
+impl VertexAdjacency {
+    fn of(&self, vertex: usize) -> &[u32] {
+        &self.items[self.starts[vertex] as usize..self.starts[vertex + 1] as usize]
+    }
 }

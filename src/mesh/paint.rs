@@ -38,7 +38,8 @@ impl Paint {
     /// `None` unless the bytes hold a valid weight for each of `count` vertices.
     pub fn from_bytes(bytes: &[u8], count: usize) -> Option<Vec<Self>> {
         let paint: Vec<_> = bytes.as_chunks().0.iter().map(|&four| Self(f32::from_le_bytes(four))).collect();
-        (bytes.len() == 4 * count && paint.iter().all(|own| *own == own.with_weight(own.weight()))).then_some(paint)
+        let is_in_range = |own: &Self| *own == own.with_weight(own.weight());
+        (bytes.len() == 4 * count && paint.iter().all(is_in_range)).then_some(paint)
     }
 }
 
@@ -50,7 +51,8 @@ pub(crate) fn unless_neutral(paint: Vec<Paint>) -> Vec<Paint> {
 impl Mesh {
     /// Weights from one component of the vertex colours: 0 is neutral, and 1 a full stroke.
     pub(crate) fn paint_from_colour(&self, component: usize) -> Option<Vec<Paint>> {
-        let (colours, mut shares) = (self.channel(Attribute::Colour)?, vec![0f32; self.positions.len()]);
+        let colours = self.channel(Attribute::Colour)?;
+        let mut shares = vec![0f32; self.positions.len()];
         for (corner, &vertex) in (0..).zip(self.faces.as_flattened()) {
             shares[vertex as usize] = shares[vertex as usize].max(colours.at_corner(corner)[component]);
         }

@@ -4,27 +4,42 @@ use glam::DVec3;
 
 /// Calls `emit` with indices into `outline` for each triangle, wound as the outline is.
 pub(super) fn triangulate(outline: &[DVec3], mut emit: impl FnMut([usize; 3])) {
-    let count = outline.len();
-    let fan = (2..count).map(|last| [0, last - 1, last]);
-    let area_normal = |[a, b, c]: [usize; 3]| (outline[b] - outline[a]).cross(outline[c] - outline[a]);
-    let Some(normal) = fan.clone().map(area_normal).sum::<DVec3>().try_normalize() else {
-        return fan.for_each(emit);
-    };
-    if fan.clone().all(|triangle| area_normal(triangle).dot(normal) > 0.0) {
-        return fan.for_each(emit);
+    let fan = (2..outline.len()).map(|last| [0, last - 1, last]);
+    let normal = fan.clone().map(|triangle| area_normal(outline, triangle)).sum::<DVec3>().try_normalize();
+    let mut ears = Vec::new();
+    if let Some(normal) = normal
+        && !fan.clone().all(|triangle| area_normal(outline, triangle).dot(normal) > 0.0)
+    {
+        ears = clip_ears(outline, normal);
     }
+    if ears.is_empty() {
+        for triangle in fan {
+            emit(triangle);
+        }
+    }
+    for triangle in ears {
+        emit(triangle);
+    }
+}
+
+fn area_normal(outline: &[DVec3], [a, b, c]: [usize; 3]) -> DVec3 {
+    (outline[b] - outline[a]).cross(outline[c] - outline[a])
+}
+
+/// For an outline that a fan would fold over. The triangles face along `normal`.
+fn clip_ears(outline: &[DVec3], normal: DVec3) -> Vec<[usize; 3]> {
     let (across, up) = normal.any_orthonormal_pair();
     let flat = outline.iter().map(|&point| [across, up].map(|axis| axis.dot(point - outline[0])));
     let mut indices: Vec<u32> = Vec::new();
     earcut::Earcut::new().earcut(flat, &[], &mut indices);
-    let triangles: Vec<_> = indices.as_chunks::<3>().0.iter().map(|ear| ear.map(|index| index as usize)).collect();
-    if triangles.is_empty() {
-        return fan.for_each(emit);
+    let mut ears: Vec<_> = indices.as_chunks::<3>().0.iter().map(|ear| ear.map(|index| index as usize)).collect();
+    let signed_area: f64 = ears.iter().map(|&ear| area_normal(outline, ear).dot(normal)).sum();
+    if signed_area < 0.0 {
+        for ear in &mut ears {
+            ear.swap(1, 2);
+        }
     }
-    let reversed = triangles.iter().map(|&triangle| area_normal(triangle).dot(normal)).sum::<f64>() < 0.0;
-    for [a, b, c] in triangles {
-        emit(if reversed { [a, c, b] } else { [a, b, c] });
-    }
+    ears
 }
 
 #[cfg(test)]
@@ -45,7 +60,7 @@ mod tests {
     }
 
     #[test]
-    fn a_vertex_on_a_straight_side_is_kept_without_a_flat_face() {
+    fn a_vertex_on_a_straight_edge_is_kept_without_a_flat_face() {
         let areas = signed_areas(&[[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [2.0, 2.0], [0.0, 2.0]]);
         assert_eq!((areas.len(), areas.iter().sum::<f64>()), (3, 4.0));
         assert!(areas.iter().all(|&area| area > 0.0));

@@ -1,5 +1,6 @@
 //! Geometry as a file gives it, and the welding that makes a [`Mesh`] of it.
 
+use super::error::{DroppedFaces, MeshError};
 use super::{Appearance, Attribute, Channel, Common, MAX_FACES, Mesh, NONE, Paint, polygon};
 use crate::words;
 use glam::{DVec3, Vec3, Vec4};
@@ -29,13 +30,16 @@ impl RawMesh {
             added(corners);
         };
         // A polygon of fewer corners is dropped, and counted, with the other flat faces.
-        if let last @ 0..3 = vertices.len().wrapping_sub(1) {
-            return emit([0, 1.min(last), last]);
-        } else if vertices.is_empty() {
-            return;
+        match vertices.len() {
+            0 => {}
+            1 => emit([0, 0, 0]),
+            2 => emit([0, 1, 1]),
+            3 => emit([0, 1, 2]),
+            _ => {
+                let outline: SmallVec<[_; 8]> = vertices.iter().map(|&vertex| self.points[vertex as usize]).collect();
+                polygon::triangulate(&outline, emit);
+            }
         }
-        let outline: SmallVec<[_; 8]> = vertices.iter().map(|&vertex| self.points[vertex as usize]).collect();
-        polygon::triangulate(&outline, emit);
     }
 
     /// Adds an attribute that has one value for each point. The faces must be complete.
@@ -45,10 +49,11 @@ impl RawMesh {
 
     pub fn diagonal(&self) -> f64 {
         let used = used_points(&self.faces, self.points.len());
-        let finite = || {
-            self.points.iter().zip(&used).filter(|(point, used)| **used && point.is_finite()).map(|(&point, _)| point)
-        };
-        finite().reduce(DVec3::min).zip(finite().reduce(DVec3::max)).map_or(0.0, |(min, max)| min.distance(max))
+        let finite = marked(&self.points, &used).filter(|point| point.is_finite());
+        match (finite.clone().reduce(DVec3::min), finite.reduce(DVec3::max)) {
+            (Some(min), Some(max)) => min.distance(max),
+            _ => 0.0,
+        }
     }
 
     /// Moves each point onto the first that is within `distance` of it.
@@ -61,69 +66,61 @@ impl RawMesh {
             };
             let corners =
                 (0..8).map(|bits: i32| DVec3::from([1, 2, 4].map(|bit| if bits & bit == 0 { -1.0 } else { 1.0 })));
-            match corners
-                .filter_map(|corner| anchors.get(&cell(corner)))
-                .flatten()
-                .find(|anchor| anchor.distance(*point) <= distance)
-            {
+            let mut nearby = corners.filter_map(|corner| anchors.get(&cell(corner))).flatten();
+            match nearby.find(|anchor| anchor.distance(*point) <= distance) {
                 Some(&anchor) => *point = anchor,
                 None => anchors.entry(cell(DVec3::ZERO)).or_default().push(*point),
             }
         }
     }
 
-    /// Joins equal positions and values, and drops what cannot be part of a surface. Says in clauses what it mended.
-    pub fn weld(mut self, repairs: &mut Vec<String>) -> Result<Mesh, String> {
+    /// Joins equal positions and values, and drops what cannot be part of a surface. Says in clauses what it repaired.
+    pub fn weld(mut self, repairs: &mut Vec<String>) -> Result<Mesh, MeshError> {
         if self.faces.len() > MAX_FACES {
-            return Err(format!("it has more than {}", words::faces(MAX_FACES)));
+            return Err(MeshError::TooManyFaces);
         }
         if self.faces.is_empty() {
-            return Err("it has no faces".into());
+            return Err(MeshError::NoFaces);
         }
-        let mut dropped = Vec::new();
         let finite: Vec<bool> = self.points.iter().map(|point| point.is_finite()).collect();
-        dropped.push((self.retain_faces(|face| face.iter().all(|&v| finite[v as usize])), "at no finite position"));
+        let non_finite = self.retain_faces(|face| face.iter().all(|&point| finite[point as usize]));
 
+        // Equal points become one vertex.
         let used = used_points(&self.faces, self.points.len());
-        let origin = choose_origin(self.points.iter().zip(&used).filter(|(_, used)| **used).map(|(&point, _)| point))?;
+        let origin = choose_origin(marked(&self.points, &used))?;
         let (mut positions, vertex_of_point) = join_equal_points(&self.points, &used, origin);
         let used_count = used.iter().filter(|&&used| used).count();
+        let joined = used_count - positions.len();
         // Where there are attributes, equal points are how a file stores seams.
-        let joined =
-            if self.channels.is_empty() && !self.appearance.faceted { used_count - positions.len() } else { 0 };
-        repairs.extend(
-            (joined > 0).then(|| format!("joined {}", words::counted(joined, "repeated vertex", "repeated vertices"))),
-        );
-        let mut paint = vec![Paint::NEUTRAL; if self.paint.is_empty() { 0 } else { positions.len() }];
-        for (&own, &vertex) in
-            self.paint.iter().zip(&vertex_of_point).filter(|(own, vertex)| **vertex != NONE && **own != Paint::NEUTRAL)
-        {
-            paint[vertex as usize] = Paint::new(own.weight(), own.is_locked() || paint[vertex as usize].is_locked());
+        if joined > 0 && self.channels.is_empty() && !self.appearance.faceted {
+            repairs.push(format!("joined {}", words::counted(joined, "repeated vertex", "repeated vertices")));
         }
-        self.faces.as_flattened_mut().iter_mut().for_each(|index| *index = vertex_of_point[*index as usize]);
+        let mut paint = join_paint(&self.paint, &vertex_of_point, positions.len());
+        for index in self.faces.as_flattened_mut() {
+            *index = vertex_of_point[*index as usize];
+        }
 
-        let pinched = self.retain_faces(|[a, b, c]| a != b && b != c && c != a);
-        dropped.push((pinched, "with two corners at one point"));
-        if pinched > 0 {
+        // Faces that this has collapsed go, and so do the vertices that only they used.
+        let degenerate = self.retain_faces(|[a, b, c]| a != b && b != c && c != a);
+        if degenerate > 0 {
             if !paint.is_empty() {
                 drop_unused(&mut paint, &mut self.faces.clone());
             }
             drop_unused(&mut positions, &mut self.faces);
         }
-        dropped.retain(|&(count, _)| count > 0);
-        let dropped: Vec<_> = dropped.iter().map(|(count, why)| format!("{} {why}", words::faces(*count))).collect();
+        let dropped = DroppedFaces { non_finite, degenerate };
         if self.faces.is_empty() {
-            return Err(format!("it has no faces but {}", dropped.join(" and ")));
-        } else if !dropped.is_empty() {
-            repairs.push(format!("dropped {}", dropped.join(" and ")));
-        } else if used_count < used.len() {
-            repairs.push(format!(
-                "dropped {}",
-                words::counted(used.len() - used_count, "unused vertex", "unused vertices")
-            ));
+            return Err(MeshError::OnlyDegenerateFaces(dropped));
+        }
+        let unused = used.len() - used_count;
+        if dropped.total() > 0 {
+            repairs.push(format!("dropped {dropped}"));
+        } else if unused > 0 {
+            repairs.push(format!("dropped {}", words::counted(unused, "unused vertex", "unused vertices")));
         }
 
-        if self.face_submeshes.iter().all(|&part| part == 0) {
+        // Equal values at a vertex become one wedge.
+        if self.face_submeshes.iter().all(|&submesh| submesh == 0) {
             self.face_submeshes = Vec::new();
         }
         let common = Common { origin, grid: None, appearance: Arc::new(self.appearance) };
@@ -149,7 +146,9 @@ impl RawMesh {
         if kept.contains(&false) {
             retain(&mut self.faces, &kept);
             retain(&mut self.face_submeshes, &kept);
-            self.channels.iter_mut().for_each(|channel| retain(&mut channel.corners, &kept));
+            for channel in &mut self.channels {
+                retain(&mut channel.corners, &kept);
+            }
         }
         kept.len() - self.faces.len()
     }
@@ -157,31 +156,57 @@ impl RawMesh {
 
 fn used_points(faces: &[[u32; 3]], count: usize) -> Vec<bool> {
     let mut used = vec![false; count];
-    faces.as_flattened().iter().for_each(|&index| used[index as usize] = true);
+    for &index in faces.as_flattened().iter() {
+        used[index as usize] = true;
+    }
     used
+}
+
+fn marked(points: &[DVec3], marks: &[bool]) -> impl Iterator<Item = DVec3> + Clone {
+    points.iter().zip(marks).filter_map(|(&point, &is_marked)| is_marked.then_some(point))
+}
+
+/// A vertex takes the weight of its last painted point, and is locked if any of them is.
+fn join_paint(point_paint: &[Paint], vertex_of_point: &[u32], vertex_count: usize) -> Vec<Paint> {
+    if point_paint.is_empty() {
+        return Vec::new();
+    }
+    let mut paint = vec![Paint::NEUTRAL; vertex_count];
+    for (&own, &vertex) in point_paint.iter().zip(vertex_of_point) {
+        if vertex != NONE && own != Paint::NEUTRAL {
+            let joined = &mut paint[vertex as usize];
+            *joined = Paint::new(own.weight(), own.is_locked() || joined.is_locked());
+        }
+    }
+    paint
 }
 
 /// Removes the values that no face uses, keeping the order of the rest.
 pub(crate) fn drop_unused<T: Copy>(values: &mut Vec<T>, faces: &mut [[u32; 3]]) {
     let mut new_index = vec![NONE; values.len()];
     let mut count = 0;
-    for (old, _) in used_points(faces, values.len()).into_iter().enumerate().filter(|&(_, used)| used) {
-        (values[count], new_index[old]) = (values[old], count as u32);
-        count += 1;
+    for (old, is_used) in used_points(faces, values.len()).into_iter().enumerate() {
+        if is_used {
+            values[count] = values[old];
+            new_index[old] = count as u32;
+            count += 1;
+        }
     }
     values.truncate(count);
-    faces.as_flattened_mut().iter_mut().for_each(|index| *index = new_index[*index as usize]);
+    for index in faces.as_flattened_mut().iter_mut() {
+        *index = new_index[*index as usize];
+    }
 }
 
 /// Zero along each axis on which the model is near zero. Otherwise an `f32` value within a factor
 /// of two of every coordinate, so that subtracting it from `f32` input is exact (Sterbenz's lemma).
-pub(crate) fn choose_origin(points: impl Iterator<Item = DVec3>) -> Result<DVec3, String> {
+pub(crate) fn choose_origin(points: impl Iterator<Item = DVec3>) -> Result<DVec3, MeshError> {
     let (min, max) = points.fold((DVec3::MAX, DVec3::MIN), |(min, max), point| (min.min(point), max.max(point)));
     let diagonal = min.distance(max);
     if min.x > max.x || min == max {
         return Ok(DVec3::ZERO);
     } else if !(1e-30..1e30).contains(&diagonal) {
-        return Err(format!("it is {diagonal:e} units across, outside the range from 1e-30 to 1e30"));
+        return Err(MeshError::SizeOutOfRange { diagonal });
     }
     Ok((min * 0.5 + max * 0.5).map(|centre| {
         let rounded = f64::from(centre as f32);
@@ -220,8 +245,12 @@ fn repeats_face_normals(mesh: &Mesh, normals: &Channel) -> bool {
         if a != b || b != c {
             return false;
         }
-        let pair = mesh.area_normal(face).try_normalize().zip(a.truncate().as_dvec3().try_normalize());
-        leaning += usize::from(pair.is_some_and(|(own, given)| own.dot(given) < LEAST_COSINE));
+        if let Some(own) = mesh.area_normal(face).try_normalize()
+            && let Some(given) = a.truncate().as_dvec3().try_normalize()
+            && own.dot(given) < LEAST_COSINE
+        {
+            leaning += 1;
+        }
     }
     leaning * 50 <= mesh.faces.len()
 }
@@ -233,7 +262,8 @@ fn make_wedges(mesh: &Mesh, source: &Channel) -> Channel {
     let mut wedge_of = |face: usize, corner: usize| {
         let vertex = mesh.faces[face][corner] as usize;
         let value = usable(mesh, face, source.attribute, source.values[source.corners[face][corner] as usize]);
-        let (first, next) = (first_wedge[vertex], values.len() as u32);
+        let first = first_wedge[vertex];
+        let next = values.len() as u32;
         let wedge = if first == NONE {
             first_wedge[vertex] = next;
             next
@@ -285,7 +315,8 @@ mod tests {
 
     #[test]
     fn faces_that_are_no_surface_are_dropped_and_reported() {
-        let (mut raw, mut warnings) = (soup(), Vec::new());
+        let mut raw = soup();
+        let mut warnings = Vec::new();
         raw.points.extend([DVec3::NAN, DVec3::Z]);
         raw.faces.extend([[0, 1, 6], [0, 3, 7]]);
         let mesh = raw.weld(&mut warnings).unwrap();

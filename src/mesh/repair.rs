@@ -1,100 +1,167 @@
-//! Mending what would pin vertices for no good reason: repeated faces, and mixed winding.
+//! Repairing what would pin vertices for no good reason: repeated faces, and mixed winding.
 
-use super::{Attribute, Mesh, edges};
+use super::{Attribute, Mesh, drop_unused, edges};
 use crate::words;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::collections::hash_map::Entry;
+
+/// What a face and its repeat have in common, with the corners in the order of their vertices.
+#[derive(PartialEq, Eq, Hash)]
+struct FaceKey {
+    vertices: [u32; 3],
+    uvs: Option<[u32; 3]>,
+    colours: Option<[u32; 3]>,
+    submesh: u32,
+}
+
+#[derive(Default)]
+struct RepeatCounts {
+    same_winding: usize,
+    back_faces: usize,
+}
+
+/// The face across a manifold edge.
+#[derive(Clone, Copy)]
+struct AdjacentFace {
+    face: u32,
+    is_wound_otherwise: bool,
+}
 
 impl Mesh {
     /// Returns what it did, as clauses.
     pub(crate) fn repair(&mut self) -> Vec<String> {
+        let mut clauses = Vec::new();
         if !self.has_repeated_halfedge() {
-            return Vec::new();
+            return clauses;
         }
-        let [repeated, backs] = self.drop_repeats();
-        let counts = [
-            (repeated, "dropped", "repeated face", "repeated faces"),
-            (backs, "dropped the back of", "two-sided face", "two-sided faces"),
-        ];
-        let turned =
-            (self.orient(), "turned over", "face that was wound the other way", "faces that were wound the other way");
-        counts
-            .into_iter()
-            .chain([turned])
-            .filter(|count| count.0 > 0)
-            .map(|(count, verb, one, many)| format!("{verb} {}", words::counted(count, one, many)))
-            .collect()
+        let mut report = |verb: &str, count: usize, one: &str, many: &str| {
+            if count > 0 {
+                clauses.push(format!("{verb} {}", words::counted(count, one, many)));
+            }
+        };
+        let repeats = self.drop_repeats();
+        report("dropped", repeats.same_winding, "repeated face", "repeated faces");
+        report("dropped the back of", repeats.back_faces, "two-sided face", "two-sided faces");
+        let flipped = self.orient();
+        report("turned over", flipped, "face that was wound the other way", "faces that were wound the other way");
+        clauses
     }
 
     /// In a sound mesh, no two faces run from one vertex to another in the same direction.
     pub(crate) fn has_repeated_halfedge(&self) -> bool {
-        let (ends, starts) = self.by_vertex(|corner| self.faces[corner as usize / 3][(corner as usize + 1) % 3]);
+        let targets = self.adjacency(|corner| self.faces[corner as usize / 3][(corner as usize + 1) % 3]);
         let mut last_from = vec![usize::MAX; self.positions.len()];
-        starts.array_windows().enumerate().any(|(from, &[start, end])| {
-            ends[start as usize..end as usize]
-                .iter()
-                .any(|&to| std::mem::replace(&mut last_from[to as usize], from) == from)
-        })
+        for from in 0..self.positions.len() {
+            for &to in targets.of(from) {
+                if last_from[to as usize] == from {
+                    return true;
+                }
+                last_from[to as usize] = from;
+            }
+        }
+        false
     }
 
-    /// A face that has another part, texture place or colour than its twin is no mere repeat, and stays.
-    fn drop_repeats(&mut self) -> [usize; 2] {
-        let (mut seen, mut counts) = (FxHashMap::default(), [0; 2]);
-        let mut is_first = |face: usize| {
+    /// A face that has another submesh, other UVs or other colours than its twin is no mere repeat, and stays.
+    fn drop_repeats(&mut self) -> RepeatCounts {
+        let mut first_winding = FxHashMap::default();
+        let mut counts = RepeatCounts::default();
+        let mut kept = Vec::new();
+        for (face, vertices) in self.faces.iter().enumerate() {
             let mut slots = [0, 1, 2];
-            slots.sort_by_key(|&slot| self.faces[face][slot]);
-            let wedges = [Attribute::Uv, Attribute::Colour]
-                .map(|attribute| self.channel(attribute).map(|channel| slots.map(|slot| channel.corners[face][slot])));
+            slots.sort_by_key(|&slot| vertices[slot]);
+            let sorted = |corners: [u32; 3]| slots.map(|slot| corners[slot]);
+            let wedges = |attribute| self.channel(attribute).map(|channel| sorted(channel.corners[face]));
+            let key = FaceKey {
+                vertices: sorted(*vertices),
+                uvs: wedges(Attribute::Uv),
+                colours: wedges(Attribute::Colour),
+                submesh: self.submesh_of(face),
+            };
             let is_forward = (slots[0] + 1) % 3 == slots[1];
-            let first = *seen
-                .entry((slots.map(|slot| self.faces[face][slot]), wedges, self.submesh_of(face)))
-                .or_insert((face, is_forward));
-            counts[usize::from(first.1 != is_forward)] += usize::from(first.0 != face);
-            first.0 == face
-        };
-        let kept: Vec<u32> = (0..self.faces.len()).filter(|&face| is_first(face)).map(|face| face as u32).collect();
+            match first_winding.entry(key) {
+                Entry::Vacant(entry) => {
+                    entry.insert(is_forward);
+                    kept.push(face as u32);
+                }
+                Entry::Occupied(first) if *first.get() == is_forward => counts.same_winding += 1,
+                Entry::Occupied(_) => counts.back_faces += 1,
+            }
+        }
         self.reorder_faces(&kept);
-        self.channels.iter_mut().for_each(|channel| super::drop_unused(&mut channel.values, &mut channel.corners));
+        for channel in &mut self.channels {
+            drop_unused(&mut channel.values, &mut channel.corners);
+        }
         counts
     }
 
-    /// Within each sheet, the fewer faces turn to agree with the more. Returns how many did.
-    fn orient(&mut self) -> usize {
-        let (sides, mut neighbours) =
-            (self.sorted_halfedges(), vec![smallvec::SmallVec::<[(u32, bool); 3]>::new(); self.faces.len()]);
-        for edge in edges(&sides) {
-            if let [(from, to, a), (.., b)] = *edge {
-                let runs_up = |face: u32| {
-                    (0..3).any(|slot| [slot, (slot + 1) % 3].map(|slot| self.faces[face as usize][slot]) == [from, to])
-                };
-                [(a, b), (b, a)]
-                    .into_iter()
-                    .for_each(|(own, other)| neighbours[own as usize].push((other, runs_up(a) == runs_up(b))));
-            }
+    fn adjacent_faces(&self) -> Vec<SmallVec<[AdjacentFace; 3]>> {
+        let mut adjacent = vec![SmallVec::new(); self.faces.len()];
+        for edge in edges(&self.sorted_halfedges()) {
+            let [first, second] = edge else { continue };
+            let runs_up = |face: u32| {
+                let [a, b, c] = self.faces[face as usize];
+                [[a, b], [b, c], [c, a]].contains(&first.ends())
+            };
+            let is_wound_otherwise = runs_up(first.face) == runs_up(second.face);
+            adjacent[first.face as usize].push(AdjacentFace { face: second.face, is_wound_otherwise });
+            adjacent[second.face as usize].push(AdjacentFace { face: first.face, is_wound_otherwise });
         }
-        let (mut is_odd, mut turned) = (vec![None; self.faces.len()], 0);
-        for first in 0..self.faces.len() {
-            if is_odd[first].is_some() {
+        adjacent
+    }
+
+    /// Within each component that manifold edges join, the fewer faces flip to agree with the more.
+    /// Returns how many did.
+    fn orient(&mut self) -> usize {
+        let adjacent = self.adjacent_faces();
+        let mut is_reached = vec![false; self.faces.len()];
+        // Whether a face is wound against the first of its component.
+        let mut is_opposed = vec![false; self.faces.len()];
+        let mut flipped = 0;
+        for seed in 0..self.faces.len() {
+            if is_reached[seed] {
                 continue;
             }
-            let (mut sheet, mut next, mut is_one_sided) = (vec![(first, *is_odd[first].insert(false))], 0, false);
-            while let Some(&(face, own)) = sheet.get(next) {
+            is_reached[seed] = true;
+            let mut component = vec![seed];
+            let mut is_orientable = true;
+            let mut next = 0;
+            while let Some(&face) = component.get(next) {
                 next += 1;
-                for &(other, disagrees) in &neighbours[face] {
-                    match is_odd[other as usize] {
-                        None => sheet.push((other as usize, *is_odd[other as usize].insert(own != disagrees))),
-                        Some(known) => is_one_sided |= known != (own != disagrees),
+                for neighbour in &adjacent[face] {
+                    let other = neighbour.face as usize;
+                    let opposes = is_opposed[face] != neighbour.is_wound_otherwise;
+                    if is_reached[other] {
+                        is_orientable &= is_opposed[other] == opposes;
+                    } else {
+                        is_reached[other] = true;
+                        is_opposed[other] = opposes;
+                        component.push(other);
                     }
                 }
             }
             // No winding suits a Möbius strip, and the file's is as good as any.
-            let minority = 2 * sheet.iter().filter(|face| face.1).count() <= sheet.len();
-            for (face, _) in sheet.into_iter().filter(|face| face.1 == minority && !is_one_sided) {
-                self.faces[face].swap(1, 2);
-                self.channels.iter_mut().for_each(|channel| channel.corners[face].swap(1, 2));
-                turned += 1;
+            if !is_orientable {
+                continue;
+            }
+            let opposed_count = component.iter().filter(|&&face| is_opposed[face]).count();
+            let opposed_are_fewer = 2 * opposed_count <= component.len();
+            for face in component {
+                if is_opposed[face] == opposed_are_fewer {
+                    self.flip_face(face);
+                    flipped += 1;
+                }
             }
         }
-        turned
+        flipped
+    }
+
+    fn flip_face(&mut self, face: usize) {
+        self.faces[face].swap(1, 2);
+        for channel in &mut self.channels {
+            channel.corners[face].swap(1, 2);
+        }
     }
 
     /// Keeps these faces, in this order.
@@ -104,6 +171,8 @@ impl Mesh {
         }
         reorder(&mut self.faces, order);
         reorder(&mut self.face_submeshes, order);
-        self.channels.iter_mut().for_each(|channel| reorder(&mut channel.corners, order));
+        for channel in &mut self.channels {
+            reorder(&mut channel.corners, order);
+        }
     }
 }

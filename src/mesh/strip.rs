@@ -6,9 +6,10 @@ pub(crate) fn strip(faces: &[[u32; 3]]) -> Vec<u32> {
     let mut strip = Vec::<u32>::new();
     for (index, &face) in faces.iter().enumerate() {
         let beyond = |a: u32, b: u32| {
-            face.into_iter()
-                .find(|&vertex| vertex != a && vertex != b)
-                .filter(|_| face.contains(&a) && face.contains(&b))
+            if !face.contains(&a) || !face.contains(&b) {
+                return None;
+            }
+            face.into_iter().find(|&vertex| vertex != a && vertex != b)
         };
         if let [.., first, second, last] = strip[..] {
             if let Some(next) = beyond(second, last) {

@@ -22,28 +22,33 @@ impl Triangle {
         2.0 * 3f32.sqrt() * self.area_normal().length() / self.squared_sides().max(f32::MIN_POSITIVE)
     }
 
-    pub fn at(self, weights: Vec3) -> Vec3A {
+    pub fn at(self, barycentrics: Vec3) -> Vec3A {
         let [a, b, c] = self.0;
-        a + (b - a) * weights.y + (c - a) * weights.z
+        a + (b - a) * barycentrics.y + (c - a) * barycentrics.z
     }
 
-    /// The squared distance to the triangle's closest point, and that point's barycentric weights.
+    /// The squared distance to the triangle's closest point, and that point's barycentrics.
     pub fn closest(self, point: Vec3A) -> (f32, Vec3) {
         let [a, b, c] = self.0;
-        let (ab, ac, ap) = (b - a, c - a, point - a);
+        let ab = b - a;
+        let ac = c - a;
+        let ap = point - a;
         let normal = ab.cross(ac);
         let scale = normal.length_squared();
         let across = ap.cross(normal);
-        let (v, w) = (-across.dot(ac), across.dot(ab));
+        let v = -across.dot(ac);
+        let w = across.dot(ab);
         if v >= 0.0 && w >= 0.0 && v + w <= scale && scale > 1e-36 {
             let height = ap.dot(normal);
             return (height / scale * height, Vec3::new(scale - v - w, v, w) / scale);
         }
-        let on_side = |side: Vec3A, offset: Vec3A| {
-            let t = (offset.dot(side) / side.length_squared().max(f32::MIN_POSITIVE)).clamp(0.0, 1.0);
-            ((offset - side * t).length_squared(), t)
+        let on_edge = |edge: Vec3A, offset: Vec3A| {
+            let t = (offset.dot(edge) / edge.length_squared().max(f32::MIN_POSITIVE)).clamp(0.0, 1.0);
+            ((offset - edge * t).length_squared(), t)
         };
-        let ((to_ab, s), (to_ac, t), (to_bc, u)) = (on_side(ab, ap), on_side(ac, ap), on_side(c - b, point - b));
+        let (to_ab, s) = on_edge(ab, ap);
+        let (to_ac, t) = on_edge(ac, ap);
+        let (to_bc, u) = on_edge(c - b, point - b);
         if to_ab <= to_ac && to_ab <= to_bc {
             (to_ab, Vec3::new(1.0 - s, s, 0.0))
         } else if to_ac <= to_bc {
@@ -56,9 +61,12 @@ impl Triangle {
     /// How many `direction`s from `start` the ray meets the triangle, from either side.
     pub fn hit(self, start: Vec3A, direction: Vec3A) -> Option<f32> {
         let [a, b, c] = self.0;
-        let (normal, offset) = (self.area_normal(), a - start);
-        let (scale, across) = (normal.dot(direction), offset.cross(direction));
-        let (v, w) = (across.dot(c - a) / scale, -across.dot(b - a) / scale);
+        let normal = self.area_normal();
+        let offset = a - start;
+        let scale = normal.dot(direction);
+        let across = offset.cross(direction);
+        let v = across.dot(c - a) / scale;
+        let w = -across.dot(b - a) / scale;
         let t = offset.dot(normal) / scale;
         (v >= 0.0 && w >= 0.0 && v + w <= 1.0 && t >= 0.0).then_some(t)
     }
@@ -72,7 +80,7 @@ mod tests {
     const CORNER: Triangle = Triangle([Vec3A::ZERO, vec3a(2.0, 0.0, 0.0), vec3a(0.0, 2.0, 0.0)]);
 
     #[test]
-    fn the_closest_point_may_be_inside_on_a_side_or_at_a_corner() {
+    fn the_closest_point_may_be_inside_on_an_edge_or_at_a_corner() {
         assert_eq!(CORNER.closest(vec3a(0.5, 1.0, 3.0)), (9.0, vec3(0.25, 0.25, 0.5)));
         assert_eq!(CORNER.closest(vec3a(2.0, 2.0, 0.0)), (2.0, vec3(0.0, 0.5, 0.5)));
         assert_eq!(CORNER.closest(vec3a(-1.0, -1.0, 0.0)), (2.0, Vec3::X));

@@ -3,12 +3,14 @@
 //!
 //! Each block is a progressive mesh whose base is a piece of its parent's finest level.
 
-use super::{Edit, History, ProgressiveMesh, Provenance};
+use super::{CostBucketRun, Edit, History, ProgressiveMesh, Provenance};
 use crate::mesh::{Common, NONE};
 use crate::terrain::{Area, HeightField};
 use glam::Vec4;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Its field names are part of the `.pm` format.
@@ -21,7 +23,23 @@ pub(crate) struct Block {
     pub error: f32,
     pub heights: [f32; 2],
     /// See [`History::ranks`].
-    pub ranks: Vec<(u16, u32)>,
+    #[serde(rename = "ranks")]
+    pub ranks: Vec<CostBucketRun>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum BlockError {
+    /// With the error of whatever stores the block.
+    #[error(transparent)]
+    Unreadable(Box<dyn std::error::Error + Send + Sync>),
+    #[error("block {0} does not fit its parent")]
+    DoesNotFitParent(usize),
+}
+
+impl From<BlockError> for String {
+    fn from(error: BlockError) -> Self {
+        error.to_string()
+    }
 }
 
 pub(crate) struct Blocks {
@@ -32,7 +50,7 @@ pub(crate) struct Blocks {
     pub faces: usize,
     pub list: Vec<Block>,
     /// Gives a block's levels, from memory or from a file.
-    pub load: Box<dyn Fn(usize) -> Result<ProgressiveMesh, String> + Send + Sync>,
+    pub load: Box<dyn Fn(usize) -> Result<ProgressiveMesh, BlockError> + Send + Sync>,
 }
 
 impl std::fmt::Debug for Blocks {
@@ -48,13 +66,28 @@ impl PartialEq for Blocks {
 }
 
 /// A block's numbers in the whole.
-struct Numbering {
+struct BlockNumbering {
     vertices: Vec<u32>,
     faces: Vec<u32>,
 }
 
+/// A face's number and vertices in the whole.
+#[derive(Clone, Copy)]
+struct StitchedFace {
+    number: u32,
+    vertices: [u32; 3],
+}
+
 /// A block's finest level, by positions.
-type Index = FxHashMap<[[u32; 3]; 3], (u32, [u32; 3])>;
+type FacesByPosition = FxHashMap<[[u32; 3]; 3], StitchedFace>;
+
+/// Levels of one block that are added together.
+struct LevelRun {
+    cost_bucket: u16,
+    /// Which of the blocks that are being added.
+    nth: usize,
+    levels: Range<usize>,
+}
 
 fn key(positions: &[Vec4], face: [u32; 3]) -> [[u32; 3]; 3] {
     face.map(|vertex| positions[vertex as usize].truncate().to_array().map(f32::to_bits))
@@ -63,7 +96,7 @@ fn key(positions: &[Vec4], face: [u32; 3]) -> [[u32; 3]; 3] {
 /// Adds blocks' levels to one history, in any order that has parents first.
 pub(crate) struct Stitcher {
     blocks: Arc<Blocks>,
-    indexes: Vec<Option<Index>>,
+    indexes: Vec<Option<FacesByPosition>>,
 }
 
 impl Stitcher {
@@ -74,63 +107,72 @@ impl Stitcher {
     }
 
     /// Adds some blocks, none the parent of another, with their splits from dearest to cheapest.
-    pub fn add(&mut self, whole: &mut History, indices: &[usize]) -> Result<(), String> {
-        use rayon::prelude::*;
-        let parts: Vec<_> = indices.par_iter().map(|&index| (self.blocks.load)(index)).collect::<Result<_, _>>()?;
-        let (mut numberings, mut runs) = (Vec::new(), Vec::new());
-        for (nth, (&index, part)) in indices.iter().zip(&parts).enumerate() {
-            numberings.push(
-                self.attach(whole, index, &part.0).ok_or_else(|| format!("block {index} does not fit its parent"))?,
-            );
-            let (mut first, mut rank) = (1, u16::MAX);
-            for &(own, last) in self.blocks.list[index].ranks.iter().chain(&[(0, u32::MAX)]) {
-                let end = (last as usize).min(part.finest_level()) + 1;
-                rank = rank.min(own);
-                runs.push((rank, nth, first..end));
+    pub fn add(&mut self, whole: &mut History, indices: &[usize]) -> Result<(), BlockError> {
+        let loaded: Vec<_> = indices.par_iter().map(|&index| (self.blocks.load)(index)).collect::<Result<_, _>>()?;
+        let mut numberings = Vec::new();
+        let mut runs = Vec::new();
+        for (nth, (&index, block)) in indices.iter().zip(&loaded).enumerate() {
+            numberings.push(self.attach(whole, index, &block.0).ok_or(BlockError::DoesNotFitParent(index))?);
+            let remainder = CostBucketRun { cost_bucket: 0, last_level: u32::MAX };
+            let mut first = 1;
+            let mut cost_bucket = u16::MAX;
+            for run in self.blocks.list[index].ranks.iter().chain([&remainder]) {
+                let end = (run.last_level as usize).min(block.finest_level()) + 1;
+                // A block's own levels must stay in order, so its buckets may only fall.
+                cost_bucket = cost_bucket.min(run.cost_bucket);
+                runs.push(LevelRun { cost_bucket, nth, levels: first..end });
                 first = first.max(end);
             }
         }
-        runs.sort_by_key(|run| std::cmp::Reverse(run.0));
-        for (_, nth, levels) in runs {
-            levels.for_each(|level| copy_level(whole, &parts[nth].0, level, &mut numberings[nth]));
+        runs.sort_by_key(|run| std::cmp::Reverse(run.cost_bucket));
+        for run in runs {
+            for level in run.levels {
+                copy_level(whole, &loaded[run.nth].0, level, &mut numberings[run.nth]);
+            }
         }
-        for ((&index, part), numbering) in indices.iter().zip(parts).zip(numberings) {
+        for ((&index, block), numbering) in indices.iter().zip(loaded).zip(numberings) {
             if self.blocks.children(index).next().is_some() {
-                let mut finest = part.cursor();
-                finest.seek(usize::MAX);
-                let entry = |(&face, number): (&[u32; 3], u32)| {
-                    (
-                        key(&finest.layers[0].values, face),
-                        (number, face.map(|vertex| numbering.vertices[vertex as usize])),
-                    )
-                };
-                self.indexes[index] =
-                    Some(finest.layers[0].corners.iter().zip(numbering.faces.iter().copied()).map(entry).collect());
+                self.indexes[index] = Some(finest_faces(&block, &numbering));
             }
         }
         Ok(())
     }
 
     /// Finds a block's base mesh in the whole. Each face belongs to one block only.
-    fn attach(&mut self, whole: &mut History, index: usize, part: &History) -> Option<Numbering> {
-        let (layer, mut numbering) = (&part.layers[0], Numbering { vertices: Vec::new(), faces: Vec::new() });
+    fn attach(&mut self, whole: &mut History, index: usize, block: &History) -> Option<BlockNumbering> {
+        let layer = &block.layers[0];
+        let mut numbering = BlockNumbering { vertices: Vec::new(), faces: Vec::new() };
         let Some(parent) = self.blocks.list[index].parent else {
-            copy_level(whole, part, 0, &mut numbering);
+            copy_level(whole, block, 0, &mut numbering);
             return Some(numbering);
         };
         numbering.vertices.resize(layer.wedge_count(0), NONE);
-        for &face in &layer.corners[..part.face_counts[0] as usize] {
-            let (number, vertices) = self.indexes[parent].as_mut()?.remove(&key(&layer.values, face))?;
-            numbering.faces.push(number);
-            face.into_iter().zip(vertices).for_each(|(own, vertex)| numbering.vertices[own as usize] = vertex);
+        for &face in &layer.corners[..block.face_counts[0] as usize] {
+            let stitched = self.indexes[parent].as_mut()?.remove(&key(&layer.values, face))?;
+            numbering.faces.push(stitched.number);
+            for (own, vertex) in face.into_iter().zip(stitched.vertices) {
+                numbering.vertices[own as usize] = vertex;
+            }
         }
         (!numbering.vertices.contains(&NONE)).then_some(numbering)
     }
 }
 
-fn copy_level(whole: &mut History, part: &History, level: usize, numbering: &mut Numbering) {
-    let (to, from) = (&mut whole.layers[0], &part.layers[0]);
-    let faces = numbering.faces.len()..part.face_counts[level] as usize;
+fn finest_faces(block: &ProgressiveMesh, numbering: &BlockNumbering) -> FacesByPosition {
+    let mut cursor = block.cursor();
+    cursor.seek(usize::MAX);
+    let finest = &cursor.layers[0];
+    let entry = |(&face, &number): (&[u32; 3], &u32)| {
+        let vertices = face.map(|vertex| numbering.vertices[vertex as usize]);
+        (key(&finest.values, face), StitchedFace { number, vertices })
+    };
+    finest.corners.iter().zip(&numbering.faces).map(entry).collect()
+}
+
+fn copy_level(whole: &mut History, block: &History, level: usize, numbering: &mut BlockNumbering) {
+    let to = &mut whole.layers[0];
+    let from = &block.layers[0];
+    let faces = numbering.faces.len()..block.face_counts[level] as usize;
     numbering.faces.extend((to.corners.len() as u32..).take(faces.len()));
     for wedge in from.wedges_of(level) {
         let parent = numbering.vertices.get(from.splits.parents[wedge] as usize).copied().unwrap_or(NONE);
@@ -138,11 +180,9 @@ fn copy_level(whole: &mut History, part: &History, level: usize, numbering: &mut
         numbering.vertices.push(to.add_wedge(from.values[wedge], parent, taken));
     }
     let vertex = |own: u32| numbering.vertices[own as usize];
-    to.edits.extend(
-        from.edits_between(level.saturating_sub(1), level)
-            .iter()
-            .map(|edit| Edit { wedge: vertex(edit.wedge), ..*edit }),
-    );
+    for edit in from.edits_between(level.saturating_sub(1), level) {
+        to.edits.push(Edit { wedge: vertex(edit.wedge), ..*edit });
+    }
     to.corners.extend(from.corners[faces].iter().map(|face| face.map(vertex)));
     whole.close_level();
 }
@@ -153,7 +193,7 @@ impl Blocks {
     }
 
     /// All the blocks as one progressive mesh.
-    pub fn stitched(self: &Arc<Self>) -> Result<ProgressiveMesh, String> {
+    pub fn stitched(self: &Arc<Self>) -> Result<ProgressiveMesh, BlockError> {
         let (mut stitcher, mut whole) = Stitcher::new(self);
         let mut tier = vec![0];
         while !tier.is_empty() {

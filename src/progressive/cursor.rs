@@ -62,7 +62,9 @@ pub(super) fn assemble(source: &ProgressiveMesh, mut layers: Vec<LayerState>) ->
     if !paint.is_empty() {
         drop_unused(&mut paint, &mut layers[0].corners.clone());
     }
-    layers.iter_mut().for_each(|layer| drop_unused(&mut layer.values, &mut layer.corners));
+    for layer in layers.iter_mut() {
+        drop_unused(&mut layer.values, &mut layer.corners);
+    }
     let geometry = layers.remove(0);
     let channel = |(&attribute, LayerState { corners, values })| Channel { attribute, values, corners };
     Mesh {

@@ -119,7 +119,9 @@ impl Layer {
     pub fn move_values(&self, values: &mut Vec<Vec4>, from: usize, to: usize) {
         if to > from {
             values.extend_from_slice(&self.values[self.wedge_count(from)..self.wedge_count(to)]);
-            self.edits_between(from, to).iter().for_each(|edit| values[edit.wedge as usize] = edit.fine.into());
+            for edit in self.edits_between(from, to).iter() {
+                values[edit.wedge as usize] = edit.fine.into();
+            }
         } else {
             for edit in self.edits_between(to, from).iter().rev() {
                 values[edit.wedge as usize] = edit.coarse.into();
@@ -130,7 +132,9 @@ impl Layer {
 
     /// Gives the corners that `wedge` takes from its parent to `owner`.
     pub fn hand_corners(&self, corners: &mut [[u32; 3]], wedge: usize, owner: u32) {
-        self.taken_by(wedge).iter().for_each(|&corner| corners.as_flattened_mut()[corner as usize] = owner);
+        for &corner in self.taken_by(wedge).iter() {
+            corners.as_flattened_mut()[corner as usize] = owner;
+        }
     }
 
     /// Takes `corners` from level `from` to level `to`, which has `faces` faces.
@@ -140,14 +144,19 @@ impl Layer {
         let rewires = &self.rewires[first..end];
         if to > from {
             corners.extend_from_slice(&self.corners[corners.len()..faces]);
-            rewires.iter().for_each(|rewire| corners.as_flattened_mut()[rewire.corner as usize] = rewire.fine);
-            (self.wedge_count(from)..self.wedge_count(to))
-                .for_each(|wedge| self.hand_corners(corners, wedge, wedge as u32));
+            for rewire in rewires.iter() {
+                corners.as_flattened_mut()[rewire.corner as usize] = rewire.fine;
+            }
+            for wedge in self.wedge_count(from)..self.wedge_count(to) {
+                self.hand_corners(corners, wedge, wedge as u32);
+            }
         } else {
             for wedge in (self.wedge_count(to)..self.wedge_count(from)).rev() {
                 self.hand_corners(corners, wedge, self.splits.parents[wedge]);
             }
-            rewires.iter().rev().for_each(|rewire| corners.as_flattened_mut()[rewire.corner as usize] = rewire.coarse);
+            for rewire in rewires.iter().rev() {
+                corners.as_flattened_mut()[rewire.corner as usize] = rewire.coarse;
+            }
             corners.truncate(faces);
         }
     }

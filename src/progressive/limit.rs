@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Limit {
-    /// A part would vanish, or a hole or handle would close.
+    /// A component would vanish, or a hole or handle would close.
     Topology,
     /// A face would fold over or lose its area.
     Shape,

@@ -12,7 +12,7 @@ mod morph;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use blocks::{Block, Blocks, Stitcher};
+pub(crate) use blocks::{Block, BlockError, Blocks, Stitcher};
 pub use cursor::Cursor;
 pub(crate) use layer::{Edit, Layer, LayerState, Rewire};
 pub use limit::Limit;
@@ -45,10 +45,30 @@ pub(crate) struct History {
     pub sources: Vec<u32>,
     pub common: Common,
     pub provenance: Provenance,
-    /// Runs of levels with the engine's rank of their cost, from the coarse end: a rank and its last level.
-    pub ranks: Vec<(u16, u32)>,
+    /// The cost buckets of the levels, from the coarse end.
+    pub ranks: Vec<CostBucketRun>,
     /// The blocks that it was stitched from, if it was.
     pub blocks: Option<Arc<Blocks>>,
+}
+
+/// Consecutive levels whose collapses were in one of the engine's cost buckets. It is stored as a pair.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(from = "(u16, u32)", into = "(u16, u32)")]
+pub(crate) struct CostBucketRun {
+    pub cost_bucket: u16,
+    pub last_level: u32,
+}
+
+impl From<(u16, u32)> for CostBucketRun {
+    fn from((cost_bucket, last_level): (u16, u32)) -> Self {
+        Self { cost_bucket, last_level }
+    }
+}
+
+impl From<CostBucketRun> for (u16, u32) {
+    fn from(run: CostBucketRun) -> Self {
+        (run.cost_bucket, run.last_level)
+    }
 }
 
 /// How a progressive mesh came about.
@@ -59,6 +79,13 @@ pub(crate) struct Provenance {
     pub limit: Limit,
     #[serde(default)]
     pub warnings: Vec<String>,
+}
+
+impl Provenance {
+    /// For levels that the simplifier did not make.
+    pub fn unknown() -> Self {
+        Self { options: serde_json::Value::Null, limit: Limit::Unknown, warnings: Vec::new() }
+    }
 }
 
 impl History {
@@ -85,7 +112,9 @@ impl History {
     /// Ends a level: all that was added since the last call belongs to it.
     pub fn close_level(&mut self) {
         self.face_counts.push(self.layers[0].corners.len() as u32);
-        self.layers.iter_mut().for_each(Layer::close_level);
+        for layer in &mut self.layers {
+            layer.close_level();
+        }
     }
 
     /// Whether every level follows from the one before by splitting vertices, so that they can morph.
@@ -146,15 +175,16 @@ impl ProgressiveMesh {
 
     /// A mesh as its own only level.
     pub(crate) fn of_one_level(mesh: &Mesh) -> Self {
-        let provenance = Provenance { options: serde_json::Value::Null, limit: Limit::Unknown, warnings: Vec::new() };
-        let mut history = History::for_mesh(mesh, provenance);
-        let positions: Vec<_> = mesh.positions.iter().map(|position| position.extend(0.0)).collect();
-        let channels = mesh.channels.iter().map(|channel| (&channel.values, &channel.corners));
-        for (layer, (values, corners)) in
-            history.layers.iter_mut().zip([(&positions, &mesh.faces)].into_iter().chain(channels))
-        {
-            values.iter().for_each(|&value| _ = layer.add_wedge(value, NONE, []));
-            layer.corners.clone_from(corners);
+        let mut history = History::for_mesh(mesh, Provenance::unknown());
+        for position in &mesh.positions {
+            history.layers[0].add_wedge(position.extend(0.0), NONE, []);
+        }
+        history.layers[0].corners.clone_from(&mesh.faces);
+        for (layer, channel) in history.layers[1..].iter_mut().zip(&mesh.channels) {
+            for &value in &channel.values {
+                layer.add_wedge(value, NONE, []);
+            }
+            layer.corners.clone_from(&channel.corners);
         }
         history.face_submeshes.clone_from(&mesh.face_submeshes);
         history.paint.clone_from(&mesh.paint);
@@ -164,9 +194,11 @@ impl ProgressiveMesh {
 
     /// For measuring against the `finest` level, or against the grid if detail was dropped from that.
     pub(crate) fn distance_query(&self, finest: &Mesh) -> DistanceQuery {
-        let mut distance_query = DistanceQuery::new(finest);
-        distance_query.heights = self.0.blocks.as_ref().map(|blocks| blocks.ground.clone()).or(distance_query.heights);
-        distance_query
+        let mut query = DistanceQuery::new(finest);
+        if let Some(blocks) = &self.0.blocks {
+            query.heights = Some(blocks.ground.clone());
+        }
+        query
     }
 
     pub(crate) fn original_faces(&self) -> usize {

@@ -12,9 +12,16 @@ pub struct Geomorph {
     pub(crate) target: Cursor,
     /// The finest level that either end needs.
     top_level: usize,
-    /// The levels that the start is a mixture of, each with a bound on its share.
-    mixture: Vec<(usize, f32)>,
+    /// The levels that the start is a mixture of.
+    mixture: Vec<MixedLevel>,
     pub(crate) layers: Vec<MorphLayer>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct MixedLevel {
+    level: usize,
+    /// A bound on its share of the mixture.
+    share: f32,
 }
 
 /// One layer at the morph's finest level.
@@ -32,7 +39,9 @@ impl MorphLayer {
 
     /// Makes the values at `blend` the new start.
     pub fn freeze(&mut self, blend: f32) {
-        self.from.iter_mut().zip(&self.to).for_each(|(from, &to)| *from = blended(*from, to, blend));
+        for (from, &to) in self.from.iter_mut().zip(&self.to) {
+            *from = blended(*from, to, blend);
+        }
     }
 
     /// Comes to rest at the end, with only the first `wedges`.
@@ -75,15 +84,18 @@ impl Geomorph {
     /// Starts afresh from the shape at `blend`, towards `level`, so that a change of mind never pops.
     pub(crate) fn retarget(&mut self, blend: f32, level: usize) {
         if !self.target.source.0.is_made_of_splits() {
-            return *self = Self::at_rest(&self.target.source, level);
+            *self = Self::at_rest(&self.target.source, level);
+            return;
         }
         // A long drag never comes to rest, but need not carry its first faces all the way.
         const INVISIBLE_SHARE: f32 = 1.0 / 256.0;
-        self.mixture.iter_mut().for_each(|(_, share)| *share *= 1.0 - blend);
-        self.mixture.retain(|&(level, share)| share > INVISIBLE_SHARE && level > self.target.level());
-        self.mixture.push((self.target.level(), 1.0));
+        for mixed in &mut self.mixture {
+            mixed.share *= 1.0 - blend;
+        }
+        self.mixture.retain(|mixed| mixed.share > INVISIBLE_SHARE && mixed.level > self.target.level());
+        self.mixture.push(MixedLevel { level: self.target.level(), share: 1.0 });
         self.target.seek(level);
-        let top_level = self.mixture[0].0.max(self.target.level());
+        let top_level = self.mixture[0].level.max(self.target.level());
         let source = &self.target.source;
         for ((morph, history), target) in self.layers.iter_mut().zip(&source.0.layers).zip(&self.target.layers) {
             morph.freeze(blend);
@@ -98,7 +110,8 @@ impl Geomorph {
 
     /// Ends the morph at its target, and drops the faces that have shrunk to nothing.
     pub(crate) fn settle(&mut self) {
-        let (source, level) = (&self.target.source, self.target.level());
+        let source = &self.target.source;
+        let level = self.target.level();
         for (morph, history) in self.layers.iter_mut().zip(&source.0.layers) {
             history.move_corners(&mut morph.corners, self.top_level, level, source.face_count(level));
             morph.settle(history.wedge_count(level));
@@ -119,7 +132,9 @@ impl Geomorph {
         let mut mesh = assemble(&self.target.source, self.layers.iter().map(state).collect());
         if 0.0 < blend && blend < 1.0 {
             for channel in &mut mesh.channels {
-                channel.values.iter_mut().for_each(|value| *value = channel.attribute.constrain(*value));
+                for value in &mut channel.values {
+                    *value = channel.attribute.constrain(*value);
+                }
             }
         }
         mesh

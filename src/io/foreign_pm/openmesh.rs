@@ -1,112 +1,127 @@
-//! OpenMesh's `.pm`: a base mesh and half-edge splits, with positions alone.
+//! OpenMesh's `.pm`: a base mesh and halfedge splits, with positions alone.
 
-use super::{Sheet, check_fit, empty_history, previous, split_of, verified};
-use crate::mesh::NONE;
-use crate::progressive::ProgressiveMesh;
+use super::corner_table::{CornerTable, next, previous};
+use super::error::{EncodeError, RecordError};
+use super::export::{check_fit, split_of, verified};
+use crate::io::error::{ReadError, Truncation};
+use crate::mesh::{Common, NONE};
+use crate::progressive::{History, Layer, ProgressiveMesh, Provenance};
 use glam::Vec4;
 
 pub const SIGNATURE: &[u8; 8] = b"ProgMesh";
+/// The signature and three counts.
+const HEADER_BYTES: usize = 20;
+/// A position, or a face.
+const TRIPLE_BYTES: usize = 12;
+/// A position and three vertices.
+const SPLIT_BYTES: usize = 24;
 
-pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh, String> {
+pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh, ReadError> {
     let words: Vec<u32> = bytes[SIGNATURE.len()..].as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
-    let (&counts, rest) = words.split_first_chunk::<3>().ok_or("it is truncated within its header")?;
+    let (&counts, rest) = words.split_first_chunk::<3>().ok_or(ReadError::Truncated(Truncation::InHeader))?;
     let [vertices, faces, splits] = counts.map(|count| count as usize);
-    let truncated = || {
-        format!(
-            "byte {}: it is truncated before its base mesh of {vertices} vertices and {faces} faces is whole",
-            bytes.len()
-        )
+    let Some((base, records)) = rest.split_at_checked(3 * (vertices + faces)) else {
+        return Err(ReadError::Truncated(Truncation::InCountedBaseMesh { vertices, faces }).at_byte(bytes.len()));
     };
-    let (base, records) = rest.split_at_checked(3 * (vertices + faces)).ok_or_else(truncated)?;
-    if bytes.len() > 20 + 12 * (vertices + faces) + 24 * splits || faces == 0 {
-        return Err("byte 8: its counts do not fit its length; it may be one with 64-bit counts".into());
+    let faces_start = HEADER_BYTES + TRIPLE_BYTES * vertices;
+    let splits_start = faces_start + TRIPLE_BYTES * faces;
+    if bytes.len() > splits_start + SPLIT_BYTES * splits || faces == 0 {
+        let error = ReadError::malformed("its counts do not fit its length; it may be one with 64-bit counts");
+        return Err(error.at_byte(SIGNATURE.len()));
     }
-    let (mut history, mut sheet) = (empty_history(Vec::new(), Default::default()), Sheet::default());
-    let position = |words: &[u32]| {
-        Some(Vec4::from([words[0], words[1], words[2], 0].map(f32::from_bits)))
-            .filter(|position| position.is_finite())
-            .ok_or("a position is not a finite number")
-    };
+
+    let mut history = History::new(Vec::new(), Common::default(), Provenance::unknown());
+    let mut table = CornerTable::default();
     let (points, corners) = base.as_chunks::<3>().0.split_at(vertices);
-    points
-        .iter()
-        .try_for_each(|point| position(point).map(|point| _ = history.layers[0].add_wedge(point, NONE, [])))?;
+    for &point in points {
+        history.layers[0].add_wedge(position(point)?, NONE, []);
+    }
     for (index, &face) in corners.iter().enumerate() {
-        let added = if face.iter().all(|&vertex| (vertex as usize) < vertices) {
-            sheet.add_face(face)
-        } else {
-            Err("a face uses a vertex that does not exist")
-        };
-        added.map_err(|cause| format!("byte {}: {cause}", 20 + 12 * (vertices + index)))?;
+        let offset = faces_start + TRIPLE_BYTES * index;
+        if face.iter().any(|&vertex| vertex as usize >= vertices) {
+            return Err(RecordError::NoSuchVertex.at_byte(offset));
+        }
+        table.add_face(face).map_err(|error| error.at_byte(offset))?;
     }
     history.layers[0].corners = corners.to_vec();
     history.close_level();
-    for (index, record @ &[.., old, left, right]) in records.as_chunks::<6>().0.iter().enumerate() {
-        let (layer, new) = (&mut history.layers[0], (vertices + index) as u32);
-        let mut split = || {
-            let fan = passing(&sheet, old, left, right)
-                .filter(|_| old < new && left != right)
-                .ok_or("a split names vertices that are not neighbours")?;
-            sheet.hand_over(&fan, new)?;
-            layer.add_wedge(position(record)?, old, fan);
-            [[new, old, left], [old, new, right]]
-                .into_iter()
-                .filter(|face| face[2] != NONE)
-                .try_for_each(|face| sheet.add_face(face).map(|()| layer.corners.push(face)))
-        };
-        split().map_err(|cause: &str| format!("byte {}: {cause}", 20 + 12 * (vertices + faces) + 24 * index))?;
+
+    let (records, _) = records.as_chunks::<6>();
+    for (index, &record) in records.iter().enumerate() {
+        let offset = splits_start + SPLIT_BYTES * index;
+        apply_split(record, &mut table, &mut history.layers[0]).map_err(|error| error.at_byte(offset))?;
         history.close_level();
     }
-    warnings.extend(
-        (records.len() / 6 < splits)
-            .then(|| format!("the file is cut off: it opens with {} of its {splits} splits", records.len() / 6)),
-    );
+    if records.len() < splits {
+        warnings.push(format!("the file is cut off: it opens with {} of its {splits} splits", records.len()));
+    }
     Ok(ProgressiveMesh(history.into()))
 }
 
-/// The corners at `old` that go to the new vertex.
-fn passing(sheet: &Sheet, old: u32, left: u32, right: u32) -> Option<Vec<u32>> {
-    let is_neighbour = |tip: u32| tip == NONE || sheet.side(old, tip).or(sheet.side(tip, old)).is_some();
-    let mut fan: Vec<_> =
-        sheet.side(old, left).into_iter().flat_map(|first| sheet.fan(first, Sheet::counter_clockwise)).collect();
-    match fan.iter().position(|&corner| sheet.vertex(previous(corner)) == right) {
-        Some(last) => fan.truncate(last + 1),
-        None => fan.extend(
-            sheet
-                .side(right, old)
-                .into_iter()
-                .flat_map(|side| sheet.fan(super::next(side), Sheet::clockwise))
-                .filter(|corner| !fan.contains(corner))
-                .collect::<Vec<_>>(),
-        ),
-    }
-    (is_neighbour(left) && is_neighbour(right)).then_some(fan)
+fn position([x, y, z]: [u32; 3]) -> Result<Vec4, RecordError> {
+    let position = Vec4::from([x, y, z, 0].map(f32::from_bits));
+    if position.is_finite() { Ok(position) } else { Err(RecordError::NonFinitePosition) }
 }
 
-pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<Vec<u8>, String> {
-    let (history, finest) = (&levels.0, levels.mesh_at(usize::MAX));
-    let (layer, stored) = (&history.layers[0], check_fit(levels, &finest, warnings)?);
-    if !layer.edits.is_empty() {
-        return Err("OpenMesh's format cannot move a vertex between levels; build them keeping the original's vertices (--placement endpoint)".into());
+fn apply_split(record: [u32; 6], table: &mut CornerTable, layer: &mut Layer) -> Result<(), RecordError> {
+    let [x, y, z, old, left, right] = record;
+    let new = layer.values.len() as u32;
+    let is_neighbour = |tip: u32| tip == NONE || table.halfedge(old, tip).or(table.halfedge(tip, old)).is_some();
+    if old >= new || left == right || !is_neighbour(left) || !is_neighbour(right) {
+        return Err(RecordError::NotNeighbours);
     }
-    if !history.attributes.is_empty()
-        || history.common.appearance.submeshes.len() > 1
-        || !history.common.appearance.materials.is_empty()
-    {
+    let fan = moving_corners(table, old, left, right);
+    table.move_corners(&fan, new)?;
+    layer.add_wedge(position([x, y, z])?, old, fan);
+    for face in [[new, old, left], [old, new, right]] {
+        if face[2] != NONE {
+            table.add_face(face)?;
+            layer.corners.push(face);
+        }
+    }
+    Ok(())
+}
+
+/// The corners at `old` that go to the new vertex.
+fn moving_corners(table: &CornerTable, old: u32, left: u32, right: u32) -> Vec<u32> {
+    let mut fan = Vec::new();
+    if let Some(first) = table.halfedge(old, left) {
+        fan.extend(table.fan(first, CornerTable::counter_clockwise));
+    }
+    if let Some(last) = fan.iter().position(|&corner| table.vertex(previous(corner)) == right) {
+        fan.truncate(last + 1);
+    } else if let Some(from_right) = table.halfedge(right, old) {
+        // A border interrupts the fan, so the rest of it is found from its other end.
+        let rest: Vec<_> =
+            table.fan(next(from_right), CornerTable::clockwise).filter(|corner| !fan.contains(corner)).collect();
+        fan.extend(rest);
+    }
+    fan
+}
+
+pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<Vec<u8>, EncodeError> {
+    let history = &levels.0;
+    let layer = &history.layers[0];
+    let finest = levels.mesh_at(usize::MAX);
+    let stored = check_fit(levels, &finest, warnings)?;
+    if !layer.edits.is_empty() {
+        return Err(EncodeError::MovedVertices);
+    }
+    let appearance = &history.common.appearance;
+    if !history.attributes.is_empty() || appearance.submeshes.len() > 1 || !appearance.materials.is_empty() {
         warnings.push("OpenMesh's format holds positions alone: no normals, UVs, colours, materials or groups".into());
     }
     let position = |vertex: usize| stored(layer.values[vertex]).to_array().map(f32::to_bits);
     let mut words = vec![layer.wedge_count(0) as u32, history.face_counts[0], levels.finest_level() as u32];
-    words.extend(
-        layer.wedges_of(0).flat_map(position).chain(layer.corners[..levels.face_count(0)].iter().flatten().copied()),
-    );
-    for (new, old, [right, left]) in (1..=levels.finest_level()).map(|level| split_of(history, level)) {
-        words.extend(
-            position(new as usize)
-                .into_iter()
-                .chain([old])
-                .chain([left, right].map(|tip| tip.map_or(NONE, |tip| tip.0))),
-        );
+    words.extend(layer.wedges_of(0).flat_map(position));
+    words.extend(layer.corners[..levels.face_count(0)].as_flattened());
+    for level in 1..=levels.finest_level() {
+        let split = split_of(history, level);
+        let [left, right] = [split.backward, split.forward].map(|face| face.map_or(NONE, |face| face.tip));
+        words.extend(position(split.new as usize));
+        words.extend([split.old, left, right]);
     }
-    verified(SIGNATURE.iter().copied().chain(words.into_iter().flat_map(u32::to_le_bytes)).collect(), &finest, read)
+    let mut bytes = SIGNATURE.to_vec();
+    bytes.extend(words.into_iter().flat_map(u32::to_le_bytes));
+    verified(bytes, &finest, read)
 }

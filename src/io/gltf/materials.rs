@@ -1,9 +1,10 @@
 //! glTF's materials to Lodsmith's and back. What MTL has no word for passes through under a name
 //! that begins with `gltf_`.
 
-use super::accessor::{Data, embedded, file_name};
-use super::{entry, list, numbers, to_linear, to_srgb};
-use crate::io::textures::TextureShelf;
+use super::accessor::{GltfBuffers, embedded, file_name};
+use super::colour::{to_linear, to_srgb};
+use super::json::{entry, list, numbers};
+use crate::io::textures::TextureCache;
 use crate::mesh::{Map, Material, Texture};
 use serde_json::{Value, json};
 use std::collections::HashMap;
@@ -22,8 +23,8 @@ const SLOTS: [(&str, &str, bool); 5] = [
 
 const REPEAT: u64 = 10_497;
 
-pub fn read(data: &Data, folder: &Path, warnings: &mut Vec<String>) -> (Vec<Material>, Vec<Texture>) {
-    let (mut shelf, mut known) = (TextureShelf::default(), HashMap::new());
+pub fn read(data: &GltfBuffers, folder: &Path, warnings: &mut Vec<String>) -> (Vec<Material>, Vec<Texture>) {
+    let (mut cache, mut known) = (TextureCache::default(), HashMap::new());
     let mut texture = |index: &Value, warnings: &mut Vec<String>| {
         let texture = entry(data.root, "textures", index).ok()?;
         let source = [&texture["source"], &texture["extensions"]["EXT_texture_webp"]["source"]]
@@ -33,7 +34,7 @@ pub fn read(data: &Data, folder: &Path, warnings: &mut Vec<String>) -> (Vec<Mate
         *known.entry(source.as_u64()).or_insert_with(|| {
             let image = entry(data.root, "images", source).unwrap_or(&Value::Null);
             let bytes = match image["uri"].as_str().map(|uri| (uri, embedded(uri))) {
-                Some((uri, None)) => return shelf.load(folder, &file_name(uri), warnings),
+                Some((uri, None)) => return cache.load(folder, &file_name(uri), warnings),
                 Some((_, Some(bytes))) => bytes,
                 None => data.view(&image["bufferView"]).map(|view| view.0.to_vec()),
             };
@@ -45,8 +46,8 @@ pub fn read(data: &Data, folder: &Path, warnings: &mut Vec<String>) -> (Vec<Mate
             warnings.extend(texture.is_none().then(|| {
                 format!("left out the texture {}: it is not an image that Lodsmith knows", crate::words::excerpt(&name))
             }));
-            shelf.textures.push(texture?);
-            Some(shelf.textures.len() - 1)
+            cache.textures.push(texture?);
+            Some(cache.textures.len() - 1)
         })
     };
     let material = |(index, source): (usize, &Value)| {
@@ -107,7 +108,7 @@ pub fn read(data: &Data, folder: &Path, warnings: &mut Vec<String>) -> (Vec<Mate
             maps: SLOTS.iter().filter_map(map).collect(),
         }
     };
-    (list(&data.root["materials"]).iter().enumerate().map(material).collect(), shelf.textures)
+    (list(&data.root["materials"]).iter().enumerate().map(material).collect(), cache.textures)
 }
 
 /// `texture` gives a texture's index in the file, if it can be used.

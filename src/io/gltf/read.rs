@@ -1,7 +1,10 @@
 //! From a glTF's scene to raw geometry, with every node's transform applied.
 
-use super::accessor::Data;
-use super::{BINARY_CHUNK, JSON_CHUNK, MAGIC, entry, list, materials, numbers, to_srgb};
+use super::accessor::GltfBuffers;
+use super::colour::to_srgb;
+use super::json::{BINARY_CHUNK, JSON_CHUNK, MAGIC, entry, list, numbers};
+use super::materials;
+use crate::io::error::ReadError;
 use crate::io::text;
 use crate::mesh::{Attribute, MAX_FACES, RawMesh, Submesh};
 use crate::words::{self, excerpt};
@@ -18,14 +21,13 @@ const ATTRIBUTES: [(Attribute, &str, Vec4); 3] = [
 ];
 
 /// The JSON and the binary chunk of a GLB, or else all of it as JSON.
-fn chunks(bytes: &[u8]) -> Result<(&[u8], &[u8]), String> {
+fn chunks(bytes: &[u8]) -> Result<(&[u8], &[u8]), ReadError> {
     let Some(mut rest) = bytes.strip_prefix(MAGIC) else { return Ok((bytes, &[])) };
-    let mut take =
-        |count: usize| rest.split_off(..count).ok_or_else(|| format!("byte {}: it is truncated", bytes.len()));
+    let mut take = |count: usize| rest.split_off(..count).ok_or_else(|| ReadError::TRUNCATED.at_byte(bytes.len()));
     let word = |bytes: &[u8]| u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) as usize;
     let (version, length) = (word(take(4)?), word(take(4)?));
     if version != 2 {
-        return Err(format!("it is a GLB of version {version}, and Lodsmith reads version 2"));
+        return Err(ReadError::unsupported(format!("it is a GLB of version {version}, and Lodsmith reads version 2")));
     }
     let (mut found, mut at) = ([&[][..]; 2], 12);
     while at + 8 <= length {
@@ -42,7 +44,7 @@ fn chunks(bytes: &[u8]) -> Result<(&[u8], &[u8]), String> {
 }
 
 #[derive(Default)]
-struct Gatherer {
+struct SceneFlattener {
     raw: RawMesh,
     /// For each of [`ATTRIBUTES`], its values up to the last primitive that has it.
     values: [Vec<Vec4>; 3],
@@ -50,21 +52,18 @@ struct Gatherer {
     left_out: IndexSet<String>,
 }
 
-pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<RawMesh, String> {
+pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
     let (json, binary) = chunks(bytes)?;
     let root: Value = serde_json::from_str(text::decode(json).trim_end_matches('\0')).map_err(|error| {
-        format!(
-            "line {}: its JSON is {}",
-            error.line(),
-            if error.is_eof() {
-                "truncated".into()
-            } else {
-                format!("broken: {}", words::one_line(&error.to_string()))
-            }
-        )
+        let state = if error.is_eof() {
+            "truncated".into()
+        } else {
+            format!("broken: {}", words::one_line(&error.to_string()))
+        };
+        ReadError::malformed(format!("its JSON is {state}")).at_line(error.line())
     })?;
     if !root["asset"]["version"].as_str().is_some_and(|version| version.starts_with("2.")) {
-        return Err("it is not glTF 2".into());
+        return Err(ReadError::unsupported("it is not glTF 2"));
     }
     let unknown = |kind: &str| {
         list(&root[kind])
@@ -77,17 +76,19 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
     let is_only_looks =
         |name: &String| ["KHR_materials", "KHR_texture", "KHR_lights"].iter().any(|start| name.contains(start));
     if let Some(name) = unknown("extensionsRequired").into_iter().find(|name| !is_only_looks(name)) {
-        return Err(format!("it needs the extension {name}, which Lodsmith lacks; export it without that"));
+        return Err(ReadError::unsupported(format!(
+            "it needs the extension {name}, which Lodsmith lacks; export it without that"
+        )));
     }
-    let (data, mut gatherer) = (Data::new(&root, binary, folder)?, Gatherer::default());
-    gatherer.left_out.extend(
+    let (data, mut flattener) = (GltfBuffers::new(&root, binary, folder)?, SceneFlattener::default());
+    flattener.left_out.extend(
         ["skins", "animations", "cameras"]
             .into_iter()
             .filter(|kind| !list(&root[kind]).is_empty())
             .map(Into::into)
             .chain(unknown("extensionsUsed")),
     );
-    gatherer.left_out.extend((list(&root["scenes"]).len() > 1).then(|| "other scenes".into()));
+    flattener.left_out.extend((list(&root["scenes"]).len() > 1).then(|| "other scenes".into()));
     let instances = instances(&root)?;
     // Instances cost a file nothing, so their sum is checked before memory is taken for it.
     let size = |index: &Value| {
@@ -99,16 +100,16 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
     for primitive in primitives {
         claimed += 1 + size(&primitive["indices"]).max(size(&primitive["attributes"]["POSITION"]));
         if claimed > (3 * MAX_FACES).min(1000 * (bytes.len() + data.bytes())) {
-            return Err(format!(
+            return Err(ReadError::over_limit(format!(
                 "its nodes claim more than {} corners, far more than its data could be for",
                 words::grouped(claimed - 1)
-            ));
+            )));
         }
     }
     for (mesh, name, world) in instances {
-        list(&mesh["primitives"]).iter().try_for_each(|primitive| gatherer.add(&data, primitive, name, world))?;
+        list(&mesh["primitives"]).iter().try_for_each(|primitive| flattener.add(&data, primitive, name, world))?;
     }
-    let Gatherer { mut raw, values, submeshes, left_out } = gatherer;
+    let SceneFlattener { mut raw, values, submeshes, left_out } = flattener;
     raw.appearance.faceted = values[0].is_empty();
     for ((attribute, _, usual), mut values) in
         ATTRIBUTES.into_iter().zip(values).filter(|(_, values)| !values.is_empty())
@@ -123,7 +124,7 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
 }
 
 /// Each mesh in the scene, with its name and its place. With no scene, each mesh once.
-fn instances(root: &Value) -> Result<Vec<(&Value, &str, DMat4)>, String> {
+fn instances(root: &Value) -> Result<Vec<(&Value, &str, DMat4)>, ReadError> {
     let Some(scene) = list(&root["scenes"]).get(root["scene"].as_u64().unwrap_or(0) as usize) else {
         return Ok(list(&root["meshes"])
             .iter()
@@ -135,7 +136,7 @@ fn instances(root: &Value) -> Result<Vec<(&Value, &str, DMat4)>, String> {
     while let Some((index, parent)) = pending.pop() {
         let node = entry(root, "nodes", index)?;
         if !seen.insert(index.as_u64()) {
-            return Err(format!("its node {index} is in the scene twice, or inside itself"));
+            return Err(ReadError::malformed(format!("its node {index} is in the scene twice, or inside itself")));
         }
         let rotation =
             DQuat::from_vec4(DVec4::from(numbers(&node["rotation"], [0.0, 0.0, 0.0, 1.0])).normalize_or(DVec4::W));
@@ -159,8 +160,8 @@ fn instances(root: &Value) -> Result<Vec<(&Value, &str, DMat4)>, String> {
     Ok(found)
 }
 
-impl Gatherer {
-    fn add(&mut self, data: &Data, primitive: &Value, name: &str, world: DMat4) -> Result<(), String> {
+impl SceneFlattener {
+    fn add(&mut self, data: &GltfBuffers, primitive: &Value, name: &str, world: DMat4) -> Result<(), ReadError> {
         let (attributes, mode) = (&primitive["attributes"], primitive["mode"].as_u64().unwrap_or(4));
         if !(4..=6).contains(&mode) || attributes["POSITION"].is_null() {
             self.left_out.insert("points and lines".into());
@@ -188,7 +189,11 @@ impl Gatherer {
                 Attribute::Colour => value.as_vec4().truncate().map(to_srgb).extend(value.w as f32),
             }));
             if all.len() != self.raw.points.len() {
-                return Err(format!("a mesh has {} positions but {} of {name}", positions.len(), all.len() - first));
+                return Err(ReadError::malformed(format!(
+                    "a mesh has {} positions but {} of {name}",
+                    positions.len(),
+                    all.len() - first
+                )));
             }
         }
         let indices: Vec<_> = match &primitive["indices"] {
@@ -196,7 +201,10 @@ impl Gatherer {
             index => data.values(index)?.iter().map(|index| index.x as usize).collect(),
         };
         if let Some(index) = indices.iter().find(|&&index| index >= positions.len()) {
-            return Err(format!("a face uses vertex {index}, but its mesh has only {}", positions.len()));
+            return Err(ReadError::malformed(format!(
+                "a face uses vertex {index}, but its mesh has only {}",
+                positions.len()
+            )));
         }
         let corners = |nth: usize| match mode {
             4 => [3 * nth, 3 * nth + 1, 3 * nth + 2],
@@ -215,8 +223,8 @@ impl Gatherer {
             .as_u64()
             .map(|index| entry(data.root, "materials", &primitive["material"]).map(|_| index as usize))
             .transpose()?;
-        let part = self.submeshes.insert_full(Submesh { object: name.into(), group: String::new(), material }).0;
-        self.raw.face_submeshes.resize(self.raw.faces.len(), part as u32);
+        let submesh = self.submeshes.insert_full(Submesh { object: name.into(), group: String::new(), material }).0;
+        self.raw.face_submeshes.resize(self.raw.faces.len(), submesh as u32);
         Ok(())
     }
 }

@@ -1,7 +1,9 @@
 //! From meshes to one glTF or GLB file, with its textures inside it.
 
-use super::{BINARY_CHUNK, FLOAT, JSON_CHUNK, MAGIC, materials, to_linear};
-use crate::io::staging::Sink;
+use super::colour::to_linear;
+use super::json::{BINARY_CHUNK, FLOAT, JSON_CHUNK, MAGIC};
+use super::materials;
+use crate::io::staging::FileWriter;
 use crate::mesh::{Attribute, Mesh, Texture, VertexBuffer};
 use base64::Engine;
 use glam::Vec4;
@@ -13,12 +15,12 @@ const VERTICES: u32 = 34_962;
 const INDICES: u32 = 34_963;
 
 #[derive(Default)]
-struct Document {
+struct GltfBuilder {
     lists: IndexMap<&'static str, Vec<Value>>,
     binary: Vec<u8>,
 }
 
-impl Document {
+impl GltfBuilder {
     fn push(&mut self, kind: &'static str, value: Value) -> usize {
         let list = self.lists.entry(kind).or_default();
         list.push(value);
@@ -62,7 +64,7 @@ impl Document {
         Some(self.push("textures", json!({ "source": source })))
     }
 
-    /// A node for each name among the mesh's parts. `target` has the same faces.
+    /// A node for each name among the mesh's submeshes. `target` has the same faces.
     fn add_mesh(&mut self, mesh: &Mesh, target: Option<&Mesh>, suffix: &str) -> Vec<usize> {
         let vertices = VertexBuffer::new(mesh, &mesh.channels.iter().collect::<Vec<_>>());
         let mut named = IndexMap::<&str, Vec<Value>>::new();
@@ -89,9 +91,9 @@ impl Document {
                 }
                 primitive["targets"] = json!([moves]);
             }
-            let part = &mesh.common.appearance.submeshes[mesh.submesh_of(run[0]) as usize];
-            part.material.into_iter().for_each(|material| primitive["material"] = material.into());
-            named.entry(part.name()).or_default().push(primitive);
+            let submesh = &mesh.common.appearance.submeshes[mesh.submesh_of(run[0]) as usize];
+            submesh.material.into_iter().for_each(|material| primitive["material"] = material.into());
+            named.entry(submesh.name()).or_default().push(primitive);
         }
         let node = |(name, primitives): (&str, Vec<Value>)| {
             let name = if name.is_empty() && !suffix.is_empty() {
@@ -132,28 +134,28 @@ pub fn write(
     meshes: &[Mesh],
     is_morph_target: bool,
     as_binary: bool,
-    out: &mut Sink,
+    out: &mut FileWriter,
     warnings: &mut Vec<String>,
 ) -> io::Result<()> {
-    let (mut document, appearance) = (Document::default(), &meshes[0].common.appearance);
+    let (mut builder, appearance) = (GltfBuilder::default(), &meshes[0].common.appearance);
     let (mut textures, has_uvs) = (std::collections::HashMap::new(), meshes[0].channel(Attribute::Uv).is_some());
     for material in &appearance.materials {
         let texture = |index: usize| {
-            *textures.entry(index).or_insert_with(|| has_uvs.then(|| document.texture(&appearance.textures[index]))?)
+            *textures.entry(index).or_insert_with(|| has_uvs.then(|| builder.texture(&appearance.textures[index]))?)
         };
         let material = materials::to_json(material, warnings, texture);
-        document.push("materials", material);
+        builder.push("materials", material);
     }
     let nodes = match meshes {
-        [mesh, target] if is_morph_target => document.add_mesh(mesh, Some(target), ""),
-        [mesh] => document.add_mesh(mesh, None, ""),
+        [mesh, target] if is_morph_target => builder.add_mesh(mesh, Some(target), ""),
+        [mesh] => builder.add_mesh(mesh, None, ""),
         _ => meshes
             .iter()
             .enumerate()
-            .flat_map(|(index, mesh)| document.add_mesh(mesh, None, &format!("_LOD{index}")))
+            .flat_map(|(index, mesh)| builder.add_mesh(mesh, None, &format!("_LOD{index}")))
             .collect(),
     };
-    let Document { lists, binary } = document;
+    let GltfBuilder { lists, binary } = builder;
     let mut root = json!({ "asset": { "version": "2.0", "generator": "Lodsmith" }, "scene": 0, "scenes": [{ "nodes": nodes }], "buffers": [{ "byteLength": binary.len() }] });
     lists.into_iter().for_each(|(kind, list)| root[kind] = list.into());
     if root["materials"].to_string().contains(materials::TRANSFORM) {
@@ -172,7 +174,7 @@ pub fn write(
     let word = |bytes: usize| {
         u32::try_from(bytes).map(u32::to_le_bytes).map_err(|_| io::Error::other("a GLB cannot be larger than 4 GB"))
     };
-    let parts: [&[u8]; 9] = [
+    let pieces: [&[u8]; 9] = [
         MAGIC,
         &word(2)?,
         &word(28 + text.len() + binary.len())?,
@@ -183,5 +185,8 @@ pub fn write(
         BINARY_CHUNK,
         &binary,
     ];
-    parts.into_iter().try_for_each(|part| out.write_all(part))
+    for piece in pieces {
+        out.write_all(piece)?;
+    }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! ESRI's ASCII grid.
 
-use super::{Survey, check_size};
+use super::raster::{Raster, check_size};
+use crate::io::error::ReadError;
 use crate::io::text;
 use crate::words::grouped;
 use glam::DVec2;
@@ -22,11 +23,13 @@ const KEYS: [&str; 12] = [
     "nodata_value",
 ];
 
-pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Survey, String> {
-    let (source, mut header, mut values) = (text::decode(bytes), HashMap::new(), Vec::new());
+pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Raster, ReadError> {
+    let source = text::decode(bytes);
+    let mut header = HashMap::new();
+    let mut values = Vec::new();
     let mut no_data = -9999.0;
     for (line, content) in text::lines(&source) {
-        let number = |word: &str| text::required_number(word).map_err(|cause| format!("line {line}: {cause}"));
+        let number = |word: &str| text::required_number(word).map_err(|error| error.at_line(line));
         let content = text::without_comment(content);
         let (keyword, rest) = text::split_keyword(content);
         if let Some(key) = KEYS.into_iter().find(|key| values.is_empty() && key.eq_ignore_ascii_case(keyword)) {
@@ -40,26 +43,29 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Survey, String> {
         }
     }
     let any = |keys: &[&str]| keys.iter().find_map(|key| header.get(key).copied());
-    let needed =
-        |keys: &[&str]| any(keys).ok_or_else(|| format!("it is not an ESRI grid: its header has no {}", keys[0]));
+    let needed = |keys: &[&str]| {
+        any(keys).ok_or_else(|| ReadError::malformed(format!("it is not an ESRI grid: its header has no {}", keys[0])))
+    };
     let size = [needed(&["ncols"])? as usize, needed(&["nrows"])? as usize];
     check_size(size)?;
     if values.len() != size[0] * size[1] {
-        let fault = if values.len() < size[0] * size[1] { "it is truncated" } else { "it is too long" };
-        return Err(format!(
-            "line {}: {fault}: {} heights for {} x {}",
-            text::lines(source.trim_end()).count(),
-            grouped(values.len()),
-            size[0],
-            size[1]
-        ));
+        let evidence = format!("{} heights for {} x {}", grouped(values.len()), size[0], size[1]);
+        let error = if values.len() < size[0] * size[1] {
+            ReadError::truncated(evidence)
+        } else {
+            ReadError::malformed(format!("it is too long: {evidence}"))
+        };
+        return Err(error.at_line(text::lines(source.trim_end()).count()));
     }
     let spacing = DVec2::new(needed(&["cellsize", "dx"])?, needed(&["cellsize", "dy"])?);
-    let centre =
-        |keys: [&str; 3], step: f64| any(&keys[..2]).or(any(&keys[2..]).map(|edge| edge + 0.5 * step)).unwrap_or(0.0);
+    // The header gives either the first cell's centre or its outer corner.
+    let centre = |centre_keys: [&str; 2], edge_key: &str, step: f64| {
+        let from_edge = any(&[edge_key]).map(|edge| edge + 0.5 * step);
+        any(&centre_keys).or(from_edge).unwrap_or(0.0)
+    };
     let corner = DVec2::new(
-        centre(["xllcenter", "xllcentre", "xllcorner"], spacing.x),
-        centre(["yllcenter", "yllcentre", "yllcorner"], spacing.y),
+        centre(["xllcenter", "xllcentre"], "xllcorner", spacing.x),
+        centre(["yllcenter", "yllcentre"], "yllcorner", spacing.y),
     );
     // The format has no units. Without a .prj, only a small cell at a place on the globe suggests degrees.
     let projection = std::fs::read(path.with_extension("prj")).ok().map(|bytes| text::decode(&bytes).to_uppercase());
@@ -67,5 +73,5 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Survey, String> {
         spacing.x < 0.05 && corner.x.abs() <= 360.0 && corner.y.abs() <= 90.0 && corner.length() > spacing.length();
     let is_in_degrees = projection
         .map_or(looks_like_degrees, |text| text.trim_start().starts_with("GEOG") || text.contains(" GEOGRAPHIC"));
-    Ok(Survey { size, heights: values, spacing: Some(spacing), corner, is_in_degrees })
+    Ok(Raster { size, heights: values, spacing: Some(spacing), corner, is_in_degrees })
 }

@@ -1,18 +1,19 @@
 //! SRTM's `.hgt` and Terragen's `.ter`.
 
-use super::{Survey, check_size};
+use super::raster::{Raster, check_size};
+use crate::io::error::ReadError;
 use crate::words;
 use glam::DVec2;
 use std::path::Path;
 
 /// A square degree of big-endian metres, named for its south-west corner, as in `N46E007`.
-pub(super) fn read_hgt(bytes: &[u8], path: &Path) -> Result<Survey, String> {
+pub(super) fn read_hgt(bytes: &[u8], path: &Path) -> Result<Raster, ReadError> {
     let side = (bytes.len() / 2).isqrt();
     if 2 * side * side != bytes.len() {
-        return Err(format!(
-            "it is truncated: its {} bytes are not a square of 16-bit heights",
+        return Err(ReadError::truncated(format!(
+            "its {} bytes are not a square of 16-bit heights",
             words::grouped(bytes.len())
-        ));
+        )));
     }
     check_size([side; 2])?;
     let heights = bytes
@@ -28,42 +29,48 @@ pub(super) fn read_hgt(bytes: &[u8], path: &Path) -> Result<Survey, String> {
         }
         _ => None,
     });
-    Ok(Survey {
+    Ok(Raster {
         spacing: latitude.map(|_| DVec2::splat(1.0 / (side - 1) as f64)),
         corner: DVec2::Y * latitude.unwrap_or(0.0),
         is_in_degrees: true,
-        ..Survey::plain([side; 2], heights.collect())
+        ..Raster::plain([side; 2], heights.collect())
     })
 }
 
-pub(super) fn read_ter(bytes: &[u8]) -> Result<Survey, String> {
-    let mut rest = bytes.strip_prefix(b"TERRAGENTERRAIN ").ok_or("it is not a Terragen terrain")?;
-    let (mut size, mut metres) = ([0; 2], [30f32; 3]);
+pub(super) fn read_ter(bytes: &[u8]) -> Result<Raster, ReadError> {
+    let mut rest =
+        bytes.strip_prefix(b"TERRAGENTERRAIN ").ok_or(ReadError::malformed("it is not a Terragen terrain"))?;
+    let mut size = [0; 2];
+    let mut metres = [30f32; 3];
     loop {
         let at = bytes.len() - rest.len();
-        let mut take = |count: usize| rest.split_off(..count).ok_or_else(|| format!("byte {at}: it is truncated"));
+        let mut take = |count: usize| rest.split_off(..count).ok_or_else(|| ReadError::TRUNCATED.at_byte(at));
         let short = |bytes: &[u8]| i16::from_le_bytes([bytes[0], bytes[1]]);
+        let count = |bytes: &[u8]| usize::from(u16::from_le_bytes([bytes[0], bytes[1]]));
         match take(4)? {
-            b"SIZE" => size = [usize::from(short(take(4)?) as u16) + 1; 2],
-            tag @ (b"XPTS" | b"YPTS") => size[usize::from(tag[0] - b'X')] = (short(take(4)?) as u16).into(),
+            b"SIZE" => size = [count(take(4)?) + 1; 2],
+            b"XPTS" => size[0] = count(take(4)?),
+            b"YPTS" => size[1] = count(take(4)?),
             b"SCAL" => metres = bytemuck::pod_read_unaligned::<[[u8; 4]; 3]>(take(12)?).map(f32::from_le_bytes),
             b"CRAD" | b"CRVM" => _ = take(4)?,
             b"ALTW" => {
                 check_size(size)?;
-                let (scale, base) = (f32::from(short(take(2)?)) / 65_536.0, f32::from(short(take(2)?)));
+                let scale = f32::from(short(take(2)?)) / 65_536.0;
+                let base = f32::from(short(take(2)?));
                 // Its rows run from the south.
                 let pairs = take(2 * size[0] * size[1])?.chunks(2 * size[0]).rev().flat_map(|row| row.chunks(2));
                 let heights = pairs.map(|pair| (base + f32::from(short(pair)) * scale) * metres[2]).collect();
-                return Ok(Survey {
+                return Ok(Raster {
                     spacing: Some(DVec2::new(metres[0].into(), metres[1].into())),
-                    ..Survey::plain(size, heights)
+                    ..Raster::plain(size, heights)
                 });
             }
             tag => {
-                return Err(format!(
-                    "byte {at}: \"{}\" is not a chunk that can come before the heights",
+                return Err(ReadError::malformed(format!(
+                    "\"{}\" is not a chunk that can come before the heights",
                     tag.escape_ascii()
-                ));
+                ))
+                .at_byte(at));
             }
         }
     }

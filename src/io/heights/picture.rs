@@ -1,20 +1,11 @@
 //! Height fields stored as plain pictures: PNG, and Terragen's headerless 16-bit raw.
 
-use super::{Survey, check_size};
-use crate::io::ReadOptions;
+use super::raster::{Raster, check_size};
+use crate::io::error::ReadError;
+use crate::io::options::{HeightEncoding, ReadOptions};
 use crate::words;
 
 use image::{DynamicImage, ImageDecoder};
-
-/// How a colour image stores heights in metres.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum HeightEncoding {
-    /// Terrain-RGB: `(65536 R + 256 G + B) / 10 - 10000`.
-    Mapbox,
-    /// `256 R + G + B / 256 - 32768`.
-    Terrarium,
-}
 
 impl HeightEncoding {
     fn metres(self, [red, green, blue, _]: [u8; 4]) -> f64 {
@@ -26,29 +17,35 @@ impl HeightEncoding {
     }
 }
 
-pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Survey, String> {
+pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
     // Deflate cannot do better than 1032 to 1.
     const MOST_BITS_A_BYTE: usize = 1032 * 8;
-    let broken =
-        |error: image::ImageError| format!("it is not a whole PNG image: {}", error.to_string().to_lowercase());
+    let broken = |error: image::ImageError| {
+        ReadError::malformed(format!("it is not a whole PNG image: {}", error.to_string().to_lowercase()))
+    };
     let decoder = image::codecs::png::PngDecoder::new(std::io::Cursor::new(bytes)).map_err(broken)?;
     let size = [decoder.dimensions().0 as usize, decoder.dimensions().1 as usize];
     check_size(size)?;
     // The decoder has checked the header, which gives the bits of a channel and then the kind of pixel.
-    let pixel_bits = usize::from(bytes[24])
-        * match bytes[25] {
-            2 => 3,
-            4 => 2,
-            6 => 4,
-            _ => 1,
-        };
+    let channels = match bytes[25] {
+        2 => 3,
+        4 => 2,
+        6 => 4,
+        _ => 1,
+    };
+    let pixel_bits = usize::from(bytes[24]) * channels;
     if size[0] * size[1] * pixel_bits > bytes.len() * MOST_BITS_A_BYTE {
-        return Err(format!("it is truncated: {} x {} pixels cannot fit in {} bytes", size[0], size[1], bytes.len()));
+        return Err(ReadError::truncated(format!(
+            "{} x {} pixels cannot fit in {} bytes",
+            size[0],
+            size[1],
+            bytes.len()
+        )));
     }
     of_image(DynamicImage::from_decoder(decoder).map_err(broken)?, options, warnings)
 }
 
-pub fn of_image(image: DynamicImage, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Survey, String> {
+pub fn of_image(image: DynamicImage, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
     let size = [image.width() as usize, image.height() as usize];
     let is_16_bit = image.color().bytes_per_pixel() > image.color().channel_count();
     let is_grey = !image.color().has_color() || image.to_rgb16().pixels().all(|p| p[0] == p[1] && p[1] == p[2]);
@@ -56,38 +53,48 @@ pub fn of_image(image: DynamicImage, options: &ReadOptions, warnings: &mut Vec<S
     let unless_clear = |height: f64, clear: bool| if clear { f32::NAN } else { height as f32 };
     let heights = if options.encoding.is_some() || !is_grey {
         let pixels = image.into_rgba8();
-        let encoding = options.encoding.map_or_else(|| guess_encoding(&pixels, warnings), Ok)?;
+        let encoding = match options.encoding {
+            Some(encoding) => encoding,
+            None => guess_encoding(&pixels, warnings)?,
+        };
         pixels.pixels().map(|pixel| unless_clear(encoding.metres(pixel.0), pixel[3] == 0)).collect()
     } else if is_16_bit {
         image.into_luma_alpha16().pixels().map(|pixel| unless_clear(pixel[0].into(), pixel[1] == 0)).collect()
     } else {
         image.into_luma_alpha8().pixels().map(|pixel| unless_clear(pixel[0].into(), pixel[1] == 0)).collect()
     };
-    Ok(Survey::plain(size, heights))
+    Ok(Raster::plain(size, heights))
 }
 
 /// The encodings put the Earth's heights in ranges of red that are far apart.
-fn guess_encoding(pixels: &image::RgbaImage, warnings: &mut Vec<String>) -> Result<HeightEncoding, String> {
+fn guess_encoding(pixels: &image::RgbaImage, warnings: &mut Vec<String>) -> Result<HeightEncoding, ReadError> {
     for (encoding, name) in [(HeightEncoding::Mapbox, "mapbox"), (HeightEncoding::Terrarium, "terrarium")] {
         if pixels.pixels().all(|pixel| pixel[3] == 0 || (-11_500.0..9_000.0).contains(&encoding.metres(pixel.0))) {
             warnings.push(format!("took the colours for heights in the {name} encoding; --encoding chooses another"));
             return Ok(encoding);
         }
     }
-    Err("it is a colour image, not a grey height map; if its colours encode heights, give --encoding".into())
+    Err(ReadError::needs_option(
+        "it is a colour image, not a grey height map; if its colours encode heights, give --encoding",
+    ))
 }
 
-pub fn read_raw(bytes: &[u8], options: &ReadOptions) -> Result<Survey, String> {
+pub fn read_raw(bytes: &[u8], options: &ReadOptions) -> Result<Raster, ReadError> {
     let (samples, odd_byte) = bytes.as_chunks::<2>();
     if !odd_byte.is_empty() {
-        return Err(format!("its {} bytes are not a whole number of 16-bit heights", words::grouped(bytes.len())));
+        return Err(ReadError::malformed(format!(
+            "its {} bytes are not a whole number of 16-bit heights",
+            words::grouped(bytes.len())
+        )));
     }
     let size = options.size.unwrap_or([samples.len().isqrt(); 2]);
     if size[0].checked_mul(size[1]) != Some(samples.len()) {
         let shape = if options.size.is_some() { format!("{} x {}", size[0], size[1]) } else { "a square".into() };
         let count = words::grouped(samples.len());
-        return Err(format!("its {count} heights do not make {shape}; give its width and height with --size WxH"));
+        return Err(ReadError::needs_option(format!(
+            "its {count} heights do not make {shape}; give its width and height with --size WxH"
+        )));
     }
     check_size(size)?;
-    Ok(Survey::plain(size, samples.iter().map(|&pair| u16::from_le_bytes(pair).into()).collect()))
+    Ok(Raster::plain(size, samples.iter().map(|&pair| u16::from_le_bytes(pair).into()).collect()))
 }

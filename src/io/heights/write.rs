@@ -2,8 +2,10 @@
 
 use super::geotiff::{MODEL_TYPE_KEY, PIXEL_IS_POINT, RASTER_TYPE_KEY};
 use crate::error::{Error, Result};
-use crate::io::{check_extension, extension, write_bytes};
+use crate::io::format::{check_extension, extension};
+use crate::io::staging::write_bytes;
 use crate::terrain::HeightField;
+use image::{DynamicImage, ImageBuffer};
 use std::io::Cursor;
 use std::path::Path;
 use tiff::encoder::{TiffEncoder, colortype::Gray32Float};
@@ -14,40 +16,42 @@ pub(crate) const GRID_FORMATS: &[&str] = &["png", "raw", "r16", "tif", "tiff"];
 /// Returns what the format could not hold.
 pub(crate) fn write_grid(field: &HeightField, path: &Path) -> Result<Vec<String>> {
     check_extension(path, GRID_FORMATS)?;
-    let (grid, [low, high], mut warnings) = (field.grid, field.range(), Vec::new());
+    let grid = field.grid;
+    let [low, high] = field.range();
+    let mut warnings = Vec::new();
     let from_the_top = || field.heights.chunks(grid.columns).rev().flatten().copied();
-    let (has_gaps, format) = (from_the_top().any(f32::is_nan), extension(path));
+    let has_gaps = from_the_top().any(f32::is_nan);
+    let format = extension(path);
     // Whole heights that fit are stored as they are.
     let is_whole =
         low >= 0.0 && high <= 65_535.0 && from_the_top().all(|height| height.is_nan() || height.fract() == 0.0);
     let (floor, step) = if is_whole { (0.0, 1.0) } else { (low, ((high - low) / 65_535.0).max(f32::MIN_POSITIVE)) };
     let codes = || from_the_top().map(|height| ((height - floor) / step).round() as u16);
+    let failure = |error: &dyn std::error::Error| Error::Write { path: path.into(), cause: error.to_string() };
     let bytes = match format.as_str() {
-        "tif" | "tiff" => geotiff(field, &from_the_top().collect::<Vec<_>>()).map_err(|error| error.to_string()),
+        "tif" | "tiff" => geotiff(field, &from_the_top().collect::<Vec<_>>()).map_err(|error| failure(&error))?,
         "png" => {
-            let (width, height, mut bytes) = (grid.columns as u32, grid.rows as u32, Cursor::new(Vec::new()));
-            let with_alpha = codes()
-                .zip(from_the_top())
-                .flat_map(|(code, height)| [code, if height.is_nan() { 0 } else { u16::MAX }]);
-            let image = match has_gaps {
-                true => image::ImageBuffer::from_vec(width, height, with_alpha.collect())
-                    .map(image::DynamicImage::ImageLumaA16),
-                false => {
-                    image::ImageBuffer::from_vec(width, height, codes().collect()).map(image::DynamicImage::ImageLuma16)
-                }
+            let width = grid.columns as u32;
+            let height = grid.rows as u32;
+            let image = if has_gaps {
+                let alphas = from_the_top().map(|height| if height.is_nan() { 0 } else { u16::MAX });
+                let samples = codes().zip(alphas).flat_map(|(code, alpha)| [code, alpha]).collect();
+                ImageBuffer::from_vec(width, height, samples).map(DynamicImage::ImageLumaA16)
+            } else {
+                ImageBuffer::from_vec(width, height, codes().collect()).map(DynamicImage::ImageLuma16)
             };
-            image
-                .unwrap_or_default()
-                .write_to(&mut bytes, image::ImageFormat::Png)
-                .map(|()| bytes.into_inner())
-                .map_err(|error| error.to_string())
+            let mut bytes = Cursor::new(Vec::new());
+            image.unwrap_or_default().write_to(&mut bytes, image::ImageFormat::Png).map_err(|error| failure(&error))?;
+            bytes.into_inner()
         }
         _ => {
-            warnings.extend(has_gaps.then(|| "a raw file cannot hold gaps, so they have the lowest height".into()));
-            Ok(codes().flat_map(u16::to_le_bytes).collect())
+            if has_gaps {
+                warnings.push("a raw file cannot hold gaps, so they have the lowest height".into());
+            }
+            codes().flat_map(u16::to_le_bytes).collect()
         }
     };
-    write_bytes(path, &bytes.map_err(|cause| Error::Write { path: path.into(), cause })?)?;
+    write_bytes(path, &bytes)?;
     if !format.starts_with("tif") {
         let size = if format != "png" && grid.columns != grid.rows {
             format!(" --size {}x{}", grid.columns, grid.rows)
@@ -71,7 +75,8 @@ pub(crate) fn write_grid(field: &HeightField, path: &Path) -> Result<Vec<String>
 
 fn geotiff(field: &HeightField, from_the_top: &[f32]) -> tiff::TiffResult<Vec<u8>> {
     const PROJECTED: u16 = 1;
-    let (grid, mut bytes) = (field.grid, Cursor::new(Vec::new()));
+    let grid = field.grid;
+    let mut bytes = Cursor::new(Vec::new());
     let mut encoder = TiffEncoder::new(&mut bytes)?;
     let mut image = encoder.new_image::<Gray32Float>(grid.columns as u32, grid.rows as u32)?;
     let tags = image.encoder();

@@ -1,8 +1,8 @@
-//! Wavefront OBJ and MTL. `tobj` parses them, once their lines are tidied into the forms it takes.
+//! Wavefront OBJ and MTL. `tobj` parses them, once their lines are rewritten into the forms it takes.
 
 mod mtl;
+mod preprocess;
 mod read;
-mod tidy;
 mod write;
 
 pub use read::read;

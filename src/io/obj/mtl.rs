@@ -1,8 +1,9 @@
 //! Material libraries.
 
-use super::tidy::{name_in, statements};
+use super::preprocess::{name_in, statements};
+use crate::io::error::ReadError;
 use crate::io::text;
-use crate::io::textures::{TextureShelf, locate};
+use crate::io::textures::{TextureCache, locate};
 use crate::mesh::{Map, Material, Texture};
 use crate::words::{self, excerpt};
 use indexmap::IndexSet;
@@ -55,31 +56,38 @@ pub fn read(
 ) -> (Vec<Material>, Vec<Texture>) {
     let mut materials: Vec<_> =
         names.iter().map(|name| Material { name: name.clone(), ..Material::default() }).collect();
-    let (mut shelf, mut defined) = (TextureShelf::default(), vec![false; names.len()]);
+    let mut cache = TextureCache::default();
+    let mut defined = vec![false; names.len()];
     let warnings_before = warnings.len();
-    for path in libraries.iter().flat_map(|statement| find_libraries(folder, statement, warnings)).collect::<Vec<_>>() {
+    let paths: Vec<_> = libraries.iter().flat_map(|statement| find_libraries(folder, statement, warnings)).collect();
+    for path in paths {
         let name = excerpt(&path.file_name().unwrap_or_default().to_string_lossy());
-        let bytes = std::fs::read(&path).map_err(|error| crate::io::describe(&error));
-        let mut skipped = Vec::new();
-        let parsed = bytes.and_then(|bytes| {
-            let tidied = tidy(&text::decode(&bytes), &mut skipped);
-            tobj::load_mtl_buf(&mut tidied.as_bytes()).map_err(|error| error.to_string())
+        let sources = parse_library(&path, &name, warnings).unwrap_or_else(|error| {
+            warnings.push(format!("left out the materials in {name}: {error}"));
+            Vec::new()
         });
-        warnings.extend(
-            skipped.first().map(|line| format!("{name}, line {line}: left out a statement that is not understood")),
-        );
-        let found = parsed.map_err(|cause| warnings.push(format!("left out the materials in {name}: {cause}")));
-        for source in found.map(|(found, _)| found).unwrap_or_default() {
+        for source in sources {
             if let Some(index) = names.get_index_of(&source.name).filter(|&index| !defined[index]) {
                 defined[index] = true;
-                materials[index] = convert(source, |file| shelf.load(path.parent().unwrap_or(folder), file, warnings));
+                materials[index] = convert(source, |file| cache.load(path.parent().unwrap_or(folder), file, warnings));
             }
         }
     }
     if let Some(index) = defined.iter().position(|defined| !defined).filter(|_| warnings.len() == warnings_before) {
         warnings.push(format!("the material {} is not defined", excerpt(&names[index])));
     }
-    (materials, shelf.textures)
+    (materials, cache.textures)
+}
+
+fn parse_library(path: &Path, name: &str, warnings: &mut Vec<String>) -> Result<Vec<tobj::Material>, ReadError> {
+    let mut skipped_lines = Vec::new();
+    let source = preprocess(&text::decode(&std::fs::read(path)?), &mut skipped_lines);
+    if let Some(line) = skipped_lines.first() {
+        warnings.push(format!("{name}, line {line}: left out a statement that is not understood"));
+    }
+    let (materials, _) =
+        tobj::load_mtl_buf(&mut source.as_bytes()).map_err(|error| ReadError::malformed(error.to_string()))?;
+    Ok(materials)
 }
 
 /// A statement names one file, whose name may have spaces, or several.
@@ -92,7 +100,7 @@ fn find_libraries(folder: &Path, statement: &str, warnings: &mut Vec<String>) ->
     found
 }
 
-fn tidy(source: &str, skipped_lines: &mut Vec<usize>) -> String {
+fn preprocess(source: &str, skipped_lines: &mut Vec<usize>) -> String {
     let mut out = String::new();
     for (number, line) in statements(source) {
         let (keyword, rest) = text::split_keyword(&line);
@@ -117,37 +125,50 @@ fn tidy(source: &str, skipped_lines: &mut Vec<usize>) -> String {
 }
 
 fn convert(source: tobj::Material, mut load: impl FnMut(&str) -> Option<usize>) -> Material {
-    let colours = [("Ka", source.ambient), ("Ks", source.specular), ("Ke", source.emissive)];
+    let mut properties = Vec::new();
+    let mut add_property = |keyword: &str, numbers: &[f64]| {
+        properties.push((keyword.into(), numbers.iter().map(|&number| number as f32).collect()));
+    };
+    for (keyword, rgb) in [("Ka", source.ambient), ("Ks", source.specular), ("Ke", source.emissive)] {
+        if let Some(rgb) = rgb {
+            add_property(keyword, &rgb);
+        }
+    }
     let illumination = source.illumination_model.map(f64::from);
     let scalars =
         [("Ns", source.shininess), ("Ni", source.optical_density), ("d", source.dissolve), ("illum", illumination)];
-    let other = |keyword: &&'static str| Some((*keyword, source.unknown_param.get(*keyword)?));
-    let other_numbers = COLOURS.iter().chain(&SCALARS).filter_map(other);
-    let properties = (colours.into_iter().filter_map(|(keyword, rgb)| Some((keyword, rgb?.to_vec()))))
-        .chain(scalars.into_iter().filter_map(|(keyword, number)| Some((keyword, vec![number?]))))
-        .chain(other_numbers.map(|(keyword, rest)| (keyword, rest.split(' ').filter_map(text::number).collect())))
-        .map(|(keyword, numbers)| (keyword.into(), numbers.into_iter().map(|number: f64| number as f32).collect()));
-
-    let maps = [
-        (Map::COLOUR, &source.diffuse_texture),
-        ("map_Ka", &source.ambient_texture),
-        ("map_Ks", &source.specular_texture),
-        ("map_Ns", &source.shininess_texture),
-        ("map_d", &source.dissolve_texture),
-        ("map_Bump", &source.normal_texture),
-    ];
-    let maps =
-        maps.into_iter().filter_map(|(slot, rest)| Some((slot, rest.as_ref()?))).chain(MAPS.iter().filter_map(other));
-    let map = |(slot, rest): (&str, &String)| {
-        let (options, file) = split_options(rest);
-        Some(Map { slot: slot.into(), texture: load(file)?, options })
-    };
-    Material {
-        name: source.name.clone(),
-        colour: source.diffuse.map(|rgb| rgb.map(|value| value as f32)),
-        properties: properties.collect(),
-        maps: maps.filter_map(map).collect(),
+    for (keyword, number) in scalars {
+        if let Some(number) = number {
+            add_property(keyword, &[number]);
+        }
     }
+    // tobj keeps as text the statements that it has no field for.
+    for keyword in COLOURS.into_iter().chain(SCALARS) {
+        if let Some(rest) = source.unknown_param.get(keyword) {
+            let numbers: Vec<_> = rest.split(' ').filter_map(text::number).collect();
+            add_property(keyword, &numbers);
+        }
+    }
+
+    let known_maps = [
+        (Map::COLOUR, source.diffuse_texture.as_ref()),
+        ("map_Ka", source.ambient_texture.as_ref()),
+        ("map_Ks", source.specular_texture.as_ref()),
+        ("map_Ns", source.shininess_texture.as_ref()),
+        ("map_d", source.dissolve_texture.as_ref()),
+        ("map_Bump", source.normal_texture.as_ref()),
+    ];
+    let other_maps = MAPS.map(|slot| (slot, source.unknown_param.get(slot)));
+    let mut maps = Vec::new();
+    for (slot, statement) in known_maps.into_iter().chain(other_maps) {
+        let Some(statement) = statement else { continue };
+        let (options, file) = split_options(statement);
+        if let Some(texture) = load(file) {
+            maps.push(Map { slot: slot.into(), texture, options });
+        }
+    }
+    let colour = source.diffuse.map(|rgb| rgb.map(|value| value as f32));
+    Material { name: source.name, colour, properties, maps }
 }
 
 /// The options of a map statement, and its file name, which may have spaces.

@@ -2,9 +2,9 @@
 
 use super::mtl;
 use crate::error::Result;
-use crate::io::staging::Sink;
+use crate::io::staging::{FileWriter, Staging};
+use crate::io::text;
 use crate::io::textures::{place_beside, place_texture, safe_stem};
-use crate::io::{Staging, text};
 use crate::mesh::{Attribute, Channel, Mesh, Submesh, VertexBuffer};
 use crate::words;
 use indexmap::IndexSet;
@@ -16,8 +16,12 @@ pub fn write(mesh: &Mesh, path: &Path, staging: &mut Staging, warnings: &mut Vec
     let mut names = IndexSet::new();
     for material in &appearance.materials {
         let wanted = safe_name(&material.name);
-        let mut spellings = [wanted.clone()].into_iter().chain((2..).map(|number| format!("{wanted}_{number}")));
-        spellings.find(|name| names.insert(name.clone()));
+        let mut name = wanted.clone();
+        let mut number = 1;
+        while !names.insert(name) {
+            number += 1;
+            name = format!("{wanted}_{number}");
+        }
     }
     let names: Vec<String> = names.into_iter().collect();
     let mut library = None;
@@ -25,19 +29,16 @@ pub fn write(mesh: &Mesh, path: &Path, staging: &mut Staging, warnings: &mut Vec
         let files: Vec<_> =
             appearance.textures.iter().map(|texture| place_texture(path, texture, staging)).collect::<Result<_>>()?;
         let stem = safe_stem(&path.file_name().unwrap_or_default().to_string_lossy());
-        library = Some(place_beside(
-            path,
-            &stem,
-            "mtl",
-            mtl::text(&appearance.materials, &names, &files).as_bytes(),
-            staging,
-        )?);
+        let text = mtl::text(&appearance.materials, &names, &files);
+        library = Some(place_beside(path, &stem, "mtl", text.as_bytes(), staging)?);
     }
     if mesh.channel(Attribute::Colour).is_some_and(|colours| colours.values.iter().any(|colour| colour.w < 1.0)) {
         warnings.push("OBJ cannot hold the alpha of vertex colours".into());
     }
     staging.add(path, |out| {
-        library.iter().try_for_each(|library| writeln!(out, "mtllib {library}"))?;
+        if let Some(library) = &library {
+            writeln!(out, "mtllib {library}")?;
+        }
         let vertices = write_vertices(mesh, out)?;
         write_faces(mesh, &vertices, &names, out)
     })
@@ -50,12 +51,12 @@ fn safe_name(name: &str) -> String {
     if name.is_empty() { "default".into() } else { name }
 }
 
-fn write_vertices(mesh: &Mesh, out: &mut Sink) -> io::Result<VertexBuffer> {
+fn write_vertices(mesh: &Mesh, out: &mut FileWriter) -> io::Result<VertexBuffer> {
     let colours = mesh.channel(Attribute::Colour);
     let vertices = VertexBuffer::new(mesh, colours.as_slice());
     for &corner in &vertices.corners {
         out.write_all(b"v ")?;
-        text::write_position(mesh, mesh.faces.as_flattened()[corner as usize] as usize, out)?;
+        text::write_position(mesh, mesh.vertex_at(corner), out)?;
         if let Some(colour) = colours.map(|colours| colours.at_corner(corner)) {
             write!(out, " {} {} {}", colour.x, colour.y, colour.z)?;
         }
@@ -70,7 +71,12 @@ fn write_vertices(mesh: &Mesh, out: &mut Sink) -> io::Result<VertexBuffer> {
     Ok(vertices)
 }
 
-fn write_faces(mesh: &Mesh, vertices: &VertexBuffer, material_names: &[String], out: &mut Sink) -> io::Result<()> {
+fn write_faces(
+    mesh: &Mesh,
+    vertices: &VertexBuffer,
+    material_names: &[String],
+    out: &mut FileWriter,
+) -> io::Result<()> {
     let appearance = &mesh.common.appearance;
     if appearance.faceted {
         writeln!(out, "s off")?;
@@ -80,20 +86,24 @@ fn write_faces(mesh: &Mesh, vertices: &VertexBuffer, material_names: &[String], 
     order.sort_by_key(|&face| (appearance.material_of(mesh.submesh_of(face)).is_some(), mesh.submesh_of(face)));
     let mut current = &Submesh::default();
     for run in order.chunk_by(|&a, &b| mesh.submesh_of(a) == mesh.submesh_of(b)) {
-        let part = &appearance.submeshes[mesh.submesh_of(run[0]) as usize];
-        let is_new_object = part.object != current.object;
+        let submesh = &appearance.submeshes[mesh.submesh_of(run[0]) as usize];
+        let is_new_object = submesh.object != current.object;
         if is_new_object {
-            writeln!(out, "o {}", safe_name(&part.object))?;
+            writeln!(out, "o {}", safe_name(&submesh.object))?;
         }
-        if if is_new_object { !part.group.is_empty() } else { part.group != current.group } {
-            writeln!(out, "g {}", safe_name(&part.group))?;
+        // A new object begins in no group.
+        let current_group = if is_new_object { "" } else { &current.group };
+        if submesh.group != current_group {
+            writeln!(out, "g {}", safe_name(&submesh.group))?;
         }
-        if let Some(material) = part.material {
+        if let Some(material) = submesh.material {
             writeln!(out, "usemtl {}", material_names[material])?;
         }
-        current = part;
+        current = submesh;
         let [uvs, normals] = [Attribute::Uv, Attribute::Normal].map(|attribute| mesh.channel(attribute));
-        run.iter().try_for_each(|&face| write_face(face, vertices, uvs, normals, out))?;
+        for &face in run {
+            write_face(face, vertices, uvs, normals, out)?;
+        }
     }
     Ok(())
 }
@@ -103,17 +113,24 @@ fn write_face(
     vertices: &VertexBuffer,
     uvs: Option<&Channel>,
     normals: Option<&Channel>,
-    out: &mut Sink,
+    out: &mut FileWriter,
 ) -> io::Result<()> {
     out.write_all(b"f")?;
     for slot in 0..3 {
-        let [uv, normal] = [uvs, normals].map(|channel| channel.map(|channel| channel.corners[face][slot]));
-        let fields =
-            [(" ", Some(vertices.faces[face][slot])), ("/", uv), (if uv.is_some() { "/" } else { "//" }, normal)];
-        for (mark, index) in fields.into_iter().filter_map(|(mark, index)| Some((mark, index?))) {
-            out.write_all(mark.as_bytes())?;
-            out.write_all(itoa::Buffer::new().format(index + 1).as_bytes())?;
+        write_index(" ", vertices.faces[face][slot], out)?;
+        if let Some(uvs) = uvs {
+            write_index("/", uvs.corners[face][slot], out)?;
+        }
+        if let Some(normals) = normals {
+            let separator = if uvs.is_some() { "/" } else { "//" };
+            write_index(separator, normals.corners[face][slot], out)?;
         }
     }
     out.write_all(b"\n")
+}
+
+/// OBJ counts from 1.
+fn write_index(separator: &str, index: u32, out: &mut FileWriter) -> io::Result<()> {
+    out.write_all(separator.as_bytes())?;
+    out.write_all(itoa::Buffer::new().format(index + 1).as_bytes())
 }

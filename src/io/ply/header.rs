@@ -1,51 +1,59 @@
-//! Finding, tidying and parsing a PLY header.
+//! Finding, preprocessing and parsing a PLY header.
 
+use crate::io::error::ReadError;
 use crate::io::text;
 use crate::words::excerpt;
 use ply_rs_bw::parser::{Parser, Reader};
 use ply_rs_bw::ply::{DefaultElement, Encoding, Header};
 use std::fmt::Write;
 
-pub struct Head<'a> {
+pub struct PlyFile<'a> {
     pub header: Header,
     pub texture_files: Vec<String>,
-    pub lines: usize,
+    pub header_lines: usize,
     pub body: &'a [u8],
 }
 
-pub fn parse(bytes: &[u8]) -> Result<Head<'_>, String> {
+pub fn parse(bytes: &[u8]) -> Result<PlyFile<'_>, ReadError> {
     const END: &[u8] = b"end_header";
     if !text::decode(&bytes[..bytes.len().min(64)]).trim_start().to_lowercase().starts_with("ply") {
-        return Err("it does not begin with \"ply\"".into());
+        return Err(ReadError::malformed("it does not begin with \"ply\""));
     }
     let starts_line = |at: usize| {
         bytes[..at].iter().rev().find(|byte| !b" \t".contains(byte)).is_some_and(|byte| b"\r\n".contains(byte))
     };
     let is_end = |(at, window): &(usize, &[u8])| window.eq_ignore_ascii_case(END) && starts_line(*at);
-    let (end, _) =
-        bytes.windows(END.len()).enumerate().find(is_end).ok_or("it is truncated: its header has no end_header")?;
+    let (end, _) = bytes
+        .windows(END.len())
+        .enumerate()
+        .find(is_end)
+        .ok_or_else(|| ReadError::truncated("its header has no end_header"))?;
 
     let source = text::decode(&bytes[..end]);
-    let (tidied, texture_files) = tidy(&source)?;
-    let header = Parser::<DefaultElement>::new().read_header(&mut Reader::new(tidied.as_bytes()));
-    let header = header.map_err(|error| format!("its header is broken: {}", excerpt(&error.to_string())))?;
+    let (preprocessed, texture_files) = preprocess(&source)?;
+    let header = Parser::<DefaultElement>::new().read_header(&mut Reader::new(preprocessed.as_bytes()));
+    let header = header
+        .map_err(|error| ReadError::malformed(format!("its header is broken: {}", excerpt(&error.to_string()))))?;
 
     // Binary data may itself begin with a line feed, so only the header's own line end is skipped.
     let rest = &bytes[end + END.len()..];
     let rest = &rest[rest.iter().take_while(|byte| b" \t".contains(byte)).count()..];
     let is_cr_lf = rest.starts_with(b"\r\n") && (source.contains('\n') || header.encoding == Encoding::Ascii);
     let body = rest.get(if is_cr_lf { 2 } else { 1 }..).unwrap_or_default();
-    Ok(Head { header, texture_files, lines: text::lines(&source).count(), body })
+    Ok(PlyFile { header, texture_files, header_lines: text::lines(&source).count(), body })
 }
 
-/// Keeps the statements that describe the data, each checked here so that a fault has its line.
-fn tidy(source: &str) -> Result<(String, Vec<String>), String> {
-    let (mut format, mut elements, mut textures) = (None, String::new(), Vec::new());
-    let (mut element_names, mut property_names) = (Vec::new(), Vec::new());
+/// Keeps the statements that describe the data, each checked here so that an error has its line.
+fn preprocess(source: &str) -> Result<(String, Vec<String>), ReadError> {
+    let mut format = None;
+    let mut elements = String::new();
+    let mut textures = Vec::new();
+    let mut element_names = Vec::new();
+    let mut property_names = Vec::new();
     for (number, line) in text::lines(source) {
         let lower = line.to_lowercase();
         let words: Vec<_> = lower.split_whitespace().take_while(|word| !word.starts_with(['{', '#'])).collect();
-        let broken = || format!("line {number}: {} is not a valid header line", excerpt(line));
+        let broken = || ReadError::malformed(format!("{} is not a valid header line", excerpt(line))).at_line(number);
         match words[..] {
             ["format", name @ ("ascii" | "binary_little_endian" | "binary_big_endian"), ..] => {
                 format = Some(name.to_owned())
@@ -65,12 +73,14 @@ fn tidy(source: &str) -> Result<(String, Vec<String>), String> {
             }
             ["format" | "element" | "property", ..] => return Err(broken()),
             ["comment", "texturefile", _, ..] => {
-                textures.push(text::split_keyword(text::split_keyword(line).1).1.to_owned())
+                let (_, comment) = text::split_keyword(line);
+                let (_, file) = text::split_keyword(comment);
+                textures.push(file.to_owned());
             }
             _ => {}
         }
     }
-    let format = format.ok_or("its header has no format line")?;
+    let format = format.ok_or(ReadError::malformed("its header has no format line"))?;
     Ok((format!("ply\nformat {format} 1.0\n{elements}end_header\n"), textures))
 }
 

@@ -1,4 +1,4 @@
-//! The Stanford polygon format. `ply-rs-bw` parses it, once its text is tidied.
+//! The Stanford polygon format. `ply-rs-bw` parses it, once its header is rewritten in the form that it takes.
 
 mod header;
 mod read;

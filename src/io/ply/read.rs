@@ -1,9 +1,10 @@
 //! From a PLY file to raw geometry.
 
-use super::header::{self, Head};
-use super::records::{self, Record};
+use super::header::{self, PlyFile};
+use super::records::{self, PlyRecord};
+use crate::io::error::ReadError;
 use crate::io::text;
-use crate::io::textures::TextureShelf;
+use crate::io::textures::TextureCache;
 use crate::mesh::{Attribute, Channel, Material, Paint, RawMesh, Submesh};
 use glam::{DVec3, Vec4};
 use ply_rs_bw::ply::{ElementDef, PropertyType, ScalarType};
@@ -15,7 +16,7 @@ const COLOUR_NAMES: &[&[&str]] =
     &[&["red", "green", "blue"], &["r", "g", "b"], &["diffuse_red", "diffuse_green", "diffuse_blue"]];
 
 /// An attribute that an element's records carry.
-struct Source {
+struct PlyAttribute {
     attribute: Attribute,
     properties: Vec<usize>,
     /// A colour's full value, if its type says.
@@ -23,7 +24,7 @@ struct Source {
     values: Vec<Vec4>,
 }
 
-impl Source {
+impl PlyAttribute {
     fn find(element: &ElementDef, attribute: Attribute, spellings: &[&[&str]]) -> Option<Self> {
         let mut properties = spellings.iter().find_map(|names| find_all(element, names))?;
         if attribute == Attribute::Colour {
@@ -36,9 +37,11 @@ impl Source {
         Some(Self { attribute, properties, full, values: Vec::new() })
     }
 
-    fn take(&mut self, record: &Record) {
+    fn take(&mut self, record: &PlyRecord) {
         let mut value = Vec4::ZERO;
-        self.properties.iter().enumerate().for_each(|(index, &property)| value[index] = record.scalar(property) as f32);
+        for (index, &property) in self.properties.iter().enumerate() {
+            value[index] = record.scalar(property) as f32;
+        }
         self.values.push(value);
     }
 
@@ -72,6 +75,14 @@ fn find_all(element: &ElementDef, names: &[&str]) -> Option<Vec<usize>> {
     names.iter().map(|&name| element.properties.get_index_of(name)).collect()
 }
 
+#[derive(Clone, Copy)]
+struct PolygonEnd {
+    /// In [`Polygons::vertices`].
+    end: u32,
+    /// Which record it came from. A strip gives many.
+    record: u32,
+}
+
 /// The records of a `face` or `tristrips` element. Vertices may come after them, so they wait here.
 #[derive(Default)]
 struct Polygons {
@@ -80,51 +91,45 @@ struct Polygons {
     index_property: usize,
     uv_property: Option<usize>,
     texture_property: Option<usize>,
-    colours: Option<Source>,
+    colours: Option<PlyAttribute>,
     vertices: Vec<u32>,
-    /// For each polygon, where it ends in `vertices` and which record it came from.
-    ends: Vec<(u32, u32)>,
+    ends: Vec<PolygonEnd>,
     records: u32,
     uvs: Vec<Vec4>,
     textures: Vec<u32>,
 }
 
 impl Polygons {
-    fn find(head: &Head, name: &str) -> Result<Option<Self>, String> {
-        let Some((element, _, definition)) = head.header.elements.get_full(name).filter(|found| found.2.count > 0)
-        else {
+    fn find(ply: &PlyFile, name: &str) -> Result<Option<Self>, ReadError> {
+        let Some((element, _, definition)) = ply.header.elements.get_full(name) else { return Ok(None) };
+        if definition.count == 0 {
             return Ok(None);
-        };
+        }
         let indices =
             find_any(definition, &["vertex_indices", "vertex_index", "vertex_indexes", "vertices", "indices"]);
         Ok(Some(Self {
             element,
             is_strips: name == "tristrips",
-            index_property: indices.ok_or_else(|| format!("its {name} element has no vertex_indices"))?,
+            index_property: indices
+                .ok_or_else(|| ReadError::malformed(format!("its {name} element has no vertex_indices")))?,
             uv_property: find_any(definition, &["texcoord", "texcoords"]).filter(|_| name == "face"),
             texture_property: find_any(definition, &["texnumber"]),
-            colours: Source::find(definition, Attribute::Colour, COLOUR_NAMES),
+            colours: PlyAttribute::find(definition, Attribute::Colour, COLOUR_NAMES),
             ..Self::default()
         }))
     }
 
-    fn take(&mut self, record: &Record, vertex_count: usize) -> Result<(), String> {
+    fn take(&mut self, record: &PlyRecord, vertex_count: usize) -> Result<(), ReadError> {
         let indices = record.list(self.index_property);
         let is_valid = |index: f64| index < vertex_count as f64 && f64::from(index as u32) == index;
         if let Some(index) = indices.iter().find(|&&index| !(is_valid(index) || (self.is_strips && index == -1.0))) {
-            return Err(format!("a face uses vertex {index}, but the file has only {vertex_count}, counted from 0"));
+            return Err(ReadError::malformed(format!(
+                "a face uses vertex {index}, but the file has only {vertex_count}, counted from 0"
+            )));
         }
         if self.is_strips {
-            for (nth, window) in indices.split(|&index| index < 0.0).flat_map(|strip| strip.array_windows().enumerate())
-            {
-                // Strips turn corners by repeating a vertex.
-                if let [a, b, c] = *window
-                    && a != b
-                    && b != c
-                    && a != c
-                {
-                    self.add(&if nth % 2 == 0 { [a, b, c] } else { [b, a, c] });
-                }
+            for strip in indices.split(|&index| index < 0.0) {
+                self.add_strip(strip);
             }
         } else {
             self.add(indices);
@@ -134,23 +139,41 @@ impl Polygons {
                 self.uvs.extend(pairs.chain(std::iter::repeat(Vec4::ZERO)).take(indices.len()));
             }
         }
-        self.textures.extend(self.texture_property.map(|property| record.scalar(property) as i32 as u32));
-        self.colours.iter_mut().for_each(|colours| colours.take(record));
+        if let Some(property) = self.texture_property {
+            self.textures.push(record.scalar(property) as i32 as u32);
+        }
+        if let Some(colours) = &mut self.colours {
+            colours.take(record);
+        }
         self.records += 1;
         Ok(())
     }
 
+    fn add_strip(&mut self, strip: &[f64]) {
+        for (nth, &[a, b, c]) in strip.array_windows().enumerate() {
+            // Strips turn corners by repeating a vertex.
+            if a != b && b != c && a != c {
+                let face = if nth % 2 == 0 { [a, b, c] } else { [b, a, c] };
+                self.add(&face);
+            }
+        }
+    }
+
     fn add(&mut self, indices: &[f64]) {
         self.vertices.extend(indices.iter().map(|&index| index as u32));
-        self.ends.push((self.vertices.len() as u32, self.records));
+        self.ends.push(PolygonEnd { end: self.vertices.len() as u32, record: self.records });
     }
 
     /// Adds the faces, and the attributes that their records carry.
     fn finish(self, raw: &mut RawMesh, is_alone: bool) {
-        let (mut uv_corners, mut records, mut start) = (Vec::new(), Vec::new(), 0);
-        for &(end, record) in &self.ends {
+        let mut uv_corners = Vec::new();
+        let mut records = Vec::new();
+        let mut start = 0;
+        for &PolygonEnd { end, record } in &self.ends {
             raw.add_polygon(&self.vertices[start as usize..end as usize], |corners| {
-                uv_corners.extend(self.uv_property.map(|_| corners.map(|corner| start + corner as u32)));
+                if self.uv_property.is_some() {
+                    uv_corners.push(corners.map(|corner| start + corner as u32));
+                }
                 records.push(record);
             });
             start = end;
@@ -169,41 +192,50 @@ impl Polygons {
     }
 }
 
-pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<RawMesh, String> {
+pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
     let narrowed = text::wide_encoding(bytes).map(|_| text::decode(bytes));
     let bytes = narrowed.as_ref().map_or(bytes, |text| text.as_bytes());
-    let head = header::parse(bytes)?;
-    records::check_counts(&head)?;
+    let ply = header::parse(bytes)?;
+    records::check_counts(&ply)?;
 
-    let (vertex_element, _, vertices) = head.header.elements.get_full("vertex").ok_or("it has no vertex element")?;
-    let axes = find_all(vertices, &["x", "y", "z"]).ok_or("its vertices lack x, y or z")?;
+    let (vertex_element, _, vertices) =
+        ply.header.elements.get_full("vertex").ok_or(ReadError::malformed("it has no vertex element"))?;
+    let axes = find_all(vertices, &["x", "y", "z"]).ok_or(ReadError::malformed("its vertices lack x, y or z"))?;
     let kinds = [(Attribute::Normal, NORMAL_NAMES), (Attribute::Uv, UV_NAMES), (Attribute::Colour, COLOUR_NAMES)];
     let mut sources: Vec<_> =
-        kinds.iter().filter_map(|&(attribute, names)| Source::find(vertices, attribute, names)).collect();
+        kinds.iter().filter_map(|&(attribute, names)| PlyAttribute::find(vertices, attribute, names)).collect();
     let mut polygons: Vec<_> =
-        [Polygons::find(&head, "face")?, Polygons::find(&head, "tristrips")?].into_iter().flatten().collect();
+        [Polygons::find(&ply, "face")?, Polygons::find(&ply, "tristrips")?].into_iter().flatten().collect();
 
-    let (quality, locked) = (find_any(vertices, &["quality"]), find_any(vertices, &["locked"]));
+    let quality = find_any(vertices, &["quality"]);
+    let locked = find_any(vertices, &["locked"]);
     let mut raw = RawMesh { points: Vec::with_capacity(vertices.count), ..RawMesh::default() };
-    records::for_each(&head, bytes.len(), warnings, |element, record| {
+    records::visit_all(&ply, bytes.len(), warnings, |element, record| {
         if element == vertex_element {
             raw.points.push(DVec3::new(record.scalar(axes[0]), record.scalar(axes[1]), record.scalar(axes[2])));
-            sources.iter_mut().for_each(|source| source.take(record));
+            for source in sources.iter_mut() {
+                source.take(record);
+            }
             if let Some(quality) = quality {
-                raw.paint.push(Paint::new(
-                    record.scalar(quality) as f32,
-                    locked.is_some_and(|locked| record.scalar(locked) > 0.0),
-                ));
+                let is_locked = locked.is_some_and(|locked| record.scalar(locked) > 0.0);
+                raw.paint.push(Paint::new(record.scalar(quality) as f32, is_locked));
             }
         }
-        polygons.iter_mut().filter(|own| own.element == element).try_for_each(|own| own.take(record, vertices.count))
+        for own in &mut polygons {
+            if own.element == element {
+                own.take(record, vertices.count)?;
+            }
+        }
+        Ok(())
     })?;
 
     let is_alone = polygons.len() == 1;
     if !is_alone && polygons.iter().any(|own| own.colours.is_some() || own.uv_property.is_some()) {
         warnings.push("left out the faces' own colours and UVs, since the file mixes faces and strips".into());
     }
-    polygons.into_iter().for_each(|polygons| polygons.finish(&mut raw, is_alone));
+    for polygons in polygons {
+        polygons.finish(&mut raw, is_alone);
+    }
     for source in sources {
         // A face's UVs can have seams, so they win; a vertex's colours are finer, so they do.
         let attribute = source.attribute;
@@ -212,24 +244,27 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
             raw.add_vertex_values(attribute, source.finish());
         }
     }
-    attach_textures(&mut raw, &head.texture_files, folder, warnings);
+    attach_textures(&mut raw, &ply.texture_files, folder, warnings);
     Ok(raw)
 }
 
-/// One material and part for each texture, which `texnumber` chooses among.
+/// One material and submesh for each texture, which `texnumber` chooses among.
 fn attach_textures(raw: &mut RawMesh, files: &[String], folder: &Path, warnings: &mut Vec<String>) {
-    let (mut shelf, appearance) = (TextureShelf::default(), &mut raw.appearance);
+    let mut cache = TextureCache::default();
+    let appearance = &mut raw.appearance;
     appearance.submeshes.resize(files.len().max(1), Submesh::default());
-    for (index, (file, part)) in files.iter().zip(&mut appearance.submeshes).enumerate() {
-        if let Some(texture) = shelf.load(folder, file, warnings) {
-            part.material = Some(appearance.materials.len());
+    for (index, (file, submesh)) in files.iter().zip(&mut appearance.submeshes).enumerate() {
+        if let Some(texture) = cache.load(folder, file, warnings) {
+            submesh.material = Some(appearance.materials.len());
             appearance.materials.push(Material::textured(&format!("texture_{index}"), texture));
         }
     }
-    appearance.textures = shelf.textures;
+    appearance.textures = cache.textures;
     // A number that names no texture stands for none.
     let untextured = files.len() as u32;
-    raw.face_submeshes.iter_mut().for_each(|part| *part = untextured.min(*part));
+    for submesh in &mut raw.face_submeshes {
+        *submesh = untextured.min(*submesh);
+    }
     if raw.face_submeshes.contains(&untextured) {
         appearance.submeshes.resize(files.len() + 1, Submesh::default());
     }

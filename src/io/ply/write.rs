@@ -1,10 +1,9 @@
 //! From a mesh to a binary PLY file, with its textures.
 
 use crate::error::Result;
-use crate::io::Staging;
-use crate::io::staging::Sink;
+use crate::io::staging::{FileWriter, Staging};
 use crate::io::textures::place_texture;
-use crate::mesh::{Attribute, Channel, Mesh, VertexBuffer};
+use crate::mesh::{Attribute, Channel, Map, Material, Mesh, VertexBuffer, strip};
 use indexmap::IndexSet;
 use std::io::{self, Write};
 use std::path::Path;
@@ -18,19 +17,19 @@ pub fn write(
 ) -> Result<()> {
     let appearance = &mesh.common.appearance;
     let mut files = IndexSet::new();
-    let mut part_files = Vec::new();
+    let mut submesh_files = Vec::new();
     let mut placed = vec![None; appearance.textures.len()];
-    for part in 0..appearance.submeshes.len() as u32 {
-        let texture = appearance.material_of(part).and_then(|material| material.colour_map()).map(|map| map.texture);
+    for submesh in 0..appearance.submeshes.len() as u32 {
+        let texture = appearance.material_of(submesh).and_then(|material| material.colour_map()).map(|map| map.texture);
         if let Some(texture) = texture.filter(|&texture| placed[texture].is_none()) {
             placed[texture] =
                 place_texture(path, &appearance.textures[texture], staging)?.map(|file| files.insert_full(file).0);
         }
-        part_files.push(texture.and_then(|texture| placed[texture]));
+        submesh_files.push(texture.and_then(|texture| placed[texture]));
     }
-    let has_more = |material: &crate::mesh::Material| {
+    let has_more = |material: &Material| {
         material.colour.is_some_and(|rgb| rgb != [1.0; 3])
-            || material.maps.iter().any(|map| map.slot != crate::mesh::Map::COLOUR || !map.options.is_empty())
+            || material.maps.iter().any(|map| map.slot != Map::COLOUR || !map.options.is_empty())
     };
     if appearance.submeshes.len() > files.len().max(1) || appearance.materials.iter().any(has_more) {
         warnings.push("PLY cannot hold materials or groups, apart from unscaled colour textures; OBJ can".into());
@@ -41,17 +40,21 @@ pub fn write(
     let channels: Vec<_> =
         mesh.channels.iter().filter(|channel| channel.attribute != Attribute::Uv || face_uvs.is_none()).collect();
     let vertices = VertexBuffer::new(mesh, &channels);
-    let needs_doubles = mesh.origin() != [0.0; 3] && crate::io::export::rounding_in_f32(mesh) > 0.0;
+    let needs_doubles = mesh.origin() != [0.0; 3] && mesh.rounding_in_f32() > 0.0;
     staging.add(path, |out| {
         writeln!(out, "ply\nformat binary_little_endian 1.0")?;
-        files.iter().try_for_each(|file| writeln!(out, "comment TextureFile {file}"))?;
+        for file in &files {
+            writeln!(out, "comment TextureFile {file}")?;
+        }
         writeln!(out, "element vertex {}", vertices.corners.len())?;
         declare(out, if needs_doubles { "double" } else { "float" }, &["x", "y", "z"])?;
-        channels.iter().try_for_each(|channel| match channel.attribute {
-            Attribute::Normal => declare(out, "float", &["nx", "ny", "nz"]),
-            Attribute::Uv => declare(out, "float", &["s", "t"]),
-            Attribute::Colour => declare(out, "uchar", &["red", "green", "blue", "alpha"]),
-        })?;
+        for channel in &channels {
+            match channel.attribute {
+                Attribute::Normal => declare(out, "float", &["nx", "ny", "nz"])?,
+                Attribute::Uv => declare(out, "float", &["s", "t"])?,
+                Attribute::Colour => declare(out, "uchar", &["red", "green", "blue", "alpha"])?,
+            }
+        }
         if !mesh.paint.is_empty() {
             writeln!(out, "property float quality\nproperty uchar locked")?;
         }
@@ -65,37 +68,51 @@ pub fn write(
         }
         writeln!(out, "end_header")?;
 
-        vertices.corners.iter().try_for_each(|&corner| write_vertex(mesh, corner, &channels, needs_doubles, out))?;
+        for &corner in &vertices.corners {
+            write_vertex(mesh, corner, &channels, needs_doubles, out)?;
+        }
         if as_strip {
-            let strip = crate::mesh::strip(&vertices.faces);
-            return [strip.len() as u32]
-                .iter()
-                .chain(&strip)
-                .try_for_each(|number| out.write_all(&number.to_le_bytes()));
+            return write_strip(&strip(&vertices.faces), out);
         }
         for (face, indices) in vertices.faces.iter().enumerate() {
             out.write_all(&[3])?;
             out.write_all(indices.map(u32::to_le_bytes).as_flattened())?;
             if let Some(uvs) = face_uvs {
                 out.write_all(&[6])?;
-                out.write_all(
-                    uvs.of_face(face).map(|uv| [uv.x, uv.y].map(f32::to_le_bytes)).as_flattened().as_flattened(),
-                )?;
-                out.write_all(
-                    &part_files[mesh.submesh_of(face) as usize].map_or(-1, |file| file as i32).to_le_bytes(),
-                )?;
+                for uv in uvs.of_face(face) {
+                    out.write_all([uv.x, uv.y].map(f32::to_le_bytes).as_flattened())?;
+                }
+                let texture_number = submesh_files[mesh.submesh_of(face) as usize].map_or(-1, |file| file as i32);
+                out.write_all(&texture_number.to_le_bytes())?;
             }
         }
         Ok(())
     })
 }
 
-fn declare(out: &mut Sink, kind: &str, names: &[&str]) -> io::Result<()> {
-    names.iter().try_for_each(|name| writeln!(out, "property {kind} {name}"))
+fn declare(out: &mut FileWriter, kind: &str, names: &[&str]) -> io::Result<()> {
+    for name in names {
+        writeln!(out, "property {kind} {name}")?;
+    }
+    Ok(())
 }
 
-fn write_vertex(mesh: &Mesh, corner: u32, channels: &[&Channel], as_doubles: bool, out: &mut Sink) -> io::Result<()> {
-    let vertex = mesh.faces.as_flattened()[corner as usize] as usize;
+fn write_strip(indices: &[u32], out: &mut FileWriter) -> io::Result<()> {
+    out.write_all(&(indices.len() as u32).to_le_bytes())?;
+    for index in indices {
+        out.write_all(&index.to_le_bytes())?;
+    }
+    Ok(())
+}
+
+fn write_vertex(
+    mesh: &Mesh,
+    corner: u32,
+    channels: &[&Channel],
+    as_doubles: bool,
+    out: &mut FileWriter,
+) -> io::Result<()> {
+    let vertex = mesh.vertex_at(corner);
     let position = mesh.world_position(vertex).to_array();
     if as_doubles {
         out.write_all(position.map(f64::to_le_bytes).as_flattened())?;

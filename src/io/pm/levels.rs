@@ -9,17 +9,18 @@ use std::ops::Range;
 
 /// Keeps the short references within one byte.
 const MOST_NEARBY: usize = 96;
-/// In levels: see [`Replay::warm_up`].
+/// In levels: see [`LayerReplay::warm_up`].
 const LOOK_AHEAD: usize = 64;
 
-pub enum Fault {
+/// Why the record of a level could not be read.
+pub enum LevelError {
     /// The bytes end inside a record.
-    Short,
-    Broken(&'static str),
+    Truncated,
+    Malformed(&'static str),
 }
 
 /// One layer at the level that was coded last.
-struct Replay {
+struct LayerReplay {
     width: usize,
     values: Vec<Vec4>,
     corners: Vec<u32>,
@@ -29,7 +30,7 @@ struct Replay {
     nearby: Vec<u32>,
 }
 
-impl Replay {
+impl LayerReplay {
     /// What a new wedge's value is coded against.
     fn prediction(&self, parent: u32) -> Vec4 {
         self.values.get(parent as usize).or(self.values.last()).copied().unwrap_or(Vec4::ZERO)
@@ -58,10 +59,14 @@ impl Replay {
         let mut bits = (0..).map(|index: usize| mask[index / 8] >> (index % 8) & 1);
         self.uses[parent as usize].retain(|corner| {
             let moves = bits.next() == Some(1);
-            taken.extend(moves.then_some(*corner));
+            if moves {
+                taken.push(*corner);
+            }
             !moves
         });
-        taken.iter().for_each(|&corner| self.corners[corner as usize] = wedge as u32);
+        for &corner in taken.iter() {
+            self.corners[corner as usize] = wedge as u32;
+        }
         self.uses[wedge].insert_from_slice(0, taken);
         self.uses[wedge].sort_unstable();
     }
@@ -85,52 +90,59 @@ impl Replay {
         self.nearby.iter().position(|&near| near == wedge).unwrap_or_else(far) as u32
     }
 
-    fn wedge(&self, reference: u32) -> Result<u32, Fault> {
+    fn wedge(&self, reference: u32) -> Result<u32, LevelError> {
         let far =
             || (self.nearby.len() + self.values.len()).checked_sub(reference as usize + 1).map(|wedge| wedge as u32);
         self.nearby
             .get(reference as usize)
             .copied()
             .or_else(far)
-            .ok_or(Fault::Broken("it uses a wedge that does not exist"))
+            .ok_or(LevelError::Malformed("it uses a wedge that does not exist"))
     }
 }
 
 /// The state that the records of one file are coded against.
-pub struct Codec {
-    layers: Vec<Replay>,
-    has_parts: bool,
+pub struct LevelCodec {
+    layers: Vec<LayerReplay>,
+    has_submeshes: bool,
     taken: Vec<u32>,
 }
 
-impl Codec {
+impl LevelCodec {
     pub fn new(history: &History) -> Self {
         let widths = [3].into_iter().chain(history.attributes.iter().map(|attribute| attribute.width()));
-        let replay =
-            |width| Replay { width, values: Vec::new(), corners: Vec::new(), uses: Vec::new(), nearby: Vec::new() };
+        let replay = |width| LayerReplay {
+            width,
+            values: Vec::new(),
+            corners: Vec::new(),
+            uses: Vec::new(),
+            nearby: Vec::new(),
+        };
         Self {
             layers: widths.map(replay).collect(),
-            has_parts: history.common.appearance.submeshes.len() > 1,
+            has_submeshes: history.common.appearance.submeshes.len() > 1,
             taken: Vec::new(),
         }
     }
 
     pub fn write_level(&mut self, history: &History, level: usize, out: &mut Vec<u8>) {
         let faces = self.layers[0].corners.len() / 3..history.face_counts[level] as usize;
-        put(out, faces.len() as u32);
+        write_varint(out, faces.len() as u32);
         for (replay, layer) in self.layers.iter_mut().zip(&history.layers) {
             write_layer(replay, layer, level, faces.clone(), &mut self.taken, out);
         }
-        if self.has_parts {
-            faces.for_each(|face| put(out, history.face_submeshes.get(face).copied().unwrap_or(0)));
+        if self.has_submeshes {
+            for face in faces {
+                write_varint(out, history.face_submeshes.get(face).copied().unwrap_or(0));
+            }
         }
     }
 
-    /// After a fault the codec is spent, and `history` may hold part of a level.
-    pub fn read_level(&mut self, history: &mut History, input: &mut &[u8]) -> Result<(), Fault> {
-        let faces = take(input)? as usize;
+    /// After an error the codec is spent, and `history` may hold part of a level.
+    pub fn read_level(&mut self, history: &mut History, input: &mut &[u8]) -> Result<(), LevelError> {
+        let faces = read_varint(input)? as usize;
         if faces == 0 {
-            return Err(Fault::Broken("it adds no face"));
+            return Err(LevelError::Malformed("it adds no face"));
         }
         let is_base = history.face_counts.is_empty();
         for (replay, layer) in self.layers.iter_mut().zip(&mut history.layers) {
@@ -138,11 +150,16 @@ impl Codec {
         }
         let new_faces = self.layers[0].corners.as_chunks().0.iter().rev().take(faces);
         if new_faces.into_iter().any(|[a, b, c]| a == b || b == c || c == a) {
-            return Err(Fault::Broken("a face uses one vertex twice"));
+            return Err(LevelError::Malformed("a face uses one vertex twice"));
         }
-        for _ in (0..faces).filter(|_| self.has_parts) {
-            let part = Some(take(input)?).filter(|&part| (part as usize) < history.common.appearance.submeshes.len());
-            history.face_submeshes.push(part.ok_or(Fault::Broken("it uses a part that does not exist"))?);
+        if self.has_submeshes {
+            for _ in 0..faces {
+                let submesh = read_varint(input)?;
+                if submesh as usize >= history.common.appearance.submeshes.len() {
+                    return Err(LevelError::Malformed("it uses a part that does not exist"));
+                }
+                history.face_submeshes.push(submesh);
+            }
         }
         history.close_level();
         Ok(())
@@ -150,40 +167,47 @@ impl Codec {
 }
 
 fn write_layer(
-    replay: &mut Replay,
+    replay: &mut LayerReplay,
     layer: &Layer,
     level: usize,
     faces: Range<usize>,
     taken: &mut Vec<u32>,
     out: &mut Vec<u8>,
 ) {
-    let (wedges, edits) = (layer.wedges_of(level), layer.edits_between(level.saturating_sub(1), level));
+    let wedges = layer.wedges_of(level);
+    let edits = layer.edits_between(level.saturating_sub(1), level);
     if level.is_multiple_of(LOOK_AHEAD) {
-        let (parents, corners) = (&layer.splits.parents[wedges.start..], &layer.corners[faces.start..]);
+        let parents = &layer.splits.parents[wedges.start..];
+        let corners = &layer.corners[faces.start..];
         replay.warm_up(&parents[..parents.len().min(LOOK_AHEAD)], &corners[..corners.len().min(2 * LOOK_AHEAD)]);
     }
     replay.nearby.clear();
-    put(out, wedges.len() as u32);
+    write_varint(out, wedges.len() as u32);
     for wedge in wedges.clone() {
-        let (value, parent) = (layer.values[wedge], layer.splits.parents[wedge]);
-        put(out, if parent == NONE { 0 } else { wedge as u32 - parent });
-        put_value(out, value, replay.prediction(parent), replay.width);
+        let value = layer.values[wedge];
+        let parent = layer.splits.parents[wedge];
+        write_varint(out, if parent == NONE { 0 } else { wedge as u32 - parent });
+        write_value(out, value, replay.prediction(parent), replay.width);
         replay.add_wedge(value, parent);
     }
-    put(out, edits.len() as u32);
+    write_varint(out, edits.len() as u32);
     for edit in edits {
-        put(out, replay.reference(edit.wedge));
-        put_value(out, edit.fine.into(), replay.values[edit.wedge as usize], replay.width);
+        write_varint(out, replay.reference(edit.wedge));
+        write_value(out, edit.fine.into(), replay.values[edit.wedge as usize], replay.width);
         replay.values[edit.wedge as usize] = edit.fine.into();
     }
     for &wedge in layer.corners[faces].as_flattened() {
-        put(out, replay.reference(wedge));
+        write_varint(out, replay.reference(wedge));
         replay.add_corner(wedge);
     }
-    for (wedge, parent) in
-        wedges.map(|wedge| (wedge, layer.splits.parents[wedge])).filter(|&(_, parent)| parent != NONE)
-    {
-        let (start, uses) = (out.len(), &replay.uses[parent as usize]);
+    // For each new wedge, a bit for each of its parent's corners says whether it takes that corner.
+    for wedge in wedges {
+        let parent = layer.splits.parents[wedge];
+        if parent == NONE {
+            continue;
+        }
+        let start = out.len();
+        let uses = &replay.uses[parent as usize];
         out.resize(start + uses.len().div_ceil(8), 0);
         for index in layer.taken_by(wedge).iter().filter_map(|corner| uses.binary_search(corner).ok()) {
             out[start + index / 8] |= 1 << (index % 8);
@@ -193,46 +217,58 @@ fn write_layer(
     }
 }
 
+/// A wedge whose corners are still to be read.
+struct NewWedge {
+    value: Vec4,
+    parent: u32,
+}
+
 fn read_layer(
-    replay: &mut Replay,
+    replay: &mut LayerReplay,
     layer: &mut Layer,
     faces: usize,
     is_base: bool,
     taken: &mut Vec<u32>,
     input: &mut &[u8],
-) -> Result<(), Fault> {
-    let mut wedges = SmallVec::<[(Vec4, u32); 4]>::new();
+) -> Result<(), LevelError> {
+    let mut wedges = SmallVec::<[NewWedge; 4]>::new();
     replay.nearby.clear();
-    for _ in 0..take(input)? {
-        let parent = match take(input)? {
+    for _ in 0..read_varint(input)? {
+        let parent = match read_varint(input)? {
             0 => NONE,
             back => (replay.values.len() as u32)
                 .checked_sub(back)
                 .filter(|_| !is_base)
-                .ok_or(Fault::Broken("a parent does not exist"))?,
+                .ok_or(LevelError::Malformed("a parent does not exist"))?,
         };
-        let value = take_value(input, replay.prediction(parent), replay.width)?;
+        let value = read_value(input, replay.prediction(parent), replay.width)?;
         replay.add_wedge(value, parent);
-        wedges.push((value, parent));
+        wedges.push(NewWedge { value, parent });
     }
-    for _ in 0..take(input)? {
+    for _ in 0..read_varint(input)? {
         if is_base {
-            return Err(Fault::Broken("the base mesh has edits"));
+            return Err(LevelError::Malformed("the base mesh has edits"));
         }
-        let wedge = replay.wedge(take(input)?)?;
+        let wedge = replay.wedge(read_varint(input)?)?;
         let coarse = replay.values[wedge as usize];
-        replay.values[wedge as usize] = take_value(input, coarse, replay.width)?;
+        replay.values[wedge as usize] = read_value(input, coarse, replay.width)?;
         layer.edits.push(Edit { wedge, coarse: coarse.into(), fine: replay.values[wedge as usize].into() });
     }
     for _ in 0..faces {
-        let corners = [replay.wedge(take(input)?)?, replay.wedge(take(input)?)?, replay.wedge(take(input)?)?];
-        corners.into_iter().for_each(|wedge| replay.add_corner(wedge));
+        let corners = [
+            replay.wedge(read_varint(input)?)?,
+            replay.wedge(read_varint(input)?)?,
+            replay.wedge(read_varint(input)?)?,
+        ];
+        for wedge in corners {
+            replay.add_corner(wedge);
+        }
         layer.corners.push(corners);
     }
-    for (value, parent) in wedges {
+    for NewWedge { value, parent } in wedges {
         taken.clear();
         if let Some(uses) = replay.uses.get(parent as usize) {
-            let mask = input.split_off(..uses.len().div_ceil(8)).ok_or(Fault::Short)?;
+            let mask = input.split_off(..uses.len().div_ceil(8)).ok_or(LevelError::Truncated)?;
             replay.take_corners(layer.values.len(), parent, mask, taken);
         }
         layer.add_wedge(value, parent, taken.iter().copied());
@@ -241,7 +277,7 @@ fn read_layer(
 }
 
 /// LEB128.
-fn put(out: &mut Vec<u8>, mut number: u32) {
+fn write_varint(out: &mut Vec<u8>, mut number: u32) {
     while number >= 0x80 {
         out.push(number as u8 | 0x80);
         number >>= 7;
@@ -249,31 +285,32 @@ fn put(out: &mut Vec<u8>, mut number: u32) {
     out.push(number as u8);
 }
 
-fn take(input: &mut &[u8]) -> Result<u32, Fault> {
+fn read_varint(input: &mut &[u8]) -> Result<u32, LevelError> {
     let mut number = 0;
     for shift in [0, 7, 14, 21, 28] {
-        let byte = *input.split_off_first().ok_or(Fault::Short)?;
+        let byte = *input.split_off_first().ok_or(LevelError::Truncated)?;
         number |= u32::from(byte & 0x7F) << shift;
         if byte < 0x80 {
             return Ok(number);
         }
     }
-    Err(Fault::Broken("a number is too long"))
+    Err(LevelError::Malformed("a number is too long"))
 }
 
 /// Nearby floats have nearby bit patterns, so their difference is short, and exact.
-fn put_value(out: &mut Vec<u8>, value: Vec4, prediction: Vec4, width: usize) {
+fn write_value(out: &mut Vec<u8>, value: Vec4, prediction: Vec4, width: usize) {
     for index in 0..width {
         let difference = value[index].to_bits().wrapping_sub(prediction[index].to_bits()) as i32;
-        put(out, (difference << 1 ^ difference >> 31) as u32);
+        write_varint(out, (difference << 1 ^ difference >> 31) as u32);
     }
 }
 
-fn take_value(input: &mut &[u8], prediction: Vec4, width: usize) -> Result<Vec4, Fault> {
+fn read_value(input: &mut &[u8], prediction: Vec4, width: usize) -> Result<Vec4, LevelError> {
     let mut value = [0.0; 4];
     for (component, predicted) in value.iter_mut().zip(prediction.to_array()).take(width) {
-        let zigzag = take(input)?;
+        let zigzag = read_varint(input)?;
         *component = f32::from_bits(predicted.to_bits().wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg()));
     }
-    Some(Vec4::from(value)).filter(|value| value.is_finite()).ok_or(Fault::Broken("a value is not a finite number"))
+    let value = Vec4::from(value);
+    if value.is_finite() { Ok(value) } else { Err(LevelError::Malformed("a value is not a finite number")) }
 }

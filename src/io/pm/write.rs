@@ -1,26 +1,29 @@
 //! From a progressive mesh to a `.pm` file.
 
-use super::levels::Codec;
-use super::{END, HEAD, Head, LEVELS, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
+use super::header::{BLOCK, END, GRID, HEAD, LEVELS, PmHeader, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
+use super::levels::LevelCodec;
 use crate::io::chunks;
 use crate::mesh::Paint;
-use crate::progressive::ProgressiveMesh;
+use crate::progressive::{Blocks, ProgressiveMesh};
+use rayon::prelude::*;
 use std::io::{self, Write};
 
 /// Small enough that a slow stream refines smoothly.
 const CHUNK_BYTES: usize = 1 << 15;
 
 pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<()> {
-    let (history, common) = (&progressive.0, &progressive.0.common);
+    let history = &progressive.0;
+    let common = &progressive.0.common;
     if let Some(blocks) = &history.blocks {
-        return super::write_blocks(blocks, out);
+        return write_blocks(blocks, out);
     } else if !history.is_made_of_splits() {
         return Err(io::Error::other("a .pm holds vertex splits, which greedy insertion and subsampling do not make"));
     }
-    let head = Head::new(progressive.original_faces(), &history.attributes, common, &history.provenance);
+    let header = PmHeader::new(progressive.original_faces(), &history.attributes, common, &history.provenance);
     chunks::write_start(out, SIGNATURE, VERSION)?;
-    chunks::write(out, HEAD, &serde_json::to_vec(&head)?)?;
-    let (mut codec, mut records) = (Codec::new(history), Vec::new());
+    chunks::write(out, HEAD, &serde_json::to_vec(&header)?)?;
+    let mut codec = LevelCodec::new(history);
+    let mut records = Vec::new();
     for level in 0..=progressive.finest_level() {
         codec.write_level(history, level, &mut records);
         if level == 0 || level == progressive.finest_level() || records.len() >= CHUNK_BYTES {
@@ -29,7 +32,9 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
         }
         // The base mesh goes before the textures, so that a stream shows something at once.
         if level == 0 {
-            common.appearance.textures.iter().try_for_each(|texture| chunks::write(out, TEXTURE, &texture.bytes))?;
+            for texture in &common.appearance.textures {
+                chunks::write(out, TEXTURE, &texture.bytes)?;
+            }
         }
     }
     if !history.paint.is_empty() {
@@ -40,5 +45,34 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
 
 pub fn to_bytes(progressive: &ProgressiveMesh) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    write(progressive, &mut bytes).map(|()| bytes)
+    write(progressive, &mut bytes)?;
+    Ok(bytes)
+}
+
+pub fn write_blocks(blocks: &Blocks, out: &mut dyn Write) -> io::Result<()> {
+    /// Enough to keep the threads busy, with few blocks in memory at once.
+    const BATCH: usize = 16;
+    let header = PmHeader {
+        blocks: blocks.list.clone(),
+        ..PmHeader::new(blocks.faces, &[], &blocks.common, &blocks.provenance)
+    };
+    chunks::write_start(out, SIGNATURE, VERSION)?;
+    chunks::write(out, HEAD, &serde_json::to_vec(&header)?)?;
+    for texture in &blocks.common.appearance.textures {
+        chunks::write(out, TEXTURE, &texture.bytes)?;
+    }
+    let encode = |&index: &usize| {
+        let block = (blocks.load)(index).map_err(io::Error::other)?;
+        to_bytes(&block)
+    };
+    let indices: Vec<_> = (0..blocks.list.len()).collect();
+    for batch in indices.chunks(BATCH) {
+        let encoded: Vec<_> = batch.par_iter().map(encode).collect::<io::Result<_>>()?;
+        for bytes in &encoded {
+            chunks::write(out, BLOCK, bytes)?;
+        }
+    }
+    let heights: Vec<_> = blocks.ground.heights.iter().flat_map(|height| height.to_le_bytes()).collect();
+    chunks::write(out, GRID, &heights)?;
+    chunks::write(out, END, &[])
 }

@@ -9,15 +9,16 @@ use crate::{Options, Placement};
 
 /// Each kind of file, with its name.
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
-    let (folder, field) = (Folder::new(), shapes::hills(6, 5, 1, 1.0));
+    let folder = Folder::new();
+    let field = shapes::hills(6, 5, 1, 1.0);
     let mut mesh = shapes::dressed_torus(5, 4);
     mesh.common.appearance = textured_torus().common.appearance;
     let levels =
         crate::build(&mesh, &Options { placement: Placement::Endpoint, ..Options::default() }, &Default::default())
             .unwrap();
-    ["a.obj", "a.ply", "a.stl", "a.off", "a.glb"]
-        .into_iter()
-        .for_each(|name| _ = write_mesh(&mesh, folder.path(name)).unwrap());
+    for name in ["a.obj", "a.ply", "a.stl", "a.off", "a.glb"] {
+        write_mesh(&mesh, folder.path(name)).unwrap();
+    }
     write_meshes(vec![mesh.clone()], &folder.path("text.stl"), Style { stl_as_text: true, ..Style::default() })
         .unwrap();
     for (name, format) in
@@ -32,7 +33,9 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
     )
     .unwrap();
     write_progressive(&blocks, folder.path("blocks.pm")).unwrap();
-    ["a.tif", "a.png"].into_iter().for_each(|name| _ = heights::write_grid(&field, &folder.path(name)).unwrap());
+    for name in ["a.tif", "a.png"] {
+        heights::write_grid(&field, &folder.path(name)).unwrap();
+    }
     let project: Project = Opened::read(&folder.path("a.ply"), &Default::default()).unwrap().project;
     project.write(&folder.path("a.lodsmith")).unwrap();
     let axes = "element vertex 3\nproperty float x\nproperty float y\nproperty float z\nproperty uchar quality\n";
@@ -84,22 +87,22 @@ fn damaged(whole: &[u8], seed: u64) -> Vec<u8> {
         b"\xFF\xFF\x7F\x7F",
         b"\xC3\xA9",
     ];
-    let (mut bytes, mut draws) = (whole.to_vec(), 0..);
+    let mut bytes = whole.to_vec();
+    let mut draws = 0..;
     let mut below = |limit: usize| (shapes::random(seed, draws.next().unwrap()) * limit as f64) as usize;
     for _ in 0..=below(3) {
         let reach = if below(2) == 0 { bytes.len().min(700) } else { bytes.len() };
-        let (at, word) = (below(reach), WORDS[below(WORDS.len())]);
+        let at = below(reach);
+        let word = WORDS[below(WORDS.len())];
         let end = (at + word.len()).min(bytes.len());
         match below(8) {
             0 => bytes.truncate(at),
             1 => _ = bytes.splice(at..end, []),
             2 => _ = bytes.splice(at..at, word.iter().copied()),
             3 | 4 => bytes[at..end].copy_from_slice(&word[..end - at]),
-            5 => bytes[at..end]
-                .iter_mut()
-                .take(1)
-                .for_each(|byte| *byte = byte.wrapping_add(below(5) as u8).wrapping_sub(2)),
-            _ => bytes[at..end].iter_mut().take(1).for_each(|byte| *byte ^= 1 << below(8)),
+            _ if at == end => {}
+            5 => bytes[at] = bytes[at].wrapping_add(below(5) as u8).wrapping_sub(2),
+            _ => bytes[at] ^= 1 << below(8),
         }
     }
     reseal(&mut bytes);
@@ -149,12 +152,14 @@ fn seeded_damage_never_panics() {
 #[test]
 #[ignore = "runs for as long as it is told"]
 fn fuzz() {
-    let (folder, seconds) = (Folder::new(), std::env::var("FUZZ_SECONDS").map_or(1.0, |text| text.parse().unwrap()));
+    let folder = Folder::new();
+    let seconds = std::env::var("FUZZ_SECONDS").map_or(1.0, |text| text.parse().unwrap());
     let mut found = Vec::new();
     for (name, whole) in
         samples().into_iter().filter(|(name, _)| std::env::var("FUZZ_ONLY").map_or(true, |only| name.contains(&only)))
     {
-        let (start, first) = (std::time::Instant::now(), std::time::UNIX_EPOCH.elapsed().unwrap().as_nanos() as u64);
+        let start = std::time::Instant::now();
+        let first = std::time::UNIX_EPOCH.elapsed().unwrap().as_nanos() as u64;
         for seed in (first..).take_while(|_| start.elapsed().as_secs_f64() < seconds) {
             let bytes = damaged(&whole, seed);
             if std::panic::catch_unwind(|| use_file(&folder, name, &bytes, seed % 100 == 0)).is_err() {

@@ -1,4 +1,4 @@
-//! Geometry that needs mending.
+//! Geometry that needs repair.
 
 use super::*;
 use crate::measure::Defects;
@@ -13,7 +13,7 @@ fn fewest_faces(mesh: &Mesh) -> usize {
 }
 
 #[test]
-fn repeated_two_sided_and_reversed_faces_are_mended_in_one_line() {
+fn repeated_two_sided_and_reversed_faces_are_repaired_in_one_line() {
     let ball = shapes::sphere(3);
     let dirty = ball.faces.iter().enumerate().flat_map(|(index, &[a, b, c])| match index % 9 {
         0 => vec![[a, c, b]],
@@ -29,7 +29,8 @@ fn repeated_two_sided_and_reversed_faces_are_mended_in_one_line() {
 
 #[test]
 fn soup_that_nearly_meets_closes_when_it_is_welded() {
-    let (mut soup, folder) = (shapes::sphere(3), Folder::new());
+    let mut soup = shapes::sphere(3);
+    let folder = Folder::new();
     let shaken =
         |(corner, &vertex): (usize, &u32)| soup.positions[vertex as usize] + 1e-5 * shapes::random(1, corner) as f32;
     soup.positions = soup.faces.as_flattened().iter().enumerate().map(shaken).collect();

@@ -20,7 +20,8 @@ fn shape(mesh: &Mesh) -> Vec<[[i64; 3]; 3]> {
 
 #[test]
 fn every_format_gives_the_shape_back_and_names_what_it_loses() {
-    let (folder, mesh) = (Folder::new(), textured_torus());
+    let folder = Folder::new();
+    let mesh = textured_torus();
     for (name, stl_as_text, lost) in [
         ("a.stl", false, "colours, materials, groups"),
         ("b.stl", true, "colours, materials"),
@@ -33,7 +34,8 @@ fn every_format_gives_the_shape_back_and_names_what_it_loses() {
         assert!(warnings.concat().contains(lost) && warnings.is_empty() == lost.is_empty(), "{name}: {warnings:?}");
         assert!(shape(&open(folder.path(name)).0) == shape(&mesh), "{name}");
     }
-    let (copy, mut mesh) = (open(folder.path("a.glb")).0, mesh);
+    let copy = open(folder.path("a.glb")).0;
+    let mut mesh = mesh;
     mesh.reorder_faces(&mesh.cache_order());
     assert!(
         mesh.channels
@@ -105,8 +107,8 @@ fn gltf_nodes_place_their_meshes_and_what_is_left_out_is_named() {
 
 #[test]
 fn a_height_field_is_turned_y_up_for_gltf_and_any_model_on_request() {
-    let (folder, mesh) =
-        (Folder::new(), Mesh::new(&[[0.0; 3], [1.0, 2.0, 3.0], [1.0, 0.0, 0.0]], &[[0, 1, 2]]).unwrap());
+    let folder = Folder::new();
+    let mesh = Mesh::new(&[[0.0; 3], [1.0, 2.0, 3.0], [1.0, 0.0, 0.0]], &[[0, 1, 2]]).unwrap();
     write_meshes(vec![mesh], &folder.path("a.obj"), Style { file_up: Some(UpAxis::Z), ..Style::default() }).unwrap();
     assert_eq!(open(folder.path("a.obj")).0.positions[1], Vec3::new(1.0, -3.0, 2.0));
     write_mesh(&shapes::hills(30, 20, 1, 0.0).mesh().unwrap(), folder.path("a.glb")).unwrap();
@@ -126,17 +128,19 @@ fn a_chain_shares_one_copy_of_its_texture() {
 
 #[test]
 fn hoppes_and_openmeshs_formats_give_every_level_back_or_refuse() {
-    let (folder, endpoints) = (Folder::new(), Options { placement: Placement::Endpoint, ..Options::default() });
+    let folder = Folder::new();
+    let endpoints = Options { placement: Placement::Endpoint, ..Options::default() };
     let build = |mesh: &Mesh, options: &Options| crate::build(mesh, options, &Default::default()).unwrap();
-    let mut open_sheet = shapes::hills(9, 7, 2, 1.0).mesh().unwrap();
-    open_sheet.common.grid = None;
+    let mut open_surface = shapes::hills(9, 7, 2, 1.0).mesh().unwrap();
+    open_surface.common.grid = None;
     for (format, options) in
         [(PmFormat::Hoppe, Options::default()), (PmFormat::Hoppe, endpoints.clone()), (PmFormat::OpenMesh, endpoints)]
     {
-        for levels in [&open_sheet, &textured_torus()].map(|mesh| build(mesh, &options)) {
+        for levels in [&open_surface, &textured_torus()].map(|mesh| build(mesh, &options)) {
             write_levels(&levels, &folder.path("a.pm"), format).unwrap();
             let bytes = std::fs::read(folder.path("a.pm")).unwrap();
-            let (copy, mut warnings) = (read_levels(&bytes, &mut Vec::new()).unwrap(), Vec::new());
+            let copy = read_levels(&bytes, &mut Vec::new()).unwrap();
+            let mut warnings = Vec::new();
             assert!(
                 (0..=levels.finest_level()).all(|level| shape(&copy.mesh_at(level)) == shape(&levels.mesh_at(level))),
                 "{format:?}"
@@ -158,7 +162,7 @@ fn hoppes_and_openmeshs_formats_give_every_level_back_or_refuse() {
         &[[0, 1, 2], [0, 3, 4]],
     )
     .unwrap();
-    assert!(cause(&build(&open_sheet, &Options::default()), PmFormat::OpenMesh).contains("cannot move a vertex"));
+    assert!(cause(&build(&open_surface, &Options::default()), PmFormat::OpenMesh).contains("cannot move a vertex"));
     assert!(
         cause(&build(&bow_tie, &Options::default()), PmFormat::Hoppe).contains("only manifolds")
             && !folder.path("b.pm").exists()

@@ -43,7 +43,7 @@ fn a_raw_file_that_is_not_square_asks_for_its_size() {
 }
 
 fn field_of(name: &str, bytes: impl AsRef<[u8]>) -> crate::terrain::HeightField {
-    heights::read(&Folder::new().put(name, bytes), &ReadOptions::default(), &mut Vec::new()).unwrap().0
+    heights::read(&Folder::new().put(name, bytes), &ReadOptions::default(), &mut Vec::new()).unwrap().field
 }
 
 #[test]
@@ -105,7 +105,8 @@ fn an_integer_geotiff_in_pixel_areas_has_its_place_and_its_gaps() {
 
 #[test]
 fn an_exported_grid_reads_back() {
-    let (folder, mut field) = (Folder::new(), shapes::hills(7, 5, 1, 1.0));
+    let folder = Folder::new();
+    let mut field = shapes::hills(7, 5, 1, 1.0);
     field.grid.corner = glam::dvec2(3e5, -8.0);
     heights::write_grid(&field, &folder.path("a.tif")).unwrap();
     assert_eq!(field_of("a.tif", std::fs::read(folder.path("a.tif")).unwrap()), field);
@@ -117,7 +118,7 @@ fn an_exported_grid_reads_back() {
             size: Some([7, 5]),
             ..Default::default()
         };
-        let copy = heights::read(&folder.path(name), &options, &mut Vec::new()).unwrap().0;
+        let copy = heights::read(&folder.path(name), &options, &mut Vec::new()).unwrap().field;
         assert!(copy.heights.iter().zip(&field.heights).all(|(copy, height)| (copy + low - height).abs() < 1e-4));
     }
 }

@@ -7,9 +7,11 @@ mod ply;
 mod pm;
 
 use super::*;
-use crate::mesh::Attribute;
+use crate::error::Error;
+use crate::mesh::{Attribute, Mesh};
+use crate::progressive::ProgressiveMesh;
 use crate::shapes;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 struct Folder(tempfile::TempDir);
 

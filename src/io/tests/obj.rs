@@ -21,8 +21,8 @@ fn every_spelling_of_a_square_gives_the_square() {
 }
 
 #[test]
-fn a_fault_is_named_with_its_line() {
-    let faults = [
+fn an_error_is_named_with_its_line() {
+    let errors = [
         ("f 1 2 9", "a face uses vertex 9, but the file has only 4"),
         ("f 0 1 2", "a face uses vertex 0, but OBJ counts from 1"),
         ("f 1 2 -5", "a face uses vertex -5, but only 4 come before it"),
@@ -30,7 +30,7 @@ fn a_fault_is_named_with_its_line() {
         ("v 1 2 x", "\"x\" is not a number"),
         ("v 1 2", "a vertex needs 3 numbers, or 6 with a colour, not 2"),
     ];
-    for (line, cause) in faults {
+    for (line, cause) in errors {
         assert_eq!(refusal("a.obj", format!("{SQUARE}{line}\n")), format!("line 5: {cause}"));
     }
     assert_eq!(refusal("a.obj", SQUARE), "it has no faces");
@@ -76,7 +76,8 @@ fn materials_are_read_and_what_is_missing_is_a_warning() {
 
 #[test]
 fn an_export_reads_back_the_same_with_its_materials_and_textures() {
-    let (folder, mesh) = (Folder::new(), textured_torus());
+    let folder = Folder::new();
+    let mesh = textured_torus();
     assert_eq!(write_mesh(&mesh, folder.path("my model.obj")).unwrap(), [""; 0]);
     let (copy, warnings) = open(folder.path("my model.obj"));
     assert!(warnings.is_empty() && shapes::fingerprint(&copy) == shapes::fingerprint(&mesh));
@@ -97,7 +98,8 @@ fn an_export_leaves_other_files_of_the_same_names_alone() {
 
 #[test]
 fn a_name_cannot_add_statements_to_an_export() {
-    let (folder, mut mesh) = (Folder::new(), textured_torus());
+    let folder = Folder::new();
+    let mut mesh = textured_torus();
     let appearance = std::sync::Arc::make_mut(&mut mesh.common.appearance);
     appearance.submeshes[1].group = "a\nf 1 2 30\\".into();
     appearance.materials[0].name = "b\rmap_Ks /etc/passwd".into();

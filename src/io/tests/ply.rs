@@ -39,7 +39,7 @@ fn colours_and_uvs_may_sit_on_the_faces() {
 }
 
 #[test]
-fn a_fault_is_named_with_its_place() {
+fn an_error_is_named_with_its_location() {
     let ascii = |face: &str| refusal("a.ply", file("ascii", ONE_FACE, format!("{POINTS}{face}")));
     assert_eq!(ascii("3 0 1 4"), "line 14: a face uses vertex 4, but the file has only 4, counted from 0");
     assert_eq!(ascii("3 0 1"), "line 14: the face has too few numbers");
@@ -52,7 +52,8 @@ fn a_fault_is_named_with_its_place() {
 
 #[test]
 fn an_export_reads_back_with_its_attributes_and_texture() {
-    let (folder, mesh) = (Folder::new(), textured_torus());
+    let folder = Folder::new();
+    let mesh = textured_torus();
     assert!(write_mesh(&mesh, folder.path("a.ply")).unwrap()[0].contains("cannot hold materials or groups"));
     let copy = open(folder.path("a.ply")).0;
     let mut mesh = mesh;

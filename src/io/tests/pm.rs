@@ -22,7 +22,8 @@ fn every_level_reads_back_bit_for_bit() {
 
 #[test]
 fn a_cut_off_file_opens_at_its_last_whole_level() {
-    let (levels, mut finest) = (levels(), None);
+    let levels = levels();
+    let mut finest = None;
     let bytes = bytes(&levels);
     for length in (0..bytes.len()).step_by(7) {
         let mut warnings = Vec::new();
@@ -67,7 +68,8 @@ fn positions_alone_take_less_room_than_a_binary_ply() {
 fn blocks_read_back_whole_lazily_or_cut_off() {
     let options = crate::Options { block_size: Some(8), ..Default::default() };
     let levels = crate::build(&shapes::hills(20, 17, 1, 1.0).mesh().unwrap(), &options, &Default::default()).unwrap();
-    let (folder, whole) = (Folder::new(), bytes(&levels));
+    let folder = Folder::new();
+    let whole = bytes(&levels);
     let lazy = pm::open_blocks(&folder.put("a.pm", &whole)).unwrap();
     for copy in [pm::read(&whole, &mut Vec::new()).unwrap(), lazy.stitched().unwrap()] {
         assert!((0..=levels.finest_level()).step_by(9).all(|level| copy.mesh_at(level) == levels.mesh_at(level)));

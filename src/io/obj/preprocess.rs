@@ -1,6 +1,7 @@
 //! Rewriting an OBJ file's statements for `tobj`, and noting what it would lose: line numbers,
 //! names, smoothing groups, and which corners lack a UV or a normal.
 
+use crate::io::error::ReadError;
 use crate::io::text;
 use crate::mesh::Submesh;
 use crate::words::{self, excerpt};
@@ -11,8 +12,8 @@ use std::fmt::Write;
 
 /// What the statements before a face say about it.
 #[derive(Clone, Copy, PartialEq)]
-pub struct FaceNote {
-    pub part: u32,
+pub struct FaceState {
+    pub submesh: u32,
     /// `None` before any `s` statement, and 0 for `s off`.
     pub smoothing: Option<u32>,
     pub has_uvs: bool,
@@ -20,56 +21,69 @@ pub struct FaceNote {
 }
 
 #[derive(Default)]
-pub struct Tidied {
+pub struct PreprocessedObj {
     /// Only `v`, `vt`, `vn` and `f` statements, each of them valid.
     pub text: String,
-    pub faces: Vec<FaceNote>,
+    pub faces: Vec<FaceState>,
     pub vertices: usize,
     pub submeshes: IndexSet<Submesh>,
     pub material_names: IndexSet<String>,
     pub libraries: IndexSet<String>,
 }
 
+/// The three lists that a corner has indices into.
 const KINDS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+const VERTEX: usize = 0;
+const UV: usize = 1;
+const NORMAL: usize = 2;
+
+#[derive(Clone, Copy, Default)]
+struct HighestIndex {
+    index: usize,
+    line: usize,
+}
 
 #[derive(Default)]
-struct Tidier {
-    out: Tidied,
-    part: Submesh,
-    /// `part`'s index, once a face has used it.
-    part_index: Option<u32>,
+struct ObjPreprocessor {
+    out: PreprocessedObj,
+    submesh: Submesh,
+    /// `submesh`'s index, once a face has used it.
+    submesh_index: Option<u32>,
     smoothing: Option<u32>,
     /// The `v`, `vt` and `vn` statements so far.
     counts: [usize; 3],
-    /// The highest index of each kind and its line. It may point ahead, so it is judged at the end.
-    highest: [(usize, usize); 3],
+    /// The highest index of each kind. It may point ahead, so it is judged at the end.
+    highest: [HighestIndex; 3],
     has_colours: bool,
     ignored: usize,
 }
 
-pub fn tidy(source: &str, warnings: &mut Vec<String>) -> Result<Tidied, String> {
-    let mut tidier = Tidier::default();
-    tidier.out.text.reserve(source.len());
+pub fn preprocess(source: &str, warnings: &mut Vec<String>) -> Result<PreprocessedObj, ReadError> {
+    let mut preprocessor = ObjPreprocessor::default();
+    preprocessor.out.text.reserve(source.len());
     for (number, line) in statements(source) {
-        tidier.statement(&line, number).map_err(|cause| format!("line {number}: {cause}"))?;
+        preprocessor.statement(&line, number).map_err(|error| error.at_line(number))?;
     }
-    for ((&(index, line), count), kind) in tidier.highest.iter().zip(tidier.counts).zip(KINDS) {
+    for (kind, name) in KINDS.into_iter().enumerate() {
+        let HighestIndex { index, line } = preprocessor.highest[kind];
+        let count = preprocessor.counts[kind];
         // Some exporters write the indices of UVs or normals that they then leave out.
-        if index > count && count == 0 && kind != KINDS[0] {
-            warnings.push(format!("line {line}: a face uses a {kind}, but the file has none"));
+        if index > count && count == 0 && kind != VERTEX {
+            warnings.push(format!("line {line}: a face uses a {name}, but the file has none"));
         } else if index > count {
-            return Err(format!("line {line}: a face uses {kind} {index}, but the file has only {count}"));
+            return Err(ReadError::malformed(format!("a face uses {name} {index}, but the file has only {count}"))
+                .at_line(line));
         }
     }
-    for note in &mut tidier.out.faces {
-        note.has_uvs &= tidier.counts[1] > 0;
-        note.has_normals &= tidier.counts[2] > 0;
+    for state in &mut preprocessor.out.faces {
+        state.has_uvs &= preprocessor.counts[UV] > 0;
+        state.has_normals &= preprocessor.counts[NORMAL] > 0;
     }
-    if tidier.ignored > 0 {
-        let what = words::counted(tidier.ignored, "line, point or curve", "lines, points or curves");
+    if preprocessor.ignored > 0 {
+        let what = words::counted(preprocessor.ignored, "line, point or curve", "lines, points or curves");
         warnings.push(format!("left out {what}"));
     }
-    Ok(Tidied { vertices: tidier.counts[0], ..tidier.out })
+    Ok(PreprocessedObj { vertices: preprocessor.counts[VERTEX], ..preprocessor.out })
 }
 
 /// Lines, with those that end in a backslash joined to the next.
@@ -99,8 +113,8 @@ fn data_words(rest: &str) -> impl Iterator<Item = &str> {
     text::without_comment(rest).split_whitespace()
 }
 
-impl Tidier {
-    fn statement(&mut self, line: &str, number: usize) -> Result<(), String> {
+impl ObjPreprocessor {
+    fn statement(&mut self, line: &str, number: usize) -> Result<(), ReadError> {
         let (keyword, rest) = text::split_keyword(line);
         let keyword = if keyword.bytes().any(|b| b.is_ascii_uppercase()) {
             keyword.to_lowercase().into()
@@ -108,32 +122,44 @@ impl Tidier {
             Cow::from(keyword)
         };
         match &*keyword {
-            "v" => return self.vertex(rest),
-            "vt" => return self.tuple("vt", 1, &numbers(rest, 1, 2)?),
-            "vn" => return self.tuple("vn", 2, &numbers(rest, 3, 3)?),
-            "f" | "fo" => return self.face(rest, number),
-            "o" => (self.part.object, self.part.group) = (name_in(rest).into(), String::new()),
-            "g" => self.part.group = name_in(rest).into(),
+            "v" => self.vertex(rest)?,
+            "vt" => self.emit("vt", UV, &numbers(rest, 1, 2)?),
+            "vn" => self.emit("vn", NORMAL, &numbers(rest, 3, 3)?),
+            "f" | "fo" => self.face(rest, number)?,
+            keyword => self.set_state(keyword, rest),
+        }
+        Ok(())
+    }
+
+    /// Any statement that is not geometry.
+    fn set_state(&mut self, keyword: &str, rest: &str) {
+        match keyword {
+            "o" => {
+                self.submesh.object = name_in(rest).into();
+                self.submesh.group.clear();
+            }
+            "g" => self.submesh.group = name_in(rest).into(),
             "usemtl" => {
                 let name = Some(name_in(rest)).filter(|name| !name.is_empty() && *name != "(null)");
-                self.part.material = name.map(|name| self.out.material_names.insert_full(name.into()).0);
+                self.submesh.material = name.map(|name| self.out.material_names.insert_full(name.into()).0);
             }
             "mtllib" => _ = self.out.libraries.insert(name_in(rest).into()),
             "s" => self.smoothing = Some(name_in(rest).parse().unwrap_or(u32::from(name_in(rest) == "on"))),
             "l" | "p" | "curv" | "curv2" | "surf" => self.ignored += 1,
             _ => {}
         }
-        self.part_index = None;
-        Ok(())
+        self.submesh_index = None;
     }
 
-    fn vertex(&mut self, rest: &str) -> Result<(), String> {
+    fn vertex(&mut self, rest: &str) -> Result<(), ReadError> {
         let mut words: SmallVec<[_; 8]> = data_words(rest).map(plain_number).collect::<Result<_, _>>()?;
         match words.len() {
-            // A fourth number weights curves, and a seventh is alpha.
+            // A fourth number is for rational curves, and a seventh is alpha.
             3 | 4 => words.truncate(3),
             6 | 7 => words.truncate(6),
-            count => return Err(format!("a vertex needs 3 numbers, or 6 with a colour, not {count}")),
+            count => {
+                return Err(ReadError::malformed(format!("a vertex needs 3 numbers, or 6 with a colour, not {count}")));
+            }
         }
         if words.len() == 6 && !self.has_colours {
             self.has_colours = true;
@@ -145,10 +171,11 @@ impl Tidier {
         if self.has_colours {
             words.resize(6, "nan".into());
         }
-        self.tuple("v", 0, &words)
+        self.emit("v", VERTEX, &words);
+        Ok(())
     }
 
-    fn tuple(&mut self, keyword: &str, kind: usize, words: &[Cow<str>]) -> Result<(), String> {
+    fn emit(&mut self, keyword: &str, kind: usize, words: &[Cow<str>]) {
         self.counts[kind] += 1;
         self.out.text.push_str(keyword);
         for word in words {
@@ -156,25 +183,26 @@ impl Tidier {
             self.out.text.push_str(word);
         }
         self.out.text.push('\n');
-        Ok(())
     }
 
-    fn face(&mut self, rest: &str, line: usize) -> Result<(), String> {
+    fn face(&mut self, rest: &str, line: usize) -> Result<(), ReadError> {
         let mut corners = SmallVec::<[[usize; 3]; 8]>::new();
         for word in data_words(rest) {
             let mut corner = [0; 3];
-            for (kind, field) in word.splitn(3, '/').enumerate().filter(|&(kind, field)| kind == 0 || !field.is_empty())
-            {
-                corner[kind] = self.index(kind, field, line)?;
+            for (kind, field) in word.splitn(3, '/').enumerate() {
+                if kind == VERTEX || !field.is_empty() {
+                    corner[kind] = self.index(kind, field, line)?;
+                }
             }
             corners.push(corner);
         }
         if corners.len() < 3 {
-            return Err(format!("a face needs at least 3 corners, not {}", corners.len()));
+            return Err(ReadError::malformed(format!("a face needs at least 3 corners, not {}", corners.len())));
         }
-        let [has_uvs, has_normals] = [1, 2].map(|kind| corners.iter().all(|corner| corner[kind] > 0));
-        let part = *self.part_index.get_or_insert_with(|| self.out.submeshes.insert_full(self.part.clone()).0 as u32);
-        self.out.faces.push(FaceNote { part, smoothing: self.smoothing, has_uvs, has_normals });
+        let [has_uvs, has_normals] = [UV, NORMAL].map(|kind| corners.iter().all(|corner| corner[kind] > 0));
+        let submesh =
+            *self.submesh_index.get_or_insert_with(|| self.out.submeshes.insert_full(self.submesh.clone()).0 as u32);
+        self.out.faces.push(FaceState { submesh, smoothing: self.smoothing, has_uvs, has_normals });
         self.out.text.push('f');
         for [vertex, uv, normal] in corners {
             _ = match (has_uvs, has_normals) {
@@ -189,23 +217,30 @@ impl Tidier {
     }
 
     /// Counted from 1, or 0 for a UV or normal that is marked as absent.
-    fn index(&mut self, kind: usize, field: &str, line: usize) -> Result<usize, String> {
+    fn index(&mut self, kind: usize, field: &str, line: usize) -> Result<usize, ReadError> {
         let whole = || text::number(field).filter(|number| number.fract() == 0.0).map(|number| number as i64);
-        let given = field.parse().ok().or_else(whole).ok_or_else(|| format!("{} is not an index", excerpt(field)))?;
+        let given = field
+            .parse()
+            .ok()
+            .or_else(whole)
+            .ok_or_else(|| ReadError::malformed(format!("{} is not an index", excerpt(field))))?;
         let index = if given < 0 { given + self.counts[kind] as i64 + 1 } else { given };
-        if given == 0 && kind == 0 {
-            return Err("a face uses vertex 0, but OBJ counts from 1".into());
+        if given == 0 && kind == VERTEX {
+            return Err(ReadError::malformed("a face uses vertex 0, but OBJ counts from 1"));
         } else if given < 0 && index < 1 {
-            return Err(format!("a face uses {} {given}, but only {} come before it", KINDS[kind], self.counts[kind]));
+            return Err(ReadError::malformed(format!(
+                "a face uses {} {given}, but only {} come before it",
+                KINDS[kind], self.counts[kind]
+            )));
         }
-        if index as usize > self.highest[kind].0 {
-            self.highest[kind] = (index as usize, line);
+        if index as usize > self.highest[kind].index {
+            self.highest[kind] = HighestIndex { index: index as usize, line };
         }
         Ok(index as usize)
     }
 }
 
-fn plain_number(word: &str) -> Result<Cow<'_, str>, String> {
+fn plain_number(word: &str) -> Result<Cow<'_, str>, ReadError> {
     if word.parse::<f64>().is_ok() {
         return Ok(word.into());
     }
@@ -213,10 +248,14 @@ fn plain_number(word: &str) -> Result<Cow<'_, str>, String> {
 }
 
 /// Exactly `wanted` numbers: more are cut, and those past `needed` default to 0.
-fn numbers(rest: &str, needed: usize, wanted: usize) -> Result<SmallVec<[Cow<'_, str>; 3]>, String> {
+fn numbers(rest: &str, needed: usize, wanted: usize) -> Result<SmallVec<[Cow<'_, str>; 3]>, ReadError> {
     let mut words: SmallVec<_> = data_words(rest).take(wanted).map(plain_number).collect::<Result<_, _>>()?;
     if words.len() < needed {
-        return Err(format!("it needs {}, not {}", words::counted(needed, "number", "numbers"), words.len()));
+        return Err(ReadError::malformed(format!(
+            "it needs {}, not {}",
+            words::counted(needed, "number", "numbers"),
+            words.len()
+        )));
     }
     words.resize(wanted, "0".into());
     Ok(words)

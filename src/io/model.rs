@@ -1,0 +1,43 @@
+//! What reading gives.
+
+use crate::mesh::{Common, Mesh, Paint};
+use crate::progressive::ProgressiveMesh;
+
+/// What a file holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Model {
+    /// One mesh, or a height field as its finest mesh.
+    Mesh(Mesh),
+    /// Every level of a mesh.
+    Progressive(ProgressiveMesh),
+}
+
+impl Model {
+    pub(crate) fn common(&self) -> &Common {
+        match self {
+            Self::Mesh(mesh) => &mesh.common,
+            Self::Progressive(progressive) => &progressive.0.common,
+        }
+    }
+
+    /// The mesh, or a progressive mesh's finest level.
+    pub fn into_mesh(self) -> Mesh {
+        match self {
+            Self::Mesh(mesh) => mesh,
+            Self::Progressive(progressive) => progressive.mesh_at(progressive.finest_level()),
+        }
+    }
+}
+
+/// The result of [`read`](crate::read).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// What the file holds.
+    pub model: Model,
+    /// What was missing, repaired or assumed, in words for the user.
+    pub warnings: Vec<String>,
+    /// A PLY file's, whether or not it was asked for.
+    pub(crate) quality: Vec<Paint>,
+}

@@ -1,0 +1,114 @@
+//! The options of reading and of writing.
+
+use super::error::MissingWeights;
+use crate::mesh::{ErrorAt, Mesh, Paint, UpAxis, unless_neutral};
+use std::path::PathBuf;
+
+/// What a file cannot say about itself, or says wrongly.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The distance between neighbouring samples of a height field.
+    pub spacing: Option<f64>,
+    /// Multiplies a height field's heights.
+    pub height_scale: Option<f64>,
+    /// The columns and rows of a raw height field that is not square.
+    pub size: Option<[usize; 2]>,
+    /// How a colour image stores heights.
+    pub encoding: Option<HeightEncoding>,
+    /// Where a mesh's weights come from. Without this it has none.
+    pub weights: Option<WeightSource>,
+    /// An image to stretch over a height field.
+    pub drape: Option<PathBuf>,
+    /// Where a height field's error is taken.
+    pub error_at: Option<ErrorAt>,
+    /// Joins a mesh's vertices that are this close, and not only those that are equal.
+    pub weld: Option<Tolerance>,
+}
+
+impl ReadOptions {
+    /// A warning for each option that was given, but is not for a file of this kind.
+    pub(crate) fn unused(&self, is_mesh: bool, is_grid: bool) -> impl Iterator<Item = String> {
+        let options = [
+            ("--spacing", self.spacing.is_some() && !is_grid),
+            ("--height-scale", self.height_scale.is_some() && !is_grid),
+            ("--encoding", self.encoding.is_some() && !is_grid),
+            ("--drape", self.drape.is_some() && !is_grid),
+            ("--weld", self.weld.is_some() && !is_mesh),
+        ];
+        options.into_iter().filter(|&(_, is_unused)| is_unused).map(|(flag, _)| format!("{flag} does not apply to it"))
+    }
+}
+
+/// A distance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Tolerance {
+    /// In model units.
+    Length(f64),
+    /// As a share of the diagonal of the model's box.
+    Relative(f64),
+}
+
+/// What in a file says how much each vertex's detail matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WeightSource {
+    /// A PLY file's `quality`, where 1 is neutral, with its `locked` if it has that.
+    Quality,
+    /// The red of the vertex colours: 0 is neutral, and full red a weight of 16.
+    Red,
+    /// The same for green.
+    Green,
+    /// The same for blue.
+    Blue,
+    /// The same for alpha.
+    Alpha,
+}
+
+impl WeightSource {
+    pub(crate) fn paint(self, mesh: &Mesh, quality: &[Paint]) -> Result<Vec<Paint>, MissingWeights> {
+        let from_colour = |component| mesh.paint_from_colour(component).ok_or(MissingWeights::NoColours);
+        let paint = match self {
+            Self::Quality if quality.is_empty() => return Err(MissingWeights::NoQuality),
+            Self::Quality => quality.to_vec(),
+            Self::Red => from_colour(0)?,
+            Self::Green => from_colour(1)?,
+            Self::Blue => from_colour(2)?,
+            Self::Alpha => from_colour(3)?,
+        };
+        Ok(unless_neutral(paint))
+    }
+}
+
+/// How a colour image stores heights in metres.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HeightEncoding {
+    /// Terrain-RGB: `(65536 R + 256 G + B) / 10 - 10000`.
+    Mapbox,
+    /// `256 R + G + B / 256 - 32768`.
+    Terrarium,
+}
+
+/// How meshes are written, beyond what the extension says.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Style {
+    /// By default z for a height field, and y for anything else.
+    pub model_up: Option<UpAxis>,
+    /// By default the model's. glTF's is always y.
+    pub file_up: Option<UpAxis>,
+    pub stl_as_text: bool,
+    /// A PLY's faces are one triangle strip, in their own order.
+    pub ply_as_strip: bool,
+    /// The second mesh is the first's morph target.
+    pub is_morph: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum PmFormat {
+    #[default]
+    Lodsmith,
+    Hoppe,
+    OpenMesh,
+}

@@ -1,0 +1,73 @@
+//! The signature, the tags and the first chunk of a `.pm`.
+
+use crate::io::chunks::Chunk;
+use crate::io::error::ReadError;
+use crate::mesh::{Appearance, Attribute, Common, Grid};
+use crate::progressive::{Block, Provenance};
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+pub const SIGNATURE: &[u8; 8] = b"\x89LSPM\r\n\x1A";
+pub const VERSION: u32 = 1;
+
+pub const HEAD: [u8; 4] = *b"HEAD";
+pub const LEVELS: [u8; 4] = *b"LEVL";
+pub const TEXTURE: [u8; 4] = *b"TEXR";
+pub const WEIGHTS: [u8; 4] = *b"wght";
+pub const BLOCK: [u8; 4] = *b"BLOK";
+pub const GRID: [u8; 4] = *b"GRID";
+pub const END: [u8; 4] = *b"DONE";
+
+/// The `HEAD` chunk. Its field names, and those of the types in it, are part of the format.
+#[derive(Serialize, Deserialize)]
+pub struct PmHeader {
+    /// At the finest level.
+    pub faces: usize,
+    pub attributes: Vec<Attribute>,
+    pub origin: DVec3,
+    pub grid: Option<Grid>,
+    pub appearance: Appearance,
+    #[serde(rename = "recipe")]
+    pub provenance: Provenance,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocks: Vec<Block>,
+}
+
+impl PmHeader {
+    pub fn new(faces: usize, attributes: &[Attribute], common: &Common, provenance: &Provenance) -> Self {
+        Self {
+            faces,
+            attributes: attributes.into(),
+            origin: common.origin,
+            grid: common.grid,
+            appearance: (*common.appearance).clone(),
+            provenance: provenance.clone(),
+            blocks: Vec::new(),
+        }
+    }
+
+    pub fn parse(chunk: &Chunk) -> Result<Self, ReadError> {
+        if chunk.tag != HEAD {
+            return Err(ReadError::malformed("its first chunk is not HEAD"));
+        }
+        let header: Self = serde_json::from_slice(chunk.payload).map_err(|error| {
+            ReadError::malformed(format!("its header is broken: {}", crate::words::one_line(&error.to_string())))
+        })?;
+        let follows_parent = |(index, block): (usize, &Block)| block.parent.map_or(index == 0, |parent| parent < index);
+        let is_tree = header.blocks.iter().enumerate().all(follows_parent);
+        let has_sound_grid = header.grid.as_ref().map_or(header.blocks.is_empty(), Grid::is_sound);
+        if header.appearance.is_consistent()
+            && header.attributes.is_sorted_by(|a, b| a < b)
+            && is_tree
+            && has_sound_grid
+        {
+            Ok(header)
+        } else {
+            Err(ReadError::malformed("its header contradicts itself"))
+        }
+    }
+
+    pub fn common(&self) -> Common {
+        Common { origin: self.origin, grid: self.grid, appearance: self.appearance.clone().into() }
+    }
+}

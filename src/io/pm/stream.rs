@@ -1,0 +1,139 @@
+//! Reading a `.pm` that is one stream of levels, as far as its bytes go.
+
+use super::header::{END, HEAD, LEVELS, PmHeader, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
+use super::levels::{LevelCodec, LevelError};
+use crate::io::chunks::{self, Chunk};
+use crate::io::error::{CutOff, ReadError, Truncation};
+use crate::mesh::Paint;
+use crate::progressive::{History, ProgressiveMesh};
+use glam::Vec4;
+use std::sync::Arc;
+
+pub enum Layout {
+    Stream(Decoded),
+    /// Only the header was read.
+    Blocks,
+}
+
+pub struct Decoded {
+    pub levels: ProgressiveMesh,
+    pub cut_off: Option<CutOff>,
+}
+
+impl Decoded {
+    pub fn into_whole(self) -> Result<ProgressiveMesh, ReadError> {
+        if let Some(cut_off) = self.cut_off {
+            return Err(cut_off.into());
+        }
+        check_range(&self.levels)?;
+        Ok(self.levels)
+    }
+}
+
+pub fn check_range(levels: &ProgressiveMesh) -> Result<(), ReadError> {
+    let layer = &levels.0.layers[0];
+    let edited = layer.edits.iter().map(|edit| Vec4::from(edit.fine));
+    if layer.values.iter().copied().chain(edited).any(|position| position.abs().max_element() > 1e30) {
+        return Err(ReadError::over_limit("it has a position beyond 1e30"));
+    }
+    Ok(())
+}
+
+pub fn read(bytes: &[u8]) -> Result<Layout, ReadError> {
+    let mut rest = chunks::after_start(bytes, SIGNATURE, VERSION, ".pm")?;
+    let mut reader: Option<StreamReader> = None;
+    loop {
+        let offset = bytes.len() - rest.len();
+        let located = |error: ReadError| error.at_byte(offset);
+        let Some(chunk) = chunks::next(&mut rest).map_err(located)? else { break };
+        match &mut reader {
+            Some(reader) => reader.take(&chunk).map_err(located)?,
+            None if chunk.is_whole => {
+                let header = PmHeader::parse(&chunk).map_err(located)?;
+                if !header.blocks.is_empty() {
+                    return Ok(Layout::Blocks);
+                }
+                reader = Some(StreamReader::new(header));
+            }
+            None => break,
+        }
+    }
+    match reader {
+        Some(reader) if !reader.history.face_counts.is_empty() => reader.finish().map(Layout::Stream),
+        _ => Err(ReadError::Truncated(Truncation::InBaseMesh).at_byte(bytes.len())),
+    }
+}
+
+struct StreamReader {
+    history: History,
+    codec: LevelCodec,
+    promised_faces: usize,
+    textures_read: usize,
+    is_done: bool,
+}
+
+impl StreamReader {
+    fn new(header: PmHeader) -> Self {
+        let history = History::new(header.attributes.clone(), header.common(), header.provenance);
+        Self {
+            codec: LevelCodec::new(&history),
+            history,
+            promised_faces: header.faces,
+            textures_read: 0,
+            is_done: false,
+        }
+    }
+
+    fn take(&mut self, chunk: &Chunk) -> Result<(), ReadError> {
+        match chunk.tag {
+            _ if self.is_done => return Err(ReadError::malformed("there is more after its end")),
+            LEVELS if self.history.paint.is_empty() => return self.take_levels(chunk),
+            _ if !chunk.is_whole => {}
+            TEXTURE if self.textures_read < self.history.common.appearance.textures.len() => {
+                Arc::make_mut(&mut self.history.common.appearance).textures[self.textures_read].bytes =
+                    chunk.payload.to_vec();
+                self.textures_read += 1;
+            }
+            WEIGHTS => {
+                let paint = Paint::from_bytes(chunk.payload, self.history.layers[0].values.len());
+                self.history.paint = paint.ok_or(ReadError::malformed("its weights do not fit its vertices"))?;
+            }
+            LEVELS | TEXTURE | HEAD => return Err(ReadError::malformed("a chunk is out of place")),
+            END => self.is_done = true,
+            _ => return chunk.skip_unknown(),
+        }
+        Ok(())
+    }
+
+    fn take_levels(&mut self, chunk: &Chunk) -> Result<(), ReadError> {
+        let mut records = chunk.payload;
+        while !records.is_empty() {
+            let level = self.history.face_counts.len();
+            match self.codec.read_level(&mut self.history, &mut records) {
+                Ok(()) => {}
+                Err(LevelError::Truncated) if !chunk.is_whole => break,
+                Err(LevelError::Truncated) => {
+                    return Err(ReadError::malformed(format!("level {level} runs past the end of its chunk")));
+                }
+                Err(LevelError::Malformed(cause)) => {
+                    return Err(ReadError::malformed(format!("level {level} is broken: {cause}")));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Decoded, ReadError> {
+        let faces = self.history.face_counts.last().map_or(0, |&faces| faces as usize);
+        let is_complete =
+            faces == self.promised_faces && self.textures_read == self.history.common.appearance.textures.len();
+        if self.is_done && !is_complete {
+            return Err(ReadError::malformed(format!(
+                "its header claims {} faces and textures that it does not hold",
+                self.promised_faces
+            )));
+        }
+        let cut_off = (!self.is_done).then_some(CutOff { faces, promised_faces: self.promised_faces });
+        Ok(Decoded { levels: ProgressiveMesh(Arc::new(self.history)), cut_off })
+    }
+}
