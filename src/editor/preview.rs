@@ -36,7 +36,7 @@ impl Preview {
         if self.job.is_none() && self.asked.replace(subject.clone()).as_ref() != Some(&subject) {
             self.job = Some(Job::start(context, move |progress| match subject {
                 Subject::File(path, options) => {
-                    Ok(relief_map(&heights::read(&path, &options, &mut Vec::new()).map_err(Error::Invalid)?.0))
+                    Ok(relief_map(&heights::read(&path, &options, &mut Vec::new()).map_err(Error::invalid)?.field))
                 }
                 Subject::Generated(ground) if ground.is_planet => Ok((globe(ground), String::new())),
                 Subject::Generated(ground) => Ok(relief_map(&ground.fractal.terrain([SIDE; 2], progress)?)),

@@ -34,7 +34,9 @@ impl Defects {
                 [_] => found.border_edges += 1,
                 // On a height field a fold is an overhang.
                 [_, _] if mesh.common.grid.is_some() => {}
-                [a, b] => found.folds += usize::from(normals[a.2 as usize].dot(normals[b.2 as usize]) < FOLD_COSINE),
+                [a, b] => {
+                    found.folds += usize::from(normals[a.face as usize].dot(normals[b.face as usize]) < FOLD_COSINE)
+                }
                 _ => found.non_manifold_edges += 1,
             }
         }

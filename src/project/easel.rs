@@ -55,8 +55,8 @@ impl Easel {
         normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
 
         let mut sides = mesh.sorted_halfedges();
-        sides.dedup_by_key(|side| (side.0, side.1));
-        let both_ways = || sides.iter().flat_map(|&(a, b, _)| [(a, b), (b, a)]);
+        sides.dedup_by_key(|side| side.ends());
+        let both_ways = || sides.iter().flat_map(|edge| [(edge.low, edge.high), (edge.high, edge.low)]);
         let (mut starts, mut neighbours) = (vec![0; positions.len() + 1], vec![0; 2 * sides.len()]);
         both_ways().for_each(|(from, _)| starts[from as usize] += 1);
         (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
@@ -92,7 +92,7 @@ impl Easel {
 
     pub fn hit(&self, start: Vec3A, direction: Vec3A) -> Option<Touch> {
         let (start, direction) = (self.local(start), direction * self.scale);
-        self.tree.hit(start, direction).map(|(triangle, steps)| self.touch(triangle, start + direction * steps))
+        self.tree.hit(start, direction).map(|hit| self.touch(hit.triangle, start + direction * hit.distance))
     }
 
     pub fn nearest(&self, point: Vec3A) -> Touch {

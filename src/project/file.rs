@@ -49,9 +49,8 @@ impl Project {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        io::read_bytes(path)
-            .and_then(|bytes| Self::decode(&bytes))
-            .map_err(|cause| Error::Read { path: path.into(), cause })
+        let bytes = io::read_bytes(path).map_err(|error| error.in_file(path))?;
+        Self::decode(&bytes).map_err(|cause| Error::Read { path: path.into(), cause })
     }
 
     pub(super) fn encode(&self, out: &mut impl Write) -> std::io::Result<()> {
@@ -90,9 +89,9 @@ impl Project {
         let mut rest = chunks::after_start(bytes, SIGNATURE, VERSION, "project")?;
         let mut take = |tag: [u8; 4]| loop {
             let at = bytes.len() - rest.len();
-            let placed = |cause: String| format!("byte {at}: {cause}");
+            let placed = |cause: io::ReadError| format!("byte {at}: {cause}");
             match chunks::next(&mut rest).map_err(placed)?.filter(|chunk| chunk.is_whole) {
-                None => return Err(placed("it is truncated".into())),
+                None => return Err(placed(io::ReadError::TRUNCATED)),
                 Some(chunk) if chunk.tag == tag => return Ok(chunk.payload),
                 Some(chunk) => chunk.skip_unknown().map_err(placed)?,
             }
@@ -130,5 +129,5 @@ impl Project {
 }
 
 fn whole_levels(bytes: &[u8]) -> Result<ProgressiveMesh, String> {
-    pm::read_inner(bytes, false).map_err(|cause| format!("a mesh in it is broken: {cause}"))
+    pm::read_inner(bytes).map_err(|cause| format!("a mesh in it is broken: {cause}"))
 }

@@ -183,5 +183,5 @@ impl Builder<'_> {
 
 /// The last level that the collapses up to a rank leave.
 fn last_level_above(levels: &ProgressiveMesh, rank: u16) -> usize {
-    levels.0.ranks.iter().rfind(|run| run.0 > rank).map_or(0, |run| run.1 as usize)
+    levels.0.ranks.iter().rfind(|run| run.cost_bucket > rank).map_or(0, |run| run.last_level as usize)
 }

@@ -52,7 +52,7 @@ pub(crate) fn build_painted(
     if !options.method().suits(mesh) {
         return Err(Error::Invalid(format!("{} works on height fields only", options.method().name)));
     } else if let Some(cells) = block_cells(mesh, !paint.is_empty(), options) {
-        return std::sync::Arc::new(build_blocks(mesh, cells, options, progress)?).stitched().map_err(Error::Invalid);
+        return std::sync::Arc::new(build_blocks(mesh, cells, options, progress)?).stitched().map_err(Error::invalid);
     }
     let mut surface = engine::Surface::new(mesh, paint, options);
     if options.block_size.is_some() || options.drop_below > 0.0 {

@@ -97,7 +97,7 @@ impl Fractal {
             .map(|face| face.map(|index| index as u32));
         let mut raw = RawMesh { points, faces: faces.collect(), ..RawMesh::default() };
         raw.add_vertex_values(Attribute::Colour, colours);
-        raw.weld(&mut Vec::new()).map_err(Error::Invalid)
+        raw.weld(&mut Vec::new()).map_err(Error::invalid)
     }
 }
 

@@ -76,7 +76,7 @@ impl Scene {
             image
                 .as_deref()
                 .map_or_else(|| Ok(Appearance::default()), crate::io::heights::drape)
-                .map_err(Error::Invalid)
+                .map_err(Error::invalid)
         };
         if let Some(land) = &mut self.land {
             land.draping = Some(Job::start(context, read));

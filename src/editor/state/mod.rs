@@ -155,7 +155,7 @@ impl Editor {
             (Command::TakeWeights(source), Some(scene)) => {
                 match source.paint(&scene.document.mesh, &scene.document.quality) {
                     Ok(paint) => scene.set_paint(paint),
-                    Err(cause) => self.notices.add(Tone::Warning, &cause),
+                    Err(cause) => self.notices.add(Tone::Warning, &cause.to_string()),
                 }
             }
             (Command::OpenInPane(path), Some(scene)) => scene.load_other(&self.context, path),

@@ -27,8 +27,8 @@ fn question(source: &Source) -> Option<Opening> {
         return None;
     }
     let spacing = match io::heights::read(path, options, &mut Vec::new()) {
-        Ok((field, false)) => field.grid.spacing.x,
-        Err(cause) if cause.contains("--size") || cause.contains("--encoding") => 1.0,
+        Ok(loaded) if !loaded.has_true_proportions => loaded.field.grid.spacing.x,
+        Err(io::ReadError::NeedsOption(_)) => 1.0,
         _ => return None,
     };
     Some(Opening::Question(

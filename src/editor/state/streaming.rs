@@ -34,6 +34,7 @@ impl Editor {
                 if has_ended || Instant::now() >= due {
                     let (start, mut warnings) = (Instant::now(), Vec::new());
                     let levels = io::read_levels(&bytes, &mut warnings)
+                        .map_err(|error| error.to_string())
                         .map(|levels| Source::Streamed(levels, if has_ended { warnings } else { Vec::new() }));
                     let scene = levels.and_then(|source| {
                         Scene::load(source, None, &Default::default()).map_err(|error| error.to_string())

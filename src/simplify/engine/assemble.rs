@@ -188,8 +188,8 @@ impl<'a> Assembler<'a> {
                 }
                 let (rank, level) = (journal.ranks[step].0, face_counts.len() as u32);
                 match ranks.last_mut() {
-                    Some(run) if run.0 == rank => run.1 = level,
-                    _ => ranks.push((rank, level)),
+                    Some(run) if run.cost_bucket == rank => run.last_level = level,
+                    _ => ranks.push(crate::progressive::CostBucketRun { cost_bucket: rank, last_level: level }),
                 }
                 face_counts.push(count);
             }

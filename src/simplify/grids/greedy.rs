@@ -73,7 +73,8 @@ impl Inserter<'_> {
                 .try_for_each(|corner| self.insert(corner, None).map(drop));
         }
         for edge in edges(&mesh.sorted_halfedges()).filter(|edge| edge.len() == 1) {
-            let [from, to] = [edge[0].0, edge[0].1]
+            let [from, to] = edge[0]
+                .ends()
                 .map(|vertex| self.insert(ground.sample_at(mesh.world_position(vertex as usize)).unwrap_or(0), None));
             self.plan.try_add_constraint(from?, to?);
         }
