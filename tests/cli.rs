@@ -1,46 +1,20 @@
 //! The command line, run as a user or a script would run it.
 
 mod common;
+#[path = "common/shell.rs"]
+mod shell;
 
 use common::{PROGRAM, open, sample};
 use serde_json::Value;
-use std::process::{Command, Output};
-
-/// A scratch folder that holds the samples.
-struct Shell(tempfile::TempDir);
+use shell::Shell;
 
 impl Shell {
     fn new() -> Self {
-        let shell = Self(tempfile::tempdir().unwrap());
-        for entry in std::fs::read_dir(sample("")).unwrap().flatten() {
-            std::fs::copy(entry.path(), shell.0.path().join(entry.file_name())).unwrap();
-        }
-        shell
-    }
-
-    fn run(&self, words: &str) -> Output {
-        let mut command = Command::new(PROGRAM);
-        command.args(words.split_whitespace()).current_dir(self.0.path());
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").output().unwrap()
-    }
-
-    fn json(&self, words: &str) -> Value {
-        let output = self.run(&format!("{words} --json"));
-        assert!(output.status.success(), "{words}: {}", String::from_utf8_lossy(&output.stderr));
-        serde_json::from_slice(&output.stdout).unwrap()
-    }
-
-    fn fails(&self, words: &str, code: i32, says: &str) {
-        let output = self.run(words);
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(code) && message.contains(says) && output.stdout.is_empty(),
-            "{words}: {message}"
-        );
+        Self::with_files_of(PROGRAM, &sample(""))
     }
 
     fn bytes(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.0.path().join(name)).unwrap()
+        std::fs::read(self.folder.path().join(name)).unwrap()
     }
 }
 
@@ -71,7 +45,7 @@ fn simplify_gives_the_same_bytes_from_a_mesh_and_from_its_pm() {
 fn a_largest_error_holds_when_measured() {
     let shell = Shell::new();
     let report = shell.json("simplify vase.obj -o low.ply --max-error 0.2 --energy springs --set points=3");
-    assert_eq!(report["faces"], open(shell.0.path().join("low.ply")).faces().len());
+    assert_eq!(report["faces"], open(shell.folder.path().join("low.ply")).faces().len());
     let distance = shell.json("measure vase.obj low.ply");
     assert!((0.1..=0.2).contains(&distance["hausdorff"].as_f64().unwrap()) && distance["rms"].as_f64() < Some(0.1));
 
@@ -147,7 +121,7 @@ fn polish_lowers_the_error_with_the_same_faces() {
 #[test]
 fn a_project_gives_what_the_editor_showed_and_its_weights_go_through_a_ply() {
     let shell = Shell::new();
-    std::fs::write(shell.0.path().join("work.lodsmith"), include_bytes!("formats/version-1.lodsmith")).unwrap();
+    std::fs::write(shell.folder.path().join("work.lodsmith"), include_bytes!("formats/version-1.lodsmith")).unwrap();
     let report = shell.json("simplify work.lodsmith -o shown.ply");
     assert_eq!((&report["faces"], &report["energy"]), (&70.into(), &"memoryless".into()));
     let methods = &shell.json("compare work.lodsmith")["methods"];
@@ -188,11 +162,11 @@ fn generated_ground_is_built_in_blocks_flown_cut_and_exported() {
 #[test]
 fn a_batch_goes_on_past_a_bad_file_and_a_chain_or_a_morph_takes_one_step() {
     let shell = Shell::new();
-    std::fs::write(shell.0.path().join("bad.stl"), "solid\nvertex 1\n").unwrap();
+    std::fs::write(shell.folder.path().join("bad.stl"), "solid\nvertex 1\n").unwrap();
     let output = shell.run("simplify bad.stl vase.obj -o low --format off --ratio 1%,10% --json");
     let files = &serde_json::from_slice::<Value>(&output.stdout).unwrap()["files"];
     assert!(output.status.code() == Some(1) && files[0]["error"].as_str().unwrap().contains("bad.stl: line 2"));
-    assert_eq!(files[1]["chain_faces"][1], open(shell.0.path().join("low/vase_LOD1.off")).faces().len());
+    assert_eq!(files[1]["chain_faces"][1], open(shell.folder.path().join("low/vase_LOD1.off")).faces().len());
     shell.json("simplify vase.obj -o chain.glb --faces 900,200");
     assert_eq!(shell.json("info chain.glb")["groups"], serde_json::json!(["model_LOD0", "model_LOD1"]));
     shell.json("simplify vase.obj -o morph.glb --faces 900,200 --morph");
