@@ -15,16 +15,15 @@ fn stored(name: &str) -> lodsmith::Loaded {
 fn a_pm_of_version_1_gives_the_level_that_was_exported_beside_it() {
     let Model::Progressive(levels) = stored("version-1.pm").model else { panic!("not a progressive mesh") };
     assert_eq!(levels.face_count(levels.finest_level()), 96);
-    let (level, exported) =
-        (levels.mesh_at(levels.level_with_faces(70)), stored("version-1-level.obj").model.into_mesh());
+    let level = levels.mesh_at(levels.level_with_faces(70));
+    let exported = stored("version-1-level.obj").model.into_mesh();
     let faces = |mesh: &lodsmith::Mesh| {
         let mut faces: Vec<_> =
             mesh.faces().iter().map(|face| format!("{:?}", face.map(|v| mesh.positions()[v as usize]))).collect();
         for attribute in [Attribute::Normal, Attribute::Uv, Attribute::Colour] {
-            faces
-                .iter_mut()
-                .zip(mesh.corner_values(attribute).unwrap())
-                .for_each(|(face, values)| *face += &format!("{values:?}"));
+            for (face, values) in faces.iter_mut().zip(mesh.corner_values(attribute).unwrap()) {
+                *face += &format!("{values:?}");
+            }
         }
         faces.sort();
         faces

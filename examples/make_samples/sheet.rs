@@ -20,12 +20,12 @@ impl From<DVec3> for Point {
 }
 
 #[derive(Default)]
-pub struct Model {
+pub struct ObjBuilder {
     pub obj: String,
     vertices: usize,
 }
 
-impl Model {
+impl ObjBuilder {
     /// Faces point the way of `u` cross `v`, which both run from 0 to 1.
     pub fn sheet<P: Into<Point>>(&mut self, [columns, rows]: [usize; 2], at: impl Fn(f64, f64) -> P) {
         let point = |(column, row): (usize, usize)| {
@@ -35,10 +35,12 @@ impl Model {
         };
         let points: Vec<_> =
             (0..=rows).flat_map(|row| (0..=columns).map(move |column| (column, row))).map(point).collect();
-        let (length, mut faces) =
-            (|from: usize, to: usize| points[from].position.distance(points[to].position), Vec::new());
+        let length = |from: usize, to: usize| points[from].position.distance(points[to].position);
+        let mut faces = Vec::new();
         for a in (0..rows).flat_map(|row| (0..columns).map(move |column| row * (columns + 1) + column)) {
-            let (b, c, d) = (a + 1, a + columns + 2, a + columns + 1);
+            let b = a + 1;
+            let c = a + columns + 2;
+            let d = a + columns + 1;
             let halves =
                 if length(a, c) <= length(b, d) * 1.001 { [[a, b, c], [a, c, d]] } else { [[a, b, d], [b, c, d]] };
             faces.extend(halves.into_iter().filter(|&[a, b, c]| length(a, b) * length(b, c) * length(c, a) > 0.0));
@@ -50,11 +52,15 @@ impl Model {
             let Point { position, colour, uv } = points[index];
             let colour = colour.map_or(String::new(), |rgb| format!(" {:.3} {:.3} {:.3}", rgb.x, rgb.y, rgb.z));
             _ = writeln!(self.obj, "v {} {} {}{colour}", position.x, position.y, position.z);
-            uv.iter().for_each(|uv| _ = writeln!(self.obj, "vt {:.5} {:.5}", uv.x, uv.y));
+            if let Some(uv) = uv {
+                _ = writeln!(self.obj, "vt {:.5} {:.5}", uv.x, uv.y);
+            }
             self.vertices += 1;
             *name = if uv.is_some() { format!("{0}/{0}", self.vertices) } else { self.vertices.to_string() };
         }
-        faces.iter().for_each(|[a, b, c]| _ = writeln!(self.obj, "f {} {} {}", names[a], names[b], names[c]));
+        for [a, b, c] in &faces {
+            _ = writeln!(self.obj, "f {} {} {}", names[a], names[b], names[c]);
+        }
     }
 
     pub fn save_ply(&self, path: &Path) -> Outcome {
@@ -67,7 +73,7 @@ impl Model {
 }
 
 /// A point of a shape that is turned about the y axis.
-pub fn turned(radius: f64, turns: f64, height: f64) -> DVec3 {
+pub fn revolved(radius: f64, turns: f64, height: f64) -> DVec3 {
     let (sine, cosine) = (turns * std::f64::consts::TAU).sin_cos();
     DVec3::new(radius * sine, height, radius * cosine)
 }
@@ -82,7 +88,7 @@ pub fn spline(points: &[[f64; 2]], share: f64) -> DVec2 {
     b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
 }
 
-pub fn ramp(from: f64, to: f64, value: f64) -> f64 {
+pub fn smoothstep(from: f64, to: f64, value: f64) -> f64 {
     let t = ((value - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
 }

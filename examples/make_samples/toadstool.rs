@@ -1,6 +1,6 @@
 //! A model with vertex colours: a spotted toadstool.
 
-use crate::sheet::{Model, Point, ramp, spline, turned};
+use crate::sheet::{ObjBuilder, Point, revolved, smoothstep, spline};
 use glam::{DVec3, dvec3};
 use noise::{NoiseFn, Perlin};
 use std::f64::consts::TAU;
@@ -24,17 +24,17 @@ const CAP: [[f64; 2]; 7] =
     [[41.0, 58.0], [43.0, 61.0], [39.0, 70.0], [31.0, 78.0], [21.0, 83.5], [10.0, 86.3], [0.0, 87.0]];
 const CREAM: DVec3 = dvec3(0.95, 0.91, 0.8);
 
-pub fn model() -> Model {
+pub fn model() -> ObjBuilder {
     let noise = Perlin::new(3);
     let bend = |point: DVec3| {
-        let sway = dvec3(0.0011 * point.y * point.y, -0.1 * point.x * ramp(20.0, 60.0, point.y), 0.0);
+        let sway = dvec3(0.0011 * point.y * point.y, -0.1 * point.x * smoothstep(20.0, 60.0, point.y), 0.0);
         point
             + sway
-            + DVec3::Y * 3.0 * noise.get((point * 0.03).to_array()) * ramp(10.0, 40.0, point.with_y(0.0).length())
+            + DVec3::Y * 3.0 * noise.get((point * 0.03).to_array()) * smoothstep(10.0, 40.0, point.with_y(0.0).length())
     };
     let point = |position: DVec3, colour: DVec3| Point { position: bend(position), colour: Some(colour), uv: None };
     let on = |profile: &[[f64; 2]], turns: f64, share: f64| {
-        turned(spline(profile, share).x, turns, spline(profile, share).y)
+        revolved(spline(profile, share).x, turns, spline(profile, share).y)
     };
     let spots: Vec<_> = (0..46)
         .map(|nth| {
@@ -43,10 +43,10 @@ pub fn model() -> Model {
         })
         .collect();
 
-    let mut model = Model::default();
+    let mut model = ObjBuilder::default();
     model.sheet([AROUND, 60], |turns, share| {
         let position = on(&STEM, turns, share);
-        let soil = ramp(13.0, 2.0, position.y + 7.0 * noise.get((position * 0.2).to_array()));
+        let soil = smoothstep(13.0, 2.0, position.y + 7.0 * noise.get((position * 0.2).to_array()));
         point(position, CREAM.lerp(dvec3(0.45, 0.33, 0.2), soil))
     });
     model.sheet([AROUND, 14], |turns, share| {
@@ -58,11 +58,11 @@ pub fn model() -> Model {
         let wobble = 0.7 * noise.get((position * 0.35).to_array());
         let spot = spots
             .iter()
-            .map(|&(centre, size)| ramp(size + 0.6, size - 0.6, position.distance(centre) + wobble))
+            .map(|&(centre, size)| smoothstep(size + 0.6, size - 0.6, position.distance(centre) + wobble))
             .fold(0.0, f64::max);
-        let skin = dvec3(0.93, 0.42, 0.1).lerp(dvec3(0.74, 0.07, 0.06), ramp(0.0, 0.5, share));
+        let skin = dvec3(0.93, 0.42, 0.1).lerp(dvec3(0.74, 0.07, 0.06), smoothstep(0.0, 0.5, share));
         let raised = position + (position - DVec3::Y * 45.0).normalize() * 0.6 * spot;
-        point(raised, skin.lerp(CREAM, spot.max(ramp(0.05, 0.0, share))))
+        point(raised, skin.lerp(CREAM, spot.max(smoothstep(0.05, 0.0, share))))
     });
     model
 }

@@ -4,6 +4,7 @@
 //! A triangle stays only if its error is within the least that the threshold is anywhere over it.
 //! The faces come out along a space-filling curve, so they make one generalised strip.
 
+use super::error::RefinementError;
 use crate::mesh::{Common, Mesh, Paint};
 use crate::terrain::{Bintree, HeightField, Place};
 use glam::DVec2;
@@ -21,7 +22,7 @@ pub(crate) struct Sensitivity {
     pub colour: f32,
 }
 
-/// A threshold that is lowest at one place, and doubles at `radius` from it.
+/// A threshold that is lowest at one point, and doubles at `radius` from it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Focus {
     pub error: f64,
@@ -30,9 +31,9 @@ pub(crate) struct Focus {
 }
 
 impl Focus {
-    /// The least within `reach` of a place.
-    pub fn threshold(&self, place: DVec2, reach: f64) -> f64 {
-        self.error * (1.0 + ((place.distance(self.centre) - reach).max(0.0) / self.radius).powi(2))
+    /// The least within `reach` of a point.
+    pub fn threshold(&self, point: DVec2, reach: f64) -> f64 {
+        self.error * (1.0 + ((point.distance(self.centre) - reach).max(0.0) / self.radius).powi(2))
     }
 }
 
@@ -40,7 +41,15 @@ pub(crate) struct Cutter {
     field: Arc<HeightField>,
     common: Common,
     tree: Bintree,
+    /// One for each diamond.
     errors: Vec<f32>,
+}
+
+/// A diamond that is still to be looked at.
+struct Candidate {
+    centre: Place,
+    /// A child of it has been split.
+    is_forced: bool,
 }
 
 impl Cutter {
@@ -50,79 +59,84 @@ impl Cutter {
         mesh: &Mesh,
         paint: &[Paint],
         sensitivity: Sensitivity,
-    ) -> Result<Self, String> {
-        let (tree, grid) = (Bintree::over(&field), field.grid);
+    ) -> Result<Self, RefinementError> {
+        let tree = Bintree::over(&field);
+        let grid = field.grid;
         let mut errors = tree.thicknesses(&field);
-        let mut count = |cells: f32, attribute: &dyn Fn(usize, usize) -> f32| {
+
+        // An attribute's error is that of a height field that has it for heights.
+        let mut add_attribute = |cells: f32, attribute: &dyn Fn(usize, usize) -> f32| {
             let value = |(sample, height): (usize, &f32)| {
                 if height.is_nan() { f32::NAN } else { attribute(sample % grid.columns, sample / grid.columns) }
             };
-            let own =
-                tree.thicknesses(&HeightField { grid, heights: field.heights.iter().enumerate().map(value).collect() });
-            errors.iter_mut().zip(own).for_each(|(error, own)| *error = error.max(own * cells * grid.spacing.x as f32));
+            let as_heights = HeightField { grid, heights: field.heights.iter().enumerate().map(value).collect() };
+            for (error, thickness) in errors.iter_mut().zip(tree.thicknesses(&as_heights)) {
+                *error = error.max(thickness * cells * grid.spacing.x as f32);
+            }
         };
         if sensitivity.slope > 0.0 {
-            count(sensitivity.slope, &|column, row| field.gradient(column, row).length() as f32);
+            add_attribute(sensitivity.slope, &|column, row| field.gradient(column, row).length() as f32);
         }
         if let Some(texture) = mesh.drape().filter(|_| sensitivity.colour > 0.0) {
-            let image = image::imageops::thumbnail(
-                &mesh.common.appearance.textures[texture].decode()?,
-                grid.columns as u32,
-                grid.rows as u32,
-            );
+            let drape = mesh.common.appearance.textures[texture]
+                .decode()
+                .map_err(|error| RefinementError::UnreadableDrape(error.to_string()))?;
+            let image = image::imageops::thumbnail(&drape, grid.columns as u32, grid.rows as u32);
             for channel in 0..3 {
-                count(sensitivity.colour / 255.0, &|column, row| {
+                add_attribute(sensitivity.colour / 255.0, &|column, row| {
                     image[(column as u32, (grid.rows - 1 - row) as u32)][channel].into()
                 });
             }
         }
+
+        // Paint scales the errors, and a lock makes them infinite.
         if !paint.is_empty() {
             let mut importances = vec![1.0; field.heights.len()];
-            for (sample, paint) in paint
-                .iter()
-                .enumerate()
-                .filter_map(|(vertex, paint)| Some((field.sample_at(mesh.world_position(vertex))?, paint)))
-            {
-                importances[sample] = if paint.is_locked() { f32::INFINITY } else { paint.weight().sqrt() };
+            for (vertex, paint) in paint.iter().enumerate() {
+                if let Some(sample) = field.sample_at(mesh.world_position(vertex)) {
+                    importances[sample] = if paint.is_locked() { f32::INFINITY } else { paint.weight().sqrt() };
+                }
             }
             errors = tree.weighted(&field, errors, &importances);
         }
         Ok(Self { field, common: mesh.common.clone(), tree, errors })
     }
 
-    /// `threshold` gives its least value within a distance of a place in the world.
+    /// `threshold` gives its least value within a distance of a point of the world.
     pub fn cut(&self, threshold: impl Fn(DVec2, f64) -> f64) -> Mesh {
-        let (tree, grid, mut split) = (self.tree, self.field.grid, FxHashSet::<Place>::default());
+        let split = self.split_diamonds(threshold);
+        let mut points = indexmap::IndexSet::<Place, FxBuildHasher>::default();
+        let mut faces = Vec::new();
+        self.tree.for_each_face(
+            &self.field,
+            |centre| split.contains(&centre),
+            |face| faces.push(face.map(|point| points.insert_full(point).0 as u32)),
+        );
+        let positions = points.into_iter().map(|point| self.field.position_at(point, self.common.origin)).collect();
+        Mesh::bare(positions, faces, self.common.clone())
+    }
+
+    /// The centres of the diamonds whose error is above the threshold, and of those that they force.
+    fn split_diamonds(&self, threshold: impl Fn(DVec2, f64) -> f64) -> FxHashSet<Place> {
+        let tree = self.tree;
+        let grid = self.field.grid;
+        let exceeds_threshold = |centre @ [x, y]: Place| {
+            let in_world = grid.corner + DVec2::new(x.into(), y.into()) * grid.spacing;
+            let reach = f64::from(tree.diamond(centre).radius) * grid.spacing.length();
+            f64::from(self.errors[tree.index(centre) as usize]) > threshold(in_world, reach)
+        };
+        let mut split = FxHashSet::default();
         let mut pending: Vec<_> = tree
             .roots()
             .filter_map(|[_, left, right]| Bintree::middle(left, right))
-            .map(|root| (root, false))
+            .map(|centre| Candidate { centre, is_forced: false })
             .collect();
-        while let Some((centre @ [x, y], is_forced)) = pending.pop() {
-            let least = || {
-                threshold(
-                    grid.corner + DVec2::new(x.into(), y.into()) * grid.spacing,
-                    f64::from(tree.diamond(centre).reach) * grid.spacing.length(),
-                )
-            };
-            if (is_forced || f64::from(self.errors[tree.index(centre) as usize]) > least()) && split.insert(centre) {
-                pending.extend(
-                    tree.parents(centre)
-                        .map(|parent| (parent, true))
-                        .chain(tree.children(centre).map(|child| (child, false))),
-                );
+        while let Some(Candidate { centre, is_forced }) = pending.pop() {
+            if (is_forced || exceeds_threshold(centre)) && split.insert(centre) {
+                pending.extend(tree.parents(centre).map(|centre| Candidate { centre, is_forced: true }));
+                pending.extend(tree.children(centre).map(|centre| Candidate { centre, is_forced: false }));
             }
         }
-        let (mut places, mut faces) = (indexmap::IndexSet::<Place, FxBuildHasher>::default(), Vec::new());
-        tree.for_each_face(
-            &self.field,
-            |centre| split.contains(&centre),
-            |face| faces.push(face.map(|place| places.insert_full(place).0 as u32)),
-        );
-        Mesh::bare(
-            places.into_iter().map(|place| self.field.position_at(place, self.common.origin)).collect(),
-            faces,
-            self.common.clone(),
-        )
+        split
     }
 }

@@ -1,15 +1,16 @@
-//! A progressive mesh's splits with their dependencies and bounds.
+//! A progressive mesh's vertex splits with their dependencies and bounds.
 //!
 //! A split depends on the splits that last shaped the faces that it changes (the rule of Xia and
 //! Varshney, which is stricter than Hoppe's). Every face of every selective mesh is therefore a face
 //! of some level: it is sound, and on a height field its error is known exactly.
 
-use super::selection::Graph;
+use super::node::{NodeId, SplitGraph};
 use crate::mesh::{Bounds, ErrorAt, NONE, Triangle};
 use crate::progressive::{History, LayerState};
 use crate::terrain::HeightField;
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::f32::consts::FRAC_PI_2;
 use std::ops::Range;
@@ -17,222 +18,291 @@ use std::ops::Range;
 /// Splits are measured on all cores, this many at a time.
 const BATCH: usize = 8192;
 
+/// A node's index is the level that its split makes, so this one stands for the base mesh.
+pub(super) const BASE_MESH: NodeId = NodeId::new(0);
+
 /// The directions within an angle of an axis.
 #[derive(Clone, Copy)]
-struct Cone(Vec3A, f32);
+struct NormalCone {
+    axis: Vec3A,
+    half_angle: f32,
+}
 
-impl Cone {
+impl NormalCone {
+    /// Its half angle is more than half a turn.
+    const EVERY_DIRECTION: Self = Self { axis: Vec3A::Z, half_angle: 4.0 };
+
+    fn around<'a>(triangles: impl Iterator<Item = &'a Triangle> + Clone) -> Self {
+        let normals = triangles.filter_map(|triangle| triangle.area_normal().try_normalize());
+        let Some(axis) = normals.clone().sum::<Vec3A>().try_normalize() else {
+            return Self::EVERY_DIRECTION;
+        };
+        let least_cosine = normals.map(|normal| normal.dot(axis)).fold(1.0, f32::min);
+        Self { axis, half_angle: least_cosine.max(-1.0).acos() }
+    }
+
     fn union(self, other: Self) -> Self {
-        let apart = self.0.dot(other.0).clamp(-1.0, 1.0).acos();
-        if apart + other.1 <= self.1 {
+        let apart = self.axis.dot(other.axis).clamp(-1.0, 1.0).acos();
+        if apart + other.half_angle <= self.half_angle {
             self
-        } else if apart + self.1 <= other.1 {
+        } else if apart + self.half_angle <= other.half_angle {
             other
         } else {
-            let angle = 0.5 * (apart + self.1 + other.1);
-            Self((self.0 * (angle - other.1).sin() + other.0 * (angle - self.1).sin()).normalize_or(self.0), angle)
+            let half_angle = 0.5 * (apart + self.half_angle + other.half_angle);
+            let between =
+                self.axis * (half_angle - other.half_angle).sin() + other.axis * (half_angle - self.half_angle).sin();
+            Self { axis: between.normalize_or(self.axis), half_angle }
         }
     }
 }
 
-/// Lengths are the model's times [`Hierarchy::scale`].
+/// What the refinement criteria know of a split. Lengths are the model's times [`SplitHierarchy::scale`].
 #[derive(Clone, Copy, Default)]
-pub(super) struct Bound {
+pub(super) struct SplitBounds {
+    /// Of the bounding sphere.
     pub centre: Vec3,
     pub radius: f32,
     /// Of the faces that the split replaces.
     pub error: f32,
     /// Their normals, and those of all that grows from them, lie in a cone about this axis.
-    pub axis: Vec3,
+    pub cone_axis: Vec3,
     /// Of the cone's half angle; 1 if it is a right angle or more.
-    pub sine: f32,
+    pub cone_sine: f32,
+}
+
+/// What a vertex has gathered from all that splits from it.
+#[derive(Clone, Copy)]
+struct Descendants {
+    cone: NormalCone,
+    error: f32,
 }
 
 #[derive(Clone, Copy)]
-struct Link {
-    parent: u32,
-    child: u32,
-    /// The parent's link before this one.
+struct Dependency {
+    parent: NodeId,
+    child: NodeId,
+    /// The index of the parent's dependency before this one.
     sibling: u32,
 }
 
 #[derive(Clone, Copy)]
-struct Node {
-    links_end: u32,
-    last_child_link: u32,
+struct SplitNode {
+    /// Its dependencies on its parents end here, and start where those of the node before end.
+    dependencies_end: u32,
+    last_child_dependency: u32,
     faces_added: u32,
     touches_base: bool,
 }
 
-/// A node is the level that its split makes.
-pub(super) struct Hierarchy {
+/// The faces that one split changes.
+struct Neighbourhood {
+    before: Vec<Triangle>,
+    after: Vec<Triangle>,
+}
+
+pub(super) struct SplitHierarchy {
     pub scale: f32,
-    pub bounds: Vec<Bound>,
-    nodes: Vec<Node>,
-    links: Vec<Link>,
-    /// The finest level so far, each vertex's faces there, and the node that last shaped each face.
+    pub bounds: Vec<SplitBounds>,
+    nodes: Vec<SplitNode>,
+    dependencies: Vec<Dependency>,
+    /// The finest level so far.
     finest: LayerState,
-    faces_at: Vec<SmallVec<[u32; 8]>>,
-    shapers: Vec<u32>,
+    /// Each vertex's faces there.
+    vertex_faces: Vec<SmallVec<[u32; 8]>>,
+    /// For each face, the split that last shaped it.
+    last_splits: Vec<NodeId>,
 }
 
-impl Graph for Hierarchy {
-    fn parents(&self, node: u32) -> impl Iterator<Item = u32> {
-        let [start, end] = [node - 1, node].map(|node| self.nodes[node as usize].links_end as usize);
-        self.links[start..end].iter().map(|link| link.parent)
+impl SplitGraph for SplitHierarchy {
+    fn parents(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let start = self.nodes[node.index() - 1].dependencies_end as usize;
+        let end = self.nodes[node].dependencies_end as usize;
+        self.dependencies[start..end].iter().map(|dependency| dependency.parent)
     }
 
-    fn faces_added(&self, node: u32) -> usize {
-        self.nodes[node as usize].faces_added as usize
+    fn faces_added(&self, node: NodeId) -> usize {
+        self.nodes[node].faces_added as usize
     }
 }
 
-/// The faces before and after one split.
-type Fans = [Vec<Triangle>; 2];
-
-impl Hierarchy {
+impl SplitHierarchy {
     /// With the base mesh alone.
     pub fn new(history: &History) -> Self {
         let finest = history.layers[0].base(history.face_counts[0] as usize);
-        let mut faces_at = vec![SmallVec::new(); finest.values.len()];
-        (0..)
-            .zip(finest.corners.as_flattened())
-            .for_each(|(corner, &vertex)| faces_at[vertex as usize].push(corner / 3));
+        let mut vertex_faces = vec![SmallVec::new(); finest.values.len()];
+        for (face, vertices) in (0..).zip(&finest.corners) {
+            for &vertex in vertices {
+                vertex_faces[vertex as usize].push(face);
+            }
+        }
+        let base = SplitNode { dependencies_end: 0, last_child_dependency: NONE, faces_added: 0, touches_base: false };
         Self {
             scale: Bounds::of(finest.values.iter().map(|&value| Vec3A::from_vec4(value))).unit_scale(),
-            bounds: vec![Bound::default()],
-            nodes: vec![Node { links_end: 0, last_child_link: NONE, faces_added: 0, touches_base: false }],
-            links: Vec::new(),
-            shapers: vec![0; finest.corners.len()],
+            bounds: vec![SplitBounds::default()],
+            nodes: vec![base],
+            dependencies: Vec::new(),
+            last_splits: vec![BASE_MESH; finest.corners.len()],
             finest,
-            faces_at,
+            vertex_faces,
         }
     }
 
-    pub fn children(&self, node: u32) -> impl Iterator<Item = u32> {
-        let link = |index: u32| self.links.get(index as usize);
-        std::iter::successors(link(self.nodes[node as usize].last_child_link), move |own| link(own.sibling))
-            .map(|link| link.child)
+    pub fn children(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let dependency = |index: u32| self.dependencies.get(index as usize);
+        let last = dependency(self.nodes[node].last_child_dependency);
+        std::iter::successors(last, move |later| dependency(later.sibling)).map(|dependency| dependency.child)
     }
 
     /// Whether it replaces a face of the base mesh, or no face at all.
-    pub fn touches_base(&self, node: u32) -> bool {
-        self.nodes[node as usize].touches_base
+    pub fn touches_base(&self, node: NodeId) -> bool {
+        self.nodes[node].touches_base
     }
 
     /// Takes in the levels that the history has gained, and returns them.
-    pub fn extend(&mut self, history: &History, ground: Option<&HeightField>) -> Range<usize> {
-        let (levels, mut cones) = (self.nodes.len()..history.face_counts.len(), Vec::new());
+    pub fn extend(&mut self, history: &History, field: Option<&HeightField>) -> Range<usize> {
+        let levels = self.nodes.len()..history.face_counts.len();
+
+        // Link each split in order, and bound it by itself.
+        let mut cones = Vec::new();
         for start in levels.clone().step_by(BATCH) {
-            let fans: Vec<_> = (start..levels.end.min(start + BATCH)).map(|level| self.add(history, level)).collect();
-            let measured: Vec<_> = fans.par_iter().map(|fans| self.measure(fans, history, ground)).collect();
-            self.bounds.extend(measured.iter().map(|pair| pair.0));
-            cones.extend(measured.iter().map(|pair| pair.1));
+            let batch = start..levels.end.min(start + BATCH);
+            let neighbourhoods: Vec<_> = batch.map(|level| self.add_split(history, level)).collect();
+            let measured: Vec<_> = neighbourhoods.par_iter().map(|faces| self.measure(faces, history, field)).collect();
+            for (bounds, cone) in measured {
+                self.bounds.push(bounds);
+                cones.push(cone);
+            }
         }
+
         // From the leaves up, each vertex gathers the normals and the error of what splits from it.
-        let (layer, mut gathered) = (&history.layers[0], rustc_hash::FxHashMap::<u32, (Cone, f32)>::default());
+        let layer = &history.layers[0];
+        let mut gathered = FxHashMap::<u32, Descendants>::default();
         for (level, mut cone) in levels.clone().zip(cones).rev() {
-            let (bound, mut below) = (&mut self.bounds[level], 0f32);
-            let pairs = || layer.wedges_of(level).map(|wedge| [wedge as u32, layer.splits.parents[wedge]]);
-            for (own, error) in pairs().flatten().filter_map(|vertex| gathered.remove(&vertex)) {
-                (cone, below) = (cone.union(own), below.max(error));
+            let mut error_below = 0f32;
+            for vertex in layer.wedges_of(level) {
+                for end in [vertex as u32, layer.splits.parents[vertex]] {
+                    if let Some(descendants) = gathered.remove(&end) {
+                        cone = cone.union(descendants.cone);
+                        error_below = error_below.max(descendants.error);
+                    }
+                }
             }
-            if ground.is_none() {
-                bound.error = below.max(bound.error + 0.5 * below);
+            let bounds = &mut self.bounds[level];
+            if field.is_none() {
+                bounds.error = error_below.max(bounds.error + 0.5 * error_below);
             }
-            gathered.extend(pairs().map(|[_, parent]| (parent, (cone, bound.error))));
-            (bound.axis, bound.sine, bound.radius) =
-                (cone.0.into(), cone.1.min(FRAC_PI_2).sin().abs(), bound.radius + bound.error);
+            bounds.cone_axis = cone.axis.into();
+            bounds.cone_sine = cone.half_angle.min(FRAC_PI_2).sin().abs();
+            bounds.radius += bounds.error;
+            for vertex in layer.wedges_of(level) {
+                gathered.insert(layer.splits.parents[vertex], Descendants { cone, error: bounds.error });
+            }
         }
         levels
     }
 
     fn triangles(&self, faces: &[u32]) -> Vec<Triangle> {
-        let corner = |vertex: u32| Vec3A::from_vec4(self.finest.values[vertex as usize]) * self.scale;
-        faces.iter().map(|&face| Triangle(self.finest.corners[face as usize].map(corner))).collect()
+        let position = |vertex: u32| Vec3A::from_vec4(self.finest.values[vertex as usize]) * self.scale;
+        faces.iter().map(|&face| Triangle(self.finest.corners[face as usize].map(position))).collect()
     }
 
-    fn add(&mut self, history: &History, level: usize) -> Fans {
-        let (layer, new_faces) = (&history.layers[0], history.face_counts[level - 1]..history.face_counts[level]);
+    /// The faces of the level before that the split to `level` moves or rewires, in order.
+    fn faces_changed_by(&self, history: &History, level: usize) -> SmallVec<[u32; 16]> {
+        let layer = &history.layers[0];
+        let old_faces = history.face_counts[level - 1];
+        let around = |vertex: u32| self.vertex_faces.get(vertex as usize).into_iter().flatten().copied();
         let mut changed = SmallVec::<[u32; 16]>::new();
-        let around = |vertex: u32| self.faces_at.get(vertex as usize).into_iter().flatten().copied();
         changed.extend(layer.edits_between(level - 1, level).iter().flat_map(|edit| around(edit.wedge)));
-        for wedge in layer.wedges_of(level) {
-            match layer.taken_by(wedge) {
-                taken if taken.is_empty() || history.layers.len() > 1 => {
-                    changed.extend(around(layer.splits.parents[wedge]))
-                }
-                taken => changed.extend(taken.iter().map(|corner| corner / 3).filter(|&face| face < new_faces.start)),
+        for vertex in layer.wedges_of(level) {
+            let corners = layer.taken_by(vertex);
+            if corners.is_empty() || history.layers.len() > 1 {
+                changed.extend(around(layer.splits.parents[vertex]));
+            } else {
+                changed.extend(corners.iter().map(|corner| corner / 3).filter(|&face| face < old_faces));
             }
         }
         changed.sort_unstable();
         changed.dedup();
-        let (before, first_link, mut touches_base) = (self.triangles(&changed), self.links.len(), changed.is_empty());
+        changed
+    }
+
+    fn add_split(&mut self, history: &History, level: usize) -> Neighbourhood {
+        let node = NodeId::new(level);
+        let new_faces = history.face_counts[level - 1]..history.face_counts[level];
+        let mut changed = self.faces_changed_by(history, level);
+        let before = self.triangles(&changed);
+
+        // Depend on whatever last shaped the changed faces, and take those faces off their vertices.
+        let first_dependency = self.dependencies.len();
+        let mut touches_base = changed.is_empty();
         for &face in &changed {
-            let parent = std::mem::replace(&mut self.shapers[face as usize], level as u32);
-            touches_base |= parent == 0;
-            if parent != 0 && self.links[first_link..].iter().all(|link| link.parent != parent) {
-                let sibling =
-                    std::mem::replace(&mut self.nodes[parent as usize].last_child_link, self.links.len() as u32);
-                self.links.push(Link { parent, child: level as u32, sibling });
+            let parent = std::mem::replace(&mut self.last_splits[face as usize], node);
+            if parent == BASE_MESH {
+                touches_base = true;
+            } else if self.dependencies[first_dependency..].iter().all(|dependency| dependency.parent != parent) {
+                let index = self.dependencies.len() as u32;
+                let sibling = std::mem::replace(&mut self.nodes[parent].last_child_dependency, index);
+                self.dependencies.push(Dependency { parent, child: node, sibling });
             }
-            self.finest.corners[face as usize]
-                .iter()
-                .for_each(|&vertex| self.faces_at[vertex as usize].retain(|own| *own != face));
+            for vertex in self.finest.corners[face as usize] {
+                self.vertex_faces[vertex as usize].retain(|other| *other != face);
+            }
         }
-        self.nodes.push(Node {
-            links_end: self.links.len() as u32,
-            last_child_link: NONE,
+        self.nodes.push(SplitNode {
+            dependencies_end: self.dependencies.len() as u32,
+            last_child_dependency: NONE,
             faces_added: new_faces.len() as u32,
             touches_base,
         });
+
+        // Apply the split.
+        let layer = &history.layers[0];
         layer.move_values(&mut self.finest.values, level - 1, level);
         layer.move_corners(&mut self.finest.corners, level - 1, level, new_faces.end as usize);
-        self.faces_at.resize(self.finest.values.len(), SmallVec::new());
-        self.shapers.resize(new_faces.end as usize, level as u32);
+        self.vertex_faces.resize(self.finest.values.len(), SmallVec::new());
+        self.last_splits.resize(new_faces.end as usize, node);
+
+        // Put the changed faces and the new ones on their vertices.
         changed.extend(new_faces);
         for &face in &changed {
-            self.finest.corners[face as usize].iter().for_each(|&vertex| self.faces_at[vertex as usize].push(face));
+            for vertex in self.finest.corners[face as usize] {
+                self.vertex_faces[vertex as usize].push(face);
+            }
         }
-        [before, self.triangles(&changed)]
+        Neighbourhood { before, after: self.triangles(&changed) }
     }
 
-    /// Without a ground, the error is only how far this one split moves the surface.
-    fn measure(&self, [before, after]: &Fans, history: &History, ground: Option<&HeightField>) -> (Bound, Cone) {
-        let all = || before.iter().chain(after);
-        let centre = Bounds::of(all().flat_map(|triangle| triangle.0)).centre();
-        let radius = all()
-            .flat_map(|triangle| triangle.0)
-            .map(|corner| corner.distance_squared(centre))
-            .fold(0.0, f32::max)
-            .sqrt();
-        let error = if let Some(ground) = ground {
-            let cells = |corner: Vec3A| ground.to_cells((corner / self.scale).as_dvec3() + history.common.origin);
-            before
-                .iter()
-                .map(|triangle| ground.largest_gap(triangle.0.map(cells), ErrorAt::Surface))
-                .fold(0.0, f64::max) as f32
-                * self.scale
+    /// Without a height field, the error is only how far this one split moves the surface.
+    fn measure(
+        &self,
+        Neighbourhood { before, after }: &Neighbourhood,
+        history: &History,
+        field: Option<&HeightField>,
+    ) -> (SplitBounds, NormalCone) {
+        let triangles = before.iter().chain(after);
+        let points = triangles.clone().flat_map(|triangle| triangle.0);
+        let centre = Bounds::of(points.clone()).centre();
+        let radius = points.map(|point| point.distance_squared(centre)).fold(0.0, f32::max).sqrt();
+        let error = if let Some(field) = field {
+            let in_cells = |point: Vec3A| field.to_cells((point / self.scale).as_dvec3() + history.common.origin);
+            let errors = before.iter().map(|triangle| field.largest_gap(triangle.0.map(in_cells), ErrorAt::Surface));
+            errors.fold(0.0, f64::max) as f32 * self.scale
         } else {
-            let away = |point: Vec3A, fan: &[Triangle]| {
-                fan.iter().map(|triangle| triangle.closest(point).0).fold(radius * radius, f32::min)
-            };
-            let moved = |from: &[Triangle], to: &[Triangle]| {
-                let corners = from
-                    .iter()
-                    .flat_map(|triangle| triangle.0)
-                    .filter(|corner| !to.iter().any(|other| other.0.contains(corner)));
-                let mut points: SmallVec<[Vec3A; 24]> =
-                    from.iter().map(|triangle| triangle.at(Vec3::splat(1.0 / 3.0))).collect();
-                corners.for_each(|corner| points.extend(Some(corner).filter(|corner| !points.contains(corner))));
-                points.into_iter().take(64).map(|point| away(point, to)).fold(0.0, f32::max)
-            };
-            moved(before, after).max(moved(after, before)).sqrt()
+            squared_deviation(before, after, radius).max(squared_deviation(after, before, radius)).sqrt()
         };
-        let normals = || all().filter_map(|triangle| triangle.area_normal().try_normalize());
-        let cone = normals().sum::<Vec3A>().try_normalize().map_or(Cone(Vec3A::Z, 4.0), |axis| {
-            Cone(axis, normals().map(|normal| normal.dot(axis)).fold(1.0, f32::min).max(-1.0).acos())
-        });
-        (Bound { centre: centre.into(), radius, error, ..Bound::default() }, cone)
+        (SplitBounds { centre: centre.into(), radius, error, ..SplitBounds::default() }, NormalCone::around(triangles))
     }
+}
+
+/// How far the centroids of `from`, and the vertices that only it has, are from `to`; at most `radius`.
+fn squared_deviation(from: &[Triangle], to: &[Triangle], radius: f32) -> f32 {
+    let mut points: SmallVec<[Vec3A; 24]> = from.iter().map(|triangle| triangle.at(Vec3::splat(1.0 / 3.0))).collect();
+    for point in from.iter().flat_map(|triangle| triangle.0) {
+        if !to.iter().any(|other| other.0.contains(&point)) && !points.contains(&point) {
+            points.push(point);
+        }
+    }
+    let distance_squared =
+        |point: Vec3A| to.iter().map(|triangle| triangle.closest(point).0).fold(radius * radius, f32::min);
+    points.into_iter().take(64).map(distance_squared).fold(0.0, f32::max)
 }

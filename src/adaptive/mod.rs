@@ -1,11 +1,14 @@
 //! Meshes that follow a camera or a threshold.
 
+mod active_splits;
 mod cut;
-mod diamonds;
+mod diamond_pool;
+mod error;
 mod flight;
 mod hierarchy;
+mod node;
+mod refiner;
 mod roam;
-mod selection;
 #[cfg(test)]
 mod tests;
 mod tour;
@@ -13,7 +16,8 @@ mod vdpm;
 mod view;
 
 pub(crate) use cut::{Cutter, Focus, Sensitivity};
-pub(crate) use flight::{Flight, Hold, Steering};
+pub(crate) use flight::Flight;
+pub(crate) use refiner::{Hold, Steering};
 pub(crate) use roam::Roam;
 pub(crate) use tour::{LAP_SECONDS, Tour};
 pub(crate) use vdpm::Vdpm;

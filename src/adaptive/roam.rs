@@ -5,13 +5,16 @@
 //! that their children need no test, and gives every diamond the highest priority at or under it.
 //! The unsplit ones fill the split queue, and the split ones the merge queue.
 
-use super::diamonds::{Diamond, Diamonds};
-use super::flight::{Demand, Outcome, Refiner};
-use super::selection::{Graph, Selection, State};
-use super::view::Frustum;
+use super::active_splits::{ActiveSplits, SplitState};
+use super::diamond_pool::{DiamondNode, DiamondPool};
+use super::error::RefinementError;
+use super::node::{NodeId, SplitGraph};
+use super::refiner::{FaceBudget, RefinementCriteria, RefinementOutcome, Refiner};
+use super::view::{ErrorDirection, Frustum};
 use crate::mesh::{Common, Mesh, NONE};
 use crate::terrain::{Bintree, HeightField, Place};
 use glam::Vec3;
+use smallvec::SmallVec;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Instant;
@@ -19,234 +22,311 @@ use std::time::Instant;
 /// Under a budget, a merge pays for a split only if its priority is this much lower.
 const HYSTERESIS: f32 = 0.85;
 
-/// The bits of a priority, which sort as it does, and a diamond.
-type Entry = (u32, u32);
-
-pub(crate) struct Roam {
-    diamonds: Diamonds,
-    common: Common,
-    has_gaps: bool,
-    selection: Selection,
-    frame: u32,
-    splits: Vec<Entry>,
-    merges: Vec<Reverse<Entry>>,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct QueueEntry {
+    /// A priority is never negative, so its bits sort as it does.
+    priority_bits: u32,
+    node: NodeId,
 }
 
-/// A mesh that is being made, with each vertex's diamond.
-struct Draft {
+impl QueueEntry {
+    fn new(priority: f32, node: NodeId) -> Self {
+        Self { priority_bits: priority.to_bits(), node }
+    }
+
+    fn priority(self) -> f32 {
+        f32::from_bits(self.priority_bits)
+    }
+}
+
+type MergeQueue = BinaryHeap<Reverse<QueueEntry>>;
+
+pub(crate) struct Roam {
+    diamonds: DiamondPool,
+    common: Common,
+    has_voids: bool,
+    splits: ActiveSplits,
+    frame: u32,
+    /// The queues' entries before they are put in order. Their memory is kept from frame to frame.
+    splittable: Vec<QueueEntry>,
+    mergeable: Vec<Reverse<QueueEntry>>,
+}
+
+/// How a diamond looks from the camera.
+struct Projection {
+    /// The pixels that its wedgies cover at most.
+    priority: f32,
+    /// It lies so far inside the frustum that all under it does too.
+    is_all_in: bool,
+}
+
+struct MeshBuilder {
     positions: Vec<Vec3>,
-    nodes: Vec<u32>,
+    /// Each vertex's diamond.
+    nodes: Vec<NodeId>,
     faces: Vec<[u32; 3]>,
 }
 
-/// A place, and its vertex or `NONE`.
-type Corner = (Place, u32);
+struct BintreeVertex {
+    point: Place,
+    /// In the mesh that is being made, or `NONE` in a void.
+    vertex: u32,
+}
+
+/// While a split morphs, its vertex rises from the midpoint of the base.
+struct VertexMorph {
+    base: [u32; 2],
+    blend: f32,
+}
 
 impl Roam {
     pub fn new(field: HeightField, common: Common) -> Self {
-        let has_gaps = field.heights.iter().any(|height| height.is_nan());
-        let (mut diamonds, mut selection) = (Diamonds::new(field, common.origin), Selection::default());
+        let has_voids = field.heights.iter().any(|height| height.is_nan());
+        let mut diamonds = DiamondPool::new(field, common.origin);
+        let mut splits = ActiveSplits::default();
         let tree = diamonds.tree;
-        // Diamonds that reach over a gap are split for good.
+
+        // Diamonds that reach over a void are split for good.
         for index in 0..tree.len() {
             if diamonds.thicknesses[index].is_infinite() {
-                let node = diamonds.at(tree.place(index as u32));
-                selection.states.resize(diamonds.list.len(), Default::default());
-                selection.want(&diamonds, node, usize::MAX);
+                let node = diamonds.find_or_add(tree.place(index as u32));
+                splits.states.resize(diamonds.nodes.len(), SplitState::default());
+                splits.force_split(&diamonds, node, usize::MAX);
             }
         }
-        selection.fade(1.0);
-        selection.retire(&diamonds, |_| {});
+        splits.advance_morphs(1.0);
+        splits.finish_morphs(&diamonds, |_| {});
+
+        // What that leaves is the base mesh.
         let mut faces = 0;
-        let is_split = |centre| diamonds.known_at(centre).is_some_and(|node| selection.state(node).is_shown);
+        let is_split = |centre| diamonds.find(centre).is_some_and(|node| splits.states[node].is_active);
         tree.for_each_face(&diamonds.field, is_split, |_| faces += 1);
-        (selection.wanted_faces, selection.shown_faces) = (faces, faces);
-        Self { diamonds, has_gaps, common, selection, frame: 0, splits: Vec::new(), merges: Vec::new() }
+        splits.target_faces = faces;
+        splits.active_faces = faces;
+        Self { diamonds, has_voids, common, splits, frame: 0, splittable: Vec::new(), mergeable: Vec::new() }
     }
 
-    /// A diamond that has only just been numbered has none yet.
+    /// A diamond that has only just been added has none yet.
     #[inline(always)]
-    fn state(&self, node: u32) -> State {
-        self.selection.states.get(node as usize).copied().unwrap_or_default()
+    fn state(&self, node: NodeId) -> SplitState {
+        self.splits.states.get(node.index()).copied().unwrap_or_default()
     }
 
-    /// The pixels that a diamond's wedgies cover at most, and whether it lies well inside the frustum.
+    /// Also marks the diamond as seen in this frame. `is_all_in` is its parent's.
     #[inline(always)]
-    fn priority(&mut self, node: u32, sight: &Frustum, is_inside: bool) -> (f32, bool) {
-        let diamond = &mut self.diamonds.list[node as usize];
+    fn project(&mut self, node: NodeId, frustum: &Frustum, is_all_in: bool) -> Projection {
+        let diamond = &mut self.diamonds.nodes[node];
         diamond.frame = self.frame;
-        let Diamond { centre, radius, thickness, .. } = *diamond;
+        let DiamondNode { sphere_centre, sphere_radius: radius, thickness, .. } = *diamond;
         if thickness == 0.0 || thickness.is_infinite() {
-            return (thickness, is_inside);
+            return Projection { priority: thickness, is_all_in };
         }
-        let place = sight.locate(centre.into());
-        let outside = if is_inside { f32::MIN } else { sight.outside(place) };
-        (if outside > radius { 0.0 } else { sight.pixels(place, radius, thickness) }, outside < -2.0 * radius)
+        let in_view = frustum.in_view_space(sphere_centre.into());
+        let outside = if is_all_in { f32::MIN } else { frustum.signed_distance(in_view) };
+        Projection {
+            priority: if outside > radius { 0.0 } else { frustum.screen_space_error(in_view, radius, thickness) },
+            is_all_in: outside < -2.0 * radius,
+        }
     }
 
     /// Fills the queues from a diamond down, and returns its priority.
-    fn survey(&mut self, node: u32, sight: &Frustum, is_inside: bool) -> f32 {
-        let (mut priority, is_inside) = self.priority(node, sight, is_inside);
-        if self.state(node).is_wanted {
+    fn update_priorities(&mut self, node: NodeId, frustum: &Frustum, is_all_in: bool) -> f32 {
+        let Projection { mut priority, is_all_in } = self.project(node, frustum, is_all_in);
+        if self.state(node).is_split {
             for child in self.diamonds.children(node) {
-                priority = priority.max(match self.diamonds.list.get(child as usize) {
+                priority = priority.max(match self.diamonds.nodes.get(child.index()) {
                     None => 0.0,
-                    Some(known) if known.frame == self.frame => known.priority,
-                    Some(_) => self.survey(child, sight, is_inside),
+                    Some(seen) if seen.frame == self.frame => seen.priority,
+                    Some(_) => self.update_priorities(child, frustum, is_all_in),
                 });
             }
-            self.merges.push(Reverse((priority.to_bits(), node)));
+            self.mergeable.push(Reverse(QueueEntry::new(priority, node)));
         } else {
-            self.splits.push((priority.to_bits(), node));
+            self.splittable.push(QueueEntry::new(priority, node));
         }
-        self.diamonds.list[node as usize].priority = priority;
+        self.diamonds.nodes[node].priority = priority;
         priority
     }
 
     /// Merges any diamond, with all that is split under it.
-    fn force_merge(&mut self, node: u32) {
-        if self.state(node).is_wanted {
-            self.diamonds.children(node).into_iter().for_each(|child| self.force_merge(child));
-            self.selection.unwant(&self.diamonds, node);
+    fn force_merge(&mut self, node: NodeId) {
+        if self.state(node).is_split {
+            for child in self.diamonds.children(node) {
+                self.force_merge(child);
+            }
+            self.splits.merge(&self.diamonds, node);
         }
     }
 
     /// Merges the diamond of lowest priority if that is at most `highest`, and returns its priority.
-    fn merge_one(&mut self, merges: &mut BinaryHeap<Reverse<Entry>>, highest: f32) -> Option<f32> {
-        while let Some(&Reverse((bits, node))) = merges.peek().filter(|entry| entry.0.0 <= highest.to_bits()) {
-            merges.pop();
-            if self.state(node).is_wanted && self.diamonds.list[node as usize].priority.to_bits() == bits {
-                self.force_merge(node);
-                return Some(f32::from_bits(bits));
+    fn merge_lowest(&mut self, merge_queue: &mut MergeQueue, highest: f32) -> Option<f32> {
+        while let Some(&Reverse(entry)) = merge_queue.peek()
+            && entry.priority_bits <= highest.to_bits()
+        {
+            merge_queue.pop();
+            let is_current = self.state(entry.node).is_split
+                && self.diamonds.nodes[entry.node].priority.to_bits() == entry.priority_bits;
+            if is_current {
+                self.force_merge(entry.node);
+                return Some(entry.priority());
             }
         }
         None
     }
 
     /// Keeps what a split has just forced from being merged again.
-    fn raise(&mut self, node: u32, priority: f32) {
-        for parent in self.diamonds.parents(node).collect::<smallvec::SmallVec<[u32; 2]>>() {
-            let diamond = &mut self.diamonds.list[parent as usize];
+    fn raise_ancestors(&mut self, node: NodeId, priority: f32) {
+        for parent in self.diamonds.parents(node).collect::<SmallVec<[NodeId; 2]>>() {
+            let diamond = &mut self.diamonds.nodes[parent];
             if diamond.frame != self.frame || diamond.priority < priority {
                 diamond.priority = priority;
-                self.raise(parent, priority);
+                self.raise_ancestors(parent, priority);
             }
         }
     }
 
-    /// A diamond's own sample. While it morphs, it rises from the middle of `base`.
+    /// The vertex at a diamond's centre, which is added to the mesh if it is new.
     #[inline(always)]
-    fn corner(&mut self, node: u32, base: Option<([u32; 2], f32)>, draft: &mut Draft) -> Corner {
-        let diamond = &mut self.diamonds.list[node as usize];
+    fn vertex(&mut self, node: NodeId, morph: Option<VertexMorph>, builder: &mut MeshBuilder) -> BintreeVertex {
+        let diamond = &mut self.diamonds.nodes[node];
         if diamond.vertex == NONE && diamond.height.is_finite() {
-            let mut position = diamond.centre.with_z(diamond.height);
-            if let Some((ends, blend)) = base.filter(|&(_, blend)| blend < 1.0) {
-                let [from, to] = ends.map(|end| draft.positions[end as usize].z);
+            let mut position = diamond.sphere_centre.with_z(diamond.height);
+            if let Some(VertexMorph { base, blend }) = morph
+                && blend < 1.0
+            {
+                let [from, to] = base.map(|end| builder.positions[end as usize].z);
                 position.z += (from.midpoint(to) - position.z) * (1.0 - blend);
             }
-            diamond.vertex = draft.positions.len() as u32;
-            draft.positions.push(position);
-            draft.nodes.push(node);
+            diamond.vertex = builder.positions.len() as u32;
+            builder.positions.push(position);
+            builder.nodes.push(node);
         }
-        (diamond.place, diamond.vertex)
+        BintreeVertex { point: diamond.centre, vertex: diamond.vertex }
     }
 
     /// `node` is the diamond that would split the triangle.
-    fn add_faces(&mut self, node: Option<u32>, [apex, left, right]: [&Corner; 3], draft: &mut Draft) {
+    fn add_faces(&mut self, node: Option<NodeId>, [apex, left, right]: [&BintreeVertex; 3], builder: &mut MeshBuilder) {
+        // `NONE` is the largest number, so one comparison finds it among several.
         if let Some(node) = node
             && let state = self.state(node)
-            && state.is_shown
+            && state.is_active
         {
-            let base = Some(([left.1, right.1], state.blend)).filter(|_| left.1.max(right.1) != NONE);
-            let centre = self.corner(node, base, draft);
+            let has_base = left.vertex.max(right.vertex) != NONE;
+            let morph = has_base.then_some(VertexMorph { base: [left.vertex, right.vertex], blend: state.blend });
+            let centre = self.vertex(node, morph, builder);
             for (from, to) in [(apex, left), (right, apex)] {
-                let child = self.diamonds.child_between(node, from.0, to.0);
-                self.add_faces(child, [&centre, from, to], draft);
+                let child = self.diamonds.child_between(node, from.point, to.point);
+                self.add_faces(child, [&centre, from, to], builder);
             }
-        } else if apex.1.max(left.1).max(right.1) != NONE {
-            draft.faces.push([apex.1, left.1, right.1]);
+        } else if apex.vertex.max(left.vertex).max(right.vertex) != NONE {
+            builder.faces.push([apex.vertex, left.vertex, right.vertex]);
         }
     }
 }
 
 impl Refiner for Roam {
-    fn update(&mut self, demand: &Demand) -> Result<Outcome, String> {
-        let (start, sight, tree) = (Instant::now(), demand.view.sight(1.0, true), self.diamonds.tree);
+    fn adapt(&mut self, criteria: &RefinementCriteria) -> Result<RefinementOutcome, RefinementError> {
+        let start = Instant::now();
+        let frustum = criteria.view.frustum(1.0, ErrorDirection::Vertical);
+        let FaceBudget { goal, limit } = criteria.budget.unwrap_or(FaceBudget::UNLIMITED);
+        let tolerance = criteria.tolerance_pixels;
+        let refines_all = tolerance == 0.0;
+
+        // Give every diamond this frame's priority, and fill the two queues.
         self.frame += 1;
-        for root in tree.roots().step_by(2).filter_map(|[_, left, right]| Bintree::middle(left, right)) {
-            let root = self.diamonds.at(root);
-            self.survey(root, &sight, false);
+        for root in self.diamonds.tree.roots().step_by(2).filter_map(|[_, left, right]| Bintree::middle(left, right)) {
+            let root = self.diamonds.find_or_add(root);
+            self.update_priorities(root, &frustum, false);
         }
-        let (mut splits, mut merges) =
-            (BinaryHeap::from(std::mem::take(&mut self.splits)), BinaryHeap::from(std::mem::take(&mut self.merges)));
-        let ([goal, most], refines_all) = (demand.budget.unwrap_or([usize::MAX; 2]), demand.tolerance == 0.0);
-        let (mut pixel_error, mut was_crowded, mut is_late) = (0f32, false, false);
+        let mut split_queue = BinaryHeap::from(std::mem::take(&mut self.splittable));
+        let mut merge_queue = BinaryHeap::from(std::mem::take(&mut self.mergeable));
+
+        // Merge what is within the tolerance, and more for as long as the mesh is over its budget.
+        let mut pixel_error = 0f32;
         while !refines_all
-            && let Some(merged) = self.merge_one(
-                &mut merges,
-                if self.selection.wanted_faces > goal.saturating_add(goal / 100) { f32::MAX } else { demand.tolerance },
-            )
+            && let is_over_budget = self.splits.target_faces > goal.saturating_add(goal / 100)
+            && let Some(merged) = self.merge_lowest(&mut merge_queue, if is_over_budget { f32::MAX } else { tolerance })
         {
             pixel_error = pixel_error.max(merged);
         }
-        while let Some((bits, node)) = splits.pop() {
-            let priority = f32::from_bits(bits);
-            self.selection.states.resize(self.diamonds.list.len(), State::default());
-            if self.selection.state(node).is_wanted {
+
+        // Split in order of priority, until the tolerance is met or the faces or the time run out.
+        let mut hit_face_limit = false;
+        let mut is_late = false;
+        while let Some(entry) = split_queue.pop() {
+            let node = entry.node;
+            let priority = entry.priority();
+            self.splits.states.resize(self.diamonds.nodes.len(), SplitState::default());
+            if self.splits.states[node].is_split {
                 continue;
             }
-            is_late = splits.len().is_multiple_of(16)
-                && start.elapsed().as_secs_f32() * 1e3 > demand.steering.budget_milliseconds
-                && !self.selection.morphing.is_empty();
-            while self.selection.wanted_faces >= goal && self.merge_one(&mut merges, priority * HYSTERESIS).is_some() {}
-            let is_due = (priority > demand.tolerance || refines_all) && self.selection.wanted_faces < goal && !is_late;
-            was_crowded = is_due && !self.selection.want(&self.diamonds, node, most);
-            if !is_due || was_crowded {
+            is_late = split_queue.len().is_multiple_of(16)
+                && start.elapsed().as_secs_f32() * 1e3 > criteria.options.budget_milliseconds
+                && !self.splits.morphing.is_empty();
+
+            // At the budget, merges of lower priority make room.
+            while self.splits.target_faces >= goal {
+                if self.merge_lowest(&mut merge_queue, priority * HYSTERESIS).is_none() {
+                    break;
+                }
+            }
+            let is_due = (priority > tolerance || refines_all) && self.splits.target_faces < goal && !is_late;
+            hit_face_limit = is_due && !self.splits.force_split(&self.diamonds, node, limit);
+            if !is_due || hit_face_limit {
                 pixel_error = pixel_error.max(priority);
                 break;
             }
-            self.raise(node, priority);
-            for added in self.selection.added.clone() {
-                for child in self.diamonds.children(added).into_iter().filter(|&child| child != NONE) {
-                    splits.push((self.priority(child, &sight, false).0.to_bits(), child));
+
+            // The children of all that was split can now be split in turn.
+            self.raise_ancestors(node, priority);
+            for split in self.splits.newly_split.clone() {
+                for child in self.diamonds.children(split).into_iter().filter(|&child| child != NodeId::NONE) {
+                    split_queue.push(QueueEntry::new(self.project(child, &frustum, false).priority, child));
                 }
             }
         }
-        (self.splits, self.merges) = (splits.into_vec(), merges.into_vec());
-        self.splits.clear();
-        self.merges.clear();
-        let is_settled = self.selection.morphing.is_empty() && !is_late;
-        self.selection.fade(demand.morph_step);
-        self.selection.retire(&self.diamonds, |_| {});
-        Ok(Outcome { pixel_error, was_crowded, is_settled })
+
+        // Keep the queues' memory for the next frame.
+        self.splittable = split_queue.into_vec();
+        self.splittable.clear();
+        self.mergeable = merge_queue.into_vec();
+        self.mergeable.clear();
+
+        // Move the geomorphs on.
+        let is_settled = self.splits.morphing.is_empty() && !is_late;
+        self.splits.advance_morphs(criteria.morph_step);
+        self.splits.finish_morphs(&self.diamonds, |_| {});
+        Ok(RefinementOutcome { pixel_error, hit_face_limit, is_settled })
     }
 
     fn mesh(&mut self) -> Mesh {
-        let room = self.selection.shown_faces;
-        let mut draft = Draft {
-            positions: Vec::with_capacity(room),
-            nodes: Vec::with_capacity(room),
-            faces: Vec::with_capacity(room),
+        let capacity = self.splits.active_faces;
+        let mut builder = MeshBuilder {
+            positions: Vec::with_capacity(capacity),
+            nodes: Vec::with_capacity(capacity),
+            faces: Vec::with_capacity(capacity),
         };
-        for root in self.diamonds.tree.roots() {
-            let corners = root.map(|place| {
-                let node = self.diamonds.at(place);
-                self.corner(node, None, &mut draft)
+        for root @ [_, left, right] in self.diamonds.tree.roots() {
+            let vertices = root.map(|point| {
+                let node = self.diamonds.find_or_add(point);
+                self.vertex(node, None, &mut builder)
             });
-            let node = Bintree::middle(root[1], root[2]).map(|centre| self.diamonds.at(centre));
-            self.add_faces(node, corners.each_ref(), &mut draft);
+            let node = Bintree::middle(left, right).map(|centre| self.diamonds.find_or_add(centre));
+            self.add_faces(node, vertices.each_ref(), &mut builder);
         }
-        draft.nodes.into_iter().for_each(|node| self.diamonds.list[node as usize].vertex = NONE);
-        // A sample can have data and yet no face, where gaps surround it.
-        if self.has_gaps {
-            crate::mesh::drop_unused(&mut draft.positions, &mut draft.faces);
+        for node in builder.nodes {
+            self.diamonds.nodes[node].vertex = NONE;
+        }
+        // A sample can have data and yet no face, where voids surround it.
+        if self.has_voids {
+            crate::mesh::drop_unused(&mut builder.positions, &mut builder.faces);
         }
         // Every diamond in the mesh now knows its children.
-        self.diamonds.tidy(&mut self.selection);
-        Mesh::bare(draft.positions, draft.faces, self.common.clone())
+        self.diamonds.compact(&mut self.splits);
+        Mesh::bare(builder.positions, builder.faces, self.common.clone())
     }
 
     fn change_ground(&mut self, changes: &[(u32, f32)]) {
-        self.diamonds.change(changes);
+        self.diamonds.set_heights(changes);
     }
 }

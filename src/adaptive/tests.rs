@@ -9,9 +9,9 @@ use crate::{Options, Progress};
 use glam::{DVec2, Vec2, Vec3A};
 use std::sync::Arc;
 
-const FRAME: f32 = 0.02;
+const FRAME_SECONDS: f32 = 0.02;
 
-fn ground(seed: u64) -> HeightField {
+fn hills(seed: u64) -> HeightField {
     let mut field = shapes::hills(33 + 7 * seed as usize, 33, seed, 0.6);
     if seed == 2 {
         field.heights[500..504].fill(f32::NAN);
@@ -33,16 +33,16 @@ fn view_from(eye: Vec3A, target: Vec3A) -> View {
     View::on_screen(eye, (target - eye).normalize(), Vec3A::Z, Vec2::new(400.0, 300.0), 0.5)
 }
 
-/// Straight between random places, with a sudden turn at each.
+/// Straight between random waypoints, with a sudden turn at each.
 fn wander(seed: u64, frame: usize) -> View {
-    let place = |nth: usize| {
+    let waypoint = |nth: usize| {
         Vec3A::from([0, 1, 2].map(|axis| random(seed, 3 * nth + axis) as f32)) * Vec3A::new(70.0, 70.0, 20.0)
             + Vec3A::new(-18.0, -18.0, 7.0)
     };
     let leg = frame / 15;
     view_from(
-        place(leg).lerp(place(leg + 1), (frame % 15) as f32 / 15.0),
-        place(leg + 50).with_z(0.0).lerp(Vec3A::new(16.0, 16.0, 0.0), 0.5),
+        waypoint(leg).lerp(waypoint(leg + 1), (frame % 15) as f32 / 15.0),
+        waypoint(leg + 50).with_z(0.0).lerp(Vec3A::new(16.0, 16.0, 0.0), 0.5),
     )
 }
 
@@ -57,11 +57,13 @@ fn footprint(mesh: &Mesh) -> f64 {
 #[test]
 fn no_frame_has_a_crack_and_a_settled_one_is_within_its_tolerance() {
     for seed in 0..3 {
-        let (field, steering) = (ground(seed), holding(Hold::Pixels(6.0)));
-        let (whole, area) = (Defects::of(&field.mesh().unwrap()), footprint(&field.mesh().unwrap()));
+        let field = hills(seed);
+        let options = holding(Hold::Pixels(6.0));
+        let whole = Defects::of(&field.mesh().unwrap());
+        let area = footprint(&field.mesh().unwrap());
         for (method, mut flight) in flights(&field).into_iter().enumerate() {
             for nth in 0..90 {
-                let mesh = flight.frame(wander(seed, nth), steering, FRAME, FRAME).unwrap().mesh;
+                let mesh = flight.frame(wander(seed, nth), options, FRAME_SECONDS, FRAME_SECONDS).unwrap().mesh;
                 // A T-junction would open a hole, which changes the Euler number.
                 let found = Defects::of(&mesh);
                 assert_eq!(
@@ -71,7 +73,7 @@ fn no_frame_has_a_crack_and_a_settled_one_is_within_its_tolerance() {
                 );
                 assert!((footprint(&mesh) - area).abs() < 1e-2, "{seed} {method} {nth}");
                 if nth % 20 == 19 {
-                    let settled = flight.settle(wander(seed, nth), steering).unwrap();
+                    let settled = flight.settle(wander(seed, nth), options).unwrap();
                     let pixels = wander(seed, nth).measure(&field, &settled.mesh);
                     assert!(
                         pixels <= settled.pixel_error + 1e-3 && settled.pixel_error <= 6.0,
@@ -91,13 +93,14 @@ fn no_frame_has_a_crack_and_a_settled_one_is_within_its_tolerance() {
 /// With morphs, the surface moves by a small share of what it does without.
 #[test]
 fn no_vertex_jumps() {
-    let field = ground(0);
+    let field = hills(0);
     let largest_move = |morph_seconds: f32| {
         flights(&field).map(|mut flight| {
-            let steering = Steering { morph_seconds, ..holding(Hold::Pixels(12.0)) };
-            let (mut last, mut largest) = (flight.settle(wander(5, 0), steering).unwrap().mesh, 0f32);
+            let options = Steering { morph_seconds, ..holding(Hold::Pixels(12.0)) };
+            let mut last = flight.settle(wander(5, 0), options).unwrap().mesh;
+            let mut largest = 0f32;
             for nth in 1..60 {
-                let mesh = flight.frame(wander(5, nth), steering, FRAME, FRAME).unwrap().mesh;
+                let mesh = flight.frame(wander(5, nth), options, FRAME_SECONDS, FRAME_SECONDS).unwrap().mesh;
                 for (from, to) in [(&last, &mesh), (&mesh, &last)] {
                     let tree = crate::mesh::Bvh::new(to.faces.len(), |face| to.triangle(face));
                     largest = from
@@ -111,7 +114,8 @@ fn no_vertex_jumps() {
             largest
         })
     };
-    let (popping, gliding) = (largest_move(0.0), largest_move(100.0 * FRAME));
+    let popping = largest_move(0.0);
+    let gliding = largest_move(100.0 * FRAME_SECONDS);
     assert!(
         (0..3).all(|method| popping[method] > 0.5 && gliding[method] < 0.06 * popping[method]),
         "{popping:?} {gliding:?}"
@@ -124,13 +128,17 @@ fn full_refinement_gives_the_original() {
         let mut faces: Vec<_> = (0..mesh.faces.len())
             .map(|face| mesh.triangle(face).0.map(|corner| corner.to_array().map(f32::to_bits)))
             .collect();
-        faces.iter_mut().for_each(|face| face.sort());
+        for face in &mut faces {
+            face.sort();
+        }
         faces.sort();
         faces
     };
-    for field in [1, 2].map(ground) {
+    for field in [1, 2].map(hills) {
         for mut flight in flights(&field) {
-            (0..20).for_each(|nth| _ = flight.frame(wander(1, nth), holding(Hold::Pixels(6.0)), FRAME, FRAME));
+            for nth in 0..20 {
+                flight.frame(wander(1, nth), holding(Hold::Pixels(6.0)), FRAME_SECONDS, FRAME_SECONDS).unwrap();
+            }
             assert!(
                 sorted(&flight.settle(wander(1, 0), holding(Hold::Pixels(0.0))).unwrap().mesh)
                     == sorted(&field.mesh().unwrap())
@@ -142,26 +150,32 @@ fn full_refinement_gives_the_original() {
 #[test]
 fn a_budget_is_never_exceeded_and_is_nearly_used() {
     let view = view_from(Vec3A::new(16.0, -25.0, 25.0), Vec3A::new(16.0, 16.0, 0.0));
-    for mut flight in flights(&ground(0)) {
-        let steering = holding(Hold::Faces(700));
+    for mut flight in flights(&hills(0)) {
+        let options = holding(Hold::Faces(700));
         assert!(
-            (0..60).all(|nth| flight.frame(wander(3, nth), steering, FRAME, FRAME).unwrap().mesh.faces.len() <= 700)
+            (0..60).all(|nth| flight
+                .frame(wander(3, nth), options, FRAME_SECONDS, FRAME_SECONDS)
+                .unwrap()
+                .mesh
+                .faces
+                .len()
+                <= 700)
         );
-        let faces = flight.settle(view, steering).unwrap().mesh.faces.len();
+        let faces = flight.settle(view, options).unwrap().mesh.faces.len();
         assert!((600..=700).contains(&faces), "{faces}");
         // A machine that draws 30,000 faces a second can afford 1,000 at 30 frames a second.
         let mut faces = 1;
-        (0..300).for_each(|_| {
-            faces =
-                flight.frame(view, holding(Hold::FrameRate(30.0)), FRAME, faces as f32 / 3e4).unwrap().mesh.faces.len()
-        });
+        for _ in 0..300 {
+            let frame = flight.frame(view, holding(Hold::FrameRate(30.0)), FRAME_SECONDS, faces as f32 / 3e4).unwrap();
+            faces = frame.mesh.faces.len();
+        }
         assert!((850..1150).contains(&faces), "{faces}");
     }
 }
 
 #[test]
 fn only_the_blocks_that_the_camera_needs_are_loaded() {
-    let [.., mut flight] = flights(&ground(0));
+    let [.., mut flight] = flights(&hills(0));
     flight.settle(view_from(Vec3A::new(3.0, 3.0, 9.0), Vec3A::new(2.0, 2.0, 0.0)), holding(Hold::Pixels(2.0))).unwrap();
     assert!(matches!(flight.refiner.blocks(), Some([3..=15, 21])), "{:?}", flight.refiner.blocks());
 }
@@ -191,18 +205,19 @@ fn any_mesh_under_any_energy_stays_closed_and_spends_its_faces_where_they_show()
 #[test]
 fn the_back_of_a_ball_stays_coarse() {
     let levels = crate::build(&shapes::sphere(24), &Options::default(), &Progress::default()).unwrap();
-    let steering = Steering { back_faces: true, ..holding(Hold::Pixels(0.3)) };
+    let options = Steering { back_faces: true, ..holding(Hold::Pixels(0.3)) };
     let mesh = Flight::new(Vdpm::new(&levels, None).unwrap())
-        .settle(view_from(Vec3A::X * 3.0, Vec3A::ZERO), steering)
+        .settle(view_from(Vec3A::X * 3.0, Vec3A::ZERO), options)
         .unwrap()
         .mesh;
-    let count = |side: f32| mesh.positions.iter().filter(|position| position.x * side > 0.5).count();
+    let count = |sign: f32| mesh.positions.iter().filter(|position| position.x * sign > 0.5).count();
     assert!(count(1.0) > 2 * count(-1.0), "{} {}", count(1.0), count(-1.0));
 }
 
 #[test]
 fn roam_follows_a_change_of_the_ground() {
-    let (mut field, view) = (ground(0), wander(1, 0));
+    let mut field = hills(0);
+    let view = wander(1, 0);
     let [mut flight, ..] = flights(&field);
     field.heights[17 * 33 + 15] += 5.0;
     flight.refiner.change_ground(&[(17 * 33 + 15, field.heights[17 * 33 + 15])]);
@@ -215,12 +230,13 @@ fn roam_follows_a_change_of_the_ground() {
 
 #[test]
 fn a_cut_keeps_to_its_threshold_follows_focus_and_weights_and_is_one_strip() {
-    let (field, focus) = (Arc::new(ground(0)), Focus { error: 0.3, centre: DVec2::ZERO, radius: 12.0 });
+    let field = Arc::new(hills(0));
+    let focus = Focus { error: 0.3, centre: DVec2::ZERO, radius: 12.0 };
     let mut whole = field.mesh().unwrap();
     let cut = |whole: &Mesh, sensitivity| {
         Cutter::new(field.clone(), whole, &whole.paint, sensitivity)
             .unwrap()
-            .cut(|place, reach| focus.threshold(place, reach))
+            .cut(|point, reach| focus.threshold(point, reach))
     };
     let far = |mesh: &Mesh| mesh.positions.iter().filter(|position| position.x > 16.0).count();
     let mesh = cut(&whole, Sensitivity::default());

@@ -101,11 +101,11 @@ impl Plan {
                 View::FLIGHT_SPREAD,
             )
         };
-        let mut frame = flight.settle(view(0), steering).map_err(Error::Invalid)?;
+        let mut frame = flight.settle(view(0), steering).map_err(Error::invalid)?;
         let (mut times, mut faces, mut errors) = (Vec::new(), Vec::new(), 0.0);
         for nth in 0..count {
             frame =
-                flight.frame(view(nth), steering, FRAME_SECONDS, frame.time.as_secs_f32()).map_err(Error::Invalid)?;
+                flight.frame(view(nth), steering, FRAME_SECONDS, frame.time.as_secs_f32()).map_err(Error::invalid)?;
             times.push(frame.time.as_secs_f64() * 1e3);
             faces.push(frame.mesh.faces.len());
             errors += f64::from(frame.pixel_error);
@@ -118,7 +118,7 @@ impl Plan {
             .flat_map(|ground| (0..CHECKS).map(move |check| (ground, check * count / CHECKS)))
             .map(|(ground, nth)| (ground, view(nth)))
         {
-            let pixels = view.measure(ground, &flight.settle(view, steering).map_err(Error::Invalid)?.mesh);
+            let pixels = view.measure(ground, &flight.settle(view, steering).map_err(Error::invalid)?.mesh);
             measured = Some(pixels.max(measured.unwrap_or(0.0)));
         }
         times.sort_by(f64::total_cmp);
@@ -181,7 +181,7 @@ impl Run {
                 ground,
             },
         };
-        let vdpm = vdpm.transpose().map_err(Error::Invalid)?.map(|vdpm| ("vdpm", Flight::new(vdpm)));
+        let vdpm = vdpm.transpose().map_err(Error::invalid)?.map(|vdpm| ("vdpm", Flight::new(vdpm)));
         let roam = course
             .ground
             .iter()

@@ -84,7 +84,7 @@ impl Run {
             let field =
                 with_bar("generating", |progress| fractal.terrain(self.reading.size.unwrap_or([1025; 2]), progress))?;
             match io::WRITABLE.contains(&io::extension(path).as_str()) {
-                true => io::write_mesh(&field.mesh().map_err(Error::Invalid)?, path)?,
+                true => io::write_mesh(&field.mesh().map_err(Error::invalid)?, path)?,
                 false => heights::write_grid(&field, path)?,
             }
         };
@@ -110,7 +110,7 @@ impl Run {
         let focus = Focus { error: threshold.max_error, centre: threshold.focus.unwrap_or_default(), radius };
         let sensitivity = Sensitivity { slope: threshold.slope_weight as f32, colour: threshold.colour_weight as f32 };
         let cut = Cutter::new(ground, &mesh, &mesh.paint, sensitivity)
-            .map_err(Error::Invalid)?
+            .map_err(Error::invalid)?
             .cut(|place, reach| focus.threshold(place, reach));
 
         self.report

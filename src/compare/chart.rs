@@ -45,10 +45,8 @@ impl Series {
 /// The lowest and highest logarithm of error that a plot of these points should show.
 pub(crate) fn error_range<'a>(points: impl Iterator<Item = &'a [f64; 2]> + Clone) -> [f64; 2] {
     let top = points.clone().map(|point| point[1]).reduce(f64::max).unwrap_or(1.0);
-    [
-        points.map(|point| point[1]).reduce(f64::min).unwrap_or(-3.0).clamp(top - MOST_DECADES, top - 1.0) - 0.2,
-        top + 0.2,
-    ]
+    let bottom = points.map(|point| point[1]).reduce(f64::min).unwrap_or(-3.0);
+    [bottom.clamp(top - MOST_DECADES, top - 1.0) - 0.2, top + 0.2]
 }
 
 /// A whole comparison, ready to be written.
@@ -63,6 +61,7 @@ impl Chart {
     /// The extension chooses between [`FORMATS`].
     pub fn write(&self, path: &Path) -> Result<()> {
         io::check_extension(path, FORMATS)?;
-        io::write_bytes(path, if io::extension(path) == "csv" { csv::text(self) } else { svg::text(self) }.as_bytes())
+        let text = if io::extension(path) == "csv" { csv::text(self) } else { svg::text(self) };
+        io::write_bytes(path, text.as_bytes())
     }
 }

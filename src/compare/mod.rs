@@ -9,7 +9,6 @@ pub(crate) use chart::{COLOURS, Chart, FORMATS, Series, error_range};
 pub(crate) use table::Column;
 
 use crate::error::Result;
-
 use crate::measure::{Distance, DistanceQuery, Precision};
 use crate::mesh::{Mesh, Triangle};
 use crate::progress::Progress;
@@ -95,7 +94,7 @@ impl Figures {
     pub fn with(distance: Distance, mesh: &Mesh) -> Self {
         let scale = mesh.bounds().unit_scale();
         let compactness =
-            |face: usize| f64::from(Triangle(mesh.triangle(face).0.map(|corner| corner * scale)).compactness());
+            |face: usize| f64::from(Triangle(mesh.triangle(face).0.map(|position| position * scale)).compactness());
         Self {
             faces: mesh.faces.len(),
             distance,
@@ -107,7 +106,8 @@ impl Figures {
 /// The levels that a curve is measured at: every eighth first, then every fourth, and so on, so
 /// that its whole shape shows early.
 pub(crate) fn curve_levels(levels: &ProgressiveMesh) -> Vec<usize> {
-    let (fewest, most) = (levels.face_count(0) as f64, levels.original_faces() as f64);
+    let fewest = levels.face_count(0) as f64;
+    let most = levels.original_faces() as f64;
     let mut steps: Vec<_> = (0..CURVE_POINTS).collect();
     steps.sort_by_key(|step| std::cmp::Reverse(step.trailing_zeros().min(3)));
     let faces = |step: usize| (fewest * (most / fewest).powf(step as f64 / CURVE_POINTS as f64)).round() as usize;

@@ -12,6 +12,12 @@ pub(crate) enum Column {
     Quality,
 }
 
+struct Cell {
+    text: String,
+    /// Lower is better.
+    score: Option<f64>,
+}
+
 impl Column {
     pub const ALL: [Self; 5] =
         [Self::Faces, Self::Error(Metric::Rms), Self::Error(Metric::Largest), Self::Seconds, Self::Quality];
@@ -25,26 +31,35 @@ impl Column {
         }
     }
 
-    /// Each entrant's text, and whether it is the best. Nothing is best among equals.
-    pub fn cells(self, entrants: &[(Figures, Option<f64>)], unit: ErrorUnit) -> Vec<(String, bool)> {
-        let cell = |(figures, seconds): &(Figures, Option<f64>)| match self {
-            Self::Faces => (words::grouped(figures.faces), Some(figures.faces as f64)),
-            Self::Error(metric) => {
-                (unit.text(unit.value(metric, &figures.distance)), Some(metric.of(&figures.distance)))
-            }
-            Self::Seconds => {
-                (seconds.map_or("-".into(), |seconds| format!("{} s", words::significant(seconds))), *seconds)
-            }
-            Self::Quality => (format!("{:.2}", figures.quality), Some(-figures.quality)),
-        };
-        let cells: Vec<_> = entrants.iter().map(cell).collect();
-        let ranked = || cells.iter().filter_map(|(text, rank)| Some((text, (*rank)?)));
-        let best = ranked().min_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| ranked().any(|other| other.0 != best.0));
+    /// For each mesh, with the seconds that it took: its text, and whether it is the best.
+    pub fn cells(self, rows: &[(Figures, Option<f64>)], unit: ErrorUnit) -> Vec<(String, bool)> {
+        let cells: Vec<_> = rows.iter().map(|(figures, seconds)| self.cell(figures, *seconds, unit)).collect();
+        let best = self.best_text(&cells);
+        cells.iter().map(|cell| (cell.text.clone(), best == Some(&cell.text))).collect()
+    }
+
+    fn cell(self, figures: &Figures, seconds: Option<f64>, unit: ErrorUnit) -> Cell {
+        match self {
+            Self::Faces => Cell { text: words::grouped(figures.faces), score: Some(figures.faces as f64) },
+            Self::Error(metric) => Cell {
+                text: unit.text(unit.value(metric, &figures.distance)),
+                score: Some(metric.of(&figures.distance)),
+            },
+            Self::Seconds => Cell {
+                text: seconds.map_or("-".into(), |seconds| format!("{} s", words::significant(seconds))),
+                score: seconds,
+            },
+            Self::Quality => Cell { text: format!("{:.2}", figures.quality), score: Some(-figures.quality) },
+        }
+    }
+
+    /// Nothing is best among equals.
+    fn best_text(self, cells: &[Cell]) -> Option<&str> {
+        let scored = || cells.iter().filter_map(|cell| Some((cell.text.as_str(), cell.score?)));
+        let (best, lowest) = scored().min_by(|(_, a), (_, b)| a.total_cmp(b))?;
+        let all_read_alike = scored().all(|(text, _)| text == best);
         // Levels that were asked for at one face count differ by a face or two, which is no win.
-        let is_tie = |lowest: f64| self == Self::Faces && ranked().all(|other| other.1 <= lowest + 3.0);
-        cells
-            .iter()
-            .map(|(text, _)| (text.clone(), best.is_some_and(|best| best.0 == text && !is_tie(best.1))))
-            .collect()
+        let is_near_tie = self == Self::Faces && scored().all(|(_, faces)| faces <= lowest + 3.0);
+        (!all_read_alike && !is_near_tie).then_some(best)
     }
 }

@@ -1,7 +1,7 @@
 //! What a renderer needs to show levels, with no graphics library in it.
 
+mod normals;
 mod playback;
-mod shading;
 mod sketch;
 mod uploads;
 

@@ -1,6 +1,6 @@
 //! What a pane shows at this instant: a geomorph, how far it has run, and normals to light it by.
 
-use super::shading::Shader;
+use super::normals::NormalEstimator;
 use crate::mesh::{Attribute, Mesh, Triangle};
 use crate::progressive::{Geomorph, MorphLayer, ProgressiveMesh, inherit};
 use glam::{Vec3A, Vec4};
@@ -17,14 +17,20 @@ fn new_revision() -> u64 {
 const MOST_FACES_LIT_AT_ONCE: usize = 1 << 16;
 const REST_SECONDS: f32 = 0.1;
 
+/// Normals for a model that has none of its own.
+pub struct EstimatedNormals {
+    estimator: NormalEstimator,
+    /// One for each vertex. Its `corners` are unused.
+    layer: MorphLayer,
+}
+
 pub struct Playback {
     pub morph: Geomorph,
-    /// For a model without normals of its own, one for each vertex. Its `corners` are unused.
-    pub shading: Option<(Shader, MorphLayer)>,
+    pub shading: Option<EstimatedNormals>,
     /// The share of the morph's time that has passed.
     elapsed: f32,
     /// How long the level has waited for its own normals, if it still does.
-    unlit_seconds: Option<f32>,
+    stale_normals_seconds: Option<f32>,
     /// Undoes the model's scale, so that areas neither overflow nor vanish.
     scale: f32,
     /// Changes whenever anything but the blend does.
@@ -33,32 +39,35 @@ pub struct Playback {
 
 impl Playback {
     pub fn new(levels: &ProgressiveMesh, level: usize, scale: f32) -> Self {
-        Self::lit_by(levels, level, scale, |levels| Shader::new(levels, scale))
+        Self::with_estimator(levels, level, scale, |levels| NormalEstimator::new(levels, scale))
     }
 
-    fn lit_by(
+    fn with_estimator(
         levels: &ProgressiveMesh,
         level: usize,
         scale: f32,
-        shader: impl FnOnce(&ProgressiveMesh) -> Shader,
+        estimator: impl FnOnce(&ProgressiveMesh) -> NormalEstimator,
     ) -> Self {
         let morph = Geomorph::at_rest(levels, level);
         let shading = levels.0.layer_of(Attribute::Normal).is_none().then(|| {
-            let shader = shader(levels);
-            let normals = shader.normals(&morph.target.layers[0]);
-            (shader, MorphLayer { corners: Vec::new(), from: normals.clone(), to: normals })
+            let estimator = estimator(levels);
+            let normals = estimator.normals(&morph.target.layers[0]);
+            EstimatedNormals {
+                estimator,
+                layer: MorphLayer { corners: Vec::new(), from: normals.clone(), to: normals },
+            }
         });
-        Self { morph, shading, elapsed: 1.0, unlit_seconds: None, scale, revision: new_revision() }
+        Self { morph, shading, elapsed: 1.0, stale_normals_seconds: None, scale, revision: new_revision() }
     }
 
     /// One frame of a flight. It is lit as if it had no creases, which would flicker as faces come and go.
     pub fn of_frame(mesh: &Mesh, scale: f32) -> Self {
-        Self::lit_by(&ProgressiveMesh::of_one_level(mesh), 0, scale, |_| Shader::smooth(scale))
+        Self::with_estimator(&ProgressiveMesh::of_one_level(mesh), 0, scale, |_| NormalEstimator::smooth(scale))
     }
 
     /// The morph's layers, then the normals if they are our own.
     pub fn layers(&self) -> impl Iterator<Item = &MorphLayer> {
-        self.morph.layers.iter().chain(self.shading.iter().map(|(_, normals)| normals))
+        self.morph.layers.iter().chain(self.shading.iter().map(|normals| &normals.layer))
     }
 
     pub fn levels(&self) -> &ProgressiveMesh {
@@ -75,7 +84,7 @@ impl Playback {
     }
 
     pub fn is_moving(&self) -> bool {
-        self.elapsed < 1.0 || self.unlit_seconds.is_some()
+        self.elapsed < 1.0 || self.stale_normals_seconds.is_some()
     }
 
     /// It eases out but not in: a drag restarts the morph every frame, and must not stall.
@@ -90,52 +99,58 @@ impl Playback {
         }
     }
 
-    fn start_morph(&mut self, level: usize, relights: bool) {
+    fn start_morph(&mut self, level: usize, updates_normals: bool) {
         let blend = self.blend();
-        self.unlit_seconds = (self.shading.is_some() && !relights).then_some(0.0);
+        self.stale_normals_seconds = (self.shading.is_some() && !updates_normals).then_some(0.0);
         self.morph.retarget(blend, level);
-        if let Some((shader, shading)) = &mut self.shading {
-            shading.freeze(blend);
-            if relights {
-                shading.to.clear();
-                shading.to.extend(shader.normals(&self.morph.target.layers[0]));
+        if let Some(EstimatedNormals { estimator, layer }) = &mut self.shading {
+            layer.freeze(blend);
+            if updates_normals {
+                layer.to.clear();
+                layer.to.extend(estimator.normals(&self.morph.target.layers[0]));
             }
-            let (count, parents) =
-                (self.morph.layers[0].to.len(), &self.morph.target.source.0.layers[0].splits.parents);
-            for normals in [&mut shading.from, &mut shading.to] {
+            let count = self.morph.layers[0].to.len();
+            let parents = &self.morph.target.source.0.layers[0].splits.parents;
+            for normals in [&mut layer.from, &mut layer.to] {
                 inherit(normals, count, parents, |_| Vec4::ZERO);
             }
+            if !self.morph.target.source.0.is_made_of_splits() {
+                layer.settle(layer.to.len());
+            }
         }
-        if !self.levels().0.is_made_of_splits() {
-            self.shading.iter_mut().for_each(|(_, shading)| shading.settle(shading.to.len()));
-        }
-        (self.elapsed, self.revision) = (0.0, new_revision());
+        self.elapsed = 0.0;
+        self.revision = new_revision();
     }
 
     pub fn advance(&mut self, seconds: f32, morph_seconds: f32) {
-        if self.unlit_seconds.is_some_and(|waited| waited >= REST_SECONDS) {
+        if self.stale_normals_seconds.is_some_and(|waited| waited >= REST_SECONDS) {
             self.start_morph(self.level(), true);
         }
-        self.unlit_seconds.iter_mut().for_each(|waited| *waited += seconds);
+        if let Some(waited) = &mut self.stale_normals_seconds {
+            *waited += seconds;
+        }
         if self.elapsed >= 1.0 {
             return;
         }
         self.elapsed = if morph_seconds > 0.0 { (self.elapsed + seconds / morph_seconds).min(1.0) } else { 1.0 };
         if self.elapsed >= 1.0 {
             self.morph.settle();
-            self.shading.iter_mut().for_each(|(_, shading)| shading.settle(self.morph.layers[0].to.len()));
+            if let Some(normals) = &mut self.shading {
+                normals.layer.settle(self.morph.layers[0].to.len());
+            }
             self.revision = new_revision();
         }
     }
 
     /// How far along a ray, in the model's own space, the shown surface is first met.
     pub fn hit(&self, start: Vec3A, direction: Vec3A) -> Option<f32> {
-        let (geometry, blend) = (&self.morph.layers[0], self.blend());
-        let corner = |vertex: u32| Vec3A::from_vec4(geometry.value(vertex as usize, blend)) * self.scale;
+        let geometry = &self.morph.layers[0];
+        let blend = self.blend();
+        let position = |vertex: u32| Vec3A::from_vec4(geometry.value(vertex as usize, blend)) * self.scale;
         let hits = geometry
             .corners
             .iter()
-            .filter_map(|face| Triangle(face.map(corner)).hit(start * self.scale, direction * self.scale));
+            .filter_map(|face| Triangle(face.map(position)).hit(start * self.scale, direction * self.scale));
         hits.min_by(f32::total_cmp)
     }
 }
@@ -154,12 +169,12 @@ mod tests {
     fn a_large_level_gets_its_own_normals_once_the_slider_rests() {
         let mut playback = playback_of(&shapes::torus(300, 120));
         let level = playback.levels().level_with_faces(MOST_FACES_LIT_AT_ONCE + 100);
-        let own = Playback::new(playback.levels(), level, 1.0).shading.unwrap().1.to;
+        let own = Playback::new(playback.levels(), level, 1.0).shading.unwrap().layer.to;
         playback.go_to(level);
         playback.advance(1.0, 0.0);
-        assert!(playback.is_moving() && playback.shading.as_ref().unwrap().1.to != own);
+        assert!(playback.is_moving() && playback.shading.as_ref().unwrap().layer.to != own);
         playback.advance(1.0, 0.0);
-        assert!(!playback.is_moving() && playback.shading.unwrap().1.to == own);
+        assert!(!playback.is_moving() && playback.shading.unwrap().layer.to == own);
     }
 
     #[test]

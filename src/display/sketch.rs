@@ -1,5 +1,5 @@
-//! A rough copy of a large mesh, to look at while its levels are built (Rossignac and Borrel,
-//! "Multi-Resolution 3D Approximations for Rendering Complex Scenes").
+//! A rough copy of a large mesh by vertex clustering, to look at while its levels are built (Rossignac
+//! and Borrel, "Multi-Resolution 3D Approximations for Rendering Complex Scenes").
 
 use crate::mesh::{Mesh, drop_unused};
 use rustc_hash::FxHashMap;
@@ -9,19 +9,26 @@ const CELLS: f64 = 160.0;
 
 /// The vertices in each cell of a grid become the first of them. It may have any defect.
 pub fn sketch(mesh: &Mesh) -> Option<Mesh> {
-    let (bounds, mut firsts) = (mesh.bounds(), FxHashMap::default());
+    let bounds = mesh.bounds();
+    let mut first_in_cell = FxHashMap::default();
     let per_unit = (CELLS / bounds.diagonal()) as f32;
     let cell = |position: glam::Vec3| {
         ((glam::Vec3A::from(position) - bounds.min) * per_unit).to_array().map(|index| index as u8)
     };
-    let first: Vec<u32> =
-        (0..).zip(&mesh.positions).map(|(vertex, &position)| *firsts.entry(cell(position)).or_insert(vertex)).collect();
+    let representatives: Vec<u32> = (0..)
+        .zip(&mesh.positions)
+        .map(|(vertex, &position)| *first_in_cell.entry(cell(position)).or_insert(vertex))
+        .collect();
     let mut rough = mesh.clone();
-    rough.faces.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = first[*vertex as usize]);
+    for vertex in rough.faces.as_flattened_mut() {
+        *vertex = representatives[*vertex as usize];
+    }
     let left = (0..).zip(&rough.faces).filter(|(_, [a, b, c])| a != b && b != c && c != a);
     rough.reorder_faces(&left.map(|(face, _)| face).collect::<Vec<_>>());
     drop_unused(&mut rough.positions, &mut rough.faces);
-    rough.channels.iter_mut().for_each(|channel| drop_unused(&mut channel.values, &mut channel.corners));
+    for channel in &mut rough.channels {
+        drop_unused(&mut channel.values, &mut channel.corners);
+    }
     rough.paint.clear();
     Some(rough).filter(|rough| !rough.faces.is_empty())
 }

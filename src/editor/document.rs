@@ -60,7 +60,7 @@ impl Source {
                 let mesh = if is_planet {
                     fractal.planet(size, progress)?
                 } else {
-                    fractal.terrain([size; 2], progress)?.mesh().map_err(Error::Invalid)?
+                    fractal.terrain([size; 2], progress)?.mesh().map_err(Error::invalid)?
                 };
                 Ok(Opened::of_model(
                     self.name(),

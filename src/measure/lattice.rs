@@ -9,10 +9,10 @@ use rayon::prelude::*;
 
 /// Error and paint lie inside faces as well as at their corners, so each face has a lattice of its own.
 pub(crate) struct FaceLattice {
-    /// How many steps divide each side.
+    /// How many steps divide each edge.
     pub steps: usize,
-    /// For each face, rows that run from its first side towards its third corner; each row starts
-    /// on the third side, and is one point shorter than the one before.
+    /// For each face, rows that run from its first edge towards its third corner; each row starts
+    /// on the third edge, and is one point shorter than the one before.
     pub values: Vec<f32>,
 }
 
@@ -34,8 +34,11 @@ impl FaceLattice {
             lattice.map(|counts| Vec3::from(counts.map(|count| count as f32 / steps as f32))).collect();
         let mut values = vec![0.0; lattice.len() * faces.len()];
         values.par_chunks_mut(lattice.len()).zip(faces).try_for_each(|(values, face)| {
-            let (triangle, mut hint) = (Triangle(face.map(|vertex| positions[vertex as usize])), 0);
-            values.iter_mut().zip(&lattice).for_each(|(own, &weights)| *own = value(triangle.at(weights), &mut hint));
+            let triangle = Triangle(face.map(|vertex| positions[vertex as usize]));
+            let mut hint = 0;
+            for (own, &barycentrics) in values.iter_mut().zip(&lattice) {
+                *own = value(triangle.at(barycentrics), &mut hint);
+            }
             progress.check()
         })?;
         Ok(Self { steps, values })
@@ -45,11 +48,11 @@ impl FaceLattice {
 impl DistanceQuery {
     /// The distance to the original, in model units.
     pub fn heat(&self, mesh: &Mesh, progress: &Progress) -> Result<FaceLattice> {
-        let tree = &self.indexed().tree;
-        FaceLattice::of(&mesh.faces, &self.frame.positions(mesh), progress, |point, hint| {
+        let tree = &self.surface_bvh().tree;
+        FaceLattice::of(&mesh.faces, &self.space.positions(mesh), progress, |point, hint| {
             let nearest = tree.nearest(point, *hint);
             *hint = nearest.triangle;
-            nearest.distance_squared.sqrt() / self.frame.scale as f32
+            nearest.distance_squared.sqrt() / self.space.scale as f32
         })
     }
 }

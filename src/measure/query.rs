@@ -1,6 +1,6 @@
 //! The distance between an original and any number of other meshes.
 
-use super::sampling::{Frame, Indexed};
+use super::sampling::{SurfaceBvh, UnitSpace};
 use super::{hausdorff, vertical};
 use crate::error::Result;
 use crate::mesh::Mesh;
@@ -42,25 +42,26 @@ pub fn measure(original: &Mesh, other: &Mesh, progress: &Progress) -> Result<Dis
 pub(crate) struct Precision {
     /// On each surface.
     samples: usize,
-    climbers: usize,
+    /// How many of the farthest start a local search.
+    refined_samples: usize,
 }
 
 impl Precision {
-    pub const FULL: Self = Self { samples: 150_000, climbers: 400 };
+    pub const FULL: Self = Self { samples: 150_000, refined_samples: 400 };
     /// For the many points of a plot.
-    pub const QUICK: Self = Self { samples: 20_000, climbers: 64 };
+    pub const QUICK: Self = Self { samples: 20_000, refined_samples: 64 };
     /// For telling which of two meshes is closer.
-    pub const JUDGE: Self = Self { samples: 50_000, climbers: 200 };
+    pub const JUDGE: Self = Self { samples: 50_000, refined_samples: 200 };
     /// When only the largest distance is wanted.
-    const PEAK: Self = Self { samples: 30_000, climbers: 400 };
+    const LARGEST_ONLY: Self = Self { samples: 30_000, refined_samples: 400 };
 }
 
 /// An original, prepared once for measuring against.
 pub(crate) struct DistanceQuery {
-    pub(super) frame: Frame,
+    pub(super) space: UnitSpace,
     diagonal: f64,
     geometry: Mesh,
-    indexed: OnceLock<Indexed>,
+    surface_bvh: OnceLock<SurfaceBvh>,
     pub heights: Option<Arc<HeightField>>,
     /// A region is measured from its own side only, since the other mesh reaches beyond it.
     is_region: bool,
@@ -71,9 +72,9 @@ impl DistanceQuery {
         let bounds = original.bounds();
         let geometry = Mesh::bare(original.positions.clone(), original.faces.clone(), original.common.clone());
         Self {
-            frame: Frame { origin: original.common.origin, scale: bounds.unit_scale().into() },
+            space: UnitSpace { origin: original.common.origin, scale: bounds.unit_scale().into() },
             diagonal: bounds.diagonal(),
-            indexed: OnceLock::new(),
+            surface_bvh: OnceLock::new(),
             heights: HeightField::of_mesh(original).map(Arc::new),
             is_region: false,
             geometry,
@@ -86,7 +87,7 @@ impl DistanceQuery {
         let faces: Vec<_> = self.geometry.faces.iter().filter(touches).copied().collect();
         let geometry = (!faces.is_empty())
             .then(|| Mesh::bare(self.geometry.positions.clone(), faces, self.geometry.common.clone()))?;
-        Some(Self { geometry, indexed: OnceLock::new(), heights: None, is_region: true, ..*self })
+        Some(Self { geometry, surface_bvh: OnceLock::new(), heights: None, is_region: true, ..*self })
     }
 
     pub fn diagonal(&self) -> f64 {
@@ -98,31 +99,36 @@ impl DistanceQuery {
         Distance { vertical: self.heights.as_ref().map(|_| 0.0), diagonal: self.diagonal, ..Distance::default() }
     }
 
-    pub(super) fn indexed(&self) -> &Indexed {
-        self.indexed.get_or_init(|| Indexed::new(&self.geometry, self.frame))
+    pub(super) fn surface_bvh(&self) -> &SurfaceBvh {
+        self.surface_bvh.get_or_init(|| SurfaceBvh::new(&self.geometry, self.space))
     }
 
     pub fn measure(&self, other: &Mesh, precision: Precision, progress: &Progress) -> Result<Distance> {
-        let (ours, theirs) = (self.indexed(), Indexed::new(other, self.frame));
-        let (mut mean, mut highest) = (0.0, 0f32);
+        let ours = self.surface_bvh();
+        let theirs = SurfaceBvh::new(other, self.space);
+        let mut sum_of_means = 0.0;
+        let mut largest_squared = 0f32;
         let directions = if self.is_region { 1 } else { 2 };
         for (from, to) in [(ours, &theirs), (&theirs, ours)].into_iter().take(directions) {
             progress.check()?;
-            let probes = from.probes(precision.samples, &to.tree);
-            mean += probes.iter().map(|probe| f64::from(probe.distance_squared)).sum::<f64>() / probes.len() as f64;
+            let samples = from.sample_distances(precision.samples, &to.tree);
+            sum_of_means +=
+                samples.iter().map(|sample| f64::from(sample.distance_squared)).sum::<f64>() / samples.len() as f64;
             progress.check()?;
-            highest = highest.max(hausdorff::highest(from, &to.tree, probes, precision.climbers));
+            largest_squared =
+                largest_squared.max(hausdorff::largest_squared(from, &to.tree, samples, precision.refined_samples));
         }
         // Under this, a distance is only the rounding of the samples' own positions.
         const NOISE: f64 = 3e-7;
-        let length =
-            |squared: f64| if f64::from(highest) < NOISE * NOISE { 0.0 } else { squared.sqrt() / self.frame.scale };
+        let length = |squared: f64| {
+            if f64::from(largest_squared) < NOISE * NOISE { 0.0 } else { squared.sqrt() / self.space.scale }
+        };
         Ok(Distance {
-            rms: length(mean / directions as f64),
-            hausdorff: length(highest.into()),
+            rms: length(sum_of_means / directions as f64),
+            hausdorff: length(largest_squared.into()),
             vertical: self.heights.as_ref().map(|heights| {
                 let uncovered =
-                    if vertical::covers(heights, &self.geometry, other) { 0.0 } else { length(highest.into()) };
+                    if vertical::covers(heights, &self.geometry, other) { 0.0 } else { length(largest_squared.into()) };
                 vertical::largest(heights, other).max(uncovered)
             }),
             diagonal: self.diagonal,
@@ -138,7 +144,7 @@ impl DistanceQuery {
             Some(heights) if vertical::covers(heights, &self.geometry, other) => true,
             _ => {
                 let passes = |precision| Ok(self.measure(other, precision, progress)?.hausdorff * MARGIN <= bound);
-                passes(Precision::QUICK)? && passes(Precision::PEAK)?
+                passes(Precision::QUICK)? && passes(Precision::LARGEST_ONLY)?
             }
         })
     }

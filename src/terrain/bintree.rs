@@ -1,6 +1,7 @@
 //! The triangle bintree over a grid of any size (Duchaineau and others, "ROAMing Terrain").
 //!
-//! Squares with a power of two for a side cover the grid, and what lies outside it counts as a gap.
+//! Squares whose size is a power of two cover the grid, and what lies outside it counts as a
+//! *void*, like a sample with no data.
 //! Each sample that is no corner of those squares is the centre of one *diamond*: the two right
 //! triangles that share a base there, and are split together.
 
@@ -16,7 +17,8 @@ const LARGEST_SCANNED: i32 = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bintree {
-    side: i32,
+    /// Of each square, in cells.
+    root_size: i32,
     /// Of the squares together, in samples.
     columns: i32,
     rows: i32,
@@ -25,8 +27,8 @@ pub(crate) struct Bintree {
 #[derive(Clone, Copy)]
 pub(crate) struct Diamond {
     pub centre: Place,
-    /// Half the side of its square, or half its base.
-    pub reach: i32,
+    /// In cells: half the width of its square, or half its base.
+    pub radius: i32,
     pub base: [Place; 2],
     /// The first is to the left of the base.
     pub apexes: [Place; 2],
@@ -35,35 +37,38 @@ pub(crate) struct Diamond {
 impl Bintree {
     pub fn over(field: &HeightField) -> Self {
         let cells = field.whole()[1].map(|cells| cells as u32);
-        let covering = |side: u32| cells.map(|cells| cells.next_multiple_of(side));
-        let is_snug = |&side: &u32| {
-            covering(side).map(f64::from).iter().product::<f64>() <= 1.3 * f64::from(cells[0]) * f64::from(cells[1])
+        let covering = |size: u32| cells.map(|cells| cells.next_multiple_of(size));
+        let is_snug = |&size: &u32| {
+            covering(size).map(f64::from).iter().product::<f64>() <= 1.3 * f64::from(cells[0]) * f64::from(cells[1])
         };
-        let side = (0..=cells[0].min(cells[1]).ilog2()).rev().map(|power| 1 << power).find(is_snug).unwrap_or(1);
-        let [columns, rows] = covering(side).map(|cells| cells as i32 + 1);
-        Self { side: side as i32, columns, rows }
+        let size = (0..=cells[0].min(cells[1]).ilog2()).rev().map(|power| 1 << power).find(is_snug).unwrap_or(1);
+        let [columns, rows] = covering(size).map(|cells| cells as i32 + 1);
+        Self { root_size: size as i32, columns, rows }
     }
 
     /// How many indices there are. Many are never used.
     pub fn len(&self) -> usize {
-        self.start(self.side.ilog2() + 1) as usize
+        self.first_index(self.root_size.ilog2() + 1) as usize
     }
 
     /// Each size of diamond has a block of indices, half as long as the last, so that a coarse mesh's lie close in memory.
-    fn start(&self, power: u32) -> u32 {
+    fn first_index(&self, power: u32) -> u32 {
         let span = 2 * (self.columns * self.rows) as u32;
         span - (span >> power) + power
     }
 
     #[inline]
     pub fn index(&self, [x, y]: Place) -> u32 {
-        let power = (x | y | self.side).trailing_zeros();
-        self.start(power) + ((y >> power) * (((self.columns - 1) >> power) + 1) + (x >> power)) as u32
+        let power = (x | y | self.root_size).trailing_zeros();
+        self.first_index(power) + ((y >> power) * (((self.columns - 1) >> power) + 1) + (x >> power)) as u32
     }
 
     pub fn place(&self, index: u32) -> Place {
-        let power = (0..self.side.ilog2()).find(|&power| index < self.start(power + 1)).unwrap_or(self.side.ilog2());
-        let (nth, width) = ((index - self.start(power)) as i32, ((self.columns - 1) >> power) + 1);
+        let power = (0..self.root_size.ilog2())
+            .find(|&power| index < self.first_index(power + 1))
+            .unwrap_or(self.root_size.ilog2());
+        let nth = (index - self.first_index(power)) as i32;
+        let width = ((self.columns - 1) >> power) + 1;
         [(nth % width) << power, (nth / width) << power]
     }
 
@@ -71,21 +76,21 @@ impl Bintree {
         (0..self.columns).contains(&x) && (0..self.rows).contains(&y)
     }
 
-    pub fn is_centre(&self, place: Place) -> bool {
-        self.contains(place) && (place[0] | place[1]) & (self.side - 1) != 0
+    pub fn is_centre(&self, point: Place) -> bool {
+        self.contains(point) && (point[0] | point[1]) & (self.root_size - 1) != 0
     }
 
     pub fn diamond(&self, centre @ [x, y]: Place) -> Diamond {
-        let reach = 1 << (x | y).trailing_zeros();
-        let [dx, dy] = match (x & reach != 0, y & reach != 0) {
-            (true, true) if (x ^ y) & (2 * reach) == 0 => [reach, reach],
-            (true, true) => [reach, -reach],
-            (true, false) => [reach, 0],
-            (false, _) => [0, reach],
+        let radius = 1 << (x | y).trailing_zeros();
+        let [dx, dy] = match (x & radius != 0, y & radius != 0) {
+            (true, true) if (x ^ y) & (2 * radius) == 0 => [radius, radius],
+            (true, true) => [radius, -radius],
+            (true, false) => [radius, 0],
+            (false, _) => [0, radius],
         };
         Diamond {
             centre,
-            reach,
+            radius,
             base: [[x - dx, y - dy], [x + dx, y + dy]],
             apexes: [[x - dy, y + dx], [x + dy, y - dx]],
         }
@@ -98,15 +103,16 @@ impl Bintree {
 
     #[inline]
     pub fn children(&self, [x, y]: Place) -> impl Iterator<Item = Place> + use<> {
-        let (tree, reach) = (*self, 1 << (x | y).trailing_zeros());
-        let half = reach >> 1;
-        let (children, count) = match x & y & reach {
-            0 => (
-                [[x - half, y - half], [x + half, y - half], [x - half, y + half], [x + half, y + half]],
-                if half > 0 { 4 } else { 0 },
-            ),
-            _ => ([[x - reach, y], [x + reach, y], [x, y - reach], [x, y + reach]], 4),
+        let tree = *self;
+        let radius = 1 << (x | y).trailing_zeros();
+        let half = radius >> 1;
+        let is_square = x & y & radius != 0;
+        let children = if is_square {
+            [[x - radius, y], [x + radius, y], [x, y - radius], [x, y + radius]]
+        } else {
+            [[x - half, y - half], [x + half, y - half], [x - half, y + half], [x + half, y + half]]
         };
+        let count = if is_square || half > 0 { 4 } else { 0 };
         children.into_iter().take(count).filter(move |&child| tree.contains(child))
     }
 
@@ -117,11 +123,13 @@ impl Bintree {
 
     /// The coarsest triangles, counter-clockwise from the apex, along a path that snakes over the grid.
     pub fn roots(&self) -> impl Iterator<Item = [Place; 3]> + use<> {
-        let (side, across) = (self.side, (self.columns - 1) / self.side);
-        (0..across * ((self.rows - 1) / side)).flat_map(move |nth| {
-            let (row, is_back) = (nth / across, nth / across % 2 == 1);
+        let size = self.root_size;
+        let across = (self.columns - 1) / self.root_size;
+        (0..across * ((self.rows - 1) / size)).flat_map(move |nth| {
+            let row = nth / across;
+            let is_back = nth / across % 2 == 1;
             let column = if is_back { across - 1 - nth % across } else { nth % across };
-            let [a, b, c, d] = [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[x, y]| [(column + x) * side, (row + y) * side]);
+            let [a, b, c, d] = [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[x, y]| [(column + x) * size, (row + y) * size]);
             let [left, right] = if (column + row) % 2 == 0 { [[d, a, c], [b, c, a]] } else { [[a, b, d], [c, d, b]] };
             if is_back { [right, left] } else { [left, right] }
         })
@@ -141,8 +149,8 @@ impl Bintree {
             while let Some((corners @ [apex, left, right], is_reversed)) = pending.pop() {
                 if let Some(centre) = Self::middle(left, right).filter(|&centre| is_split(centre)) {
                     let halves = [[centre, apex, left], [centre, right, apex]];
-                    pending
-                        .extend([!is_reversed, is_reversed].map(|second| (halves[usize::from(second)], !is_reversed)));
+                    let [first, second] = if is_reversed { [halves[1], halves[0]] } else { halves };
+                    pending.extend([(second, !is_reversed), (first, !is_reversed)]);
                 } else if corners.iter().all(|&corner| field.at(corner).is_finite()) {
                     visit(corners);
                 }
@@ -151,7 +159,7 @@ impl Bintree {
     }
 
     /// For each diamond, how far its two triangles are from the ground at most: infinitely far
-    /// where they reach over a gap.
+    /// where they reach over a void.
     pub fn thicknesses(&self, field: &HeightField) -> Vec<f32> {
         let mut thicknesses = vec![0.0; self.len()];
         self.update(field, [[0, 0], [self.columns as usize, self.rows as usize]], &mut thicknesses);
@@ -166,21 +174,21 @@ impl Bintree {
                 if field.at(centre).is_nan() { 0.0 } else { importances[y as usize * field.grid.columns + x as usize] };
             self.children(centre).map(|child| known[self.index(child) as usize]).fold(own, f32::max)
         });
-        errors.iter_mut().zip(highest).for_each(|(error, weight)| {
-            *error = if error.max(weight).is_finite() { *error * weight } else { f32::INFINITY }
-        });
+        for (error, importance) in errors.iter_mut().zip(highest) {
+            *error = if error.max(importance).is_finite() { *error * importance } else { f32::INFINITY };
+        }
         errors
     }
 
     /// Brings up to date the diamonds that reach into an area.
     pub fn update(&self, field: &HeightField, area: Area, thicknesses: &mut [f32]) {
         self.fill_upwards(area, thicknesses, |diamond, known| {
-            if diamond.reach <= LARGEST_SCANNED {
-                return self.scan(field, diamond);
+            if diamond.radius <= LARGEST_SCANNED {
+                return self.exact_thickness(field, diamond);
             }
             let children =
                 self.children(diamond.centre).map(|child| known[self.index(child) as usize]).fold(0.0, f32::max);
-            let heights = [diamond.centre, diamond.base[0], diamond.base[1]].map(|place| field.at(place));
+            let heights = [diamond.centre, diamond.base[0], diamond.base[1]].map(|point| field.at(point));
             let own = (heights[0] - heights[1].midpoint(heights[2])).abs();
             match heights.iter().filter(|height| height.is_nan()).count() {
                 0 => children + own,
@@ -192,42 +200,49 @@ impl Bintree {
 
     /// Sets a value for each diamond that reaches into an area, children first.
     fn fill_upwards(&self, [first, last]: Area, values: &mut [f32], value: impl Fn(Diamond, &[f32]) -> f32 + Sync) {
-        for reach in (0..self.side.ilog2()).map(|power| 1 << power) {
+        for radius in (0..self.root_size.ilog2()).map(|power| 1 << power) {
             let span = |axis: usize, count: i32| {
-                ((first[axis] as i32 - reach).max(0) + reach - 1) / reach
-                    ..(last[axis] as i32 + reach).min(count - 1) / reach + 1
+                ((first[axis] as i32 - radius).max(0) + radius - 1) / radius
+                    ..(last[axis] as i32 + radius).min(count - 1) / radius + 1
             };
             for odd_coordinates in [1, 2] {
                 let of_row = |y: i32| {
                     let centres = span(0, self.columns)
                         .filter(|x| x % 2 + y % 2 == odd_coordinates)
-                        .map(|x| [x * reach, y * reach]);
+                        .map(|x| [x * radius, y * radius]);
                     centres.map(|centre| (self.index(centre), value(self.diamond(centre), values))).collect::<Vec<_>>()
                 };
                 let rows: Vec<_> = span(1, self.rows).into_par_iter().with_min_len(32).map(of_row).collect();
-                rows.into_iter().flatten().for_each(|(index, value)| values[index as usize] = value);
+                for (index, value) in rows.into_iter().flatten() {
+                    values[index as usize] = value;
+                }
             }
         }
     }
 
     /// A bintree's triangles are made of finest ones, so the samples say it all.
-    fn scan(&self, field: &HeightField, Diamond { centre: [x, y], reach, base, apexes }: Diamond) -> f32 {
-        let (middle, along) = (field.at(base[0]).midpoint(field.at(base[1])), [base[1][0] - x, base[1][1] - y]);
+    fn exact_thickness(&self, field: &HeightField, Diamond { centre: [x, y], radius, base, apexes }: Diamond) -> f32 {
+        let middle = field.at(base[0]).midpoint(field.at(base[1]));
+        let along = [base[1][0] - x, base[1][1] - y];
         let per_length = 1.0 / (along[0] * along[0] + along[1] * along[1]) as f32;
         let rise = (field.at(base[1]) - middle) * per_length;
         let [left, right] = apexes.map(|apex| (field.at(apex) - middle) * per_length);
-        let (mut thickness, mut has_gap, mut has_data) = (0f32, false, false);
-        for dy in (-reach).max(-y)..=reach.min(self.rows - 1 - y) {
-            let width = if along.contains(&0) { reach - dy.abs() } else { reach };
+        let mut thickness = 0f32;
+        let mut has_void = false;
+        let mut has_data = false;
+        for dy in (-radius).max(-y)..=radius.min(self.rows - 1 - y) {
+            let width = if along.contains(&0) { radius - dy.abs() } else { radius };
             for dx in (-width).max(-x)..=width.min(self.columns - 1 - x) {
-                let (forward, aside) = (dx * along[0] + dy * along[1], dy * along[0] - dx * along[1]);
+                let forward = dx * along[0] + dy * along[1];
+                let aside = dy * along[0] - dx * along[1];
                 let lift = if aside == 0 { 0.0 } else { aside.abs() as f32 * if aside > 0 { left } else { right } };
                 let height = field.at([x + dx, y + dy]);
                 thickness = thickness.max((height - middle - rise * forward as f32 - lift).abs());
-                (has_gap, has_data) = (has_gap | height.is_nan(), has_data | !height.is_nan());
+                has_void |= height.is_nan();
+                has_data |= !height.is_nan();
             }
         }
-        if has_gap && has_data { f32::INFINITY } else { thickness }
+        if has_void && has_data { f32::INFINITY } else { thickness }
     }
 }
 
@@ -260,19 +275,19 @@ mod tests {
         let thicknesses = tree.thicknesses(&field);
         for diamond in (0..129 * 129)
             .map(|sample| tree.place(tree.index([sample % 129, sample / 129])))
-            .filter(|&place| tree.is_centre(place))
-            .map(|place| tree.diamond(place))
+            .filter(|&point| tree.is_centre(point))
+            .map(|centre| tree.diamond(centre))
         {
-            let point = |place: Place| field.position_at(place, DVec3::ZERO).as_dvec3();
+            let position = |point: Place| field.position_at(point, DVec3::ZERO).as_dvec3();
             let halves = diamond
                 .apexes
                 .into_iter()
                 .filter(|&apex| tree.contains(apex))
-                .map(|apex| [apex, diamond.base[0], diamond.base[1]].map(point));
-            let gap = halves.map(|half| field.largest_gap(half, ErrorAt::Surface)).fold(0.0, f64::max);
-            let spare = f64::from(thicknesses[tree.index(diamond.centre) as usize]) - gap;
+                .map(|apex| [apex, diamond.base[0], diamond.base[1]].map(position));
+            let error = halves.map(|half| field.largest_gap(half, ErrorAt::Surface)).fold(0.0, f64::max);
+            let spare = f64::from(thicknesses[tree.index(diamond.centre) as usize]) - error;
             assert!(
-                spare > -1e-4 && (spare < 1e-4 || diamond.reach > LARGEST_SCANNED),
+                spare > -1e-4 && (spare < 1e-4 || diamond.radius > LARGEST_SCANNED),
                 "{:?}: {spare}",
                 diamond.centre
             );

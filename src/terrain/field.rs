@@ -7,12 +7,29 @@ use glam::{DVec2, DVec3, Vec3};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct HeightField {
     pub grid: Grid,
-    /// Row after row. NaN marks a sample with no data.
+    /// Row after row. NaN marks a *void*: a sample with no data.
     pub heights: Vec<f32>,
 }
 
 /// A rectangle of samples: its first column and row, and its last.
 pub(crate) type Area = [[usize; 2]; 2];
+
+/// Why a height field has no mesh.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum MeshingError {
+    #[error("it has no faces: no sample has data")]
+    NoData,
+    #[error("it has no faces: no three neighbouring samples have data")]
+    NoFaces,
+    #[error("{0}")]
+    Coordinates(String),
+}
+
+impl From<MeshingError> for String {
+    fn from(error: MeshingError) -> Self {
+        error.to_string()
+    }
+}
 
 impl HeightField {
     /// The height field whose finest mesh this is.
@@ -54,7 +71,8 @@ impl HeightField {
     pub fn to_cells(&self, point: DVec3) -> DVec3 {
         let rounding = 4e-7 * (self.grid.columns + self.grid.rows) as f64;
         let snapped = |cells: f64| {
-            Some((cells + 0.5) as i64 as f64).filter(|whole| (whole - cells).abs() < rounding).unwrap_or(cells)
+            let whole = (cells + 0.5) as i64 as f64;
+            if (whole - cells).abs() < rounding { whole } else { cells }
         };
         ((point.truncate() - self.grid.corner) / self.grid.spacing).map(snapped).extend(point.z)
     }
@@ -67,27 +85,28 @@ impl HeightField {
         (is_on_it && column < self.grid.columns && row < self.grid.rows).then(|| row * self.grid.columns + column)
     }
 
-    /// A sample's place, relative to a mesh's origin.
+    /// A sample's position, relative to a mesh's origin.
     pub fn position(&self, column: usize, row: usize, origin: DVec3) -> Vec3 {
-        let place = self.grid.corner + DVec2::new(column as f64, row as f64) * self.grid.spacing;
-        (place.extend(self.height(column, row).into()) - origin).as_vec3()
+        let in_plan = self.grid.corner + DVec2::new(column as f64, row as f64) * self.grid.spacing;
+        (in_plan.extend(self.height(column, row).into()) - origin).as_vec3()
     }
 
     /// All that its meshes share, with no appearance.
-    pub fn common(&self) -> Result<Common, String> {
+    pub fn common(&self) -> Result<Common, MeshingError> {
         let [low, high] = self.range();
         if low > high {
-            return Err("it has no faces: no sample has data".into());
+            return Err(MeshingError::NoData);
         }
         let corners =
             [self.grid.corner.extend(low.into()), (self.grid.corner + self.grid.extent()).extend(high.into())];
-        Ok(Common { origin: choose_origin(corners.into_iter())?, grid: Some(self.grid), ..Common::default() })
+        let origin =
+            choose_origin(corners.into_iter()).map_err(|error| MeshingError::Coordinates(error.to_string()))?;
+        Ok(Common { origin, grid: Some(self.grid), ..Common::default() })
     }
 
-    pub fn mesh(&self) -> Result<Mesh, String> {
-        Some(self.mesh_of(self.whole(), 1, self.common()?))
-            .filter(|mesh| !mesh.faces.is_empty())
-            .ok_or_else(|| "it has no faces: no three neighbouring samples have data".into())
+    pub fn mesh(&self) -> Result<Mesh, MeshingError> {
+        let mesh = self.mesh_of(self.whole(), 1, self.common()?);
+        if mesh.faces.is_empty() { Err(MeshingError::NoFaces) } else { Ok(mesh) }
     }
 
     /// The mesh of every `stride`th column and row of an area, and of its last. Diagonals alternate,
@@ -96,23 +115,25 @@ impl HeightField {
         let [columns, rows] =
             [0, 1].map(|axis| (first[axis]..last[axis]).step_by(stride).chain([last[axis]]).collect::<Vec<_>>());
         let mut positions = Vec::with_capacity(columns.len() * rows.len());
-        rows.iter()
-            .for_each(|&row| positions.extend(columns.iter().map(|&column| self.position(column, row, common.origin))));
+        for &row in &rows {
+            positions.extend(columns.iter().map(|&column| self.position(column, row, common.origin)));
+        }
         let mut faces = Vec::with_capacity(2 * positions.len());
-        for (up, across) in (0..rows.len() - 1).flat_map(|up| (0..columns.len() - 1).map(move |across| (up, across))) {
-            let index = |across: usize, up: usize| {
-                Some(up * columns.len() + across)
-                    .filter(|&index| positions[index].is_finite())
-                    .map_or(NONE, |index| index as u32)
-            };
-            let [a, b, c, d] =
-                [index(across, up), index(across + 1, up), index(across + 1, up + 1), index(across, up + 1)];
-            let halves = if (first[0] + first[1] + across + up).is_multiple_of(2) {
-                [[a, b, c], [a, c, d]]
-            } else {
-                [[a, b, d], [b, c, d]]
-            };
-            faces.extend(halves.into_iter().filter(|face| !face.contains(&NONE)));
+        let vertex = |across: usize, up: usize| {
+            let index = up * columns.len() + across;
+            if positions[index].is_finite() { index as u32 } else { NONE }
+        };
+        for up in 0..rows.len() - 1 {
+            for across in 0..columns.len() - 1 {
+                let [a, b, c, d] =
+                    [vertex(across, up), vertex(across + 1, up), vertex(across + 1, up + 1), vertex(across, up + 1)];
+                let halves = if (first[0] + first[1] + across + up).is_multiple_of(2) {
+                    [[a, b, c], [a, c, d]]
+                } else {
+                    [[a, b, d], [b, c, d]]
+                };
+                faces.extend(halves.into_iter().filter(|face| !face.contains(&NONE)));
+            }
         }
         if faces.len() < 2 * (columns.len() - 1) * (rows.len() - 1) {
             drop_unused(&mut positions, &mut faces);
@@ -123,9 +144,10 @@ impl HeightField {
     /// The rise of the ground for each unit along x and y.
     pub fn gradient(&self, column: usize, row: usize) -> DVec2 {
         let along = |axis: usize| {
-            let (mut before, mut after) = ([column, row], [column, row]);
-            (before[axis], after[axis]) =
-                (before[axis].saturating_sub(1), (after[axis] + 1).min(self.whole()[1][axis]));
+            let mut before = [column, row];
+            let mut after = [column, row];
+            before[axis] = before[axis].saturating_sub(1);
+            after[axis] = (after[axis] + 1).min(self.whole()[1][axis]);
             let rise = self.height(after[0], after[1]) - self.height(before[0], before[1]);
             if rise.is_nan() { 0.0 } else { f64::from(rise) / (after[axis] - before[axis]) as f64 }
         };

@@ -39,12 +39,13 @@ impl Fractal {
             let at = |point: DVec3| noise.get(point.to_array());
             let mut point = point * self.features + DVec3::new(0.31, 0.57, 0.43);
             let land = 0.5 + 0.62 * at(point * 0.55 + 7.3) + 0.2 * at(point * 1.3 + 3.1);
-            let (mut sum, mut strength) = (0.0, 1.0);
+            let mut sum = 0.0;
+            let mut amplitude = 1.0;
             for _ in 0..octaves {
                 let value = at(point);
                 let shape = (0.5 + 0.5 * value) * (1.0 - self.ridges) + (1.0 - value.hypot(0.03)).powi(2) * self.ridges;
-                sum += (shape - 0.45) * strength;
-                strength *= (0.28 + 0.32 * self.roughness) * (0.75 + 0.5 * shape);
+                sum += (shape - 0.45) * amplitude;
+                amplitude *= (0.28 + 0.32 * self.roughness) * (0.75 + 0.5 * shape);
                 point = turn * point + 1.7;
             }
             0.62 * land + sum * (0.12 + 0.42 * land.max(0.0).powi(2)) - self.sea_level
@@ -60,40 +61,49 @@ impl Fractal {
                 crate::words::grouped(MAX_FACES / 2)
             )));
         }
-        let (height, mut heights) = (self.sampler(longest), vec![0.0; size[0] * size[1]]);
+        let height = self.sampler(longest);
+        let mut heights = vec![0.0; size[0] * size[1]];
         heights.par_chunks_mut(size[0]).enumerate().try_for_each(|(row, heights)| {
             for (column, own) in heights.iter_mut().enumerate() {
-                let place = DVec3::new(column as f64, row as f64, 0.0) / (longest - 1) as f64;
-                *own = (height(place).max(0.0) * self.relief * 0.34 * TERRAIN_WIDTH_METRES) as f32;
+                let point = DVec3::new(column as f64, row as f64, 0.0) / (longest - 1) as f64;
+                *own = (height(point).max(0.0) * self.relief * 0.34 * TERRAIN_WIDTH_METRES) as f32;
             }
             progress.check()
         })?;
         Ok(HeightField { grid, heights })
     }
 
-    /// The six sides of a cube, each `side` samples across, blown out.
-    pub fn planet(self, side: usize, progress: &Progress) -> Result<Mesh> {
-        if !(2..=4097).contains(&side) {
+    /// The six faces of a cube, each `size` samples across, blown out.
+    pub fn planet(self, size: usize, progress: &Progress) -> Result<Mesh> {
+        if !(2..=4097).contains(&size) {
             return Err(Error::Invalid("a planet needs from 2 to 4,097 samples a side".into()));
         }
-        let (height, cells) = (self.sampler(2 * side), side - 1);
-        // The tangent evens out the cells' sizes, and exact ends make the sides meet.
+        let height = self.sampler(2 * size);
+        let cells = size - 1;
+        // The tangent evens out the cells' sizes, and exact ends make the cube's faces meet.
         let along = |step: usize| {
             let share = (2.0 * step as f64 - cells as f64) / cells as f64;
             if share.abs() == 1.0 { share } else { (share * std::f64::consts::FRAC_PI_4).tan() }
         };
         let sample = |index: usize| {
-            let (face, u, v) = (index / (side * side), along(index % side), along(index / side % side));
-            let (axis, sign, mut point) = (face / 2, if face % 2 == 0 { 1.0 } else { -1.0 }, DVec3::ZERO);
-            (point[axis], point[(axis + 1) % 3], point[(axis + 2) % 3]) = (sign, sign * u, v);
-            let (up, height) = (point.normalize(), height(point.normalize() * 0.5));
+            let face = index / (size * size);
+            let u = along(index % size);
+            let v = along(index / size % size);
+            let axis = face / 2;
+            let sign = if face.is_multiple_of(2) { 1.0 } else { -1.0 };
+            let mut point = DVec3::ZERO;
+            point[axis] = sign;
+            point[(axis + 1) % 3] = sign * u;
+            point[(axis + 2) % 3] = v;
+            let up = point.normalize();
+            let height = height(point.normalize() * 0.5);
             (up * PLANET_RADIUS * (1.0 + 0.2 * self.relief * height.max(0.0)), ground_colour(height, up.y).extend(1.0))
         };
-        let (points, colours) = (0..6 * side * side).into_par_iter().map(sample).unzip();
+        let (points, colours) = (0..6 * size * size).into_par_iter().map(sample).unzip();
         progress.check()?;
-        let corners = (0..6 * side * side).filter(|index| index % side < cells && index / side % side < cells);
-        let faces = corners
-            .flat_map(|a| [[a, a + 1, a + side + 1], [a, a + side + 1, a + side]])
+        let quads = (0..6 * size * size).filter(|index| index % size < cells && index / size % size < cells);
+        let faces = quads
+            .flat_map(|a| [[a, a + 1, a + size + 1], [a, a + size + 1, a + size]])
             .map(|face| face.map(|index| index as u32));
         let mut raw = RawMesh { points, faces: faces.collect(), ..RawMesh::default() };
         raw.add_vertex_values(Attribute::Colour, colours);

@@ -3,8 +3,8 @@
 mod bintree;
 mod field;
 mod fractal;
-mod gap;
 mod sculpt;
+mod vertical_error;
 
 pub(crate) use bintree::{Bintree, Place};
 pub(crate) use field::{Area, HeightField};

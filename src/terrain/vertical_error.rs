@@ -1,7 +1,7 @@
 //! How far a triangle is above or below a height field.
 //!
-//! Both are piecewise linear, so the largest gap lies at a corner of the triangle, at a sample under
-//! it, or where one of its sides crosses an edge of the grid (Hoppe, "Smooth View-Dependent
+//! Both are piecewise linear, so the largest error lies at a vertex of the triangle, at a sample under
+//! it, or where one of its edges crosses an edge of the grid (Hoppe, "Smooth View-Dependent
 //! Level-of-Detail Control and its Application to Terrain Rendering"). Coordinates are in cells.
 
 use super::HeightField;
@@ -15,27 +15,33 @@ impl HeightField {
     /// The height of the finest mesh, or NaN where it has no data. Points outside are clamped.
     #[inline]
     pub fn surface(&self, point: DVec2) -> f64 {
-        let (columns, rows) = (self.grid.columns as i32, self.grid.rows as i32);
-        let (column, row) = ((point.x as i32).clamp(0, columns - 2), (point.y as i32).clamp(0, rows - 2));
+        let columns = self.grid.columns as i32;
+        let rows = self.grid.rows as i32;
+        let column = (point.x as i32).clamp(0, columns - 2);
+        let row = (point.y as i32).clamp(0, rows - 2);
         let [u, v] = [point.x - f64::from(column), point.y - f64::from(row)].map(|share| share.clamp(0.0, 1.0));
         // Written without branches, which would be as good as random. Mirroring makes the diagonal rise.
         let is_mirrored = (column ^ row) & 1;
-        let (u, across) = ((u - f64::from(is_mirrored)).abs(), 1 - 2 * is_mirrored);
+        let u = (u - f64::from(is_mirrored)).abs();
+        let across = 1 - 2 * is_mirrored;
         let first = row * columns + column + is_mirrored;
         let corner = first + std::hint::select_unpredictable(u >= v, across, columns);
         let at = |index: i32| f64::from(self.heights[index as usize]);
-        let (more, less) = (0.5 * (u + v + (u - v).abs()), 0.5 * (u + v - (u - v).abs()));
+        let more = 0.5 * (u + v + (u - v).abs());
+        let less = 0.5 * (u + v - (u - v).abs());
         at(first) * (1.0 - more) + at(corner) * (more - less) + at(first + across + columns) * less
     }
 
     pub fn largest_gap(&self, [a, b, c]: [DVec3; 3], error_at: ErrorAt) -> f64 {
-        let mut gap = 0f64;
-        self.samples_under([a, b, c], |_, _, difference| gap = gap.max(difference.abs()));
-        for (from, to) in [(a, b), (b, c), (c, a)].into_iter().filter(|_| error_at == ErrorAt::Surface) {
-            gap = gap.max((self.surface(from.truncate()) - from.z).abs());
-            self.crossings(from, to, |_, difference| gap = gap.max(difference.abs()));
+        let mut error = 0f64;
+        self.samples_under([a, b, c], |_, _, difference| error = error.max(difference.abs()));
+        if error_at == ErrorAt::Surface {
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                error = error.max((self.surface(from.truncate()) - from.z).abs());
+                self.crossings(from, to, |_, difference| error = error.max(difference.abs()));
+            }
         }
-        gap
+        error
     }
 
     /// Visits each sample under a triangle with its column, row and height above the triangle.
@@ -52,12 +58,14 @@ impl HeightField {
         sparseness: u32,
         mut visit: impl FnMut(usize, usize, f64),
     ) {
-        let (step, per_step) = (1i32 << sparseness, f64::from_bits((1023 - u64::from(sparseness)) << 52));
+        let step = 1i32 << sparseness;
+        let per_step = f64::from_bits((1023 - u64::from(sparseness)) << 52);
         // Casts round towards zero, and are much quicker than `floor`.
         let steps = |low: f64, high: f64, count: usize| {
             ((low * per_step + (1.0 - NEAR)) as i32).max(0)
                 ..((high * per_step + (1.0 + NEAR)) as i32).min((count as i32 + step - 1) >> sparseness)
         };
+        // Sort the vertices from the bottom up.
         if a.y > b.y {
             std::mem::swap(&mut a, &mut b);
         }
@@ -67,20 +75,21 @@ impl HeightField {
         if a.y > b.y {
             std::mem::swap(&mut a, &mut b);
         }
-        let (rows, normal) = (steps(a.y, c.y, self.grid.rows), (b - a).cross(c - a));
+        let rows = steps(a.y, c.y, self.grid.rows);
+        let normal = (b - a).cross(c - a);
         if rows.is_empty() || normal.z == 0.0 {
             return;
         }
+        // Scan each row between the long edge and one of the two short ones.
         let slope = normal.truncate() * (-1.0 / normal.z);
         let [long, lower, upper] = [(a, c), (a, b), (b, c)]
             .map(|(from, to)| if to.y > from.y { (to.x - from.x) / (to.y - from.y) } else { 0.0 });
         for row in rows.map(|row| row << sparseness) {
             let y = f64::from(row).clamp(a.y, c.y);
-            let (first, second) = (a.x + long * (y - a.y), b.x + if y < b.y { lower } else { upper } * (y - b.y));
-            let (at_zero, heights) = (
-                a.z + slope.y * (f64::from(row) - a.y) - slope.x * a.x,
-                &self.heights[row as usize * self.grid.columns..],
-            );
+            let first = a.x + long * (y - a.y);
+            let second = b.x + if y < b.y { lower } else { upper } * (y - b.y);
+            let at_zero = a.z + slope.y * (f64::from(row) - a.y) - slope.x * a.x;
+            let heights = &self.heights[row as usize * self.grid.columns..];
             let [left, right] = if first < second { [first, second] } else { [second, first] };
             for column in steps(left, right, self.grid.columns).map(|column| column << sparseness) {
                 visit(
@@ -92,28 +101,30 @@ impl HeightField {
         }
     }
 
-    /// Visits each place where a segment crosses an edge of the finest mesh, with the share of the
+    /// Visits each point where a segment crosses an edge of the finest mesh, with the share of the
     /// way there and the ground's height above it.
     #[inline]
     pub fn crossings(&self, from: DVec3, to: DVec3, mut visit: impl FnMut(f64, f64)) {
-        let (width, reach) = (self.grid.columns as isize, (self.grid.columns + self.grid.rows) as f64);
+        let width = self.grid.columns as isize;
+        let reach = (self.grid.columns + self.grid.rows) as f64;
         // The edges lie on the lines where one of x, y, (x + y) / 2 and (x - y) / 2 is whole. Each kind
         // has the axis that runs along it, and the steps of index to the next line and to the next sample.
         let mut cross = |across: DVec2, axis: usize, to_line: isize, to_sample: isize| {
-            let (start, end) = (from.truncate().dot(across), to.truncate().dot(across));
+            let start = from.truncate().dot(across);
+            let end = to.truncate().dot(across);
             let [low, high] =
                 if start < end { [start, end] } else { [end, start] }.map(|value| value.clamp(-reach, reach) + reach);
             let per_line = (end - start).recip();
             for line in (low + 1.0) as i32 - reach as i32..(high + (1.0 - NEAR)) as i32 - reach as i32 {
                 let share = (f64::from(line) - start) * per_line;
-                let place = from[axis] + (to[axis] - from[axis]) * share;
-                let before = (place - NEAR) as i32;
+                let along = from[axis] + (to[axis] - from[axis]) * share;
+                let before = (along - NEAR) as i32;
                 let index = line as isize * to_line + before as isize * to_sample;
                 if let (Some(&first), Some(&second)) =
                     (self.heights.get(index as usize), self.heights.get((index + to_sample) as usize))
                 {
                     let ground =
-                        f64::from(first) + (f64::from(second) - f64::from(first)) * (place - f64::from(before));
+                        f64::from(first) + (f64::from(second) - f64::from(first)) * (along - f64::from(before));
                     visit(share, ground - from.z - (to.z - from.z) * share);
                 }
             }
@@ -146,9 +157,9 @@ mod tests {
     }
 
     #[test]
-    fn a_side_that_cuts_the_slope_counts_though_every_sample_is_met() {
-        // The side from (0, 0) to (2, 1) crosses the spike's diagonal edge at (4/3, 2/3).
-        let gap = spike().largest_gap([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(2.0, 1.0, 0.0)], ErrorAt::Surface);
-        assert!((gap - 4.0).abs() < 1e-12, "{gap}");
+    fn an_edge_that_cuts_the_slope_counts_though_every_sample_is_met() {
+        // The edge from (0, 0) to (2, 1) crosses the spike's diagonal edge at (4/3, 2/3).
+        let error = spike().largest_gap([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(2.0, 1.0, 0.0)], ErrorAt::Surface);
+        assert!((error - 4.0).abs() < 1e-12, "{error}");
     }
 }

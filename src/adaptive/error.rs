@@ -1,0 +1,20 @@
+//! Why an adaptive mesh could not be made.
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum RefinementError {
+    #[error("VDPM needs vertex splits, which greedy insertion and subsampling do not make")]
+    NoVertexSplits,
+    /// A block can only be stitched into a history that has one owner.
+    #[error("its levels are shared")]
+    SharedLevels,
+    #[error("{0}")]
+    UnreadableBlock(String),
+    #[error("{0}")]
+    UnreadableDrape(String),
+}
+
+impl From<RefinementError> for String {
+    fn from(error: RefinementError) -> Self {
+        error.to_string()
+    }
+}
