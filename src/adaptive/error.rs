@@ -1,5 +1,7 @@
 //! Why an adaptive mesh could not be made.
 
+use crate::progressive::BlockError;
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum RefinementError {
     #[error("VDPM needs vertex splits, which greedy insertion and subsampling do not make")]
@@ -7,8 +9,8 @@ pub(crate) enum RefinementError {
     /// A block can only be stitched into a history that has one owner.
     #[error("its levels are shared")]
     SharedLevels,
-    #[error("{0}")]
-    UnreadableBlock(String),
+    #[error(transparent)]
+    UnreadableBlock(#[from] BlockError),
     #[error("{0}")]
     UnreadableDrape(String),
 }

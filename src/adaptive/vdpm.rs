@@ -33,7 +33,7 @@ struct BlockLoader {
 
 impl BlockLoader {
     fn load(&mut self, history: &mut History, block: usize) -> Result<(), RefinementError> {
-        self.stitcher.add(history, &[block]).map_err(|error| RefinementError::UnreadableBlock(error.to_string()))?;
+        self.stitcher.add(history, &[block])?;
         self.loadable.extend(self.blocks.children(block));
         self.loaded += 1;
         Ok(())

@@ -1,6 +1,6 @@
 //! A grid of heights, and its finest mesh.
 
-use crate::mesh::{Common, Grid, Mesh, NONE, choose_origin, drop_unused};
+use crate::mesh::{Common, Grid, Mesh, MeshError, NONE, choose_origin, drop_unused};
 use glam::{DVec2, DVec3, Vec3};
 
 /// x is the column, y is the row, and z is the height. Row 0 is the bottom of the image.
@@ -16,19 +16,13 @@ pub(crate) type Area = [[usize; 2]; 2];
 
 /// Why a height field has no mesh.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum MeshingError {
+pub(crate) enum TriangulationError {
     #[error("it has no faces: no sample has data")]
     NoData,
     #[error("it has no faces: no three neighbouring samples have data")]
     NoFaces,
-    #[error("{0}")]
-    Coordinates(String),
-}
-
-impl From<MeshingError> for String {
-    fn from(error: MeshingError) -> Self {
-        error.to_string()
-    }
+    #[error(transparent)]
+    Coordinates(#[from] MeshError),
 }
 
 impl HeightField {
@@ -92,21 +86,20 @@ impl HeightField {
     }
 
     /// All that its meshes share, with no appearance.
-    pub fn common(&self) -> Result<Common, MeshingError> {
+    pub fn common(&self) -> Result<Common, TriangulationError> {
         let [low, high] = self.range();
         if low > high {
-            return Err(MeshingError::NoData);
+            return Err(TriangulationError::NoData);
         }
         let corners =
             [self.grid.corner.extend(low.into()), (self.grid.corner + self.grid.extent()).extend(high.into())];
-        let origin =
-            choose_origin(corners.into_iter()).map_err(|error| MeshingError::Coordinates(error.to_string()))?;
+        let origin = choose_origin(corners.into_iter())?;
         Ok(Common { origin, grid: Some(self.grid), ..Common::default() })
     }
 
-    pub fn mesh(&self) -> Result<Mesh, MeshingError> {
+    pub fn mesh(&self) -> Result<Mesh, TriangulationError> {
         let mesh = self.mesh_of(self.whole(), 1, self.common()?);
-        if mesh.faces.is_empty() { Err(MeshingError::NoFaces) } else { Ok(mesh) }
+        if mesh.faces.is_empty() { Err(TriangulationError::NoFaces) } else { Ok(mesh) }
     }
 
     /// The mesh of every `stride`th column and row of an area, and of its last. Diagonals alternate,
