@@ -68,6 +68,7 @@ mod shapes;
 mod simplify;
 mod terrain;
 mod words;
+mod workflow;
 
 /// The program's entry point, which is no part of the library's interface.
 #[doc(hidden)]

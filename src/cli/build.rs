@@ -1,13 +1,14 @@
 //! The `build` command.
 
-use super::arguments::{Output, SimplifierFlags};
 use super::console::with_bar;
+use super::flags::{Output, SimplifierFlags};
 use super::run::Run;
 use crate::error::Result;
 use crate::io::{self, PmFormat};
 use crate::mesh::Mesh;
 use crate::simplify::{self, Options, Placement};
 use crate::words;
+use crate::workflow::LevelSource;
 use std::path::Path;
 
 impl Run {
@@ -28,22 +29,22 @@ impl Run {
 
     pub fn build(&mut self, input: &Path, output: &Output, format: PmFormat, flags: &SimplifierFlags) -> Result<()> {
         self.check_output(input, output, &["pm"])?;
-        let (input, mut flags) = (self.read(input)?, flags.clone());
+        let opened = self.read(input)?;
+        let mut flags = flags.clone();
         // OpenMesh's format cannot move a vertex.
-        if format == PmFormat::OpenMesh && input.stored().is_none() {
+        if format == PmFormat::OpenMesh && opened.stored().is_none() {
             flags.placement.get_or_insert(Placement::Endpoint);
         }
-        let progressive = match input.plan(&flags)? {
-            (_, Some(stored)) => stored,
-            (options, None) => {
-                let mesh = input.into_mesh();
-                match simplify::block_cells(&mesh, !mesh.paint.is_empty(), &options)
-                    .filter(|_| format == PmFormat::Lodsmith)
-                {
-                    Some(cells) => return self.build_in_blocks(mesh, cells, &options, &output.path),
-                    None => self.build_levels(&mesh, &options)?,
+        let source = flags.level_source(&opened)?;
+        let progressive = match &source {
+            LevelSource::Build(options) if format == PmFormat::Lodsmith => {
+                let mesh = opened.into_mesh();
+                if let Some(cells) = simplify::block_cells(&mesh, !mesh.paint.is_empty(), options) {
+                    return self.build_in_blocks(mesh, cells, options, &output.path);
                 }
+                self.levels(&mesh, &source)?
             }
+            _ => self.levels_of_file(opened, source)?,
         };
         return_freed_memory();
         self.report.warn(with_bar("writing", |_| io::write_levels(&progressive, &output.path, format))?);

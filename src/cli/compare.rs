@@ -1,22 +1,49 @@
 //! The `compare` command.
 
-use super::arguments::{Contest, SimplifierFlags};
 use super::console::with_bar;
+use super::flags::{SimplifierFlags, energy_names};
 use super::run::Run;
-use crate::compare::{self, COLOURS, Chart, Column, Figures, Series};
+use super::values::one_of;
+use crate::compare::{self, COLOURS, Chart, Column, ErrorUnit, Figures, Metric, Series};
 use crate::error::Result;
 use crate::measure::DistanceQuery;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
-use crate::progressive::ProgressiveMesh;
+use crate::workflow::{self, Finisher, Finishing, LevelSource};
+use clap::Args;
+
 use crate::project::Content;
-use crate::simplify::{self, Family, METHODS, Options};
+use crate::simplify::{Family, METHODS, Options};
 use crate::{io, words};
 use serde_json::json;
-use std::path::Path;
-use std::time::Instant;
+use std::path::{Path, PathBuf};
 
 const USUAL_SHARES: [f64; 3] = [0.25, 0.05, 0.01];
+
+#[derive(Args)]
+pub struct Contest {
+    /// The energies to compare [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = energy_names(), conflicts_with = "energy")]
+    pub energies: Vec<String>,
+    /// The face counts in the table [default: 25%, 5% and 1% of the original's]
+    #[arg(long, value_name = "N,N", value_delimiter = ',')]
+    pub faces: Vec<usize>,
+    /// Also measure a mesh that another tool simplified
+    #[arg(long = "with", value_name = "FILE")]
+    pub others: Vec<PathBuf>,
+    /// Also polish each level in the table
+    #[arg(long)]
+    pub polish: bool,
+    /// Write the whole curves as a .csv table or an .svg plot
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    pub outputs: Vec<PathBuf>,
+    /// The error that the plot shows; largest is Hausdorff, or vertical for a height field
+    #[arg(long, default_value = "rms", value_parser = one_of(&[("rms", Metric::Rms), ("largest", Metric::Largest)]))]
+    pub metric: Metric,
+    /// Show errors as a percentage of the diagonal, or in model units
+    #[arg(long, default_value = "percent", value_parser = one_of(&[("percent", ErrorUnit::Percent), ("model", ErrorUnit::Model)]))]
+    pub unit: ErrorUnit,
+}
 
 /// A series, with its row in each of the table's groups.
 struct Entrant {
@@ -36,17 +63,16 @@ impl Judge<'_> {
     fn enter(
         &self,
         content: &Content,
-        stored: Option<ProgressiveMesh>,
+        source: &LevelSource,
         warnings: &mut Vec<String>,
         progress: &Progress,
     ) -> Result<Vec<Entrant>> {
-        let (start, options, is_built) =
-            (Instant::now(), &content.options().cloned().unwrap_or_default(), stored.is_none());
-        let levels = stored.map_or_else(|| simplify::build(&self.mesh, options, progress), Ok)?;
-        let seconds = is_built.then(|| start.elapsed().as_secs_f64());
+        let timed = source.levels(&self.mesh, &self.mesh.paint, progress)?;
+        let levels = timed.levels;
+        let seconds = timed.build_seconds;
         warnings.extend(levels.warnings().iter().cloned());
-        if self.face_counts.iter().any(|&faces| faces < levels.face_count(0)) {
-            warnings.push(format!("{} {}", content.label(), simplify::shortfall(&levels)));
+        if let Some(shortfall) = self.face_counts.iter().find_map(|&faces| workflow::shortfall(&levels, faces)) {
+            warnings.push(format!("{} {shortfall}", content.label()));
         }
         let measure = |level: usize| Figures::of_level(&self.distance_query, &levels, level, progress);
         let chosen = || self.face_counts.iter().map(|&faces| levels.level_with_faces(faces));
@@ -56,21 +82,20 @@ impl Judge<'_> {
         let mut entrants = vec![Entrant { series: series(content.label(), seconds, points), rows }];
 
         if self.contest.polish {
-            let polish = |level| {
-                simplify::polish_with(
-                    &self.mesh,
-                    &self.mesh.paint,
-                    &self.distance_query,
-                    &levels.mesh_at(level),
-                    options,
-                    progress,
-                )
+            let finisher = Finisher {
+                original: &self.mesh,
+                paint: &self.mesh.paint,
+                distance_query: &self.distance_query,
+                options: &content.options().cloned().unwrap_or_default(),
             };
-            let start = Instant::now();
-            let meshes: Vec<_> = chosen().map(polish).collect::<Result<_>>()?;
-            let seconds = seconds.map(|seconds| seconds + start.elapsed().as_secs_f64() / meshes.len() as f64);
-            let rows: Vec<_> =
-                meshes.iter().map(|mesh| Figures::of(&self.distance_query, mesh, progress)).collect::<Result<_>>()?;
+            let mut rows = Vec::new();
+            let mut polish_seconds = 0.0;
+            for level in chosen() {
+                let finished = finisher.finish(levels.mesh_at(level), Finishing::POLISH, None, progress)?;
+                polish_seconds += finished.polish.map_or(0.0, |outcome| outcome.seconds);
+                rows.push(Figures::of(&self.distance_query, &finished.mesh, progress)?);
+            }
+            let seconds = seconds.map(|seconds| seconds + polish_seconds / rows.len() as f64);
             entrants.push(Entrant { series: series(content.label() + ", polished", seconds, rows.clone()), rows });
         }
         Ok(entrants)
@@ -131,11 +156,13 @@ impl Run {
     pub fn compare(&mut self, input: &Path, contest: &Contest, flags: &SimplifierFlags) -> Result<()> {
         contest.outputs.iter().try_for_each(|path| io::check_extension(path, compare::FORMATS))?;
         let opened = self.read(input)?;
-        let (panes, shown) =
-            opened.saved.clone().map_or((Vec::new(), None), |(panes, shown)| (panes, Some(shown.faces)));
+        let panes = opened.saved_panes().to_vec();
+        let shown = opened.saved_level().map(|level| level.faces);
         let contents = contents(&panes, opened.is_height_field(), contest, flags)?;
-        let stored: Vec<_> =
-            contents.iter().map(|content| opened.stored_for(content).filter(|_| shown.is_some())).collect();
+        // Only a project's panes reuse stored levels. With a plain `.pm` every energy is built, so that each has a time.
+        let stored = opened.stored().filter(|_| opened.was_saved);
+        let sources: Vec<_> =
+            contents.iter().map(|content| LevelSource::choose(content, stored, &opened.project.paint)).collect();
         let mesh = opened.into_mesh();
         let distance_query = DistanceQuery::new(&mesh);
         let mut others = Vec::new();
@@ -159,8 +186,8 @@ impl Run {
         let judge = Judge { mesh, distance_query, face_counts, contest };
 
         let (mut entrants, mut warnings) = (Vec::new(), Vec::new());
-        for (content, stored) in contents.iter().zip(stored) {
-            entrants.extend(with_bar("comparing", |progress| judge.enter(content, stored, &mut warnings, progress))?);
+        for (content, source) in contents.iter().zip(sources) {
+            entrants.extend(with_bar("comparing", |progress| judge.enter(content, &source, &mut warnings, progress))?);
         }
         entrants.extend(others);
         entrants.iter_mut().zip(COLOURS.iter().cycle()).for_each(|(entrant, &colour)| entrant.series.colour = colour);

@@ -1,7 +1,7 @@
 //! The `fly` command.
 
-use super::arguments::SimplifierFlags;
 use super::console::with_bar;
+use super::flags::SimplifierFlags;
 use super::run::Run;
 use super::values::{not_negative, one_of, positive, size};
 use crate::adaptive::{Flight, Hold, LAP_SECONDS, Roam, Steering, Tour, Vdpm, View};
@@ -147,7 +147,7 @@ impl Run {
         plan.output.iter().try_for_each(|output| {
             self.check_output(
                 path,
-                &super::arguments::Output { path: output.clone(), replace_input: plan.replace_input },
+                &super::flags::Output { path: output.clone(), replace_input: plan.replace_input },
                 io::WRITABLE,
             )
         })?;
@@ -161,12 +161,11 @@ impl Run {
                 Vec::new(),
             );
         } else {
-            let input = self.read(path)?;
-            let (options, stored) = input.plan(flags)?;
-            let mesh = input.into_mesh();
+            let opened = self.read(path)?;
+            let source = flags.level_source(&opened)?;
+            let mesh = opened.into_mesh();
             ground = HeightField::of_mesh(&mesh).map(std::sync::Arc::new);
-            let levels =
-                wants("vdpm").then(|| stored.map_or_else(|| self.build_levels(&mesh, &options), Ok)).transpose()?;
+            let levels = wants("vdpm").then(|| self.levels(&mesh, &source)).transpose()?;
             vdpm = levels.map(|levels| with_bar("preparing", |_| Vdpm::new(&levels, ground.clone())));
             (common, outline) = (mesh.common, mesh.positions);
         }

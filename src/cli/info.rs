@@ -1,18 +1,18 @@
 //! The report of `info`.
 
 use super::console::Report;
-use super::input::Input;
 use crate::measure::Defects;
 use crate::mesh::Mesh;
 use crate::progressive::ProgressiveMesh;
 use crate::words::{self, counted, grouped};
+use crate::workflow::Opened;
 use indexmap::IndexSet;
 
-pub fn describe(input: Input, report: &mut Report) {
-    if let Some(progressive) = input.stored() {
+pub fn describe(opened: Opened, report: &mut Report) {
+    if let Some(progressive) = opened.stored() {
         describe_levels(progressive, report);
     }
-    let mesh = input.into_mesh();
+    let mesh = opened.into_mesh();
     for (label, count) in [("Faces", mesh.faces.len()), ("Vertices", mesh.positions.len())] {
         report.line(label, grouped(count));
         report.field(&label.to_lowercase(), count);

@@ -5,9 +5,10 @@ mod bench;
 mod build;
 mod compare;
 mod console;
+mod flags;
 mod fly;
 mod info;
-mod input;
+
 mod measure;
 mod run;
 mod simplify;
@@ -63,7 +64,7 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
     }
     let mut run = run::Run { report: Report::default(), reading: shared.reading.options() };
     match &command {
-        Command::Info { file, .. } => run.read(file).map(|input| info::describe(input, &mut run.report)),
+        Command::Info { file, .. } => run.read(file).map(|opened| info::describe(opened, &mut run.report)),
         Command::Simplify { task, flags, .. } => run.simplify(task, flags),
         Command::Build { input, output, pm_format, flags, .. } => run.build(input, output, *pm_format, flags),
         Command::Measure { original, other, .. } => run.measure(original, other),

@@ -1,17 +1,16 @@
 //! What the commands share: reading, building and reporting.
 
-use super::arguments::{Output, SimplifierFlags};
 use super::console::{Report, with_bar};
-use super::input::Input;
+use super::flags::Output;
+
 use crate::error::{Error, Result};
 use crate::io::{self, ReadOptions};
-
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::project::Opened;
-use crate::simplify::{self, Options};
+use crate::simplify::Options;
 use crate::words;
+use crate::workflow::{LevelSource, Opened};
 use std::path::Path;
 use std::time::Instant;
 
@@ -22,35 +21,37 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn read(&mut self, path: &Path) -> Result<Input> {
+    pub fn read(&mut self, path: &Path) -> Result<Opened> {
         let opened = with_bar("reading", |_| Opened::read(path, &self.reading))?;
         self.report.warn(opened.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-        Ok(Input::new(opened))
+        Ok(opened)
     }
 
-    /// The file's own levels if the flags ask for no others, or else new ones.
-    pub fn levels(&mut self, input: Input, flags: &SimplifierFlags) -> Result<ProgressiveMesh> {
-        match input.plan(flags)? {
-            (_, Some(stored)) => Ok(stored),
-            (options, None) => self.build_levels(&input.into_mesh(), &options),
+    /// Stored levels are taken without making the original, which would cost as much memory again.
+    pub fn levels_of_file(&mut self, opened: Opened, source: LevelSource) -> Result<ProgressiveMesh> {
+        match source {
+            LevelSource::Stored(levels) => Ok(levels),
+            source => self.levels(&opened.into_mesh(), &source),
         }
     }
 
+    /// Reports the build, if there is one.
+    pub fn levels(&mut self, original: &Mesh, source: &LevelSource) -> Result<ProgressiveMesh> {
+        let get_levels = |progress: &Progress| Ok(source.levels(original, &original.paint, progress)?.levels);
+        let LevelSource::Build(options) = source else { return get_levels(&Progress::default()) };
+        let levels = self.timed(options, get_levels)?;
+        self.report.warn(levels.warnings().to_vec());
+        Ok(levels)
+    }
+
     pub fn timed<T>(&mut self, options: &Options, build: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
-        let (built, seconds) = with_bar("simplifying", |progress| {
-            let start = Instant::now();
-            (build(progress), start.elapsed().as_secs_f64())
-        });
+        let start = Instant::now();
+        let built = with_bar("simplifying", build);
+        let seconds = start.elapsed().as_secs_f64();
         self.report.field("energy", options.method().name);
         self.report.field("build_seconds", seconds);
         self.report.line("Built", format!("with {} in {} s", options.method().name, words::significant(seconds)));
         built
-    }
-
-    pub fn build_levels(&mut self, mesh: &Mesh, options: &Options) -> Result<ProgressiveMesh> {
-        let progressive = self.timed(options, |progress| simplify::build(mesh, options, progress))?;
-        self.report.warn(progressive.warnings().to_vec());
-        Ok(progressive)
     }
 
     pub fn wrote(&mut self, path: &Path) {

@@ -1,18 +1,17 @@
 //! The `simplify` command.
 
-use super::arguments::{Output, SimplifierFlags};
 use super::console::{Report, complain, with_bar};
+use super::flags::{Output, SimplifierFlags};
 use super::run::Run;
 use super::values::{max_error, one_of, ratio};
 use crate::error::{Error, Result};
 use crate::io::{self, Style};
-use crate::mesh::{Mesh, UpAxis};
-use crate::progressive::{Limit, ProgressiveMesh};
-use crate::simplify::{self, Options, Target};
+use crate::mesh::UpAxis;
+use crate::simplify::Target;
+use crate::workflow::{Chain, Finishing, PolishOutcome};
 use crate::{project, words};
 use clap::Args;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 const AXES: &[(&str, UpAxis)] = &[("x", UpAxis::X), ("y", UpAxis::Y), ("z", UpAxis::Z)];
 
@@ -132,32 +131,18 @@ impl Run {
                 if task.morph { &["glb", "gltf"] } else { io::WRITABLE },
             )?;
         }
-        let input = self.read(input)?;
-        let shown = input.saved.as_ref().map(|saved| saved.1).filter(|_| targets.is_empty());
-        targets.extend(shown.map(|shown| Target::Faces(shown.faces)));
-        let progressive = self.levels(input, flags)?;
-        targets.sort_by_key(|target| std::cmp::Reverse(target.faces(&progressive)));
-        let (mut meshes, mut stopped_by) = (Vec::new(), None);
-        for target in targets {
-            let level = with_bar("finding the level", |progress| simplify::extract(&progressive, target, progress))?;
-            stopped_by = stopped_by.or(level.stopped_by);
-            meshes.push(if task.polish || shown.is_some_and(|shown| shown.polished) {
-                self.polish(&progressive, &level.mesh, target)?
-            } else {
-                level.mesh
-            });
+        let opened = self.read(input)?;
+        let mut finishing = Finishing { polish: task.polish };
+        if let Some(saved) = opened.saved_level().filter(|_| targets.is_empty()) {
+            targets.push(Target::Faces(saved.faces));
+            finishing.polish |= saved.polished;
         }
-        self.report.warn(stopped_by.map(|limit| match limit {
-            Limit::DroppedDetail => format!("no level is within that error: {limit}"),
-            _ => simplify::shortfall(&progressive),
-        }));
-        self.describe(&meshes, progressive.original_faces());
-        if task.morph {
-            meshes = io::morph_ends(
-                &progressive,
-                [0, 1].map(|index| progressive.level_with_faces(meshes[index].faces.len())),
-            )?;
-        }
+        let source = flags.level_source(&opened)?;
+        let progressive = self.levels_of_file(opened, source)?;
+        let chain = with_bar("finding the level", |progress| Chain::extract(&progressive, targets, progress))?;
+        let chain = with_bar("polishing", |progress| chain.finish(finishing, progress))?;
+        self.describe_chain(&chain, progressive.original_faces());
+        let stopped_by = chain.stopped_by;
         let style = Style {
             model_up: task.input_up,
             file_up: task.up,
@@ -165,7 +150,7 @@ impl Run {
             ply_as_strip: false,
             is_morph: task.morph,
         };
-        self.report.warn(with_bar("writing", |_| io::write_meshes(meshes, path, style))?);
+        self.report.warn(with_bar("writing", |_| chain.write(path, style))?);
         self.report.field("stopped_by", stopped_by);
         paths.iter().for_each(|path| self.report.line("Wrote", path.display().to_string()));
         self.report.field("output", paths[0].to_string_lossy());
@@ -173,8 +158,12 @@ impl Run {
         Ok(())
     }
 
-    fn describe(&mut self, meshes: &[Mesh], original: usize) {
-        let counts: Vec<_> = meshes.iter().map(|mesh| mesh.faces.len()).collect();
+    fn describe_chain(&mut self, chain: &Chain, original: usize) {
+        for outcome in chain.levels.iter().filter_map(|level| level.polish) {
+            self.describe_polish(outcome);
+        }
+        self.report.warn(chain.shortfall());
+        let counts: Vec<_> = chain.levels.iter().map(|level| level.mesh.faces.len()).collect();
         for &faces in &counts {
             self.report.line(
                 "Faces",
@@ -188,27 +177,14 @@ impl Run {
         }
         self.report.field("input_faces", original);
         self.report.field("faces", counts[0]);
-        self.report.field("vertices", meshes[0].positions.len());
+        self.report.field("vertices", chain.levels[0].mesh.positions.len());
         self.report.field("chain_faces", counts);
     }
 
-    fn polish(&mut self, progressive: &ProgressiveMesh, level: &Mesh, target: Target) -> Result<Mesh> {
-        let (start, original) = (Instant::now(), progressive.mesh_at(progressive.finest_level()));
-        let options = Options::of(progressive).unwrap_or_default();
-        let distance_query = progressive.distance_query(&original);
-        let polished = with_bar("polishing", |progress| {
-            let polished =
-                simplify::polish_with(&original, &original.paint, &distance_query, level, &options, progress)?;
-            let is_within = target
-                .error(|| &distance_query)
-                .map_or(Ok(true), |bound| distance_query.is_within(&polished, bound, progress))?;
-            Ok(if is_within { polished } else { level.clone() })
-        })?;
-        let seconds = start.elapsed().as_secs_f64();
-        let outcome = if polished == *level { "found nothing better" } else { "lowered the error" };
+    fn describe_polish(&mut self, PolishOutcome { seconds, has_improved }: PolishOutcome) {
+        let outcome = if has_improved { "lowered the error" } else { "found nothing better" };
         self.report.line("Polish", format!("{outcome} in {} s", words::significant(seconds)));
         self.report.field("polish_seconds", seconds);
-        self.report.field("polished", polished != *level);
-        Ok(polished)
+        self.report.field("polished", has_improved);
     }
 }

@@ -1,7 +1,7 @@
 //! The commands `generate`, `grid` and `cut`.
 
-use super::arguments::Output;
 use super::console::with_bar;
+use super::flags::Output;
 use super::run::Run;
 use super::values::{not_negative, place, positive, share};
 use crate::adaptive::{Cutter, Focus, Sensitivity};

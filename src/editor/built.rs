@@ -9,9 +9,8 @@ use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::Content;
-use crate::simplify;
+use crate::workflow::{Finisher, Finishing, LevelSource};
 use std::sync::Arc;
-use std::time::Instant;
 
 /// Everything that a build depends on.
 #[derive(Clone)]
@@ -29,9 +28,8 @@ impl PartialEq for Order {
 }
 
 impl Order {
-    /// The file's own levels, if they are what is asked for.
-    pub fn stored(&self) -> Option<&ProgressiveMesh> {
-        self.document.stored.as_ref().filter(|stored| self.content.is_met_by(stored, &self.paint))
+    pub fn level_source(&self) -> LevelSource {
+        LevelSource::choose(&self.content, self.document.stored.as_ref(), &self.paint)
     }
 }
 
@@ -55,37 +53,34 @@ pub struct Polished {
 
 impl Polished {
     /// `None` if the polish changes nothing.
-    pub fn new(order: &Order, before: &Mesh, progress: &Progress) -> Result<Option<Self>> {
-        let (start, document) = (Instant::now(), &order.document);
-        let options = order.content.options().cloned().unwrap_or_default();
-        let mesh =
-            simplify::polish_with(&document.mesh, &order.paint, &document.distance_query, before, &options, progress)?;
-        let (seconds, figures) =
-            (start.elapsed().as_secs_f64(), Figures::of(&document.distance_query, &mesh, progress)?);
-        let playback = Playback::new(&ProgressiveMesh::of_one_level(&mesh), 0, document.placement.scale);
-        Ok((mesh != *before).then_some(Self { playback, figures, seconds, is_shown: true }))
+    pub fn new(order: &Order, before: Mesh, progress: &Progress) -> Result<Option<Self>> {
+        let document = &order.document;
+        let finisher = Finisher {
+            original: &document.mesh,
+            paint: &order.paint,
+            distance_query: &document.distance_query,
+            options: &order.content.options().cloned().unwrap_or_default(),
+        };
+        let finished = finisher.finish(before, Finishing::POLISH, None, progress)?;
+        let Some(outcome) = finished.polish.filter(|outcome| outcome.has_improved) else { return Ok(None) };
+        let figures = Figures::of(&document.distance_query, &finished.mesh, progress)?;
+        let playback = Playback::new(&ProgressiveMesh::of_one_level(&finished.mesh), 0, document.placement.scale);
+        Ok(Some(Self { playback, figures, seconds: outcome.seconds, is_shown: true }))
     }
 }
 
 impl Built {
     pub fn new(order: Order, faces: usize, progress: &Progress) -> Result<Self> {
-        let (document, mut seconds) = (&order.document, None);
-        let levels = match (order.stored(), &order.content) {
-            (Some(stored), _) => stored.clone(),
-            (_, Content::Simplifier(options)) => {
-                // Builds take turns, so that their times can be compared.
-                let _turn = document.build_turn.lock();
-                let start = Instant::now();
-                let levels = simplify::build_painted(&document.mesh, &order.paint, options, progress)?;
-                seconds = Some(start.elapsed().as_secs_f64());
-                levels
-            }
-            (_, Content::Other(other)) => ProgressiveMesh::of_one_level(&other.mesh),
-            (_, Content::Original | Content::Stored) => ProgressiveMesh::of_one_level(&document.mesh),
-        };
+        let document = &order.document;
+        let source = order.level_source();
+        // Builds take turns, so that their times can be compared.
+        let turn = matches!(source, LevelSource::Build(_)).then(|| document.build_turn.lock());
+        let timed = source.levels(&document.mesh, &order.paint, progress)?;
+        drop(turn);
+        let levels = timed.levels;
         let playback = Playback::new(&levels, levels.level_with_faces(faces), document.placement.scale);
         let curve = Curve::new(&document.distance_query, &levels, !matches!(order.content, Content::Other(_)));
-        Ok(Self { order, playback, seconds, curve, polished: None })
+        Ok(Self { order, playback, seconds: timed.build_seconds, curve, polished: None })
     }
 
     pub fn content(&self) -> &Content {

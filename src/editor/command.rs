@@ -18,6 +18,8 @@ pub enum Command {
     OpenInPane(PathBuf),
     Export(PathBuf, ExportChoices),
     ExportGrid(PathBuf),
+    /// Stops an export that is still finishing its levels.
+    CancelExport,
     Drape(Option<PathBuf>),
     SetErrorAt(crate::mesh::ErrorAt),
     /// To a time of the tour.

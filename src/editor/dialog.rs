@@ -4,6 +4,7 @@ use super::command::Command;
 use super::document::{Document, Generated};
 use super::job::Job;
 use super::preview::Preview;
+use crate::workflow::Finishing;
 use crate::{io, project};
 use eframe::egui;
 use std::path::{Path, PathBuf};
@@ -45,6 +46,8 @@ pub enum ExportKind {
 pub struct ExportChoices {
     /// Face counts in falling order, in place of the level that is shown.
     pub chain: Vec<usize>,
+    /// For each level of the chain.
+    pub finishing: Finishing,
     pub style: io::Style,
     pub pm_format: io::PmFormat,
 }

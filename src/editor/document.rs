@@ -8,9 +8,9 @@ use crate::measure::DistanceQuery;
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::project::Opened;
 use crate::terrain::Fractal;
 use crate::words;
+use crate::workflow::Opened;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 

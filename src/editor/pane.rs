@@ -64,7 +64,7 @@ impl Pane {
         let Some(built) = self.simplified() else { return };
         let (order, levels, level) = (built.order.clone(), built.levels().clone(), built.playback.level());
         self.polishing =
-            Some(Job::start(context, move |progress| Polished::new(&order, &levels.mesh_at(level), progress)));
+            Some(Job::start(context, move |progress| Polished::new(&order, levels.mesh_at(level), progress)));
     }
 
     pub fn go_to(&mut self, faces: usize) {

@@ -3,7 +3,7 @@
 use crate::adaptive::{Sensitivity, Steering};
 use crate::error::Result;
 use crate::io;
-use crate::mesh::{Attribute, Common, Mesh, Paint};
+use crate::mesh::{Attribute, Common, Mesh};
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Options;
 use crate::words;
@@ -91,11 +91,6 @@ pub enum Content {
 impl Content {
     pub fn of_levels(levels: &ProgressiveMesh) -> Self {
         Options::of(levels).map_or(Self::Stored, Self::Simplifier)
-    }
-
-    /// Whether a file's own levels are what this asks for, so that nothing need be built.
-    pub fn is_met_by(&self, stored: &ProgressiveMesh, paint: &[Paint]) -> bool {
-        *self == Self::Stored || (*self == Self::of_levels(stored) && paint == stored.0.paint)
     }
 
     pub fn label(&self) -> String {

@@ -45,6 +45,8 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
     });
     if shown.inner == Answer::Waiting && !shown.should_close() {
         editor.dialog = Some(dialog);
+    } else if matches!(&dialog, Dialog::Export(form) if form.choices.finishing.has_steps()) {
+        editor.queue.push(Command::CancelExport);
     }
 }
 

@@ -29,9 +29,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
         path.add_extension(project::EXTENSION);
     }
     let files = io::chain_paths(&path, form.choices.chain.len().max(1));
-    let (is_writing, existing) = (editor.exporting.is_some(), files.iter().find(|file| file.is_file()));
+    let is_writing = editor.exporting.is_some();
+    let existing = files.iter().find(|file| file.is_file());
     if let Some(failure) = &form.failure {
         ui.colored_label(ui.visuals().error_fg_color, failure);
+    } else if let Some(job) = editor.exporting.as_ref().filter(|_| form.choices.finishing.has_steps()) {
+        ui.add(egui::ProgressBar::new(job.fraction()).text("Polishing each level…"));
     } else if is_writing {
         ui.weak("Writing…");
     } else if source.is_some_and(|source| files.iter().any(|file| io::is_same_file(&source, file))) {
@@ -94,6 +97,8 @@ fn choices(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) -> bool {
     let (extension, faces) = (io::extension(&path), scene.shown(scene.active).map_or(0, |shown| shown.faces()));
     ui.separator();
     choices.chain.clear();
+    // It counts only while its checkbox shows.
+    let wants_polish = std::mem::take(&mut choices.finishing.polish);
     if extension == "pm" {
         let formats =
             [(PmFormat::Lodsmith, "Lodsmith's"), (PmFormat::Hoppe, "Hoppe's"), (PmFormat::OpenMesh, "OpenMesh's")];
@@ -130,13 +135,19 @@ fn choices(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) -> bool {
         .map(|word| level_bar::face_count(word.trim_end_matches([',', ';'])));
     choices.chain = words.collect::<Option<_>>().unwrap_or_default();
     choices.chain.sort_by(|a, b| b.cmp(a));
-    let can_morph = io::is_gltf(&path) && has_splits(scene) && choices.chain.len() == 2;
+    if form.chain.is_some() {
+        choices.finishing.polish = wants_polish;
+        ui.checkbox(&mut choices.finishing.polish, "Polish each level")
+            .on_hover_text("Fit each level closer to the original, with the same number of faces");
+    }
+    let can_morph =
+        io::is_gltf(&path) && has_splits(scene) && choices.chain.len() == 2 && !choices.finishing.has_steps();
     choices.style.is_morph &= can_morph;
     if io::is_gltf(&path) {
         let morph = ui.add_enabled(can_morph, egui::Checkbox::new(&mut choices.style.is_morph, "As a morph target"));
         morph
             .on_hover_text("One mesh that glides from the first level to the second")
-            .on_disabled_hover_text("It needs a chain of two levels");
+            .on_disabled_hover_text("It needs a chain of two levels, with no polish");
     } else {
         widgets::choice_row(
             ui,

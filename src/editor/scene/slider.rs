@@ -6,7 +6,8 @@ use crate::editor::built::Built;
 use crate::editor::job::Job;
 use crate::editor::notices::{Notices, Tone};
 use crate::project::Matching;
-use crate::simplify::{self, Target};
+use crate::simplify::Target;
+use crate::workflow;
 use eframe::egui;
 
 /// Play takes this long from one end to the other.
@@ -98,14 +99,14 @@ impl Scene {
         let lead = notices.unless_failed(target.validate()).and(self.lead());
         let Some((document, levels)) = lead.map(|lead| (self.document.clone(), lead.levels().clone())) else { return };
         if let Some(faces) = target.faces(&levels) {
-            if faces < levels.face_count(0) {
-                notices.add(Tone::Warning, &simplify::shortfall(&levels));
+            if let Some(shortfall) = workflow::shortfall(&levels, faces) {
+                notices.add(Tone::Warning, &shortfall);
             }
             return self.slider.set(faces.min(levels.original_faces()));
         }
         self.slider.set(self.slider.faces());
         self.slider.search = Some(Job::start(context, move |progress| {
-            Ok(levels.face_count(simplify::choose_level(&levels, target, || &*document.distance_query, progress)?))
+            workflow::faces_within(&levels, target, &document.distance_query, progress)
         }));
     }
 }

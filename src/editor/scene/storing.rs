@@ -11,7 +11,8 @@ use crate::editor::settings::{Settings, ViewSettings};
 use crate::editor::viewport::Camera;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::project::{Content, Opened, Project, Setup, Shown};
+use crate::project::{Content, Project, Setup, Shown};
+use crate::workflow::{LevelSource, Opened};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -56,7 +57,7 @@ impl Scene {
         }
         let mut first = Order { document: document.clone(), content: setup.contents[0].clone(), paint: paint.clone() };
         let mut sketch = None;
-        if first.stored().is_none() {
+        if !matches!(first.level_source(), LevelSource::Stored(_)) {
             let is_large = document.mesh.faces.len() > MOST_FACES_SHOWN_AT_ONCE && first.content.has_levels();
             sketch = is_large
                 .then(|| display::sketch(&document.mesh))

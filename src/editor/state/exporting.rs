@@ -5,9 +5,12 @@ use crate::editor::dialog::{Dialog, ExportChoices, ExportForm};
 use crate::editor::job::Job;
 use crate::editor::notices::{Tone, sentence};
 use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::simplify::Target;
+use crate::workflow::Chain;
 use crate::{compare, io, project, words};
 use eframe::egui;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 /// How long a closed dialog takes to fade out of a picture.
@@ -40,7 +43,8 @@ impl Editor {
     }
 
     /// The extension says what is exported.
-    pub(super) fn export(&mut self, path: PathBuf, ExportChoices { chain, style, pm_format }: ExportChoices) {
+    pub(super) fn export(&mut self, path: PathBuf, choices: ExportChoices) {
+        let ExportChoices { chain, finishing, style, pm_format } = choices;
         let Some(scene) = &self.scene else { return };
         if project::is_project(&path) {
             let (project, state) = (scene.to_project(&self.settings, false), scene.history.state());
@@ -68,7 +72,7 @@ impl Editor {
             "pm" => {
                 let levels = built.levels().clone();
                 let what = words::counted(levels.finest_level() + 1, "level", "levels");
-                self.write(what, path, move |path| io::write_levels(&levels, path, pm_format));
+                self.write(what, path, move |path, _| io::write_levels(&levels, path, pm_format));
             }
             format if compare::FORMATS.contains(&format) => {
                 let is_partial = scene.built().any(|(built, _)| built.curve.is_filling());
@@ -76,34 +80,30 @@ impl Editor {
                     is_partial.then(|| "some curves were still being measured, and have fewer points".into()),
                 );
                 let chart = scene.chart(&self.settings);
-                self.write("the figures".into(), path, move |path| chart.write(path).map(|()| warnings));
+                self.write("the figures".into(), path, move |path, _| chart.write(path).map(|()| warnings));
             }
             _ if !chain.is_empty() => {
                 let levels = built.levels().clone();
-                let chosen: Vec<_> = chain.iter().map(|&faces| levels.level_with_faces(faces)).collect();
-                let shortfall = chain
-                    .iter()
-                    .any(|&faces| faces < levels.face_count(0))
-                    .then(|| crate::simplify::shortfall(&levels));
-                self.write(words::counted(chosen.len(), "level", "levels"), path, move |path| {
-                    let meshes = match chosen[..] {
-                        [fine, coarse] if style.is_morph => io::morph_ends(&levels, [fine, coarse])?,
-                        _ => chosen.iter().map(|&level| levels.mesh_at(level)).collect(),
-                    };
-                    Ok(io::write_meshes(meshes, path, style)?.into_iter().chain(shortfall).collect())
+                let targets: Vec<_> = chain.into_iter().map(Target::Faces).collect();
+                self.write(words::counted(targets.len(), "level", "levels"), path, move |path, progress| {
+                    let chain = Chain::extract(&levels, targets, progress)?.finish(finishing, progress)?;
+                    let shortfall = chain.shortfall();
+                    let mut warnings = chain.write(path, style)?;
+                    warnings.extend(shortfall);
+                    Ok(warnings)
                 });
             }
             _ if let Some(shot) = scene.sky.pilots.get(scene.active).and_then(|pilot| pilot.shot.as_ref()) => {
                 let (mesh, is_cut) =
                     (shot.mesh.clone(), scene.flight_method(scene.active) == project::FlightMethod::Focus);
-                self.write(words::faces(mesh.faces.len()), path, move |path| {
+                self.write(words::faces(mesh.faces.len()), path, move |path, _| {
                     io::write_meshes(vec![(*mesh).clone()], path, io::Style { ply_as_strip: is_cut, ..style })
                 });
             }
             _ => {
                 let (levels, level) = (built.shown().levels().clone(), built.shown().level());
                 let own_paint = (*built.content() == project::Content::Original).then(|| scene.paint.clone());
-                self.write(words::faces(levels.face_count(level)), path, move |path| {
+                self.write(words::faces(levels.face_count(level)), path, move |path, _| {
                     let mut mesh = levels.mesh_at(level);
                     own_paint.into_iter().for_each(|paint| mesh.paint = paint.to_vec());
                     io::write_meshes(vec![mesh], path, style)
@@ -114,7 +114,7 @@ impl Editor {
 
     pub(super) fn export_grid(&mut self, path: PathBuf) {
         if let Some(field) = self.scene.as_ref().and_then(|scene| Some(scene.land.as_ref()?.field.clone())) {
-            self.write("the grid".into(), path, move |path| io::heights::write_grid(&field, path));
+            self.write("the grid".into(), path, move |path, _| io::heights::write_grid(&field, path));
         }
     }
 
@@ -122,12 +122,12 @@ impl Editor {
         &mut self,
         what: String,
         path: PathBuf,
-        write: impl FnOnce(&std::path::Path) -> Result<Vec<String>> + Send + 'static,
+        write: impl FnOnce(&Path, &Progress) -> Result<Vec<String>> + Send + 'static,
     ) {
         self.export_folder = path.parent().filter(|folder| folder.is_dir()).map(Into::into);
-        self.exporting = Some(Job::start(&self.context, move |_| {
+        self.exporting = Some(Job::start(&self.context, move |progress| {
             Ok(Exported {
-                warnings: write(&path)?,
+                warnings: write(&path, progress)?,
                 saved: None,
                 summary: format!("exported {what} to {}", path.display()),
             })
@@ -170,7 +170,7 @@ impl Editor {
         };
         let area = (self.view_rect * self.context.pixels_per_point())
             .intersect(egui::Rect::from_min_size(egui::Pos2::ZERO, screen.source_size));
-        self.write("a picture of the panes".into(), path, move |path| {
+        self.write("a picture of the panes".into(), path, move |path, _| {
             let pixel = |x: u32, y: u32| screen[(area.left() as usize + x as usize, area.top() as usize + y as usize)];
             let picture = image::RgbImage::from_fn(area.width() as u32, area.height() as u32, |x, y| {
                 image::Rgb([pixel(x, y).r(), pixel(x, y).g(), pixel(x, y).b()])

@@ -142,6 +142,7 @@ impl Editor {
                 self.after_saving = Some(*command);
                 self.save();
             }
+            (Command::CancelExport, _) => self.exporting = None,
             (Command::Recover(is_wanted), _) => self.recover(is_wanted),
             (_, None) => {}
             (Command::ExportGrid(path), Some(_)) => self.export_grid(path),

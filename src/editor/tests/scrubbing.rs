@@ -186,6 +186,29 @@ fn a_chain_is_exported_in_one_step() {
 }
 
 #[test]
+fn a_polished_chain_has_the_same_faces_and_less_error_at_each_level() {
+    let mut user = User::new();
+    user.fill("Faces", "800");
+    for (name, is_polished) in [("plain.ply", false), ("polished.ply", true)] {
+        user.click("Export…");
+        user.ui.get_by_label("A chain of levels").click();
+        user.ui.run_steps(3);
+        if is_polished {
+            user.ui.get_by_label("Polish each level").click();
+        }
+        user.fill("Path", user.path(name).to_str().unwrap());
+    }
+    let read = |name: String| io::read(user.path(&name), &Default::default()).unwrap().model.into_mesh();
+    let rms = |level| crate::measure(&user.scene().document.mesh, &level, &Default::default()).unwrap().rms;
+    for index in 0..3 {
+        let plain = read(format!("plain_LOD{index}.ply"));
+        let polished = read(format!("polished_LOD{index}.ply"));
+        assert_eq!(polished.faces.len(), plain.faces.len());
+        assert!(rms(polished) < 0.98 * rms(plain), "level {index}");
+    }
+}
+
+#[test]
 fn a_stream_shows_its_base_at_once_and_refines_as_bytes_arrive() {
     use std::io::Write;
     let mut user = User::new();

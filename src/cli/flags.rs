@@ -1,0 +1,185 @@
+//! The flags that several commands share.
+
+use super::values::{number, one_of, positive, setting, size, tolerance};
+use crate::error::Result;
+use crate::io::{HeightEncoding, ReadOptions, Tolerance, WeightSource};
+use crate::mesh::ErrorAt;
+use crate::project::Content;
+use crate::simplify::{METHODS, Options, Placement, Symmetry};
+use crate::workflow::{LevelSource, Opened};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use std::fmt::Write;
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub struct Shared {
+    /// Print the report as one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Use this many threads; the result is the same [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// The file to write; its extension chooses the format
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    pub path: PathBuf,
+    /// Allow the output to replace the input
+    #[arg(long)]
+    pub replace_input: bool,
+}
+
+#[derive(Args, Clone, Default, PartialEq)]
+#[command(next_help_heading = "Simplifier")]
+pub struct SimplifierFlags {
+    /// What a collapse costs [default: quadric, or height for a height field]
+    #[arg(long, value_name = "NAME", value_parser = energy_names())]
+    energy: Option<String>,
+    /// Set one of the energy's parameters, which are listed below
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    settings: Vec<(String, f64)>,
+    /// Keep every vertex of an open border where it is
+    #[arg(long)]
+    lock_border: bool,
+    /// Keep a mirror-symmetric model symmetric
+    #[arg(long, value_name = "AXIS", value_parser = one_of(&[("x", Symmetry::X), ("y", Symmetry::Y), ("z", Symmetry::Z), ("auto", Symmetry::Auto)]))]
+    symmetry: Option<Symmetry>,
+    /// Where a merged vertex goes; endpoint keeps a subset of the original's vertices [default: optimal]
+    #[arg(long, value_name = "WHERE", value_parser = one_of(&[("optimal", Placement::Optimal), ("endpoint", Placement::Endpoint)]))]
+    pub placement: Option<Placement>,
+    /// Make no face thinner than this, from 0 to 1 (equilateral)
+    #[arg(long, value_name = "C", value_parser = number)]
+    min_compactness: Option<f64>,
+    /// Give no vertex more neighbours than this
+    #[arg(long, value_name = "N")]
+    max_valence: Option<usize>,
+    /// Let separate parts vanish once they are smaller than the error
+    #[arg(long)]
+    prune: bool,
+    /// Build a height field in blocks of this many cells a side [default: 256 above two million samples]
+    #[arg(long, value_name = "CELLS")]
+    block_size: Option<usize>,
+    /// Leave out a height field's finest levels, as far as their error is below this
+    #[arg(long, value_name = "E", value_parser = number)]
+    drop_below: Option<f64>,
+    /// Let no face of a height field cross a line between texture tiles of this many cells
+    #[arg(long, value_name = "CELLS")]
+    tile_size: Option<usize>,
+}
+
+impl SimplifierFlags {
+    /// The levels that a file leads with, or those that the flags make of them.
+    pub fn level_source(&self, opened: &Opened) -> Result<LevelSource> {
+        let lead = opened.project.lead();
+        let usual = || Options::default().resolved_for(opened.project.model.common());
+        let options = lead.options().cloned().unwrap_or_else(usual);
+        let options = self.applied_to_each(vec![options], &[])?.remove(0);
+        let content = if *self == Self::default() { lead } else { Content::Simplifier(options) };
+        Ok(opened.level_source(&content))
+    }
+
+    /// `all` with whatever the flags change; `energies` replace them if any are named.
+    /// A parameter is set on those that have it.
+    pub fn applied_to_each(&self, mut all: Vec<Options>, energies: &[String]) -> Result<Vec<Options>> {
+        let named: Vec<_> = energies.iter().chain(&self.energy).collect();
+        let first = all.first().cloned().unwrap_or_default();
+        if !named.is_empty() {
+            all = named.into_iter().map(|name| first.clone().switched_to(name)).collect::<Result<_>>()?;
+        }
+        for (name, value) in &self.settings {
+            let has_it = |options: &Options| options.method().all_parameters().any(|parameter| parameter.name == name);
+            let none_has_it = !all.iter().any(has_it);
+            for options in &mut all {
+                if none_has_it || has_it(options) {
+                    options.set(name, *value)?;
+                }
+            }
+        }
+        for options in &mut all {
+            options.lock_border |= self.lock_border;
+            options.symmetry = self.symmetry.or(options.symmetry);
+            options.placement = self.placement.unwrap_or(options.placement);
+            options.min_compactness = self.min_compactness.unwrap_or(options.min_compactness);
+            options.max_valence = self.max_valence.or(options.max_valence);
+            options.prune |= self.prune;
+            options.block_size = self.block_size.or(options.block_size);
+            options.drop_below = self.drop_below.unwrap_or(options.drop_below);
+            options.tile_size = self.tile_size.or(options.tile_size);
+            options.validate()?;
+        }
+        Ok(all)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Reading {
+    /// Take weights from a PLY's per-vertex quality (1 is neutral), or from a channel of the vertex colours
+    #[arg(long, value_name = "FROM", value_parser = one_of(&[
+        ("quality", WeightSource::Quality),
+        ("red", WeightSource::Red),
+        ("green", WeightSource::Green),
+        ("blue", WeightSource::Blue),
+        ("alpha", WeightSource::Alpha),
+    ]))]
+    weights: Option<WeightSource>,
+    /// Join vertices that are this close: in model units, or as 0.001% of the diagonal
+    #[arg(long, value_name = "D", value_parser = tolerance)]
+    weld: Option<Tolerance>,
+    /// The distance between neighbouring samples of a height field
+    #[arg(long, value_name = "S", value_parser = positive)]
+    spacing: Option<f64>,
+    /// Multiplies the heights; a plain image's height is its pixel's integer value
+    #[arg(long, value_name = "H", value_parser = positive)]
+    height_scale: Option<f64>,
+    /// The columns and rows of a raw file that is not square, or of the ground to generate
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    size: Option<[usize; 2]>,
+    /// How a colour image stores heights
+    #[arg(long, value_name = "NAME", value_parser = one_of(&[("mapbox", HeightEncoding::Mapbox), ("terrarium", HeightEncoding::Terrarium)]))]
+    encoding: Option<HeightEncoding>,
+    /// Stretch an image over a height field
+    #[arg(long, value_name = "IMAGE")]
+    drape: Option<PathBuf>,
+    /// Where a height field's error is taken [default: surface]
+    #[arg(long, value_name = "WHERE", value_parser = one_of(&[("surface", ErrorAt::Surface), ("samples", ErrorAt::Samples)]))]
+    error_at: Option<ErrorAt>,
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            spacing: self.spacing,
+            height_scale: self.height_scale,
+            size: self.size,
+            encoding: self.encoding,
+            weights: self.weights,
+            weld: self.weld,
+            drape: self.drape.clone(),
+            error_at: self.error_at,
+        }
+    }
+}
+
+pub fn energy_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(METHODS.iter().map(|method| PossibleValue::new(method.name).help(method.summary)))
+}
+
+pub fn parameter_help() -> String {
+    let mut text = String::from("Parameters for --set, with their defaults:");
+    let own = METHODS.iter().map(|method| (method.name, method.parameters));
+    for (name, parameters) in own.chain([("all", &METHODS[0].weighting[..])]) {
+        if !parameters.is_empty() {
+            _ = write!(text, "\n  {name:12}");
+        }
+        for parameter in parameters {
+            _ = write!(text, " {}={}", parameter.name, parameter.default);
+        }
+    }
+    text
+}

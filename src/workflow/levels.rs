@@ -1,0 +1,57 @@
+//! Getting a model's levels: the file's own where they will do, and new ones otherwise.
+
+use crate::error::Result;
+use crate::mesh::{Mesh, Paint};
+use crate::progress::Progress;
+use crate::progressive::ProgressiveMesh;
+use crate::project::{Content, OtherMesh};
+use crate::simplify::{self, Options};
+use std::sync::Arc;
+use std::time::Instant;
+
+/// Where the levels that were asked for come from.
+pub enum LevelSource {
+    /// The file has them already.
+    Stored(ProgressiveMesh),
+    Build(Options),
+    /// The original is the only level.
+    Original,
+    /// Another tool's mesh is the only level.
+    Other(Arc<OtherMesh>),
+}
+
+pub struct TimedLevels {
+    pub levels: ProgressiveMesh,
+    /// `None` if nothing had to be built.
+    pub build_seconds: Option<f64>,
+}
+
+impl LevelSource {
+    /// `stored` levels are reused if they are asked for by name, or were built with the same options and paint.
+    pub fn choose(content: &Content, stored: Option<&ProgressiveMesh>, paint: &[Paint]) -> Self {
+        if let Some(stored) = stored {
+            let is_same_build = *content == Content::of_levels(stored) && paint == stored.0.paint;
+            if *content == Content::Stored || is_same_build {
+                return Self::Stored(stored.clone());
+            }
+        }
+        match content {
+            Content::Simplifier(options) => Self::Build(options.clone()),
+            Content::Other(other) => Self::Other(other.clone()),
+            Content::Original | Content::Stored => Self::Original,
+        }
+    }
+
+    /// `paint` stands in for the original's own.
+    pub fn levels(&self, original: &Mesh, paint: &[Paint], progress: &Progress) -> Result<TimedLevels> {
+        let start = Instant::now();
+        let levels = match self {
+            Self::Stored(levels) => levels.clone(),
+            Self::Build(options) => simplify::build_painted(original, paint, options, progress)?,
+            Self::Original => ProgressiveMesh::of_one_level(original),
+            Self::Other(other) => ProgressiveMesh::of_one_level(&other.mesh),
+        };
+        let build_seconds = matches!(self, Self::Build(_)).then(|| start.elapsed().as_secs_f64());
+        Ok(TimedLevels { levels, build_seconds })
+    }
+}

@@ -1,0 +1,15 @@
+//! The steps that both fronts take: open a file, get its levels, choose some, finish them, and export them.
+
+mod chain;
+mod finish;
+mod levels;
+mod open;
+mod target;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use chain::Chain;
+pub(crate) use finish::{Finisher, Finishing, PolishOutcome};
+pub(crate) use levels::LevelSource;
+pub(crate) use open::Opened;
+pub(crate) use target::{faces_within, shortfall};

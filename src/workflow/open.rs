@@ -1,0 +1,74 @@
+//! Opening a model, a height field, a `.pm` or a project.
+
+use super::levels::LevelSource;
+use crate::error::Result;
+use crate::io::{self, Loaded, Model, ReadOptions};
+use crate::mesh::{Mesh, Paint};
+use crate::progressive::ProgressiveMesh;
+use crate::project::{Content, Project, Setup, Shown, is_project};
+use crate::words;
+use std::path::Path;
+
+/// Any file that Lodsmith reads, as a project.
+pub struct Opened {
+    pub project: Project,
+    /// Whether the file was a project, so that its panes and level are the user's choice.
+    pub was_saved: bool,
+    pub warnings: Vec<String>,
+    /// A PLY file's, whether or not it was asked for.
+    pub quality: Vec<Paint>,
+}
+
+impl Opened {
+    pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
+        if !is_project(path) {
+            return Ok(Self::of_model(words::file_name(path), io::read(path, options)?));
+        }
+        let weights = options.weights.map(|_| "a project has its own weights, so no others were read".into());
+        let warnings = options.unused(false, false).chain(weights).collect();
+        Ok(Self { project: Project::read(path)?, was_saved: true, warnings, quality: Vec::new() })
+    }
+
+    pub fn of_model(name: String, Loaded { mut model, warnings, quality }: Loaded) -> Self {
+        let mut setup = Setup::usual(model.common().grid.is_some());
+        let (paint, faces) = match &mut model {
+            Model::Mesh(mesh) => (std::mem::take(&mut mesh.paint), mesh.faces.len()),
+            Model::Progressive(levels) => {
+                setup.contents[0] = Content::of_levels(levels);
+                (levels.0.paint.clone(), levels.original_faces())
+            }
+        };
+        let shown = Shown { pane: 0, faces, polished: false };
+        let project = Project { name, model, paint, setup, shown, editor: serde_json::Value::Null };
+        Self { project, was_saved: false, warnings, quality }
+    }
+
+    pub fn is_height_field(&self) -> bool {
+        self.project.model.common().grid.is_some()
+    }
+
+    /// The file's own levels.
+    pub fn stored(&self) -> Option<&ProgressiveMesh> {
+        if let Model::Progressive(levels) = &self.project.model { Some(levels) } else { None }
+    }
+
+    pub fn level_source(&self, content: &Content) -> LevelSource {
+        LevelSource::choose(content, self.stored(), &self.project.paint)
+    }
+
+    /// What a project's panes showed. Any other file has none.
+    pub fn saved_panes(&self) -> &[Content] {
+        let setup = &self.project.setup;
+        if self.was_saved { &setup.contents[..setup.panes] } else { &[] }
+    }
+
+    /// The level that a project was saved at.
+    pub fn saved_level(&self) -> Option<Shown> {
+        self.was_saved.then_some(self.project.shown)
+    }
+
+    /// The original, with its paint.
+    pub fn into_mesh(self) -> Mesh {
+        Mesh { paint: self.project.paint, ..self.project.model.into_mesh() }
+    }
+}
