@@ -75,7 +75,9 @@ fn paint_undo_redo_save_kill_and_reopen() {
     desktop.start(&[sample("vase.obj")]);
     wait_for_levels(&desktop);
     desktop.drag(SLIDER_END, [760, 748]);
-    ["w", "p"].into_iter().for_each(|key| desktop.press(key));
+    for key in ["w", "p"] {
+        desktop.press(key);
+    }
     // The paint is orange, and edges are much darker than any of the surface.
     let look = |desktop: &Desktop| {
         desktop.point_at([900, 700]);
@@ -145,7 +147,9 @@ fn protect_compare_polish_save_and_reopen() {
     desktop.press("p");
     desktop.still(VIEW);
     desktop.drag([570, 410], [670, 410]);
-    ["v", "4"].into_iter().for_each(|key| desktop.press(key));
+    for key in ["v", "4"] {
+        desktop.press(key);
+    }
     let is_fourth_curve = |[red, green, blue]: [u8; 3]| red > 170 && green < 140 && blue > 140;
     desktop.wait_until("all four have curves", || desktop.look(PLOT).share(is_fourth_curve) > 0.002);
     assert!(!is_polished(&desktop));
@@ -204,7 +208,9 @@ fn failures_and_interruptions_lose_nothing() {
     desktop.wait_until("the dialog has gone", || !desktop.has_dialog());
 
     let start_slow_build = || {
-        [ENERGY_MENU, HOPPE].into_iter().for_each(|point| desktop.click(point));
+        for point in [ENERGY_MENU, HOPPE] {
+            desktop.click(point);
+        }
         desktop.wait_until("the build is under way", || is_building(&desktop));
     };
     start_slow_build();

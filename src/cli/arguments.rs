@@ -1,10 +1,10 @@
 //! The words of the command line.
 
-use super::compare::Contest;
-use super::flags::{Output, Reading, Shared, SimplifierFlags, parameter_help};
-use super::fly::Plan;
-use super::simplify::Task;
-use super::terrain::{Ground, Threshold};
+use super::compare::CompareArgs;
+use super::flags::{OutputArgs, ReadArgs, SharedArgs, SimplifierFlags, parameter_help};
+use super::fly::FlyArgs;
+use super::simplify::SimplifyArgs;
+use super::terrain::{CutArgs, GenerateArgs};
 use super::values::one_of;
 use crate::io::PmFormat;
 use clap::{Parser, Subcommand};
@@ -26,30 +26,30 @@ Examples:
 #[command(name = "lodsmith", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<CliCommand>,
     /// A model or project to open in the editor, or - for a .pm that arrives on standard input
     pub file: Option<PathBuf>,
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadArgs,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum CliCommand {
     /// Shows a model's counts, bounds, attributes and defects
     Info {
         file: PathBuf,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Writes a level of a model, or a chain of them; a .pm needs no rebuild, and a project gives what the editor shows
     #[command(after_help = parameter_help())]
     Simplify {
         #[command(flatten)]
-        task: Task,
+        args: SimplifyArgs,
         #[command(flatten)]
         flags: SimplifierFlags,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Writes every level of a model as a .pm file
     #[command(after_help = parameter_help())]
@@ -59,65 +59,65 @@ pub enum Command {
         #[arg(long, value_name = "NAME", default_value = "lodsmith", value_parser = one_of(&[("lodsmith", PmFormat::Lodsmith), ("hoppe", PmFormat::Hoppe), ("openmesh", PmFormat::OpenMesh)]))]
         pm_format: PmFormat,
         #[command(flatten)]
-        output: Output,
+        output: OutputArgs,
         #[command(flatten)]
         flags: SimplifierFlags,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Measures the two-sided RMS and Hausdorff distance between two models
     Measure {
         original: PathBuf,
         other: PathBuf,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Measures simplifiers against each other: error against faces, time and triangle quality
     #[command(after_help = parameter_help())]
     Compare {
         input: PathBuf,
         #[command(flatten)]
-        contest: Contest,
+        args: CompareArgs,
         #[command(flatten)]
         flags: SimplifierFlags,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Makes seeded fractal ground
     Generate {
         #[command(flatten)]
-        ground: Ground,
+        ground: GenerateArgs,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Writes the samples of a height field or a sculpted project as 16-bit PNG, raw or GeoTIFF
     Grid {
         input: PathBuf,
         #[command(flatten)]
-        output: Output,
+        output: OutputArgs,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Cuts a height field's bintree under a threshold; a .ply gets one triangle strip
     Cut {
         input: PathBuf,
         #[command(flatten)]
-        output: Output,
+        output: OutputArgs,
         #[command(flatten)]
-        threshold: Threshold,
+        threshold: CutArgs,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Flies a looping path with view-dependent detail and no window, and reports its figures
     #[command(after_help = parameter_help())]
     Fly {
         input: PathBuf,
         #[command(flatten)]
-        plan: Plan,
+        args: FlyArgs,
         #[command(flatten)]
         flags: SimplifierFlags,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Times building, reading, writing and editing, on generated models or on a folder's
     Bench {
@@ -132,7 +132,7 @@ pub enum Command {
         )]
         faces: Vec<usize>,
         #[command(flatten)]
-        shared: Shared,
+        shared: SharedArgs,
     },
     /// Prints a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },

@@ -1,31 +1,39 @@
 //! The `bench` command: the figures of `docs/performance.md`.
 
-use super::run::Run;
+use super::console::with_bar;
+use super::run::Invocation;
 use crate::display::{Playback, Uploaded};
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::project::{Brush, Easel, Stroke};
+use crate::project::{Brush, PaintTarget, Stroke};
 use crate::terrain::Fractal;
-use crate::{Options, io, measure, simplify, words};
+use crate::{Options, compare, io, measure, simplify, words};
 use glam::Vec3A;
 use serde_json::json;
 use std::path::Path;
 use std::time::Instant;
 
-fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+struct Timed<T> {
+    value: T,
+    seconds: f64,
+}
+
+fn timed<T>(work: impl FnOnce() -> T) -> Timed<T> {
     let start = Instant::now();
-    (work(), start.elapsed().as_secs_f64())
+    let value = work();
+    Timed { value, seconds: start.elapsed().as_secs_f64() }
 }
 
 /// The last result, and the middle of three times.
-fn median<T>(mut work: impl FnMut() -> Result<T>) -> Result<(T, f64)> {
-    let mut times = [timed(|| work().map(drop)).1, timed(|| work().map(drop)).1, 0.0];
-    let result;
-    (result, times[2]) = timed(work);
+fn median<T>(mut work: impl FnMut() -> Result<T>) -> Result<Timed<T>> {
+    let first = timed(|| work().map(drop));
+    let second = timed(|| work().map(drop));
+    let last = timed(work);
+    let mut times = [first.seconds, second.seconds, last.seconds];
     times.sort_by(f64::total_cmp);
-    Ok((result?, times[1]))
+    Ok(Timed { value: last.value?, seconds: times[1] })
 }
 
 fn percentile(mut times: Vec<f64>, percent: usize) -> f64 {
@@ -33,9 +41,20 @@ fn percentile(mut times: Vec<f64>, percent: usize) -> f64 {
     times[(times.len() * percent / 100).min(times.len() - 1)]
 }
 
-fn upload<T: bytemuck::NoUninit>(items: &[T], (uploaded, sent): &mut (Uploaded, Vec<u8>)) {
-    sent.clear();
-    uploaded.changes(items).into_iter().for_each(|run| sent.extend_from_slice(bytemuck::cast_slice(&items[run])));
+/// A copy that stands in for a buffer on the graphics card.
+#[derive(Default)]
+struct MockBuffer {
+    uploaded: Uploaded,
+    sent: Vec<u8>,
+}
+
+impl MockBuffer {
+    fn upload<T: bytemuck::NoUninit>(&mut self, items: &[T]) {
+        self.sent.clear();
+        for run in self.uploaded.changes(items) {
+            self.sent.extend_from_slice(bytemuck::cast_slice(&items[run]));
+        }
+    }
 }
 
 /// A bumpy ball with about this many faces, and positions alone.
@@ -46,7 +65,7 @@ fn generated(faces: usize) -> Result<Mesh> {
 }
 
 #[cfg(feature = "meshopt")]
-fn meshoptimizer(mesh: &Mesh, faces: usize) -> Option<(Mesh, f64)> {
+fn meshoptimizer(mesh: &Mesh, faces: usize) -> Option<Timed<Mesh>> {
     let points = meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&mesh.positions), 12, 0).ok()?;
     let level = median(|| {
         Ok(meshopt::simplify(
@@ -58,144 +77,145 @@ fn meshoptimizer(mesh: &Mesh, faces: usize) -> Option<(Mesh, f64)> {
             None,
         ))
     });
-    let level = level.ok().filter(|(indices, _)| !indices.is_empty())?;
-    Some((Mesh::bare(mesh.positions.clone(), level.0.as_chunks().0.to_vec(), mesh.common.clone()), level.1))
+    let level = level.ok().filter(|level| !level.value.is_empty())?;
+    let value = Mesh::bare(mesh.positions.clone(), level.value.as_chunks().0.to_vec(), mesh.common.clone());
+    Some(Timed { value, seconds: level.seconds })
 }
 
 #[cfg(not(feature = "meshopt"))]
-fn meshoptimizer(_: &Mesh, _: usize) -> Option<(Mesh, f64)> {
+fn meshoptimizer(_: &Mesh, _: usize) -> Option<Timed<Mesh>> {
     None
 }
 
-/// One model's figures, each with its name in JSON and its label.
-struct Figures(Vec<(&'static str, &'static str, f64)>);
+struct Measurement {
+    /// Its name in JSON.
+    field: &'static str,
+    label: &'static str,
+    value: f64,
+}
 
-impl Figures {
-    fn of(mesh: &Mesh) -> Result<Self> {
-        let (mut figures, progress) = (Self(vec![("faces", "Faces", mesh.faces.len() as f64)]), &Progress::default());
-        let build = |options: &Options| median(|| simplify::build(mesh, options, progress));
-        let (levels, seconds) = build(&Options::default())?;
-        figures.0.push(("build_seconds", "Build every level, s", seconds));
-        let alone = rayon::ThreadPoolBuilder::new()
-            .num_threads(1)
-            .build()
-            .map_err(|error| Error::Invalid(error.to_string()))?;
-        figures.0.push(("one_thread_seconds", "  on one thread, s", alone.install(|| build(&Options::default()))?.1));
-        figures.0.push(("realtime_seconds", "  with realtime, s", build(&Options::with_energy("realtime")?)?.1));
+/// One model's column of the table.
+struct Benchmark {
+    model: String,
+    measurements: Vec<Measurement>,
+}
+
+impl Benchmark {
+    fn of(model: String, mesh: &Mesh) -> Result<Self> {
+        let mut benchmark = Self { model, measurements: Vec::new() };
+        benchmark.add("faces", "Faces", mesh.faces.len() as f64);
+        let levels = benchmark.add_builds(mesh)?;
+        benchmark.add_errors(mesh, &levels)?;
+        benchmark.add_files(mesh, &levels)?;
+        benchmark.add_painting(mesh)?;
+        benchmark.add_scrubbing(mesh, &levels)?;
+        Ok(benchmark)
+    }
+
+    fn add(&mut self, field: &'static str, label: &'static str, value: f64) {
+        self.measurements.push(Measurement { field, label, value });
+    }
+
+    /// Returns the default energy's levels.
+    fn add_builds(&mut self, mesh: &Mesh) -> Result<ProgressiveMesh> {
+        let build = |options: &Options| median(|| simplify::build(mesh, options, &Progress::default()));
+        let built = build(&Options::default())?;
+        self.add("build_seconds", "Build every level, s", built.seconds);
+        let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(Error::invalid)?;
+        self.add("one_thread_seconds", "  on one thread, s", alone.install(|| build(&Options::default()))?.seconds);
+        self.add("realtime_seconds", "  with realtime, s", build(&Options::with_energy("realtime")?)?.seconds);
+        Ok(built.value)
+    }
+
+    fn add_errors(&mut self, mesh: &Mesh, levels: &ProgressiveMesh) -> Result<()> {
+        let progress = &Progress::default();
         let target = (mesh.faces.len() / 100).max(100);
-        let (distance, seconds) =
-            timed(|| measure::measure(mesh, &levels.mesh_at(levels.level_with_faces(target)), progress));
-        let rms = distance?.rms;
-        if let Some((theirs, seconds)) = meshoptimizer(mesh, target) {
-            figures.0.push(("meshopt_seconds", "meshoptimizer to 1%, s", seconds));
-            figures.0.push((
-                "rms_over_meshopt",
-                "RMS error over its",
-                rms / measure::measure(mesh, &theirs, progress)?.rms,
-            ));
+        let measured = timed(|| measure::measure(mesh, &levels.mesh_at(levels.level_with_faces(target)), progress));
+        let rms = measured.value?.rms;
+        if let Some(theirs) = meshoptimizer(mesh, target) {
+            self.add("meshopt_seconds", "meshoptimizer to 1%, s", theirs.seconds);
+            let their_rms = measure::measure(mesh, &theirs.value, progress)?.rms;
+            self.add("rms_over_meshopt", "RMS error over its", rms / their_rms);
         }
-        figures.0.push(("measure_seconds", "Measure a level, s", seconds));
-        figures.add_files(mesh, &levels)?;
-        figures.add_editing(mesh, &levels)?;
-        Ok(figures)
+        self.add("measure_seconds", "Measure a level, s", measured.seconds);
+        Ok(())
     }
 
     fn add_files(&mut self, mesh: &Mesh, levels: &ProgressiveMesh) -> Result<()> {
         let folder = tempfile::tempdir()
             .map_err(|error| Error::Write { path: std::env::temp_dir(), cause: io::describe(&error) })?;
-        let formats = [
-            ("a.ply", [("write_ply_seconds", "Write PLY, s"), ("read_ply_seconds", "Read PLY, s")]),
-            ("a.obj", [("write_obj_seconds", "Write OBJ, s"), ("read_obj_seconds", "Read OBJ, s")]),
-            ("a.pm", [("write_pm_seconds", "Write .pm, s"), ("read_pm_seconds", "Read .pm, s")]),
-        ];
-        for (name, [written, read]) in formats {
-            let path = folder.path().join(name);
-            let write = || {
-                if name == "a.pm" {
-                    io::write_progressive(levels, &path)
-                } else {
-                    io::write_mesh(mesh, &path).map(drop)
-                }
-            };
-            self.0.push((written.0, written.1, median(write)?.1));
-            self.0.push((read.0, read.1, median(|| io::read(&path, &Default::default()))?.1));
-        }
-        let size = |name: &str| std::fs::metadata(folder.path().join(name)).map_or(0.0, |about| about.len() as f64);
-        self.0.push(("pm_over_ply", "Size of .pm over PLY", size("a.pm") / size("a.ply")));
+        let [ply, obj, pm] = ["a.ply", "a.obj", "a.pm"].map(|name| folder.path().join(name));
+        let write = |path: &Path| median(|| io::write_mesh(mesh, path));
+        let read = |path: &Path| median(|| io::read(path, &Default::default()));
+        self.add("write_ply_seconds", "Write PLY, s", write(&ply)?.seconds);
+        self.add("read_ply_seconds", "Read PLY, s", read(&ply)?.seconds);
+        self.add("write_obj_seconds", "Write OBJ, s", write(&obj)?.seconds);
+        self.add("read_obj_seconds", "Read OBJ, s", read(&obj)?.seconds);
+        self.add("write_pm_seconds", "Write .pm, s", median(|| io::write_progressive(levels, &pm))?.seconds);
+        self.add("read_pm_seconds", "Read .pm, s", read(&pm)?.seconds);
+        let size = |path: &Path| std::fs::metadata(path).map_or(0.0, |about| about.len() as f64);
+        self.add("pm_over_ply", "Size of .pm over PLY", size(&pm) / size(&ply));
         Ok(())
     }
 
-    /// The editor's work on the processor, with no drawing.
-    fn add_editing(&mut self, mesh: &Mesh, levels: &ProgressiveMesh) -> Result<()> {
-        let (bounds, easel, progress) = (mesh.bounds(), Easel::new(mesh), &Progress::default());
-        let (mut stroke, size, scale) =
-            (Stroke::new(Brush::default(), &easel, &[]), bounds.diagonal() as f32, bounds.unit_scale());
-        // A brush of the usual size, on a model that fills the view.
-        let dab = |step: i16| {
-            timed(|| {
-                stroke.dab(
-                    &easel,
-                    easel.nearest(bounds.centre() + Vec3A::new(f32::from(step) / 200.0, 0.0, 0.5) * size),
-                    0.04 * size,
-                    |_| 0.0,
-                )
-            })
-            .1
-        };
-        self.0.push((
-            "dab_milliseconds",
-            "Brush dab, 95th percentile, ms",
-            1e3 * percentile((-50..50).map(dab).collect(), 95),
-        ));
+    /// The editor's work on the processor while the user paints, with no drawing.
+    fn add_painting(&mut self, mesh: &Mesh) -> Result<()> {
+        let bounds = mesh.bounds();
+        let size = bounds.diagonal() as f32;
+        let target = PaintTarget::new(mesh);
+        let mut stroke = Stroke::new(Brush::default(), &target, &[]);
+        let mut times = Vec::new();
+        for step in -50..50i16 {
+            let place = bounds.centre() + Vec3A::new(f32::from(step) / 200.0, 0.0, 0.5) * size;
+            // A brush of the usual size, on a model that fills the view.
+            times.push(timed(|| stroke.dab(&target, target.nearest(place), 0.04 * size, |_| 0.0)).seconds);
+        }
+        self.add("dab_milliseconds", "Brush dab, 95th percentile, ms", 1e3 * percentile(times, 95));
         let rebuild = || {
-            simplify::build_painted(mesh, &stroke.paint, &Options::default(), progress)
-                .map(|levels| Playback::new(&levels, levels.finest_level() / 10, scale))
+            let levels = simplify::build_painted(mesh, &stroke.paint, &Options::default(), &Progress::default())?;
+            Ok(Playback::new(&levels, levels.finest_level() / 10, bounds.unit_scale()))
         };
-        self.0.push(("stroke_seconds", "From a stroke to its level, s", median(rebuild)?.1));
-        let (mut playback, span) = (
-            Playback::new(levels, levels.finest_level(), scale),
-            levels.face_count(0) as f64 / mesh.faces.len() as f64,
-        );
-        // A copy stands in for each upload.
-        let mut copies: [(Uploaded, Vec<u8>); 5] = Default::default();
-        let frame = |nth: u8| {
+        self.add("stroke_seconds", "From a stroke to its level, s", median(rebuild)?.seconds);
+        Ok(())
+    }
+
+    /// The same while the user drags the slider, and while the plot fills.
+    fn add_scrubbing(&mut self, mesh: &Mesh, levels: &ProgressiveMesh) -> Result<()> {
+        let mut playback = Playback::new(levels, levels.finest_level(), mesh.bounds().unit_scale());
+        let span = levels.face_count(0) as f64 / mesh.faces.len() as f64;
+        let mut corners = MockBuffer::default();
+        let mut ends: [MockBuffer; 4] = Default::default();
+        let mut times = Vec::new();
+        for nth in 1..=120 {
             let level = levels.level_with_faces((mesh.faces.len() as f64 * span.powf(f64::from(nth) / 120.0)) as usize);
             let show = || {
                 playback.go_to(level);
                 playback.advance(1.0 / 60.0, 0.4);
-                let (corners, ends) = copies.split_at_mut(1);
-                upload(playback.morph.layers[0].corners.as_flattened(), &mut corners[0]);
-                playback
-                    .layers()
-                    .flat_map(|layer| [&layer.from, &layer.to])
-                    .zip(ends)
-                    .for_each(|(values, copy)| upload(values, copy));
+                corners.upload(playback.morph.layers[0].corners.as_flattened());
+                for (values, buffer) in playback.layers().flat_map(|layer| [&layer.from, &layer.to]).zip(&mut ends) {
+                    buffer.upload(values);
+                }
             };
-            timed(show).1
-        };
-        self.0.push((
-            "slider_milliseconds",
-            "Slider frame, 95th percentile, ms",
-            1e3 * percentile((1..=120).map(frame).collect(), 95),
-        ));
-        let (distance_query, start) = (measure::DistanceQuery::new(mesh), Instant::now());
-        for level in crate::compare::curve_levels(levels).into_iter().take(8) {
-            crate::compare::Figures::of_level(&distance_query, levels, level, progress)?;
+            times.push(timed(show).seconds);
         }
-        self.0.push(("curve_seconds", "First 8 points of the curve, s", start.elapsed().as_secs_f64()));
+        self.add("slider_milliseconds", "Slider frame, 95th percentile, ms", 1e3 * percentile(times, 95));
+        let distance_query = measure::DistanceQuery::new(mesh);
+        let start = Instant::now();
+        for level in compare::curve_levels(levels).into_iter().take(8) {
+            compare::Figures::of_level(&distance_query, levels, level, &Progress::default())?;
+        }
+        self.add("curve_seconds", "First 8 points of the curve, s", start.elapsed().as_secs_f64());
         Ok(())
     }
 }
 
-impl Run {
+impl Invocation {
     pub fn bench(&mut self, folder: Option<&Path>, sizes: &[usize]) -> Result<()> {
         let mut models = Vec::new();
         let Some(folder) = folder else {
             for &faces in sizes {
-                models.push((
-                    words::short_count(faces as f64),
-                    super::console::with_bar("timing", |_| Figures::of(&generated(faces)?))?,
-                ));
+                let name = words::short_count(faces as f64);
+                models.push(with_bar("timing", |_| Benchmark::of(name, &generated(faces)?))?);
             }
             self.report_bench(&models);
             return Ok(());
@@ -210,12 +230,8 @@ impl Run {
         for path in &paths {
             // Positions alone, as the peer gets them.
             let mesh = self.read(path)?.into_mesh();
-            models.push((
-                words::file_name(path),
-                super::console::with_bar("timing", |_| {
-                    Figures::of(&Mesh::bare(mesh.positions, mesh.faces, Default::default()))
-                })?,
-            ));
+            let mesh = Mesh::bare(mesh.positions, mesh.faces, Default::default());
+            models.push(with_bar("timing", |_| Benchmark::of(words::file_name(path), &mesh))?);
         }
         self.report_bench(&models);
         if paths.is_empty() {
@@ -225,24 +241,22 @@ impl Run {
         }
     }
 
-    fn report_bench(&mut self, models: &[(String, Figures)]) {
+    fn report_bench(&mut self, models: &[Benchmark]) {
         let mut rows = indexmap::IndexMap::<&str, Vec<String>>::new();
-        for (column, (name, figures)) in models.iter().enumerate() {
-            for (label, text) in [("", name.clone())]
-                .into_iter()
-                .chain(figures.0.iter().map(|figure| (figure.1, words::significant(figure.2))))
-            {
-                rows.entry(label).or_insert_with(|| vec!["-".into(); models.len()])[column] = text;
+        let mut objects = Vec::new();
+        for (column, benchmark) in models.iter().enumerate() {
+            let mut set_cell =
+                |label, text| rows.entry(label).or_insert_with(|| vec!["-".into(); models.len()])[column] = text;
+            set_cell("", benchmark.model.clone());
+            let mut object = json!({ "name": benchmark.model });
+            for &Measurement { field, label, value } in &benchmark.measurements {
+                set_cell(label, words::significant(value));
+                object[field] = json!(value);
             }
+            objects.push(object);
         }
         self.report.table =
             rows.into_iter().map(|(label, cells)| [label.into()].into_iter().chain(cells).collect()).collect();
-        let fields = |(name, figures): &(String, Figures)| {
-            [("name", json!(name))]
-                .into_iter()
-                .chain(figures.0.iter().map(|figure| (figure.0, json!(figure.2))))
-                .collect::<serde_json::Value>()
-        };
-        self.report.field("models", models.iter().map(fields).collect::<Vec<_>>());
+        self.report.field("models", objects);
     }
 }

@@ -1,8 +1,8 @@
 //! The `build` command.
 
 use super::console::with_bar;
-use super::flags::{Output, SimplifierFlags};
-use super::run::Run;
+use super::flags::{OutputArgs, SimplifierFlags};
+use super::run::Invocation;
 use crate::error::Result;
 use crate::io::{self, PmFormat};
 use crate::mesh::Mesh;
@@ -11,7 +11,7 @@ use crate::words;
 use crate::workflow::LevelSource;
 use std::path::Path;
 
-impl Run {
+impl Invocation {
     /// Blocks go to the file as they are, since stitching them would double the memory.
     fn build_in_blocks(&mut self, mesh: Mesh, cells: usize, options: &Options, path: &Path) -> Result<()> {
         let blocks = self.timed(options, |progress| simplify::build_blocks(&mesh, cells, options, progress))?;
@@ -27,7 +27,13 @@ impl Run {
         Ok(())
     }
 
-    pub fn build(&mut self, input: &Path, output: &Output, format: PmFormat, flags: &SimplifierFlags) -> Result<()> {
+    pub fn build(
+        &mut self,
+        input: &Path,
+        output: &OutputArgs,
+        format: PmFormat,
+        flags: &SimplifierFlags,
+    ) -> Result<()> {
         self.check_output(input, output, &["pm"])?;
         let opened = self.read(input)?;
         let mut flags = flags.clone();

@@ -2,26 +2,25 @@
 
 use super::console::with_bar;
 use super::flags::{SimplifierFlags, energy_names};
-use super::run::Run;
+use super::run::Invocation;
 use super::values::one_of;
 use crate::compare::{self, COLOURS, Chart, Column, ErrorUnit, Figures, Metric, Series};
 use crate::error::Result;
 use crate::measure::DistanceQuery;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
-use crate::workflow::{self, Finisher, Finishing, LevelSource};
-use clap::Args;
-
-use crate::project::Content;
+use crate::project::PaneContent;
 use crate::simplify::{Family, METHODS, Options};
+use crate::workflow::{self, Finisher, Finishing, LevelSource};
 use crate::{io, words};
+use clap::Args;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
 const USUAL_SHARES: [f64; 3] = [0.25, 0.05, 0.01];
 
 #[derive(Args)]
-pub struct Contest {
+pub struct CompareArgs {
     /// The energies to compare [default: all]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = energy_names(), conflicts_with = "energy")]
     pub energies: Vec<String>,
@@ -46,27 +45,28 @@ pub struct Contest {
 }
 
 /// A series, with its row in each of the table's groups.
-struct Entrant {
+struct MethodResult {
     series: Series,
     rows: Vec<Figures>,
 }
 
-struct Judge<'a> {
+/// What every method is measured against, and at which face counts.
+struct Comparison<'a> {
     mesh: Mesh,
     distance_query: DistanceQuery,
     face_counts: Vec<usize>,
-    contest: &'a Contest,
+    args: &'a CompareArgs,
 }
 
-impl Judge<'_> {
-    /// An energy's entrant, and its polished one if that is wanted.
-    fn enter(
+impl Comparison<'_> {
+    /// An energy's result, and its polished one if that is wanted.
+    fn measure(
         &self,
-        content: &Content,
+        content: &PaneContent,
         source: &LevelSource,
         warnings: &mut Vec<String>,
         progress: &Progress,
-    ) -> Result<Vec<Entrant>> {
+    ) -> Result<Vec<MethodResult>> {
         let timed = source.levels(&self.mesh, &self.mesh.paint, progress)?;
         let levels = timed.levels;
         let seconds = timed.build_seconds;
@@ -77,11 +77,11 @@ impl Judge<'_> {
         let measure = |level: usize| Figures::of_level(&self.distance_query, &levels, level, progress);
         let chosen = || self.face_counts.iter().map(|&faces| levels.level_with_faces(faces));
         let rows: Vec<_> = chosen().map(measure).collect::<Result<_>>()?;
-        let curve = if self.contest.outputs.is_empty() { Vec::new() } else { compare::curve_levels(&levels) };
+        let curve = if self.args.outputs.is_empty() { Vec::new() } else { compare::curve_levels(&levels) };
         let points = curve.into_iter().map(measure).chain(rows.iter().copied().map(Ok)).collect::<Result<_>>()?;
-        let mut entrants = vec![Entrant { series: series(content.label(), seconds, points), rows }];
+        let mut results = vec![MethodResult { series: series(content.label(), seconds, points), rows }];
 
-        if self.contest.polish {
+        if self.args.polish {
             let finisher = Finisher {
                 original: &self.mesh,
                 paint: &self.mesh.paint,
@@ -96,25 +96,25 @@ impl Judge<'_> {
                 rows.push(Figures::of(&self.distance_query, &finished.mesh, progress)?);
             }
             let seconds = seconds.map(|seconds| seconds + polish_seconds / rows.len() as f64);
-            entrants.push(Entrant { series: series(content.label() + ", polished", seconds, rows.clone()), rows });
+            results.push(MethodResult { series: series(content.label() + ", polished", seconds, rows.clone()), rows });
         }
-        Ok(entrants)
+        Ok(results)
     }
 
-    fn table(&self, entrants: &[Entrant]) -> Vec<Vec<String>> {
+    fn table(&self, results: &[MethodResult]) -> Vec<Vec<String>> {
         let labels = Column::ALL.map(|column| format!("{}  ", column.label(self.mesh.common.grid.is_some())));
         let mut table = vec![["Method".into()].into_iter().chain(labels).collect()];
         for (group, &faces) in self.face_counts.iter().enumerate() {
             // Another tool's mesh has no rows of its own, and stands with the count nearest to its own.
             let nearest = |own: usize| self.face_counts.iter().min_by_key(|count| count.abs_diff(own)) == Some(&faces);
-            let row_of = |entrant: &Entrant| {
-                entrant.rows.get(group).or(entrant.series.points.first().filter(|own| nearest(own.faces))).copied()
+            let row_of = |result: &MethodResult| {
+                result.rows.get(group).or(result.series.points.first().filter(|own| nearest(own.faces))).copied()
             };
-            let (names, rows): (Vec<_>, Vec<_>) = entrants
+            let (names, rows): (Vec<_>, Vec<_>) = results
                 .iter()
-                .filter_map(|entrant| Some((&entrant.series.label, (row_of(entrant)?, entrant.series.seconds))))
+                .filter_map(|result| Some((&result.series.label, (row_of(result)?, result.series.seconds))))
                 .unzip();
-            let columns = Column::ALL.map(|column| column.cells(&rows, self.contest.unit));
+            let columns = Column::ALL.map(|column| column.cells(&rows, self.args.unit));
             for (row, name) in names.into_iter().enumerate() {
                 let cells =
                     columns.iter().map(|cells| format!("{} {}", cells[row].0, if cells[row].1 { '*' } else { ' ' }));
@@ -134,11 +134,11 @@ fn series(label: String, seconds: Option<f64>, mut points: Vec<Figures>) -> Seri
 
 /// The named energies, or else a project's panes, or else every energy.
 fn contents(
-    panes: &[Content],
+    panes: &[PaneContent],
     is_height_field: bool,
-    contest: &Contest,
+    args: &CompareArgs,
     flags: &SimplifierFlags,
-) -> Result<Vec<Content>> {
+) -> Result<Vec<PaneContent>> {
     let every = || {
         METHODS
             .iter()
@@ -147,19 +147,21 @@ fn contents(
             .collect()
     };
     let usual =
-        if panes.is_empty() { every() } else { Ok(panes.iter().filter_map(Content::options).cloned().collect()) };
-    let simplifiers = flags.applied_to_each(usual?, &contest.energies)?.into_iter().map(Content::Simplifier);
-    Ok(panes.iter().filter(|pane| **pane == Content::Stored).cloned().chain(simplifiers).collect())
+        if panes.is_empty() { every() } else { Ok(panes.iter().filter_map(PaneContent::options).cloned().collect()) };
+    let simplifiers = flags.applied_to_each(usual?, &args.energies)?.into_iter().map(PaneContent::Simplifier);
+    Ok(panes.iter().filter(|pane| **pane == PaneContent::Stored).cloned().chain(simplifiers).collect())
 }
 
-impl Run {
-    pub fn compare(&mut self, input: &Path, contest: &Contest, flags: &SimplifierFlags) -> Result<()> {
-        contest.outputs.iter().try_for_each(|path| io::check_extension(path, compare::FORMATS))?;
+impl Invocation {
+    pub fn compare(&mut self, input: &Path, args: &CompareArgs, flags: &SimplifierFlags) -> Result<()> {
+        for path in &args.outputs {
+            io::check_extension(path, compare::FORMATS)?;
+        }
         let opened = self.read(input)?;
         let panes = opened.saved_panes().to_vec();
         let shown = opened.saved_level().map(|level| level.faces);
-        let contents = contents(&panes, opened.is_height_field(), contest, flags)?;
-        // Only a project's panes reuse stored levels. With a plain `.pm` every energy is built, so that each has a time.
+        let contents = contents(&panes, opened.is_height_field(), args, flags)?;
+        // Only a project's panes reuse stored levels. For a plain `.pm` each energy is built, to be timed.
         let stored = opened.stored().filter(|_| opened.was_saved);
         let sources: Vec<_> =
             contents.iter().map(|content| LevelSource::choose(content, stored, &opened.project.paint)).collect();
@@ -167,39 +169,44 @@ impl Run {
         let distance_query = DistanceQuery::new(&mesh);
         let mut others = Vec::new();
         for content in &panes {
-            if let Content::Other(other) = content {
+            if let PaneContent::Other(other) = content {
                 let figures = Figures::of(&distance_query, &other.mesh, &Progress::default())?;
-                others.push(Entrant { series: series(other.name.clone(), None, vec![figures]), rows: Vec::new() });
+                others.push(MethodResult { series: series(other.name.clone(), None, vec![figures]), rows: Vec::new() });
             }
         }
-        for path in &contest.others {
+        for path in &args.others {
             let figures = Figures::of(&distance_query, &self.read(path)?.into_mesh(), &Progress::default())?;
-            others.push(Entrant { series: series(words::file_name(path), None, vec![figures]), rows: Vec::new() });
+            others.push(MethodResult { series: series(words::file_name(path), None, vec![figures]), rows: Vec::new() });
         }
         let own_counts: Vec<_> = others.iter().map(|other| other.series.points[0].faces).collect();
         let usual_counts = USUAL_SHARES.map(|share| (mesh.faces.len() as f64 * share) as usize).into();
-        let face_counts = [contest.faces.clone(), Vec::from_iter(shown), own_counts]
+        let face_counts = [args.faces.clone(), Vec::from_iter(shown), own_counts]
             .into_iter()
             .find(|counts| !counts.is_empty())
             .unwrap_or(usual_counts);
         let face_counts = face_counts.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect();
-        let judge = Judge { mesh, distance_query, face_counts, contest };
+        let comparison = Comparison { mesh, distance_query, face_counts, args };
 
-        let (mut entrants, mut warnings) = (Vec::new(), Vec::new());
+        let mut results = Vec::new();
+        let mut warnings = Vec::new();
         for (content, source) in contents.iter().zip(sources) {
-            entrants.extend(with_bar("comparing", |progress| judge.enter(content, &source, &mut warnings, progress))?);
+            results.extend(with_bar("comparing", |progress| {
+                comparison.measure(content, &source, &mut warnings, progress)
+            })?);
         }
-        entrants.extend(others);
-        entrants.iter_mut().zip(COLOURS.iter().cycle()).for_each(|(entrant, &colour)| entrant.series.colour = colour);
+        results.extend(others);
+        for (result, &colour) in results.iter_mut().zip(COLOURS.iter().cycle()) {
+            result.series.colour = colour;
+        }
         self.report.warn(warnings.into_iter().collect::<indexmap::IndexSet<_>>());
-        self.report.table = judge.table(&entrants);
+        self.report.table = comparison.table(&results);
         self.report.line("*", "marks the best. Quality is the faces' mean compactness: 1 is equilateral.");
-        self.report.field("diagonal", judge.distance_query.diagonal());
-        self.report.field("methods", entrants.iter().map(to_json).collect::<Vec<_>>());
+        self.report.field("diagonal", comparison.distance_query.diagonal());
+        self.report.field("methods", results.iter().map(to_json).collect::<Vec<_>>());
 
-        let series = entrants.into_iter().map(|entrant| entrant.series).collect();
-        let chart = Chart { title: words::file_name(input), series, metric: contest.metric, unit: contest.unit };
-        for path in &contest.outputs {
+        let series = results.into_iter().map(|result| result.series).collect();
+        let chart = Chart { title: words::file_name(input), series, metric: args.metric, unit: args.unit };
+        for path in &args.outputs {
             chart.write(path)?;
             self.report.line("Wrote", path.display().to_string());
         }
@@ -207,8 +214,16 @@ impl Run {
     }
 }
 
-fn to_json(Entrant { series, rows }: &Entrant) -> serde_json::Value {
-    let level = |Figures { faces, distance, quality }: &Figures| json!({ "faces": faces, "rms": distance.rms, "hausdorff": distance.hausdorff, "vertical": distance.vertical, "quality": quality });
+fn to_json(MethodResult { series, rows }: &MethodResult) -> serde_json::Value {
+    let level = |Figures { faces, distance, quality }: &Figures| {
+        json!({
+            "faces": faces,
+            "rms": distance.rms,
+            "hausdorff": distance.hausdorff,
+            "vertical": distance.vertical,
+            "quality": quality,
+        })
+    };
     let levels: Vec<_> = if rows.is_empty() { &series.points } else { rows }.iter().map(level).collect();
     json!({ "name": series.label, "build_seconds": series.seconds, "levels": levels })
 }

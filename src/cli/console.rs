@@ -11,7 +11,7 @@ use std::time::Duration;
 /// A command's findings, both as lines for people and as JSON fields for programs.
 #[derive(Default)]
 pub struct Report {
-    lines: Vec<(&'static str, String)>,
+    lines: Vec<ReportLine>,
     /// Printed before the lines.
     pub table: Vec<Vec<String>>,
     fields: Map<String, Value>,
@@ -20,9 +20,14 @@ pub struct Report {
     pub has_failures: bool,
 }
 
+struct ReportLine {
+    label: &'static str,
+    text: String,
+}
+
 impl Report {
     pub fn line(&mut self, label: &'static str, text: impl Into<String>) {
-        self.lines.push((label, text.into()));
+        self.lines.push(ReportLine { label, text: text.into() });
     }
 
     /// A field's name and meaning must stay as they are: programs depend on them.
@@ -50,8 +55,11 @@ impl Report {
             self.fields.insert("warnings".into(), self.warnings.into());
             format!("{}\n", Value::Object(self.fields))
         } else {
-            let width = self.lines.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
-            let lines = self.lines.iter().map(|(label, text)| format!("{label:width$}  {}\n", words::one_line(text)));
+            let width = self.lines.iter().map(|line| line.label.len()).max().unwrap_or(0);
+            let lines = self
+                .lines
+                .iter()
+                .map(|ReportLine { label, text }| format!("{label:width$}  {}\n", words::one_line(text)));
             aligned(&self.table).chain(lines).collect()
         };
         match std::io::stdout().write_all(text.as_bytes()) {

@@ -1,10 +1,10 @@
 //! The flags that several commands share.
 
-use super::values::{number, one_of, positive, setting, size, tolerance};
+use super::values::{ParameterValue, number, one_of, positive, setting, size, tolerance};
 use crate::error::Result;
 use crate::io::{HeightEncoding, ReadOptions, Tolerance, WeightSource};
 use crate::mesh::ErrorAt;
-use crate::project::Content;
+use crate::project::PaneContent;
 use crate::simplify::{METHODS, Options, Placement, Symmetry};
 use crate::workflow::{LevelSource, Opened};
 use clap::Args;
@@ -13,7 +13,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 #[derive(Args)]
-pub struct Shared {
+pub struct SharedArgs {
     /// Print the report as one JSON object
     #[arg(long)]
     pub json: bool,
@@ -21,11 +21,11 @@ pub struct Shared {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadArgs,
 }
 
 #[derive(Args)]
-pub struct Output {
+pub struct OutputArgs {
     /// The file to write; its extension chooses the format
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     pub path: PathBuf,
@@ -42,7 +42,7 @@ pub struct SimplifierFlags {
     energy: Option<String>,
     /// Set one of the energy's parameters, which are listed below
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
-    settings: Vec<(String, f64)>,
+    settings: Vec<ParameterValue>,
     /// Keep every vertex of an open border where it is
     #[arg(long)]
     lock_border: bool,
@@ -79,7 +79,7 @@ impl SimplifierFlags {
         let usual = || Options::default().resolved_for(opened.project.model.common());
         let options = lead.options().cloned().unwrap_or_else(usual);
         let options = self.applied_to_each(vec![options], &[])?.remove(0);
-        let content = if *self == Self::default() { lead } else { Content::Simplifier(options) };
+        let content = if *self == Self::default() { lead } else { PaneContent::Simplifier(options) };
         Ok(opened.level_source(&content))
     }
 
@@ -91,7 +91,7 @@ impl SimplifierFlags {
         if !named.is_empty() {
             all = named.into_iter().map(|name| first.clone().switched_to(name)).collect::<Result<_>>()?;
         }
-        for (name, value) in &self.settings {
+        for ParameterValue { name, value } in &self.settings {
             let has_it = |options: &Options| options.method().all_parameters().any(|parameter| parameter.name == name);
             let none_has_it = !all.iter().any(has_it);
             for options in &mut all {
@@ -118,7 +118,7 @@ impl SimplifierFlags {
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
-pub struct Reading {
+pub struct ReadArgs {
     /// Take weights from a PLY's per-vertex quality (1 is neutral), or from a channel of the vertex colours
     #[arg(long, value_name = "FROM", value_parser = one_of(&[
         ("quality", WeightSource::Quality),
@@ -151,7 +151,7 @@ pub struct Reading {
     error_at: Option<ErrorAt>,
 }
 
-impl Reading {
+impl ReadArgs {
     pub fn options(&self) -> ReadOptions {
         ReadOptions {
             spacing: self.spacing,

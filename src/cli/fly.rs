@@ -1,25 +1,26 @@
 //! The `fly` command.
 
 use super::console::with_bar;
-use super::flags::SimplifierFlags;
-use super::run::Run;
+use super::flags::{OutputArgs, SimplifierFlags};
+use super::run::Invocation;
 use super::values::{not_negative, one_of, positive, size};
 use crate::adaptive::{Flight, Hold, LAP_SECONDS, Roam, Steering, Tour, Vdpm, View};
 use crate::error::{Error, Result};
-use crate::mesh::Mesh;
+use crate::mesh::{Common, Mesh};
 use crate::progress::Progress;
 use crate::terrain::HeightField;
 use crate::{io, words};
 use clap::Args;
-use glam::{Vec2, Vec3A};
+use glam::{Vec2, Vec3, Vec3A};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const FRAME_SECONDS: f32 = 1.0 / 60.0;
 /// At how many places on the path the error is measured against the whole grid.
 const CHECKS: usize = 12;
 
 #[derive(Args)]
-pub struct Plan {
+pub struct FlyArgs {
     /// [default: both on a height field, and vdpm on any other mesh]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = one_of(&[("vdpm", "vdpm"), ("roam", "roam")]))]
     methods: Vec<&'static str>,
@@ -59,7 +60,7 @@ pub struct Plan {
 }
 
 #[derive(serde::Serialize)]
-struct Log {
+struct FlightStats {
     name: &'static str,
     mean_faces: f64,
     most_faces: usize,
@@ -72,7 +73,7 @@ struct Log {
     blocks_loaded: Option<usize>,
 }
 
-impl Plan {
+impl FlyArgs {
     fn steering(&self) -> Steering {
         let hold = self
             .tolerance
@@ -89,20 +90,29 @@ impl Plan {
         }
     }
 
-    fn fly(&self, name: &'static str, mut flight: Flight, course: &Course, progress: &Progress) -> Result<(Log, Mesh)> {
-        let (steering, count) = (self.steering(), self.frames as usize);
+    fn fly(
+        &self,
+        name: &'static str,
+        mut flight: Flight,
+        flight_path: &FlightPath,
+        progress: &Progress,
+    ) -> Result<FinishedFlight> {
+        let steering = self.steering();
+        let count = self.frames as usize;
         let view = |nth: usize| {
-            let (eye, forward) = course.tour.at(nth as f32 * FRAME_SECONDS);
+            let (eye, forward) = flight_path.tour.at(nth as f32 * FRAME_SECONDS);
             View::on_screen(
                 eye,
                 forward,
-                course.up,
+                flight_path.up,
                 Vec2::from(self.screen.map(|side| side.max(1) as f32)),
                 View::FLIGHT_SPREAD,
             )
         };
         let mut frame = flight.settle(view(0), steering).map_err(Error::invalid)?;
-        let (mut times, mut faces, mut errors) = (Vec::new(), Vec::new(), 0.0);
+        let mut times = Vec::new();
+        let mut faces = Vec::new();
+        let mut errors = 0.0;
         for nth in 0..count {
             frame =
                 flight.frame(view(nth), steering, FRAME_SECONDS, frame.time.as_secs_f32()).map_err(Error::invalid)?;
@@ -111,18 +121,17 @@ impl Plan {
             errors += f64::from(frame.pixel_error);
             progress.report(nth as f32 / count as f32)?;
         }
-        let (blocks_loaded, mut measured) = (flight.refiner.blocks().map(|[loaded, _]| loaded), None);
-        for (ground, view) in course
-            .ground
-            .iter()
-            .flat_map(|ground| (0..CHECKS).map(move |check| (ground, check * count / CHECKS)))
-            .map(|(ground, nth)| (ground, view(nth)))
-        {
-            let pixels = view.measure(ground, &flight.settle(view, steering).map_err(Error::invalid)?.mesh);
-            measured = Some(pixels.max(measured.unwrap_or(0.0)));
+        let blocks_loaded = flight.refiner.blocks().map(|[loaded, _]| loaded);
+        let mut measured = None;
+        if let Some(ground) = &flight_path.ground {
+            for check in 0..CHECKS {
+                let view = view(check * count / CHECKS);
+                let pixels = view.measure(ground, &flight.settle(view, steering).map_err(Error::invalid)?.mesh);
+                measured = Some(pixels.max(measured.unwrap_or(0.0)));
+            }
         }
         times.sort_by(f64::total_cmp);
-        let log = Log {
+        let stats = FlightStats {
             name,
             blocks_loaded,
             mean_faces: faces.iter().sum::<usize>() as f64 / count as f64,
@@ -132,94 +141,117 @@ impl Plan {
             mean_pixel_error: errors / count as f64,
             measured_pixel_error: measured,
         };
-        Ok((log, frame.mesh))
+        Ok(FinishedFlight { stats, last_mesh: frame.mesh })
     }
 }
 
-struct Course {
+struct FlightPath {
     tour: Tour,
     up: Vec3A,
-    ground: Option<std::sync::Arc<HeightField>>,
+    ground: Option<Arc<HeightField>>,
 }
 
-impl Run {
-    pub fn fly(&mut self, path: &Path, plan: &Plan, flags: &SimplifierFlags) -> Result<()> {
-        plan.output.iter().try_for_each(|output| {
+/// What a flight needs of a file.
+struct FlightModel {
+    /// If VDPM is wanted: its refiner, or why these levels cannot have one.
+    vdpm: Option<Result<Vdpm>>,
+    ground: Option<Arc<HeightField>>,
+    common: Common,
+    /// What the tour goes round, where there is no ground.
+    outline: Vec<Vec3>,
+}
+
+struct FinishedFlight {
+    stats: FlightStats,
+    last_mesh: Mesh,
+}
+
+impl Invocation {
+    pub fn fly(&mut self, path: &Path, args: &FlyArgs, flags: &SimplifierFlags) -> Result<()> {
+        if let Some(output) = &args.output {
             self.check_output(
                 path,
-                &super::flags::Output { path: output.clone(), replace_input: plan.replace_input },
+                &OutputArgs { path: output.clone(), replace_input: args.replace_input },
                 io::WRITABLE,
-            )
-        })?;
-        let wants = |name| plan.methods.is_empty() || plan.methods.contains(&name);
-        let (vdpm, ground, common, outline);
-        if let Some(blocks) = io::pm::open_blocks(path).filter(|_| *flags == SimplifierFlags::default()) {
-            (vdpm, ground, common, outline) = (
-                wants("vdpm").then(|| Vdpm::of_blocks(&blocks)),
-                Some(blocks.ground.clone()),
-                blocks.common.clone(),
-                Vec::new(),
-            );
-        } else {
-            let opened = self.read(path)?;
-            let source = flags.level_source(&opened)?;
-            let mesh = opened.into_mesh();
-            ground = HeightField::of_mesh(&mesh).map(std::sync::Arc::new);
-            let levels = wants("vdpm").then(|| self.levels(&mesh, &source)).transpose()?;
-            vdpm = levels.map(|levels| with_bar("preparing", |_| Vdpm::new(&levels, ground.clone())));
-            (common, outline) = (mesh.common, mesh.positions);
+            )?;
         }
-        if ground.is_none() && plan.methods.contains(&"roam") {
+        let wants = |name| args.methods.is_empty() || args.methods.contains(&name);
+        let FlightModel { vdpm, ground, common, outline } = self.flight_model(path, flags, wants("vdpm"))?;
+        if ground.is_none() && args.methods.contains(&"roam") {
             return Err(Error::Invalid("roam works on height fields only".into()));
         }
-        let course = match ground {
-            Some(ground) => Course { tour: Tour::over(&ground, common.origin), up: Vec3A::Z, ground: Some(ground) },
-            None => Course {
+        let flight_path = match ground {
+            Some(ground) => FlightPath { tour: Tour::over(&ground, common.origin), up: Vec3A::Z, ground: Some(ground) },
+            None => FlightPath {
                 tour: Tour::around(outline.iter().map(|&position| position.into()), Vec3A::Y),
                 up: Vec3A::Y,
                 ground,
             },
         };
-        let vdpm = vdpm.transpose().map_err(Error::invalid)?.map(|vdpm| ("vdpm", Flight::new(vdpm)));
-        let roam = course
-            .ground
-            .iter()
-            .filter(|_| wants("roam"))
-            .map(|ground| ("roam", Flight::new(Roam::new((**ground).clone(), common.clone()))));
-        let flown: Vec<_> = vdpm
-            .into_iter()
-            .chain(roam)
-            .map(|(name, flight)| with_bar(name, |progress| plan.fly(name, flight, &course, progress)))
-            .collect::<Result<_>>()?;
+        let fly = |name, flight| with_bar(name, |progress| args.fly(name, flight, &flight_path, progress));
+        let mut flown = Vec::new();
+        if let Some(vdpm) = vdpm {
+            flown.push(fly("vdpm", Flight::new(vdpm?))?);
+        }
+        if let Some(ground) = flight_path.ground.as_deref().filter(|_| wants("roam")) {
+            flown.push(fly("roam", Flight::new(Roam::new(ground.clone(), common)))?);
+        }
+        self.report_flights(args, &flown);
+        if let Some((output, first)) = args.output.as_ref().zip(flown.first()) {
+            self.report.warn(io::write_mesh(&first.last_mesh, output)?);
+            self.wrote(output);
+        }
+        Ok(())
+    }
+
+    /// A `.pm` in blocks is not read whole, unless the flags ask for other levels.
+    fn flight_model(&mut self, path: &Path, flags: &SimplifierFlags, wants_vdpm: bool) -> Result<FlightModel> {
+        if let Some(blocks) = io::pm::open_blocks(path).filter(|_| *flags == SimplifierFlags::default()) {
+            return Ok(FlightModel {
+                vdpm: wants_vdpm.then(|| Vdpm::of_blocks(&blocks).map_err(Error::invalid)),
+                ground: Some(blocks.ground.clone()),
+                common: blocks.common.clone(),
+                outline: Vec::new(),
+            });
+        }
+        let opened = self.read(path)?;
+        let source = flags.level_source(&opened)?;
+        let mesh = opened.into_mesh();
+        let ground = HeightField::of_mesh(&mesh).map(Arc::new);
+        let mut vdpm = None;
+        if wants_vdpm {
+            let levels = self.levels(&mesh, &source)?;
+            vdpm = Some(with_bar("preparing", |_| Vdpm::new(&levels, ground.clone())).map_err(Error::invalid));
+        }
+        Ok(FlightModel { vdpm, ground, common: mesh.common, outline: mesh.positions })
+    }
+
+    fn report_flights(&mut self, args: &FlyArgs, flown: &[FinishedFlight]) {
         self.report.table.push(
             ["Method", "Faces", "Most", "ms a frame", "99% within", "Mean pixel bound", "Worst measured"]
                 .map(String::from)
                 .into(),
         );
-        for (log, _) in &flown {
-            let figures = [log.mean_milliseconds, log.p99_milliseconds, log.mean_pixel_error].map(words::significant);
-            let measured = log.measured_pixel_error.map_or("-".into(), |pixels| words::significant(pixels.into()));
-            let counts = [log.mean_faces as usize, log.most_faces].map(words::grouped);
+        for FinishedFlight { stats, .. } in flown {
+            let figures =
+                [stats.mean_milliseconds, stats.p99_milliseconds, stats.mean_pixel_error].map(words::significant);
+            let measured = stats.measured_pixel_error.map_or("-".into(), |pixels| words::significant(pixels.into()));
+            let counts = [stats.mean_faces as usize, stats.most_faces].map(words::grouped);
             self.report
                 .table
-                .push([log.name.into()].into_iter().chain(counts).chain(figures).chain([measured]).collect());
-            if plan.faces.is_some_and(|faces| log.most_faces > faces) {
+                .push([stats.name.into()].into_iter().chain(counts).chain(figures).chain([measured]).collect());
+            if args.faces.is_some_and(|faces| stats.most_faces > faces) {
                 self.report.warn([format!(
                     "{} needs {} for this model's outline",
-                    log.name,
-                    words::faces(log.most_faces)
+                    stats.name,
+                    words::faces(stats.most_faces)
                 )]);
             }
-            log.blocks_loaded
-                .into_iter()
-                .for_each(|blocks| self.report.line("Blocks", format!("{blocks} were loaded")));
+            if let Some(blocks) = stats.blocks_loaded {
+                self.report.line("Blocks", format!("{blocks} were loaded"));
+            }
         }
-        self.report.field("frames", plan.frames);
-        self.report.field("methods", flown.iter().map(|(log, _)| log).collect::<Vec<_>>());
-        if let Some((output, (_, mesh))) = plan.output.as_ref().zip(flown.first()) {
-            self.report.warn(io::write_mesh(mesh, output)?);
-            self.wrote(output);
-        }
-        Ok(())
+        self.report.field("frames", args.frames);
+        self.report.field("methods", flown.iter().map(|flight| &flight.stats).collect::<Vec<_>>());
     }
 }

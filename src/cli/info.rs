@@ -45,7 +45,8 @@ pub fn describe(opened: Opened, report: &mut Report) {
 
 pub fn describe_levels(progressive: &ProgressiveMesh, report: &mut Report) {
     report.field("energy", crate::Options::of(progressive).map(|options| options.method().name));
-    let (levels, base) = (progressive.finest_level() + 1, progressive.face_count(0));
+    let levels = progressive.finest_level() + 1;
+    let base = progressive.face_count(0);
     report.line(
         "Levels",
         format!("{}, from {} to {}", grouped(levels), grouped(base), words::faces(progressive.original_faces())),

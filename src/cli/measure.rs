@@ -1,14 +1,15 @@
 //! The `measure` command.
 
 use super::console::with_bar;
-use super::run::Run;
+use super::run::Invocation;
 use crate::error::Result;
 use crate::{measure, words};
 use std::path::Path;
 
-impl Run {
+impl Invocation {
     pub fn measure(&mut self, original: &Path, other: &Path) -> Result<()> {
-        let (original, other) = (self.read(original)?.into_mesh(), self.read(other)?.into_mesh());
+        let original = self.read(original)?.into_mesh();
+        let other = self.read(other)?.into_mesh();
         let distance = with_bar("measuring", |progress| measure::measure(&original, &other, progress))?;
         let figures =
             [("RMS", Some(distance.rms)), ("Hausdorff", Some(distance.hausdorff)), ("Vertical", distance.vertical)];

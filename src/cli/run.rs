@@ -1,8 +1,7 @@
 //! What the commands share: reading, building and reporting.
 
 use super::console::{Report, with_bar};
-use super::flags::Output;
-
+use super::flags::OutputArgs;
 use crate::error::{Error, Result};
 use crate::io::{self, ReadOptions};
 use crate::mesh::Mesh;
@@ -15,12 +14,12 @@ use std::path::Path;
 use std::time::Instant;
 
 /// One run of a command.
-pub struct Run {
+pub struct Invocation {
     pub report: Report,
     pub reading: ReadOptions,
 }
 
-impl Run {
+impl Invocation {
     pub fn read(&mut self, path: &Path) -> Result<Opened> {
         let opened = with_bar("reading", |_| Opened::read(path, &self.reading))?;
         self.report.warn(opened.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
@@ -60,7 +59,7 @@ impl Run {
     }
 
     /// Refuses what can be refused before the long work.
-    pub fn check_output(&self, input: &Path, output: &Output, extensions: &[&str]) -> Result<()> {
+    pub fn check_output(&self, input: &Path, output: &OutputArgs, extensions: &[&str]) -> Result<()> {
         let refusal = |cause: &str| Err(Error::Write { path: output.path.clone(), cause: cause.into() });
         if io::is_same_file(input, &output.path) && !output.replace_input {
             refusal("it is the input; --replace-input allows that")

@@ -1,8 +1,8 @@
 //! The `simplify` command.
 
 use super::console::{Report, complain, with_bar};
-use super::flags::{Output, SimplifierFlags};
-use super::run::Run;
+use super::flags::{OutputArgs, SimplifierFlags};
+use super::run::Invocation;
 use super::values::{max_error, one_of, ratio};
 use crate::error::{Error, Result};
 use crate::io::{self, Style};
@@ -16,12 +16,12 @@ use std::path::{Path, PathBuf};
 const AXES: &[(&str, UpAxis)] = &[("x", UpAxis::X), ("y", UpAxis::Y), ("z", UpAxis::Z)];
 
 #[derive(Args)]
-pub struct Task {
+pub struct SimplifyArgs {
     /// With several, the output is a folder
     #[arg(required = true)]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
     /// At most this many faces. Several counts make a chain: files named _LOD0, _LOD1 and so on, or one GLB
     #[arg(long, value_name = "N[,N…]", value_delimiter = ',', group = "goal")]
     faces: Vec<usize>,
@@ -51,7 +51,7 @@ pub struct Task {
     ascii: bool,
 }
 
-impl Task {
+impl SimplifyArgs {
     fn targets(&self) -> Vec<Target> {
         self.faces
             .iter()
@@ -71,32 +71,33 @@ impl Task {
 /// The canonical paths of all the inputs, since no output may replace any.
 type Inputs = std::collections::HashSet<PathBuf>;
 
-impl Run {
-    pub fn simplify(&mut self, task: &Task, flags: &SimplifierFlags) -> Result<()> {
-        let inputs: Inputs = task.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-        if task.targets().is_empty() && !task.inputs.iter().all(|input| project::is_project(input)) {
+impl Invocation {
+    pub fn simplify(&mut self, args: &SimplifyArgs, flags: &SimplifierFlags) -> Result<()> {
+        let inputs: Inputs = args.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+        if args.targets().is_empty() && !args.inputs.iter().all(|input| project::is_project(input)) {
             return Err(Error::Invalid("say how far to simplify, with --faces, --ratio or --max-error".into()));
-        } else if task.morph && task.targets().len() != 2 {
+        } else if args.morph && args.targets().len() != 2 {
             return Err(Error::Invalid("--morph needs two levels, as in --faces 5000,1000".into()));
-        } else if !task.is_into_folder()
-            && task.format.as_ref().is_some_and(|format| *format != io::extension(&task.output.path))
+        } else if !args.is_into_folder()
+            && args.format.as_ref().is_some_and(|format| *format != io::extension(&args.output.path))
         {
             return Err(Error::Invalid("--format is for an output folder; a file's extension gives its format".into()));
-        } else if !task.is_into_folder() {
-            return self.simplify_one(&task.inputs[0], &task.output.path, task, flags, &inputs);
+        } else if !args.is_into_folder() {
+            return self.simplify_one(&args.inputs[0], &args.output.path, args, flags, &inputs);
         }
-        let folder = &task.output.path;
+        let folder = &args.output.path;
         std::fs::create_dir_all(folder)
             .map_err(|error| Error::Write { path: folder.clone(), cause: io::describe(&error) })?;
-        let (mut taken, mut files) = (std::collections::HashSet::new(), Vec::new());
-        for input in &task.inputs {
+        let mut taken = std::collections::HashSet::new();
+        let mut files = Vec::new();
+        for input in &args.inputs {
             let own = Some(io::extension(input)).filter(|own| io::WRITABLE.contains(&own.as_str()));
             let mut path = folder.join(input.file_stem().unwrap_or_default());
-            path.add_extension(task.format.clone().or(own).unwrap_or("obj".into()));
-            let mut run = Run { report: Report::default(), reading: self.reading.clone() };
+            path.add_extension(args.format.clone().or(own).unwrap_or("obj".into()));
+            let mut run = Invocation { report: Report::default(), reading: self.reading.clone() };
             run.report.field("input", input.to_string_lossy());
             let outcome = match taken.insert(path.to_string_lossy().to_lowercase()) {
-                true => run.simplify_one(input, &path, task, flags, &inputs),
+                true => run.simplify_one(input, &path, args, flags, &inputs),
                 false => Err(Error::Write {
                     path,
                     cause: format!("an earlier input than {} has taken that name", input.display()),
@@ -117,22 +118,22 @@ impl Run {
         &mut self,
         input: &Path,
         path: &Path,
-        task: &Task,
+        args: &SimplifyArgs,
         flags: &SimplifierFlags,
         inputs: &Inputs,
     ) -> Result<()> {
-        let mut targets = task.targets();
+        let mut targets = args.targets();
         let paths = io::chain_paths(path, targets.len().max(1));
         for path in paths.iter().cloned() {
             let replaced = path.canonicalize().ok().and_then(|path| inputs.get(&path));
             self.check_output(
                 replaced.map_or(input, PathBuf::as_path),
-                &Output { path, ..task.output },
-                if task.morph { &["glb", "gltf"] } else { io::WRITABLE },
+                &OutputArgs { path, ..args.output },
+                if args.morph { &["glb", "gltf"] } else { io::WRITABLE },
             )?;
         }
         let opened = self.read(input)?;
-        let mut finishing = Finishing { polish: task.polish };
+        let mut finishing = Finishing { polish: args.polish };
         if let Some(saved) = opened.saved_level().filter(|_| targets.is_empty()) {
             targets.push(Target::Faces(saved.faces));
             finishing.polish |= saved.polished;
@@ -144,15 +145,17 @@ impl Run {
         self.describe_chain(&chain, progressive.original_faces());
         let stopped_by = chain.stopped_by;
         let style = Style {
-            model_up: task.input_up,
-            file_up: task.up,
-            stl_as_text: task.ascii,
+            model_up: args.input_up,
+            file_up: args.up,
+            stl_as_text: args.ascii,
             ply_as_strip: false,
-            is_morph: task.morph,
+            is_morph: args.morph,
         };
         self.report.warn(with_bar("writing", |_| chain.write(path, style))?);
         self.report.field("stopped_by", stopped_by);
-        paths.iter().for_each(|path| self.report.line("Wrote", path.display().to_string()));
+        for path in &paths {
+            self.report.line("Wrote", path.display().to_string());
+        }
         self.report.field("output", paths[0].to_string_lossy());
         self.report.field("outputs", paths.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>());
         Ok(())

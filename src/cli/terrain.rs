@@ -1,8 +1,8 @@
 //! The commands `generate`, `grid` and `cut`.
 
 use super::console::with_bar;
-use super::flags::Output;
-use super::run::Run;
+use super::flags::OutputArgs;
+use super::run::Invocation;
 use super::values::{not_negative, place, positive, share};
 use crate::adaptive::{Cutter, Focus, Sensitivity};
 use crate::error::{Error, Result};
@@ -14,7 +14,7 @@ use clap::{Args, ValueEnum};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Shape {
+enum GroundShape {
     /// A height field, 1025 x 1025 unless --size says; write it as .tif, .png, .raw or a mesh
     Terrain,
     /// A closed mesh with vertex colours, of 6 x 257 x 257 samples unless --size says
@@ -22,8 +22,8 @@ enum Shape {
 }
 
 #[derive(Args)]
-pub struct Ground {
-    shape: Shape,
+pub struct GenerateArgs {
+    shape: GroundShape,
     /// The file to write; its extension chooses the format
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     path: PathBuf,
@@ -48,7 +48,7 @@ pub struct Ground {
 }
 
 #[derive(Args)]
-pub struct Threshold {
+pub struct CutArgs {
     /// The largest vertical error, at the focus if there is one
     #[arg(long, value_name = "E", value_parser = not_negative)]
     max_error: f64,
@@ -66,16 +66,16 @@ pub struct Threshold {
     colour_weight: f64,
 }
 
-impl Run {
-    pub fn generate(&mut self, ground: &Ground) -> Result<()> {
-        let Ground { shape, ref path, seed, features, relief, roughness, ridges, sea_level } = *ground;
-        let usual = if shape == Shape::Planet { Fractal::PLANET } else { Fractal::TERRAIN };
+impl Invocation {
+    pub fn generate(&mut self, ground: &GenerateArgs) -> Result<()> {
+        let GenerateArgs { shape, ref path, seed, features, relief, roughness, ridges, sea_level } = *ground;
+        let usual = if shape == GroundShape::Planet { Fractal::PLANET } else { Fractal::TERRAIN };
         let fractal =
             Fractal { seed, features, relief, roughness, ridges, sea_level: sea_level.unwrap_or(usual.sea_level) };
-        let formats = [if shape == Shape::Planet { &[] } else { heights::GRID_FORMATS }, io::WRITABLE].concat();
+        let formats = [if shape == GroundShape::Planet { &[] } else { heights::GRID_FORMATS }, io::WRITABLE].concat();
         io::check_extension(path, &formats)?;
         self.report.warn(self.reading.unused(false, false));
-        let warnings = if shape == Shape::Planet {
+        let warnings = if shape == GroundShape::Planet {
             let planet = with_bar("generating", |progress| {
                 fractal.planet(self.reading.size.map_or(257, |size| size[0]), progress)
             })?;
@@ -93,7 +93,7 @@ impl Run {
         Ok(())
     }
 
-    pub fn grid(&mut self, input: &Path, output: &Output) -> Result<()> {
+    pub fn grid(&mut self, input: &Path, output: &OutputArgs) -> Result<()> {
         self.check_output(input, output, heights::GRID_FORMATS)?;
         let ground = HeightField::required_of(&self.read(input)?.into_mesh())?;
         self.report.warn(heights::write_grid(&ground, &output.path)?);
@@ -101,7 +101,7 @@ impl Run {
         Ok(())
     }
 
-    pub fn cut(&mut self, input: &Path, output: &Output, threshold: &Threshold) -> Result<()> {
+    pub fn cut(&mut self, input: &Path, output: &OutputArgs, threshold: &CutArgs) -> Result<()> {
         self.check_output(input, output, io::WRITABLE)?;
         let mesh = self.read(input)?.into_mesh();
         let ground = HeightField::required_of(&mesh)?;

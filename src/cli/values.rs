@@ -9,54 +9,79 @@ pub fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> i
         .map(|name| choices.iter().find(|choice| choice.0 == name).unwrap_or(&choices[0]).1)
 }
 
-pub fn number(text: &str) -> Result<f64, String> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| "it is not a number".into())
+/// Why a flag's value was refused.
+#[derive(Debug, thiserror::Error)]
+pub enum ValueError {
+    #[error("it is not a number")]
+    NotANumber,
+    #[error("it must be {0}")]
+    OutOfRange(&'static str),
+    #[error("write it as {0}")]
+    WrongForm(&'static str),
+    #[error(transparent)]
+    Target(#[from] crate::Error),
 }
 
-pub fn positive(text: &str) -> Result<f64, String> {
-    Some(number(text)?).filter(|&number| number > 0.0).ok_or_else(|| "it must be above 0".into())
+pub fn number(text: &str) -> Result<f64, ValueError> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or(ValueError::NotANumber)
+}
+
+fn number_that_is(range: &'static str, is_within: fn(f64) -> bool, text: &str) -> Result<f64, ValueError> {
+    let number = number(text)?;
+    if is_within(number) { Ok(number) } else { Err(ValueError::OutOfRange(range)) }
+}
+
+pub fn positive(text: &str) -> Result<f64, ValueError> {
+    number_that_is("above 0", |number| number > 0.0, text)
+}
+
+pub fn not_negative(text: &str) -> Result<f64, ValueError> {
+    number_that_is("0 or more", |number| number >= 0.0, text)
+}
+
+pub fn share(text: &str) -> Result<f64, ValueError> {
+    number_that_is("from 0 to 1", |number| (0.0..=1.0).contains(&number), text)
 }
 
 /// A plain number, or a percentage as a share.
-fn amount<T>(text: &str, plain: fn(f64) -> T, share: fn(f64) -> T) -> Result<T, String> {
-    text.strip_suffix('%')
-        .map_or_else(|| not_negative(text).map(plain), |percent| Ok(share(not_negative(percent)? / 100.0)))
+fn amount<T>(text: &str, plain: fn(f64) -> T, share: fn(f64) -> T) -> Result<T, ValueError> {
+    match text.strip_suffix('%') {
+        Some(percent) => Ok(share(not_negative(percent)? / 100.0)),
+        None => Ok(plain(not_negative(text)?)),
+    }
 }
 
-pub fn ratio(text: &str) -> Result<Target, String> {
-    amount(text, Target::Ratio, Target::Ratio)?.validate().map_err(|error| error.to_string())
+pub fn ratio(text: &str) -> Result<Target, ValueError> {
+    Ok(amount(text, Target::Ratio, Target::Ratio)?.validate()?)
 }
 
-pub fn max_error(text: &str) -> Result<Target, String> {
-    amount(text, Target::MaxError, Target::RelativeError)?.validate().map_err(|error| error.to_string())
+pub fn max_error(text: &str) -> Result<Target, ValueError> {
+    Ok(amount(text, Target::MaxError, Target::RelativeError)?.validate()?)
 }
 
-pub fn setting(text: &str) -> Result<(String, f64), String> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
-    Ok((name.into(), number(value)?))
-}
-
-pub fn size(text: &str) -> Result<[usize; 2], String> {
-    let pair = text
-        .split_once(['x', 'X', '×'])
-        .or(Some((text, text)))
-        .and_then(|(columns, rows)| Some([columns.parse().ok()?, rows.parse().ok()?]));
-    pair.ok_or_else(|| "write it as columns x rows, such as 513x257".into())
-}
-
-pub fn share(text: &str) -> Result<f64, String> {
-    Some(number(text)?).filter(|share| (0.0..=1.0).contains(share)).ok_or_else(|| "it must be from 0 to 1".into())
-}
-
-pub fn not_negative(text: &str) -> Result<f64, String> {
-    Some(number(text)?).filter(|&number| number >= 0.0).ok_or_else(|| "it must be 0 or more".into())
-}
-
-pub fn place(text: &str) -> Result<glam::DVec2, String> {
-    let (x, y) = text.split_once(',').ok_or("write it as X,Y")?;
-    Ok(glam::DVec2::new(number(x)?, number(y)?))
-}
-
-pub fn tolerance(text: &str) -> Result<Tolerance, String> {
+pub fn tolerance(text: &str) -> Result<Tolerance, ValueError> {
     amount(text, Tolerance::Length, Tolerance::Relative)
+}
+
+/// A value for one of an energy's parameters.
+#[derive(Clone, PartialEq)]
+pub struct ParameterValue {
+    pub name: String,
+    pub value: f64,
+}
+
+pub fn setting(text: &str) -> Result<ParameterValue, ValueError> {
+    let (name, value) = text.split_once('=').ok_or(ValueError::WrongForm("NAME=VALUE"))?;
+    Ok(ParameterValue { name: name.into(), value: number(value)? })
+}
+
+pub fn size(text: &str) -> Result<[usize; 2], ValueError> {
+    let (columns, rows) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
+    let count = |text: &str| text.parse().map_err(|_| ValueError::WrongForm("columns x rows, such as 513x257"));
+    Ok([count(columns)?, count(rows)?])
+}
+
+pub fn place(text: &str) -> Result<glam::DVec2, ValueError> {
+    let (x, y) = text.split_once(',').ok_or(ValueError::WrongForm("X,Y"))?;
+    Ok(glam::DVec2::new(number(x)?, number(y)?))
 }

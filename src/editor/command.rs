@@ -1,19 +1,20 @@
 //! Everything that the user can ask for, as data.
 
-use super::dialog::{ExportChoices, Purpose};
-use super::document::Source;
-use super::scene::{Knob, Mode};
-use super::viewport::UpAxis;
-use crate::io::WeightSource;
-use crate::project::{Fill, Setup};
+use super::document::DocumentSource;
+use super::mode::Mode;
+use super::paint::state::BrushSetting;
+use crate::io::{self, WeightSource};
+use crate::mesh::UpAxis;
+use crate::project::{Fill, PaneSetup};
 use crate::simplify::Target;
+use crate::workflow::Finishing;
 use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 use std::path::PathBuf;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
     Do(Action),
-    Open(Source),
+    Open(DocumentSource),
     /// Puts another tool's mesh in the active pane.
     OpenInPane(PathBuf),
     Export(PathBuf, ExportChoices),
@@ -24,12 +25,12 @@ pub enum Command {
     SetErrorAt(crate::mesh::ErrorAt),
     /// To a time of the tour.
     Seek(f32),
-    SetSetup(Box<Setup>),
+    SetSetup(Box<PaneSetup>),
     Activate(usize),
     /// From the slider or the plot.
     Scrub(usize),
     /// From a typed value.
-    Aim(Target),
+    SetTarget(Target),
     SetUpAxis(UpAxis),
     Fill(Fill),
     TakeWeights(WeightSource),
@@ -42,12 +43,31 @@ pub enum Command {
     Recover(bool),
 }
 
+/// What a file is being chosen for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FilePurpose {
+    Open,
+    OpenInPane,
+    Drape,
+    Export,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ExportChoices {
+    /// Face counts in falling order, in place of the level that is shown.
+    pub chain: Vec<usize>,
+    /// For each level of the chain.
+    pub finishing: Finishing,
+    pub style: io::Style,
+    pub pm_format: io::PmFormat,
+}
+
 impl Command {
-    pub fn opening(purpose: Purpose, path: PathBuf) -> Self {
+    pub fn opening(purpose: FilePurpose, path: PathBuf) -> Self {
         match purpose {
-            Purpose::OpenInPane => Self::OpenInPane(path),
-            Purpose::Drape => Self::Drape(Some(path)),
-            _ => Self::Open(Source::file(path)),
+            FilePurpose::OpenInPane => Self::OpenInPane(path),
+            FilePurpose::Drape => Self::Drape(Some(path)),
+            _ => Self::Open(DocumentSource::file(path)),
         }
     }
 }
@@ -72,7 +92,7 @@ pub enum Action {
     Rebuild,
     ShrinkBrush,
     GrowBrush,
-    Turn(Knob),
+    AdjustBrush(BrushSetting),
     ToggleMirror,
     FillPaint,
     InvertPaint,
@@ -99,19 +119,24 @@ pub enum Action {
     ShowHelp,
 }
 
-pub struct About {
+pub struct ActionInfo {
     pub action: Action,
     pub label: &'static str,
     pub tooltip: &'static str,
     pub shortcut: Option<KeyboardShortcut>,
 }
 
-const fn about(action: Action, label: &'static str, keys: Option<(Modifiers, Key)>, tooltip: &'static str) -> About {
+const fn entry(
+    action: Action,
+    label: &'static str,
+    keys: Option<(Modifiers, Key)>,
+    tooltip: &'static str,
+) -> ActionInfo {
     let shortcut = match keys {
         Some((modifiers, key)) => Some(KeyboardShortcut::new(modifiers, key)),
         None => None,
     };
-    About { action, label, tooltip, shortcut }
+    ActionInfo { action, label, tooltip, shortcut }
 }
 
 const fn key(key: Key) -> Option<(Modifiers, Key)> {
@@ -131,62 +156,62 @@ const fn command_shift(key: Key) -> Option<(Modifiers, Key)> {
 }
 
 #[rustfmt::skip]
-pub static ACTIONS: &[About] = &[
-    about(Action::Browse, "Open…", command(Key::O), "Open a model, a height field or a .pm file"),
-    about(Action::TypePath, "Open by path…", command(Key::L), "Type or paste a file's path"),
-    about(Action::Export(""), "Export…", command(Key::E), "Write the level that is shown, or all levels"),
-    about(Action::Export("pm"), "Export all levels…", command_shift(Key::E), "Write every level as one .pm file"),
-    about(Action::Save, "Save", command(Key::S), "Save the model, its weights and the panes as a project"),
-    about(Action::SaveAs, "Save as…", command_shift(Key::S), "Save the project under another name"),
-    about(Action::Undo, "Undo", command(Key::Z), "Take back the last stroke or change of a setting"),
-    about(Action::Redo, "Redo", command_shift(Key::Z), "Make the step again that was undone"),
-    about(Action::SetMode(Mode::Levels), "Levels", key(Key::V), "Choose a simplifier and look at its levels"),
-    about(Action::SetMode(Mode::Paint), "Paint", key(Key::P), "Paint where detail matters"),
-    about(Action::SetMode(Mode::Fly), "Fly", key(Key::G), "Fly over the model, with detail that follows the camera"),
-    about(Action::SetMode(Mode::Sculpt), "Sculpt", key(Key::U), "Change the ground of a height field"),
-    about(Action::ToggleFrozen, "Freeze the view", key(Key::C), "Look at the flying camera and its mesh from outside"),
-    about(Action::Generate(false), "New terrain…", None, "Make a fractal height field"),
-    about(Action::Generate(true), "New planet…", None, "Make a fractal planet"),
-    about(Action::BrowseForDrape, "Drape an image…", None, "Stretch a map or a photograph over the ground"),
-    about(Action::Export("tif"), "Export the grid…", None, "Write the heights as GeoTIFF, 16-bit PNG or raw"),
-    about(Action::TogglePainting, "Start or stop painting", command(Key::Tab), "Go into painting, or out of it"),
-    about(Action::ToggleWeights, "Weights", shift(Key::H), "Colour the surface by how much its detail matters"),
-    about(Action::Rebuild, "Rebuild", key(Key::F5), "Build the levels that a cancelled build left out of date"),
-    about(Action::ShrinkBrush, "Smaller brush", key(Key::OpenBracket), "Make the brush smaller"),
-    about(Action::GrowBrush, "Larger brush", key(Key::CloseBracket), "Make the brush larger"),
-    about(Action::Turn(Knob::Radius), "Set the radius", key(Key::F), "Set the radius by moving the mouse, then click"),
-    about(Action::Turn(Knob::Strength), "Set the strength", shift(Key::F), "Set the strength likewise"),
-    about(Action::ToggleMirror, "Mirror strokes", key(Key::X), "Mirror strokes in x, or stop mirroring them"),
-    about(Action::FillPaint, "Fill", shift(Key::K), "Apply the brush to the whole model"),
-    about(Action::InvertPaint, "Invert", command(Key::I), "Relax what is protected, and protect what is relaxed"),
-    about(Action::ClearPaint, "Clear", key(Key::Delete), "Remove all paint and locks"),
-    about(Action::Quit, "Quit", command(Key::Q), "Close Lodsmith"),
-    about(Action::Export("svg"), "Export the figures…", None, "Write every pane's error curve as a plot or a table"),
-    about(Action::Export("png"), "Save a picture…", key(Key::F12), "Save a picture of the panes"),
-    about(Action::BrowseForPane, "Another tool's mesh…", None, "Measure a mesh that another tool simplified"),
-    about(Action::Polish, "Polish", command(Key::P), "Fit this level closer to the original, with the same faces"),
-    about(Action::TogglePolished, "Before or after", key(Key::B), "Switch between the level as built and as polished"),
-    about(Action::ShowPanes(1), "1", key(Key::Num1), "Show one pane"),
-    about(Action::ShowPanes(2), "2", key(Key::Num2), "Compare two simplifiers side by side"),
-    about(Action::ShowPanes(4), "4", key(Key::Num4), "Compare four simplifiers side by side"),
-    about(Action::ToggleHeatMap, "Heat map", key(Key::H), "Colour the surface by its distance to the original"),
-    about(Action::Cancel, "Cancel", key(Key::Escape), "Stop the work in progress"),
-    about(Action::TogglePlay, "Play", key(Key::Space), "Sweep through all the levels and back, or fly the tour"),
-    about(Action::Coarser, "One level coarser", key(Key::ArrowLeft), "Collapse one edge"),
-    about(Action::Finer, "One level finer", key(Key::ArrowRight), "Split one vertex"),
-    about(Action::Halve, "Half the faces", shift(Key::ArrowLeft), "Go to the level with half as many faces"),
-    about(Action::Double, "Twice the faces", shift(Key::ArrowRight), "Go to the level with twice as many faces"),
-    about(Action::Coarsest, "Coarsest level", key(Key::Home), "Go to the level with the fewest faces"),
-    about(Action::Finest, "Original", key(Key::End), "Go to the model as it was opened"),
-    about(Action::FrameModel, "Frame", key(Key::Period), "Fit the whole model in the view"),
-    about(Action::ToggleFlatShading, "Flat", shift(Key::Z), "Shade each face by itself, to show the facets"),
-    about(Action::ToggleWireframe, "Wireframe", key(Key::W), "Draw the edges over the surface"),
-    about(Action::ToggleColours, "Colours", key(Key::T), "Show textures, vertex colours and material colours"),
-    about(Action::ShowHelp, "Mouse and keys", key(Key::F1), "List the mouse gestures and keyboard shortcuts"),
+pub static ACTIONS: &[ActionInfo] = &[
+    entry(Action::Browse, "Open…", command(Key::O), "Open a model, a height field or a .pm file"),
+    entry(Action::TypePath, "Open by path…", command(Key::L), "Type or paste a file's path"),
+    entry(Action::Export(""), "Export…", command(Key::E), "Write the level that is shown, or all levels"),
+    entry(Action::Export("pm"), "Export all levels…", command_shift(Key::E), "Write every level as one .pm file"),
+    entry(Action::Save, "Save", command(Key::S), "Save the model, its weights and the panes as a project"),
+    entry(Action::SaveAs, "Save as…", command_shift(Key::S), "Save the project under another name"),
+    entry(Action::Undo, "Undo", command(Key::Z), "Take back the last stroke or change of a setting"),
+    entry(Action::Redo, "Redo", command_shift(Key::Z), "Make the step again that was undone"),
+    entry(Action::SetMode(Mode::Levels), "Levels", key(Key::V), "Choose a simplifier and look at its levels"),
+    entry(Action::SetMode(Mode::Paint), "Paint", key(Key::P), "Paint where detail matters"),
+    entry(Action::SetMode(Mode::Fly), "Fly", key(Key::G), "Fly over the model, with detail that follows the camera"),
+    entry(Action::SetMode(Mode::Sculpt), "Sculpt", key(Key::U), "Change the ground of a height field"),
+    entry(Action::ToggleFrozen, "Freeze the view", key(Key::C), "Look at the flying camera and its mesh from outside"),
+    entry(Action::Generate(false), "New terrain…", None, "Make a fractal height field"),
+    entry(Action::Generate(true), "New planet…", None, "Make a fractal planet"),
+    entry(Action::BrowseForDrape, "Drape an image…", None, "Stretch a map or a photograph over the ground"),
+    entry(Action::Export("tif"), "Export the grid…", None, "Write the heights as GeoTIFF, 16-bit PNG or raw"),
+    entry(Action::TogglePainting, "Start or stop painting", command(Key::Tab), "Go into painting, or out of it"),
+    entry(Action::ToggleWeights, "Weights", shift(Key::H), "Colour the surface by how much its detail matters"),
+    entry(Action::Rebuild, "Rebuild", key(Key::F5), "Build the levels that a cancelled build left out of date"),
+    entry(Action::ShrinkBrush, "Smaller brush", key(Key::OpenBracket), "Make the brush smaller"),
+    entry(Action::GrowBrush, "Larger brush", key(Key::CloseBracket), "Make the brush larger"),
+    entry(Action::AdjustBrush(BrushSetting::Radius), "Set the radius", key(Key::F), "Set the radius by moving the mouse, then click"),
+    entry(Action::AdjustBrush(BrushSetting::Strength), "Set the strength", shift(Key::F), "Set the strength likewise"),
+    entry(Action::ToggleMirror, "Mirror strokes", key(Key::X), "Mirror strokes in x, or stop mirroring them"),
+    entry(Action::FillPaint, "Fill", shift(Key::K), "Apply the brush to the whole model"),
+    entry(Action::InvertPaint, "Invert", command(Key::I), "Relax what is protected, and protect what is relaxed"),
+    entry(Action::ClearPaint, "Clear", key(Key::Delete), "Remove all paint and locks"),
+    entry(Action::Quit, "Quit", command(Key::Q), "Close Lodsmith"),
+    entry(Action::Export("svg"), "Export the figures…", None, "Write every pane's error curve as a plot or a table"),
+    entry(Action::Export("png"), "Save a picture…", key(Key::F12), "Save a picture of the panes"),
+    entry(Action::BrowseForPane, "Another tool's mesh…", None, "Measure a mesh that another tool simplified"),
+    entry(Action::Polish, "Polish", command(Key::P), "Fit this level closer to the original, with the same faces"),
+    entry(Action::TogglePolished, "Before or after", key(Key::B), "Switch between the level as built and as polished"),
+    entry(Action::ShowPanes(1), "1", key(Key::Num1), "Show one pane"),
+    entry(Action::ShowPanes(2), "2", key(Key::Num2), "Compare two simplifiers side by side"),
+    entry(Action::ShowPanes(4), "4", key(Key::Num4), "Compare four simplifiers side by side"),
+    entry(Action::ToggleHeatMap, "Heat map", key(Key::H), "Colour the surface by its distance to the original"),
+    entry(Action::Cancel, "Cancel", key(Key::Escape), "Stop the work in progress"),
+    entry(Action::TogglePlay, "Play", key(Key::Space), "Sweep through all the levels and back, or fly the tour"),
+    entry(Action::Coarser, "One level coarser", key(Key::ArrowLeft), "Collapse one edge"),
+    entry(Action::Finer, "One level finer", key(Key::ArrowRight), "Split one vertex"),
+    entry(Action::Halve, "Half the faces", shift(Key::ArrowLeft), "Go to the level with half as many faces"),
+    entry(Action::Double, "Twice the faces", shift(Key::ArrowRight), "Go to the level with twice as many faces"),
+    entry(Action::Coarsest, "Coarsest level", key(Key::Home), "Go to the level with the fewest faces"),
+    entry(Action::Finest, "Original", key(Key::End), "Go to the model as it was opened"),
+    entry(Action::FrameModel, "Frame", key(Key::Period), "Fit the whole model in the view"),
+    entry(Action::ToggleFlatShading, "Flat", shift(Key::Z), "Shade each face by itself, to show the facets"),
+    entry(Action::ToggleWireframe, "Wireframe", key(Key::W), "Draw the edges over the surface"),
+    entry(Action::ToggleColours, "Colours", key(Key::T), "Show textures, vertex colours and material colours"),
+    entry(Action::ShowHelp, "Mouse and keys", key(Key::F1), "List the mouse gestures and keyboard shortcuts"),
 ];
 
 impl Action {
-    pub fn about(self) -> &'static About {
-        ACTIONS.iter().find(|about| about.action == self).expect("every action is in the table")
+    pub fn info(self) -> &'static ActionInfo {
+        ACTIONS.iter().find(|info| info.action == self).expect("every action is in the table")
     }
 }

@@ -1,7 +1,7 @@
-//! The open model.
+//! The open model, as it was read or last sculpted, and where it came from.
 
-use super::samples::Sample;
-use super::viewport::Placement;
+use super::samples::SampleModel;
+use super::viewport::ModelExtent;
 use crate::error::{Error, Result};
 use crate::io::{self, Model, ReadOptions};
 use crate::measure::DistanceQuery;
@@ -15,25 +15,25 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Source {
+pub enum DocumentSource {
     File(PathBuf, ReadOptions),
-    Sample(&'static Sample),
+    Sample(&'static SampleModel),
     /// An autosave that a crash left behind.
     Recovered(PathBuf),
-    Generated(Generated),
+    Generated(GeneratedGround),
     /// As much of a stream as has arrived, with its warnings.
     Streamed(ProgressiveMesh, Vec<String>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Generated {
+pub struct GeneratedGround {
     pub fractal: Fractal,
     pub is_planet: bool,
     /// Samples a side.
     pub size: usize,
 }
 
-impl Source {
+impl DocumentSource {
     pub fn file(path: impl Into<PathBuf>) -> Self {
         Self::File(path.into(), ReadOptions::default())
     }
@@ -56,7 +56,7 @@ impl Source {
         match self {
             Self::File(path, options) => Opened::read(path, options),
             Self::Sample(sample) => Ok(Opened::of_model(self.name(), sample.load()?)),
-            &Self::Generated(Generated { fractal, is_planet, size }) => {
+            &Self::Generated(GeneratedGround { fractal, is_planet, size }) => {
                 let mesh = if is_planet {
                     fractal.planet(size, progress)?
                 } else {
@@ -80,9 +80,12 @@ impl Source {
     }
 }
 
+/// One for each of the model's vertices, or none. It is replaced, never changed.
+pub type SharedPaint = Arc<Vec<Paint>>;
+
 /// It never changes once open, so jobs share it.
 pub struct Document {
-    pub source: Source,
+    pub source: DocumentSource,
     pub name: String,
     pub mesh: Mesh,
     /// The file's own levels.
@@ -90,7 +93,7 @@ pub struct Document {
     /// A PLY file's, which can be taken for weights.
     pub quality: Vec<Paint>,
     pub distance_query: Arc<DistanceQuery>,
-    pub placement: Placement,
+    pub extent: ModelExtent,
     /// For each of the mesh's textures that is some material's colour map, its pixels.
     pub images: Arc<Vec<Option<image::RgbaImage>>>,
     pub warnings: Vec<String>,
@@ -98,14 +101,19 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn new(source: Source, name: String, model: Model, quality: Vec<Paint>, mut warnings: Vec<String>) -> Self {
+    pub fn new(
+        source: DocumentSource,
+        name: String,
+        model: Model,
+        quality: Vec<Paint>,
+        mut warnings: Vec<String>,
+    ) -> Self {
         let stored = if let Model::Progressive(levels) = &model { Some(levels.clone()) } else { None };
         let mesh = Mesh { paint: Vec::new(), ..model.into_mesh() };
         let images = Arc::new(decode_colour_maps(&mesh, &mut warnings));
-        let (distance_query, placement) = (
-            Arc::new(stored.as_ref().map_or_else(|| DistanceQuery::new(&mesh), |levels| levels.distance_query(&mesh))),
-            Placement::of(&mesh),
-        );
+        let distance_query =
+            Arc::new(stored.as_ref().map_or_else(|| DistanceQuery::new(&mesh), |levels| levels.distance_query(&mesh)));
+        let extent = ModelExtent::of(&mesh);
         Self {
             source,
             name,
@@ -113,7 +121,7 @@ impl Document {
             stored,
             quality,
             distance_query,
-            placement,
+            extent,
             images,
             warnings,
             build_turn: Mutex::new(()),
@@ -124,11 +132,7 @@ impl Document {
     pub fn with_mesh(&self, mesh: Mesh) -> Self {
         let keeps_drape = Arc::ptr_eq(&mesh.common.appearance, &self.mesh.common.appearance);
         let new = Self::new(self.source.clone(), self.name.clone(), Model::Mesh(mesh), Vec::new(), Vec::new());
-        Self {
-            placement: self.placement,
-            images: if keeps_drape { self.images.clone() } else { new.images.clone() },
-            ..new
-        }
+        Self { extent: self.extent, images: if keeps_drape { self.images.clone() } else { new.images.clone() }, ..new }
     }
 
     pub fn model(&self) -> Model {
@@ -150,7 +154,8 @@ fn decode_colour_maps(mesh: &Mesh, warnings: &mut Vec<String>) -> Vec<Option<ima
                 warnings.push(format!("cannot show the texture {}: {cause}", words::excerpt(&texture.name)))
             })
             .ok()?;
-        let (width, height) = (image.width().min(LARGEST_SIDE), image.height().min(LARGEST_SIDE));
+        let width = image.width().min(LARGEST_SIDE);
+        let height = image.height().min(LARGEST_SIDE);
         Some(if image.dimensions() == (width, height) {
             image
         } else {

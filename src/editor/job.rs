@@ -17,7 +17,8 @@ impl<T: Send + 'static> Job<T> {
     pub fn start(context: &egui::Context, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
         let (sender, result) = channel();
         let job = Self { progress: Arc::default(), result };
-        let (progress, context) = (job.progress.clone(), context.clone());
+        let progress = job.progress.clone();
+        let context = context.clone();
         std::thread::spawn(move || {
             // A bug in one job must not take the user's open model with it.
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&progress)));

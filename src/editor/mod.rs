@@ -1,29 +1,35 @@
 //! The desktop editor.
 //!
-//! Panels draw [`state::Editor`] and queue [`command::Command`]s, which one place applies. Only
+//! Three types hold its state. [`app::Editor`] is the application: its settings, dialogs and file jobs.
+//! [`document::Document`] is the open model, which never changes. [`session::Session`] is the user's work on it.
+//!
+//! Each mode (`levels`, `paint`, `fly`, `sculpt`) has a folder with its `state`, the `update` that changes it, its
+//! `input` and its `panel`. Panels draw the editor and queue [`command::Command`]s, which one place applies. Only
 //! `viewport::Renderer` needs OpenGL, so everything else runs in tests without a window.
 
-mod autosave;
-mod built;
+mod app;
 mod command;
-mod curve;
-mod dialog;
 mod document;
+mod error;
+mod fly;
 mod job;
+mod levels;
 #[cfg(target_os = "linux")]
 mod libraries;
+mod mode;
 mod notices;
-mod pane;
+mod paint;
 mod panels;
-mod pilot;
-mod preview;
 mod samples;
-mod scene;
+mod sculpt;
+mod session;
 mod settings;
-mod state;
+mod style;
 #[cfg(test)]
 mod tests;
+mod typed_numbers;
 mod viewport;
+mod widgets;
 mod window;
 
 pub(crate) use window::run;

@@ -6,7 +6,7 @@ const MOST_NOTICES: usize = 4;
 pub const SUCCESS_SECONDS: f64 = 6.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Tone {
+pub enum Severity {
     /// It goes by itself. The others stay until they are closed.
     Success,
     Warning,
@@ -14,7 +14,7 @@ pub enum Tone {
 }
 
 pub struct Notice {
-    pub tone: Tone,
+    pub severity: Severity,
     pub text: String,
     pub first_shown: Option<f64>,
 }
@@ -23,10 +23,10 @@ pub struct Notice {
 pub struct Notices(pub Vec<Notice>);
 
 impl Notices {
-    pub fn add(&mut self, tone: Tone, text: &str) {
+    pub fn add(&mut self, severity: Severity, text: &str) {
         let text = sentence(text);
         self.0.retain(|notice| notice.text != text);
-        self.0.push(Notice { tone, text, first_shown: None });
+        self.0.push(Notice { severity, text, first_shown: None });
         self.0.drain(..self.0.len().saturating_sub(MOST_NOTICES));
     }
 
@@ -34,7 +34,7 @@ impl Notices {
     pub fn unless_failed<T>(&mut self, result: Result<T, Error>) -> Option<T> {
         match &result {
             Ok(_) | Err(Error::Cancelled) => {}
-            Err(error) => self.add(Tone::Failure, &error.to_string()),
+            Err(error) => self.add(Severity::Failure, &error.to_string()),
         }
         result.ok()
     }

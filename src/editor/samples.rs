@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::io::{self, Loaded, ReadOptions};
 
 #[derive(Debug, PartialEq)]
-pub struct Sample {
+pub struct SampleModel {
     pub name: &'static str,
     pub about: &'static str,
     /// The model first, then the files that it names.
@@ -17,17 +17,27 @@ macro_rules! files {
     ($($name:literal),+) => { &[$(($name, include_bytes!(concat!("../../sample_meshes/", $name)))),+] };
 }
 
-pub static SAMPLES: [Sample; 5] = [
-    Sample { name: "Ammonite", about: "An organic shape with fine ribs", files: files!("ammonite.ply"), spacing: None },
-    Sample { name: "Gear", about: "A machined part with creases and holes", files: files!("gear.ply"), spacing: None },
-    Sample {
+pub static SAMPLES: [SampleModel; 5] = [
+    SampleModel {
+        name: "Ammonite",
+        about: "An organic shape with fine ribs",
+        files: files!("ammonite.ply"),
+        spacing: None,
+    },
+    SampleModel {
+        name: "Gear",
+        about: "A machined part with creases and holes",
+        files: files!("gear.ply"),
+        spacing: None,
+    },
+    SampleModel {
         name: "Vase",
         about: "A texture with seams",
         files: files!("vase.obj", "vase.mtl", "vase.png"),
         spacing: None,
     },
-    Sample { name: "Toadstool", about: "Vertex colours", files: files!("toadstool.ply"), spacing: None },
-    Sample {
+    SampleModel { name: "Toadstool", about: "Vertex colours", files: files!("toadstool.ply"), spacing: None },
+    SampleModel {
         name: "Mountains",
         about: "A 257 x 257 height field",
         files: files!("mountains.png"),
@@ -35,12 +45,14 @@ pub static SAMPLES: [Sample; 5] = [
     },
 ];
 
-impl Sample {
+impl SampleModel {
     /// The readers find a model's materials and textures in its folder, so it gets one for a moment.
     pub fn load(&self) -> Result<Loaded> {
         let unpack = || {
             let folder = tempfile::tempdir()?;
-            self.files.iter().try_for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes))?;
+            for (name, bytes) in self.files {
+                std::fs::write(folder.path().join(name), bytes)?;
+            }
             Ok(folder)
         };
         let folder = unpack()

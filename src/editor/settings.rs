@@ -2,6 +2,7 @@
 
 use crate::compare::{ErrorUnit, Metric};
 use crate::project::Brush;
+use crate::terrain::SculptBrush;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -17,7 +18,8 @@ pub struct Settings {
     pub brush: Brush,
     /// `None` follows the system.
     pub is_dark: Option<bool>,
-    pub chisel: crate::terrain::SculptBrush,
+    #[serde(rename = "chisel")]
+    pub sculpt_brush: SculptBrush,
 }
 
 /// How a model is shown. Projects keep these too.

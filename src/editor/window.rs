@@ -1,18 +1,18 @@
 //! The real window.
 
-use super::document::Source;
+use super::app::{Editor, FirstModel};
+use super::document::DocumentSource;
+use super::error::{RenderError, StartError};
 use super::samples::SAMPLES;
 use super::settings::Settings;
-use super::state::{Editor, FirstModel};
 use super::viewport::Renderer;
 use crate::io::ReadOptions;
 use eframe::egui;
 use std::path::PathBuf;
 
 const SETTINGS_KEY: &str = "settings";
-const USE_THE_COMMAND_LINE: &str = "The command line works without one: see `lodsmith --help`.";
 
-struct App {
+struct EditorWindow {
     editor: Editor,
     renderer: Option<Renderer>,
     title: String,
@@ -20,15 +20,16 @@ struct App {
     held_back: Vec<egui::Event>,
 }
 
-pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), String> {
+pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), StartError> {
     let is_set = |name: &&str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if cfg!(all(unix, not(target_os = "macos"))) && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set)
     {
-        return Err(format!("there is no display to open the editor on. {USE_THE_COMMAND_LINE}"));
+        return Err(StartError::NoDisplay);
     }
     #[cfg(target_os = "linux")]
     super::libraries::check(["WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set))?;
-    let first = FirstModel::start(file.map_or(Source::Sample(&SAMPLES[0]), |path| Source::File(path, reading)));
+    let first =
+        FirstModel::start(file.map_or(DocumentSource::Sample(&SAMPLES[0]), |path| DocumentSource::File(path, reading)));
     let viewport = egui::ViewportBuilder::default()
         .with_title("Lodsmith")
         .with_app_id("lodsmith")
@@ -39,17 +40,19 @@ pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), Str
         let stored = creation.storage.and_then(|storage| storage.get_string(SETTINGS_KEY));
         let mut editor =
             Editor::new(&creation.egui_ctx, stored.as_deref().map(Settings::from_json).unwrap_or_default());
-        eframe::storage_dir("lodsmith").into_iter().for_each(|folder| editor.autosave_in(folder.join("autosave")));
-        let renderer = Renderer::new(creation.gl.clone().ok_or("there is no OpenGL context")?)?;
+        if let Some(folder) = eframe::storage_dir("lodsmith") {
+            editor.autosave_in(folder.join("autosave"));
+        }
+        let renderer = Renderer::new(creation.gl.clone().ok_or(RenderError::NoContext)?)?;
         editor.open_first(first);
-        Ok(Box::new(App { editor, renderer: Some(renderer), title: String::new(), held_back: Vec::new() })
+        Ok(Box::new(EditorWindow { editor, renderer: Some(renderer), title: String::new(), held_back: Vec::new() })
             as Box<dyn eframe::App>)
     };
     eframe::run_native("lodsmith", eframe::NativeOptions { viewport, ..Default::default() }, Box::new(start))
-        .map_err(|error| format!("cannot open a window: {error}. {USE_THE_COMMAND_LINE}"))
+        .map_err(StartError::Window)
 }
 
-impl eframe::App for App {
+impl eframe::App for EditorWindow {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         self.editor.frame(ui, self.renderer.as_mut());
         let title = self.editor.title();

@@ -1,12 +1,12 @@
 //! Brushes, strokes and fills.
 
-use super::easel::{Easel, Reached, Touch};
+use super::paint_target::{BrushReach, PaintTarget, ReachedVertex, SurfacePoint};
 use crate::mesh::{Mesh, Paint, unless_neutral};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Tip {
+pub enum BrushKind {
     Protect,
     Relax,
     Curvature,
@@ -16,7 +16,7 @@ pub enum Tip {
     Erase,
 }
 
-impl Tip {
+impl BrushKind {
     pub fn inverse(self) -> Self {
         match self {
             Self::Protect | Self::Curvature => Self::Relax,
@@ -29,7 +29,8 @@ impl Tip {
 
     /// `cover` is 1 under the middle of the brush and 0 at its rim.
     fn applied(self, before: Paint, cover: f32, strength: f32) -> Paint {
-        let (weight, amount) = (before.weight(), cover * strength);
+        let weight = before.weight();
+        let amount = cover * strength;
         match self {
             Self::Protect | Self::Curvature => before.with_weight(weight * Paint::FULL_STROKE.powf(amount)),
             Self::Relax => before.with_weight(weight / Paint::FULL_STROKE.powf(amount)),
@@ -43,7 +44,8 @@ impl Tip {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Brush {
-    pub tip: Tip,
+    #[serde(rename = "tip")]
+    pub kind: BrushKind,
     /// On the screen, so that zooming in gives a finer brush.
     pub radius_points: f32,
     pub strength: f32,
@@ -55,7 +57,7 @@ pub struct Brush {
 
 impl Default for Brush {
     fn default() -> Self {
-        Self { tip: Tip::Protect, radius_points: 40.0, strength: 1.0, falloff: 0.5, mirror: None }
+        Self { kind: BrushKind::Protect, radius_points: 40.0, strength: 1.0, falloff: 0.5, mirror: None }
     }
 }
 
@@ -77,7 +79,7 @@ pub struct Stroke {
     brush: Brush,
     before: Vec<Paint>,
     covers: Vec<f32>,
-    reached: Reached,
+    reached: BrushReach,
     pub paint: Vec<Paint>,
 }
 
@@ -86,29 +88,31 @@ fn for_every_vertex(paint: &[Paint], count: usize) -> Vec<Paint> {
 }
 
 impl Stroke {
-    pub fn new(brush: Brush, easel: &Easel, paint: &[Paint]) -> Self {
-        let paint = for_every_vertex(paint, easel.vertex_count());
-        Self { brush, before: paint.clone(), covers: vec![0.0; paint.len()], reached: Reached::default(), paint }
+    pub fn new(brush: Brush, target: &PaintTarget, paint: &[Paint]) -> Self {
+        let paint = for_every_vertex(paint, target.vertex_count());
+        Self { brush, before: paint.clone(), covers: vec![0.0; paint.len()], reached: BrushReach::default(), paint }
     }
 
     /// `radius` is in model units. `curvature` gives a vertex's, from 0 to 1.
-    pub fn dab(&mut self, easel: &Easel, touch: Touch, radius: f32, curvature: impl Fn(usize) -> f32) {
-        let image = self.brush.mirror.and_then(|axis| easel.mirrored(touch, axis.min(2), radius));
-        for touch in [touch].into_iter().chain(image) {
-            easel.reach(touch, radius, &mut self.reached);
-            let Brush { tip, strength, .. } = self.brush;
-            for &(vertex, distance) in &self.reached.vertices {
+    pub fn dab(&mut self, target: &PaintTarget, hit: SurfacePoint, radius: f32, curvature: impl Fn(usize) -> f32) {
+        let image = self.brush.mirror.and_then(|axis| target.mirrored(hit, axis.min(2), radius));
+        for hit in [hit].into_iter().chain(image) {
+            target.reach(hit, radius, &mut self.reached);
+            let Brush { kind, strength, .. } = self.brush;
+            for &ReachedVertex { vertex, distance } in &self.reached.vertices {
                 let index = vertex as usize;
-                let cover = self.brush.cover(distance) * if tip == Tip::Curvature { curvature(index) } else { 1.0 };
-                if tip == Tip::Smooth {
-                    let (own, neighbours) = (self.paint[index], easel.neighbours(vertex));
+                let cover =
+                    self.brush.cover(distance) * if kind == BrushKind::Curvature { curvature(index) } else { 1.0 };
+                if kind == BrushKind::Smooth {
+                    let own = self.paint[index];
+                    let neighbours = target.neighbours(vertex);
                     let sum: f32 =
                         neighbours.iter().map(|&other| (self.paint[other as usize].weight() / own.weight()).ln()).sum();
                     self.paint[index] =
                         own.with_weight(own.weight() * (cover * strength * sum / neighbours.len() as f32).exp());
                 } else if cover > self.covers[index] {
                     self.covers[index] = cover;
-                    self.paint[index] = tip.applied(self.before[index], cover, strength);
+                    self.paint[index] = kind.applied(self.before[index], cover, strength);
                 }
             }
         }
@@ -131,15 +135,17 @@ impl Fill {
         let mut covered = vec![!matches!(self, Self::Parts(_)); mesh.positions.len()];
         if let Self::Parts(parts) = self {
             let faces = (0..mesh.faces.len()).filter(|&face| parts.binary_search(&mesh.submesh_of(face)).is_ok());
-            faces.flat_map(|face| mesh.faces[face]).for_each(|vertex| covered[vertex as usize] = true);
+            for vertex in faces.flat_map(|face| mesh.faces[face]) {
+                covered[vertex as usize] = true;
+            }
         }
         let mut paint = for_every_vertex(paint, covered.len());
         for (vertex, own) in paint.iter_mut().enumerate().filter(|&(vertex, _)| covered[vertex]) {
-            *own = match (self, brush.tip) {
+            *own = match (self, brush.kind) {
                 (Self::Clear, _) => Paint::NEUTRAL,
                 (Self::Invert, _) => own.with_weight(own.weight().recip()),
-                (_, Tip::Curvature) => Tip::Curvature.applied(*own, curvature(vertex), brush.strength),
-                (_, tip) => tip.applied(*own, 1.0, brush.strength),
+                (_, BrushKind::Curvature) => BrushKind::Curvature.applied(*own, curvature(vertex), brush.strength),
+                (_, kind) => kind.applied(*own, 1.0, brush.strength),
             };
         }
         unless_neutral(paint)

@@ -15,9 +15,9 @@ use std::sync::Arc;
 pub const MOST_PANES: usize = 4;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Setup {
+pub struct PaneSetup {
     /// Those of hidden panes are kept for when they show again.
-    pub contents: [Content; MOST_PANES],
+    pub contents: [PaneContent; MOST_PANES],
     /// 1, 2 or 4.
     pub panes: usize,
     pub matching: Matching,
@@ -59,14 +59,14 @@ impl Default for FlightSetup {
     }
 }
 
-impl Setup {
+impl PaneSetup {
     pub fn usual(is_height_field: bool) -> Self {
         let names = if is_height_field {
             ["height", "greedy", "bintree", "quadric"]
         } else {
             ["quadric", "memoryless", "realtime", "springs"]
         };
-        let contents = names.map(|name| Content::Simplifier(Options::with_energy(name).unwrap_or_default()));
+        let contents = names.map(|name| PaneContent::Simplifier(Options::with_energy(name).unwrap_or_default()));
         Self { contents, panes: 1, matching: Matching::Faces, flight: FlightSetup::default() }
     }
 }
@@ -80,7 +80,7 @@ pub enum Matching {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Content {
+pub enum PaneContent {
     Simplifier(Options),
     /// The levels of the `.pm` that was opened.
     Stored,
@@ -88,7 +88,7 @@ pub enum Content {
     Other(Arc<OtherMesh>),
 }
 
-impl Content {
+impl PaneContent {
     pub fn of_levels(levels: &ProgressiveMesh) -> Self {
         Options::of(levels).map_or(Self::Stored, Self::Simplifier)
     }
@@ -129,9 +129,12 @@ impl OtherMesh {
     pub fn load(path: &Path, origin: DVec3) -> Result<Self> {
         let mut mesh = io::read(path, &Default::default())?.model.into_mesh();
         let shift = mesh.common.origin - origin;
-        mesh.positions.iter_mut().for_each(|position| *position = (position.as_dvec3() + shift).as_vec3());
+        for position in &mut mesh.positions {
+            *position = (position.as_dvec3() + shift).as_vec3();
+        }
         mesh.channels.retain(|channel| channel.attribute == Attribute::Normal);
-        (mesh.face_submeshes, mesh.common) = (Vec::new(), Common { origin, ..Common::default() });
+        mesh.face_submeshes = Vec::new();
+        mesh.common = Common { origin, ..Common::default() };
         Ok(Self { name: words::file_name(path), mesh })
     }
 }

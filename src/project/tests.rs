@@ -1,22 +1,23 @@
 use super::*;
-use crate::mesh::Mesh;
+use crate::io::Model;
+use crate::mesh::{Mesh, Paint};
 use crate::shapes;
 use glam::{DVec3, Vec3A, vec3a};
 use std::sync::Arc;
 
 fn dabbed(mesh: &Mesh, brush: Brush, paint: &[Paint], [x, y]: [f32; 2], radius: f32) -> Vec<Paint> {
-    let easel = Easel::new(mesh);
-    let mut stroke = Stroke::new(brush, &easel, paint);
+    let target = PaintTarget::new(mesh);
+    let mut stroke = Stroke::new(brush, &target, paint);
     for _ in 0..2 {
-        stroke.dab(&easel, easel.hit(vec3a(x, y, 9.0), -Vec3A::Z).unwrap(), radius, |vertex| (vertex % 2) as f32);
+        stroke.dab(&target, target.hit(vec3a(x, y, 9.0), -Vec3A::Z).unwrap(), radius, |vertex| (vertex % 2) as f32);
     }
     stroke.paint
 }
 
 /// The weights along the middle of a plate after a dab on its third vertex.
-fn row_after(tip: Tip, before: [f32; 9], mirror: Option<usize>) -> Vec<f32> {
+fn row_after(kind: BrushKind, before: [f32; 9], mirror: Option<usize>) -> Vec<f32> {
     let paint: Vec<_> = (0..27).map(|vertex| Paint::new(before[vertex % 9], false)).collect();
-    let brush = Brush { tip, mirror, falloff: 0.8, ..Brush::default() };
+    let brush = Brush { kind, mirror, falloff: 0.8, ..Brush::default() };
     let after = dabbed(&shapes::welded(shapes::plate(8, 2)), brush, &paint, [2.0, 1.0], 1.0 / 0.6);
     after[9..18]
         .iter()
@@ -25,21 +26,23 @@ fn row_after(tip: Tip, before: [f32; 9], mirror: Option<usize>) -> Vec<f32> {
 }
 
 #[test]
-fn each_tip_does_its_own_thing_and_fades_to_its_rim() {
-    assert_eq!(row_after(Tip::Protect, [1.0; 9], None)[..5], [1.0, 4.0, 16.0, 4.0, 1.0]);
-    assert_eq!(row_after(Tip::Relax, [16.0; 9], None)[..5], [16.0, 4.0, 1.0, 4.0, 16.0]);
-    assert_eq!(row_after(Tip::Erase, [4.0; 9], None)[..5], [4.0, 2.0, 1.0, 2.0, 4.0]);
-    assert_eq!(row_after(Tip::Lock, [2.0; 9], None)[..5], [2.0, -2.0, -2.0, -2.0, 2.0]);
-    assert_eq!(row_after(Tip::Curvature, [1.0; 9], None)[..5], [1.0, 1.0, 16.0, 1.0, 1.0]);
-    let smoothed = row_after(Tip::Smooth, [1.0, 1.0, 16.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0], None);
+fn each_brush_does_its_own_thing_and_fades_to_its_rim() {
+    assert_eq!(row_after(BrushKind::Protect, [1.0; 9], None)[..5], [1.0, 4.0, 16.0, 4.0, 1.0]);
+    assert_eq!(row_after(BrushKind::Relax, [16.0; 9], None)[..5], [16.0, 4.0, 1.0, 4.0, 16.0]);
+    assert_eq!(row_after(BrushKind::Erase, [4.0; 9], None)[..5], [4.0, 2.0, 1.0, 2.0, 4.0]);
+    assert_eq!(row_after(BrushKind::Lock, [2.0; 9], None)[..5], [2.0, -2.0, -2.0, -2.0, 2.0]);
+    assert_eq!(row_after(BrushKind::Curvature, [1.0; 9], None)[..5], [1.0, 1.0, 16.0, 1.0, 1.0]);
+    let smoothed = row_after(BrushKind::Smooth, [1.0, 1.0, 16.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0], None);
     assert!(smoothed[2] < 5.0 && smoothed[1] > 1.2, "{smoothed:?}");
-    assert_eq!(row_after(Tip::Protect, [1.0; 9], Some(0))[4..], [1.0, 4.0, 16.0, 4.0, 1.0]);
+    assert_eq!(row_after(BrushKind::Protect, [1.0; 9], Some(0))[4..], [1.0, 4.0, 16.0, 4.0, 1.0]);
 }
 
 #[test]
 fn a_stroke_does_not_reach_the_back_of_a_thin_part_even_at_its_rim() {
     let mut disc = shapes::sphere(16);
-    disc.positions.iter_mut().for_each(|position| position.z *= 0.02);
+    for position in &mut disc.positions {
+        position.z *= 0.02;
+    }
     let paint = dabbed(&disc, Brush::default(), &[], [0.8, 0.01], 0.5);
     let painted = |is_back: bool| {
         disc.positions.iter().zip(&paint).filter(|(p, own)| (p.z < -1e-4) == is_back && own.weight() > 1.0).count()
@@ -68,7 +71,8 @@ fn a_part_is_filled_inverted_and_cleared() {
 
 #[test]
 fn undoing_to_the_saved_state_leaves_nothing_to_save() {
-    let (mut undo, mut value) = (Undo::default(), 2);
+    let mut undo = UndoStack::default();
+    let mut value = 2;
     undo.record(0, true);
     let saved = undo.state();
     undo.record(1, true);
@@ -81,15 +85,16 @@ fn undoing_to_the_saved_state_leaves_nothing_to_save() {
 
 fn example() -> Project {
     let mesh = shapes::dressed_torus(8, 6);
-    let mut setup = Setup { panes: 4, matching: Matching::Error, ..Setup::usual(false) };
-    setup.contents[2] = Content::Original;
-    setup.contents[3] = Content::Other(Arc::new(OtherMesh { name: "theirs.obj".into(), mesh: shapes::torus(4, 3) }));
+    let mut setup = PaneSetup { panes: 4, matching: Matching::Error, ..PaneSetup::usual(false) };
+    setup.contents[2] = PaneContent::Original;
+    setup.contents[3] =
+        PaneContent::Other(Arc::new(OtherMesh { name: "theirs.obj".into(), mesh: shapes::torus(4, 3) }));
     Project {
         name: "torus.obj".into(),
         paint: (0..mesh.positions.len()).map(|vertex| Paint::new(1.0 + vertex as f32, vertex == 3)).collect(),
         model: Model::Mesh(mesh),
         setup,
-        shown: Shown { pane: 1, faces: 70, polished: false },
+        shown: ShownLevel { pane: 1, faces: 70, polished: false },
         editor: serde_json::json!({ "later": 1 }),
     }
 }
@@ -102,7 +107,8 @@ fn bytes(project: &Project) -> Vec<u8> {
 
 #[test]
 fn a_project_reads_back_whole() {
-    let (project, copy) = (example(), Project::decode(&bytes(&example())).unwrap());
+    let project = example();
+    let copy = Project::decode(&bytes(&example())).unwrap();
     assert_eq!(bytes(&copy), bytes(&project));
     assert_eq!(
         (copy.paint, copy.shown, copy.model.into_mesh()),
@@ -123,11 +129,12 @@ fn a_cut_or_changed_project_is_refused() {
 #[test]
 fn a_project_of_version_1_opens_whole() {
     let stored = Project::decode(include_bytes!("../../tests/formats/version-1.lodsmith")).unwrap();
-    let labels = stored.setup.contents.each_ref().map(Content::label);
+    let labels = stored.setup.contents.each_ref().map(PaneContent::label);
     assert_eq!(labels, ["quadric", "memoryless", "original", "theirs.obj"]);
     assert_eq!((stored.setup.panes, stored.setup.matching, stored.shown), (4, Matching::Error, example().shown));
     assert_eq!((stored.name, stored.paint), (example().name, example().paint));
-    let (mesh, wanted) = (stored.model.into_mesh(), example().model.into_mesh());
+    let mesh = stored.model.into_mesh();
+    let wanted = example().model.into_mesh();
     assert_eq!((&mesh.faces, &mesh.face_submeshes, mesh.channels.len()), (&wanted.faces, &wanted.face_submeshes, 3));
     assert!(mesh.positions.iter().zip(&wanted.positions).all(|(a, b)| a.distance(*b) < 1e-5));
 }

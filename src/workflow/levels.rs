@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::project::{Content, OtherMesh};
+use crate::project::{OtherMesh, PaneContent};
 use crate::simplify::{self, Options};
 use std::sync::Arc;
 use std::time::Instant;
@@ -28,17 +28,17 @@ pub struct TimedLevels {
 
 impl LevelSource {
     /// `stored` levels are reused if they are asked for by name, or were built with the same options and paint.
-    pub fn choose(content: &Content, stored: Option<&ProgressiveMesh>, paint: &[Paint]) -> Self {
+    pub fn choose(content: &PaneContent, stored: Option<&ProgressiveMesh>, paint: &[Paint]) -> Self {
         if let Some(stored) = stored {
-            let is_same_build = *content == Content::of_levels(stored) && paint == stored.0.paint;
-            if *content == Content::Stored || is_same_build {
+            let is_same_build = *content == PaneContent::of_levels(stored) && paint == stored.0.paint;
+            if *content == PaneContent::Stored || is_same_build {
                 return Self::Stored(stored.clone());
             }
         }
         match content {
-            Content::Simplifier(options) => Self::Build(options.clone()),
-            Content::Other(other) => Self::Other(other.clone()),
-            Content::Original | Content::Stored => Self::Original,
+            PaneContent::Simplifier(options) => Self::Build(options.clone()),
+            PaneContent::Other(other) => Self::Other(other.clone()),
+            PaneContent::Original | PaneContent::Stored => Self::Original,
         }
     }
 

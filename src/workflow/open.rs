@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::io::{self, Loaded, Model, ReadOptions};
 use crate::mesh::{Mesh, Paint};
 use crate::progressive::ProgressiveMesh;
-use crate::project::{Content, Project, Setup, Shown, is_project};
+use crate::project::{PaneContent, PaneSetup, Project, ShownLevel, is_project};
 use crate::words;
 use std::path::Path;
 
@@ -30,15 +30,15 @@ impl Opened {
     }
 
     pub fn of_model(name: String, Loaded { mut model, warnings, quality }: Loaded) -> Self {
-        let mut setup = Setup::usual(model.common().grid.is_some());
+        let mut setup = PaneSetup::usual(model.common().grid.is_some());
         let (paint, faces) = match &mut model {
             Model::Mesh(mesh) => (std::mem::take(&mut mesh.paint), mesh.faces.len()),
             Model::Progressive(levels) => {
-                setup.contents[0] = Content::of_levels(levels);
+                setup.contents[0] = PaneContent::of_levels(levels);
                 (levels.0.paint.clone(), levels.original_faces())
             }
         };
-        let shown = Shown { pane: 0, faces, polished: false };
+        let shown = ShownLevel { pane: 0, faces, polished: false };
         let project = Project { name, model, paint, setup, shown, editor: serde_json::Value::Null };
         Self { project, was_saved: false, warnings, quality }
     }
@@ -52,18 +52,18 @@ impl Opened {
         if let Model::Progressive(levels) = &self.project.model { Some(levels) } else { None }
     }
 
-    pub fn level_source(&self, content: &Content) -> LevelSource {
+    pub fn level_source(&self, content: &PaneContent) -> LevelSource {
         LevelSource::choose(content, self.stored(), &self.project.paint)
     }
 
     /// What a project's panes showed. Any other file has none.
-    pub fn saved_panes(&self) -> &[Content] {
+    pub fn saved_panes(&self) -> &[PaneContent] {
         let setup = &self.project.setup;
         if self.was_saved { &setup.contents[..setup.panes] } else { &[] }
     }
 
     /// The level that a project was saved at.
-    pub fn saved_level(&self) -> Option<Shown> {
+    pub fn saved_level(&self) -> Option<ShownLevel> {
         self.was_saved.then_some(self.project.shown)
     }
 

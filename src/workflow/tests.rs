@@ -1,20 +1,20 @@
 use super::*;
 use crate::mesh::Paint;
-use crate::project::Content;
+use crate::project::PaneContent;
 use crate::{Options, Progress, Target, shapes};
 
 #[test]
 fn stored_levels_are_reused_only_for_their_own_options_and_paint() {
     let torus = shapes::torus(8, 6);
     let stored = crate::build(&torus, &Options::default(), &Progress::default()).unwrap();
-    let is_reused = |content: &Content, paint: &[Paint]| {
+    let is_reused = |content: &PaneContent, paint: &[Paint]| {
         matches!(LevelSource::choose(content, Some(&stored), paint), LevelSource::Stored(_))
     };
-    let own = Content::of_levels(&stored);
-    let another = Content::Simplifier(Options::with_energy("springs").unwrap());
+    let own = PaneContent::of_levels(&stored);
+    let another = PaneContent::Simplifier(Options::with_energy("springs").unwrap());
     let paint = vec![Paint::new(4.0, false); torus.positions.len()];
-    assert!(is_reused(&own, &[]) && is_reused(&Content::Stored, &paint));
-    assert!(!is_reused(&own, &paint) && !is_reused(&another, &[]) && !is_reused(&Content::Original, &[]));
+    assert!(is_reused(&own, &[]) && is_reused(&PaneContent::Stored, &paint));
+    assert!(!is_reused(&own, &paint) && !is_reused(&another, &[]) && !is_reused(&PaneContent::Original, &[]));
 }
 
 #[test]

@@ -1,11 +1,13 @@
 //! The modal dialogs.
 
-use super::{export_dialog, ground_dialogs, widgets};
-use crate::editor::command::{ACTIONS, Command};
-use crate::editor::dialog::{Dialog, Purpose, typed_path};
-use crate::editor::state::Editor;
+use super::dialog_widgets::{DialogAnswer, buttons, path_field};
+use super::{export_dialog, ground_dialogs};
+use crate::editor::app::Editor;
+use crate::editor::app::dialog::{Dialog, typed_path};
+use crate::editor::command::{ACTIONS, Command, FilePurpose};
+use crate::editor::widgets;
 use crate::{io, project, words};
-use eframe::egui::{self, Align, Key, Layout, Ui};
+use eframe::egui::{self, Align, Layout, Ui};
 
 const MOUSE: [(&str, &str); 9] = [
     ("Orbit about the point under the cursor", "Drag, or middle drag"),
@@ -18,14 +20,6 @@ const MOUSE: [(&str, &str); 9] = [
     ("Look around in flight", "Drag"),
     ("Move in flight", "W, A, S, D, Q, E, arrows or wheel"),
 ];
-
-/// What the user did with a dialog in this frame.
-#[derive(PartialEq)]
-pub enum Answer {
-    Waiting,
-    Confirmed,
-    Dismissed,
-}
 
 pub fn show(context: &egui::Context, editor: &mut Editor) {
     let Some(mut dialog) = editor.dialog.take() else { return };
@@ -43,63 +37,38 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
             Dialog::Help => help(ui),
         }
     });
-    if shown.inner == Answer::Waiting && !shown.should_close() {
+    if shown.inner == DialogAnswer::Waiting && !shown.should_close() {
         editor.dialog = Some(dialog);
     } else if matches!(&dialog, Dialog::Export(form) if form.choices.finishing.has_steps()) {
         editor.queue.push(Command::CancelExport);
     }
 }
 
-/// Returns whether Enter was pressed in it. It takes the focus, all selected, whenever nothing has it.
-pub fn path_field(ui: &mut Ui, path: &mut String, width: f32) -> bool {
-    let label = ui.label("Path");
-    let output = egui::TextEdit::singleline(path).id(egui::Id::unique("path")).desired_width(width).show(ui);
-    let response = output.response.response.clone().labelled_by(label.id);
-    let is_entered = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-    if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {
-        response.request_focus();
-        widgets::select_all(ui, output, path);
-    }
-    is_entered
-}
-
-pub fn buttons(ui: &mut Ui, confirm: &str, can_confirm: bool) -> Answer {
-    ui.add_space(6.0);
-    let row = ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
-        match (ui.add_enabled(can_confirm, widgets::primary_button(confirm)).clicked(), ui.button("Cancel").clicked()) {
-            (true, _) => Answer::Confirmed,
-            (_, true) => Answer::Dismissed,
-            _ => Answer::Waiting,
-        }
-    });
-    row.inner
-}
-
-fn open(ui: &mut Ui, editor: &mut Editor, purpose: Purpose, path: &mut String) -> Answer {
+fn open(ui: &mut Ui, editor: &mut Editor, purpose: FilePurpose, path: &mut String) -> DialogAnswer {
     widgets::heading(
         ui,
         match purpose {
-            Purpose::OpenInPane => "Open another tool's mesh",
-            Purpose::Drape => "Drape an image",
+            FilePurpose::OpenInPane => "Open another tool's mesh",
+            FilePurpose::Drape => "Drape an image",
             _ => "Open by path",
         },
     );
-    if purpose != Purpose::Drape {
+    if purpose != FilePurpose::Drape {
         ui.weak(format!("Lodsmith reads .{} and .{} files.", io::READABLE.join(", ."), project::EXTENSION));
     }
     let is_entered = ui.horizontal(|ui| path_field(ui, path, f32::INFINITY)).inner;
     let has_path = !path.trim().is_empty();
     let answer = buttons(ui, "Open", has_path);
-    if answer == Answer::Confirmed || (is_entered && has_path) {
+    if answer == DialogAnswer::Confirmed || (is_entered && has_path) {
         editor.queue.push(Command::opening(purpose, typed_path(path)));
-        return Answer::Confirmed;
+        return DialogAnswer::Confirmed;
     }
     answer
 }
 
 /// A row of buttons from the right, each with what it asks for. The first is the safe one.
-fn choices(ui: &mut Ui, editor: &mut Editor, choices: [(&str, Option<Command>); 3]) -> Answer {
-    let mut answer = Answer::Waiting;
+fn choices(ui: &mut Ui, editor: &mut Editor, choices: [(&str, Option<Command>); 3]) -> DialogAnswer {
+    let mut answer = DialogAnswer::Waiting;
     ui.add_space(6.0);
     ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
         for (index, (label, command)) in choices.into_iter().enumerate() {
@@ -109,21 +78,21 @@ fn choices(ui: &mut Ui, editor: &mut Editor, choices: [(&str, Option<Command>); 
             }
             if button.clicked() {
                 editor.queue.extend(command);
-                answer = Answer::Confirmed;
+                answer = DialogAnswer::Confirmed;
             }
         }
     });
     answer
 }
 
-fn unsaved(ui: &mut Ui, editor: &mut Editor, command: &Command) -> Answer {
+fn unsaved(ui: &mut Ui, editor: &mut Editor, command: &Command) -> DialogAnswer {
     widgets::heading(ui, "Save your work first?");
     ui.label("Your changes to this model are not in a project yet, and would be lost.");
     let resume = |saves_first| Some(Command::Resume { command: Box::new(command.clone()), saves_first });
     choices(ui, editor, [("Save", resume(true)), ("Cancel", None), ("Don't save", resume(false))])
 }
 
-fn recover(ui: &mut Ui, editor: &mut Editor) -> Answer {
+fn recover(ui: &mut Ui, editor: &mut Editor) -> DialogAnswer {
     widgets::heading(ui, "Recover your work?");
     let age = editor.abandoned.as_ref().and_then(|slot| slot.written()?.elapsed().ok()).unwrap_or_default();
     let age = match age.as_secs() as usize / 60 {
@@ -143,9 +112,9 @@ fn recover(ui: &mut Ui, editor: &mut Editor) -> Answer {
     )
 }
 
-fn help(ui: &mut Ui) -> Answer {
+fn help(ui: &mut Ui) -> DialogAnswer {
     widgets::heading(ui, concat!("Lodsmith ", env!("CARGO_PKG_VERSION")));
-    let keys = ACTIONS.iter().filter_map(|about| Some((about.tooltip, ui.ctx().format_shortcut(&about.shortcut?))));
+    let keys = ACTIONS.iter().filter_map(|info| Some((info.tooltip, ui.ctx().format_shortcut(&info.shortcut?))));
     let rows: Vec<_> = MOUSE.into_iter().map(|(what, how)| (what, how.to_owned())).chain(keys).collect();
     let height = ui.ctx().content_rect().height() - 160.0;
     egui::ScrollArea::vertical()
@@ -153,5 +122,5 @@ fn help(ui: &mut Ui) -> Answer {
         .min_scrolled_height(height)
         .show(ui, |ui| widgets::facts(ui, "keys", rows));
     let close = ui.with_layout(Layout::right_to_left(Align::Min), |ui| ui.button("Close").clicked());
-    if close.inner { Answer::Dismissed } else { Answer::Waiting }
+    if close.inner { DialogAnswer::Dismissed } else { DialogAnswer::Waiting }
 }

@@ -1,23 +1,24 @@
 //! The dialog that exports or saves. It closes only when that has succeeded.
 
-use super::dialogs::{Answer, buttons, path_field};
-use super::{flight, level_bar, widgets};
+use super::dialog_widgets::{DialogAnswer, buttons, path_field};
+use crate::editor::app::Editor;
+use crate::editor::app::dialog::{ExportForm, ExportKind, typed_path};
 use crate::editor::command::{Action, Command};
-use crate::editor::dialog::{ExportForm, ExportKind, typed_path};
-use crate::editor::scene::Scene;
-use crate::editor::state::Editor;
+use crate::editor::session::Session;
+use crate::editor::{fly, typed_numbers, widgets};
 use crate::io::{self, PmFormat};
 use crate::mesh::UpAxis;
 use crate::{compare, project, words};
 use eframe::egui::{self, Ui};
 
-pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
-    let Some(scene) = &editor.scene else { return Answer::Dismissed };
+pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAnswer {
+    let Some(session) = &editor.session else { return DialogAnswer::Dismissed };
     let is_project = form.kind == ExportKind::Project;
     widgets::heading(ui, if is_project { "Save the project" } else { "Export" });
-    formats(ui, scene, form);
-    let is_usable = form.kind != ExportKind::Shown || choices(ui, scene, form);
-    let (source, before) = (scene.document.source.path().map(std::path::Path::to_path_buf), form.path.clone());
+    formats(ui, session, form);
+    let is_usable = form.kind != ExportKind::Shown || choices(ui, session, form);
+    let source = session.document.source.path().map(std::path::Path::to_path_buf);
+    let before = form.path.clone();
     let row = ui.horizontal(|ui| {
         let is_entered = path_field(ui, &mut form.path, 380.0);
         widgets::action(ui, editor, Action::Browse, egui::Button::new("Browse…"));
@@ -53,28 +54,29 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> Answer {
     };
     let answer = buttons(ui, verb, !is_writing && is_usable);
     // Enter alone never replaces a file.
-    if answer == Answer::Confirmed || (row.inner && existing.is_none() && !is_writing && is_usable) {
+    if answer == DialogAnswer::Confirmed || (row.inner && existing.is_none() && !is_writing && is_usable) {
         form.failure = None;
         editor.queue.push(if form.kind == ExportKind::Grid {
             Command::ExportGrid(path)
         } else {
             Command::Export(path, form.choices.clone())
         });
-        return Answer::Waiting;
+        return DialogAnswer::Waiting;
     }
     answer
 }
 
-fn has_splits(scene: &Scene) -> bool {
-    scene.panes[scene.active].simplified().is_some_and(|built| built.levels().0.is_made_of_splits())
+fn has_splits(session: &Session) -> bool {
+    session.panes[session.active].simplified().is_some_and(|built| built.levels().0.is_made_of_splits())
 }
 
-fn formats(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) {
-    let (is_shown, extension) = (form.kind == ExportKind::Shown, io::extension(&typed_path(&form.path)));
+fn formats(ui: &mut Ui, session: &Session, form: &mut ExportForm) {
+    let is_shown = form.kind == ExportKind::Shown;
+    let extension = io::extension(&typed_path(&form.path));
     let rows: [(_, _, &[&str]); 5] = [
         (is_shown, "The mesh", io::WRITABLE),
-        (is_shown && has_splits(scene), "Every level", &["pm"]),
-        (is_shown && !scene.mode.is_airborne(), "The error curves", compare::FORMATS),
+        (is_shown && has_splits(session), "Every level", &["pm"]),
+        (is_shown && !session.mode.is_view_dependent(), "The error curves", compare::FORMATS),
         (is_shown, "A picture of the panes", &["png"]),
         (form.kind == ExportKind::Grid, "The heights", &["tif", "png", "raw"]),
     ];
@@ -92,9 +94,11 @@ fn formats(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) {
 }
 
 /// What the chosen format leaves open. Returns whether that makes sense.
-fn choices(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) -> bool {
-    let (path, choices) = (typed_path(&form.path), &mut form.choices);
-    let (extension, faces) = (io::extension(&path), scene.shown(scene.active).map_or(0, |shown| shown.faces()));
+fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
+    let path = typed_path(&form.path);
+    let choices = &mut form.choices;
+    let extension = io::extension(&path);
+    let faces = session.shown(session.active).map_or(0, |shown| shown.faces());
     ui.separator();
     choices.chain.clear();
     // It counts only while its checkbox shows.
@@ -107,10 +111,10 @@ fn choices(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) -> bool {
     if !io::WRITABLE.contains(&extension.as_str()) {
         return true;
     }
-    let name = if scene.mode.is_airborne() {
-        flight::label(scene, scene.active)
+    let name = if session.mode.is_view_dependent() {
+        fly::panel::label(session, session.active)
     } else {
-        scene.active().map(|built| built.label()).unwrap_or_default()
+        session.active().map(|built| built.label()).unwrap_or_default()
     };
     let mut is_chain = form.chain.is_some();
     ui.radio_value(
@@ -118,21 +122,23 @@ fn choices(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) -> bool {
         false,
         format!("{} of {}", words::faces(faces), words::excerpt(&name).trim_matches('"')),
     );
-    if scene.panes[scene.active].simplified().is_some() && !scene.mode.is_airborne() {
+    if session.panes[session.active].simplified().is_some() && !session.mode.is_view_dependent() {
         ui.horizontal(|ui| {
             let label = ui
                 .radio_value(&mut is_chain, true, "A chain of levels")
                 .on_hover_text("Face counts, with spaces between them");
             form.chain =
                 is_chain.then(|| form.chain.take().unwrap_or_else(|| format!("{faces} {} {}", faces / 4, faces / 16)));
-            form.chain.iter_mut().for_each(|text| _ = ui.text_edit_singleline(text).labelled_by(label.id));
+            if let Some(text) = &mut form.chain {
+                ui.text_edit_singleline(text).labelled_by(label.id);
+            }
         });
     }
     let words = form
         .chain
         .iter()
         .flat_map(|text| text.split_whitespace())
-        .map(|word| level_bar::face_count(word.trim_end_matches([',', ';'])));
+        .map(|word| typed_numbers::face_count(word.trim_end_matches([',', ';'])));
     choices.chain = words.collect::<Option<_>>().unwrap_or_default();
     choices.chain.sort_by(|a, b| b.cmp(a));
     if form.chain.is_some() {
@@ -141,7 +147,7 @@ fn choices(ui: &mut Ui, scene: &Scene, form: &mut ExportForm) -> bool {
             .on_hover_text("Fit each level closer to the original, with the same number of faces");
     }
     let can_morph =
-        io::is_gltf(&path) && has_splits(scene) && choices.chain.len() == 2 && !choices.finishing.has_steps();
+        io::is_gltf(&path) && has_splits(session) && choices.chain.len() == 2 && !choices.finishing.has_steps();
     choices.style.is_morph &= can_morph;
     if io::is_gltf(&path) {
         let morph = ui.add_enabled(can_morph, egui::Checkbox::new(&mut choices.style.is_morph, "As a morph target"));

@@ -1,25 +1,25 @@
 //! The dialogs that show ground before it is opened or made.
 
-use super::dialogs::{Answer, buttons};
-use super::widgets;
+use super::dialog_widgets::{DialogAnswer, buttons};
+use crate::editor::app::Editor;
+use crate::editor::app::preview::{Captioned, Preview, PreviewSubject, SIDE};
 use crate::editor::command::Command;
-use crate::editor::document::{Generated, Source};
+use crate::editor::document::{DocumentSource, GeneratedGround};
 use crate::editor::notices::sentence;
-use crate::editor::preview::{Preview, SIDE, Subject};
-use crate::editor::state::Editor;
+use crate::editor::widgets;
 use crate::io::{self, HeightEncoding, ReadOptions};
 use crate::words;
 use eframe::egui::{self, DragValue, Slider, Ui};
 use std::path::Path;
 
 /// The buttons, or Enter while no field has a use for it.
-fn or_enter(ui: &mut Ui, confirm: &str, can_confirm: bool) -> Answer {
+fn or_enter(ui: &mut Ui, confirm: &str, can_confirm: bool) -> DialogAnswer {
     let id = ui.scope_id().with("had focus");
     let has_focus = ui.memory(|memory| memory.focused().is_some());
     let had_focus = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, true), has_focus));
     match buttons(ui, confirm, can_confirm) {
-        Answer::Waiting if can_confirm && !had_focus && ui.input(|input| input.key_pressed(egui::Key::Enter)) => {
-            Answer::Confirmed
+        DialogAnswer::Waiting if can_confirm && !had_focus && ui.input(|input| input.key_pressed(egui::Key::Enter)) => {
+            DialogAnswer::Confirmed
         }
         answer => answer,
     }
@@ -30,17 +30,18 @@ fn beside(ui: &mut Ui, preview: &Preview, controls: impl FnOnce(&mut Ui)) {
     ui.horizontal_top(|ui| {
         let (rect, _) = ui.allocate_exact_size(egui::Vec2::splat(SIDE as f32), egui::Sense::hover());
         ui.painter().rect_filled(rect, 4.0, ui.visuals().extreme_bg_color);
-        if let Some(Ok((picture, _))) = &preview.shown {
+        if let Some(Ok(Captioned { picture, .. })) = &preview.shown {
             egui::Image::new(picture).paint_at(ui, egui::Rect::from_center_size(rect.center(), picture.size_vec2()));
         }
         ui.add_space(8.0);
         ui.vertical(controls);
     });
     match &preview.shown {
-        Some(Ok((_, caption))) => ui.weak(caption),
-        Some(Err(cause)) => {
-            ui.colored_label(ui.visuals().warn_fg_color, sentence(cause.split("; ").next().unwrap_or_default()))
-        }
+        Some(Ok(Captioned { caption, .. })) => ui.weak(caption),
+        Some(Err(cause)) => ui.colored_label(
+            ui.visuals().warn_fg_color,
+            sentence(cause.to_string().split("; ").next().unwrap_or_default()),
+        ),
         None => ui.weak("…"),
     };
 }
@@ -51,7 +52,7 @@ pub fn import(
     path: &Path,
     options: &mut ReadOptions,
     preview: &mut Preview,
-) -> Answer {
+) -> DialogAnswer {
     widgets::heading(ui, &format!("Open {}", words::file_name(path)));
     ui.label("This height field does not say how large it is. With its true figures, errors are in true units.");
     beside(ui, preview, |ui| {
@@ -60,14 +61,16 @@ pub fn import(
             ("Height of one step of value", &mut options.height_scale),
         ];
         for (label, value) in fields {
-            let (label, value) = (ui.label(label), value.get_or_insert(1.0));
+            let label = ui.label(label);
+            let value = value.get_or_insert(1.0);
             let speed = *value * 0.01;
             ui.add(DragValue::new(value).range(1e-9..=1e9).speed(speed).max_decimals(6).update_while_editing(false))
                 .labelled_by(label.id);
         }
         if matches!(io::extension(path).as_str(), "raw" | "r16") {
             let samples = std::fs::metadata(path).map_or(0, |about| about.len() as usize / 2);
-            let (label, mut columns) = (ui.label("Columns"), options.size.map_or(samples.isqrt(), |size| size[0]));
+            let label = ui.label("Columns");
+            let mut columns = options.size.map_or(samples.isqrt(), |size| size[0]);
             if ui.add(DragValue::new(&mut columns).range(2..=1 << 20)).labelled_by(label.id).changed() {
                 options.size = Some([columns, samples / columns]);
             }
@@ -81,19 +84,19 @@ pub fn import(
             widgets::choice_row(ui, "", "How a colour image stores heights", &mut options.encoding, &encodings);
         }
     });
-    preview.follow(ui.ctx(), Subject::File(path.into(), options.clone()));
+    preview.follow(ui.ctx(), PreviewSubject::File(path.into(), options.clone()));
     let answer = or_enter(ui, "Open", matches!(preview.shown, Some(Ok(_))));
-    if answer == Answer::Confirmed {
+    if answer == DialogAnswer::Confirmed {
         // Unsaved work has been asked about already.
         editor.queue.push(Command::Resume {
-            command: Box::new(Command::Open(Source::File(path.into(), options.clone()))),
+            command: Box::new(Command::Open(DocumentSource::File(path.into(), options.clone()))),
             saves_first: false,
         });
     }
     answer
 }
 
-pub fn generate(ui: &mut Ui, editor: &mut Editor, ground: &mut Generated, preview: &mut Preview) -> Answer {
+pub fn generate(ui: &mut Ui, editor: &mut Editor, ground: &mut GeneratedGround, preview: &mut Preview) -> DialogAnswer {
     widgets::heading(ui, if ground.is_planet { "New planet" } else { "New terrain" });
     beside(ui, preview, |ui| {
         let fractal = &mut ground.fractal;
@@ -104,7 +107,7 @@ pub fn generate(ui: &mut Ui, editor: &mut Editor, ground: &mut Generated, previe
         });
         widgets::fit_sliders(ui);
         ui.spacing_mut().item_spacing.y = 2.0;
-        widgets::knob(
+        widgets::labelled_slider(
             ui,
             "Ranges",
             "How many mountain ranges fit across.",
@@ -116,7 +119,7 @@ pub fn generate(ui: &mut Ui, editor: &mut Editor, ground: &mut Generated, previe
             ("Ridges", "From rolling hills to sharp crests.", &mut fractal.ridges),
             ("Sea level", "How much is flooded.", &mut fractal.sea_level),
         ] {
-            widgets::knob(ui, label, help, Slider::new(value, 0.0..=1.0).max_decimals(2));
+            widgets::labelled_slider(ui, label, help, Slider::new(value, 0.0..=1.0).max_decimals(2));
         }
     });
     let sizes = [(65, "65"), (129, "129"), (257, "257"), (513, "513"), (1025, "1025"), (2049, "2049")];
@@ -127,8 +130,10 @@ pub fn generate(ui: &mut Ui, editor: &mut Editor, ground: &mut Generated, previe
         &mut ground.size,
         if ground.is_planet { &sizes[..4] } else { &sizes[1..] },
     );
-    preview.follow(ui.ctx(), Subject::Generated(*ground));
+    preview.follow(ui.ctx(), PreviewSubject::Generated(*ground));
     let answer = or_enter(ui, "Make it", true);
-    editor.queue.extend((answer == Answer::Confirmed).then_some(Command::Open(Source::Generated(*ground))));
+    editor
+        .queue
+        .extend((answer == DialogAnswer::Confirmed).then_some(Command::Open(DocumentSource::Generated(*ground))));
     answer
 }

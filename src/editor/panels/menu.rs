@@ -1,12 +1,12 @@
 //! The menu bar, with the view's switches beside it.
 
-use super::widgets;
+use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
-use crate::editor::document::Source;
+use crate::editor::document::DocumentSource;
+use crate::editor::mode::Mode;
 use crate::editor::samples::SAMPLES;
-use crate::editor::scene::Mode;
-use crate::editor::state::Editor;
-use crate::editor::viewport::UpAxis;
+use crate::editor::widgets;
+use crate::mesh::UpAxis;
 use crate::words::file_name;
 use eframe::egui::{self, Button, Ui};
 
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         });
         ui.menu_button("View", |ui| view_menu(ui, editor));
         ui.menu_button("Help", |ui| items(ui, editor, &[Action::ShowHelp]));
-        let Some(mode) = editor.scene.as_ref().map(|scene| scene.mode) else { return };
+        let Some(mode) = editor.session.as_ref().map(|session| session.mode) else { return };
         ui.separator();
         for mode in MODES {
             if editor.is_enabled(mode) {
@@ -52,13 +52,15 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         }
         ui.separator();
         ui.weak("Panes");
-        [1, 2, 4].into_iter().for_each(|count| widgets::action_button(ui, editor, Action::ShowPanes(count)));
+        for count in [1, 2, 4] {
+            widgets::action_button(ui, editor, Action::ShowPanes(count));
+        }
         // What does not fit is still in the View menu.
         if ui.available_width() > 380.0 {
             ui.separator();
-            SWITCHES[..if mode.is_airborne() { 3 } else { 5 }]
-                .iter()
-                .for_each(|&switch| widgets::action_button(ui, editor, switch));
+            for &switch in SWITCHES[..if mode.is_view_dependent() { 3 } else { 5 }].iter() {
+                widgets::action_button(ui, editor, switch);
+            }
         }
         if ui.available_width() > 210.0 {
             ui.separator();
@@ -88,7 +90,7 @@ fn view_menu(ui: &mut Ui, editor: &mut Editor) {
 }
 
 fn up_axis(ui: &mut Ui, editor: &mut Editor) {
-    let Some(current) = editor.scene.as_ref().map(|scene| scene.camera.up) else { return };
+    let Some(current) = editor.session.as_ref().map(|session| session.camera.up) else { return };
     ui.weak("Up");
     for (up, label) in [(UpAxis::X, "X"), (UpAxis::Y, "Y"), (UpAxis::Z, "Z")] {
         if ui
@@ -103,13 +105,13 @@ fn up_axis(ui: &mut Ui, editor: &mut Editor) {
 
 fn items(ui: &mut Ui, editor: &mut Editor, actions: &[Action]) {
     for &action in actions {
-        let about = action.about();
-        let keys = about.shortcut.map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
+        let info = action.info();
+        let keys = info.shortcut.map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
         widgets::action(
             ui,
             editor,
             action,
-            Button::new(about.label).selected(editor.is_on(action) == Some(true)).shortcut_text(keys),
+            Button::new(info.label).selected(editor.is_on(action) == Some(true)).shortcut_text(keys),
         );
     }
 }
@@ -120,7 +122,7 @@ fn file_menu(ui: &mut Ui, editor: &mut Editor) {
         ui.menu_button("Recent files", |ui| {
             for path in &editor.settings.recent_files {
                 if ui.button(file_name(path)).on_hover_text(path.display().to_string()).clicked() {
-                    editor.queue.push(Command::Open(Source::file(path)));
+                    editor.queue.push(Command::Open(DocumentSource::file(path)));
                 }
             }
         });
@@ -136,7 +138,7 @@ fn file_menu(ui: &mut Ui, editor: &mut Editor) {
 pub fn samples(ui: &mut Ui, editor: &mut Editor) {
     for sample in &SAMPLES {
         if ui.button(sample.name).on_hover_text(sample.about).clicked() {
-            editor.queue.push(Command::Open(Source::Sample(sample)));
+            editor.queue.push(Command::Open(DocumentSource::Sample(sample)));
         }
     }
     ui.separator();

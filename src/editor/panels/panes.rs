@@ -1,13 +1,16 @@
 //! The grid of 3D views.
 
-use super::{legend, widgets};
+use super::legend;
 use crate::compare::COLOURS;
-use crate::editor::built::Built;
+use crate::editor::app::Editor;
 use crate::editor::command::Command;
-use crate::editor::scene::{Mode, Scene};
+use crate::editor::levels::built::BuiltLevels;
+use crate::editor::levels::curve::CurveReading;
+use crate::editor::mode::Mode;
+use crate::editor::session::Session;
 use crate::editor::settings::Settings;
-use crate::editor::state::Editor;
-use crate::editor::viewport::{self, HEAT_RAMP, Overlay, OverlayKind, Renderer, WEIGHT_RAMP};
+use crate::editor::viewport::{HEAT_RAMP, Overlay, OverlayKind, Renderer, WEIGHT_RAMP, navigation};
+use crate::editor::{fly, paint, sculpt, widgets};
 use crate::words;
 use eframe::egui::{self, Align2, FontId, Rect, Sense, StrokeKind, Ui, vec2};
 
@@ -16,44 +19,46 @@ use eframe::egui::{self, Align2, FontId, Rect, Sense, StrokeKind, Ui, vec2};
 const HEAT_RANGE: f64 = 3.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer>) {
-    let (whole, is_posing) = (ui.max_rect(), editor.is_posing());
-    let Some(scene) = &mut editor.scene else { return };
-    let (rects, mut responses) = (layout(whole, scene.panes.len(), scene.mode.is_airborne()), Vec::new());
+    let whole = ui.max_rect();
+    let is_taking_screenshot = editor.is_taking_screenshot();
+    let Some(session) = &mut editor.session else { return };
+    let rects = layout(whole, session.panes.len(), session.mode.is_view_dependent());
+    let mut responses = Vec::new();
     for (index, &rect) in rects.iter().enumerate() {
         let response = ui.interact(rect, ui.scope_id().with(index), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| {
             egui::WidgetInfo::labeled(egui::accesskit::Role::Pane, true, format!("View {}", index + 1))
         });
-        let is_taken = match scene.mode {
+        let is_taken = match session.mode {
             Mode::Levels => false,
-            Mode::Paint => viewport::brush(ui, &response, scene, index, &mut editor.settings.brush),
-            Mode::Fly => viewport::move_focus(&response, scene, index),
-            Mode::Sculpt => viewport::dig(ui, &response, scene, index, &editor.settings),
+            Mode::Paint => paint::input::handle(ui, &response, session, index, &mut editor.settings.brush),
+            Mode::Fly => fly::input::move_focus(&response, session, index),
+            Mode::Sculpt => sculpt::input::handle(ui, &response, session, index, &editor.settings),
         };
-        match scene.mode {
+        match session.mode {
             _ if is_taken => {}
-            Mode::Fly if scene.sky.frozen.is_none() => {
-                viewport::fly(ui, &response, scene, index == 0 && editor.dialog.is_none())
+            Mode::Fly if session.fly_state.frozen.is_none() => {
+                fly::input::steer(ui, &response, session, index == 0 && editor.dialog.is_none())
             }
-            _ => viewport::navigate(ui, &response, scene, index),
+            _ => navigation::navigate(ui, &response, session, index),
         }
-        if response.clicked() && index != scene.active {
+        if response.clicked() && index != session.active {
             editor.queue.push(Command::Activate(index));
         }
         responses.push(response);
     }
 
-    scene.sky.pane_pixels = rects[0].size() * ui.pixels_per_point();
-    let (scene, settings) = (&*scene, &editor.settings);
-    let shows_heat = settings.view.heat_map && !scene.mode.is_airborne();
-    let worst = scene
+    session.fly_state.pane_pixels = rects[0].size() * ui.pixels_per_point();
+    let settings = &editor.settings;
+    let shows_heat = settings.view.heat_map && !session.mode.is_view_dependent();
+    let worst = session
         .built()
         .filter_map(|(built, _)| built.figures())
-        .map(|(figures, _)| figures.distance.rms)
-        .fold(1e-6 * scene.document.distance_query.diagonal(), f64::max);
-    let weights = scene.studio.weights().filter(|_| scene.shows_weights(settings));
+        .map(|reading| reading.figures.distance.rms)
+        .fold(1e-6 * session.document.distance_query.diagonal(), f64::max);
+    let weights = session.paint_state.weights().filter(|_| session.shows_weights(settings));
     let hottest: f64 = format!("{:.1e}", HEAT_RANGE * worst).parse().unwrap_or(0.0);
-    for (index, (pane, &rect)) in scene.panes.iter().zip(&rects).enumerate() {
+    for (index, (pane, &rect)) in session.panes.iter().zip(&rects).enumerate() {
         let overlay = match weights {
             Some(weights) => Overlay {
                 kind: OverlayKind::Weights,
@@ -66,20 +71,20 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
             None => Overlay::default(),
         };
         if let Some(renderer) = renderer.as_deref_mut() {
-            renderer.show(ui, rect, scene, index, settings.view, overlay);
+            renderer.show(ui, rect, session, index, settings.view, overlay);
         }
-        if scene.mode == Mode::Paint && !is_posing {
-            viewport::show_ring(ui, &responses[index], scene, index, &settings.brush);
+        if session.mode == Mode::Paint && !is_taking_screenshot {
+            paint::input::show_ring(ui, &responses[index], session, index, &settings.brush);
         }
-        if scene.mode == Mode::Sculpt && !is_posing {
-            viewport::show_chisel(ui, &responses[index], scene, index, settings);
+        if session.mode == Mode::Sculpt && !is_taking_screenshot {
+            sculpt::input::show_ring(ui, &responses[index], session, index, settings);
         }
-        if scene.mode.is_airborne() {
-            viewport::show_flight_marks(ui, rect, scene, index);
+        if session.mode.is_view_dependent() {
+            fly::input::show_marks(ui, rect, session, index);
         }
         if rects.len() > 1 {
-            caption(ui, rect, index, scene, settings);
-            if index == scene.active && !is_posing {
+            caption(ui, rect, index, session, settings);
+            if index == session.active && !is_taking_screenshot {
                 ui.painter().rect_stroke(rect, 0.0, (1.5, widgets::colour(COLOURS[index])), StrokeKind::Inside);
             }
         }
@@ -97,15 +102,15 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
             settings
                 .view
                 .error_unit
-                .text(settings.view.error_unit.convert(share * hottest, scene.document.distance_query.diagonal()))
+                .text(settings.view.error_unit.convert(share * hottest, session.document.distance_query.diagonal()))
         };
         legend::show(ui, whole, HEAT_RAMP, "Distance to the original", &[label(0.0), label(0.5), label(1.0) + "+"]);
-    } else if !is_posing
-        && !scene.mode.is_airborne()
-        && scene.lead().is_some_and(|lead| lead.playback.level() == lead.levels().finest_level())
+    } else if !is_taking_screenshot
+        && !session.mode.is_view_dependent()
+        && session.lead().is_some_and(|lead| lead.playback.level() == lead.levels().finest_level())
     {
-        let (place, hint) =
-            (whole.center_bottom() - vec2(0.0, 12.0), "This is the original. Drag the slider below to simplify it.");
+        let place = whole.center_bottom() - vec2(0.0, 12.0);
+        let hint = "This is the original. Drag the slider below to simplify it.";
         let text = ui.painter().layout_no_wrap(hint.into(), FontId::proportional(14.0), ui.visuals().text_color());
         label(ui, ui.painter(), Align2::CENTER_BOTTOM.anchor_size(place, text.size()).min, text);
     }
@@ -129,23 +134,23 @@ fn layout(whole: Rect, count: usize, is_landscape: bool) -> Vec<Rect> {
     (0..count).map(cell).collect()
 }
 
-fn caption(ui: &Ui, rect: Rect, index: usize, scene: &Scene, settings: &Settings) {
-    let (painter, built) = (ui.painter().with_clip_rect(rect), scene.panes[index].built.as_ref());
-    let name = match scene.mode.is_airborne() {
-        true => super::flight::label(scene, index),
-        false => built.map_or_else(|| scene.setup.contents[index].label(), Built::label),
+fn caption(ui: &Ui, rect: Rect, index: usize, session: &Session, settings: &Settings) {
+    let painter = ui.painter().with_clip_rect(rect);
+    let built = session.panes[index].built.as_ref();
+    let name = match session.mode.is_view_dependent() {
+        true => fly::panel::label(session, index),
+        false => built.map_or_else(|| session.setup.contents[index].label(), BuiltLevels::label),
     };
     let mut text = egui::text::LayoutJob::default();
     let mut add = |words: String, size: f32, colour| {
         text.append(&words, 0.0, egui::TextFormat::simple(FontId::proportional(size), colour))
     };
     add(format!("{}  {name}", index + 1), 14.0, widgets::colour(COLOURS[index]));
-    if scene.mode.is_airborne() {
-        scene
-            .shown(index)
-            .into_iter()
-            .for_each(|shown| add(format!("\n{}", words::faces(shown.faces())), 12.0, ui.visuals().text_color()));
-    } else if let Some((figures, _)) = built.and_then(Built::figures) {
+    if session.mode.is_view_dependent() {
+        if let Some(shown) = session.shown(index) {
+            add(format!("\n{}", words::faces(shown.faces())), 12.0, ui.visuals().text_color());
+        }
+    } else if let Some(CurveReading { figures, .. }) = built.and_then(BuiltLevels::figures) {
         let metric = settings.view.metric.label(figures.distance.vertical.is_some());
         let error =
             settings.view.error_unit.text(settings.view.error_unit.value(settings.view.metric, &figures.distance));

@@ -1,10 +1,11 @@
 //! The middle of the window: the model, with progress and messages over it.
 
-use super::{menu, panes, widgets};
+use super::{menu, panes};
+use crate::editor::app::Editor;
 use crate::editor::command::Action;
-use crate::editor::notices::{SUCCESS_SECONDS, Tone};
-use crate::editor::state::Editor;
+use crate::editor::notices::{SUCCESS_SECONDS, Severity};
 use crate::editor::viewport::Renderer;
+use crate::editor::widgets;
 use eframe::egui::{self, Align, Align2, FontId, Layout, Rect, Ui, UiBuilder};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, renderer: Option<&mut Renderer>) {
@@ -12,9 +13,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, renderer: Option<&mut Renderer>) {
     editor.view_rect = rect;
     ui.painter().rect_filled(rect, 0.0, ui.visuals().panel_fill);
     panes::show(ui, editor, renderer);
-    if editor.is_posing() {
+    if editor.is_taking_screenshot() {
         return;
-    } else if editor.scene.is_none() && editor.opening.is_none() && !editor.is_streaming() {
+    } else if editor.session.is_none() && editor.opening.is_none() && !editor.is_streaming() {
         welcome(ui, editor, rect);
     }
     let column =
@@ -55,7 +56,8 @@ fn banner(ui: &mut Ui, stroke: egui::Color32, contents: impl FnOnce(&mut Ui)) {
 
 fn progress(ui: &mut Ui, editor: &mut Editor) {
     let opening = editor.opening.as_ref().map(|_| (format!("Opening {}…", editor.opening_name), 0.0));
-    let work = editor.scene.as_ref().and_then(|scene| scene.work()).map(|(text, fraction)| (text.into(), fraction));
+    let work =
+        editor.session.as_ref().and_then(|session| session.work()).map(|work| (work.label.into(), work.fraction));
     if let Some((text, fraction)) = opening.or(work) {
         banner(ui, ui.visuals().window_stroke.color, |ui| {
             widgets::action_button(ui, editor, Action::Cancel);
@@ -75,14 +77,14 @@ fn notices(ui: &mut Ui, editor: &mut Editor) {
     let now = ui.input(|input| input.time);
     editor.notices.0.retain_mut(|notice| {
         let seconds_left = SUCCESS_SECONDS - (now - *notice.first_shown.get_or_insert(now));
-        let colour = match notice.tone {
-            Tone::Success if seconds_left <= 0.0 => return false,
-            Tone::Success => {
+        let colour = match notice.severity {
+            Severity::Success if seconds_left <= 0.0 => return false,
+            Severity::Success => {
                 ui.ctx().request_repaint_after_secs(seconds_left as f32);
                 egui::Color32::from_rgb(0x3C, 0xA3, 0x6B)
             }
-            Tone::Warning => ui.visuals().warn_fg_color,
-            Tone::Failure => ui.visuals().error_fg_color,
+            Severity::Warning => ui.visuals().warn_fg_color,
+            Severity::Failure => ui.visuals().error_fg_color,
         };
         let mut stays = true;
         banner(ui, colour, |ui| {

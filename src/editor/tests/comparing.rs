@@ -3,7 +3,7 @@
 use super::*;
 
 fn faces_of_each(user: &User) -> Vec<usize> {
-    user.scene().built().map(|(built, _)| built.playback.faces()).collect()
+    user.session().built().map(|(built, _)| built.playback.faces()).collect()
 }
 
 #[test]
@@ -15,7 +15,7 @@ fn panes_have_their_own_energies_and_one_slider() {
     user.ui.run_steps(3);
     user.choose("The original");
     user.fill("Faces", "200");
-    let labels: Vec<_> = user.scene().built().map(|(built, _)| built.label()).collect();
+    let labels: Vec<_> = user.session().built().map(|(built, _)| built.label()).collect();
     assert_eq!(labels, ["quadric", "memoryless", "realtime", "original"]);
     assert_eq!(faces_of_each(&user), [200, 200, 200, 1600]);
 }
@@ -31,7 +31,8 @@ fn matched_by_error_the_weaker_energy_needs_more_faces() {
     user.click("error");
     user.wait_for_figures();
     user.wait_for_figures();
-    let errors: Vec<_> = user.scene().built().map(|(built, _)| built.figures().unwrap().0.distance.rms).collect();
+    let errors: Vec<_> =
+        user.session().built().map(|(built, _)| built.figures().unwrap().figures.distance.rms).collect();
     assert!((errors[1] / errors[0] - 1.0).abs() < 0.1 && faces_of_each(&user)[1] > 400, "{errors:?}");
 }
 
@@ -60,14 +61,15 @@ fn a_polish_shows_before_and_after_is_exported_and_ends_with_its_level() {
     user.fill("Faces", "200");
     user.click("Polish");
     user.settle();
-    let after = user.pane().figures().unwrap().0;
+    let after = user.pane().figures().unwrap().figures;
     user.export("polished.obj");
     user.click("Before");
     user.wait_for_figures();
-    assert!(after.distance.rms < 0.95 * user.pane().figures().unwrap().0.distance.rms);
+    assert!(after.distance.rms < 0.95 * user.pane().figures().unwrap().figures.distance.rms);
     let exported = io::read(user.path("polished.obj"), &Default::default()).unwrap().model.into_mesh();
     assert!(
-        (crate::measure(&user.scene().document.mesh, &exported, &Default::default()).unwrap().rms / after.distance.rms
+        (crate::measure(&user.session().document.mesh, &exported, &Default::default()).unwrap().rms
+            / after.distance.rms
             - 1.0)
             .abs()
             < 0.02
@@ -82,8 +84,8 @@ fn the_heat_map_follows_the_level() {
     user.click("Heat map");
     let mut hottest = |faces: &str| {
         user.fill("Faces", faces);
-        user.wait_until(|user| user.scene().panes[0].lattice(true).is_some());
-        user.scene().panes[0].lattice(true).unwrap().values.iter().copied().fold(0.0, f32::max)
+        user.wait_until(|user| user.session().panes[0].lattice(true).is_some());
+        user.session().panes[0].lattice(true).unwrap().values.iter().copied().fold(0.0, f32::max)
     };
     assert!(hottest("60") > 4.0 * hottest("800"));
 }

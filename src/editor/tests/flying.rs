@@ -11,11 +11,11 @@ impl User {
     }
 
     fn flown_faces(&self) -> Vec<usize> {
-        self.scene()
-            .sky
-            .pilots
+        self.session()
+            .fly_state
+            .refiners
             .iter()
-            .map(|pilot| pilot.shot.as_ref().map_or(0, |shot| shot.mesh.faces.len()))
+            .map(|refiner| refiner.refined.as_ref().map_or(0, |refined| refined.mesh.faces.len()))
             .collect()
     }
 
@@ -58,18 +58,19 @@ fn the_tour_moves_vdpm_and_roam_a_frozen_view_holds_them_and_the_view_exports() 
     let mut user = User::over_hills();
     user.click("2");
     user.click("Fly");
-    user.wait_until(|user| user.scene().sky.seconds > 1.0 && user.flown_faces().iter().all(|&faces| faces > 0));
+    user.wait_until(|user| user.session().fly_state.seconds > 1.0 && user.flown_faces().iter().all(|&faces| faces > 0));
     user.click("Pause");
     user.click("error");
     user.settle();
-    let (faces, view) = (user.flown_faces(), user.scene().flight_view());
+    let faces = user.flown_faces();
+    let view = user.session().flight_view();
     assert!(faces.len() == 2 && faces.iter().all(|&faces| faces < 2000), "{faces:?}");
     user.click("Freeze the view");
     user.settle();
     assert!(
-        user.scene().flight_view() == view
+        user.session().flight_view() == view
             && user.flown_faces() == faces
-            && Some(user.scene().camera) != user.scene().sky.frozen
+            && Some(user.session().camera) != user.session().fly_state.frozen
     );
     user.export("view.ply");
     assert_eq!(io::read(user.path("view.ply"), &Default::default()).unwrap().model.into_mesh().faces.len(), faces[0]);

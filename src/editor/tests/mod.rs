@@ -6,14 +6,14 @@ mod painting;
 mod saving;
 mod scrubbing;
 
-use super::built::Built;
+use super::app::Editor;
 use super::command::{ACTIONS, Action, Command};
-use super::document::Source;
-use super::scene::Scene;
+use super::document::DocumentSource;
+use super::levels::built::BuiltLevels;
+use super::session::Session;
 use super::settings::Settings;
-use super::state::Editor;
 use crate::compare::ErrorUnit;
-use crate::project::{Content, Setup};
+use crate::project::{PaneContent, PaneSetup};
 use crate::{io, shapes};
 use eframe::egui::{self, Key, Modifiers, accesskit::Role};
 use egui_kittest::Harness;
@@ -35,7 +35,7 @@ impl User {
         let mut user = Self { ui, folder: tempfile::tempdir().unwrap() };
         let path = user.path("torus.obj");
         io::write_mesh(&shapes::torus(40, 20), &path).unwrap();
-        user.editor_mut().apply(Command::Open(Source::file(path)));
+        user.editor_mut().apply(Command::Open(DocumentSource::file(path)));
         user.settle();
         user
     }
@@ -52,16 +52,16 @@ impl User {
         self.ui.state().as_ref().unwrap()
     }
 
-    fn scene(&self) -> &Scene {
-        self.editor().scene.as_ref().unwrap()
+    fn session(&self) -> &Session {
+        self.editor().session.as_ref().unwrap()
     }
 
     fn faces(&self) -> usize {
-        self.scene().lead_faces()
+        self.session().lead_faces()
     }
 
-    fn pane(&self) -> &Built {
-        self.scene().active().unwrap()
+    fn pane(&self) -> &BuiltLevels {
+        self.session().active().unwrap()
     }
 
     fn choose(&mut self, entry: &str) {
@@ -72,9 +72,12 @@ impl User {
     }
 
     fn wait_for_figures(&mut self) {
-        let is_known =
-            |built: &Built| !built.curve.is_filling() && built.figures().is_some_and(|(_, is_measured)| is_measured);
-        self.wait_until(|user| !user.scene().is_animating() && user.scene().built().all(|(built, _)| is_known(built)));
+        let is_known = |built: &BuiltLevels| {
+            !built.curve.is_filling() && built.figures().is_some_and(|reading| reading.is_measured)
+        };
+        self.wait_until(|user| {
+            !user.session().is_animating() && user.session().built().all(|(built, _)| is_known(built))
+        });
     }
 
     fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) {
@@ -91,7 +94,7 @@ impl User {
     fn settle(&mut self) {
         self.ui.run_steps(2);
         self.wait_until(|user| {
-            !user.editor().is_working() && !user.editor().scene.as_ref().is_some_and(Scene::is_animating)
+            !user.editor().is_working() && !user.editor().session.as_ref().is_some_and(Session::is_animating)
         });
     }
 

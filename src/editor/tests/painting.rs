@@ -1,7 +1,8 @@
 //! Strokes, fills and undo.
 
 use super::*;
-use crate::editor::viewport::Lens;
+use crate::editor::levels::curve::ErrorCurve;
+
 use glam::vec3a;
 
 impl User {
@@ -9,8 +10,8 @@ impl User {
     pub(super) fn stroke(&mut self) {
         self.click("Paint");
         self.settle();
-        let lens = Lens::new(self.scene(), self.editor().view_rect);
-        let [from, to] = [-1.2, 1.2].map(|y| lens.project(vec3a(2.75, y, 1.0)).unwrap());
+        let projection = self.session().projection(self.editor().view_rect);
+        let [from, to] = [-1.2, 1.2].map(|y| projection.project(vec3a(2.75, y, 1.0)).unwrap());
         self.ui.hover_at(from);
         self.ui.step();
         self.ui.drag_at(from);
@@ -34,19 +35,27 @@ fn a_fast_stroke_has_no_gap_draws_faces_to_itself_and_is_one_step() {
     let mut user = User::new();
     user.fill("Faces", "300");
     user.wait_for_figures();
-    let (before, camera) = (user.faces_under_the_stroke(), user.scene().camera);
+    let before = user.faces_under_the_stroke();
+    let camera = user.session().camera;
     user.stroke();
-    let middle =
-        user.scene().document.mesh.positions.iter().position(|p| p.distance(glam::vec3(3.0, 0.0, 1.0)) < 0.01).unwrap();
-    let (painted, after) = (user.scene().paint.clone(), user.faces_under_the_stroke());
-    assert_eq!((painted[middle].weight() > 12.0, user.faces(), user.scene().camera), (true, 300, camera));
-    assert!(2 * after > 3 * before && user.scene().panes[0].ghost.is_some(), "{before} became {after}");
+    let middle = user
+        .session()
+        .document
+        .mesh
+        .positions
+        .iter()
+        .position(|p| p.distance(glam::vec3(3.0, 0.0, 1.0)) < 0.01)
+        .unwrap();
+    let painted = user.session().paint.clone();
+    let after = user.faces_under_the_stroke();
+    assert_eq!((painted[middle].weight() > 12.0, user.faces(), user.session().camera), (true, 300, camera));
+    assert!(2 * after > 3 * before && user.session().panes[0].previous_curve.is_some(), "{before} became {after}");
     user.press(Modifiers::COMMAND, Key::Z);
     user.settle();
-    assert!(user.scene().paint.is_empty() && user.faces_under_the_stroke() == before);
+    assert!(user.session().paint.is_empty() && user.faces_under_the_stroke() == before);
     user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
     user.settle();
-    assert!(user.scene().paint == painted && user.faces_under_the_stroke() == after);
+    assert!(user.session().paint == painted && user.faces_under_the_stroke() == after);
 }
 
 #[test]
@@ -55,11 +64,12 @@ fn the_plot_shows_how_much_the_painted_region_gained() {
     user.wait_for_figures();
     user.stroke();
     user.ui.get_by_label("Painted region only").click();
-    user.wait_until(|user| {
-        user.scene().panes[0].regional.iter().all(|curve| curve.as_ref().is_some_and(|curve| !curve.is_filling()))
-    });
-    let [now, before] =
-        user.scene().panes[0].regional.each_ref().map(|curve| curve.as_ref().unwrap().at(300).unwrap().0.distance.rms);
+    fn region_curves(user: &User) -> [Option<&ErrorCurve>; 2] {
+        let pane = &user.session().panes[0];
+        [pane.region_curve.as_ref(), pane.previous_region_curve.as_ref()]
+    }
+    user.wait_until(|user| region_curves(user).iter().all(|curve| curve.is_some_and(|curve| !curve.is_filling())));
+    let [now, before] = region_curves(&user).map(|curve| curve.unwrap().at(300).unwrap().figures.distance.rms);
     assert!(now < 0.9 * before, "{now} {before}");
 }
 
@@ -74,15 +84,15 @@ fn a_drag_of_a_setting_is_one_step_and_shows_the_weights_meanwhile() {
         user.ui.hover_at(track.left_center() + egui::vec2(x, 0.0));
         user.ui.run_steps(2);
     }
-    assert!(user.scene().shows_weights(&user.editor().settings));
+    assert!(user.session().shows_weights(&user.editor().settings));
     user.ui.drop_at(track.center());
     user.settle();
     user.click("Wireframe");
-    assert!(user.scene().setup != Setup::usual(false) && !user.scene().shows_weights(&user.editor().settings));
+    assert!(user.session().setup != PaneSetup::usual(false) && !user.session().shows_weights(&user.editor().settings));
     user.press(Modifiers::COMMAND, Key::Z);
     user.press(Modifiers::COMMAND, Key::Z);
     assert!(
-        user.scene().setup == Setup::usual(false)
+        user.session().setup == PaneSetup::usual(false)
             && !user.editor().settings.view.wireframe
             && !user.editor().is_enabled(Action::Undo)
     );
@@ -98,7 +108,7 @@ fn one_group_is_filled_and_weights_go_out_and_come_back_as_quality() {
     user.click("Fill a part");
     user.click("Group far half");
     user.settle();
-    let protected = |user: &User| user.scene().paint.iter().filter(|paint| paint.weight() == 16.0).count();
+    let protected = |user: &User| user.session().paint.iter().filter(|paint| paint.weight() == 16.0).count();
     assert_eq!(protected(&user), 9 * 8);
     user.export("weighted.ply");
     user.open("weighted.ply");
@@ -116,7 +126,7 @@ fn a_cancelled_rebuild_keeps_the_paint_and_offers_to_rebuild() {
     user.editor_mut().apply(Command::Fill(crate::project::Fill::All));
     user.editor_mut().apply(Command::Do(Action::Cancel));
     user.settle();
-    assert!(!user.scene().paint.is_empty() && user.pane().levels().0.paint.is_empty());
+    assert!(!user.session().paint.is_empty() && user.pane().levels().0.paint.is_empty());
     user.click("Rebuild");
     user.settle();
     assert_eq!(user.pane().levels().0.paint.len(), 800);

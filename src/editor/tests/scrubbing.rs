@@ -12,7 +12,7 @@ fn a_typed_count_share_or_error_chooses_the_level() {
     assert_eq!(user.faces(), 400);
     user.fill("Largest error", "1%");
     user.wait_for_figures();
-    let distance = user.pane().figures().unwrap().0.distance;
+    let distance = user.pane().figures().unwrap().figures.distance;
     assert!((0.007..=0.01).contains(&(distance.hausdorff / distance.diagonal)));
     user.fill("Faces", "lots");
     assert!(user.sees("\"lots\" is not a number"));
@@ -80,12 +80,12 @@ fn cancelling_a_build_keeps_the_levels_and_their_settings() {
     let mut user = User::new();
     let before = user.pane().levels().clone();
     let editor = user.editor_mut();
-    let mut setup = Setup::usual(false);
-    setup.contents[0] = Content::Simplifier(crate::Options::with_energy("springs").unwrap());
+    let mut setup = PaneSetup::usual(false);
+    setup.contents[0] = PaneContent::Simplifier(crate::Options::with_energy("springs").unwrap());
     editor.apply(Command::SetSetup(Box::new(setup)));
     editor.apply(Command::Do(Action::Cancel));
     user.settle();
-    assert!(*user.pane().levels() == before && user.scene().setup == Setup::usual(false));
+    assert!(*user.pane().levels() == before && user.session().setup == PaneSetup::usual(false));
 }
 
 #[test]
@@ -135,7 +135,7 @@ fn a_sample_opens_from_the_menu_with_its_texture() {
     user.click("Samples");
     user.click("Vase");
     user.settle();
-    assert!(user.scene().document.images[0].is_some() && user.sees("Texture"));
+    assert!(user.session().document.images[0].is_some() && user.sees("Texture"));
 }
 
 #[test]
@@ -160,7 +160,7 @@ fn a_dropped_file_opens() {
 
 #[test]
 fn no_two_actions_share_a_shortcut() {
-    let shortcuts: Vec<_> = ACTIONS.iter().filter_map(|about| about.shortcut).collect();
+    let shortcuts: Vec<_> = ACTIONS.iter().filter_map(|info| info.shortcut).collect();
     assert!(shortcuts.iter().enumerate().all(|(index, shortcut)| !shortcuts[..index].contains(shortcut)));
 }
 
@@ -199,7 +199,7 @@ fn a_polished_chain_has_the_same_faces_and_less_error_at_each_level() {
         user.fill("Path", user.path(name).to_str().unwrap());
     }
     let read = |name: String| io::read(user.path(&name), &Default::default()).unwrap().model.into_mesh();
-    let rms = |level| crate::measure(&user.scene().document.mesh, &level, &Default::default()).unwrap().rms;
+    let rms = |level| crate::measure(&user.session().document.mesh, &level, &Default::default()).unwrap().rms;
     for index in 0..3 {
         let plain = read(format!("plain_LOD{index}.ply"));
         let polished = read(format!("polished_LOD{index}.ply"));
@@ -212,7 +212,8 @@ fn a_polished_chain_has_the_same_faces_and_less_error_at_each_level() {
 fn a_stream_shows_its_base_at_once_and_refines_as_bytes_arrive() {
     use std::io::Write;
     let mut user = User::new();
-    let (bytes, (input, mut output)) = (io::pm::to_bytes(user.pane().levels()).unwrap(), std::io::pipe().unwrap());
+    let bytes = io::pm::to_bytes(user.pane().levels()).unwrap();
+    let (input, mut output) = std::io::pipe().unwrap();
     user.editor_mut().stream_from(input);
     output.write_all(&bytes[..1000]).unwrap();
     user.wait_until(|user| user.faces() < 100);

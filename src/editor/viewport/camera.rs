@@ -1,4 +1,4 @@
-//! A turntable camera. It lives in *stage* space, where the model is centred, y is up, and the
+//! A turntable camera. It lives in *normalised* space, where the model is centred, y is up, and the
 //! model's furthest vertex is 1 from the origin.
 
 use crate::mesh::{Mesh, UpAxis};
@@ -11,18 +11,19 @@ const SPREAD: f32 = 0.3;
 
 /// Where a model is and how large.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Placement {
+pub struct ModelExtent {
     pub centre: Vec3,
     pub size: Vec3,
-    /// From model units to stage units.
+    /// From model units to normalised units.
     pub scale: f32,
     pub likely_up: UpAxis,
     is_terrain: bool,
 }
 
-impl Placement {
+impl ModelExtent {
     pub fn of(mesh: &Mesh) -> Self {
-        let (bounds, is_terrain) = (mesh.bounds(), mesh.common.grid.is_some());
+        let bounds = mesh.bounds();
+        let is_terrain = mesh.common.grid.is_some();
         let centre = Vec3::from(bounds.centre());
         let radius = mesh
             .positions
@@ -53,9 +54,9 @@ pub struct Camera {
 
 impl Camera {
     /// Looks down more on a model that lies flat.
-    pub fn new(up: UpAxis, placement: &Placement) -> Self {
-        let is_low = placement.size[up as usize] < 0.35 * placement.size.max_element();
-        let pitch_radians = if is_low || placement.is_terrain { -0.65 } else { -0.25 };
+    pub fn new(up: UpAxis, extent: &ModelExtent) -> Self {
+        let is_low = extent.size[up as usize] < 0.35 * extent.size.max_element();
+        let pitch_radians = if is_low || extent.is_terrain { -0.65 } else { -0.25 };
         let mut camera = Self { up, eye: Vec3::ZERO, yaw_radians: 0.45, pitch_radians, spread: SPREAD };
         camera.frame();
         camera
@@ -74,10 +75,11 @@ impl Camera {
     }
 
     /// Takes the flying camera to a place and a direction in the model's own space.
-    pub fn stand(&mut self, eye: Vec3A, forward: Vec3A, placement: &Placement) {
+    pub fn look_from(&mut self, eye: Vec3A, forward: Vec3A, extent: &ModelExtent) {
         let forward = self.upright() * Vec3::from(forward);
-        self.eye = self.upright() * ((Vec3::from(eye) - placement.centre) * placement.scale);
-        (self.yaw_radians, self.pitch_radians) = ((-forward.x).atan2(-forward.z), forward.y.clamp(-1.0, 1.0).asin());
+        self.eye = self.upright() * ((Vec3::from(eye) - extent.centre) * extent.scale);
+        self.yaw_radians = (-forward.x).atan2(-forward.z);
+        self.pitch_radians = forward.y.clamp(-1.0, 1.0).asin();
         self.spread = crate::adaptive::View::FLIGHT_SPREAD;
     }
 
@@ -102,7 +104,7 @@ impl Camera {
         }
     }
 
-    pub fn view_from_stage(&self) -> Mat4 {
+    pub fn view_from_normalised(&self) -> Mat4 {
         Mat4::from_quat(self.rotation().inverse()) * Mat4::from_translation(-self.eye)
     }
 
@@ -113,7 +115,8 @@ impl Camera {
         let far = (middle + REACH).max(0.1);
         let near = (middle - REACH).max(far * 2e-4);
         let scale = view_size.min_element() / view_size / self.spread;
-        let (slope, offset) = ((near + far) / (near - far), 2.0 * near * far / (near - far));
+        let slope = (near + far) / (near - far);
+        let offset = 2.0 * near * far / (near - far);
         Mat4::from_cols_array_2d(&[
             [scale.x, 0.0, 0.0, 0.0],
             [0.0, scale.y, 0.0, 0.0],
@@ -159,11 +162,13 @@ mod tests {
 
     #[test]
     fn the_point_under_the_cursor_stays_there_through_an_orbit_and_a_zoom_and_follows_a_pan() {
-        let mut camera = Camera::new(UpAxis::Y, &Placement::of(&crate::shapes::sphere(2)));
-        let (cursor, view) = (Vec2::new(0.4, -0.3), Vec2::splat(100.0));
+        let mut camera = Camera::new(UpAxis::Y, &ModelExtent::of(&crate::shapes::sphere(2)));
+        let cursor = Vec2::new(0.4, -0.3);
+        let view = Vec2::splat(100.0);
         let point = camera.eye() + camera.ray(cursor) * 3.0;
-        let on_screen =
-            |camera: &Camera| (camera.projection(view) * camera.view_from_stage()).project_point3(point).truncate();
+        let on_screen = |camera: &Camera| {
+            (camera.projection(view) * camera.view_from_normalised()).project_point3(point).truncate()
+        };
         camera.orbit(point, Vec2::new(1.0, 0.3));
         camera.zoom(point, 2.0);
         assert!(on_screen(&camera).distance(cursor) < 1e-5 && (camera.depth_of(point) - 1.5).abs() < 1e-5);

@@ -32,15 +32,18 @@ impl DataTexture {
 
     /// Sends only the rows that have changed.
     pub fn fill(&mut self, values: &[Vec4]) {
-        let (gl, target) = (&self.context, glow::TEXTURE_2D);
+        let gl = &self.context;
+        let target = glow::TEXTURE_2D;
 
         let rows = values.len() / WIDTH + 1;
         // SAFETY: each upload's width times height is its slice's length, within the rows allocated.
         unsafe {
             gl.bind_texture(target, self.id);
             if rows > self.rows {
-                (self.rows, self.uploaded) = (rows + rows / 2, Uploaded::default());
-                let (format, nothing) = (glow::RGBA32F as i32, PixelUnpackData::Slice(None));
+                self.rows = rows + rows / 2;
+                self.uploaded = Uploaded::default();
+                let format = glow::RGBA32F as i32;
+                let nothing = PixelUnpackData::Slice(None);
                 gl.tex_image_2d(target, 0, format, WIDTH as i32, self.rows as i32, 0, glow::RGBA, glow::FLOAT, nothing);
                 gl.tex_parameter_i32(target, glow::TEXTURE_MIN_FILTER, glow::NEAREST as i32);
                 gl.tex_parameter_i32(target, glow::TEXTURE_MAG_FILTER, glow::NEAREST as i32);
@@ -49,8 +52,8 @@ impl DataTexture {
                 let (whole_rows, rest) = values[run.clone()].split_at(run.len() / WIDTH * WIDTH);
                 let parts = [(run.start / WIDTH, WIDTH, whole_rows), (run.end / WIDTH, rest.len(), rest)];
                 for (top, width, part) in parts.into_iter().filter(|(.., part)| !part.is_empty()) {
-                    let (height, bytes) =
-                        (part.len() / width, PixelUnpackData::Slice(Some(bytemuck::cast_slice(part))));
+                    let height = part.len() / width;
+                    let bytes = PixelUnpackData::Slice(Some(bytemuck::cast_slice(part)));
                     gl.tex_sub_image_2d(
                         target,
                         0,
@@ -84,7 +87,9 @@ impl DataTexture {
 
 impl Drop for DataTexture {
     fn drop(&mut self) {
-        // SAFETY: nothing else holds the name, and the renderer is dropped before its context.
-        self.id.into_iter().for_each(|id| unsafe { self.context.delete_texture(id) });
+        if let Some(id) = self.id {
+            // SAFETY: nothing else holds the name, and the renderer is dropped before its context.
+            unsafe { self.context.delete_texture(id) };
+        }
     }
 }

@@ -37,7 +37,7 @@ pub struct GpuMesh {
 
 impl GpuMesh {
     pub fn new(context: &Context, playback: &Playback) -> Self {
-        let history = &playback.levels().0;
+        let progressive = &playback.levels().0;
         let name = |attribute: &Attribute| match attribute {
             Attribute::Normal => "normal",
             Attribute::Uv => "uv",
@@ -45,7 +45,7 @@ impl GpuMesh {
         };
         let names = ["position"]
             .into_iter()
-            .chain(history.attributes.iter().map(name))
+            .chain(progressive.attributes.iter().map(name))
             .chain(playback.shading.as_ref().map(|_| "shading"));
         let layer = |name| GpuLayer {
             name,
@@ -55,9 +55,9 @@ impl GpuMesh {
             from: DataTexture::new(context),
             to: DataTexture::new(context),
         };
-        let corner_parts: Vec<_> = history.face_submeshes.iter().flat_map(|&part| [part; 3]).collect();
+        let corner_parts: Vec<_> = progressive.face_submeshes.iter().flat_map(|&part| [part; 3]).collect();
         let mut parts = DataTexture::new(context);
-        parts.fill(&part_table(&history.common.appearance));
+        parts.fill(&part_table(&progressive.common.appearance));
         Self {
             levels: playback.levels().clone(),
             revision: 0,
@@ -125,7 +125,9 @@ impl GpuMesh {
         }
         attribute("part_index", &self.corner_parts);
         self.parts.bind(program, "parts");
-        self.sources.iter().for_each(|sources| sources.bind(program, "sources"));
+        if let Some(sources) = &self.sources {
+            sources.bind(program, "sources");
+        }
     }
 }
 

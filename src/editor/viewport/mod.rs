@@ -6,24 +6,18 @@ macro_rules! shader {
     };
 }
 
-mod brushing;
 mod camera;
 mod data_texture;
-mod digging;
-mod flying;
 mod gpu_mesh;
-mod lens;
-mod navigation;
+pub mod ground;
+pub mod marks;
+pub mod navigation;
 mod overlay;
 mod presenter;
+mod projection;
 mod renderer;
 
-pub(crate) use crate::mesh::UpAxis;
-pub use brushing::{brush, show_ring};
-pub use camera::{Camera, Placement};
-pub use digging::{dig, show_chisel};
-pub use flying::{fly, move_focus, show_flight_marks};
-pub use lens::Lens;
-pub use navigation::navigate;
+pub use camera::{Camera, ModelExtent};
 pub use overlay::{HEAT_RAMP, Overlay, OverlayKind, Ramp, WEIGHT_RAMP};
+pub use projection::ScreenProjection;
 pub use renderer::Renderer;

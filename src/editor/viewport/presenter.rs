@@ -1,24 +1,30 @@
 //! Laying a pane's finished picture over the backdrop.
 
+use crate::editor::error::RenderError;
 use eframe::{egui, egui_glow};
 use std::sync::Arc;
 use three_d::core::{Context, DepthTest, Program, RenderStates, Texture2D, Viewport, WriteMask};
 
 pub struct Presenter(Arc<Program>);
 
+pub struct FadingPicture {
+    pub picture: Arc<Texture2D>,
+    /// How much of it is left.
+    pub share: f32,
+}
+
 impl Presenter {
-    pub fn new(context: &Context) -> Result<Self, String> {
+    pub fn new(context: &Context) -> Result<Self, RenderError> {
         let program = Program::from_source(context, shader!("present.vert"), shader!("present.frag"));
-        Ok(Self(Arc::new(program.map_err(|error| format!("Lodsmith needs OpenGL 3.3: {error}"))?)))
+        Ok(Self(Arc::new(program.map_err(|error| RenderError::OldOpenGl(error.to_string()))?)))
     }
 
-    /// `earlier` is a picture that is fading away, with how much of it is left.
     pub fn show(
         &self,
         ui: &egui::Ui,
         rect: egui::Rect,
         picture: Option<Arc<Texture2D>>,
-        earlier: Option<(Arc<Texture2D>, f32)>,
+        earlier: Option<FadingPicture>,
     ) {
         let presenter = self.0.clone();
         let backdrop = if ui.visuals().dark_mode {
@@ -28,9 +34,13 @@ impl Presenter {
         };
         let paint = egui_glow::CallbackFn::new(move |info, _| {
             let area = info.viewport_in_pixels();
-            picture.iter().for_each(|picture| presenter.use_texture("picture", picture));
-            earlier.iter().for_each(|(picture, _)| presenter.use_texture("earlier", picture));
-            presenter.use_uniform("earlier_share", earlier.as_ref().map_or(0.0, |earlier| earlier.1));
+            if let Some(picture) = &picture {
+                presenter.use_texture("picture", picture);
+            }
+            if let Some(earlier) = &earlier {
+                presenter.use_texture("earlier", &earlier.picture);
+            }
+            presenter.use_uniform("earlier_share", earlier.as_ref().map_or(0.0, |earlier| earlier.share));
             presenter.use_uniform("has_picture", i32::from(picture.is_some()));
             presenter.use_uniform("inner", three_d::Vec3::from(backdrop[0]));
             presenter.use_uniform("outer", three_d::Vec3::from(backdrop[1]));

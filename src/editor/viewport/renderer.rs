@@ -4,10 +4,11 @@
 use super::camera::Camera;
 use super::gpu_mesh::GpuMesh;
 use super::overlay::{GpuOverlay, Overlay, OverlayKind};
-use super::presenter::Presenter;
+use super::presenter::{FadingPicture, Presenter};
 use crate::display::Playback;
 use crate::editor::document::Document;
-use crate::editor::scene::Scene;
+use crate::editor::error::RenderError;
+use crate::editor::session::Session;
 use crate::editor::settings::ViewSettings;
 use crate::mesh::{Appearance, Attribute};
 use crate::project::MOST_PANES;
@@ -26,31 +27,37 @@ pub struct Renderer {
     context: Context,
     presenter: Presenter,
     /// By their switches.
-    programs: HashMap<String, Result<Program, String>>,
+    programs: HashMap<String, Result<Program, RenderError>>,
     images: Weak<Vec<Option<image::RgbaImage>>>,
     textures: Vec<Option<Texture2D>>,
-    views: [View; MOST_PANES],
+    panes: [PaneBuffers; MOST_PANES],
 }
 
 /// What one pane keeps on the graphics card.
 #[derive(Default)]
-struct View {
+struct PaneBuffers {
     mesh: Option<GpuMesh>,
     overlay: Option<GpuOverlay>,
-    canvas: Option<Canvas>,
-    /// The picture from before a rebuild, and when it began to fade.
-    fading: Option<(Canvas, f64)>,
+    framebuffer: Option<Framebuffer>,
+    fading: Option<Fade>,
 }
 
-struct Canvas {
+/// The picture from before a rebuild.
+struct Fade {
+    framebuffer: Framebuffer,
+    /// When it began to fade, in seconds.
+    start: f64,
+}
+
+struct Framebuffer {
     samples: RenderTargetMultisample<[u8; 4], f32>,
     picture: Arc<Texture2D>,
-    drawn: Option<Look>,
+    drawn: Option<DrawState>,
 }
 
 /// Everything that a picture depends on.
 #[derive(Clone, PartialEq)]
-struct Look {
+struct DrawState {
     revision: u64,
     blend: f32,
     camera: Camera,
@@ -61,8 +68,8 @@ struct Look {
 }
 
 impl Renderer {
-    pub fn new(gl: Arc<glow::Context>) -> Result<Self, String> {
-        let context = Context::from_gl_context(gl).map_err(|error| error.to_string())?;
+    pub fn new(gl: Arc<glow::Context>) -> Result<Self, RenderError> {
+        let context = Context::from_gl_context(gl).map_err(|error| RenderError::Driver(error.to_string()))?;
         let presenter = Presenter::new(&context)?;
         Ok(Self {
             context,
@@ -70,7 +77,7 @@ impl Renderer {
             programs: HashMap::new(),
             images: Weak::new(),
             textures: Vec::new(),
-            views: Default::default(),
+            panes: Default::default(),
         })
     }
 
@@ -78,50 +85,53 @@ impl Renderer {
         &mut self,
         ui: &egui::Ui,
         rect: egui::Rect,
-        scene: &Scene,
+        session: &Session,
         pane: usize,
         settings: ViewSettings,
         overlay: Overlay,
     ) {
-        let (pixels_a_point, now) = (ui.pixels_per_point(), ui.input(|input| input.time));
+        let pixels_a_point = ui.pixels_per_point();
+        let now = ui.input(|input| input.time);
         let pixels = [rect.width(), rect.height()].map(|side| (side * pixels_a_point).round() as u32);
-        self.views[scene.panes.len()..].fill_with(View::default);
-        if !self.images.ptr_eq(&Arc::downgrade(&scene.document.images)) {
-            self.images = Arc::downgrade(&scene.document.images);
+        self.panes[session.panes.len()..].fill_with(PaneBuffers::default);
+        if !self.images.ptr_eq(&Arc::downgrade(&session.document.images)) {
+            self.images = Arc::downgrade(&session.document.images);
             self.textures =
-                scene.document.images.iter().map(|image| Some(upload(&self.context, image.as_ref()?))).collect();
-            self.views = Default::default();
+                session.document.images.iter().map(|image| Some(upload(&self.context, image.as_ref()?))).collect();
+            self.panes = Default::default();
         }
-        let Some(playback) = scene.shown(pane).filter(|_| !pixels.contains(&0)) else {
+        let Some(playback) = session.shown(pane).filter(|_| !pixels.contains(&0)) else {
             return self.presenter.show(ui, rect, None, None);
         };
-        let look = Look {
+        let state = DrawState {
             revision: playback.revision,
             blend: playback.blend(),
-            camera: scene.camera,
+            camera: session.camera,
             settings,
             overlay,
             pixels,
             pixels_a_point,
         };
-        let view = &mut self.views[pane];
+        let buffers = &mut self.panes[pane];
         // New levels share no faces with the old ones, so they cannot morph.
-        if view.mesh.take_if(|mesh| !mesh.is_for(playback)).is_some() && !scene.mode.is_airborne() {
-            view.fading = view.canvas.take().map(|canvas| (canvas, now));
+        if buffers.mesh.take_if(|mesh| !mesh.is_for(playback)).is_some() && !session.mode.is_view_dependent() {
+            buffers.fading = buffers.framebuffer.take().map(|framebuffer| Fade { framebuffer, start: now });
         }
-        let is_in_place = |canvas: &Canvas| {
-            canvas.drawn.as_ref().is_some_and(|drawn| (drawn.camera, drawn.pixels) == (look.camera, pixels))
+        let is_in_place = |framebuffer: &Framebuffer| {
+            framebuffer.drawn.as_ref().is_some_and(|drawn| (drawn.camera, drawn.pixels) == (state.camera, pixels))
         };
-        view.fading.take_if(|(canvas, start)| now - *start >= settings.morph_seconds.into() || !is_in_place(canvas));
-        let earlier = view
-            .fading
-            .as_ref()
-            .map(|(canvas, start)| (canvas.picture.clone(), 1.0 - (now - start) as f32 / settings.morph_seconds));
+        buffers.fading.take_if(|Fade { framebuffer, start }| {
+            now - *start >= settings.morph_seconds.into() || !is_in_place(framebuffer)
+        });
+        let earlier = buffers.fading.as_ref().map(|fade| FadingPicture {
+            picture: fade.framebuffer.picture.clone(),
+            share: 1.0 - (now - fade.start) as f32 / settings.morph_seconds,
+        });
         if earlier.is_some() {
             ui.ctx().request_repaint();
         }
-        let knows_sources = scene.panes[pane].built.as_ref().is_some_and(|built| built.knows_sources());
-        match self.draw(pane, playback, knows_sources, &scene.document, look) {
+        let knows_sources = session.panes[pane].built.as_ref().is_some_and(|built| built.knows_sources());
+        match self.draw(pane, playback, knows_sources, &session.document, state) {
             Ok(picture) => self.presenter.show(ui, rect, Some(picture), earlier),
             Err(cause) => _ = ui.painter().error(rect.center(), format!("Cannot draw the model: {cause}")),
         }
@@ -133,24 +143,29 @@ impl Renderer {
         playback: &Playback,
         knows_sources: bool,
         document: &Document,
-        look: Look,
-    ) -> Result<Arc<Texture2D>, String> {
-        let (context, view, [width, height]) = (&self.context, &mut self.views[pane], look.pixels);
-        view.canvas.take_if(|canvas| [canvas.samples.width(), canvas.samples.height()] != look.pixels);
-        let canvas = view.canvas.get_or_insert_with(|| Canvas::new(context, width, height));
-        if canvas.drawn.as_ref() == Some(&look) {
-            return Ok(canvas.picture.clone());
+        state: DrawState,
+    ) -> Result<Arc<Texture2D>, RenderError> {
+        let context = &self.context;
+        let buffers = &mut self.panes[pane];
+        let [width, height] = state.pixels;
+        buffers
+            .framebuffer
+            .take_if(|framebuffer| [framebuffer.samples.width(), framebuffer.samples.height()] != state.pixels);
+        let framebuffer = buffers.framebuffer.get_or_insert_with(|| Framebuffer::new(context, width, height));
+        if framebuffer.drawn.as_ref() == Some(&state) {
+            return Ok(framebuffer.picture.clone());
         }
-        let mesh = view.mesh.get_or_insert_with(|| GpuMesh::new(context, playback));
-        let overlay = view.overlay.get_or_insert_with(|| GpuOverlay::new(context));
-        let (history, kind) = (&playback.levels().0, look.overlay.kind);
+        let mesh = buffers.mesh.get_or_insert_with(|| GpuMesh::new(context, playback));
+        let overlay = buffers.overlay.get_or_insert_with(|| GpuOverlay::new(context));
+        let progressive = &playback.levels().0;
+        let kind = state.overlay.kind;
         // A level that is older or newer than the document may have another drape than the textures hold.
         let is_draped = document.mesh.drape().is_some()
-            && Arc::ptr_eq(&history.common.appearance, &document.mesh.common.appearance);
-        let shows_colours = look.settings.colours && kind == OverlayKind::None;
+            && Arc::ptr_eq(&progressive.common.appearance, &document.mesh.common.appearance);
+        let shows_colours = state.settings.colours && kind == OverlayKind::None;
         let switches = [
-            ("FLAT", look.settings.flat_shading || history.common.appearance.faceted),
-            ("WIREFRAME", look.settings.wireframe),
+            ("FLAT", state.settings.flat_shading || progressive.common.appearance.faceted),
+            ("WIREFRAME", state.settings.wireframe),
             ("COLOURS", shows_colours),
             ("HEAT", matches!(kind, OverlayKind::Heat(_))),
             ("WEIGHTS", kind == OverlayKind::Weights),
@@ -162,42 +177,49 @@ impl Renderer {
         let program = self.programs.entry(defines).or_insert_with_key(|defines| {
             let [vertex, fragment] = [shader!("mesh.vert"), shader!("mesh.frag")]
                 .map(|source| [defines, shader!("common.glsl"), source].concat());
-            Program::from_source(context, &vertex, &fragment).map_err(|error| error.to_string())
+            Program::from_source(context, &vertex, &fragment).map_err(|error| RenderError::Driver(error.to_string()))
         });
-        let program = program.as_ref().map_err(String::clone)?;
+        let program = program.as_ref().map_err(RenderError::clone)?;
         mesh.update(playback);
-        overlay.update(&look.overlay);
+        overlay.update(&state.overlay);
         if kind == OverlayKind::Weights {
             program.use_uniform_if_required(
                 "has_sources",
                 if knows_sources { i32::from(mesh.upload_sources(context)) } else { -1 },
             );
         }
-        set_uniforms(program, &look, document);
-        let textures = if shows_colours && (is_draped || history.layer_of(Attribute::Uv).is_some()) {
+        set_uniforms(program, &state, document);
+        let textures = if shows_colours && (is_draped || progressive.layer_of(Attribute::Uv).is_some()) {
             &self.textures[..]
         } else {
             &[]
         };
-        _ = canvas
+        _ = framebuffer
             .samples
             .clear(ClearState::color_and_depth(0.0, 0.0, 0.0, 0.0, 1.0))
             .write::<std::convert::Infallible>(|| {
                 overlay.bind(program);
-                draw_passes(program, mesh, &history.common.appearance, textures, Viewport::new_at_origo(width, height));
+                draw_passes(
+                    program,
+                    mesh,
+                    &progressive.common.appearance,
+                    textures,
+                    Viewport::new_at_origo(width, height),
+                );
                 Ok(())
             });
-        canvas.samples.resolve_color_to(&canvas.picture.as_color_target(None));
+        framebuffer.samples.resolve_color_to(&framebuffer.picture.as_color_target(None));
         // egui paints into whatever target is left bound.
         _ = RenderTarget::screen(context, width, height).write::<std::convert::Infallible>(|| Ok(()));
-        canvas.drawn = Some(look);
-        Ok(canvas.picture.clone())
+        framebuffer.drawn = Some(state);
+        Ok(framebuffer.picture.clone())
     }
 }
 
-impl Canvas {
+impl Framebuffer {
     fn new(context: &Context, width: u32, height: u32) -> Self {
-        let (nearest, clamp) = (Interpolation::Nearest, Wrapping::ClampToEdge);
+        let nearest = Interpolation::Nearest;
+        let clamp = Wrapping::ClampToEdge;
         let picture = Texture2D::new_empty::<[u8; 4]>(context, width, height, nearest, nearest, None, clamp, clamp);
         Self {
             samples: RenderTargetMultisample::new(context, width, height, SAMPLES),
@@ -212,26 +234,27 @@ fn upload(context: &Context, image: &image::RgbaImage) -> Texture2D {
     Texture2D::new(context, &CpuTexture { data, width: image.width(), height: image.height(), ..Default::default() })
 }
 
-fn set_uniforms(program: &Program, look: &Look, document: &Document) {
+fn set_uniforms(program: &Program, state: &DrawState, document: &Document) {
     let matrix =
         |name, matrix: Mat4| program.use_uniform_if_required(name, three_d::Mat4::from(matrix.to_cols_array_2d()));
     let vector =
         |name: &str, vector: Vec3| program.use_uniform_if_required(name, three_d::Vec3::from(vector.to_array()));
-    let (camera, placement) = (&look.camera, &document.placement);
-    matrix("view_from_centred", camera.view_from_stage() * Mat4::from_quat(camera.upright()));
-    matrix("projection", camera.projection(Vec2::from(look.pixels.map(|side| side as f32))));
-    vector("centre", placement.centre);
+    let camera = &state.camera;
+    let extent = &document.extent;
+    matrix("view_from_centred", camera.view_from_normalised() * Mat4::from_quat(camera.upright()));
+    matrix("projection", camera.projection(Vec2::from(state.pixels.map(|side| side as f32))));
+    vector("centre", extent.centre);
     vector("up", camera.rotation().inverse() * Vec3::Y);
-    program.use_uniform_if_required("scale", placement.scale);
-    program.use_uniform_if_required("relief", (placement.size.z * placement.scale).max(1e-6));
+    program.use_uniform_if_required("scale", extent.scale);
+    program.use_uniform_if_required("relief", (extent.size.z * extent.scale).max(1e-6));
 
     if let Some(grid) = document.mesh.common.grid {
         let corner = (grid.corner - document.mesh.common.origin.truncate()).as_vec2().extend(0.0);
-        vector("grid_corner", (corner - placement.centre) * placement.scale);
-        vector("grid_extent", grid.extent().as_vec2().extend(0.0) * placement.scale);
+        vector("grid_corner", (corner - extent.centre) * extent.scale);
+        vector("grid_extent", grid.extent().as_vec2().extend(0.0) * extent.scale);
     }
-    program.use_uniform_if_required("blend", look.blend);
-    program.use_uniform_if_required("pixels_a_point", look.pixels_a_point);
+    program.use_uniform_if_required("blend", state.blend);
+    program.use_uniform_if_required("pixels_a_point", state.pixels_a_point);
 }
 
 /// Faces stand in the order of their splits, not of their materials, so each texture takes a pass
@@ -252,7 +275,9 @@ fn draw_passes(
         program
             .use_uniform_if_required("pass", if passes.len() > 1 { pass.map_or(-1, |index| index as i32) } else { -2 });
         program.use_uniform_if_required("has_image", i32::from(texture.is_some()));
-        texture.into_iter().for_each(|texture| program.use_texture("image", texture));
+        if let Some(texture) = texture {
+            program.use_texture("image", texture);
+        }
         program.draw_arrays(RenderStates::default(), viewport, mesh.corner_count);
     }
 }

@@ -1,0 +1,74 @@
+//! Which actions apply at the moment, and which switches are on.
+
+use super::state::Editor;
+use crate::editor::command::Action;
+use crate::editor::mode::Mode;
+use crate::editor::session::Session;
+
+impl Editor {
+    pub fn is_enabled(&self, action: Action) -> bool {
+        let session = self.session.as_ref();
+        let is_view_dependent = session.is_some_and(|session| session.mode.is_view_dependent());
+        let is_painting =
+            session.is_some_and(|session| session.mode == Mode::Paint && !session.paint_state.is_stroking());
+        let levels = session.and_then(|session| session.panes[session.active].simplified());
+        match action {
+            Action::Generate(_) | Action::Browse | Action::TypePath | Action::Quit | Action::ShowHelp => true,
+            Action::ToggleFlatShading | Action::ToggleWireframe | Action::ToggleColours | Action::ToggleHeatMap => true,
+            // Each part of a stream replaces the session, and would take the work with it.
+            Action::SetMode(_) | Action::TogglePainting | Action::Save | Action::SaveAs if self.stream.is_some() => {
+                false
+            }
+            Action::Cancel => {
+                self.is_working() && session.is_none_or(|session| session.paint_state.adjustment.is_none())
+            }
+            Action::SetMode(Mode::Sculpt) | Action::BrowseForDrape | Action::Export("tif") => {
+                session.is_some_and(|session| session.sculpt_state.is_some())
+            }
+            Action::ToggleFrozen => is_view_dependent,
+            Action::TogglePlay if is_view_dependent => true,
+            Action::ShrinkBrush | Action::GrowBrush if session.is_some_and(|session| session.mode == Mode::Sculpt) => {
+                true
+            }
+            Action::Polish | Action::TogglePolished if is_view_dependent => false,
+            Action::ToggleWeights | Action::SetMode(_) | Action::TogglePainting => session.is_some(),
+            Action::Save | Action::SaveAs => session.is_some() && self.exporting.is_none(),
+            Action::Undo | Action::Redo => session.is_some_and(|session| {
+                !session.paint_state.is_stroking() && session.history.can_move(action == Action::Undo)
+            }),
+            Action::Rebuild => session.is_some_and(|session| session.panes.iter().any(|pane| pane.is_stale())),
+            Action::ShrinkBrush
+            | Action::GrowBrush
+            | Action::AdjustBrush(_)
+            | Action::ToggleMirror
+            | Action::FillPaint => is_painting,
+            Action::InvertPaint | Action::ClearPaint => {
+                is_painting && session.is_some_and(|session| !session.paint.is_empty())
+            }
+            Action::FrameModel | Action::ShowPanes(_) | Action::BrowseForPane => session.is_some(),
+            Action::Export("pm") => levels.is_some() && self.exporting.is_none(),
+            Action::Export(_) => session.and_then(Session::active).is_some() && self.exporting.is_none(),
+            Action::Polish => levels.is_some_and(|built| {
+                built.polished.is_none() && built.playback.level() < built.levels().finest_level()
+            }),
+            Action::TogglePolished => levels.is_some_and(|built| built.polished.is_some()),
+            _ => session.and_then(Session::lead).is_some() && !is_view_dependent,
+        }
+    }
+
+    /// For an action that switches something, whether that is on.
+    pub fn is_on(&self, action: Action) -> Option<bool> {
+        match action {
+            Action::ToggleFlatShading => Some(self.settings.view.flat_shading),
+            Action::ToggleWireframe => Some(self.settings.view.wireframe),
+            Action::ToggleColours => Some(self.settings.view.colours),
+            Action::ToggleHeatMap => Some(self.settings.view.heat_map),
+            Action::ToggleWeights => Some(self.settings.view.weights),
+            Action::ToggleFrozen => self.session.as_ref().map(|session| session.fly_state.frozen.is_some()),
+            Action::ToggleMirror => Some(self.settings.brush.mirror.is_some()),
+            Action::SetMode(mode) => self.session.as_ref().map(|session| session.mode == mode),
+            Action::ShowPanes(count) => self.session.as_ref().map(|session| session.setup.panes == count),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The one place where commands change the editor.
+
+use super::dialog::Dialog;
+use super::state::Editor;
+use crate::editor::command::{Action, Command, FilePurpose};
+use crate::editor::document::GeneratedGround;
+use crate::editor::mode::Mode;
+use crate::editor::notices::Severity;
+use crate::editor::settings::Settings;
+use crate::editor::viewport::Camera;
+use crate::mesh::{Common, Grid};
+use crate::project::Fill;
+use crate::terrain::Fractal;
+use eframe::egui;
+
+impl Editor {
+    pub fn apply(&mut self, command: Command) {
+        if self.has_unsaved_work() && matches!(command, Command::Open(_) | Command::Do(Action::Quit)) {
+            self.dialog = Some(Dialog::Unsaved(command));
+        } else {
+            self.apply_unasked(command);
+        }
+    }
+
+    fn apply_unasked(&mut self, command: Command) {
+        match (command, &mut self.session) {
+            (Command::Do(action), _) => self.act(action),
+            (Command::Open(source), _) => self.open(source),
+            (Command::Export(path, choices), _) => self.export(path, choices),
+            (Command::Resume { command, saves_first: false }, _) => self.apply_unasked(*command),
+            (Command::Resume { command, .. }, _) => {
+                self.after_saving = Some(*command);
+                self.save();
+            }
+            (Command::CancelExport, _) => self.exporting = None,
+            (Command::Recover(is_wanted), _) => self.recover(is_wanted),
+            (_, None) => {}
+            (Command::ExportGrid(path), Some(_)) => self.export_grid(path),
+            (Command::Drape(image), Some(session)) => session.drape(&self.context, image),
+            (Command::SetErrorAt(error_at), Some(session)) => {
+                let common =
+                    session.sculpt_state.as_ref().map(|sculpt_state| sculpt_state.common.clone()).unwrap_or_default();
+                session.set_common(Common { grid: common.grid.map(|grid| Grid { error_at, ..grid }), ..common });
+            }
+            (Command::Seek(seconds), Some(session)) => session.fly_state.seek(seconds),
+            (Command::Fill(fill), Some(session)) => session.fill(&fill, self.settings.brush),
+            (Command::TakeWeights(source), Some(session)) => {
+                match source.paint(&session.document.mesh, &session.document.quality) {
+                    Ok(paint) => session.set_paint(paint),
+                    Err(cause) => self.notices.add(Severity::Warning, &cause.to_string()),
+                }
+            }
+            (Command::OpenInPane(path), Some(session)) => session.load_other(&self.context, path),
+            (Command::SetSetup(setup), Some(session)) => session.setup = *setup,
+            (Command::Activate(pane), Some(session)) => session.activate(pane),
+            (Command::Scrub(faces), Some(session)) => session.slider.set(faces),
+            (Command::SetTarget(target), Some(session)) => session.set_target(&self.context, target, &mut self.notices),
+            (Command::SetUpAxis(up), Some(session)) => session.camera = Camera::new(up, &session.document.extent),
+        }
+        if let Some(session) = &mut self.session {
+            session.follow_setup(&self.context);
+        }
+    }
+
+    fn act(&mut self, action: Action) {
+        let Settings { view, brush, .. } = &mut self.settings;
+        match (action, &mut self.session) {
+            (Action::Browse, _) if matches!(self.dialog, Some(Dialog::Export(_))) => self.browse(FilePurpose::Export),
+            (Action::Browse, _) => self.browse(FilePurpose::Open),
+            (Action::BrowseForDrape, _) => self.browse(FilePurpose::Drape),
+            (Action::Generate(is_planet), _) => {
+                let fractal = if is_planet { Fractal::PLANET } else { Fractal::TERRAIN };
+                let size = if is_planet { 257 } else { 513 };
+                self.dialog = Some(Dialog::Generate(GeneratedGround { fractal, is_planet, size }, Default::default()));
+            }
+            (Action::BrowseForPane, _) => self.browse(FilePurpose::OpenInPane),
+            (Action::TypePath, _) => {
+                self.dialog = Some(Dialog::Open { purpose: FilePurpose::Open, path: String::new() })
+            }
+            (Action::Export(format), _) => self.ask_to_export(format),
+            (Action::Save, _) => self.save(),
+            (Action::SaveAs, _) => self.ask_to_export(crate::project::EXTENSION),
+            (Action::Quit, _) => {
+                self.may_close = true;
+                self.context.send_viewport_cmd(egui::ViewportCommand::Close);
+            }
+            (Action::ShowHelp, _) => self.dialog = Some(Dialog::Help),
+            (Action::ToggleFlatShading, _) => view.flat_shading ^= true,
+            (Action::ToggleWireframe, _) => view.wireframe ^= true,
+            (Action::ToggleColours, _) => view.colours ^= true,
+            (Action::ToggleHeatMap, _) => {
+                view.heat_map ^= true;
+                view.weights = false;
+            }
+            (Action::ToggleWeights, _) => {
+                view.weights ^= true;
+                view.heat_map = false;
+            }
+            (Action::ShrinkBrush, _) => brush.resize(1.0 / 1.2),
+            (Action::GrowBrush, _) => brush.resize(1.2),
+            (Action::ToggleMirror, _) => brush.mirror = brush.mirror.xor(Some(0)),
+            (Action::Cancel, _) if self.opening.is_some() => self.opening = None,
+            (_, None) => {}
+            (Action::Cancel, Some(session)) => session.cancel(),
+            (Action::Rebuild, Some(session)) => session.rebuild(),
+            (Action::Undo | Action::Redo, Some(session)) => session.undo_or_redo(action == Action::Undo, view),
+            (Action::SetMode(mode), Some(session)) => session.set_mode(mode),
+            (Action::ToggleFrozen, Some(session)) => session.toggle_frozen(),
+            (Action::TogglePainting, Some(session)) => {
+                session.set_mode(if session.mode == Mode::Paint { Mode::Levels } else { Mode::Paint })
+            }
+            (Action::AdjustBrush(setting), Some(session)) => session.paint_state.toggle_adjustment(setting, *brush),
+            (Action::FillPaint, Some(session)) => session.fill(&Fill::All, *brush),
+            (Action::InvertPaint, Some(session)) => session.fill(&Fill::Invert, *brush),
+            (Action::ClearPaint, Some(session)) => session.fill(&Fill::Clear, *brush),
+            (Action::ShowPanes(count), Some(session)) => session.setup.panes = count,
+            (Action::Polish, Some(session)) => {
+                session.slider.stop();
+                session.panes[session.active].polish(&self.context);
+            }
+            (Action::TogglePolished, Some(session)) => {
+                let polished = session.panes[session.active].built.as_mut().and_then(|built| built.polished.as_mut());
+                if let Some(polished) = polished {
+                    polished.is_shown ^= true;
+                }
+            }
+            (Action::FrameModel, Some(session)) => {
+                session.fly_state.is_touring &= session.fly_state.frozen.is_some();
+                session.camera.frame();
+            }
+            (Action::TogglePlay, Some(session)) if session.mode.is_view_dependent() => {
+                session.fly_state.is_touring ^= true
+            }
+            (Action::TogglePlay, Some(session)) => session.toggle_play(),
+            (Action::Coarser, Some(session)) => session.step(-1),
+            (Action::Finer, Some(session)) => session.step(1),
+            (Action::Halve, Some(session)) => session.scale_faces(0.5),
+            (Action::Double, Some(session)) => session.scale_faces(2.0),
+            (Action::Coarsest, Some(session)) => session.slider.set(0),
+            (Action::Finest, Some(session)) => session.slider.set(session.document.mesh.faces.len()),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Exporting a level, all levels, the figures, or a picture of the panes.
+
+use super::dialog::{Dialog, ExportForm};
+use super::state::Editor;
+use super::transfers::{Exported, SavedProject, Screenshot};
+use crate::editor::command::ExportChoices;
+use crate::editor::job::Job;
+use crate::editor::notices::{Severity, sentence};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::simplify::Target;
+use crate::workflow::Chain;
+use crate::{compare, io, project, words};
+use eframe::egui;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// How long a closed dialog takes to fade out of a picture.
+const DIALOG_FADE_SECONDS: f64 = 0.4;
+
+impl Editor {
+    pub(super) fn ask_to_export(&mut self, format: &str) {
+        if let Some(session) = &mut self.session {
+            session.slider.stop();
+            session.fly_state.is_touring = false;
+            let faces = session.shown(session.active).map_or(0, |shown| shown.faces());
+            self.dialog =
+                Some(Dialog::Export(ExportForm::new(&session.document, self.export_folder.as_deref(), format, faces)));
+        }
+    }
+
+    /// The extension says what is exported.
+    pub(super) fn export(&mut self, path: PathBuf, choices: ExportChoices) {
+        let ExportChoices { chain, finishing, style, pm_format } = choices;
+        let Some(session) = &self.session else { return };
+        if project::is_project(&path) {
+            let project = session.to_project(&self.settings, false);
+            let state = session.history.state();
+            self.exporting = Some(Job::start(&self.context, move |_| {
+                project().write(&path)?;
+                Ok(Exported {
+                    summary: format!("saved {}", path.display()),
+                    warnings: Vec::new(),
+                    saved: Some(SavedProject { path, state }),
+                })
+            }));
+            return;
+        }
+        let Some(built) = session.active() else { return };
+        let style = io::Style { model_up: Some(session.camera.up), ..style };
+        match io::extension(&path).as_str() {
+            "png" => {
+                self.dialog = None;
+                self.screenshot = Some(Screenshot {
+                    path,
+                    pixels: Arc::default(),
+                    due: Some(self.context.input(|input| input.time) + DIALOG_FADE_SECONDS),
+                });
+            }
+            "pm" => {
+                let levels = built.levels().clone();
+                let what = words::counted(levels.finest_level() + 1, "level", "levels");
+                self.write(what, path, move |path, _| io::write_levels(&levels, path, pm_format));
+            }
+            format if compare::FORMATS.contains(&format) => {
+                let is_partial = session.built().any(|(built, _)| built.curve.is_filling());
+                let warnings = Vec::from_iter(
+                    is_partial.then(|| "some curves were still being measured, and have fewer points".into()),
+                );
+                let chart = session.chart(&self.settings);
+                self.write("the figures".into(), path, move |path, _| chart.write(path).map(|()| warnings));
+            }
+            _ if !chain.is_empty() => {
+                let levels = built.levels().clone();
+                let targets: Vec<_> = chain.into_iter().map(Target::Faces).collect();
+                self.write(words::counted(targets.len(), "level", "levels"), path, move |path, progress| {
+                    let chain = Chain::extract(&levels, targets, progress)?.finish(finishing, progress)?;
+                    let shortfall = chain.shortfall();
+                    let mut warnings = chain.write(path, style)?;
+                    warnings.extend(shortfall);
+                    Ok(warnings)
+                });
+            }
+            _ if let Some(refined) =
+                session.fly_state.refiners.get(session.active).and_then(|refiner| refiner.refined.as_ref()) =>
+            {
+                let mesh = refined.mesh.clone();
+                let is_cut = session.flight_method(session.active) == project::FlightMethod::Focus;
+                self.write(words::faces(mesh.faces.len()), path, move |path, _| {
+                    io::write_meshes(vec![(*mesh).clone()], path, io::Style { ply_as_strip: is_cut, ..style })
+                });
+            }
+            _ => {
+                let levels = built.shown().levels().clone();
+                let level = built.shown().level();
+                let own_paint = (*built.content() == project::PaneContent::Original).then(|| session.paint.clone());
+                self.write(words::faces(levels.face_count(level)), path, move |path, _| {
+                    let mut mesh = levels.mesh_at(level);
+                    if let Some(paint) = own_paint {
+                        mesh.paint = paint.to_vec();
+                    }
+                    io::write_meshes(vec![mesh], path, style)
+                });
+            }
+        }
+    }
+
+    pub(super) fn export_grid(&mut self, path: PathBuf) {
+        if let Some(field) =
+            self.session.as_ref().and_then(|session| Some(session.sculpt_state.as_ref()?.field.clone()))
+        {
+            self.write("the grid".into(), path, move |path, _| io::heights::write_grid(&field, path));
+        }
+    }
+
+    fn write(
+        &mut self,
+        what: String,
+        path: PathBuf,
+        write: impl FnOnce(&Path, &Progress) -> Result<Vec<String>> + Send + 'static,
+    ) {
+        self.export_folder = path.parent().filter(|folder| folder.is_dir()).map(Into::into);
+        self.exporting = Some(Job::start(&self.context, move |progress| {
+            Ok(Exported {
+                warnings: write(&path, progress)?,
+                saved: None,
+                summary: format!("exported {what} to {}", path.display()),
+            })
+        }));
+    }
+
+    pub(super) fn poll_exporting(&mut self) {
+        self.poll_screenshot();
+        match (Job::finished(&mut self.exporting), &mut self.dialog) {
+            (Some(Ok(exported)), _) => {
+                self.dialog.take_if(|dialog| matches!(dialog, Dialog::Export(_)));
+                self.notices.add(Severity::Success, &exported.summary);
+                if let Some((SavedProject { path, state }, session)) = exported.saved.zip(self.session.as_mut()) {
+                    self.settings.remember(&path);
+                    session.project_path = Some(path);
+                    session.history.saved = Some(state);
+                }
+                for warning in &exported.warnings {
+                    self.notices.add(Severity::Warning, warning);
+                }
+            }
+            (Some(Err(error)), Some(Dialog::Export(form))) => form.failure = Some(sentence(&error.to_string())),
+            (Some(Err(error)), _) => self.notices.add(Severity::Failure, &error.to_string()),
+            (None, _) => {}
+        }
+    }
+
+    fn poll_screenshot(&mut self) {
+        let Some(screenshot) = &mut self.screenshot else { return };
+        if screenshot.due.take_if(|due| *due <= self.context.input(|input| input.time)).is_some() {
+            let pixels = screenshot.pixels.clone();
+            self.context.request_screenshot(move |screen| _ = pixels.set(screen));
+        }
+        let Some(screen) = screenshot.pixels.get().cloned() else { return };
+        let path = std::mem::take(&mut screenshot.path);
+        self.screenshot = None;
+        let area = (self.view_rect * self.context.pixels_per_point())
+            .intersect(egui::Rect::from_min_size(egui::Pos2::ZERO, screen.source_size));
+        self.write("a picture of the panes".into(), path, move |path, _| {
+            let pixel = |x: u32, y: u32| screen[(area.left() as usize + x as usize, area.top() as usize + y as usize)];
+            let picture = image::RgbImage::from_fn(area.width() as u32, area.height() as u32, |x, y| {
+                image::Rgb([pixel(x, y).r(), pixel(x, y).g(), pixel(x, y).b()])
+            });
+            let mut bytes = std::io::Cursor::new(Vec::new());
+            picture
+                .write_to(&mut bytes, image::ImageFormat::Png)
+                .map_err(|error| Error::Write { path: path.into(), cause: error.to_string() })?;
+            io::write_bytes(path, bytes.get_ref()).map(|()| Vec::new())
+        });
+    }
+}

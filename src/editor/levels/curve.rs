@@ -1,0 +1,125 @@
+//! Measured error against face count, filled in from coarse to dense.
+
+use crate::compare::{self, Figures, Metric, Series};
+use crate::editor::job::Job;
+use crate::measure::{Distance, DistanceQuery};
+use crate::progressive::ProgressiveMesh;
+use eframe::egui;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+#[derive(Clone, Copy)]
+pub struct CurveReading {
+    pub figures: Figures,
+    /// If not, they lie between two points that were.
+    pub is_measured: bool,
+}
+
+pub struct ErrorCurve {
+    distance_query: Arc<DistanceQuery>,
+    levels: ProgressiveMesh,
+    /// By face count.
+    pub points: BTreeMap<usize, Figures>,
+    /// Whether the finest level is the original, which has no error.
+    ends_at_original: bool,
+    /// The levels still to measure, the next one last.
+    pending: Vec<usize>,
+    job: Option<Job<Figures>>,
+}
+
+impl ErrorCurve {
+    pub fn new(distance_query: &Arc<DistanceQuery>, levels: &ProgressiveMesh, ends_at_original: bool) -> Self {
+        let pending =
+            [levels.finest_level()].into_iter().chain(compare::curve_levels(levels).into_iter().rev()).collect();
+        Self {
+            distance_query: distance_query.clone(),
+            levels: levels.clone(),
+            points: BTreeMap::new(),
+            ends_at_original,
+            pending,
+            job: None,
+        }
+    }
+
+    /// Keeps `copy` a curve of the same levels as `curve`, measured by `distance_query`.
+    pub fn mirror(copy: &mut Option<Self>, curve: Option<&Self>, distance_query: Option<&Arc<DistanceQuery>>) {
+        let Some((curve, distance_query)) = curve.zip(distance_query) else {
+            *copy = None;
+            return;
+        };
+        copy.take_if(|copy| {
+            !Arc::ptr_eq(&copy.distance_query, distance_query) || !Arc::ptr_eq(&copy.levels.0, &curve.levels.0)
+        });
+        copy.get_or_insert_with(|| Self::new(distance_query, &curve.levels, curve.ends_at_original));
+    }
+
+    pub fn is_filling(&self) -> bool {
+        self.job.is_some() || !self.pending.is_empty()
+    }
+
+    pub fn series(&self, label: String, colour: [u8; 3], seconds: Option<f64>) -> Series {
+        Series { label, colour, seconds, points: self.points.values().copied().collect() }
+    }
+
+    /// Takes in a finished point and starts the next. `resting_at` is measured before the others.
+    pub fn poll(&mut self, context: &egui::Context, resting_at: Option<usize>) {
+        match Job::finished(&mut self.job) {
+            Some(Ok(figures)) => _ = self.points.insert(figures.faces, figures),
+            Some(Err(_)) => return self.pending.clear(),
+            None => {}
+        }
+        if self.job.is_some() {
+            return;
+        }
+        let is_missing = |&level: &usize| !self.points.contains_key(&self.levels.face_count(level));
+        let next = resting_at.filter(is_missing).or_else(|| std::iter::from_fn(|| self.pending.pop()).find(is_missing));
+        if let Some(level) = next {
+            let distance_query = self.distance_query.clone();
+            let levels = self.levels.clone();
+            let ends_at_original = self.ends_at_original;
+            self.job = Some(Job::start(context, move |progress| match ends_at_original {
+                true => Figures::of_level(&distance_query, &levels, level, progress),
+                false => Figures::of(&distance_query, &levels.mesh_at(level), progress),
+            }));
+        }
+    }
+
+    pub fn at(&self, faces: usize) -> Option<CurveReading> {
+        let (_, low) = self.points.range(..=faces).next_back()?;
+        if low.faces == faces {
+            return Some(CurveReading { figures: *low, is_measured: true });
+        }
+        let (_, high) = self.points.range(faces..).next()?;
+        let share = (faces as f64 / low.faces as f64).ln() / (high.faces as f64 / low.faces as f64).ln();
+        let a = low.distance;
+        let b = high.distance;
+        let distance = Distance {
+            rms: between(a.rms, b.rms, share),
+            hausdorff: between(a.hausdorff, b.hausdorff, share),
+            vertical: a.vertical.zip(b.vertical).map(|(a, b)| between(a, b, share)),
+            ..a
+        };
+        let figures = Figures { faces, distance, quality: between(low.quality, high.quality, share) };
+        Some(CurveReading { figures, is_measured: false })
+    }
+
+    /// The fewest faces with about this error. Each answer gets measured, which refines the next.
+    pub fn faces_with(&self, metric: Metric, error: f64) -> Option<usize> {
+        const CLOSE_ENOUGH: f64 = 1.02;
+        let error_of = |figures: &Figures| metric.of(&figures.distance);
+        let within = self.points.values().find(|figures| error_of(figures) <= error * CLOSE_ENOUGH)?;
+        let has_room = error_of(within) * CLOSE_ENOUGH < error;
+        let Some((_, over)) = self.points.range(..within.faces).next_back().filter(|_| has_room) else {
+            return Some(within.faces);
+        };
+        let high = error_of(over);
+        let low = error_of(within);
+        let share = if low > 0.0 { (high / error).ln() / (high / low).ln() } else { 1.0 - error / high };
+        Some(between(over.faces as f64, within.faces as f64, share).round() as usize)
+    }
+}
+
+/// Straight on a log-log plot.
+fn between(from: f64, to: f64, share: f64) -> f64 {
+    if from * to > 0.0 { from * (to / from).powf(share) } else { from + (to - from) * share }
+}

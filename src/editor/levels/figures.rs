@@ -1,0 +1,128 @@
+//! The numbers for each pane's level, and the polish of the active one.
+
+use super::built::BuiltLevels;
+use super::curve::CurveReading;
+use crate::compare::{Column, Metric};
+use crate::editor::app::Editor;
+use crate::editor::command::{Action, Command};
+use crate::editor::notices::sentence;
+use crate::editor::widgets;
+use crate::project::{Matching, PaneContent};
+use crate::{simplify, words};
+use eframe::egui::{self, Color32, RichText, Ui};
+
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    ui.separator();
+    egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        matching(ui, editor);
+        table(ui, editor);
+        polish(ui, editor);
+        let coarsest =
+            editor.session.as_ref().and_then(|session| session.lead()).filter(|lead| lead.playback.level() == 0);
+        if let Some(lead) = coarsest {
+            ui.add(egui::Label::new(RichText::new(sentence(&simplify::shortfall(lead.levels()))).weak()).wrap());
+        }
+    });
+}
+
+fn matching(ui: &mut Ui, editor: &mut Editor) {
+    let Some(session) = &editor.session else { return };
+    if session.panes.len() == 1 {
+        widgets::heading(ui, "This level");
+        return;
+    }
+    let mut setup = session.setup.clone();
+    ui.horizontal(|ui| {
+        widgets::heading(ui, "Match by");
+        ui.selectable_value(&mut setup.matching, Matching::Faces, "face count")
+            .on_hover_text("Give every pane the same number of faces");
+        ui.selectable_value(&mut setup.matching, Matching::Error, "error")
+            .on_hover_text("Give every pane the active one's error, and see which needs the fewest faces");
+    });
+    if setup != session.setup {
+        editor.queue.push(Command::SetSetup(Box::new(setup)));
+    }
+}
+
+struct PaneColumn<'a> {
+    index: usize,
+    built: &'a BuiltLevels,
+    reading: CurveReading,
+}
+
+/// A column a pane. Figures that are read off the curve are faint until they have been measured.
+fn table(ui: &mut Ui, editor: &Editor) {
+    let Some(session) = &editor.session else { return };
+    let best_colour =
+        if ui.visuals().dark_mode { Color32::from_rgb(0x7B, 0xDC, 0x9C) } else { Color32::from_rgb(0x0B, 0x72, 0x38) };
+    let mut panes = Vec::new();
+    for (index, pane) in session.panes.iter().enumerate() {
+        if let Some(built) = &pane.built
+            && let Some(reading) = built.figures()
+        {
+            panes.push(PaneColumn { index, built, reading });
+        }
+    }
+    let results: Vec<_> = panes.iter().map(|pane| (pane.reading.figures, pane.built.seconds_taken())).collect();
+    // The original would win every error by default.
+    let is_rival = |column: usize| panes[column].built.content() != &PaneContent::Original;
+    let rivals: Vec<_> = (0..panes.len()).filter(|&column| is_rival(column)).map(|column| results[column]).collect();
+
+    egui::Grid::new("figures").min_row_height(16.0).min_col_width(20.0).spacing([8.0, 3.0]).show(ui, |ui| {
+        if session.panes.len() > 1 {
+            ui.label("");
+            for PaneColumn { index, built, .. } in &panes {
+                ui.label(
+                    RichText::new(format!("Pane {}", index + 1))
+                        .color(widgets::colour(crate::compare::COLOURS[*index])),
+                )
+                .on_hover_text(built.label());
+            }
+            ui.end_row();
+        }
+        for column in Column::ALL {
+            let label = ui.weak(column.label(session.document.mesh.common.grid.is_some()));
+            if column == Column::Quality {
+                label.on_hover_text("How well shaped the triangles are on average: 1 is equilateral, 0 is flat");
+            }
+            let mut marks = column.cells(&rivals, editor.settings.view.error_unit).into_iter().map(|cell| cell.1);
+            for (index, (text, _)) in column.cells(&results, editor.settings.view.error_unit).into_iter().enumerate() {
+                let is_best = is_rival(index) && marks.next() == Some(true);
+                let is_measured = panes[index].reading.is_measured;
+                let text = RichText::new(text).size(12.0);
+                match (is_measured || column == Column::Faces, is_best) {
+                    (false, _) => ui.label(text.weak()),
+                    (true, true) => {
+                        ui.label(text.color(best_colour).underline()).on_hover_text("The best of the panes")
+                    }
+                    (true, false) => ui.label(text),
+                };
+            }
+            ui.end_row();
+        }
+    });
+}
+
+fn polish(ui: &mut Ui, editor: &mut Editor) {
+    let Some(built) = editor.session.as_ref().and_then(|session| session.panes[session.active].simplified()) else {
+        return;
+    };
+    let Some(polished) = &built.polished else { return widgets::action_button(ui, editor, Action::Polish) };
+    let before = built.curve.at(built.playback.faces()).map(|reading| Metric::Rms.of(&reading.figures.distance));
+    ui.horizontal(|ui| {
+        for (is_after, label) in [(false, "Before"), (true, "After")] {
+            let button = ui
+                .selectable_label(polished.is_shown == is_after, label)
+                .on_hover_text(Action::TogglePolished.info().tooltip);
+            if button.clicked() && polished.is_shown != is_after {
+                editor.queue.push(Command::Do(Action::TogglePolished));
+            }
+        }
+        if let Some(before) = before {
+            ui.label(format!(
+                "{} less RMS error",
+                words::percent((100.0 * (1.0 - polished.figures.distance.rms / before)).round() / 100.0)
+            ));
+        }
+    });
+}

@@ -1,0 +1,15 @@
+//! The Levels mode: each pane's levels and error curve, the slider over them, and their panels.
+//!
+//! The other modes build on these levels, so they are kept up to date whichever mode is on.
+
+pub mod built;
+pub mod curve;
+pub mod error_plot;
+pub mod figures;
+pub mod input;
+pub mod pane;
+pub mod panel;
+pub mod simplifier;
+pub mod slider;
+pub mod state;
+mod update;

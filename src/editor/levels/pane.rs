@@ -1,0 +1,165 @@
+//! One view of the model, and the background work that fills it.
+
+use super::built::{BuildRequest, BuiltLevels, Polished};
+use super::curve::ErrorCurve;
+use crate::editor::job::Job;
+use crate::editor::notices::{Notices, Severity};
+use crate::measure::{DistanceQuery, FaceLattice};
+use crate::project::PaintTarget;
+use eframe::egui;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Pane {
+    /// What was last asked for. `built` may still be of something earlier.
+    pub wanted: Option<BuildRequest>,
+    pub built: Option<BuiltLevels>,
+    pub building: Option<Job<BuiltLevels>>,
+    pub polishing: Option<Job<Option<Polished>>>,
+    /// The curve from before the last rebuild.
+    pub previous_curve: Option<ErrorCurve>,
+    /// The same two curves, for the painted region alone.
+    pub region_curve: Option<ErrorCurve>,
+    pub previous_region_curve: Option<ErrorCurve>,
+    lattice: Option<SampledLattice>,
+    sampling: Option<LatticeJob>,
+}
+
+/// What an overlay needs to know all over the level.
+pub enum LatticeKind {
+    Heat,
+    /// Which of the original's vertices is nearest.
+    Vertices(Arc<PaintTarget>),
+}
+
+/// What a lattice is of.
+#[derive(Clone, Copy, PartialEq)]
+struct LatticeKey {
+    /// The playback's.
+    revision: u64,
+    is_heat: bool,
+}
+
+struct SampledLattice {
+    key: LatticeKey,
+    values: Arc<FaceLattice>,
+}
+
+/// The key outlives the job, so that the same lattice is not asked for again.
+struct LatticeJob {
+    key: LatticeKey,
+    job: Option<Job<FaceLattice>>,
+}
+
+impl Pane {
+    pub fn showing(built: BuiltLevels) -> Self {
+        Self { wanted: Some(built.request.clone()), built: Some(built), ..Self::default() }
+    }
+
+    /// What is built, if that has levels to scrub.
+    pub fn simplified(&self) -> Option<&BuiltLevels> {
+        self.built.as_ref().filter(|built| built.content().has_levels())
+    }
+
+    /// Whether a cancelled or failed build has left it behind the weights or the settings.
+    pub fn is_stale(&self) -> bool {
+        self.building.is_none() && self.wanted.as_ref() != self.built.as_ref().map(|built| &built.request)
+    }
+
+    /// Starts to build `request` unless that is done or under way. Any other build is cancelled.
+    pub fn want(&mut self, request: BuildRequest, faces: usize, context: &egui::Context) {
+        if self.wanted.replace(request.clone()).as_ref() == Some(&request) {
+            return;
+        }
+        self.building = None;
+        self.polishing = None;
+        if self.built.as_ref().is_none_or(|built| built.request != request) {
+            self.building = Some(Job::start(context, move |progress| BuiltLevels::new(request, faces, progress)));
+        }
+    }
+
+    pub fn polish(&mut self, context: &egui::Context) {
+        let Some(built) = self.simplified() else { return };
+        let request = built.request.clone();
+        let levels = built.levels().clone();
+        let level = built.playback.level();
+        self.polishing =
+            Some(Job::start(context, move |progress| Polished::new(&request, levels.mesh_at(level), progress)));
+    }
+
+    pub fn go_to(&mut self, faces: usize) {
+        let Some(built) = &mut self.built else { return };
+        let level = built.levels().level_with_faces(faces);
+        if level != built.playback.level() {
+            built.playback.go_to(level);
+            built.polished = None;
+            self.polishing = None;
+        }
+    }
+
+    pub fn take_results(&mut self, notices: &mut Notices) {
+        if let Some(built) = Job::finished(&mut self.building).and_then(|result| notices.unless_failed(result)) {
+            let has_levels = built.content().has_levels();
+            // Quick strokes replace a curve before it has a shape, and the last one that had is of more use.
+            let previous_curve = self.built.replace(built).map(|old| old.curve).filter(|curve| curve.points.len() > 4);
+            self.previous_curve = previous_curve.or(self.previous_curve.take()).filter(|_| has_levels);
+            self.polishing = None;
+        }
+        match (Job::finished(&mut self.polishing).and_then(|result| notices.unless_failed(result)), &mut self.built) {
+            (Some(None), _) => {
+                notices.add(Severity::Warning, "the polish found no way to bring this level closer, so it is unchanged")
+            }
+            (Some(polished), Some(built)) => built.polished = polished,
+            _ => {}
+        }
+        if let Some(LatticeJob { key, job }) = &mut self.sampling
+            && let Some(Ok(lattice)) = Job::finished(job)
+        {
+            self.lattice = Some(SampledLattice { key: *key, values: Arc::new(lattice) });
+        }
+    }
+
+    /// Starts whatever is still to be measured.
+    pub fn measure(&mut self, region: Option<&Arc<DistanceQuery>>, context: &egui::Context) {
+        let Some(built) = &mut self.built else { return };
+        let resting_at = (!built.playback.is_moving()).then(|| built.playback.level());
+        built.curve.poll(context, resting_at);
+        ErrorCurve::mirror(&mut self.region_curve, Some(&built.curve), region);
+        ErrorCurve::mirror(&mut self.previous_region_curve, self.previous_curve.as_ref(), region);
+        for curve in self.region_curve.iter_mut().chain(&mut self.previous_region_curve) {
+            curve.poll(context, None);
+        }
+    }
+
+    pub fn sample(&mut self, wanted: Option<LatticeKind>, context: &egui::Context) {
+        let built = self.built.as_ref().filter(|built| !built.playback.is_moving());
+        let Some((built, wanted)) = built.zip(wanted) else {
+            self.sampling = None;
+            return;
+        };
+        let shown = built.shown();
+        let is_heat = matches!(wanted, LatticeKind::Heat);
+        // The vertices of a fine level show paint well enough by themselves.
+        let is_needless = !is_heat
+            && built.knows_sources()
+            && (shown.faces() > FaceLattice::CELLS / 4 || shown.level() == shown.levels().finest_level());
+        let key = LatticeKey { revision: shown.revision, is_heat };
+        if is_needless || self.sampling.as_ref().is_some_and(|sampling| sampling.key == key) {
+            return;
+        }
+        let distance_query = built.request.document.distance_query.clone();
+        let levels = shown.levels().clone();
+        let level = shown.level();
+        let job = Job::start(context, move |progress| match wanted {
+            LatticeKind::Heat => distance_query.heat(&levels.mesh_at(level), progress),
+            LatticeKind::Vertices(target) => target.vertices_under(&levels.mesh_at(level), progress),
+        });
+        self.sampling = Some(LatticeJob { key, job: Some(job) });
+    }
+
+    /// The heat of what is shown, or else the vertices under it, once they are known.
+    pub fn lattice(&self, of_heat: bool) -> Option<&Arc<FaceLattice>> {
+        let wanted = LatticeKey { revision: self.built.as_ref()?.shown().revision, is_heat: of_heat };
+        self.lattice.as_ref().filter(|lattice| lattice.key == wanted).map(|lattice| &lattice.values)
+    }
+}

@@ -1,0 +1,32 @@
+//! What the panes' levels have in common, beside the slider.
+
+use crate::display::Playback;
+use crate::editor::document::SharedPaint;
+use crate::editor::job::Job;
+use crate::measure::DistanceQuery;
+use crate::project::OtherMesh;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct LevelsState {
+    /// What a pane shows while it has nothing of its own.
+    pub sketch: Option<Playback>,
+    /// The project was saved with its level polished, and that is still to be done.
+    pub owes_polish: bool,
+    pub region: Option<PaintedRegion>,
+    pub loading_other: Option<Job<LoadedOther>>,
+}
+
+/// The part of the original that is protected or locked.
+pub struct PaintedRegion {
+    /// What it was taken from.
+    pub paint: SharedPaint,
+    /// `None` if there is no such part.
+    pub distance_query: Option<Arc<DistanceQuery>>,
+}
+
+/// Another tool's mesh, and the pane that it is for.
+pub struct LoadedOther {
+    pub pane: usize,
+    pub other: OtherMesh,
+}

@@ -1,0 +1,129 @@
+//! Scrubbing: how the slider moves, how the panes follow it, and what their plot shows.
+
+use super::built::BuiltLevels;
+use super::curve::CurveReading;
+use super::pane::Pane;
+use super::state::{LoadedOther, PaintedRegion};
+use crate::compare::{COLOURS, Chart, Metric};
+use crate::editor::job::Job;
+use crate::editor::notices::{Notices, Severity};
+use crate::editor::session::Session;
+use crate::editor::settings::Settings;
+use crate::project::{Matching, OtherMesh};
+use crate::simplify::Target;
+use crate::workflow;
+use eframe::egui;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Play takes this long from one end to the other.
+const SWEEP_SECONDS: f64 = 8.0;
+
+impl Session {
+    pub fn play(&mut self, seconds: f32) {
+        let [fewest, most] = self.face_range().map(|faces| faces as f64);
+        if let Some(direction) = &mut self.slider.play_direction {
+            let faces = self.slider.faces * (most / fewest).powf(*direction * f64::from(seconds) / SWEEP_SECONDS);
+            self.slider.faces = faces.clamp(fewest, most);
+            if faces != self.slider.faces {
+                *direction = if faces < fewest { 1.0 } else { -1.0 };
+            }
+        }
+    }
+
+    pub fn move_panes(&mut self, metric: Metric) {
+        let Some(lead) = self.lead_index() else { return };
+        self.panes[lead].go_to(self.slider.faces());
+        let reading = self.lead().and_then(BuiltLevels::figures).filter(|_| self.setup.matching == Matching::Error);
+        for (_, pane) in self.panes.iter_mut().enumerate().filter(|&(index, _)| index != lead) {
+            let matched = reading.and_then(|CurveReading { figures, .. }| {
+                pane.built.as_ref()?.curve.faces_with(metric, metric.of(&figures.distance))
+            });
+            pane.go_to(matched.unwrap_or(self.slider.faces()));
+        }
+    }
+
+    /// With panes matched by error, the slider takes over the new pane's own face count.
+    pub fn activate(&mut self, index: usize) {
+        self.active = index.min(self.panes.len() - 1);
+        if let Some(lead) = self.lead().filter(|_| self.setup.matching == Matching::Error) {
+            self.slider.set(lead.playback.faces());
+        }
+    }
+
+    pub fn lead_faces(&self) -> usize {
+        self.lead().map_or(self.document.mesh.faces.len(), |lead| lead.playback.faces())
+    }
+
+    pub fn toggle_play(&mut self) {
+        let was_playing = self.slider.is_playing();
+        self.slider.set(self.lead_faces());
+        self.slider.play_direction = (!was_playing).then_some(-1.0);
+    }
+
+    pub fn scale_faces(&mut self, factor: f64) {
+        let [fewest, most] = self.face_range();
+        self.slider.set(((self.slider.faces().clamp(fewest, most) as f64 * factor) as usize).min(most));
+    }
+
+    pub fn step(&mut self, by: isize) {
+        if let Some(levels) = self.lead().map(BuiltLevels::levels) {
+            self.slider.set(levels.face_count(levels.level_with_faces(self.slider.faces()).saturating_add_signed(by)));
+        }
+    }
+
+    pub fn set_target(&mut self, context: &egui::Context, target: Target, notices: &mut Notices) {
+        let lead = notices.unless_failed(target.validate()).and(self.lead());
+        let Some(levels) = lead.map(|lead| lead.levels().clone()) else { return };
+        if let Some(faces) = target.faces(&levels) {
+            if let Some(shortfall) = workflow::shortfall(&levels, faces) {
+                notices.add(Severity::Warning, &shortfall);
+            }
+            return self.slider.set(faces.min(levels.original_faces()));
+        }
+        self.slider.stop();
+        let document = self.document.clone();
+        self.slider.search = Some(Job::start(context, move |progress| {
+            workflow::faces_within(&levels, target, &document.distance_query, progress)
+        }));
+    }
+
+    pub fn chart(&self, settings: &Settings) -> Chart {
+        let regional = |(pane, colour): (&Pane, [u8; 3])| {
+            let built = pane.built.as_ref()?;
+            Some(pane.region_curve.as_ref()?.series(
+                built.content().label() + ", painted region",
+                colour,
+                built.seconds,
+            ))
+        };
+        let series = match self.region() {
+            Some(_) => self.panes.iter().zip(COLOURS).filter_map(regional).collect(),
+            None => self.built().flat_map(|(built, colour)| built.series(colour)).collect(),
+        };
+        Chart {
+            title: self.document.name.clone(),
+            series,
+            metric: settings.view.metric,
+            unit: settings.view.error_unit,
+        }
+    }
+
+    pub fn follow_region(&mut self, is_wanted: bool) {
+        self.levels_state.region.take_if(|region| !is_wanted || !Arc::ptr_eq(&region.paint, &self.paint));
+        if is_wanted && self.levels_state.region.is_none() {
+            // The faint rim of a stroke does not count.
+            let is_painted =
+                |vertex: usize| self.paint.get(vertex).is_some_and(|paint| paint.is_locked() || paint.weight() > 1.5);
+            let distance_query = self.document.distance_query.of_region(is_painted).map(Arc::new);
+            self.levels_state.region = Some(PaintedRegion { paint: self.paint.clone(), distance_query });
+        }
+    }
+
+    pub fn load_other(&mut self, context: &egui::Context, path: PathBuf) {
+        let origin = self.document.mesh.common.origin;
+        let pane = self.active;
+        self.levels_state.loading_other =
+            Some(Job::start(context, move |_| Ok(LoadedOther { pane, other: OtherMesh::load(&path, origin)? })));
+    }
+}

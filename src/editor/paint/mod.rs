@@ -1,0 +1,8 @@
+//! The Paint mode: weights that say where detail matters.
+//!
+//! The arithmetic of a stroke needs no window, and is in `project`.
+
+pub mod input;
+pub mod panel;
+pub mod state;
+mod update;

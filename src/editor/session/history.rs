@@ -1,0 +1,53 @@
+//! The steps that undo can take back, and whether they are saved.
+
+use crate::editor::settings::ViewSettings;
+use crate::mesh::{Common, Paint, UpAxis};
+use crate::project::{PaneSetup, UndoStack};
+
+/// Every setting.
+#[derive(Clone, PartialEq)]
+pub struct UndoableSettings {
+    pub setup: PaneSetup,
+    pub view: ViewSettings,
+    pub up: UpAxis,
+}
+
+pub enum UndoStep {
+    Settings(Box<UndoableSettings>),
+    /// Only the vertices that changed.
+    Paint(Vec<(u32, Paint)>),
+    Ground(Vec<(u32, f32)>),
+    Common(Common),
+}
+
+pub struct UndoHistory {
+    pub(super) undo: UndoStack<UndoStep>,
+    /// As they were when the last gesture ended.
+    pub(super) settled: Option<UndoableSettings>,
+    /// The state that is on disk, if any is.
+    pub saved: Option<u64>,
+}
+
+impl UndoHistory {
+    pub fn new(is_saved: bool) -> Self {
+        let undo = UndoStack::default();
+        Self { saved: is_saved.then(|| undo.state()), undo, settled: None }
+    }
+
+    /// Records a change to the paint or the ground, which is always worth saving.
+    pub fn record_work(&mut self, step: UndoStep) {
+        self.undo.record(step, true);
+    }
+
+    pub fn state(&self) -> u64 {
+        self.undo.state()
+    }
+
+    pub fn is_saved(&self) -> bool {
+        self.saved == Some(self.state())
+    }
+
+    pub fn can_move(&self, backwards: bool) -> bool {
+        self.undo.can_move(backwards)
+    }
+}

@@ -1,0 +1,10 @@
+//! The editing session of the open document: its panes, camera, paint and undo, and the state of each mode.
+
+pub mod history;
+mod state;
+mod storing;
+mod undoing;
+mod update;
+
+pub use state::Session;
+pub use storing::PreviousModel;

@@ -1,0 +1,104 @@
+//! An open document with all that the user has done to it, and how they are looking at it.
+
+use super::history::UndoHistory;
+use crate::compare::COLOURS;
+use crate::display::Playback;
+use crate::editor::document::{Document, SharedPaint};
+use crate::editor::fly::state::FlyState;
+use crate::editor::levels::built::BuiltLevels;
+use crate::editor::levels::pane::Pane;
+use crate::editor::levels::slider::LevelSlider;
+use crate::editor::levels::state::LevelsState;
+use crate::editor::mode::Mode;
+use crate::editor::paint::state::PaintState;
+use crate::editor::sculpt::state::SculptState;
+use crate::editor::settings::ViewSettings;
+use crate::editor::viewport::{Camera, ScreenProjection};
+use crate::measure::DistanceQuery;
+use crate::project::{FlightMethod, PaneSetup};
+use eframe::egui;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub struct Session {
+    pub document: Arc<Document>,
+    pub setup: PaneSetup,
+    pub paint: SharedPaint,
+    /// As many as the setup shows.
+    pub panes: Vec<Pane>,
+    /// The pane that the controls apply to.
+    pub active: usize,
+    pub slider: LevelSlider,
+    pub camera: Camera,
+    pub mode: Mode,
+    pub levels_state: LevelsState,
+    pub paint_state: PaintState,
+    pub fly_state: FlyState,
+    /// `None` unless the model is a whole height field.
+    pub sculpt_state: Option<SculptState>,
+    pub history: UndoHistory,
+    /// Where Save writes.
+    pub project_path: Option<PathBuf>,
+    /// What a project says of the view, until the editor has taken it over.
+    pub stored_view: Option<ViewSettings>,
+}
+
+impl Session {
+    pub fn active(&self) -> Option<&BuiltLevels> {
+        self.panes[self.active].built.as_ref()
+    }
+
+    pub fn lead_index(&self) -> Option<usize> {
+        [self.active].into_iter().chain(0..self.panes.len()).find(|&index| self.panes[index].simplified().is_some())
+    }
+
+    /// The pane whose levels the slider counts: the active one, if it has levels.
+    pub fn lead(&self) -> Option<&BuiltLevels> {
+        self.panes[self.lead_index()?].simplified()
+    }
+
+    /// Each pane that has something to show, with its colour.
+    pub fn built(&self) -> impl Iterator<Item = (&BuiltLevels, [u8; 3])> {
+        self.panes.iter().zip(COLOURS).filter_map(|(pane, colour)| Some((pane.built.as_ref()?, colour)))
+    }
+
+    /// What the plot measures against, if that is not the whole model.
+    pub fn region(&self) -> Option<&Arc<DistanceQuery>> {
+        self.levels_state.region.as_ref()?.distance_query.as_ref()
+    }
+
+    /// The fewest and the most faces that the slider offers.
+    pub fn face_range(&self) -> [usize; 2] {
+        let most = self.document.mesh.faces.len();
+        let coarsest = self.panes.iter().filter_map(Pane::simplified).map(|built| built.levels().face_count(0));
+        [coarsest.min().unwrap_or(most), most]
+    }
+
+    /// What a pane draws.
+    pub fn shown(&self, pane: usize) -> Option<&Playback> {
+        let refined = self.fly_state.refiners.get(pane).and_then(|refiner| refiner.refined.as_ref());
+        let level = self.panes[pane].built.as_ref().map(|built| built.shown()).or(self.levels_state.sketch.as_ref());
+        refined.map(|refined| &refined.playback).or(level.filter(|_| !self.mode.is_view_dependent()))
+    }
+
+    pub fn flight_method(&self, pane: usize) -> FlightMethod {
+        match self.setup.flight.methods[pane] {
+            _ if self.sculpt_state.is_none() => FlightMethod::Vdpm,
+            // Only the bintree follows the ground at once.
+            _ if self.mode == Mode::Sculpt && pane == 0 => FlightMethod::Roam,
+            method => method,
+        }
+    }
+
+    /// Between the model and a view that fills `rect`.
+    pub fn projection(&self, rect: egui::Rect) -> ScreenProjection {
+        ScreenProjection { camera: self.camera, extent: self.document.extent, rect }
+    }
+
+    pub fn is_animating(&self) -> bool {
+        self.slider.is_playing()
+            || self.fly_state.is_touring
+            || self.fly_state.refiners.iter().any(|refiner| refiner.is_busy())
+            || self.built().any(|(built, _)| built.playback.is_moving())
+    }
+}

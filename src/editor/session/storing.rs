@@ -1,0 +1,155 @@
+//! From a file to a session, and from a session to a project.
+
+use super::history::UndoHistory;
+use super::state::Session;
+use crate::display::{self, Playback};
+use crate::editor::document::{Document, DocumentSource};
+use crate::editor::fly::state::FlyState;
+use crate::editor::levels::built::{BuildRequest, BuiltLevels};
+use crate::editor::levels::pane::Pane;
+use crate::editor::levels::slider::LevelSlider;
+use crate::editor::levels::state::LevelsState;
+use crate::editor::mode::Mode;
+use crate::editor::paint::state::PaintState;
+use crate::editor::sculpt::state::SculptState;
+use crate::editor::settings::{Settings, ViewSettings};
+use crate::editor::viewport::Camera;
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::project::{PaneContent, PaneSetup, Project, ShownLevel};
+use crate::workflow::{LevelSource, Opened};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Preparing and drawing more would hold up both the first picture and the build.
+const MOST_FACES_SHOWN_AT_ONCE: usize = 400_000;
+
+/// A project's `editor` field. Its field names, and those of the types in it, are part of the format.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct StoredView {
+    camera: Option<Camera>,
+    view: Option<ViewSettings>,
+    mode: Mode,
+    /// In an autosave, the project that it stands in for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    autosave_of: Option<PathBuf>,
+}
+
+/// What a newly opened model may take over from the one that it replaces.
+pub struct PreviousModel {
+    setup: PaneSetup,
+    is_height_field: bool,
+}
+
+impl PreviousModel {
+    pub fn of(session: &Session) -> Self {
+        Self { setup: session.setup.clone(), is_height_field: session.document.mesh.common.grid.is_some() }
+    }
+
+    /// A file's own levels keep the first pane.
+    fn hand_over(self, setup: &mut PaneSetup, document: &Document) {
+        if self.is_height_field != document.mesh.common.grid.is_some() {
+            return;
+        }
+        setup.panes = self.setup.panes;
+        setup.matching = self.setup.matching;
+        let kept = usize::from(document.stored.is_some());
+        for (content, earlier) in setup.contents.iter_mut().zip(self.setup.contents).skip(kept) {
+            if matches!(earlier, PaneContent::Simplifier(_)) {
+                *content = earlier;
+            }
+        }
+    }
+}
+
+impl Session {
+    /// A model takes over the `previous` one's simplifiers, if both are height fields or neither is.
+    /// The first pane shows the original, or a sketch of a large one, until its levels are built.
+    pub fn load(source: DocumentSource, previous: Option<PreviousModel>, progress: &Progress) -> Result<Self> {
+        let Opened { project, was_saved, warnings, quality } = source.read(progress)?;
+        let Project { name, model, paint, mut setup, shown, editor } = project;
+        let stored: StoredView = serde_json::from_value(editor).unwrap_or_default();
+        let is_recovered = matches!(source, DocumentSource::Recovered(_));
+        let project_path =
+            if is_recovered { stored.autosave_of } else { source.path().filter(|_| was_saved).map(Path::to_path_buf) };
+        let document = Arc::new(Document::new(source, name, model, quality, warnings));
+        let paint = Arc::new(paint);
+        if let Some(previous) = previous.filter(|_| !was_saved) {
+            previous.hand_over(&mut setup, &document);
+        }
+        let mut first =
+            BuildRequest { document: document.clone(), content: setup.contents[0].clone(), paint: paint.clone() };
+        let mut sketch = None;
+        if !matches!(first.level_source(), LevelSource::Stored(_)) {
+            let is_large = document.mesh.faces.len() > MOST_FACES_SHOWN_AT_ONCE && first.content.has_levels();
+            sketch = is_large
+                .then(|| display::sketch(&document.mesh))
+                .flatten()
+                .map(|rough| Playback::of_frame(&rough, document.extent.scale));
+            first.content = PaneContent::Original;
+        }
+        let pane = if sketch.is_some() {
+            Pane::default()
+        } else {
+            Pane::showing(BuiltLevels::new(first, shown.faces, progress)?)
+        };
+        let camera = stored
+            .camera
+            .filter(Camera::is_sound)
+            .unwrap_or_else(|| Camera::new(document.extent.likely_up, &document.extent));
+        Ok(Self {
+            panes: vec![pane],
+            levels_state: LevelsState { sketch, owes_polish: shown.polished, ..LevelsState::default() },
+            active: shown.pane,
+            slider: LevelSlider::at(shown.faces.min(document.mesh.faces.len())),
+            mode: if stored.mode == Mode::Sculpt && document.mesh.common.grid.is_none() {
+                Mode::Levels
+            } else {
+                stored.mode
+            },
+            fly_state: FlyState::default(),
+            sculpt_state: SculptState::of(&document),
+            paint_state: PaintState::default(),
+            history: UndoHistory::new(!is_recovered),
+            stored_view: stored.view,
+
+            document,
+            setup,
+            paint,
+            camera,
+            project_path,
+        })
+    }
+
+    /// The work as it is now. Copying the model waits until the result is called.
+    pub fn to_project(&self, settings: &Settings, is_autosave: bool) -> impl FnOnce() -> Project + Send + use<> {
+        let autosave_of = self
+            .project_path
+            .as_deref()
+            .filter(|path| is_autosave && path.to_str().is_some())
+            .and_then(|path| std::path::absolute(path).ok());
+        let stored = StoredView {
+            camera: Some(self.fly_state.frozen.unwrap_or(self.camera)),
+            view: Some(settings.view),
+            mode: self.mode,
+            autosave_of,
+        };
+        let polished =
+            self.active().and_then(|built| built.polished.as_ref()).is_some_and(|polished| polished.is_shown);
+        let shown = ShownLevel { pane: self.active, faces: self.slider.faces(), polished };
+        let document = self.document.clone();
+        let paint = self.paint.clone();
+        let setup = self.setup.clone();
+        let newer = self.sculpt_state.as_ref().and_then(|sculpt_state| sculpt_state.newer_mesh(&self.document));
+        move || Project {
+            name: document.name.clone(),
+            model: newer.map_or_else(|| document.model(), |mesh| crate::io::Model::Mesh(mesh())),
+            paint: paint.to_vec(),
+            setup,
+            shown,
+            editor: serde_json::to_value(stored).unwrap_or_default(),
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! A model with the user's work on it.
+
+use super::setup::{PaneContent, PaneSetup};
+use crate::io::Model;
+use crate::mesh::Paint;
+use serde::{Deserialize, Serialize};
+
+pub struct Project {
+    /// Of the file that the model came from.
+    pub name: String,
+    pub model: Model,
+    /// It stands in for the model's own.
+    pub paint: Vec<Paint>,
+    pub setup: PaneSetup,
+    pub shown: ShownLevel,
+    /// The camera and the view's switches, which only the editor reads.
+    pub editor: serde_json::Value,
+}
+
+/// The level that the user was looking at.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ShownLevel {
+    pub pane: usize,
+    pub faces: usize,
+    pub polished: bool,
+}
+
+impl Project {
+    /// What the slider was counting: the chosen pane's levels, or else the first that there are.
+    pub fn lead(&self) -> PaneContent {
+        let contents = &self.setup.contents;
+        let lead = [&contents[self.shown.pane]].into_iter().chain(contents).find(|content| content.has_levels());
+        lead.cloned()
+            .unwrap_or_else(|| PaneContent::Simplifier(crate::Options::default().resolved_for(self.model.common())))
+    }
+}
