@@ -5,16 +5,18 @@ mod energy;
 mod engine;
 mod fit;
 mod grids;
+mod method;
 mod options;
 mod polish;
 mod symmetry;
 mod target;
 #[cfg(test)]
 mod tests;
-mod weights;
+mod weighting;
 
 pub(crate) use blocks::{block_cells, build_blocks};
-pub(crate) use energy::{Family, Kind, METHODS, Parameter};
+pub(crate) use energy::METHODS;
+pub(crate) use method::{Family, Kind, Parameter};
 
 pub use options::{Options, Placement, Symmetry};
 pub use polish::polish;
@@ -22,7 +24,7 @@ pub(crate) use polish::polish_with;
 pub use target::{Simplified, Target, extract};
 pub(crate) use target::{choose_level, shortfall};
 
-pub(crate) use weights::Weighting;
+pub(crate) use weighting::Weighting;
 
 use crate::error::{Error, Result};
 use crate::mesh::{Mesh, Paint};
@@ -54,14 +56,14 @@ pub(crate) fn build_painted(
     } else if let Some(cells) = block_cells(mesh, !paint.is_empty(), options) {
         return std::sync::Arc::new(build_blocks(mesh, cells, options, progress)?).stitched().map_err(Error::invalid);
     }
-    let mut surface = engine::Surface::new(mesh, paint, options);
+    let mut working = engine::WorkingMesh::new(mesh, paint, options);
     if options.block_size.is_some() || options.drop_below > 0.0 {
-        surface
+        working
             .warnings
             .push("blocks need the height energy, with no weights, symmetry or pruning, so it was built whole".into());
     }
     // On one of the pool's threads, sharing out a small round costs no sleep and waking.
-    rayon::scope(|_| (options.method().build)(surface, options, progress))
+    rayon::scope(|_| (options.method().build)(working, options, progress))
 }
 
 /// Simplifies a mesh to one target: [`build`], then [`extract`].

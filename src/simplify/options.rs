@@ -1,6 +1,7 @@
 //! The choices that shape a progressive mesh.
 
-use super::energy::{Kind, METHODS, Method, Parameter};
+use super::energy::METHODS;
+use super::method::{Family, Kind, Method, Parameter};
 use crate::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -100,7 +101,8 @@ impl Options {
         };
         let whole = parameter.kind == Kind::Count;
         if !parameter.range.contains(&value) || (whole && value.fract() != 0.0) {
-            let (what, range) = (if whole { "a whole number" } else { "a number" }, &parameter.range);
+            let what = if whole { "a whole number" } else { "a number" };
+            let range = &parameter.range;
             return Err(Error::Invalid(format!("{name} must be {what} from {} to {}", range.start(), range.end())));
         }
         if value == parameter.default {
@@ -130,7 +132,8 @@ impl Options {
 
     /// With the default energy named.
     pub(crate) fn resolved_for(&self, model: &crate::mesh::Common) -> Self {
-        let usual = if model.grid.is_some() { "height" } else { METHODS[0].name };
+        let for_grids = METHODS.iter().find(|method| method.family == Family::HeightEnergy && model.grid.is_some());
+        let usual = for_grids.unwrap_or(&METHODS[0]).name;
         Self { energy: if self.energy.is_empty() { usual.into() } else { self.energy.clone() }, ..self.clone() }
     }
 
@@ -164,7 +167,7 @@ impl Options {
             (self.drop_below > 0.0, format!("nothing below {}", crate::words::significant(self.drop_below))),
         ];
         let changes: Vec<String> =
-            parameters.chain(switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1)).collect();
+            parameters.chain(switches.into_iter().filter_map(|(is_on, words)| is_on.then_some(words))).collect();
         let name = self.method().name;
         if changes.is_empty() { name.into() } else { format!("{name} ({})", changes.join(", ")) }
     }

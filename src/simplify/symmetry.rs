@@ -13,12 +13,12 @@ const LEAST_MATCHED: f64 = 0.8;
 
 /// The points whose coordinate on `axis` is `offset`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Plane {
+pub struct MirrorPlane {
     pub axis: usize,
     pub offset: f32,
 }
 
-impl Plane {
+impl MirrorPlane {
     pub fn reflect(self, mut point: Vec3A) -> Vec3A {
         point[self.axis] = 2.0 * self.offset - point[self.axis];
         point
@@ -32,7 +32,7 @@ impl Plane {
 
 #[derive(Clone)]
 pub struct Mirror {
-    pub plane: Plane,
+    pub plane: MirrorPlane,
     /// For each vertex: its image, itself if it lies in the plane, or `NONE`.
     pub images: Vec<u32>,
 }
@@ -47,13 +47,15 @@ impl Mirror {
             Symmetry::Auto => &[0, 1, 2],
         };
         let bounds = mesh.bounds();
-        let planes = axes.iter().map(|&axis| Plane { axis, offset: bounds.centre()[axis] * scale });
+        let planes = axes.iter().map(|&axis| MirrorPlane { axis, offset: bounds.centre()[axis] * scale });
         // A flat model is its own image in its own plane, which says nothing.
         let planes = planes.filter(|plane| axes.len() == 1 || bounds.min[plane.axis] < bounds.max[plane.axis]);
         let best = planes.rev().map(|plane| Self::across(mesh, scale, plane)).max_by_key(Self::matched)?;
-        let (share, axis) = (best.matched() as f64 / mesh.positions.len() as f64, ["x", "y", "z"][best.plane.axis]);
+        let share = best.matched() as f64 / mesh.positions.len() as f64;
+        let axis = ["x", "y", "z"][best.plane.axis];
         if share < LEAST_MATCHED {
-            let (asked, share) = (if axes.len() > 1 { "x, y or z" } else { axis }, words::percent(share));
+            let asked = if axes.len() > 1 { "x, y or z" } else { axis };
+            let share = words::percent(share);
             warnings.push(format!(
                 "the model has no mirror symmetry in {asked} (only {share} of its vertices have an image in {axis}), \
                  so none is kept"
@@ -66,7 +68,7 @@ impl Mirror {
         Some(best)
     }
 
-    pub fn across(mesh: &Mesh, scale: f32, plane: Plane) -> Self {
+    pub fn across(mesh: &Mesh, scale: f32, plane: MirrorPlane) -> Self {
         let position = |vertex: usize| Vec3A::from(mesh.positions[vertex]) * scale;
         let tree = Bvh::new(mesh.positions.len(), |vertex| Triangle([position(vertex); 3]));
         let reach = TOLERANCE * mesh.bounds().diagonal() as f32 * scale;

@@ -117,14 +117,19 @@ fn coarsest_within(
         return Ok(0);
     }
     let faces = |level: usize| progressive.face_count(level) as f64;
-    let (mut failing, mut passing, mut steps) = (0, progressive.finest_level(), 0.0);
+    let mut failing = 0;
+    let mut passing = progressive.finest_level();
+    let mut steps = 0.0;
     while passing - failing > 1 && faces(passing) > faces(failing) * (1.0 + CLOSE_ENOUGH) {
         progress.report(steps / USUAL_STEPS)?;
         steps += 1.0;
         let middle = progressive.level_with_faces((faces(failing) * faces(passing)).sqrt() as usize);
         cursor.seek(middle.clamp(failing + 1, passing - 1));
-        *(if distance_query.is_within(&cursor.mesh(), bound, progress)? { &mut passing } else { &mut failing }) =
-            cursor.level();
+        if distance_query.is_within(&cursor.mesh(), bound, progress)? {
+            passing = cursor.level();
+        } else {
+            failing = cursor.level();
+        }
     }
     Ok(passing)
 }

@@ -9,9 +9,9 @@
 //! rises from round to round; otherwise all regions would thin out at the same rate, whatever
 //! their lengths and weights.
 
-use super::{Energy, Family, Method, Pace};
-use crate::simplify::engine::{self, Collapse, Edge, Patch};
-use crate::simplify::weights;
+use crate::simplify::engine::{self, Collapse, Edge, Energy, Patch, Schedule};
+use crate::simplify::method::{Family, Method};
+use crate::simplify::weighting;
 
 pub const METHOD: Method = Method {
     name: "edge-length",
@@ -19,14 +19,16 @@ pub const METHOD: Method = Method {
     summary: "Removes the shortest edges first, whatever the shape. Gives an even mesh of the original's own vertices.",
     parameters: &[],
     family: Family::Energy,
-    weighting: weights::parameters(1.0, 0.0),
-    build: |surface, options, progress| engine::run(surface, EdgeLength, options, progress),
+    weighting: weighting::parameters(1.0, 0.0),
+    add_locks: None,
+    bucket_of_error: None,
+    build: |working, options, progress| engine::run(working, EdgeLength, options, progress),
 };
 
 struct EdgeLength;
 
 impl Energy for EdgeLength {
-    type Local = ();
+    type PatchState = ();
     type Memory = ();
 
     const WEIGHT_POWER: f32 = 0.5;
@@ -34,11 +36,11 @@ impl Energy for EdgeLength {
     const DISJOINT_ROUNDS: bool = true;
 
     /// About as many edges as can fit without overlapping.
-    fn pace(&self) -> Pace {
-        Pace { share_of_edges: 0.2, least_headway: 0.005, ..Pace::USUAL }
+    fn schedule(&self) -> Schedule {
+        Schedule { share_of_edges: 0.2, least_progress: 0.005, ..Schedule::USUAL }
     }
 
-    fn open(&self, _: &Patch) {}
+    fn begin_patch(&self, _: &Patch) {}
 
     /// Squared, so that the queue's steps are 2% of length.
     fn estimate(&self, (): &(), patch: &Patch, edge: Edge) -> f32 {

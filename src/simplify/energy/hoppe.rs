@@ -13,13 +13,18 @@
 //! - A face that has gathered very many points keeps half, at twice the weight.
 //! - Edges are queued by a shorter fit, and costed in full when their turn comes.
 
-use super::{Energy, Family, Kind, Method, Parameter};
 use crate::mesh::NONE;
 use crate::simplify::Options;
-use crate::simplify::engine::{self, Collapse, Corner, Edge, Freedom, Patch, Rules, Side, Surface, WedgeGroup};
-use crate::simplify::fit::{Blade, Fan, Sample, SampleSource, Stiffness, squared_length_of};
-use crate::simplify::weights;
-use glam::{Vec3A, Vec4};
+use crate::simplify::engine::{
+    self, Collapse, CollapseRules, Corner, Edge, EdgeKind, Energy, FaceId, Patch, PlacementConstraint, WedgeGroup,
+    WorkingMesh,
+};
+use crate::simplify::fit::{Fan, FanWedge, Sample, SampleSource, Stiffness, TriangleValues, squared_length_of};
+use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::weighting;
+use glam::Vec3A;
+use index_vec::IndexVec;
+use smallvec::SmallVec;
 
 const SPRING: Parameter = Parameter {
     name: "spring",
@@ -52,10 +57,12 @@ pub const METHOD: Method = Method {
     summary: "Fits every new vertex to points on the original surface. Slow, and never loses sight of the original.",
     parameters: &[SPRING, SCALAR, DISCONTINUITY],
     family: Family::Energy,
-    weighting: weights::parameters(1.0, 0.0),
-    build: |surface, options, progress| {
-        let energy = Hoppe::new(&surface, options);
-        engine::run(surface, energy, options, progress)
+    weighting: weighting::parameters(1.0, 0.0),
+    add_locks: None,
+    bucket_of_error: None,
+    build: |working, options, progress| {
+        let energy = Hoppe::new(&working, options);
+        engine::run(working, energy, options, progress)
     },
 };
 
@@ -67,119 +74,137 @@ const DAMPING: f64 = 3e-3;
 const LENGTH_WEIGHT: f32 = 1e-8;
 
 struct Hoppe {
+    source: SampleSource,
     /// By the original's faces.
     samples: Vec<Vec<Sample>>,
     spring: f64,
     channel_weights: Vec<f64>,
 }
 
-struct Local {
-    samples: Vec<Vec<Sample>>,
-    /// The last fit, and the face of each of its blades.
-    fitted: (Fan, Vec<usize>),
+struct PatchState {
+    samples: IndexVec<FaceId, Vec<Sample>>,
+    last_fit: MergedFan,
+}
+
+/// The faces that a collapse would leave, with the samples of all that it touches.
+#[derive(Default)]
+struct MergedFan {
+    fan: Fan,
+    /// The face of each of the fan's triangles.
+    faces: Vec<FaceId>,
+    error_before: f32,
+}
+
+#[derive(Clone, Copy)]
+struct PositionFit {
+    position: Vec3A,
+    /// The samples' weighted squared distance.
+    error: f32,
 }
 
 impl Hoppe {
-    fn new(surface: &Surface, options: &Options) -> Self {
-        let source = SampleSource::new(Patch::whole(surface, &Rules::new(options, surface, false)), &[]);
-        let count = surface.mesh.faces.len().max(FEWEST_SAMPLES);
+    fn new(working: &WorkingMesh, options: &Options) -> Self {
+        let source = SampleSource::new(Patch::whole(working, &CollapseRules::new(options, working, false)), &[]);
+        let count = working.mesh.faces.len().max(FEWEST_SAMPLES);
         let each = source.area / count as f32;
         let on_curves =
             source.along_curves(each.sqrt().max(1e-4), 4.0 * each.sqrt() * options.value(&DISCONTINUITY) as f32, 0);
-        let mut samples = vec![Vec::new(); surface.mesh.faces.len()];
-        source
-            .vertices(each)
-            .chain(source.scatter(count, 0))
-            .chain(on_curves)
-            .for_each(|sample| samples[sample.face as usize].push(sample));
+        let mut samples = vec![Vec::new(); working.mesh.faces.len()];
+        for sample in source.vertices(each).chain(source.scatter(count, 0)).chain(on_curves) {
+            samples[sample.face.index()].push(sample);
+        }
         let weight =
-            |channel: &crate::mesh::Channel| options.value(&SCALAR) * squared_length_of(channel.attribute, surface);
+            |channel: &crate::mesh::Channel| options.value(&SCALAR) * squared_length_of(channel.attribute, working);
         Self {
+            source,
             samples,
             spring: options.value(&SPRING),
-            channel_weights: surface.mesh.channels.iter().map(weight).collect(),
+            channel_weights: working.mesh.channels.iter().map(weight).collect(),
         }
     }
 
-    /// Fits the merged vertex, and returns its position and the points' squared distance.
-    fn fit(&self, fan: &mut Fan, patch: &Patch, edge: Edge, starts: &[f64], steps: usize) -> (Vec3A, f32) {
+    fn fit(&self, fan: &mut Fan, patch: &Patch, edge: Edge, starts: &[f64], steps: usize) -> PositionFit {
         let ends @ [kept, removed] = patch.end_points(edge);
-        let spring = match fan.held.len() / fan.blades.len() {
+        let spring = match fan.projected.len() / fan.triangles.len() {
             ..4 => 1e-2,
             4..8 => 1e-4,
             _ => 1e-8,
         };
         let stiffness = Stiffness { spring: spring * self.spring, damping: DAMPING };
-        let start = |share: f64| edge.freedom.restrict(kept.lerp(removed, share), kept).as_vec3a();
-        if matches!(edge.freedom, Freedom::Stay | Freedom::At(_)) {
-            return (start(0.0), fan.project(start(0.0)));
+        let start = |share: f64| edge.constraint.restrict(kept.lerp(removed, share), kept).as_vec3a();
+        let projected = |fan: &mut Fan, position: Vec3A| PositionFit { position, error: fan.project(position) };
+        if matches!(edge.constraint, PlacementConstraint::Fixed | PlacementConstraint::At(_)) {
+            return projected(fan, start(0.0));
         }
         let improve = |fan: &mut Fan, position: Vec3A| {
-            let position = fan.step(position, edge.freedom, ends, stiffness);
-            (position, fan.project(position))
+            fan.project(position);
+            let position = fan.step(position, edge.constraint, ends, stiffness);
+            projected(fan, position)
         };
-        let mut best = (start(0.5), f32::INFINITY);
+
+        // Take one step from each start, and further steps from the best.
+        let mut best = PositionFit { position: start(0.5), error: f32::INFINITY };
         for &share in starts {
-            fan.project(start(share));
-            best = std::cmp::min_by(best, improve(fan, start(share)), |a, b| a.1.total_cmp(&b.1));
+            best = std::cmp::min_by(best, improve(fan, start(share)), |a, b| a.error.total_cmp(&b.error));
         }
         for _ in 0..steps {
-            fan.project(best.0);
-            match improve(fan, best.0) {
-                next if next.1 < best.1 => best = next,
-                _ => return (best.0, fan.project(best.0)),
+            match improve(fan, best.position) {
+                next if next.error < best.error => best = next,
+                _ => return projected(fan, best.position),
             }
         }
         best
     }
 }
 
-/// The faces that a collapse would leave, with the points of all that it touches, and those points'
-/// error now. With no `groups`, attributes and seams play no part.
-fn gather(samples: &[Vec<Sample>], patch: &Patch, edge: Edge, groups: &[WedgeGroup]) -> ((Fan, Vec<usize>), f32) {
-    let channels = if groups.is_empty() { &[] } else { &patch.channels[..] };
-    let slots = |corner: Corner| {
-        let slot = |index: usize| {
-            let wedge = channels.get(index)?.wedge(corner);
-            let has_wedge =
-                |group: &WedgeGroup| group.survivor == wedge || group.absorbed().any(|other| other == wedge);
-            groups.iter().position(|group| group.channel == index && has_wedge(group))
+impl MergedFan {
+    /// With no `groups`, attributes and seams play no part.
+    fn new(samples: &IndexVec<FaceId, Vec<Sample>>, patch: &Patch, edge: Edge, groups: &[WedgeGroup]) -> Self {
+        let channels = if groups.is_empty() { &[] } else { &patch.channels[..] };
+        let group_of = |corner: Corner, channel: usize| {
+            let wedge = channels[channel].wedge(corner);
+            groups.iter().position(|group| group.channel == channel && group.contains(wedge)).unwrap_or(0)
         };
-        std::array::from_fn(|index| slot(index).unwrap_or(0) as u16)
-    };
-    let is_dying =
-        |corner: Corner| [edge.kept, edge.removed].iter().all(|end| patch.faces[corner.face()].vertices.contains(end));
-    // A side that falls onto a border or seam becomes one.
-    let is_sharp = |side: Corner| {
-        let twin = patch.twin(side);
-        let is_own = |other: Corner| other == edge.side || other == patch.twin(edge.side);
-        patch.side(side) != Side::Smooth
-            || (is_dying(twin)
-                && [twin.next(), twin.previous()]
-                    .iter()
-                    .any(|&other| !is_own(other) && patch.side(other) != Side::Smooth))
-    };
-    let around =
-        || patch.ring(edge.kept).iter().chain(patch.ring(edge.removed)).copied().filter(|&corner| !is_dying(corner));
-    let blade = |corner: Corner| {
-        let rim = [corner.next(), corner.previous()];
-        let rim_values = |index: usize| {
-            channels.get(index).map_or([Vec4::ZERO; 2], |c| rim.map(|end| c.values[c.wedge(end) as usize]))
+        let vanishes =
+            |face: FaceId| [edge.kept, edge.removed].iter().all(|end| patch.faces[face].vertices.contains(end));
+        // An edge that falls onto a border or seam becomes one.
+        let is_sharp = |halfedge: Corner| {
+            let twin = patch.twin(halfedge);
+            let is_sharp_wing = |other: Corner| {
+                other != edge.halfedge
+                    && other != patch.twin(edge.halfedge)
+                    && patch.edge_kind(other) != EdgeKind::Smooth
+            };
+            patch.edge_kind(halfedge) != EdgeKind::Smooth
+                || (vanishes(twin.face()) && (is_sharp_wing(twin.next()) || is_sharp_wing(twin.previous())))
         };
-        Blade {
-            rim: rim.map(|end| patch.position(patch.vertex(end))),
-            sharp: [corner, rim[0], rim[1]].map(is_sharp),
-            slots: slots(corner),
-            rim_values: std::array::from_fn(rim_values),
+
+        // Make the fan of the faces that stay.
+        let both_rings = patch.ring(edge.kept).iter().chain(patch.ring(edge.removed));
+        let around: SmallVec<[Corner; 16]> = both_rings.copied().filter(|corner| !vanishes(corner.face())).collect();
+        let mut fan = Fan::with_capacity(around.len(), channels.len());
+        for group in groups {
+            fan.wedges.push(FanWedge { attribute: channels[group.channel].attribute, value: group.value });
         }
-    };
-    let values = groups.iter().map(|group| (patch.channels[group.channel].attribute, group.value));
-    let mut fan = Fan { blades: around().map(blade).collect(), values: values.collect(), held: Vec::new() };
-    for (index, corner) in around().chain(patch.ends_of(edge).map(|ends| ends.1)).enumerate() {
-        fan.hold(&samples[corner.face()], slots(corner), index);
+        for &corner in &around {
+            let rim = [corner.next(), corner.previous()];
+            let values = channels.iter().enumerate().map(|(index, channel)| TriangleValues {
+                wedge: group_of(corner, index),
+                rim: rim.map(|end| channel.value(end)),
+            });
+            let sharp = [corner, rim[0], rim[1]].map(is_sharp);
+            fan.add_triangle(rim.map(|end| patch.position(patch.vertex(end))), sharp, values);
+        }
+
+        // Give it their samples, and those of the faces that vanish.
+        let vanishing = patch.faces_on(edge).map(|face| face.at_kept);
+        for (index, corner) in around.iter().copied().chain(vanishing).enumerate() {
+            let sector = fan.sector_with((0..channels.len()).map(|channel| group_of(corner, channel)));
+            // With no sector of their own, they go to the first triangle.
+            fan.add_samples(&samples[corner.face()], sector.unwrap_or(0), sector.map_or(0, |_| index));
+        }
+        Self { error_before: fan.error(), faces: around.iter().map(|corner| corner.face()).collect(), fan }
     }
-    let before = fan.held.iter().map(|held| held.sample.error).sum();
-    ((fan, around().map(Corner::face).collect()), before)
 }
 
 fn cost(rise: f32, patch: &Patch, edge: Edge) -> f32 {
@@ -187,62 +212,78 @@ fn cost(rise: f32, patch: &Patch, edge: Edge) -> f32 {
 }
 
 impl Energy for Hoppe {
-    type Local = Local;
+    type PatchState = PatchState;
     type Memory = Vec<(u32, Vec<Sample>)>;
 
     const WEIGHT_POWER: f32 = 1.5;
 
-    fn open(&self, patch: &Patch) -> Local {
-        Local {
+    fn begin_patch(&self, patch: &Patch) -> PatchState {
+        PatchState {
             samples: patch.faces.iter().map(|face| self.samples[face.source as usize].clone()).collect(),
-            fitted: Default::default(),
+            last_fit: MergedFan::default(),
         }
     }
 
-    fn estimate(&self, local: &Local, patch: &Patch, edge: Edge) -> f32 {
-        let ((mut fan, _), before) = gather(&local.samples, patch, edge, &[]);
-        if fan.blades.is_empty() {
+    fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
+        let MergedFan { mut fan, error_before, .. } = MergedFan::new(&state.samples, patch, edge, &[]);
+        if fan.triangles.is_empty() {
             return f32::MAX;
         }
-        cost(self.fit(&mut fan, patch, edge, &[0.5], 0).1 - before, patch, edge)
+        cost(self.fit(&mut fan, patch, edge, &[0.5], 0).error - error_before, patch, edge)
     }
 
-    fn place(&self, local: &mut Local, patch: &Patch, collapse: &mut Collapse) -> f32 {
+    fn place(&self, state: &mut PatchState, patch: &Patch, collapse: &mut Collapse) -> f32 {
         let edge = collapse.edge;
-        let before;
-        (local.fitted, before) = gather(&local.samples, patch, edge, &collapse.wedges);
-        let fan = &mut local.fitted.0;
+        state.last_fit = MergedFan::new(&state.samples, patch, edge, &collapse.wedges);
+        let fan = &mut state.last_fit.fan;
         // A lone triangle leaves no face, and the checks will refuse it.
-        if fan.blades.is_empty() {
+        if fan.triangles.is_empty() {
             return 0.0;
         }
-        let (position, distance) = self.fit(fan, patch, edge, &[0.0, 1.0, 0.5], 2);
-        collapse.place_and_blend(patch, position);
-        fan.values.iter_mut().zip(&collapse.wedges).for_each(|(value, group)| value.1 = group.value);
-        let scalar = fan.fit_values(&self.channel_weights, edge.freedom != Freedom::Stay);
-        collapse.wedges.iter_mut().zip(&fan.values).for_each(|(group, value)| group.value = value.1);
-        cost(distance + scalar - before, patch, edge)
+        let fit = self.fit(fan, patch, edge, &[0.0, 1.0, 0.5], 2);
+        collapse.place_and_blend(patch, fit.position);
+
+        // The blended values are the start for fitting the attributes.
+        for (wedge, group) in fan.wedges.iter_mut().zip(&collapse.wedges) {
+            wedge.value = group.value;
+        }
+        if edge.constraint != PlacementConstraint::Fixed {
+            fan.fit_values(&self.source);
+        }
+        for (group, wedge) in collapse.wedges.iter_mut().zip(&fan.wedges) {
+            group.value = wedge.value;
+        }
+        let scalar = fan.add_value_errors(&self.source, &self.channel_weights);
+        cost(fit.error + scalar - state.last_fit.error_before, patch, edge)
     }
 
-    fn commit(&self, local: &mut Local, _: &Patch, _: &Collapse) {
-        let (fan, faces) = &local.fitted;
-        faces.iter().for_each(|&face| local.samples[face].clear());
-        fan.held.iter().for_each(|held| local.samples[faces[held.blade]].push(held.sample));
-        faces.iter().for_each(|&face| thin(&mut local.samples[face]));
+    fn commit(&self, state: &mut PatchState, _: &Patch, _: &Collapse) {
+        let MergedFan { fan, faces, .. } = &state.last_fit;
+        for &face in faces {
+            state.samples[face].clear();
+        }
+        for projected in &fan.projected {
+            state.samples[faces[projected.triangle]].push(projected.sample);
+        }
+        for &face in faces {
+            thin(&mut state.samples[face]);
+        }
     }
 
-    fn close(&self, local: Local, patch: &Patch) -> Self::Memory {
-        let is_ours = |vertex: &u32| (*vertex as usize) < patch.owned;
+    fn end_patch(&self, state: PatchState, patch: &Patch) -> Self::Memory {
+        let is_ours = |&vertex: &_| patch.owns(vertex);
         let faces = patch
             .faces
             .iter()
-            .zip(local.samples)
+            .zip(state.samples)
             .filter(|(face, _)| face.source != NONE && face.vertices[..3].iter().all(is_ours));
         faces.map(|(face, samples)| (face.source, samples)).collect()
     }
 
     fn remember(&mut self, memory: Self::Memory) {
-        memory.into_iter().for_each(|(face, samples)| self.samples[face as usize] = samples);
+        for (face, samples) in memory {
+            self.samples[face as usize] = samples;
+        }
     }
 }
 

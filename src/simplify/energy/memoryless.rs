@@ -12,10 +12,10 @@
 //! The paper costs every edge near a collapse again; here those not at the merged vertex are costed
 //! again when their turn comes, or in the next round.
 
-use super::{Energy, Family, Kind, Method, Parameter};
-use crate::simplify::engine::{self, Collapse, Edge, Freedom, Patch, Side};
-use crate::simplify::fit::Form;
-use crate::simplify::weights;
+use crate::simplify::engine::{self, Collapse, Edge, EdgeKind, Energy, Patch, PlacementConstraint};
+use crate::simplify::fit::Quadric;
+use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::weighting;
 use glam::{DMat3, DVec3};
 use smallvec::SmallVec;
 
@@ -42,10 +42,12 @@ pub const METHOD: Method = Method {
     summary: "Keeps the enclosed volume and the area inside each border. Accurate on bare shapes; blind to colour.",
     parameters: &[VOLUME, BOUNDARY],
     family: Family::Energy,
-    weighting: weights::parameters(1.0, 0.0),
-    build: |surface, options, progress| {
+    weighting: weighting::parameters(1.0, 0.0),
+    add_locks: None,
+    bucket_of_error: None,
+    build: |working, options, progress| {
         let energy = Memoryless { volume_weight: options.value(&VOLUME), boundary_weight: options.value(&BOUNDARY) };
-        engine::run(surface, energy, options, progress)
+        engine::run(working, energy, options, progress)
     },
 };
 
@@ -74,16 +76,17 @@ impl Planes {
         }
     }
 
-    /// Asks that the form have no slope along the directions that are still free.
-    fn minimise(&mut self, form: &Form) {
+    /// Asks that the quadric have no slope along the directions that are still free.
+    fn minimise(&mut self, quadric: &Quadric) {
         let free: SmallVec<[DVec3; 3]> = match self.0[..] {
             [] => DVec3::AXES.into(),
             [(first, _)] => <[DVec3; 2]>::from(first.any_orthonormal_pair()).into_iter().collect(),
             [(first, _), (second, _)] => [first.cross(second).normalize()].into_iter().collect(),
             _ => return,
         };
-        free.into_iter()
-            .for_each(|direction| self.add(form.times(direction), -form.linear().dot(direction), 1e-6 * form.trace()));
+        for direction in free {
+            self.add(quadric.times(direction), -quadric.linear().dot(direction), 1e-6 * quadric.trace());
+        }
     }
 
     fn point(&self) -> Option<DVec3> {
@@ -100,29 +103,43 @@ struct Memoryless {
 impl Memoryless {
     fn solve(&self, patch: &Patch, edge: Edge) -> (DVec3, f32) {
         let ends @ [kept, removed] = patch.end_points(edge);
-        let (mut volumes, mut areas, mut lengths) = (Form::default(), Form::default(), Form::default());
-        let (mut total_normal, mut total_offset, mut total_area) = (DVec3::ZERO, 0.0, 0.0);
-        let (mut border_along, mut border_moment) = (DVec3::ZERO, DVec3::ZERO);
+
+        // Sum the swept volumes and areas over the faces round the edge.
+        let mut volumes = Quadric::default();
+        let mut areas = Quadric::default();
+        let mut lengths = Quadric::default();
+        let mut total_normal = DVec3::ZERO;
+        let mut total_offset = 0.0;
+        let mut total_area = 0.0;
+        let mut border_along = DVec3::ZERO;
+        let mut border_moment = DVec3::ZERO;
         for (vertex, here) in [(edge.kept, kept), (edge.removed, removed)] {
             for &corner in patch.ring(vertex) {
                 let face = &patch.faces[corner.face()];
                 let is_counted = vertex == edge.removed && face.vertices.contains(&edge.kept);
                 if !is_counted {
                     let normal = face.normal.as_dvec3() * f64::from(face.area);
-                    volumes += Form::plane(normal, here, 1.0 / 9.0);
-                    (total_normal, total_offset) = (total_normal + normal, total_offset + normal.dot(here));
+                    volumes += Quadric::plane(normal, here, 1.0 / 9.0);
+                    total_normal = total_normal + normal;
+                    total_offset = total_offset + normal.dot(here);
                     total_area += f64::from(face.area);
-                    lengths += Form::point(patch.position(patch.vertex(corner.next())).as_dvec3(), 1.0);
+                    lengths += Quadric::point(patch.position(patch.vertex(corner.next())).as_dvec3(), 1.0);
                 }
-                for side in [corner, corner.previous()].into_iter().filter(|&side| patch.side(side) != Side::Smooth) {
-                    let side_ends = [side, side.next()].map(|end| patch.vertex(end));
+                for halfedge in [corner, corner.previous()]
+                    .into_iter()
+                    .filter(|&halfedge| patch.edge_kind(halfedge) != EdgeKind::Smooth)
+                {
+                    let side_ends = [halfedge, halfedge.next()].map(|end| patch.vertex(end));
                     if vertex == edge.kept || !side_ends.contains(&edge.kept) {
                         let [from, to] = side_ends.map(|end| patch.position(end).as_dvec3());
-                        let (along, moment, is_border) = (to - from, to.cross(from), patch.side(side) == Side::Border);
+                        let along = to - from;
+                        let moment = to.cross(from);
+                        let is_border = patch.edge_kind(halfedge) == EdgeKind::Border;
                         // A seam is met from both of its faces.
-                        areas += Form::line(along, moment, if is_border { 0.25 } else { 0.125 });
+                        areas += Quadric::line(along, moment, if is_border { 0.25 } else { 0.125 });
                         if is_border {
-                            (border_along, border_moment) = (border_along + along, border_moment + moment);
+                            border_along = border_along + along;
+                            border_moment = border_moment + moment;
                         }
                     }
                 }
@@ -131,16 +148,19 @@ impl Memoryless {
         let length_squared = kept.distance_squared(removed);
         let cost = volumes * self.volume_weight + areas * (self.boundary_weight * length_squared);
 
-        let position = if let Freedom::Anywhere | Freedom::InPlane(_) = edge.freedom {
+        // Add the constraints in order of priority, until three fix the point.
+        let position = if let PlacementConstraint::Anywhere | PlacementConstraint::InPlane(_) = edge.constraint {
             let mut planes = Planes::default();
-            if let Freedom::InPlane(plane) = edge.freedom {
+            if let PlacementConstraint::InPlane(plane) = edge.constraint {
                 planes.add(DVec3::AXES[plane.axis], plane.offset.into(), 0.0);
             }
             planes.add(total_normal, total_offset, 1e-3 * total_area);
-            [Form::line(border_along, border_moment, 1.0), cost, lengths].iter().for_each(|form| planes.minimise(form));
-            edge.freedom.restrict(planes.point().unwrap_or(kept.midpoint(removed)), kept)
+            for quadric in [Quadric::line(border_along, border_moment, 1.0), cost, lengths].iter() {
+                planes.minimise(quadric);
+            }
+            edge.constraint.restrict(planes.point().unwrap_or(kept.midpoint(removed)), kept)
         } else {
-            cost.minimum(edge.freedom, ends, 1e-6)
+            cost.minimum(edge.constraint, ends, 1e-6)
         };
         // A sixth power of length can be too small for `f32`; a fourth has the same order.
         (position, (cost.at(position).max(0.0) + LENGTH_WEIGHT * length_squared.powi(3)).powf(2.0 / 3.0) as f32)
@@ -148,12 +168,12 @@ impl Memoryless {
 }
 
 impl Energy for Memoryless {
-    type Local = ();
+    type PatchState = ();
     type Memory = ();
 
     const WEIGHT_POWER: f32 = 4.0 / 3.0;
 
-    fn open(&self, _: &Patch) {}
+    fn begin_patch(&self, _: &Patch) {}
 
     fn estimate(&self, (): &(), patch: &Patch, edge: Edge) -> f32 {
         self.solve(patch, edge).1

@@ -9,13 +9,16 @@
 //! - The merged vertex is held to the plane on which the volume stays the same (Lindstrom and Turk,
 //!   "Fast and Memory Efficient Polygonal Simplification").
 
-use super::{Energy, Family, Kind, Method, Pace, Parameter};
 use crate::mesh::{Attribute, Channel};
 use crate::simplify::Options;
-use crate::simplify::engine::{self, Collapse, Corner, Edge, Freedom, Patch, Side, Surface};
-use crate::simplify::fit::{Bowl, Form, WedgeErrors, squared_length_of};
-use crate::simplify::weights;
+use crate::simplify::engine::{
+    self, Collapse, Corner, Edge, EdgeKind, Energy, Patch, PlacementConstraint, Schedule, VertexId, WorkingMesh,
+};
+use crate::simplify::fit::{LocalQuadric, Quadric, WedgeErrors, squared_length_of};
+use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::weighting;
 use glam::{DVec3, Vec3A};
+use index_vec::{IndexVec, index_vec};
 
 const BORDER: Parameter = Parameter {
     name: "border",
@@ -56,10 +59,12 @@ pub const METHOD: Method = Method {
     summary: "Keeps the surface close to the planes of its faces. Fast and accurate: the right choice for most models.",
     parameters: &[BORDER, UV, COLOUR, NORMAL],
     family: Family::Energy,
-    weighting: weights::parameters(1.0, 0.0),
-    build: |surface, options, progress| {
-        let energy = Quadric::new(&surface, options);
-        engine::run(surface, energy, options, progress)
+    weighting: weighting::parameters(1.0, 0.0),
+    add_locks: None,
+    bucket_of_error: None,
+    build: |working, options, progress| {
+        let energy = QuadricEnergy::new(&working, options);
+        engine::run(working, energy, options, progress)
     },
 };
 
@@ -69,77 +74,81 @@ const BORDER_WEIGHT: f64 = 3.0;
 const VOLUME_WEIGHT: f64 = 10.0;
 /// About the share of the least along an edge that is left when the vertex may leave the edge.
 const ALONG_EDGE: f32 = 0.7;
-/// See [`Form::minimum`].
-const FIRMNESS: f64 = 1e-6;
+/// See [`Quadric::minimum`].
+const REGULARISATION: f64 = 1e-6;
 /// On a flat region every collapse is free. This faint cost of length takes short edges first there.
 const LENGTH_WEIGHT: f32 = 5e-7;
 
-struct Quadric {
+struct QuadricEnergy {
     border_weight: f32,
     channel_weights: Vec<f64>,
 }
 
-struct Local {
+struct PatchState {
     /// Each about its own vertex.
-    vertices: Vec<Bowl>,
+    vertices: IndexVec<VertexId, LocalQuadric>,
     wedges: WedgeErrors,
 }
 
-impl Local {
+impl PatchState {
     /// The heavier end pulls harder.
     #[inline(always)]
-    fn ends(&self, patch: &Patch, edge: Edge) -> [Bowl; 2] {
-        let [kept, removed] = [self.vertices[edge.kept as usize], self.vertices[edge.removed as usize]];
-        let Some(&weight) = patch.weights.get(edge.kept as usize) else { return [kept, removed] };
+    fn ends(&self, patch: &Patch, edge: Edge) -> [LocalQuadric; 2] {
+        let [kept, removed] = [self.vertices[edge.kept], self.vertices[edge.removed]];
+        let Some(&weight) = patch.weights.get(edge.kept) else { return [kept, removed] };
         let share = weight / patch.weight(edge);
         [kept * share, removed * (2.0 - share).max(0.0)]
     }
 
     #[inline(always)]
-    fn merged(&self, patch: &Patch, edge: Edge) -> Form {
-        let ([kept, removed], centre) = (self.ends(patch, edge), patch.position(edge.kept));
-        (kept + removed.moved(centre - patch.position(edge.removed))).form(centre.as_dvec3())
+    fn merged(&self, patch: &Patch, edge: Edge) -> Quadric {
+        let [kept, removed] = self.ends(patch, edge);
+        let centre = patch.position(edge.kept);
+        (kept + removed.moved(centre - patch.position(edge.removed))).to_quadric(centre.as_dvec3())
     }
 }
 
-impl Quadric {
-    fn new(surface: &Surface, options: &Options) -> Self {
+impl QuadricEnergy {
+    fn new(working: &WorkingMesh, options: &Options) -> Self {
         let weight = |channel: &Channel| {
             let parameter = match channel.attribute {
                 Attribute::Uv => UV,
                 Attribute::Colour => COLOUR,
                 Attribute::Normal => NORMAL,
             };
-            options.value(&parameter) * squared_length_of(channel.attribute, surface)
+            options.value(&parameter) * squared_length_of(channel.attribute, working)
         };
         Self {
             border_weight: (options.value(&BORDER) * BORDER_WEIGHT) as f32,
-            channel_weights: surface.mesh.channels.iter().map(weight).collect(),
+            channel_weights: working.mesh.channels.iter().map(weight).collect(),
         }
     }
 
     #[inline(never)]
-    fn full_estimate(&self, local: &Local, patch: &Patch, edge: Edge) -> f32 {
-        let mut form = local.merged(patch, edge);
-        local.wedges.add_estimate(patch, edge, &mut form);
+    fn full_estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
+        let mut quadric = state.merged(patch, edge);
+        state.wedges.add_estimate(patch, edge, &mut quadric);
         let ends = patch.end_points(edge);
-        cost(form.at(form.minimum(edge.freedom, ends, FIRMNESS)) as f32, patch.along(edge))
+        cost(quadric.at(quadric.minimum(edge.constraint, ends, REGULARISATION)) as f32, patch.along(edge))
     }
 
-    fn upright_plane(&self, patch: &Patch, side: Corner) -> Bowl {
-        let [from, to] = [side, side.next()].map(|corner| patch.position(patch.vertex(corner)));
-        let outward = (to - from).cross(patch.faces[side.face()].normal);
+    fn upright_plane(&self, patch: &Patch, halfedge: Corner) -> LocalQuadric {
+        let [from, to] = patch.segment(halfedge);
+        let outward = (to - from).cross(patch.faces[halfedge.face()].normal);
         // A seam gets a plane from each of its two faces.
-        Bowl::plane(outward, self.border_weight * if patch.side(side) == Side::Border { 1.0 } else { 0.5 })
+        LocalQuadric::plane(
+            outward,
+            self.border_weight * if patch.edge_kind(halfedge) == EdgeKind::Border { 1.0 } else { 0.5 },
+        )
     }
 }
 
 /// The squared change of volume, over the area so that it compares with the faces' planes.
 #[inline]
-fn volume_change(collapse: &Collapse, [kept, removed]: [DVec3; 2]) -> Form {
-    let [at_kept, at_removed] = collapse.star.vector_areas.map(|sum| sum.as_dvec3());
-    let weight = VOLUME_WEIGHT / f64::from(collapse.star.area).max(1e-30);
-    Form::squared(at_kept + at_removed, -at_kept.dot(kept) - at_removed.dot(removed), weight)
+fn volume_change(collapse: &Collapse, [kept, removed]: [DVec3; 2]) -> Quadric {
+    let [at_kept, at_removed] = collapse.one_ring.vector_areas.map(|sum| sum.as_dvec3());
+    let weight = VOLUME_WEIGHT / f64::from(collapse.one_ring.area).max(1e-30);
+    Quadric::squared(at_kept + at_removed, -at_kept.dot(kept) - at_removed.dot(removed), weight)
 }
 
 #[inline(always)]
@@ -147,58 +156,68 @@ fn cost(error: f32, along: Vec3A) -> f32 {
     (if error > 0.0 { error } else { 0.0 }) + LENGTH_WEIGHT * along.length_squared().powi(2)
 }
 
-impl Energy for Quadric {
-    type Local = Local;
+impl Energy for QuadricEnergy {
+    type PatchState = PatchState;
     type Memory = ();
 
     const WEIGHT_POWER: f32 = 1.5;
 
-    fn pace(&self) -> Pace {
-        Pace::BRISK
+    fn schedule(&self) -> Schedule {
+        Schedule::FAST
     }
 
-    fn open(&self, patch: &Patch) -> Local {
-        let mut vertices = vec![Bowl::default(); patch.positions.len()];
-        for (index, face) in patch.faces.iter().enumerate() {
-            let plane = Bowl::plane(face.normal, face.area);
-            face.vertices[..3].iter().for_each(|&vertex| vertices[vertex as usize] += plane);
-            if face.sides[..3] != [Side::Smooth; 3] {
-                for side in (0..3).map(|slot| Corner::new(index, slot)).filter(|&side| patch.side(side) != Side::Smooth)
+    fn begin_patch(&self, patch: &Patch) -> PatchState {
+        let mut vertices: IndexVec<VertexId, _> = index_vec![LocalQuadric::default(); patch.positions.len()];
+        for (id, face) in patch.faces.iter_enumerated() {
+            let plane = LocalQuadric::plane(face.normal, face.area);
+            for &vertex in face.vertices[..3].iter() {
+                vertices[vertex] += plane;
+            }
+            if face.edge_kinds[..3] != [EdgeKind::Smooth; 3] {
+                for halfedge in
+                    Corner::all_of(id).into_iter().filter(|&halfedge| patch.edge_kind(halfedge) != EdgeKind::Smooth)
                 {
-                    let upright = self.upright_plane(patch, side);
-                    [side, side.next()].into_iter().for_each(|end| vertices[patch.vertex(end) as usize] += upright);
+                    let upright = self.upright_plane(patch, halfedge);
+                    for end in [halfedge, halfedge.next()] {
+                        vertices[patch.vertex(end)] += upright;
+                    }
                 }
             }
         }
-        Local { vertices, wedges: WedgeErrors::new(patch, &self.channel_weights) }
+        PatchState { vertices, wedges: WedgeErrors::new(patch, &self.channel_weights) }
     }
 
     /// The least along the edge takes no 3 x 3 solve, and ranks edges nearly as the true least does.
     #[inline(always)]
-    fn estimate(&self, local: &Local, patch: &Patch, edge: Edge) -> f32 {
-        if patch.channels.is_empty() && matches!(edge.freedom, Freedom::Anywhere) {
-            let ([kept, removed], along) = (local.ends(patch, edge), patch.along(edge));
+    fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
+        if patch.channels.is_empty() && matches!(edge.constraint, PlacementConstraint::Anywhere) {
+            let [kept, removed] = state.ends(patch, edge);
+            let along = patch.along(edge);
             return cost(ALONG_EDGE * kept.least_towards(&removed, along), along);
         }
-        self.full_estimate(local, patch, edge)
+        self.full_estimate(state, patch, edge)
     }
 
-    fn place(&self, local: &mut Local, patch: &Patch, collapse: &mut Collapse) -> f32 {
-        let (edge, ends) = (collapse.edge, patch.end_points(collapse.edge));
-        let mut form = local.merged(patch, edge);
-        local.wedges.add_error(patch, collapse, &mut form);
-        let held = form + volume_change(collapse, ends);
-        collapse.place_and_blend(patch, held.minimum(edge.freedom, ends, FIRMNESS / VOLUME_WEIGHT).as_vec3a());
-        if edge.freedom != Freedom::Stay {
-            local.wedges.fit_values(patch, collapse);
+    fn place(&self, state: &mut PatchState, patch: &Patch, collapse: &mut Collapse) -> f32 {
+        let edge = collapse.edge;
+        let ends = patch.end_points(collapse.edge);
+        let mut quadric = state.merged(patch, edge);
+        state.wedges.add_error(patch, collapse, &mut quadric);
+        let constrained = quadric + volume_change(collapse, ends);
+        collapse.place_and_blend(
+            patch,
+            constrained.minimum(edge.constraint, ends, REGULARISATION / VOLUME_WEIGHT).as_vec3a(),
+        );
+        if edge.constraint != PlacementConstraint::Fixed {
+            state.wedges.fit_values(patch, collapse);
         }
-        cost(form.at(collapse.position.as_dvec3()) as f32, patch.along(edge))
+        cost(quadric.at(collapse.position.as_dvec3()) as f32, patch.along(edge))
     }
 
-    fn commit(&self, local: &mut Local, _: &Patch, collapse: &Collapse) {
+    fn commit(&self, state: &mut PatchState, _: &Patch, collapse: &Collapse) {
         let Edge { kept, removed, .. } = collapse.edge;
-        let moved = |vertex: u32, from: Vec3A| local.vertices[vertex as usize].moved(collapse.position - from);
-        local.vertices[kept as usize] = moved(kept, collapse.ends[0]) + moved(removed, collapse.ends[1]);
-        local.wedges.commit(collapse);
+        let moved = |vertex: VertexId, from: Vec3A| state.vertices[vertex].moved(collapse.position - from);
+        state.vertices[kept] = moved(kept, collapse.ends[0]) + moved(removed, collapse.ends[1]);
+        state.wedges.commit(collapse);
     }
 }

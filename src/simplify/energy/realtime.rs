@@ -9,11 +9,13 @@
 //! The paper leaves two things open. A border edge has one face, so the bend of the border stands
 //! in for its curvature. The cost is the same both ways, so the flatter end is the one removed.
 
-use super::{Energy, Family, Kind, Method, Pace, Parameter};
 use crate::mesh::{Attribute, Mesh};
 use crate::simplify::Options;
-use crate::simplify::engine::{self, Collapse, Corner, Edge, Patch, Role, Surface};
-use crate::simplify::weights;
+use crate::simplify::engine::{
+    self, Collapse, Corner, Edge, Energy, Patch, Schedule, VertexId, VertexKind, WorkingMesh,
+};
+use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::weighting;
 use glam::{Vec3A, Vec4};
 
 const LENGTH: Parameter = Parameter {
@@ -55,25 +57,31 @@ pub const METHOD: Method = Method {
     summary: "Judges an edge by its length and bend alone. The fastest, and keeps the original's own vertices.",
     parameters: &[LENGTH, CURVATURE, COLOUR, UV],
     family: Family::Energy,
-    weighting: weights::parameters(1.0, 0.0),
-    build: |mut surface, options, progress| {
-        lock_faces_with_own_texture(&mut surface);
-        let energy = Realtime::new(&surface, options);
-        engine::run(surface, energy, options, progress)
+    weighting: weighting::parameters(1.0, 0.0),
+    add_locks: Some(lock_faces_with_own_texture),
+    bucket_of_error: None,
+    build: |working, options, progress| {
+        let energy = Realtime::new(&working, options);
+        engine::run(working, energy, options, progress)
     },
 };
 
 /// A texture counts as a face's own if no more than the two triangles of a quad use it.
-pub(super) fn lock_faces_with_own_texture(surface: &mut Surface) {
-    let (mesh, appearance) = (surface.mesh, &surface.mesh.common.appearance);
+fn lock_faces_with_own_texture(working: &mut WorkingMesh) {
+    let mesh = working.mesh;
+    let appearance = &working.mesh.common.appearance;
     if appearance.textures.is_empty() {
         return;
     }
     let texture_of = |face: usize| Some(appearance.material_of(mesh.submesh_of(face))?.colour_map()?.texture);
     let mut uses = vec![0; appearance.textures.len()];
-    (0..mesh.faces.len()).filter_map(texture_of).for_each(|texture| uses[texture] += 1);
+    for texture in (0..mesh.faces.len()).filter_map(texture_of) {
+        uses[texture] += 1;
+    }
     for face in (0..mesh.faces.len()).filter(|&face| texture_of(face).is_some_and(|texture| uses[texture] <= 2)) {
-        mesh.faces[face].into_iter().for_each(|vertex| surface.lock(vertex));
+        for vertex in mesh.faces[face] {
+            working.lock(vertex);
+        }
     }
 }
 
@@ -83,25 +91,25 @@ struct Realtime {
     channel_weights: Vec<f32>,
 }
 
-/// The mean of `distance` over the sides of about a thousand faces.
-fn mean_side(mesh: &Mesh, corners: impl Fn(usize) -> [Vec4; 3], distance: fn(Vec4) -> f32) -> f32 {
+/// The mean of `distance` over the edges of about a thousand faces.
+fn mean_edge(mesh: &Mesh, corners: impl Fn(usize) -> [Vec4; 3], distance: fn(Vec4) -> f32) -> f32 {
     let faces = (0..mesh.faces.len()).step_by((mesh.faces.len() / 1000) | 1);
-    let sides = 3 * faces.len();
+    let edges = 3 * faces.len();
     let total: f32 = faces.map(corners).map(|[a, b, c]| distance(a - b) + distance(b - c) + distance(c - a)).sum();
-    (total / sides as f32).max(1e-12)
+    (total / edges as f32).max(1e-12)
 }
 
 impl Realtime {
-    fn new(surface: &Surface, options: &Options) -> Self {
-        let mesh = surface.mesh;
-        let corners = |face: usize| mesh.faces[face].map(|vertex| surface.position(vertex).extend(0.0));
+    fn new(working: &WorkingMesh, options: &Options) -> Self {
+        let mesh = working.mesh;
+        let corners = |face: usize| mesh.faces[face].map(|vertex| working.position(vertex).extend(0.0));
         let channel_weights = mesh.channels.iter().map(|channel| match channel.attribute {
             Attribute::Normal => 0.0,
             Attribute::Colour => options.value(&COLOUR) as f32,
-            Attribute::Uv => options.value(&UV) as f32 / mean_side(mesh, |face| channel.of_face(face), Vec4::length),
+            Attribute::Uv => options.value(&UV) as f32 / mean_edge(mesh, |face| channel.of_face(face), Vec4::length),
         });
         Self {
-            length_weight: options.value(&LENGTH) as f32 / mean_side(mesh, corners, |side| side.abs().element_sum()),
+            length_weight: options.value(&LENGTH) as f32 / mean_edge(mesh, corners, |edge| edge.abs().element_sum()),
             curvature_weight: options.value(&CURVATURE) as f32,
             channel_weights: channel_weights.collect(),
         }
@@ -109,14 +117,15 @@ impl Realtime {
 
     /// Raised to the fourth power, which keeps the order and makes the queue's steps 1% of it.
     fn cost(&self, patch: &Patch, edge: Edge, border_bend: impl Fn() -> f32) -> f32 {
-        let (side, twin) = (edge.side, patch.twin(edge.side));
-        let normal = |side: Corner| patch.faces[side.face()].normal;
+        let halfedge = edge.halfedge;
+        let twin = patch.twin(edge.halfedge);
+        let normal = |halfedge: Corner| patch.faces[halfedge.face()].normal;
         let curvature =
-            if twin == Corner::NONE { border_bend() } else { (1.0 - normal(side).dot(normal(twin))).max(0.0) };
+            if twin == Corner::NONE { border_bend() } else { (1.0 - normal(halfedge).dot(normal(twin))).max(0.0) };
         let length = (patch.position(edge.kept) - patch.position(edge.removed)).abs().element_sum();
         let mut cost = self.length_weight * length + self.curvature_weight * curvature;
         for (channel, weight) in patch.channels.iter().zip(&self.channel_weights) {
-            let [a, b] = [side, side.next()].map(|corner| channel.values[channel.wedge(corner) as usize]);
+            let [a, b] = [halfedge, halfedge.next()].map(|corner| channel.value(corner));
             cost += weight * a.distance(b);
         }
         cost.powi(4)
@@ -124,39 +133,45 @@ impl Realtime {
 }
 
 /// 0 where a border or seam runs straight through a vertex, and 1 where it turns a right angle.
-fn bend_at(patch: &Patch, vertex: u32) -> f32 {
-    if !matches!(patch.roles[vertex as usize], Role::Curve(_)) {
+fn bend_at(patch: &Patch, vertex: VertexId) -> f32 {
+    if !matches!(patch.kinds[vertex], VertexKind::Curve(_)) {
         return 2.0;
     }
-    let outwards = |side: Corner| {
-        let [a, b] = [side, side.next()].map(|end| patch.position(patch.vertex(end)) - patch.position(vertex));
+    let outwards = |halfedge: Corner| {
+        let [a, b] = [halfedge, halfedge.next()].map(|end| patch.position(patch.vertex(end)) - patch.position(vertex));
         (a + b).normalize_or_zero()
     };
-    patch.spokes(vertex).filter(|&side| patch.side(side).is_curve()).map(outwards).sum::<Vec3A>().length_squared() / 2.0
+    patch
+        .halfedges_at(vertex)
+        .filter(|&halfedge| patch.edge_kind(halfedge).is_curve())
+        .map(outwards)
+        .sum::<Vec3A>()
+        .length_squared()
+        / 2.0
 }
 
 impl Energy for Realtime {
-    type Local = ();
+    type PatchState = ();
     type Memory = ();
 
     const WEIGHT_POWER: f32 = 1.0;
     const ENDPOINTS_ONLY: bool = true;
 
-    fn pace(&self) -> Pace {
-        Pace::BRISK
+    fn schedule(&self) -> Schedule {
+        Schedule::FAST
     }
 
-    fn open(&self, _: &Patch) {}
+    fn begin_patch(&self, _: &Patch) {}
 
     fn estimate(&self, (): &(), patch: &Patch, edge: Edge) -> f32 {
         self.cost(patch, edge, || bend_at(patch, edge.kept).min(bend_at(patch, edge.removed)))
     }
 
     fn direction_cost(&self, (): &(), patch: &Patch, edge: Edge) -> f32 {
-        if patch.side(edge.side).is_curve() {
+        if patch.edge_kind(edge.halfedge).is_curve() {
             return bend_at(patch, edge.removed);
         }
-        let normal = patch.faces[edge.side.face()].normal;
+        let normal = patch.faces[edge.halfedge.face()].normal;
         patch
             .ring(edge.removed)
             .iter()

@@ -9,12 +9,13 @@
 //! constant time. An anchor's constant is its vertex's weight, whose curvature term is the report's
 //! proposal in 7.1.2.
 
-use super::{Energy, Family, Kind, Method, Parameter};
 use crate::mesh::curvature;
 use crate::simplify::Options;
-use crate::simplify::engine::{self, Collapse, Edge, Patch, Surface};
-use crate::simplify::weights;
+use crate::simplify::engine::{self, Collapse, Edge, Energy, Patch, VertexId, WorkingMesh};
+use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::weighting;
 use glam::{DVec3, Vec3A};
+use index_vec::IndexVec;
 
 const INTERIOR: Parameter = Parameter {
     name: "interior",
@@ -39,10 +40,12 @@ pub const METHOD: Method = Method {
     summary: "Ties every vertex to where it started. Gives even triangles, and rounds off sharp features.",
     parameters: &[INTERIOR, POINTS],
     family: Family::Energy,
-    weighting: weights::parameters(30.0, 8.0),
-    build: |surface, options, progress| {
-        let energy = Springs::new(&surface, options);
-        engine::run(surface, energy, options, progress)
+    weighting: weighting::parameters(30.0, 8.0),
+    add_locks: None,
+    bucket_of_error: None,
+    build: |working, options, progress| {
+        let energy = Springs::new(&working, options);
+        engine::run(working, energy, options, progress)
     },
 };
 
@@ -70,59 +73,62 @@ struct Springs {
 }
 
 impl Springs {
-    fn new(surface: &Surface, options: &Options) -> Self {
-        let (interior, on_border) = (options.value(&INTERIOR), curvature::border_vertices(surface.mesh));
+    fn new(working: &WorkingMesh, options: &Options) -> Self {
+        let interior = options.value(&INTERIOR);
+        let on_border = curvature::border_vertices(working.mesh);
         let anchor = |vertex: usize| Anchor {
-            centre: surface.position(vertex as u32).as_dvec3(),
-            stiffness: surface.weights.get(vertex).map_or(1.0, |&weight| weight.into())
+            centre: working.position(vertex as u32).as_dvec3(),
+            stiffness: working.weights.get(vertex).map_or(1.0, |&weight| weight.into())
                 * if on_border[vertex] { 1.0 } else { interior },
         };
         Self { anchors: (0..on_border.len()).map(anchor).collect(), points: options.value(&POINTS) }
     }
 
-    fn best(&self, anchors: &[Anchor], patch: &Patch, edge: Edge) -> (Vec3A, f32) {
-        let [first, second] = [edge.kept, edge.removed].map(|vertex| anchors[vertex as usize]);
+    fn best(&self, anchors: &IndexVec<VertexId, Anchor>, patch: &Patch, edge: Edge) -> (Vec3A, f32) {
+        let [first, second] = [edge.kept, edge.removed].map(|vertex| anchors[vertex]);
         let [a, b] = patch.end_points(edge);
         // The energy is a parabola along the edge, so the best point is the one nearest its low.
         let low = (first.joined(second).centre - a).dot(b - a) / a.distance_squared(b);
         let gaps = self.points - 1.0;
         let share = if gaps > 0.0 { (low.clamp(0.0, 1.0) * gaps).round() / gaps } else { 0.5 };
-        let position = edge.freedom.restrict(a + (b - a) * share, a);
+        let position = edge.constraint.restrict(a + (b - a) * share, a);
         let change = first.energy(position) + second.energy(position) - first.energy(a) - second.energy(b);
         (position.as_vec3a(), change as f32)
     }
 }
 
 impl Energy for Springs {
-    type Local = Vec<Anchor>;
+    type PatchState = IndexVec<VertexId, Anchor>;
     type Memory = Vec<(u32, Anchor)>;
 
     const WEIGHT_POWER: f32 = 0.0;
 
-    fn open(&self, patch: &Patch) -> Self::Local {
-        patch.sources[..patch.owned].iter().map(|&source| self.anchors[source as usize]).collect()
+    fn begin_patch(&self, patch: &Patch) -> Self::PatchState {
+        patch.owned_vertices().map(|vertex| self.anchors[patch.sources[vertex] as usize]).collect()
     }
 
-    fn estimate(&self, anchors: &Self::Local, patch: &Patch, edge: Edge) -> f32 {
+    fn estimate(&self, anchors: &Self::PatchState, patch: &Patch, edge: Edge) -> f32 {
         self.best(anchors, patch, edge).1
     }
 
-    fn place(&self, anchors: &mut Self::Local, patch: &Patch, collapse: &mut Collapse) -> f32 {
+    fn place(&self, anchors: &mut Self::PatchState, patch: &Patch, collapse: &mut Collapse) -> f32 {
         let (position, cost) = self.best(anchors, patch, collapse.edge);
         collapse.place_and_blend(patch, position);
         cost
     }
 
-    fn commit(&self, anchors: &mut Self::Local, _: &Patch, collapse: &Collapse) {
+    fn commit(&self, anchors: &mut Self::PatchState, _: &Patch, collapse: &Collapse) {
         let Edge { kept, removed, .. } = collapse.edge;
-        anchors[kept as usize] = anchors[kept as usize].joined(anchors[removed as usize]);
+        anchors[kept] = anchors[kept].joined(anchors[removed]);
     }
 
-    fn close(&self, anchors: Self::Local, patch: &Patch) -> Self::Memory {
+    fn end_patch(&self, anchors: Self::PatchState, patch: &Patch) -> Self::Memory {
         patch.survivors().map(|vertex| (patch.sources[vertex], anchors[vertex])).collect()
     }
 
     fn remember(&mut self, memory: Self::Memory) {
-        memory.into_iter().for_each(|(source, anchor)| self.anchors[source as usize] = anchor);
+        for (source, anchor) in memory {
+            self.anchors[source as usize] = anchor;
+        }
     }
 }

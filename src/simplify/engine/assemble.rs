@@ -1,9 +1,9 @@
-//! Reading the journals backwards, as splits, into a progressive mesh.
+//! Reading the collapse logs backwards, as splits, into a progressive mesh.
 
-use super::journal::{Journal, LayerLog};
-use super::surface::{LiveFace, Surface};
+use super::log::{CollapseLog, LayerLog};
+use super::working_mesh::{LiveFace, WorkingMesh};
 use crate::mesh::NONE;
-use crate::progressive::{Edit, History, Layer, Provenance};
+use crate::progressive::{CostBucketRun, Edit, History, Layer, Provenance};
 use glam::Vec4;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -11,8 +11,11 @@ use std::ops::Range;
 /// Fewer numbers than this are not worth sharing between threads.
 const TASK: usize = 1 << 14;
 
-/// Steps that follow each other in one journal. They are undone from the last to the first.
-pub type Run<'a> = (&'a Journal, Range<usize>);
+/// Steps that follow each other in one log. They are undone from the last to the first.
+pub struct Run<'a> {
+    pub collapse_log: &'a CollapseLog,
+    pub steps: Range<usize>,
+}
 
 /// One layer's renumbering, from the original's indices to the order of appearance.
 struct Renumbering<'a> {
@@ -38,9 +41,11 @@ impl Renumbering<'_> {
 
     /// Numbers the wedges that the runs add, and closes their levels. Returns those wedges.
     fn number(&mut self, layer: &mut Layer, runs: &[Run]) -> Vec<u32> {
-        let (mut sources, first, mut edits) = (Vec::new(), layer.values.len(), layer.edits.len());
-        for (journal, steps) in runs {
-            let log = &journal.layers[self.layer];
+        let mut sources = Vec::new();
+        let first = layer.values.len();
+        let mut edits = layer.edits.len();
+        for Run { collapse_log, steps } in runs {
+            let log = &collapse_log.layers[self.layer];
             for step in steps.clone().rev() {
                 let mut note = |source: u32, is_new: bool| {
                     // Only an attribute's wedge can vanish with its last face, and so have no parent.
@@ -55,11 +60,12 @@ impl Renumbering<'_> {
                 }
                 let changes = log.edits_of(step..step + 1);
                 if self.layer > 0 {
-                    changes.iter().for_each(|edit| note(edit.wedge, false));
-                    log.corners[journal.faces_of(step..step + 1)]
-                        .as_flattened()
-                        .iter()
-                        .for_each(|&wedge| note(wedge, false));
+                    for edit in changes {
+                        note(edit.wedge, false);
+                    }
+                    for &wedge in log.corners[collapse_log.faces_of(step..step + 1)].as_flattened() {
+                        note(wedge, false);
+                    }
                 }
                 edits += changes.len();
                 layer.close_level_at(first + sources.len(), edits);
@@ -72,14 +78,18 @@ impl Renumbering<'_> {
     /// many scattered reads at once.
     fn fill(&self, layer: &mut Layer, runs: &[Run], sources: &[u32], new_face: &[u32]) {
         let new = |source: u32| self.new_index[source as usize];
-        let logs = || runs.iter().map(|(journal, steps)| (journal, &journal.layers[self.layer], steps.clone()));
+        let logs = || {
+            runs.iter()
+                .map(|Run { collapse_log, steps }| (collapse_log, &collapse_log.layers[self.layer], steps.clone()))
+        };
         let Layer { corners, values, edits, splits, .. } = layer;
         let first = values.len();
         rayon::scope(|scope| {
             scope.spawn(|_| values.extend(sources.iter().map(|&source| self.value(source))));
             scope.spawn(|_| {
-                for (journal, log, steps) in logs() {
-                    corners.extend(log.corners[journal.faces_of(steps)].iter().rev().map(|wedges| wedges.map(new)));
+                for (collapse_log, log, steps) in logs() {
+                    corners
+                        .extend(log.corners[collapse_log.faces_of(steps)].iter().rev().map(|wedges| wedges.map(new)));
                 }
             });
             scope.spawn(|_| {
@@ -89,17 +99,28 @@ impl Renumbering<'_> {
                     coarse: unscaled(edit.coarse),
                     fine: unscaled(edit.fine),
                 };
-                logs().for_each(|(_, log, steps)| edits.extend(log.edits_of(steps).iter().rev().map(renumbered)));
+                for (_, log, steps) in logs() {
+                    edits.extend(log.edits_of(steps).iter().rev().map(renumbered));
+                }
             });
-            let (old_corners, mut sources) = (splits.taken.len(), sources.iter());
+
+            // Each merge becomes a split. The wedges between those have no parent.
+            let old_corners = splits.taken.len();
+            let mut sources = sources.iter();
             for (log, index) in
                 logs().flat_map(|(_, log, steps)| log.merges_of(steps).rev().map(move |index| (log, index)))
             {
                 let merge = &log.merges[index];
-                sources.by_ref().take_while(|&&source| source != merge.wedge).for_each(|_| splits.add(NONE, []));
+                for _ in sources.by_ref().take_while(|&&source| source != merge.wedge) {
+                    splits.add(NONE, []);
+                }
                 splits.add(merge.into, log.moved_by(index).iter().copied());
             }
-            sources.for_each(|_| splits.add(NONE, []));
+            for _ in sources {
+                splits.add(NONE, []);
+            }
+
+            // The splits still have the original's numbers.
             splits.parents[first..]
                 .par_iter_mut()
                 .with_min_len(TASK)
@@ -115,22 +136,22 @@ impl Renumbering<'_> {
 
 /// Builds a history from the coarse end.
 pub struct Assembler<'a> {
-    surface: &'a Surface<'a>,
+    working: &'a WorkingMesh<'a>,
     history: History,
     renumberings: Vec<Renumbering<'a>>,
     new_face: Vec<u32>,
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(surface: &'a Surface, rounds: &[Vec<Journal>], provenance: Provenance) -> Self {
-        let faces = surface.mesh.faces.len();
-        let mut history = History::for_mesh(surface.mesh, provenance);
-        let levels = 1 + rounds.iter().flatten().map(|journal| journal.ranks.len()).sum::<usize>();
+    pub fn new(working: &'a WorkingMesh, rounds: &[Vec<CollapseLog>], provenance: Provenance) -> Self {
+        let faces = working.mesh.faces.len();
+        let mut history = History::for_mesh(working.mesh, provenance);
+        let levels = 1 + rounds.iter().flatten().map(|collapse_log| collapse_log.buckets.len()).sum::<usize>();
         let mut renumberings = Vec::new();
-        for (index, (layer, last_values)) in history.layers.iter_mut().zip(&surface.values).enumerate() {
+        for (index, (layer, last_values)) in history.layers.iter_mut().zip(&working.values).enumerate() {
             let total = |count: fn(&LayerLog) -> usize| rounds.iter().flatten().map(|j| count(&j.layers[index])).sum();
             layer.reserve(faces, last_values.len(), total(|log| log.moved.len()), total(|log| log.edits.len()), levels);
-            let factor = if index == 0 { surface.scale.recip() } else { 1.0 };
+            let factor = if index == 0 { working.scale.recip() } else { 1.0 };
             renumberings.push(Renumbering {
                 layer: index,
                 new_index: vec![NONE; last_values.len()],
@@ -138,23 +159,26 @@ impl<'a> Assembler<'a> {
                 factor,
             });
         }
-        Self { surface, history, renumberings, new_face: vec![NONE; faces] }
+        Self { working, history, renumberings, new_face: vec![NONE; faces] }
     }
 
     /// Adds a level of faces that no collapse removed. After the base mesh, they grow from a point.
     pub fn add_faces(&mut self, faces: &[LiveFace]) {
         for (number, face) in (self.history.layers[0].corners.len() as u32..).zip(faces) {
             self.new_face[face.source as usize] = number;
-            self.history.face_submeshes.extend(self.surface.mesh.face_submeshes.get(face.source as usize));
+            self.history.face_submeshes.extend(self.working.mesh.face_submeshes.get(face.source as usize));
         }
         if !self.history.face_counts.is_empty() {
-            let (layer, renumbering) = (&mut self.history.layers[0], &mut self.renumberings[0]);
+            let layer = &mut self.history.layers[0];
+            let renumbering = &mut self.renumberings[0];
             let seed = renumbering.wedge(layer, faces[0].vertices[0], NONE);
-            faces.iter().flat_map(|face| face.vertices).for_each(|vertex| _ = renumbering.wedge(layer, vertex, seed));
+            for vertex in faces.iter().flat_map(|face| face.vertices) {
+                renumbering.wedge(layer, vertex, seed);
+            }
         }
         for face in faces {
             let wedges =
-                [face.vertices].into_iter().chain(self.surface.wedges.iter().map(|all| all[face.source as usize]));
+                [face.vertices].into_iter().chain(self.working.wedges.iter().map(|all| all[face.source as usize]));
             for ((layer, renumbering), wedges) in self.history.layers.iter_mut().zip(&mut self.renumberings).zip(wedges)
             {
                 let corners = wedges.map(|source| renumbering.wedge(layer, source, NONE));
@@ -165,11 +189,14 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn finish(mut self) -> History {
-        let (history, new_index) = (&mut self.history, &self.renumberings[0].new_index);
+        let history = &mut self.history;
+        let new_index = &self.renumberings[0].new_index;
         history.sources = vec![0; new_index.len()];
-        (0..).zip(new_index).for_each(|(source, &new)| history.sources[new as usize] = source);
+        for (source, &new) in (0..).zip(new_index) {
+            history.sources[new as usize] = source;
+        }
         history.paint =
-            history.sources.iter().map_while(|&source| self.surface.paint.get(source as usize).copied()).collect();
+            history.sources.iter().map_while(|&source| self.working.paint.get(source as usize).copied()).collect();
         self.history
     }
 
@@ -178,18 +205,20 @@ impl<'a> Assembler<'a> {
         let History { layers, face_counts, face_submeshes, ranks, .. } = &mut self.history;
         let mut count = layers[0].corners.len() as u32;
         let number_faces = || {
-            for (journal, step) in
-                runs.iter().flat_map(|(journal, steps)| steps.clone().rev().map(move |step| (journal, step)))
+            for (collapse_log, step) in runs
+                .iter()
+                .flat_map(|Run { collapse_log, steps }| steps.clone().rev().map(move |step| (collapse_log, step)))
             {
-                for &source in journal.faces[journal.faces_of(step..step + 1)].iter().rev() {
+                for &source in collapse_log.faces[collapse_log.faces_of(step..step + 1)].iter().rev() {
                     self.new_face[source as usize] = count;
-                    face_submeshes.extend(self.surface.mesh.face_submeshes.get(source as usize));
+                    face_submeshes.extend(self.working.mesh.face_submeshes.get(source as usize));
                     count += 1;
                 }
-                let (rank, level) = (journal.ranks[step].0, face_counts.len() as u32);
+                let bucket = collapse_log.buckets[step].0;
+                let level = face_counts.len() as u32;
                 match ranks.last_mut() {
-                    Some(run) if run.cost_bucket == rank => run.last_level = level,
-                    _ => ranks.push(crate::progressive::CostBucketRun { cost_bucket: rank, last_level: level }),
+                    Some(run) if run.cost_bucket == bucket => run.last_level = level,
+                    _ => ranks.push(CostBucketRun { cost_bucket: bucket, last_level: level }),
                 }
                 face_counts.push(count);
             }
@@ -204,27 +233,27 @@ impl<'a> Assembler<'a> {
     }
 }
 
-/// Frees each round's journals as soon as they are read.
-pub fn history(surface: &Surface, mut rounds: Vec<Vec<Journal>>, provenance: Provenance) -> History {
-    let mut assembler = Assembler::new(surface, &rounds, provenance);
-    assembler.add_faces(&surface.faces);
-    while let Some(journals) = rounds.pop() {
-        assembler.undo(&runs_backwards(&journals));
+/// Frees each round's logs as soon as they are read.
+pub fn history(working: &WorkingMesh, mut rounds: Vec<Vec<CollapseLog>>, provenance: Provenance) -> History {
+    let mut assembler = Assembler::new(working, &rounds, provenance);
+    assembler.add_faces(&working.faces);
+    while let Some(collapse_logs) = rounds.pop() {
+        assembler.undo(&runs_backwards(&collapse_logs));
     }
     assembler.finish()
 }
 
-/// One round's steps from dearest to cheapest, keeping each patch's own order.
-pub fn runs_backwards(journals: &[Journal]) -> Vec<Run<'_>> {
+/// One round's steps from costliest to cheapest, keeping each patch's own order.
+pub fn runs_backwards(collapse_logs: &[CollapseLog]) -> Vec<Run<'_>> {
     let mut runs = Vec::new();
-    for journal in journals {
+    for collapse_log in collapse_logs {
         let mut start = 0;
-        for run in journal.ranks.chunk_by(|a, b| a == b) {
-            runs.push((journal, start..start + run.len()));
+        for run in collapse_log.buckets.chunk_by(|a, b| a == b) {
+            runs.push(Run { collapse_log, steps: start..start + run.len() });
             start += run.len();
         }
     }
-    runs.sort_by_cached_key(|(journal, run)| journal.ranks[run.start]);
+    runs.sort_by_cached_key(|run| run.collapse_log.buckets[run.steps.start]);
     runs.reverse();
     runs
 }

@@ -1,13 +1,15 @@
 //! Least squares that the energies and the polish share.
 
-mod bowl;
 mod fan;
-mod form;
+mod local_quadric;
+mod projection;
+mod quadric;
 mod samples;
 mod wedge_error;
 
-pub use bowl::Bowl;
-pub use fan::{Blade, Fan, Held, Stiffness};
-pub use form::Form;
+pub use fan::{Fan, FanWedge, Stiffness, TriangleValues};
+pub use local_quadric::LocalQuadric;
+pub use projection::ProjectedSample;
+pub use quadric::Quadric;
 pub use samples::{Sample, SampleSource};
 pub use wedge_error::{WedgeErrors, squared_length_of};

@@ -4,10 +4,11 @@
 //! Over a face, each component of an attribute is a linear function `g·p + d` of position. A wedge
 //! at `p` with the value `s` errs by `area (g·p + d - s)²`, summed over its faces and components.
 
-use super::Form;
+use super::quadric::Quadric;
 use crate::mesh::{Attribute, Mesh};
-use crate::simplify::engine::{Collapse, Edge, Patch, PatchChannel, Surface, WedgeGroup};
+use crate::simplify::engine::{Collapse, Edge, Patch, PatchChannel, WedgeGroup, WedgeId, WorkingMesh};
 use glam::{DVec3, DVec4, Vec3A};
+use index_vec::{IndexVec, index_vec};
 
 /// A colour going from black to white counts as much as the surface moving by this share of the
 /// model's diagonal.
@@ -16,18 +17,19 @@ const COLOUR_LENGTH: f64 = 0.02;
 const NORMAL_LENGTH: f64 = 0.004;
 
 /// The squared length that a squared unit of an attribute's error counts as.
-pub fn squared_length_of(attribute: Attribute, surface: &Surface) -> f64 {
+pub fn squared_length_of(attribute: Attribute, working: &WorkingMesh) -> f64 {
     match attribute {
-        Attribute::Uv => area_per_uv(surface.mesh) * f64::from(surface.scale).powi(2),
-        Attribute::Colour => (COLOUR_LENGTH * surface.diagonal).powi(2),
-        Attribute::Normal => (NORMAL_LENGTH * surface.diagonal).powi(2),
+        Attribute::Uv => area_per_uv(working.mesh) * f64::from(working.scale).powi(2),
+        Attribute::Colour => (COLOUR_LENGTH * working.diagonal).powi(2),
+        Attribute::Normal => (NORMAL_LENGTH * working.diagonal).powi(2),
     }
 }
 
 /// The surface's area over its area in the texture, which turns a UV error into a length.
 fn area_per_uv(mesh: &Mesh) -> f64 {
     let Some(channel) = mesh.channel(Attribute::Uv) else { return 0.0 };
-    let (mut area, mut uv_area) = (0.0, 0.0);
+    let mut area = 0.0;
+    let mut uv_area = 0.0;
     for face in 0..mesh.faces.len() {
         let [a, b, c] = channel.of_face(face).map(|uv| uv.truncate().as_dvec3());
         let in_texture = (b - a).cross(c - a).length();
@@ -43,7 +45,7 @@ fn area_per_uv(mesh: &Mesh) -> f64 {
 #[derive(Clone, Copy, Default)]
 struct WedgeError {
     /// The sum of each component's squared linear function.
-    squares: Form,
+    squares: Quadric,
     /// The area-weighted sum of those functions: their slopes along x, y and z, and their offsets.
     linear: [DVec4; 4],
     area: f64,
@@ -51,10 +53,12 @@ struct WedgeError {
 
 impl WedgeError {
     fn of_face(corners: [DVec3; 3], values: [DVec4; 3], area: f64, width: usize) -> Self {
-        let (ab, ac) = (corners[1] - corners[0], corners[2] - corners[0]);
+        let ab = corners[1] - corners[0];
+        let ac = corners[2] - corners[0];
         let normal = ab.cross(ac);
         let normal = normal / normal.length_squared();
-        let (towards_b, towards_c) = (ac.cross(normal), normal.cross(ab));
+        let towards_b = ac.cross(normal);
+        let towards_c = normal.cross(ab);
         let slopes =
             [0, 1, 2].map(|axis| (values[1] - values[0]) * towards_b[axis] + (values[2] - values[0]) * towards_c[axis]);
         let offsets = values[0] - slopes[0] * corners[0].x - slopes[1] * corners[0].y - slopes[2] * corners[0].z;
@@ -69,7 +73,7 @@ impl WedgeError {
     }
 
     /// The error that is left at each position once the value is the best for it.
-    fn residual(&self, width: usize) -> Form {
+    fn residual(&self, width: usize) -> Quadric {
         self.squares + sum_of_squares(&self.linear, width, -self.area.max(f64::MIN_POSITIVE).recip())
     }
 
@@ -78,53 +82,60 @@ impl WedgeError {
     }
 }
 
-fn sum_of_squares([x, y, z, offsets]: &[DVec4; 4], width: usize, weight: f64) -> Form {
-    (0..width).fold(Form::default(), |sum, c| sum + Form::squared(DVec3::new(x[c], y[c], z[c]), offsets[c], weight))
+fn sum_of_squares([x, y, z, offsets]: &[DVec4; 4], width: usize, weight: f64) -> Quadric {
+    (0..width)
+        .fold(Quadric::default(), |sum, c| sum + Quadric::squared(DVec3::new(x[c], y[c], z[c]), offsets[c], weight))
+}
+
+struct ChannelErrors {
+    weight: f64,
+    wedges: IndexVec<WedgeId, WedgeError>,
 }
 
 /// The errors of all the wedges of a patch.
 pub struct WedgeErrors {
-    /// For each channel, its weight and each wedge's error.
-    channels: Vec<(f64, Vec<WedgeError>)>,
+    channels: Vec<ChannelErrors>,
 }
 
 impl WedgeErrors {
     pub fn new(patch: &Patch, channel_weights: &[f64]) -> Self {
-        let of_channel = |channel: &PatchChannel| {
-            let mut errors = vec![WedgeError::default(); channel.values.len()];
-            for (index, (face, wedges)) in patch.faces.iter().zip(&channel.corners).enumerate() {
-                if face.normal != Vec3A::ZERO {
-                    let corners = patch.triangle(index).0.map(|corner| corner.as_dvec3());
-                    let values = wedges.map(|wedge| channel.values[wedge as usize].as_dvec4());
-                    let error = WedgeError::of_face(corners, values, face.area.into(), channel.attribute.width());
-                    wedges.iter().for_each(|&wedge| errors[wedge as usize].add(&error));
+        let of_channel = |(channel, &weight): (&PatchChannel, &f64)| {
+            let mut errors = ChannelErrors { weight, wedges: index_vec![WedgeError::default(); channel.values.len()] };
+            for (id, face) in patch.faces.iter_enumerated().filter(|(_, face)| face.normal != Vec3A::ZERO) {
+                let corners = patch.triangle(id).0.map(|corner| corner.as_dvec3());
+                let values = channel.corners[id].map(|wedge| channel.values[wedge].as_dvec4());
+                let error = WedgeError::of_face(corners, values, face.area.into(), channel.attribute.width());
+                for wedge in channel.corners[id] {
+                    errors.wedges[wedge].add(&error);
                 }
             }
             errors
         };
-        Self { channels: channel_weights.iter().copied().zip(patch.channels.iter().map(of_channel)).collect() }
+        Self { channels: patch.channels.iter().zip(channel_weights).map(of_channel).collect() }
     }
 
     fn merged(&self, group: &WedgeGroup) -> WedgeError {
-        let errors = &self.channels[group.channel].1;
-        let mut sum = errors[group.survivor as usize];
-        group.absorbed().for_each(|wedge| sum.add(&errors[wedge as usize]));
+        let errors = &self.channels[group.channel].wedges;
+        let mut sum = errors[group.survivor];
+        for wedge in group.absorbed() {
+            sum.add(&errors[wedge]);
+        }
         sum
     }
 
     /// Adds the error on one side of an edge, which is all of it away from seams.
-    pub fn add_estimate(&self, patch: &Patch, edge: Edge, form: &mut Form) {
-        for ((weight, errors), channel) in self.channels.iter().zip(&patch.channels) {
-            let mut error = errors[channel.wedge(edge.side) as usize];
-            error.add(&errors[channel.wedge(edge.side.next()) as usize]);
-            *form += error.residual(channel.attribute.width()) * *weight;
+    pub fn add_estimate(&self, patch: &Patch, edge: Edge, quadric: &mut Quadric) {
+        for (errors, channel) in self.channels.iter().zip(&patch.channels) {
+            let mut error = errors.wedges[channel.wedge(edge.halfedge)];
+            error.add(&errors.wedges[channel.wedge(edge.halfedge.next())]);
+            *quadric += error.residual(channel.attribute.width()) * errors.weight;
         }
     }
 
-    pub fn add_error(&self, patch: &Patch, collapse: &Collapse, form: &mut Form) {
+    pub fn add_error(&self, patch: &Patch, collapse: &Collapse, quadric: &mut Quadric) {
         for group in &collapse.wedges {
             let width = patch.channels[group.channel].attribute.width();
-            *form += self.merged(group).residual(width) * self.channels[group.channel].0;
+            *quadric += self.merged(group).residual(width) * self.channels[group.channel].weight;
         }
     }
 
@@ -140,7 +151,7 @@ impl WedgeErrors {
 
     pub fn commit(&mut self, collapse: &Collapse) {
         for group in &collapse.wedges {
-            self.channels[group.channel].1[group.survivor as usize] = self.merged(group);
+            self.channels[group.channel].wedges[group.survivor] = self.merged(group);
         }
     }
 }

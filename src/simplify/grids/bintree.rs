@@ -2,7 +2,7 @@
 //!
 //! A diamond's split is a vertex split. Its centre grows out of one end of its base.
 
-use super::Grower;
+use super::GridRefiner;
 use crate::error::Result;
 use crate::mesh::NONE;
 use crate::progress::Progress;
@@ -11,8 +11,8 @@ use crate::terrain::{Bintree, Place};
 use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
 
-struct Splitter<'a> {
-    grower: Grower<'a>,
+struct DiamondSplitter<'a> {
+    refiner: GridRefiner<'a>,
     tree: Bintree,
     priorities: Vec<f32>,
     is_split: Vec<bool>,
@@ -22,20 +22,21 @@ struct Splitter<'a> {
     faces: FxHashMap<[Place; 2], usize>,
 }
 
-pub(super) fn build(grower: Grower, progress: &Progress) -> Result<ProgressiveMesh> {
-    let (tree, ground) = (Bintree::over(&grower.ground), grower.ground.clone());
-    let priorities = tree.weighted(&ground, tree.thicknesses(&ground), &grower.importances);
-    let mut splitter = Splitter {
-        grower,
+pub(super) fn build(refiner: GridRefiner, progress: &Progress) -> Result<ProgressiveMesh> {
+    let tree = Bintree::over(&refiner.ground);
+    let ground = refiner.ground.clone();
+    let priorities = tree.weighted(&ground, tree.thicknesses(&ground), &refiner.importances);
+    let mut splitter = DiamondSplitter {
+        refiner,
         tree,
         priorities,
         is_split: vec![false; tree.len()],
         queue: BinaryHeap::new(),
         faces: FxHashMap::default(),
     };
-    tree.roots()
-        .filter_map(|[_, left, right]| Bintree::middle(left, right))
-        .for_each(|centre| splitter.enqueue(centre));
+    for centre in tree.roots().filter_map(|[_, left, right]| Bintree::middle(left, right)) {
+        splitter.enqueue(centre);
+    }
     // The base mesh has what gaps and locks need.
     while let Some(&(_, diamond)) = splitter.queue.peek().filter(|entry| entry.0 == f32::INFINITY.to_bits()) {
         splitter.queue.pop();
@@ -43,18 +44,20 @@ pub(super) fn build(grower: Grower, progress: &Progress) -> Result<ProgressiveMe
     }
     let mut base = Vec::new();
     tree.for_each_face(&ground, |centre| splitter.is_split[tree.index(centre) as usize], |corners| base.push(corners));
-    base.into_iter().enumerate().for_each(|(face, corners)| splitter.add_face(face, corners));
-    splitter.grower.history.close_level();
+    for (face, corners) in base.into_iter().enumerate() {
+        splitter.add_face(face, corners);
+    }
+    splitter.refiner.history.close_level();
     while let Some((_, diamond)) = splitter.queue.pop() {
         splitter.split(tree.place(diamond));
-        splitter.grower.report(progress)?;
+        splitter.refiner.report(progress)?;
     }
-    Ok(splitter.grower.finish())
+    Ok(splitter.refiner.finish())
 }
 
-impl Splitter<'_> {
+impl DiamondSplitter<'_> {
     fn sample(&self, [x, y]: Place) -> usize {
-        y as usize * self.grower.ground.grid.columns + x as usize
+        y as usize * self.refiner.ground.grid.columns + x as usize
     }
 
     fn enqueue(&mut self, centre: Place) {
@@ -67,7 +70,7 @@ impl Splitter<'_> {
     }
 
     fn add_face(&mut self, face: usize, corners: [Place; 3]) {
-        self.grower.set_face(face, corners.map(|corner| self.sample(corner)));
+        self.refiner.set_face(face, corners.map(|corner| self.sample(corner)));
         self.remember(face, corners);
     }
 
@@ -76,29 +79,35 @@ impl Splitter<'_> {
         if std::mem::replace(&mut self.is_split[tree.index(centre) as usize], true) {
             return;
         }
-        tree.parents(centre).for_each(|parent| self.split(parent));
-        tree.children(centre).for_each(|child| self.enqueue(child));
+        for parent in tree.parents(centre) {
+            self.split(parent);
+        }
+        for child in tree.children(centre) {
+            self.enqueue(child);
+        }
         let diamond = tree.diamond(centre);
         let halves = diamond.apexes.map(|apex| self.faces.remove(&[apex, centre]));
         if halves == [None; 2] {
             return;
         }
         let [from, to] = diamond.base;
-        let parent = self.grower.vertices[self.sample(from)];
+        let parent = self.refiner.vertices[self.sample(from)];
         let corner_of = |face: usize| {
             (3 * face..3 * face + 3)
-                .find(|&corner| self.grower.faces.as_flattened()[corner] == parent)
+                .find(|&corner| self.refiner.faces.as_flattened()[corner] == parent)
                 .map_or(NONE, |corner| corner as u32)
         };
         let taken: Vec<_> = halves.into_iter().flatten().map(corner_of).collect();
-        let vertex = self.grower.add_vertex(self.sample(centre), parent, taken.iter().copied());
-        taken.into_iter().for_each(|corner| self.grower.faces.as_flattened_mut()[corner as usize] = vertex);
+        let vertex = self.refiner.add_vertex(self.sample(centre), parent, taken.iter().copied());
+        for corner in taken {
+            self.refiner.faces.as_flattened_mut()[corner as usize] = vertex;
+        }
         for (side, (face, apex)) in halves.into_iter().zip(diamond.apexes).enumerate() {
             let Some(face) = face else { continue };
             let new = if side == 0 { [centre, apex, from] } else { [centre, from, apex] };
             self.remember(face, [centre, apex, to]);
-            self.add_face(self.grower.faces.len(), new);
+            self.add_face(self.refiner.faces.len(), new);
         }
-        self.grower.history.close_level();
+        self.refiner.history.close_level();
     }
 }

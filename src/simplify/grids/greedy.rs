@@ -1,6 +1,6 @@
 //! Greedy insertion (Garland and Heckbert, "Fast Polygonal Approximation of Terrains and Height Fields").
 
-use super::Grower;
+use super::GridRefiner;
 use crate::error::{Error, Result};
 use crate::mesh::{NONE, edges};
 use crate::progress::Progress;
@@ -10,63 +10,86 @@ use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 use std::collections::BinaryHeap;
 
-struct Inserter<'a> {
-    grower: Grower<'a>,
+struct GreedyInserter<'a> {
+    refiner: GridRefiner<'a>,
     /// In cells, so that every test of it is exact.
-    plan: ConstrainedDelaunayTriangulation<Point2<f64>>,
-    /// For each of the plan's faces, its number in the history, or `NONE` over a gap, and how often it has changed.
-    faces: Vec<(u32, u32)>,
-    /// The bits of an error, which sort as it does, with its sample, its face and that face's changes.
-    queue: BinaryHeap<(u32, usize, FixedFaceHandle<InnerTag>, u32)>,
+    triangulation: ConstrainedDelaunayTriangulation<Point2<f64>>,
+    /// For each of the triangulation's faces.
+    faces: Vec<FaceState>,
+    queue: BinaryHeap<WorstSample>,
 }
 
-pub(super) fn build(grower: Grower, progress: &Progress) -> Result<ProgressiveMesh> {
-    let mut inserter =
-        Inserter { grower, plan: ConstrainedDelaunayTriangulation::new(), faces: Vec::new(), queue: BinaryHeap::new() };
+#[derive(Clone, Copy)]
+struct FaceState {
+    /// In the history, or `NONE` over a gap.
+    number: u32,
+    /// How often it has changed.
+    version: u32,
+}
+
+/// The sample that is furthest from one version of a face.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct WorstSample {
+    /// The bits of an error sort as it does.
+    error_bits: u32,
+    sample: usize,
+    face: FixedFaceHandle<InnerTag>,
+    version: u32,
+}
+
+pub(super) fn build(refiner: GridRefiner, progress: &Progress) -> Result<ProgressiveMesh> {
+    let mut inserter = GreedyInserter {
+        refiner,
+        triangulation: ConstrainedDelaunayTriangulation::new(),
+        faces: Vec::new(),
+        queue: BinaryHeap::new(),
+    };
     inserter.add_outline()?;
-    for sample in 0..inserter.grower.importances.len() {
-        if inserter.grower.importances[sample].is_infinite() {
+    for sample in 0..inserter.refiner.importances.len() {
+        if inserter.refiner.importances[sample].is_infinite() {
             inserter.insert(sample, None)?;
         }
     }
     // If every sample is needed already, the grid is the only level.
-    if inserter.plan.num_vertices() < inserter.grower.mesh.positions.len() {
-        inserter.take_in(inserter.plan.fixed_inner_faces().collect());
+    if inserter.triangulation.num_vertices() < inserter.refiner.mesh.positions.len() {
+        inserter.add_level(inserter.triangulation.fixed_inner_faces().collect());
     }
-    while let Some((_, sample, face, changes)) = inserter.queue.pop() {
+    while let Some(WorstSample { sample, face, version, .. }) = inserter.queue.pop() {
         // The last level is the grid with its own diagonals.
-        if inserter.grower.faces.len() + 2 >= inserter.grower.mesh.faces.len() {
+        if inserter.refiner.faces.len() + 2 >= inserter.refiner.mesh.faces.len() {
             break;
-        } else if inserter.faces[face.index()].1 == changes {
-            let vertex = inserter.insert(sample, Some(inserter.plan.face(face).vertices()[0].fix()))?;
+        } else if inserter.faces[face.index()].version == version {
+            let vertex = inserter.insert(sample, Some(inserter.triangulation.face(face).vertices()[0].fix()))?;
             let around = inserter
-                .plan
+                .triangulation
                 .vertex(vertex)
                 .out_edges()
                 .filter_map(|edge| edge.face().as_inner())
                 .map(|face| face.fix());
-            inserter.take_in(around.collect());
-            inserter.grower.report(progress)?;
+            inserter.add_level(around.collect());
+            inserter.refiner.report(progress)?;
         }
     }
-    Ok(inserter.grower.finish())
+    Ok(inserter.refiner.finish())
 }
 
-impl Inserter<'_> {
+impl GreedyInserter<'_> {
     fn insert(&mut self, sample: usize, near: Option<FixedVertexHandle>) -> Result<FixedVertexHandle> {
-        let columns = self.grower.ground.grid.columns;
+        let columns = self.refiner.ground.grid.columns;
         let point = Point2::new((sample % columns) as f64, (sample / columns) as f64);
         let inserted = match near {
-            Some(near) => self.plan.insert_with_hint(point, near),
-            None => self.plan.insert(point),
+            Some(near) => self.triangulation.insert_with_hint(point, near),
+            None => self.triangulation.insert(point),
         };
         inserted.map_err(|error| Error::Invalid(error.to_string()))
     }
 
     /// The four corners or, if the grid has gaps, every edge of its borders.
     fn add_outline(&mut self) -> Result<()> {
-        let (mesh, ground) = (self.grower.mesh, self.grower.ground.clone());
-        let ([right, top], samples) = (ground.whole()[1], ground.heights.len());
+        let mesh = self.refiner.mesh;
+        let ground = self.refiner.ground.clone();
+        let [right, top] = ground.whole()[1];
+        let samples = ground.heights.len();
         if mesh.faces.len() == 2 * right * top {
             return [0, right, samples - 1 - right, samples - 1]
                 .into_iter()
@@ -76,41 +99,47 @@ impl Inserter<'_> {
             let [from, to] = edge[0]
                 .ends()
                 .map(|vertex| self.insert(ground.sample_at(mesh.world_position(vertex as usize)).unwrap_or(0), None));
-            self.plan.try_add_constraint(from?, to?);
+            self.triangulation.try_add_constraint(from?, to?);
         }
         Ok(())
     }
 
     /// Makes a level of the faces that have changed, and finds each one's worst sample.
-    fn take_in(&mut self, changed: Vec<FixedFaceHandle<InnerTag>>) {
-        let (ground, columns) = (self.grower.ground.clone(), self.grower.ground.grid.columns);
-        self.faces.resize(self.plan.num_all_faces(), (NONE, 0));
+    fn add_level(&mut self, changed: Vec<FixedFaceHandle<InnerTag>>) {
+        let ground = self.refiner.ground.clone();
+        let columns = self.refiner.ground.grid.columns;
+        self.faces.resize(self.triangulation.num_all_faces(), FaceState { number: NONE, version: 0 });
         let mut spare: Vec<_> =
-            changed.iter().map(|face| self.faces[face.index()].0).filter(|&number| number != NONE).collect();
+            changed.iter().map(|face| self.faces[face.index()].number).filter(|&number| number != NONE).collect();
         for face in changed {
-            let places = self.plan.face(face).positions().map(|point| DVec2::new(point.x, point.y));
+            let places = self.triangulation.face(face).positions().map(|point| DVec2::new(point.x, point.y));
             let samples = places.map(|place| place.y as usize * columns + place.x as usize);
-            // Uneven weights keep the probe off the grid's edges, where a gap's side would be in doubt.
+            // Uneven barycentrics keep the probe off the grid's edges, where a gap's side would be in doubt.
             let is_ground =
                 ground.surface(places[0] * 0.314_159 + places[1] * 0.271_828 + places[2] * 0.414_013).is_finite();
-            let number = if is_ground { spare.pop().unwrap_or(self.grower.faces.len() as u32) } else { NONE };
-            self.faces[face.index()] = (number, self.faces[face.index()].1 + 1);
+            let number = if is_ground { spare.pop().unwrap_or(self.refiner.faces.len() as u32) } else { NONE };
+            let version = self.faces[face.index()].version + 1;
+            self.faces[face.index()] = FaceState { number, version };
             if is_ground {
-                self.grower.set_face(number as usize, samples);
+                self.refiner.set_face(number as usize, samples);
                 let mut worst = None::<(f32, usize)>;
                 let corners: [DVec3; 3] =
                     std::array::from_fn(|slot| places[slot].extend(ground.heights[samples[slot]].into()));
                 ground.samples_under(corners, |column, row, above| {
                     let sample = row * columns + column;
-                    let error = above.abs() as f32 * self.grower.importances[sample];
-                    if error > worst.map_or(0.0, |worst| worst.0) && !samples.contains(&sample) {
+                    let error = above.abs() as f32 * self.refiner.importances[sample];
+                    if error > worst.map_or(0.0, |(largest, _)| largest) && !samples.contains(&sample) {
                         worst = Some((error, sample));
                     }
                 });
-                self.queue
-                    .extend(worst.map(|(error, sample)| (error.to_bits(), sample, face, self.faces[face.index()].1)));
+                self.queue.extend(worst.map(|(error, sample)| WorstSample {
+                    error_bits: error.to_bits(),
+                    sample,
+                    face,
+                    version,
+                }));
             }
         }
-        self.grower.history.close_level();
+        self.refiner.history.close_level();
     }
 }

@@ -3,9 +3,9 @@
 mod bintree;
 mod greedy;
 
-use super::energy::{Family, Method};
-use super::engine::Surface;
-use super::{Options, weights};
+use super::engine::WorkingMesh;
+use super::method::{Family, Method};
+use super::{Options, weighting};
 use crate::error::Result;
 use crate::mesh::{Mesh, NONE};
 use crate::progress::Progress;
@@ -19,15 +19,17 @@ pub const GREEDY: Method = Method {
     summary: "Adds the sample that is furthest off to a Delaunay triangulation, again and again, as Delatin does.",
     parameters: &[],
     family: Family::Grid,
-    weighting: weights::parameters(1.0, 0.0),
-    build: |surface, options, progress| greedy::build(Grower::new(&surface, options)?, progress),
+    weighting: weighting::parameters(1.0, 0.0),
+    add_locks: None,
+    bucket_of_error: None,
+    build: |working, options, progress| greedy::build(GridRefiner::new(&working, options)?, progress),
 };
 
 pub const BINTREE: Method = Method {
     name: "bintree",
     label: "Bintree",
     summary: "Halves right triangles where they are furthest off, as ROAM does.",
-    build: |surface, options, progress| bintree::build(Grower::new(&surface, options)?, progress),
+    build: |working, options, progress| bintree::build(GridRefiner::new(&working, options)?, progress),
     ..GREEDY
 };
 
@@ -35,12 +37,12 @@ pub const SUBSAMPLE: Method = Method {
     name: "subsample",
     label: "Subsampling",
     summary: "Keeps every so many columns and rows, whatever their heights. It ignores weights and locks.",
-    build: |surface, options, progress| subsample(Grower::new(&surface, options)?, progress),
+    build: |working, options, progress| subsample(GridRefiner::new(&working, options)?, progress),
     ..GREEDY
 };
 
 /// A history that grows from the coarse end, with samples for vertices.
-struct Grower<'a> {
+struct GridRefiner<'a> {
     mesh: &'a Mesh,
     ground: Arc<HeightField>,
     /// For each sample: its vertex in the mesh and in the history, or `NONE`.
@@ -52,18 +54,20 @@ struct Grower<'a> {
     faces: Vec<[u32; 3]>,
 }
 
-impl<'a> Grower<'a> {
-    fn new(surface: &Surface<'a>, options: &Options) -> Result<Self> {
-        let (mesh, ground) = (surface.mesh, surface.ground()?);
-        let (mut sources, mut importances) = (vec![NONE; ground.heights.len()], vec![0.0; ground.heights.len()]);
+impl<'a> GridRefiner<'a> {
+    fn new(working: &WorkingMesh<'a>, options: &Options) -> Result<Self> {
+        let mesh = working.mesh;
+        let ground = working.ground()?;
+        let mut sources = vec![NONE; ground.heights.len()];
+        let mut importances = vec![0.0; ground.heights.len()];
         let borders = if options.lock_border { crate::mesh::curvature::border_vertices(mesh) } else { Vec::new() };
         for (vertex, sample) in (0..mesh.positions.len())
             .filter_map(|vertex| Some((vertex, ground.sample_at(mesh.world_position(vertex))?)))
         {
-            let is_locked = surface.locked.get(vertex) == Some(&true) || borders.get(vertex) == Some(&true);
+            let is_locked = working.locked.get(vertex) == Some(&true) || borders.get(vertex) == Some(&true);
             sources[sample] = vertex as u32;
             importances[sample] =
-                if is_locked { f32::INFINITY } else { surface.weights.get(vertex).map_or(1.0, |weight| weight.sqrt()) };
+                if is_locked { f32::INFINITY } else { working.weights.get(vertex).map_or(1.0, |weight| weight.sqrt()) };
         }
         let asks_more = options.symmetry.is_some()
             || options.min_compactness > 0.0
@@ -78,7 +82,7 @@ impl<'a> Grower<'a> {
             mesh.common.clone(),
             Provenance { options: options.to_json(), limit: Limit::Outline, warnings },
         );
-        history.paint = surface.paint.to_vec();
+        history.paint = working.paint.to_vec();
         Ok(Self { mesh, vertices: vec![NONE; sources.len()], sources, importances, history, faces: Vec::new(), ground })
     }
 
@@ -94,7 +98,8 @@ impl<'a> Grower<'a> {
         let corners = samples.map(|sample| {
             if self.vertices[sample] == NONE { self.add_vertex(sample, NONE, []) } else { self.vertices[sample] }
         });
-        let (level, layer) = (self.history.face_counts.len() as u32, &mut self.history.layers[0]);
+        let level = self.history.face_counts.len() as u32;
+        let layer = &mut self.history.layers[0];
         let Some(old) = self.faces.get_mut(face) else {
             layer.corners.push(corners);
             return self.faces.push(corners);
@@ -112,10 +117,9 @@ impl<'a> Grower<'a> {
             let samples: Vec<_> = (0..mesh.positions.len())
                 .map(|vertex| self.ground.sample_at(mesh.world_position(vertex)).unwrap_or(0))
                 .collect();
-            mesh.faces
-                .iter()
-                .enumerate()
-                .for_each(|(index, face)| self.set_face(index, face.map(|vertex| samples[vertex as usize])));
+            for (index, face) in mesh.faces.iter().enumerate() {
+                self.set_face(index, face.map(|vertex| samples[vertex as usize]));
+            }
             self.history.close_level();
         }
     }
@@ -134,24 +138,24 @@ impl<'a> Grower<'a> {
     }
 }
 
-fn subsample(mut grower: Grower, progress: &Progress) -> Result<ProgressiveMesh> {
-    if grower.importances.iter().any(|importance| importance.is_infinite()) {
-        grower.history.provenance.warnings.push("subsample locks nothing".into());
+fn subsample(mut refiner: GridRefiner, progress: &Progress) -> Result<ProgressiveMesh> {
+    if refiner.importances.iter().any(|importance| importance.is_infinite()) {
+        refiner.history.provenance.warnings.push("subsample locks nothing".into());
     }
     // A sample with data but no face is not in the model.
-    let heights = grower
+    let heights = refiner
         .ground
         .heights
         .iter()
-        .zip(&grower.sources)
+        .zip(&refiner.sources)
         .map(|(&height, &source)| if source == NONE { f32::NAN } else { height });
-    let ground = HeightField { grid: grower.ground.grid, heights: heights.collect() };
+    let ground = HeightField { grid: refiner.ground.grid, heights: heights.collect() };
     for stride in (2..ground.grid.columns.max(ground.grid.rows)).rev() {
-        let mesh = ground.mesh_of(ground.whole(), stride, grower.mesh.common.clone());
-        if mesh.faces.len() < grower.mesh.faces.len() {
-            grower.add_mesh(&mesh);
+        let mesh = ground.mesh_of(ground.whole(), stride, refiner.mesh.common.clone());
+        if mesh.faces.len() < refiner.mesh.faces.len() {
+            refiner.add_mesh(&mesh);
         }
-        grower.report(progress)?;
+        refiner.report(progress)?;
     }
-    Ok(grower.finish())
+    Ok(refiner.finish())
 }

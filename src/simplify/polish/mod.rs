@@ -8,36 +8,26 @@
 //! so a split is paid for by a collapse, and the best candidates go first.
 
 mod changes;
+mod editable_mesh;
+mod fitted_change;
 mod passes;
+mod reference;
 mod sampling;
-mod workpiece;
 
 use super::Options;
-use super::engine::{Patch, Rules, Surface};
-use super::fit::{SampleSource, squared_length_of};
+use super::engine::WorkingMesh;
 use super::symmetry::Mirror;
 use crate::error::{Error, Result};
 use crate::measure::{DistanceQuery, Precision};
-use crate::mesh::{Bvh, Mesh, Paint};
+use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
-use workpiece::Workpiece;
+use editable_mesh::EditableMesh;
+use reference::Reference;
 
 /// A level with fewer faces can afford a fourth round.
 const LARGE_LEVEL: usize = 4000;
 /// Two searches for one and the same farthest point end this far apart.
 const SEARCH_NOISE: f64 = 1.003;
-
-/// What stays the same through a polish.
-struct Goal {
-    source: SampleSource,
-    original: Bvh,
-    /// Each face's index among `original`'s triangles.
-    places_in_tree: Vec<u32>,
-    channel_weights: Vec<f64>,
-    rules: Rules,
-    /// The level's Hausdorff distance before the polish, in scaled units.
-    furthest: f32,
-}
 
 /// Brings a level closer to its original with the same number of faces.
 ///
@@ -67,58 +57,51 @@ pub(crate) fn polish_with(
     if before.rms == 0.0 {
         return Ok(level.clone());
     }
-    let mut surface = Surface::new(original, paint, options);
-    super::energy::add_own_locks(&mut surface, options);
-    let rules = Rules::new(options, &surface, false);
-    let source = SampleSource::new(Patch::whole(&surface, &rules), &surface.weights);
-    let tree = Bvh::new(original.faces.len(), |face| source.patch.triangle(face));
-    let mut places_in_tree = vec![0; tree.faces.len()];
-    (0..).zip(&tree.faces).for_each(|(place, &face)| places_in_tree[face as usize] = place);
-    let mut goal = Goal {
-        original: tree,
-        places_in_tree,
-        channel_weights: original
-            .channels
-            .iter()
-            .map(|channel| squared_length_of(channel.attribute, &surface))
-            .collect(),
-        furthest: before.hausdorff as f32 * surface.scale,
-        source,
-        rules,
-    };
-    let mirror = surface.mirror.as_ref().map(|mirror| Mirror::across(level, surface.scale, mirror.plane));
-    let mut piece = Workpiece::new(level, &surface, &goal.rules, options.tile_size, mirror);
-    let mut best = None::<(f64, Mesh)>;
+
+    // Prepare the original and the level.
+    let working = WorkingMesh::new(original, paint, options);
+    let mut reference = Reference::new(&working, options, before.hausdorff);
+    let mirror = working.mirror.as_ref().map(|mirror| Mirror::across(level, working.scale, mirror.plane));
+    let mut editable = EditableMesh::new(level, &working, &reference.rules, options.tile_size, mirror);
+
+    // Rounds that fail are tried again, up to twice as many in all.
+    let mut best = None;
+    let mut least_rms = before.rms;
     let rounds = if level.faces.len() < LARGE_LEVEL { 4 } else { 3 };
     for round in 0..2 * rounds {
         if round >= rounds && best.is_some() {
             break;
         }
         progress.report(round as f32 / rounds.max(round + 1) as f32)?;
-        let mut trial = piece.clone();
-        sampling::resample(&mut trial, &goal, round);
+
+        // Improve a copy.
+        let mut trial = editable.clone();
+        sampling::resample(&mut trial, &reference, round);
         if best.is_none() {
-            passes::fit_vertices(&mut trial, &goal, progress)?;
+            passes::fit_vertices(&mut trial, &reference, progress)?;
         }
         // Mirror images would need the same changes of connectivity.
         if trial.mirror.is_none() {
-            passes::swap_edges(&mut trial, &goal, progress)?;
-            if round + 1 < rounds && !goal.rules.endpoints_only {
-                passes::relocate_vertices(&mut trial, &goal, progress)?;
+            passes::swap_edges(&mut trial, &reference, progress)?;
+            if round + 1 < rounds && !reference.rules.endpoints_only {
+                passes::relocate_vertices(&mut trial, &reference, progress)?;
             }
         }
-        passes::fit_vertices(&mut trial, &goal, progress)?;
-        let mesh = trial.finished();
+        passes::fit_vertices(&mut trial, &reference, progress)?;
+
+        // Keep it unless the largest error has risen.
+        let mesh = trial.to_mesh();
         let after = distance_query.measure(&mesh, Precision::JUDGE, progress)?;
         if after.largest() > before.vertical.unwrap_or(before.hausdorff * SEARCH_NOISE) {
             // The guards look at a few points of each face. Where that lets one stray, they are drawn tighter.
-            goal.furthest *= 0.7;
+            reference.hausdorff *= 0.7;
             continue;
         }
-        if after.rms < best.as_ref().map_or(before.rms, |best| best.0) {
-            best = Some((after.rms, mesh));
+        if after.rms < least_rms {
+            least_rms = after.rms;
+            best = Some(mesh);
         }
-        piece = trial;
+        editable = trial;
     }
-    Ok(best.map_or_else(|| level.clone(), |best| best.1))
+    Ok(best.unwrap_or_else(|| level.clone()))
 }

@@ -1,10 +1,10 @@
-//! Giving each face of the workpiece the samples that are closest to it.
+//! Giving each face of the mesh the samples that are closest to it.
 
-use super::Goal;
-use super::workpiece::Workpiece;
+use super::editable_mesh::EditableMesh;
+use super::reference::Reference;
 use crate::mesh::{Attribute, Bvh};
+use crate::simplify::engine::FaceId;
 use crate::simplify::fit::Sample;
-use glam::Vec4;
 use rayon::prelude::*;
 
 const SAMPLES_A_FACE: usize = 9;
@@ -14,45 +14,73 @@ const FEWEST_SAMPLES: usize = 24_000;
 /// so that tips and corners, which have little area, are not traded away.
 const FAR: f32 = 0.45;
 /// A well-placed vertex stands about twice the RMS error off a curved surface.
-const LEASH: f32 = 5.0;
+const MAX_DEVIATION_OVER_RMS: f32 = 5.0;
+
+struct CandidateSample {
+    sample: Sample,
+    /// It is dropped if the mesh is closer than this.
+    least_distance_squared: f32,
+}
+
+struct PlacedSample {
+    sample: Sample,
+    face: FaceId,
+    distance_squared: f32,
+}
 
 /// New samples each round keep the fit from learning the samples rather than the surface.
-pub fn resample(piece: &mut Workpiece, goal: &Goal, round: usize) {
-    let live: Vec<usize> = piece.live_faces().collect();
-    let tree = Bvh::new(live.len(), |index| piece.triangle(&piece.faces[live[index]]));
+pub fn resample(editable: &mut EditableMesh, reference: &Reference, round: usize) {
+    // Sample the original.
+    let live: Vec<FaceId> = editable.live_faces().collect();
+    let source = &reference.source;
     let count = (SAMPLES_A_FACE * live.len()).max(FEWEST_SAMPLES);
-    let each = goal.source.area / count as f32;
-    let on_curves = goal.source.along_curves(each.sqrt(), 0.5 * each.sqrt(), round);
-    let samples = goal.source.scatter(count, round).chain(on_curves).map(|sample| (sample, 0.0));
-    let far_vertices = goal.source.vertices(each).map(|sample| (sample, (FAR * goal.furthest).powi(2)));
-    let samples: Vec<(Sample, f32)> = samples.chain(far_vertices).collect();
+    let each = source.area / count as f32;
+    let spread = source.scatter(count, round).chain(source.along_curves(each.sqrt(), 0.5 * each.sqrt(), round));
+    let far = (FAR * reference.hausdorff).powi(2);
+    let candidates: Vec<_> = spread
+        .map(|sample| CandidateSample { sample, least_distance_squared: 0.0 })
+        .chain(source.vertices(each).map(|sample| CandidateSample { sample, least_distance_squared: far }))
+        .collect();
 
-    let place_block = |block: &[(Sample, f32)]| {
+    // Find each sample's closest face.
+    let tree = Bvh::new(live.len(), |index| editable.triangle(live[index]));
+    let place_block = |block: &[CandidateSample]| {
+        let mut placed = Vec::new();
         let mut hint = 0;
-        let place = |&(mut sample, least): &(Sample, f32)| {
-            let nearest = tree.nearest_or_within(sample.position, hint, least);
+        for &CandidateSample { mut sample, least_distance_squared } in block {
+            let nearest = tree.nearest_or_within(sample.position, hint, least_distance_squared);
             hint = nearest.triangle;
-            let face = live[tree.faces[nearest.triangle] as usize];
-            sample.values = sample.values.filter(|values| is_in_same_chart(piece, face, values));
-            (nearest.distance_squared >= least).then_some((face, sample, nearest.distance_squared))
-        };
-        block.iter().filter_map(place).collect::<Vec<_>>()
+            if nearest.distance_squared >= least_distance_squared {
+                let face = live[tree.faces[nearest.triangle] as usize];
+                sample.compares_values &= is_in_same_chart(editable, reference, face, &sample);
+                placed.push(PlacedSample { sample, face, distance_squared: nearest.distance_squared });
+            }
+        }
+        placed
     };
-    let placed: Vec<_> = samples.par_chunks(2048).flat_map_iter(place_block).collect();
+    let placed: Vec<_> = candidates.par_chunks(2048).flat_map_iter(place_block).collect();
 
-    piece.samples.iter_mut().for_each(Vec::clear);
-    placed.iter().for_each(|&(face, sample, _)| piece.samples[face].push(sample));
-    let mean: f32 = placed.iter().map(|placed| placed.2).sum::<f32>() / placed.len().max(1) as f32;
-    piece.leash_squared = (LEASH * LEASH * mean).min((0.8 * goal.furthest).powi(2));
-    super::passes::measure_samples(piece, goal);
+    // Hand them out.
+    for samples in &mut editable.samples {
+        samples.clear();
+    }
+    for own in &placed {
+        editable.samples[own.face].push(own.sample);
+    }
+    let mean = placed.iter().map(|own| own.distance_squared).sum::<f32>() / placed.len().max(1) as f32;
+    editable.max_deviation_squared =
+        (MAX_DEVIATION_OVER_RMS * MAX_DEVIATION_OVER_RMS * mean).min((0.8 * reference.hausdorff).powi(2));
+    super::passes::measure_samples(editable, reference);
 }
 
 /// Beside a seam, the closest face may belong to a far part of the texture.
-fn is_in_same_chart(piece: &Workpiece, face: usize, values: &[Vec4; 3]) -> bool {
-    let Some(channel) = piece.level.channels.iter().position(|channel| channel.attribute == Attribute::Uv) else {
-        return true;
-    };
-    let [a, b, c] = piece.faces[face].corners.map(|corner| piece.values[channel][corner.wedges[channel] as usize]);
-    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-    values[channel].distance(values[channel].clamp(low, high)) <= 0.25 * low.distance(high)
+fn is_in_same_chart(editable: &EditableMesh, reference: &Reference, face: FaceId, sample: &Sample) -> bool {
+    let channels = &editable.level.channels;
+    (0..channels.len()).filter(|&channel| channels[channel].attribute == Attribute::Uv).all(|channel| {
+        let [a, b, c] = editable.faces[face].corners.map(|corner| editable.value(corner, channel));
+        let low = a.min(b).min(c);
+        let high = a.max(b).max(c);
+        let uv = reference.source.value(sample, channel);
+        uv.distance(uv.clamp(low, high)) <= 0.25 * low.distance(high)
+    })
 }

@@ -17,7 +17,9 @@ fn a_plate_keeps_its_outline_down_to_two_faces() {
 #[test]
 fn a_cube_comes_down_to_its_corners() {
     let mut cube = shapes::sphere(6);
-    cube.positions.iter_mut().for_each(|position| *position /= position.abs().max_element());
+    for position in &mut cube.positions {
+        *position /= position.abs().max_element();
+    }
     let low = at_faces(&levels(&cube), 12);
     assert!(low.positions.iter().all(|position| position.abs().distance(Vec3::ONE) < 2e-3), "{:?}", low.positions);
 }

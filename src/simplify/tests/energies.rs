@@ -7,7 +7,9 @@ use glam::{DVec3, Vec3, Vec4};
 
 fn options(energy: &str, settings: &[(&str, f64)]) -> Options {
     let mut options = Options::with_energy(energy).unwrap();
-    settings.iter().for_each(|&(name, value)| options.set(name, value).unwrap());
+    for &(name, value) in settings.iter() {
+        options.set(name, value).unwrap();
+    }
     options
 }
 
@@ -47,7 +49,8 @@ fn memoryless_turns_a_roof_into_the_pyramid_of_the_same_volume() {
 /// 6√7.25. The volume term is `10 (36 h - 39)²` over the area, 7√10 + 6√7.25.
 #[test]
 fn quadric_balances_the_planes_against_the_volume() {
-    let (slope, hip) = (10f32.sqrt(), 7.25f32.sqrt());
+    let slope = 10f32.sqrt();
+    let hip = 7.25f32.sqrt();
     let terms = [
         (8.0 * slope * 0.9, 1.0),
         (6.0 * hip * 6.25 / 7.25, 1.2),
@@ -65,11 +68,9 @@ fn hoppe_fits_the_pyramid_that_is_closest_to_the_roof() {
     let fitted = after_one_collapse(&roof, options("hoppe", &[]));
     let distance_at = |height: f32| {
         let mut pyramid = fitted.clone();
-        pyramid
-            .positions
-            .iter_mut()
-            .filter(|position| position.z > 0.5)
-            .for_each(|position| *position = Vec3::Z * height);
+        for position in pyramid.positions.iter_mut().filter(|position| position.z > 0.5) {
+            *position = Vec3::Z * height;
+        }
         let squared = |point| (0..4).map(|face| pyramid.triangle(face).closest(point).0).fold(f32::MAX, f32::min);
         let of_face = |face| {
             (0..500).map(|nth| squared(roof.triangle(face).at(crate::measure::even_barycentrics(nth)))).sum::<f32>()
@@ -151,7 +152,8 @@ fn edge_length_takes_the_shortest_first() {
 #[test]
 fn edge_length_spreads_a_rounds_collapses_apart() {
     let levels = levels_with(&shapes::welded(shapes::plate(30, 30)), &options("edge-length", &[]));
-    let (finest, mut touched) = (levels.mesh_at(usize::MAX), Vec::<Vec3>::new());
+    let finest = levels.mesh_at(usize::MAX);
+    let mut touched = Vec::<Vec3>::new();
     for level in (levels.finest_level() - 40..levels.finest_level()).rev() {
         let low = levels.mesh_at(level);
         let gone = *finest.positions.iter().find(|p| !low.positions.contains(p) && !touched.contains(p)).unwrap();
@@ -173,9 +175,9 @@ fn springs_put_the_vertex_at_the_weighted_centroid_or_the_nearest_point_tried() 
     mesh.set_weights(&[1.0, 3.0, 1.0, 1.0, 1.0]).unwrap();
     for (tried, x) in [(5.0, 0.75), (2.0, 1.0), (1.0, 0.5), (4.0, 2.0 / 3.0)] {
         let mut options = Options::with_energy("springs").unwrap();
-        [("border-weight", 1.0), ("curvature-weight", 0.0), ("points", tried)]
-            .into_iter()
-            .for_each(|(name, value)| options.set(name, value).unwrap());
+        for (name, value) in [("border-weight", 1.0), ("curvature-weight", 0.0), ("points", tried)] {
+            options.set(name, value).unwrap();
+        }
         let low = at_faces(&levels_with(&mesh, &options), 2);
         assert!(low.positions.iter().any(|p| p.distance(Vec3::X * x) < 1e-6), "{tried}: {:?}", low.positions);
     }

@@ -14,12 +14,11 @@ fn footprint(mesh: &Mesh) -> f64 {
 
 fn with_gaps(seed: u64) -> Mesh {
     let mut field = shapes::hills(19 + seed as usize, 14, seed, 3.0);
-    field
-        .heights
-        .iter_mut()
-        .enumerate()
-        .filter(|(index, _)| random(seed ^ 9, *index) < 0.02 * seed as f64)
-        .for_each(|(_, height)| *height = f32::NAN);
+    for (_, height) in
+        field.heights.iter_mut().enumerate().filter(|(index, _)| random(seed ^ 9, *index) < 0.02 * seed as f64)
+    {
+        *height = f32::NAN;
+    }
     field.mesh().unwrap()
 }
 

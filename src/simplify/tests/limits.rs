@@ -44,7 +44,8 @@ fn a_symmetric_model_stays_symmetric_at_every_level() {
 
 #[test]
 fn a_model_with_no_symmetry_is_simplified_all_the_same_with_a_warning() {
-    let (mesh, options) = (symmetric_hills(1), Options { symmetry: Some(Symmetry::Y), ..Options::default() });
+    let mesh = symmetric_hills(1);
+    let options = Options { symmetry: Some(Symmetry::Y), ..Options::default() };
     let asked = levels_with(&mesh, &options);
     assert!(asked.warnings()[0].starts_with("the model has no mirror symmetry in y"));
     assert!(at_faces(&asked, 50) == at_faces(&levels(&mesh), 50));
@@ -81,7 +82,8 @@ fn slivers_and_valence_stay_within_their_limits() {
         every_energy().flat_map(|options| each_level(&levels_with(&mesh, &options)).collect::<Vec<_>>()).collect();
     assert!(free.iter().any(|level| thinnest(level) < 0.55) && free.iter().any(|level| valence(level) > 8));
     for mut options in every_energy() {
-        (options.min_compactness, options.max_valence) = (0.55, Some(8));
+        options.min_compactness = 0.55;
+        options.max_valence = Some(8);
         let levels = levels_with(&mesh, &options);
         assert!(each_level(&levels).all(|level| thinnest(&level) > 0.549 && valence(&level) <= 8), "{options:?}");
         assert!(levels.face_count(0) < 400, "{options:?}");
@@ -91,7 +93,8 @@ fn slivers_and_valence_stay_within_their_limits() {
 
 #[test]
 fn pruning_removes_small_parts_only_once_the_error_has_passed_them() {
-    let (ball, pebble) = (shapes::sphere(12), shapes::sphere(2));
+    let ball = shapes::sphere(12);
+    let pebble = shapes::sphere(2);
     let mut raw = RawMesh::default();
     for index in 0..=30 {
         let (mesh, size) = if index == 0 { (&ball, 1.0) } else { (&pebble, 0.01) };

@@ -10,7 +10,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 fn assert_sound(mesh: &Mesh, options: &Options, stride: usize) {
-    let (levels, original) = (levels_with(mesh, options), Defects::of(mesh));
+    let levels = levels_with(mesh, options);
+    let original = Defects::of(mesh);
     let mut cursor = levels.cursor();
     for level in (0..levels.finest_level()).step_by(stride) {
         cursor.seek(level);
@@ -22,15 +23,20 @@ fn assert_sound(mesh: &Mesh, options: &Options, stride: usize) {
 }
 
 fn assert_all_sound(mesh: &Mesh) {
-    every_energy().for_each(|options| assert_sound(mesh, &options, 1));
+    for options in every_energy() {
+        assert_sound(mesh, &options, 1);
+    }
 }
 
-fn assert_polish_is_sound(mesh: &Mesh) {
-    let (level, progress) = (at_faces(&levels(mesh), mesh.faces.len() / 2), Progress::default());
+/// Returns the RMS error after the polish, over that before.
+fn assert_polish_is_sound(mesh: &Mesh) -> f64 {
+    let level = at_faces(&levels(mesh), mesh.faces.len() / 2);
+    let progress = Progress::default();
     let polished = polish(mesh, &level, &Options::default(), &progress).unwrap();
     assert!(polished.faces.len() == level.faces.len() && Defects::of(&polished).adds_nothing_to(&Defects::of(&level)));
     let [before, after] = [level, polished].map(|level| crate::measure(mesh, &level, &progress).unwrap());
     assert!(after.rms <= before.rms && after.largest() <= before.largest() * 1.01);
+    after.rms / before.rms
 }
 
 fn shaken(mut mesh: Mesh, seed: u64, amount: f64) -> Mesh {
@@ -91,11 +97,13 @@ proptest! {
 }
 
 #[test]
-fn polished_levels() {
+fn polished_levels_are_sound_and_closer() {
     for seed in 0..2 {
-        assert_polish_is_sound(&wreck(seed, 0.1));
-        assert_polish_is_sound(&shaken(shapes::dressed_torus(12, 8), seed, 0.6));
-        assert_polish_is_sound(&shapes::hills(12, 9, seed, 6.0).mesh().unwrap());
+        let damaged = assert_polish_is_sound(&wreck(seed, 0.1));
+        let rough = assert_polish_is_sound(&shaken(shapes::dressed_torus(12, 8), seed, 0.6));
+        let hills = assert_polish_is_sound(&shapes::hills(12, 9, seed, 6.0).mesh().unwrap());
+        // The polish may decline a level, but not most of them.
+        assert!(damaged * rough * hills < 0.8, "{damaged} {rough} {hills}");
     }
 }
 
@@ -109,7 +117,9 @@ fn symmetric_levels_of_many_patches() {
 #[test]
 fn a_mesh_of_many_patches() {
     let mesh = shaken(shapes::dressed_torus(130, 70), 5, 0.03);
-    every_energy().for_each(|options| assert_sound(&mesh, &options, 397));
+    for options in every_energy() {
+        assert_sound(&mesh, &options, 397);
+    }
 }
 
 #[test]

@@ -26,7 +26,9 @@ fn a_half_of_weight_16_gets_about_four_fifths_of_the_faces() {
 fn locked_vertices_are_at_every_level_unmoved() {
     let mut torus = shapes::dressed_torus(20, 10);
     let locked: Vec<_> = (0..200).filter(|&vertex| shapes::random(4, vertex) < 0.1).collect();
-    locked.iter().for_each(|&vertex| torus.lock_vertex(vertex).unwrap());
+    for &vertex in locked.iter() {
+        torus.lock_vertex(vertex).unwrap();
+    }
     let holds = |mesh: &Mesh| locked.iter().all(|&vertex| mesh.positions.contains(&torus.positions[vertex]));
     for options in every_energy().chain([Options { symmetry: Some(Symmetry::Z), ..Options::default() }]) {
         let levels = levels_with(&torus, &options);
@@ -53,9 +55,9 @@ fn a_levels_vertices_keep_their_paint() {
 #[test]
 fn the_terms_multiply() {
     let mut options = Options::default();
-    [("border-weight", 3.0), ("curvature-weight", 4.0), ("curvature-scale", 0.0)]
-        .into_iter()
-        .for_each(|(name, value)| options.set(name, value).unwrap());
+    for (name, value) in [("border-weight", 3.0), ("curvature-weight", 4.0), ("curvature-scale", 0.0)] {
+        options.set(name, value).unwrap();
+    }
     let mut roof = shapes::welded(shapes::sheet(4, 2, |x, y| glam::dvec3(x as f64, y as f64, x.abs_diff(2) as f64)));
     roof.set_weights(&[2.0; 15]).unwrap();
     assert_eq!(

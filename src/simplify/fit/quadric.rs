@@ -1,18 +1,19 @@
-//! Quadratic forms of a point: `p·Ap + 2b·p + c`, with `A` symmetric.
+//! Quadrics: `p·Ap + 2b·p + c`, with `A` symmetric.
 
-use crate::simplify::engine::Freedom;
+use crate::simplify::engine::PlacementConstraint;
 use glam::DVec3;
 use std::ops::{Add, AddAssign, Mul};
 
 /// In the order xx, yy, zz, xy, xz, yz, then `b`, then `c`. The terms cancel almost wholly near a
 /// minimum, so they need `f64`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Form([f64; 10]);
+pub struct Quadric([f64; 10]);
 
-impl Form {
+impl Quadric {
     /// `weight (gradient·p + offset)²`: with a unit gradient, the squared distance to a plane.
     pub fn squared(gradient: DVec3, offset: f64, weight: f64) -> Self {
-        let (g, w) = (gradient, gradient * weight);
+        let g = gradient;
+        let w = gradient * weight;
         let b = w * offset;
         Self([
             w.x * g.x,
@@ -47,10 +48,11 @@ impl Form {
     /// `d·Ad + 2 slope·d + height`, where `d` is `p - centre`. `A` has `products` as its xy, xz and yz.
     #[inline]
     pub fn about(centre: DVec3, squares: DVec3, products: DVec3, slope: DVec3, height: f64) -> Self {
-        let mut form = Self([squares.x, squares.y, squares.z, products.x, products.y, products.z, 0.0, 0.0, 0.0, 0.0]);
-        let linear = slope - form.times(centre);
-        form.0[6..].copy_from_slice(&[linear.x, linear.y, linear.z, height - centre.dot(linear + slope)]);
-        form
+        let mut quadric =
+            Self([squares.x, squares.y, squares.z, products.x, products.y, products.z, 0.0, 0.0, 0.0, 0.0]);
+        let linear = slope - quadric.times(centre);
+        quadric.0[6..].copy_from_slice(&[linear.x, linear.y, linear.z, height - centre.dot(linear + slope)]);
+        quadric
     }
 
     pub fn trace(&self) -> f64 {
@@ -71,32 +73,38 @@ impl Form {
         point.dot(self.times(point) + 2.0 * self.linear()) + self.0[9]
     }
 
-    /// The lowest point that `freedom` allows for the edge from `a` to `b`. Along directions in
-    /// which the form is flatter than `firmness` times its trace, it stays near the edge's middle.
+    /// The lowest point that `constraint` allows for the edge from `a` to `b`. Along directions in
+    /// which the quadric is flatter than `regularisation` times its trace, it stays near the edge's middle.
     #[inline]
-    pub fn minimum(&self, freedom: Freedom, [a, b]: [DVec3; 2], firmness: f64) -> DVec3 {
+    pub fn minimum(&self, constraint: PlacementConstraint, [a, b]: [DVec3; 2], regularisation: f64) -> DVec3 {
         let middle = (a + b) * 0.5;
         let slope = self.times(middle) + self.linear();
-        let pull = firmness * self.trace() + 1e-90;
-        match freedom {
-            Freedom::At(_) | Freedom::Stay => freedom.restrict(a, a),
-            Freedom::InPlane(plane) => {
-                // A plane far stiffer than the form, and a firmness that makes up for its trace.
+        let pull = regularisation * self.trace() + 1e-90;
+        match constraint {
+            PlacementConstraint::At(_) | PlacementConstraint::Fixed => constraint.restrict(a, a),
+            PlacementConstraint::InPlane(plane) => {
+                // A plane far stiffer than the quadric, and a regularisation that makes up for its trace.
                 const STIFFNESS: f64 = 1e3;
-                let held =
+                let constrained =
                     *self + Self::plane(DVec3::AXES[plane.axis], plane.project(middle), STIFFNESS * self.trace());
-                plane.project(held.minimum(Freedom::Anywhere, [a, b], firmness / STIFFNESS))
+                plane.project(constrained.minimum(PlacementConstraint::Anywhere, [a, b], regularisation / STIFFNESS))
             }
-            Freedom::OnEdge => {
+            PlacementConstraint::OnEdge => {
                 let along = b - a;
                 let step = -slope.dot(along) / (along.dot(self.times(along)) + pull * along.length_squared());
                 a + along * (0.5 + step).clamp(0.0, 1.0)
             }
-            Freedom::Anywhere => {
+            PlacementConstraint::Anywhere => {
                 let [xx, yy, zz, xy, xz, yz, ..] = self.0;
-                let (xx, yy, zz) = (xx + pull, yy + pull, zz + pull);
-                let (cx, cy, cz) = (yy * zz - yz * yz, xx * zz - xz * xz, xx * yy - xy * xy);
-                let (cxy, cxz, cyz) = (xz * yz - xy * zz, xy * yz - xz * yy, xy * xz - xx * yz);
+                let xx = xx + pull;
+                let yy = yy + pull;
+                let zz = zz + pull;
+                let cx = yy * zz - yz * yz;
+                let cy = xx * zz - xz * xz;
+                let cz = xx * yy - xy * xy;
+                let cxy = xz * yz - xy * zz;
+                let cxz = xy * yz - xz * yy;
+                let cyz = xy * xz - xx * yz;
                 let adjugate = Self([cx, cy, cz, cxy, cxz, cyz, 0.0, 0.0, 0.0, 0.0]);
                 middle - adjugate.times(slope) * (xx * cx + xy * cxy + xz * cxz).recip()
             }
@@ -104,20 +112,20 @@ impl Form {
     }
 }
 
-impl Add for Form {
+impl Add for Quadric {
     type Output = Self;
     fn add(self, other: Self) -> Self {
         Self(std::array::from_fn(|index| self.0[index] + other.0[index]))
     }
 }
 
-impl AddAssign for Form {
+impl AddAssign for Quadric {
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
-impl Mul<f64> for Form {
+impl Mul<f64> for Quadric {
     type Output = Self;
     fn mul(self, factor: f64) -> Self {
         Self(self.0.map(|term| term * factor))
@@ -133,15 +141,20 @@ mod tests {
     fn three_planes_meet_at_the_minimum() {
         let corner = dvec3(1.0, 2.0, 3.0);
         let normals = [DVec3::X, dvec3(0.6, 0.8, 0.0), dvec3(0.0, 0.6, 0.8)];
-        let form = normals.iter().fold(Form::default(), |sum, &normal| sum + Form::plane(normal, corner, 2.0));
-        assert!(form.minimum(Freedom::Anywhere, [DVec3::ZERO, DVec3::X], 1e-12).distance(corner) < 1e-9);
-        assert!((form.at(corner + DVec3::Z) - 2.0 * 0.64).abs() < 1e-12);
+        let quadric = normals.iter().fold(Quadric::default(), |sum, &normal| sum + Quadric::plane(normal, corner, 2.0));
+        assert!(quadric.minimum(PlacementConstraint::Anywhere, [DVec3::ZERO, DVec3::X], 1e-12).distance(corner) < 1e-9);
+        assert!((quadric.at(corner + DVec3::Z) - 2.0 * 0.64).abs() < 1e-12);
     }
 
     #[test]
     fn one_plane_leaves_the_point_over_the_middle_of_the_edge() {
-        let form = Form::plane(DVec3::Z, DVec3::Z, 1.0);
-        assert!(form.minimum(Freedom::Anywhere, [DVec3::ZERO, DVec3::X], 1e-6).distance(dvec3(0.5, 0.0, 1.0)) < 1e-5);
-        assert_eq!(form.minimum(Freedom::OnEdge, [DVec3::ZERO, DVec3::Z * 0.5], 1e-6), DVec3::Z * 0.5);
+        let quadric = Quadric::plane(DVec3::Z, DVec3::Z, 1.0);
+        assert!(
+            quadric
+                .minimum(PlacementConstraint::Anywhere, [DVec3::ZERO, DVec3::X], 1e-6)
+                .distance(dvec3(0.5, 0.0, 1.0))
+                < 1e-5
+        );
+        assert_eq!(quadric.minimum(PlacementConstraint::OnEdge, [DVec3::ZERO, DVec3::Z * 0.5], 1e-6), DVec3::Z * 0.5);
     }
 }

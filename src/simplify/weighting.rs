@@ -4,7 +4,7 @@
 //! the faces.
 
 use super::Options;
-use super::energy::{Kind, Parameter};
+use super::method::{Kind, Parameter};
 use crate::mesh::{Mesh, Paint, curvature};
 
 /// The parameters that every energy has, with its own defaults for the two terms.
@@ -58,7 +58,7 @@ pub(crate) struct Weighting {
 impl Weighting {
     pub fn of(options: &Options) -> Self {
         let [border, strength, degrees, percent] =
-            options.method().weighting.each_ref().map(|knob| options.value(knob) as f32);
+            options.method().weighting.each_ref().map(|parameter| options.value(parameter) as f32);
         Self { border, strength, angle_radians: degrees.to_radians(), scale: percent / 100.0 }
     }
 

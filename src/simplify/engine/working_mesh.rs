@@ -1,7 +1,7 @@
 //! The whole mesh, between rounds.
 
-use super::journal::Journal;
-use super::queue::Rank;
+use super::log::CollapseLog;
+use super::queue::CostBucket;
 use crate::error::Result;
 use crate::mesh::{Bounds, Mesh, Paint};
 use crate::simplify::symmetry::Mirror;
@@ -18,13 +18,13 @@ pub struct LiveFace {
 }
 
 /// What is left of one patch after its round.
-pub struct Remains {
+pub struct Remainder {
     pub vertices: Vec<u32>,
     pub faces: Vec<LiveFace>,
 }
 
 /// Vertices and wedges keep their indices in the original throughout.
-pub struct Surface<'a> {
+pub struct WorkingMesh<'a> {
     pub mesh: &'a Mesh,
     pub paint: &'a [Paint],
     /// Each vertex's; empty if all are 1. The engine raises them to its energy's power.
@@ -39,8 +39,8 @@ pub struct Surface<'a> {
     pub warnings: Vec<String>,
     /// For a block of a height field, the whole field.
     pub ground: Option<Arc<HeightField>>,
-    /// No dearer collapse is made.
-    pub highest_rank: Rank,
+    /// No costlier collapse is made.
+    pub highest_bucket: CostBucket,
     /// A number for each face that differs between neighbouring tiles; or none.
     pub(super) tiles: Vec<u8>,
     /// The positions, then each channel's values. A removed wedge keeps its last value.
@@ -51,7 +51,7 @@ pub struct Surface<'a> {
     pub(super) faces: Vec<LiveFace>,
 }
 
-impl<'a> Surface<'a> {
+impl<'a> WorkingMesh<'a> {
     pub fn new(mesh: &'a Mesh, paint: &'a [Paint], options: &Options) -> Self {
         Self::within(mesh.bounds(), mesh, paint, options)
     }
@@ -61,12 +61,12 @@ impl<'a> Surface<'a> {
         let scale = bounds.unit_scale();
         let positions = mesh.positions.iter().map(|&position| (position * scale).extend(0.0)).collect();
         let mut warnings = Vec::new();
-        let mut surface = Self {
+        let mut working = Self {
             mirror: options.symmetry.and_then(|symmetry| Mirror::find(mesh, scale, symmetry, &mut warnings)),
             warnings,
             ground: None,
             tiles: Vec::new(),
-            highest_rank: Rank::HIGHEST,
+            highest_bucket: CostBucket::HIGHEST,
             locked: paint.iter().map(|paint| paint.is_locked()).collect(),
             weights: Weighting::of(options).weights(mesh, paint),
             paint,
@@ -78,8 +78,13 @@ impl<'a> Surface<'a> {
             vertices: (0..mesh.positions.len() as u32).collect(),
             faces: (0..).zip(&mesh.faces).map(|(source, &vertices)| LiveFace { vertices, source }).collect(),
         };
-        options.tile_size.into_iter().for_each(|cells| surface.keep_tiles(cells));
-        surface
+        if let Some(cells) = options.tile_size {
+            working.keep_tiles(cells);
+        }
+        if let Some(add_locks) = options.method().add_locks {
+            add_locks(&mut working);
+        }
+        working
     }
 
     /// Lines between tiles become seams, which simplify only along themselves.
@@ -114,29 +119,33 @@ impl<'a> Surface<'a> {
         position.max(mirror.plane.reflect(position))
     }
 
-    pub(super) fn absorb(&mut self, remains: &Remains, journal: &Journal) {
-        self.vertices.extend_from_slice(&remains.vertices);
-        self.faces.extend_from_slice(&remains.faces);
+    pub(super) fn absorb(&mut self, remainder: &Remainder, collapse_log: &CollapseLog) {
+        self.vertices.extend_from_slice(&remainder.vertices);
+        self.faces.extend_from_slice(&remainder.faces);
         if !self.weights.is_empty() {
-            for merge in &journal.layers[0].merges {
+            for merge in &collapse_log.layers[0].merges {
                 self.weights[merge.into as usize] =
                     self.weights[merge.into as usize].midpoint(self.weights[merge.wedge as usize]);
             }
         }
         if let Some(mirror) = &mut self.mirror {
             // A vertex that has merged with its own image now lies in the plane.
-            for merge in &journal.layers[0].merges {
+            for merge in &collapse_log.layers[0].merges {
                 if mirror.images[merge.into as usize] == merge.wedge {
                     mirror.images[merge.into as usize] = merge.into;
                 }
             }
         }
-        for (values, log) in self.values.iter_mut().zip(&journal.layers) {
-            log.edits.iter().for_each(|edit| values[edit.wedge as usize] = edit.coarse.into());
+        for (values, log) in self.values.iter_mut().zip(&collapse_log.layers) {
+            for edit in &log.edits {
+                values[edit.wedge as usize] = edit.coarse.into();
+            }
         }
-        for (wedges, log) in self.wedges.iter_mut().zip(&journal.layers[1..]) {
+        for (wedges, log) in self.wedges.iter_mut().zip(&collapse_log.layers[1..]) {
             for (index, merge) in log.merges.iter().enumerate() {
-                log.moved_by(index).iter().for_each(|&corner| wedges.as_flattened_mut()[corner as usize] = merge.into);
+                for &corner in log.moved_by(index).iter() {
+                    wedges.as_flattened_mut()[corner as usize] = merge.into;
+                }
             }
         }
     }

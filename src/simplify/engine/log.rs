@@ -1,6 +1,6 @@
 //! What one patch did in one round, in the original's indices.
 
-use super::queue::Rank;
+use super::queue::CostBucket;
 use crate::progressive::Edit;
 use std::ops::Range;
 
@@ -21,7 +21,7 @@ pub struct LayerLog {
     pub merges: Vec<Merge>,
     pub moved: Vec<u32>,
     pub edits: Vec<Edit>,
-    /// The last wedges of each face in [`Journal::faces`].
+    /// The last wedges of each face in [`CollapseLog::faces`].
     pub corners: Vec<[u32; 3]>,
     ends: Vec<StepEnd>,
 }
@@ -52,24 +52,24 @@ impl LayerLog {
 }
 
 /// A step is what will become one level.
-pub struct Journal {
+pub struct CollapseLog {
     /// The positions, then each channel.
     pub layers: Vec<LayerLog>,
     /// The faces that vanished.
     pub faces: Vec<u32>,
     face_ends: Vec<u32>,
-    /// The highest rank up to each step, so it never falls.
-    pub ranks: Vec<Rank>,
+    /// The highest bucket up to each step, so it never falls.
+    pub buckets: Vec<CostBucket>,
 }
 
-impl Journal {
+impl CollapseLog {
     pub fn new(channels: usize) -> Self {
         let layers = (0..=channels).map(|_| LayerLog::default()).collect();
-        Self { layers, faces: Vec::new(), face_ends: Vec::new(), ranks: Vec::new() }
+        Self { layers, faces: Vec::new(), face_ends: Vec::new(), buckets: Vec::new() }
     }
 
-    pub fn close_step(&mut self, rank: Rank) {
-        self.ranks.push(self.ranks.last().map_or(rank, |&last| last.max(rank)));
+    pub fn close_step(&mut self, bucket: CostBucket) {
+        self.buckets.push(self.buckets.last().map_or(bucket, |&last| last.max(bucket)));
         self.face_ends.push(self.faces.len() as u32);
         for log in &mut self.layers {
             log.ends.push(StepEnd { merges: log.merges.len() as u32, edits: log.edits.len() as u32 });
@@ -80,7 +80,7 @@ impl Journal {
         span(steps, |index| self.face_ends[index])
     }
 
-    /// Journals outlive their round, so their spare room would add up.
+    /// Logs outlive their round, so their spare room would add up.
     pub fn shrink(&mut self) {
         self.faces.shrink_to_fit();
         self.face_ends.shrink_to_fit();

@@ -1,0 +1,218 @@
+//! The mesh that is being polished, in a form that takes any local change.
+
+use crate::mesh::{Mesh, NONE, Paint, Triangle, drop_unused};
+use crate::progressive::Limit;
+use crate::simplify::Options;
+use crate::simplify::engine::{
+    CollapseRules, Corner, EdgeKind, FaceId, Patch, VertexId, VertexKind, WedgeId, WorkingMesh,
+};
+use crate::simplify::fit::Sample;
+use crate::simplify::symmetry::Mirror;
+use glam::{Vec3A, Vec4};
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+/// A corner's wedges in all the channels, as where they start in [`EditableMesh::wedge_lists`].
+#[derive(Clone, Copy, PartialEq)]
+pub struct WedgeList(u32);
+
+impl WedgeList {
+    /// For a vertex that is still to be made.
+    pub const NONE: Self = Self(NONE);
+}
+
+#[derive(Clone, Copy)]
+pub struct FaceCorner {
+    pub vertex: VertexId,
+    pub wedges: WedgeList,
+    /// Whether the edge to the next corner is a border or seam.
+    pub sharp: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct EditableFace {
+    pub corners: [FaceCorner; 3],
+    pub submesh: u32,
+}
+
+impl EditableFace {
+    pub fn has(&self, vertex: VertexId) -> bool {
+        self.corners.iter().any(|corner| corner.vertex == vertex)
+    }
+
+    /// The same face, with `vertex` at its first corner.
+    pub fn starting_at(mut self, vertex: VertexId) -> Self {
+        let slot = self.corners.iter().position(|corner| corner.vertex == vertex).unwrap_or(0);
+        self.corners.rotate_left(slot);
+        self
+    }
+
+    pub fn vertex(&self, slot: usize) -> VertexId {
+        self.corners[slot].vertex
+    }
+}
+
+/// A face that is turned to start at one vertex, with the face of the mesh that it is or is most like.
+#[derive(Clone, Copy)]
+pub struct TurnedFace {
+    pub face: EditableFace,
+    pub like: FaceId,
+}
+
+#[derive(Clone)]
+pub struct EditableMesh<'a> {
+    pub level: &'a Mesh,
+    scale: f32,
+    pub positions: IndexVec<VertexId, Vec3A>,
+    pub kinds: IndexVec<VertexId, VertexKind>,
+    pub rings: IndexVec<VertexId, SmallVec<[FaceId; 8]>>,
+    /// For each channel.
+    pub values: Vec<IndexVec<WedgeId, Vec4>>,
+    wedge_lists: Vec<WedgeId>,
+    /// With those that have been replaced, which are in no ring.
+    pub faces: IndexVec<FaceId, EditableFace>,
+    pub is_live: IndexVec<FaceId, bool>,
+    pub samples: IndexVec<FaceId, Vec<Sample>>,
+    pub mirror: Option<Mirror>,
+    /// No vertex may move further from the original than this, squared, unless it already is.
+    pub max_deviation_squared: f32,
+}
+
+impl<'a> EditableMesh<'a> {
+    pub fn new(
+        level: &'a Mesh,
+        original: &WorkingMesh,
+        rules: &CollapseRules,
+        tile_size: Option<usize>,
+        mirror: Option<Mirror>,
+    ) -> Self {
+        // The engine says where the borders and seams are, and what each vertex may do.
+        let patch = Patch::whole(&WorkingMesh::new(level, &[], &Options { tile_size, ..Options::default() }), rules);
+        let mut editable = Self {
+            level,
+            scale: original.scale,
+            positions: level.positions.iter().map(|&position| Vec3A::from(position) * original.scale).collect(),
+            kinds: patch.kinds.clone(),
+            rings: index_vec![SmallVec::new(); level.positions.len()],
+            values: level.channels.iter().map(|channel| channel.values.clone().into()).collect(),
+            wedge_lists: Vec::new(),
+            faces: IndexVec::new(),
+            is_live: IndexVec::new(),
+            samples: IndexVec::new(),
+            mirror,
+            max_deviation_squared: 0.0,
+        };
+        for id in patch.faces.indices() {
+            let corners = Corner::all_of(id).map(|corner| {
+                let wedges = level.channels.iter().map(|channel| channel.corners[id.index()][corner.slot()]);
+                FaceCorner {
+                    vertex: patch.vertex(corner),
+                    wedges: editable.add_wedge_list(wedges.map(WedgeId::from_raw)),
+                    sharp: patch.edge_kind(corner) != EdgeKind::Smooth,
+                }
+            });
+            editable.add_face(EditableFace { corners, submesh: level.submesh_of(id.index()) });
+        }
+
+        // A locked vertex is unmoved at every level, so its position finds it.
+        let key = |position: Vec3A| position.to_array().map(f32::to_bits);
+        let locked = (0..).zip(&original.locked).filter(|(_, locked)| **locked);
+        let locked: FxHashSet<_> = locked.map(|(vertex, _)| key(original.position(vertex))).collect();
+        for (kind, &position) in editable.kinds.iter_mut().zip(&editable.positions) {
+            let holds_outline = rules.height_field && matches!(kind, VertexKind::Curve(_));
+            if holds_outline || (locked.contains(&key(position)) && *kind != VertexKind::Pinned(Limit::NonManifold)) {
+                *kind = VertexKind::Pinned(Limit::Locked);
+            }
+        }
+        editable
+    }
+
+    pub fn add_wedge_list(&mut self, wedges: impl Iterator<Item = WedgeId>) -> WedgeList {
+        let start = self.wedge_lists.len() as u32;
+        self.wedge_lists.extend(wedges);
+        WedgeList(start)
+    }
+
+    pub fn wedge(&self, corner: FaceCorner, channel: usize) -> WedgeId {
+        match corner.wedges {
+            WedgeList::NONE => WedgeId::NONE,
+            WedgeList(start) => self.wedge_lists[start as usize + channel],
+        }
+    }
+
+    pub fn value(&self, corner: FaceCorner, channel: usize) -> Vec4 {
+        self.values[channel][self.wedge(corner, channel)]
+    }
+
+    pub fn add_face(&mut self, face: EditableFace) {
+        let id = self.faces.push(face);
+        for corner in face.corners {
+            self.rings[corner.vertex].push(id);
+        }
+        self.is_live.push(true);
+        self.samples.push(Vec::new());
+    }
+
+    pub fn remove_face(&mut self, id: FaceId) {
+        for corner in self.faces[id].corners {
+            self.rings[corner.vertex].retain(|face| *face != id);
+        }
+        self.is_live[id] = false;
+        self.samples[id] = Vec::new();
+    }
+
+    pub fn live_faces(&self) -> impl Iterator<Item = FaceId> {
+        self.faces.indices().filter(|&face| self.is_live[face])
+    }
+
+    pub fn triangle(&self, face: FaceId) -> Triangle {
+        Triangle(self.faces[face].corners.map(|corner| self.positions[corner.vertex]))
+    }
+
+    /// The faces at a vertex, each turned to start there.
+    pub fn ring(&self, vertex: VertexId) -> impl Iterator<Item = TurnedFace> {
+        self.rings[vertex].iter().map(move |&like| TurnedFace { face: self.faces[like].starting_at(vertex), like })
+    }
+
+    /// The face whose halfedge runs from `from` to `to`, turned to start there.
+    pub fn face_along(&self, from: VertexId, to: VertexId) -> Option<TurnedFace> {
+        self.ring(from).find(|turned| turned.face.vertex(1) == to)
+    }
+
+    /// A vertex's mirror image, if the model is symmetric. It may be the vertex itself, or `NONE`.
+    pub fn image(&self, vertex: VertexId) -> Option<VertexId> {
+        self.mirror.as_ref().map(|mirror| VertexId::from_raw(mirror.images[vertex.index()]))
+    }
+
+    pub fn error_of(&self, face: FaceId) -> f32 {
+        self.samples[face].iter().map(|sample| sample.error).sum()
+    }
+
+    pub fn to_mesh(&self) -> Mesh {
+        let live = || self.live_faces().map(|face| &self.faces[face]);
+        let mut mesh = self.level.clone();
+        mesh.positions = self.positions.iter().map(|&position| (position / self.scale).into()).collect();
+        mesh.faces = live().map(|face| face.corners.map(|corner| corner.vertex.raw())).collect();
+
+        // A new vertex takes the mean weight of its neighbours.
+        if !mesh.paint.is_empty() {
+            for vertex in self.positions.indices().skip(mesh.paint.len()) {
+                let known = |turned: TurnedFace| Some(mesh.paint.get(turned.face.vertex(1).index())?.weight());
+                let around: Vec<_> = self.ring(vertex).filter_map(known).collect();
+                let mean = around.iter().sum::<f32>() / around.len() as f32;
+                mesh.paint.push(if around.is_empty() { Paint::NEUTRAL } else { Paint::new(mean, false) });
+            }
+            drop_unused(&mut mesh.paint, &mut mesh.faces.clone());
+        }
+
+        drop_unused(&mut mesh.positions, &mut mesh.faces);
+        for (index, channel) in mesh.channels.iter_mut().enumerate() {
+            channel.values.clone_from(&self.values[index].raw);
+            channel.corners = live().map(|face| face.corners.map(|corner| self.wedge(corner, index).raw())).collect();
+            drop_unused(&mut channel.values, &mut channel.corners);
+        }
+        mesh.face_submeshes = live().map(|face| face.submesh).take(mesh.face_submeshes.len()).collect();
+        mesh
+    }
+}

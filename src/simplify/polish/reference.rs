@@ -1,0 +1,35 @@
+//! What stays the same through a polish.
+
+use crate::mesh::Bvh;
+use crate::simplify::Options;
+use crate::simplify::engine::{CollapseRules, FaceId, Patch, WorkingMesh};
+use crate::simplify::fit::{SampleSource, squared_length_of};
+use index_vec::{IndexVec, index_vec};
+
+/// The original, and the limits that a change is held to.
+pub struct Reference {
+    pub source: SampleSource,
+    pub tree: Bvh,
+    /// Each face's index among the tree's triangles.
+    pub tree_indices: IndexVec<FaceId, u32>,
+    pub channel_weights: Vec<f64>,
+    pub rules: CollapseRules,
+    /// The level's Hausdorff distance before the polish, in scaled units.
+    pub hausdorff: f32,
+}
+
+impl Reference {
+    /// `hausdorff` is in model units.
+    pub fn new(original: &WorkingMesh, options: &Options, hausdorff: f64) -> Self {
+        let rules = CollapseRules::new(options, original, false);
+        let source = SampleSource::new(Patch::whole(original, &rules), &original.weights);
+        let tree = Bvh::new(source.patch.faces.len(), |face| source.patch.triangle(FaceId::new(face)));
+        let mut tree_indices = index_vec![0; tree.faces.len()];
+        for (index, &face) in (0..).zip(&tree.faces) {
+            tree_indices[FaceId::from_raw(face)] = index;
+        }
+        let channel_weights =
+            original.mesh.channels.iter().map(|channel| squared_length_of(channel.attribute, original)).collect();
+        Self { source, tree, tree_indices, channel_weights, rules, hausdorff: hausdorff as f32 * original.scale }
+    }
+}
