@@ -157,7 +157,7 @@ impl BlockBuilder<'_> {
         let faces_at = |bucket: u16| {
             sampled.iter().map(|levels| levels.face_count(last_level_above(levels, bucket))).sum::<usize>()
         };
-        let goal = sampled
+        let goal: usize = sampled
             .iter()
             .map(|levels| levels.face_count(0) + (levels.original_faces() - levels.face_count(0)) / 4)
             .sum();

@@ -120,8 +120,8 @@ impl Memoryless {
                 if !is_counted {
                     let normal = face.normal.as_dvec3() * f64::from(face.area);
                     volumes += Quadric::plane(normal, here, 1.0 / 9.0);
-                    total_normal = total_normal + normal;
-                    total_offset = total_offset + normal.dot(here);
+                    total_normal += normal;
+                    total_offset += normal.dot(here);
                     total_area += f64::from(face.area);
                     lengths += Quadric::point(patch.position(patch.vertex(corner.next())).as_dvec3(), 1.0);
                 }
@@ -138,8 +138,8 @@ impl Memoryless {
                         // A seam is met from both of its faces.
                         areas += Quadric::line(along, moment, if is_border { 0.25 } else { 0.125 });
                         if is_border {
-                            border_along = border_along + along;
-                            border_moment = border_moment + moment;
+                            border_along += along;
+                            border_moment += moment;
                         }
                     }
                 }

@@ -56,7 +56,7 @@ impl LocalQuadric {
 
     /// As a function of the position, if the quadric's point is `centre`.
     #[inline]
-    pub fn to_quadric(&self, centre: DVec3) -> Quadric {
+    pub fn to_quadric(self, centre: DVec3) -> Quadric {
         let squares = self.squares.as_dvec3();
         let products = self.products.as_dvec3();
         Quadric::about(centre, squares, products.xzy(), self.slope().as_dvec3(), self.slope_and_height.w.into())
