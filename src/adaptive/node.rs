@@ -10,10 +10,12 @@ impl NodeId {
     /// Stands for a missing node. It lies past the end of every list.
     pub const NONE: Self = Self(NONE);
 
+    #[inline]
     pub const fn new(index: usize) -> Self {
         Self(index as u32)
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
