@@ -14,9 +14,3 @@ pub(crate) enum RefinementError {
     #[error("{0}")]
     UnreadableDrape(String),
 }
-
-impl From<RefinementError> for String {
-    fn from(error: RefinementError) -> Self {
-        error.to_string()
-    }
-}
