@@ -6,7 +6,7 @@
 
 use super::error::RefinementError;
 use crate::mesh::{Common, Mesh, Paint};
-use crate::terrain::{Bintree, HeightField, Place};
+use crate::terrain::{Bintree, GridPoint, HeightField};
 use glam::DVec2;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -47,7 +47,7 @@ pub(crate) struct Cutter {
 
 /// A diamond that is still to be looked at.
 struct Candidate {
-    centre: Place,
+    centre: GridPoint,
     /// A child of it has been split.
     is_forced: bool,
 }
@@ -105,7 +105,7 @@ impl Cutter {
     /// `threshold` gives its least value within a distance of a point of the world.
     pub fn cut(&self, threshold: impl Fn(DVec2, f64) -> f64) -> Mesh {
         let split = self.split_diamonds(threshold);
-        let mut points = indexmap::IndexSet::<Place, FxBuildHasher>::default();
+        let mut points = indexmap::IndexSet::<GridPoint, FxBuildHasher>::default();
         let mut faces = Vec::new();
         self.tree.for_each_face(
             &self.field,
@@ -117,10 +117,10 @@ impl Cutter {
     }
 
     /// The centres of the diamonds whose error is above the threshold, and of those that they force.
-    fn split_diamonds(&self, threshold: impl Fn(DVec2, f64) -> f64) -> FxHashSet<Place> {
+    fn split_diamonds(&self, threshold: impl Fn(DVec2, f64) -> f64) -> FxHashSet<GridPoint> {
         let tree = self.tree;
         let grid = self.field.grid;
-        let exceeds_threshold = |centre @ [x, y]: Place| {
+        let exceeds_threshold = |centre @ [x, y]: GridPoint| {
             let in_world = grid.corner + DVec2::new(x.into(), y.into()) * grid.spacing;
             let reach = f64::from(tree.diamond(centre).radius) * grid.spacing.length();
             f64::from(self.errors[tree.index(centre) as usize]) > threshold(in_world, reach)

@@ -4,7 +4,7 @@
 use super::active_splits::ActiveSplits;
 use super::node::{NodeId, SplitGraph};
 use crate::mesh::NONE;
-use crate::terrain::{Bintree, HeightField, Place};
+use crate::terrain::{Bintree, GridPoint, HeightField};
 use glam::{DVec2, DVec3, Vec3};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -12,7 +12,7 @@ use rustc_hash::FxBuildHasher;
 /// What ROAM keeps about one of the bintree's diamonds.
 #[derive(Clone, Copy)]
 pub(super) struct DiamondNode {
-    pub centre: Place,
+    pub centre: GridPoint,
     /// Of the sphere that holds its wedgies.
     pub sphere_centre: Vec3,
     pub sphere_radius: f32,
@@ -43,7 +43,7 @@ pub(super) struct DiamondPool {
 }
 
 /// Which of its four children has this centre. The turn keeps the axes and the diagonals off the dividing lines.
-fn quadrant(parent: Place, child: Place) -> usize {
+fn quadrant(parent: GridPoint, child: GridPoint) -> usize {
     let x = child[0] - parent[0];
     let y = child[1] - parent[1];
     usize::from(2 * x + y > 0) + 2 * usize::from(2 * y - x > 0)
@@ -75,17 +75,17 @@ impl DiamondPool {
         }
     }
 
-    pub fn find(&self, centre: Place) -> Option<NodeId> {
+    pub fn find(&self, centre: GridPoint) -> Option<NodeId> {
         let index = self.slots[self.tree.index(centre) as usize].checked_sub(1)?;
         Some(NodeId::new(index as usize))
     }
 
     /// A new node comes after its ancestors. A corner of the coarsest squares counts as a flat diamond.
-    pub fn find_or_add(&mut self, centre: Place) -> NodeId {
+    pub fn find_or_add(&mut self, centre: GridPoint) -> NodeId {
         self.find(centre).unwrap_or_else(|| self.add(centre))
     }
 
-    fn add(&mut self, centre: Place) -> NodeId {
+    fn add(&mut self, centre: GridPoint) -> NodeId {
         let tree = self.tree;
         if tree.is_centre(centre) {
             for parent in tree.parents(centre) {
@@ -127,7 +127,7 @@ impl DiamondPool {
 
     /// The child that splits the edge from `from` to `to`, unless that is of the finest size.
     #[inline(always)]
-    pub fn child_between(&mut self, node: NodeId, from: Place, to: Place) -> Option<NodeId> {
+    pub fn child_between(&mut self, node: NodeId, from: GridPoint, to: GridPoint) -> Option<NodeId> {
         let midpoint = Bintree::middle(from, to)?;
         Some(self.children(node)[quadrant(self.nodes[node].centre, midpoint)])
     }

@@ -1,8 +1,8 @@
 //! A refiner under a moving camera: the feedback that holds its goal, and the camera's anticipation.
 
-use super::View;
+use super::Viewpoint;
 use super::error::RefinementError;
-use super::refiner::{FaceBudget, Hold, RefinementCriteria, Refiner, Steering};
+use super::refiner::{FaceBudget, RefinementCriteria, RefinementGoal, RefinementOptions, Refiner};
 use crate::mesh::Mesh;
 use glam::Vec3A;
 use std::time::{Duration, Instant};
@@ -23,7 +23,7 @@ pub(crate) struct FlightFrame {
 
 pub(crate) struct Flight {
     pub refiner: Box<dyn Refiner>,
-    last_view: Option<View>,
+    last_view: Option<Viewpoint>,
     /// Both are smoothed.
     eye_velocity: Vec3A,
     forward_velocity: Vec3A,
@@ -48,16 +48,18 @@ impl Flight {
     /// `seconds` have passed in the flight, and the last frame took `frame_seconds` to make and draw.
     pub fn frame(
         &mut self,
-        view: View,
-        options: Steering,
+        view: Viewpoint,
+        options: RefinementOptions,
         seconds: f32,
         frame_seconds: f32,
     ) -> Result<FlightFrame, RefinementError> {
         let start = Instant::now();
         let (tolerance_pixels, face_limit) = match options.hold {
-            Hold::Pixels(pixels) => (pixels, None),
-            Hold::Faces(faces) => (LEAST_TOLERANCE_PIXELS, Some(faces)),
-            Hold::FrameRate(rate) => (LEAST_TOLERANCE_PIXELS, Some(self.regulate_frame_rate(rate, frame_seconds))),
+            RefinementGoal::Pixels(pixels) => (pixels, None),
+            RefinementGoal::Faces(faces) => (LEAST_TOLERANCE_PIXELS, Some(faces)),
+            RefinementGoal::FrameRate(rate) => {
+                (LEAST_TOLERANCE_PIXELS, Some(self.regulate_frame_rate(rate, frame_seconds)))
+            }
         };
         let criteria = RefinementCriteria {
             view,
@@ -87,7 +89,7 @@ impl Flight {
         self.affordable_faces as usize
     }
 
-    fn anticipate(&mut self, view: View, seconds: f32, morph_seconds: f32) -> View {
+    fn anticipate(&mut self, view: Viewpoint, seconds: f32, morph_seconds: f32) -> Viewpoint {
         let last = self.last_view.replace(view).filter(|last| *last != view && seconds > 0.0);
         let Some(last) = last else {
             self.eye_velocity = Vec3A::ZERO;
@@ -97,16 +99,20 @@ impl Flight {
         self.eye_velocity = self.eye_velocity.lerp((view.eye - last.eye) / seconds, 0.2);
         self.forward_velocity = self.forward_velocity.lerp((view.forward - last.forward) / seconds, 0.2);
         let turn = (self.forward_velocity * morph_seconds).clamp_length_max(0.4);
-        View { eye: view.eye + self.eye_velocity * morph_seconds, forward: (view.forward + turn).normalize(), ..view }
+        Viewpoint {
+            eye: view.eye + self.eye_velocity * morph_seconds,
+            forward: (view.forward + turn).normalize(),
+            ..view
+        }
     }
 
     /// Frames from one view, with no geomorphs, until nothing changes.
-    pub fn settle(&mut self, view: View, options: Steering) -> Result<FlightFrame, RefinementError> {
-        let options = Steering { morph_seconds: 0.0, budget_milliseconds: f32::INFINITY, ..options };
+    pub fn settle(&mut self, view: Viewpoint, options: RefinementOptions) -> Result<FlightFrame, RefinementError> {
+        let options = RefinementOptions { morph_seconds: 0.0, budget_milliseconds: f32::INFINITY, ..options };
         for _ in 1..MOST_SETTLING_FRAMES {
             let frame = self.frame(view, options, 0.0, 0.0)?;
             // Frames that take no time say nothing about a frame rate.
-            if frame.is_settled || matches!(options.hold, Hold::FrameRate(_)) {
+            if frame.is_settled || matches!(options.hold, RefinementGoal::FrameRate(_)) {
                 return Ok(frame);
             }
         }

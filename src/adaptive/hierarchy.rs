@@ -285,7 +285,8 @@ impl SplitHierarchy {
         let radius = points.map(|point| point.distance_squared(centre)).fold(0.0, f32::max).sqrt();
         let error = if let Some(field) = field {
             let in_cells = |point: Vec3A| field.to_cells((point / self.scale).as_dvec3() + history.common.origin);
-            let errors = before.iter().map(|triangle| field.largest_gap(triangle.0.map(in_cells), ErrorAt::Surface));
+            let errors =
+                before.iter().map(|triangle| field.max_vertical_error(triangle.0.map(in_cells), ErrorAt::Surface));
             errors.fold(0.0, f64::max) as f32 * self.scale
         } else {
             squared_deviation(before, after, radius).max(squared_deviation(after, before, radius)).sqrt()

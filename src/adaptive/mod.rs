@@ -17,8 +17,8 @@ mod view;
 
 pub(crate) use cut::{Cutter, Focus, Sensitivity};
 pub(crate) use flight::Flight;
-pub(crate) use refiner::{Hold, Steering};
+pub(crate) use refiner::{RefinementGoal, RefinementOptions};
 pub(crate) use roam::Roam;
 pub(crate) use tour::{LAP_SECONDS, Tour};
 pub(crate) use vdpm::Vdpm;
-pub(crate) use view::View;
+pub(crate) use view::Viewpoint;

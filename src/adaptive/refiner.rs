@@ -1,6 +1,6 @@
 //! What VDPM and ROAM have in common: their options, and what a frame asks of them.
 
-use super::View;
+use super::Viewpoint;
 use super::error::RefinementError;
 use crate::mesh::Mesh;
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 /// What stays the same as the camera moves.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Hold {
+pub(crate) enum RefinementGoal {
     /// A screen-space error. 0 refines everything, in view or not.
     Pixels(f32),
     Faces(usize),
@@ -17,8 +17,8 @@ pub(crate) enum Hold {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Steering {
-    pub hold: Hold,
+pub(crate) struct RefinementOptions {
+    pub hold: RefinementGoal,
     pub morph_seconds: f32,
     /// VDPM leaves coarse what faces away.
     pub back_faces: bool,
@@ -28,10 +28,10 @@ pub(crate) struct Steering {
     pub budget_milliseconds: f32,
 }
 
-impl Default for Steering {
+impl Default for RefinementOptions {
     fn default() -> Self {
         Self {
-            hold: Hold::Faces(20_000),
+            hold: RefinementGoal::Faces(20_000),
             morph_seconds: 0.4,
             back_faces: false,
             silhouettes: false,
@@ -54,14 +54,14 @@ impl FaceBudget {
 
 /// What one frame asks of a refiner.
 pub(crate) struct RefinementCriteria {
-    pub view: View,
+    pub view: Viewpoint,
     /// Where the camera should be when a geomorph that starts now ends.
-    pub anticipated_view: View,
+    pub anticipated_view: Viewpoint,
     pub tolerance_pixels: f32,
     pub budget: Option<FaceBudget>,
     /// The share of a geomorph that passes in this frame.
     pub morph_step: f32,
-    pub options: Steering,
+    pub options: RefinementOptions,
 }
 
 pub(crate) struct RefinementOutcome {
@@ -76,7 +76,7 @@ pub(crate) trait Refiner: Send {
     fn adapt(&mut self, criteria: &RefinementCriteria) -> Result<RefinementOutcome, RefinementError>;
     fn mesh(&mut self) -> Mesh;
     /// Takes in new heights of samples, if it can.
-    fn change_ground(&mut self, _changes: &[(u32, f32)]) {}
+    fn set_heights(&mut self, _changes: &[(u32, f32)]) {}
     /// How many blocks are loaded, of how many.
     fn blocks(&self) -> Option<[usize; 2]> {
         None

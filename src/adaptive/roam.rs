@@ -12,7 +12,7 @@ use super::node::{NodeId, SplitGraph};
 use super::refiner::{FaceBudget, RefinementCriteria, RefinementOutcome, Refiner};
 use super::view::{ErrorDirection, Frustum};
 use crate::mesh::{Common, Mesh, NONE};
-use crate::terrain::{Bintree, HeightField, Place};
+use crate::terrain::{Bintree, GridPoint, HeightField};
 use glam::Vec3;
 use smallvec::SmallVec;
 use std::cmp::Reverse;
@@ -68,7 +68,7 @@ struct MeshBuilder {
 }
 
 struct BintreeVertex {
-    point: Place,
+    point: GridPoint,
     /// In the mesh that is being made, or `NONE` in a void.
     vertex: u32,
 }
@@ -326,7 +326,7 @@ impl Refiner for Roam {
         Mesh::bare(builder.positions, builder.faces, self.common.clone())
     }
 
-    fn change_ground(&mut self, changes: &[(u32, f32)]) {
+    fn set_heights(&mut self, changes: &[(u32, f32)]) {
         self.diamonds.set_heights(changes);
     }
 }

@@ -29,12 +29,12 @@ fn flights(field: &HeightField) -> [Flight; 3] {
     [Flight::new(Roam::new(field.clone(), mesh.common.clone())), vdpm(None), vdpm(Some(8))]
 }
 
-fn view_from(eye: Vec3A, target: Vec3A) -> View {
-    View::on_screen(eye, (target - eye).normalize(), Vec3A::Z, Vec2::new(400.0, 300.0), 0.5)
+fn view_from(eye: Vec3A, target: Vec3A) -> Viewpoint {
+    Viewpoint::on_screen(eye, (target - eye).normalize(), Vec3A::Z, Vec2::new(400.0, 300.0), 0.5)
 }
 
 /// Straight between random waypoints, with a sudden turn at each.
-fn wander(seed: u64, frame: usize) -> View {
+fn wander(seed: u64, frame: usize) -> Viewpoint {
     let waypoint = |nth: usize| {
         Vec3A::from([0, 1, 2].map(|axis| random(seed, 3 * nth + axis) as f32)) * Vec3A::new(70.0, 70.0, 20.0)
             + Vec3A::new(-18.0, -18.0, 7.0)
@@ -46,8 +46,8 @@ fn wander(seed: u64, frame: usize) -> View {
     )
 }
 
-fn holding(hold: Hold) -> Steering {
-    Steering { hold, morph_seconds: 0.2, budget_milliseconds: f32::INFINITY, ..Steering::default() }
+fn holding(hold: RefinementGoal) -> RefinementOptions {
+    RefinementOptions { hold, morph_seconds: 0.2, budget_milliseconds: f32::INFINITY, ..RefinementOptions::default() }
 }
 
 fn footprint(mesh: &Mesh) -> f64 {
@@ -58,7 +58,7 @@ fn footprint(mesh: &Mesh) -> f64 {
 fn no_frame_has_a_crack_and_a_settled_one_is_within_its_tolerance() {
     for seed in 0..3 {
         let field = hills(seed);
-        let options = holding(Hold::Pixels(6.0));
+        let options = holding(RefinementGoal::Pixels(6.0));
         let whole = Defects::of(&field.mesh().unwrap());
         let area = footprint(&field.mesh().unwrap());
         for (method, mut flight) in flights(&field).into_iter().enumerate() {
@@ -96,7 +96,7 @@ fn no_vertex_jumps() {
     let field = hills(0);
     let largest_move = |morph_seconds: f32| {
         flights(&field).map(|mut flight| {
-            let options = Steering { morph_seconds, ..holding(Hold::Pixels(12.0)) };
+            let options = RefinementOptions { morph_seconds, ..holding(RefinementGoal::Pixels(12.0)) };
             let mut last = flight.settle(wander(5, 0), options).unwrap().mesh;
             let mut largest = 0f32;
             for nth in 1..60 {
@@ -137,10 +137,12 @@ fn full_refinement_gives_the_original() {
     for field in [1, 2].map(hills) {
         for mut flight in flights(&field) {
             for nth in 0..20 {
-                flight.frame(wander(1, nth), holding(Hold::Pixels(6.0)), FRAME_SECONDS, FRAME_SECONDS).unwrap();
+                flight
+                    .frame(wander(1, nth), holding(RefinementGoal::Pixels(6.0)), FRAME_SECONDS, FRAME_SECONDS)
+                    .unwrap();
             }
             assert!(
-                sorted(&flight.settle(wander(1, 0), holding(Hold::Pixels(0.0))).unwrap().mesh)
+                sorted(&flight.settle(wander(1, 0), holding(RefinementGoal::Pixels(0.0))).unwrap().mesh)
                     == sorted(&field.mesh().unwrap())
             );
         }
@@ -151,7 +153,7 @@ fn full_refinement_gives_the_original() {
 fn a_budget_is_never_exceeded_and_is_nearly_used() {
     let view = view_from(Vec3A::new(16.0, -25.0, 25.0), Vec3A::new(16.0, 16.0, 0.0));
     for mut flight in flights(&hills(0)) {
-        let options = holding(Hold::Faces(700));
+        let options = holding(RefinementGoal::Faces(700));
         assert!(
             (0..60).all(|nth| flight
                 .frame(wander(3, nth), options, FRAME_SECONDS, FRAME_SECONDS)
@@ -166,7 +168,9 @@ fn a_budget_is_never_exceeded_and_is_nearly_used() {
         // A machine that draws 30,000 faces a second can afford 1,000 at 30 frames a second.
         let mut faces = 1;
         for _ in 0..300 {
-            let frame = flight.frame(view, holding(Hold::FrameRate(30.0)), FRAME_SECONDS, faces as f32 / 3e4).unwrap();
+            let frame = flight
+                .frame(view, holding(RefinementGoal::FrameRate(30.0)), FRAME_SECONDS, faces as f32 / 3e4)
+                .unwrap();
             faces = frame.mesh.faces.len();
         }
         assert!((850..1150).contains(&faces), "{faces}");
@@ -176,7 +180,9 @@ fn a_budget_is_never_exceeded_and_is_nearly_used() {
 #[test]
 fn only_the_blocks_that_the_camera_needs_are_loaded() {
     let [.., mut flight] = flights(&hills(0));
-    flight.settle(view_from(Vec3A::new(3.0, 3.0, 9.0), Vec3A::new(2.0, 2.0, 0.0)), holding(Hold::Pixels(2.0))).unwrap();
+    flight
+        .settle(view_from(Vec3A::new(3.0, 3.0, 9.0), Vec3A::new(2.0, 2.0, 0.0)), holding(RefinementGoal::Pixels(2.0)))
+        .unwrap();
     assert!(matches!(flight.refiner.blocks(), Some([3..=15, 21])), "{:?}", flight.refiner.blocks());
 }
 
@@ -188,15 +194,17 @@ fn any_mesh_under_any_energy_stays_closed_and_spends_its_faces_where_they_show()
         let levels = crate::build(&torus, &Options::with_energy(energy).unwrap(), &Progress::default()).unwrap();
         let mut flight = Flight::new(Vdpm::new(&levels, None).unwrap());
         let mut faces = |back_faces, silhouettes| {
-            let mesh =
-                flight.settle(view, Steering { back_faces, silhouettes, ..holding(Hold::Pixels(2.5)) }).unwrap().mesh;
+            let mesh = flight
+                .settle(view, RefinementOptions { back_faces, silhouettes, ..holding(RefinementGoal::Pixels(2.5)) })
+                .unwrap()
+                .mesh;
             assert_eq!(Defects::of(&mesh), Defects::of(&torus));
             mesh.faces.len()
         };
         let counts = [faces(true, false), faces(false, false), faces(false, true)];
         assert!(counts[0] <= counts[1] && counts[1] < counts[2], "{energy} {counts:?}");
         assert!(
-            shapes::fingerprint(&flight.settle(view, holding(Hold::Pixels(0.0))).unwrap().mesh)
+            shapes::fingerprint(&flight.settle(view, holding(RefinementGoal::Pixels(0.0))).unwrap().mesh)
                 == shapes::fingerprint(&torus)
         );
     }
@@ -205,7 +213,7 @@ fn any_mesh_under_any_energy_stays_closed_and_spends_its_faces_where_they_show()
 #[test]
 fn the_back_of_a_ball_stays_coarse() {
     let levels = crate::build(&shapes::sphere(24), &Options::default(), &Progress::default()).unwrap();
-    let options = Steering { back_faces: true, ..holding(Hold::Pixels(0.3)) };
+    let options = RefinementOptions { back_faces: true, ..holding(RefinementGoal::Pixels(0.3)) };
     let mesh = Flight::new(Vdpm::new(&levels, None).unwrap())
         .settle(view_from(Vec3A::X * 3.0, Vec3A::ZERO), options)
         .unwrap()
@@ -220,12 +228,14 @@ fn roam_follows_a_change_of_the_ground() {
     let view = wander(1, 0);
     let [mut flight, ..] = flights(&field);
     field.heights[17 * 33 + 15] += 5.0;
-    flight.refiner.change_ground(&[(17 * 33 + 15, field.heights[17 * 33 + 15])]);
-    assert!(flight.settle(view, holding(Hold::Pixels(4.0))).unwrap().mesh.positions.contains(&field.position(
-        15,
-        17,
-        Default::default()
-    )));
+    flight.refiner.set_heights(&[(17 * 33 + 15, field.heights[17 * 33 + 15])]);
+    assert!(
+        flight.settle(view, holding(RefinementGoal::Pixels(4.0))).unwrap().mesh.positions.contains(&field.position(
+            15,
+            17,
+            Default::default()
+        ))
+    );
 }
 
 #[test]
@@ -257,7 +267,7 @@ fn a_cut_keeps_to_its_threshold_follows_focus_and_weights_and_is_one_strip() {
     crate::io::write_meshes(
         vec![mesh.clone()],
         file.path(),
-        crate::io::Style { ply_as_strip: true, ..Default::default() },
+        crate::io::WriteOptions { ply_as_strip: true, ..Default::default() },
     )
     .unwrap();
     let copy = crate::read(file.path(), &Default::default()).unwrap().model.into_mesh();

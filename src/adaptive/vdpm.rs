@@ -9,7 +9,7 @@ use super::active_splits::ActiveSplits;
 use super::error::RefinementError;
 use super::hierarchy::{BASE_MESH, SplitBounds, SplitHierarchy};
 use super::node::{NodeId, SplitGraph};
-use super::refiner::{RefinementCriteria, RefinementOutcome, Refiner, Steering};
+use super::refiner::{RefinementCriteria, RefinementOptions, RefinementOutcome, Refiner};
 use super::view::{ErrorDirection, Frustum};
 use crate::mesh::{Channel, Mesh, NONE};
 use crate::progressive::{Blocks, History, LayerState, ProgressiveMesh, Stitcher, blended};
@@ -271,7 +271,7 @@ impl Vdpm {
 }
 
 /// The frustum, surface orientation and screen-space error criteria together, in pixels.
-fn screen_space_error(bounds: &SplitBounds, frustum: &Frustum, options: &Steering) -> f32 {
+fn screen_space_error(bounds: &SplitBounds, frustum: &Frustum, options: &RefinementOptions) -> f32 {
     let in_view = frustum.in_view_space(bounds.centre.into());
     if frustum.signed_distance(in_view) > bounds.radius {
         return 0.0;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 /// In the model's own space. *View space* has x to the right, y up and z ahead.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct View {
+pub(crate) struct Viewpoint {
     pub eye: Vec3A,
     pub forward: Vec3A,
     pub up: Vec3A,
@@ -23,9 +23,9 @@ pub(super) enum ErrorDirection {
     Any,
 }
 
-impl View {
+impl Viewpoint {
     /// The tangent of half the field of view in flight, across the shorter side: about 53° in all.
-    pub const FLIGHT_SPREAD: f32 = 0.5;
+    pub const FLIGHT_TAN_HALF_FOV: f32 = 0.5;
 
     /// `tan_half_fov` is across the screen's shorter side.
     pub fn on_screen(eye: Vec3A, forward: Vec3A, up: Vec3A, pixels: Vec2, tan_half_fov: f32) -> Self {

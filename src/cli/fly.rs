@@ -4,7 +4,7 @@ use super::console::with_bar;
 use super::flags::{OutputArgs, SimplifierFlags};
 use super::run::Invocation;
 use super::values::{not_negative, one_of, positive, size};
-use crate::adaptive::{Flight, Hold, LAP_SECONDS, Roam, Steering, Tour, Vdpm, View};
+use crate::adaptive::{Flight, LAP_SECONDS, RefinementGoal, RefinementOptions, Roam, Tour, Vdpm, Viewpoint};
 use crate::error::{Error, Result};
 use crate::mesh::{Common, Mesh};
 use crate::progress::Progress;
@@ -74,15 +74,15 @@ struct FlightStats {
 }
 
 impl FlyArgs {
-    fn steering(&self) -> Steering {
+    fn steering(&self) -> RefinementOptions {
         let hold = self
             .tolerance
-            .map(|pixels| Hold::Pixels(pixels as f32))
-            .or(self.faces.map(Hold::Faces))
-            .or(self.frame_rate.map(|rate| Hold::FrameRate(rate as f32)));
+            .map(|pixels| RefinementGoal::Pixels(pixels as f32))
+            .or(self.faces.map(RefinementGoal::Faces))
+            .or(self.frame_rate.map(|rate| RefinementGoal::FrameRate(rate as f32)));
         let Self { back_faces, silhouettes, .. } = *self;
-        Steering {
-            hold: hold.unwrap_or(Steering::default().hold),
+        RefinementOptions {
+            hold: hold.unwrap_or(RefinementOptions::default().hold),
             morph_seconds: self.morph as f32,
             back_faces,
             silhouettes,
@@ -101,12 +101,12 @@ impl FlyArgs {
         let count = self.frames as usize;
         let view = |nth: usize| {
             let (eye, forward) = flight_path.tour.at(nth as f32 * FRAME_SECONDS);
-            View::on_screen(
+            Viewpoint::on_screen(
                 eye,
                 forward,
                 flight_path.up,
                 Vec2::from(self.screen.map(|side| side.max(1) as f32)),
-                View::FLIGHT_SPREAD,
+                Viewpoint::FLIGHT_TAN_HALF_FOV,
             )
         };
         let mut frame = flight.settle(view(0), steering).map_err(Error::invalid)?;

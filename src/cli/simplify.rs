@@ -5,7 +5,7 @@ use super::flags::{OutputArgs, SimplifierFlags};
 use super::run::Invocation;
 use super::values::{max_error, one_of, ratio};
 use crate::error::{Error, Result};
-use crate::io::{self, Style};
+use crate::io::{self, WriteOptions};
 use crate::mesh::UpAxis;
 use crate::simplify::Target;
 use crate::workflow::{Chain, Finishing, PolishOutcome};
@@ -144,7 +144,7 @@ impl Invocation {
         let chain = with_bar("polishing", |progress| chain.finish(finishing, progress))?;
         self.describe_chain(&chain, progressive.original_faces());
         let stopped_by = chain.stopped_by;
-        let style = Style {
+        let style = WriteOptions {
             model_up: args.input_up,
             file_up: args.up,
             stl_as_text: args.ascii,

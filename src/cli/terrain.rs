@@ -120,7 +120,7 @@ impl Invocation {
         self.report.warn(io::write_meshes(
             vec![cut],
             &output.path,
-            io::Style { ply_as_strip: true, ..Default::default() },
+            io::WriteOptions { ply_as_strip: true, ..Default::default() },
         )?);
         self.wrote(&output.path);
         Ok(())

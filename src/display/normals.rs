@@ -65,7 +65,7 @@ fn normals_with_least_cosines(level: &LayerState, scale: f32) -> Vec<Vec4> {
     for face in &level.corners {
         let triangle = Triangle(face.map(|vertex| Vec3A::from_vec4(level.values[vertex as usize]) * scale));
         // Weighting by shape keeps the wild normals of slivers out.
-        let weighted = triangle.area_normal() / triangle.squared_sides().max(f32::MIN_POSITIVE);
+        let weighted = triangle.area_normal() / triangle.squared_edge_lengths().max(f32::MIN_POSITIVE);
         for &vertex in face {
             normals[vertex as usize] += weighted.extend(0.0);
         }

@@ -61,7 +61,7 @@ impl Playback {
     }
 
     /// One frame of a flight. It is lit as if it had no creases, which would flicker as faces come and go.
-    pub fn of_frame(mesh: &Mesh, scale: f32) -> Self {
+    pub fn of_mesh(mesh: &Mesh, scale: f32) -> Self {
         Self::with_estimator(&ProgressiveMesh::of_one_level(mesh), 0, scale, |_| NormalEstimator::smooth(scale))
     }
 

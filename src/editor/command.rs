@@ -58,7 +58,7 @@ pub struct ExportChoices {
     pub chain: Vec<usize>,
     /// For each level of the chain.
     pub finishing: Finishing,
-    pub style: io::Style,
+    pub style: io::WriteOptions,
     pub pm_format: io::PmFormat,
 }
 

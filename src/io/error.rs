@@ -153,9 +153,3 @@ pub(crate) fn describe(error: &std::io::Error) -> String {
         None => text,
     }
 }
-
-impl From<ReadError> for String {
-    fn from(error: ReadError) -> Self {
-        error.to_string()
-    }
-}

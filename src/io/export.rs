@@ -2,7 +2,7 @@
 
 use super::foreign_pm::{hoppe_write, openmesh};
 use super::format::{WRITABLE, check_extension, extension, is_gltf};
-use super::options::{PmFormat, Style};
+use super::options::{PmFormat, WriteOptions};
 use super::staging::{Staging, write_with};
 use super::{gltf, obj, off, ply, pm, stl};
 use crate::error::Result;
@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 /// # Errors
 /// If the extension is unknown or a file cannot be written. Existing files are then unchanged.
 pub fn write_mesh(mesh: &Mesh, path: impl AsRef<Path>) -> Result<Vec<String>> {
-    write_meshes(vec![mesh.clone()], path.as_ref(), Style::default())
+    write_meshes(vec![mesh.clone()], path.as_ref(), WriteOptions::default())
 }
 
 /// The files that `count` meshes go to.
@@ -40,7 +40,7 @@ pub(crate) fn morph_ends(levels: &ProgressiveMesh, [fine, coarse]: [usize; 2]) -
 }
 
 /// Writes all the files of [`chain_paths`], or none.
-pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: Style) -> Result<Vec<String>> {
+pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptions) -> Result<Vec<String>> {
     check_extension(path, if style.is_morph { &["glb", "gltf"] } else { WRITABLE })?;
     let format = extension(path);
     let mut staging = Staging::default();
@@ -72,7 +72,7 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: Style) -> 
     Ok(warnings.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect())
 }
 
-fn losses(mesh: &Mesh, format: &str, style: Style) -> Option<String> {
+fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> {
     let appearance = &mesh.common.appearance;
     let is_plain = matches!(format, "stl" | "off");
     let is_binary_stl = format == "stl" && !style.stl_as_text;

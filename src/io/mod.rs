@@ -31,5 +31,5 @@ pub(crate) use import::read_levels;
 pub(crate) use input::{is_pipe, read_bytes};
 pub use model::{Loaded, Model};
 pub use options::{HeightEncoding, ReadOptions, Tolerance, WeightSource};
-pub(crate) use options::{PmFormat, Style};
+pub(crate) use options::{PmFormat, WriteOptions};
 pub(crate) use staging::{is_same_file, write_bytes, write_with};

@@ -93,7 +93,7 @@ pub enum HeightEncoding {
 
 /// How meshes are written, beyond what the extension says.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Style {
+pub(crate) struct WriteOptions {
     /// By default z for a height field, and y for anything else.
     pub model_up: Option<UpAxis>,
     /// By default the model's. glTF's is always y.

@@ -57,7 +57,7 @@ fn vertex_and_midpoint_samples(
         let positions = surface.tree.triangles[triangle];
         let vertices = (0..3).filter(|slot| surface.first_uses[triangle] >> slot & 1 == 1).map(|slot| VERTICES[slot]);
         // Inside a triangle that is small beside the distance, the vertices say nearly all.
-        let midpoints = if positions.squared_sides() > floor { &MIDPOINTS[..] } else { &[] };
+        let midpoints = if positions.squared_edge_lengths() > floor { &MIDPOINTS[..] } else { &[] };
         for barycentrics in vertices.chain(midpoints.iter().copied()) {
             let nearest = other.nearest_or_within(positions.at(barycentrics), hint, floor);
             hint = nearest.triangle;

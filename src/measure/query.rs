@@ -51,7 +51,7 @@ impl Precision {
     /// For the many points of a plot.
     pub const QUICK: Self = Self { samples: 20_000, refined_samples: 64 };
     /// For telling which of two meshes is closer.
-    pub const JUDGE: Self = Self { samples: 50_000, refined_samples: 200 };
+    pub const RANKING: Self = Self { samples: 50_000, refined_samples: 200 };
     /// When only the largest distance is wanted.
     const LARGEST_ONLY: Self = Self { samples: 30_000, refined_samples: 400 };
 }

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 pub(super) fn largest(field: &HeightField, mesh: &Mesh) -> f64 {
     let points: Vec<_> = (0..mesh.positions.len()).map(|vertex| field.to_cells(mesh.world_position(vertex))).collect();
-    let of_face = |face: &[u32; 3]| field.largest_gap(face.map(|vertex| points[vertex as usize]), field.grid.error_at);
+    let of_face =
+        |face: &[u32; 3]| field.max_vertical_error(face.map(|vertex| points[vertex as usize]), field.grid.error_at);
     mesh.faces.par_iter().map(of_face).reduce(|| 0.0, f64::max)
 }
 

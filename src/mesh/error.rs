@@ -48,15 +48,3 @@ pub(crate) enum TextureError {
     #[error(transparent)]
     Undecodable(#[from] image::ImageError),
 }
-
-impl From<MeshError> for String {
-    fn from(error: MeshError) -> Self {
-        error.to_string()
-    }
-}
-
-impl From<TextureError> for String {
-    fn from(error: TextureError) -> Self {
-        error.to_string()
-    }
-}

@@ -12,14 +12,14 @@ impl Triangle {
         (b - a).cross(c - a)
     }
 
-    pub fn squared_sides(self) -> f32 {
+    pub fn squared_edge_lengths(self) -> f32 {
         let [a, b, c] = self.0;
         a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a)
     }
 
     /// 1 for an equilateral triangle and 0 for a flat one (Guéziec's measure).
     pub fn compactness(self) -> f32 {
-        2.0 * 3f32.sqrt() * self.area_normal().length() / self.squared_sides().max(f32::MIN_POSITIVE)
+        2.0 * 3f32.sqrt() * self.area_normal().length() / self.squared_edge_lengths().max(f32::MIN_POSITIVE)
     }
 
     pub fn at(self, barycentrics: Vec3) -> Vec3A {

@@ -5,7 +5,7 @@
 
 use super::{CostBucketRun, Edit, History, ProgressiveMesh, Provenance};
 use crate::mesh::{Common, NONE};
-use crate::terrain::{Area, HeightField};
+use crate::terrain::{GridRect, HeightField};
 use glam::Vec4;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -16,15 +16,15 @@ use std::sync::Arc;
 /// Its field names are part of the `.pm` format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Block {
-    pub area: Area,
+    pub area: GridRect,
     /// An earlier block, for all but the first.
     pub parent: Option<usize>,
     /// The base mesh's largest vertical error, and the lowest and highest of its heights.
     pub error: f32,
     pub heights: [f32; 2],
-    /// See [`History::ranks`].
+    /// See [`History::cost_buckets`].
     #[serde(rename = "ranks")]
-    pub ranks: Vec<CostBucketRun>,
+    pub cost_buckets: Vec<CostBucketRun>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -34,12 +34,6 @@ pub(crate) enum BlockError {
     Unreadable(Box<dyn std::error::Error + Send + Sync>),
     #[error("block {0} does not fit its parent")]
     DoesNotFitParent(usize),
-}
-
-impl From<BlockError> for String {
-    fn from(error: BlockError) -> Self {
-        error.to_string()
-    }
 }
 
 pub(crate) struct Blocks {
@@ -116,7 +110,7 @@ impl Stitcher {
             let remainder = CostBucketRun { cost_bucket: 0, last_level: u32::MAX };
             let mut first = 1;
             let mut cost_bucket = u16::MAX;
-            for run in self.blocks.list[index].ranks.iter().chain([&remainder]) {
+            for run in self.blocks.list[index].cost_buckets.iter().chain([&remainder]) {
                 let end = (run.last_level as usize).min(block.finest_level()) + 1;
                 // A block's own levels must stay in order, so its buckets may only fall.
                 cost_bucket = cost_bucket.min(run.cost_bucket);

@@ -46,7 +46,7 @@ pub(crate) struct History {
     pub common: Common,
     pub provenance: Provenance,
     /// The cost buckets of the levels, from the coarse end.
-    pub ranks: Vec<CostBucketRun>,
+    pub cost_buckets: Vec<CostBucketRun>,
     /// The blocks that it was stitched from, if it was.
     pub blocks: Option<Arc<Blocks>>,
 }
@@ -98,7 +98,7 @@ impl History {
             face_submeshes: Vec::new(),
             paint: Vec::new(),
             sources: Vec::new(),
-            ranks: Vec::new(),
+            cost_buckets: Vec::new(),
             blocks: None,
             common,
             provenance,

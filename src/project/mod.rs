@@ -16,6 +16,3 @@ pub(crate) use paint_target::{PaintTarget, SurfacePoint};
 pub(crate) use setup::{FlightMethod, FlightSetup, MOST_PANES, Matching, OtherMesh, PaneContent, PaneSetup};
 pub(crate) use undo::UndoStack;
 pub(crate) use work::{Project, ShownLevel};
-
-#[cfg(test)]
-pub(crate) use crate::workflow::Opened;

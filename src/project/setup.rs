@@ -1,6 +1,6 @@
 //! What the user has chosen to see of a model. The panes follow it.
 
-use crate::adaptive::{Sensitivity, Steering};
+use crate::adaptive::{RefinementOptions, Sensitivity};
 use crate::error::Result;
 use crate::io;
 use crate::mesh::{Attribute, Common, Mesh};
@@ -29,7 +29,7 @@ pub struct PaneSetup {
 #[serde(default)]
 pub struct FlightSetup {
     pub methods: [FlightMethod; MOST_PANES],
-    pub steering: Steering,
+    pub steering: RefinementOptions,
     pub sensitivity: Sensitivity,
     /// As shares of the grid's extent.
     pub focus: glam::DVec2,
@@ -50,7 +50,7 @@ impl Default for FlightSetup {
     fn default() -> Self {
         Self {
             methods: [FlightMethod::Vdpm, FlightMethod::Roam, FlightMethod::Focus, FlightMethod::Vdpm],
-            steering: Steering::default(),
+            steering: RefinementOptions::default(),
             sensitivity: Sensitivity::default(),
             focus: glam::DVec2::splat(0.5),
             focus_radius: 0.1,

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::mesh::{Bounds, ErrorAt, Mesh};
 use crate::progress::Progress;
 use crate::progressive::{Block, Blocks, ProgressiveMesh};
-use crate::terrain::{Area, HeightField};
+use crate::terrain::{GridRect, HeightField};
 use rayon::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -59,19 +59,19 @@ pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progres
     let done = AtomicUsize::new(0);
     while side == cells || built_blocks.len() > 1 {
         let firsts = (0..last[1]).step_by(side).flat_map(|y| (0..last[0]).step_by(side).map(move |x| [x, y]));
-        let mut tier: Vec<(Area, Vec<BuiltBlock>)> = firsts
+        let mut tier: Vec<(GridRect, Vec<BuiltBlock>)> = firsts
             .map(|first| ([first, [0, 1].map(|axis| (first[axis] + side).min(last[axis]))], Vec::new()))
             .collect();
         for built in built_blocks {
             let [x, y] = built.block.area[0].map(|first| first / side);
             tier[y * last[0].div_ceil(side) + x].1.push(built);
         }
-        let has_faces = |(area, children): &(Area, Vec<BuiltBlock>)| {
+        let has_faces = |(area, children): &(GridRect, Vec<BuiltBlock>)| {
             !children.is_empty() || (side == cells && !builder.gather(*area, &[]).faces.is_empty())
         };
         let tier: Vec<_> = tier.into_par_iter().filter(has_faces).collect();
         let stop = if tier.len() > 1 { builder.choose_stop(&tier)? } else { CostBucket::HIGHEST };
-        let finish = |(area, children): (Area, Vec<BuiltBlock>)| {
+        let finish = |(area, children): (GridRect, Vec<BuiltBlock>)| {
             let built = builder.build_block(area, children, stop)?;
             let removed = built.levels.original_faces() - built.levels.face_count(0);
             progress
@@ -110,7 +110,7 @@ pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progres
 
 impl BlockBuilder<'_> {
     /// The samples of an area, or else its children's base meshes stitched together.
-    fn gather(&self, area: Area, children: &[BuiltBlock]) -> Mesh {
+    fn gather(&self, area: GridRect, children: &[BuiltBlock]) -> Mesh {
         let common = crate::mesh::Common { appearance: Arc::default(), ..self.mesh.common.clone() };
         if children.is_empty() {
             return self.ground.mesh_of(area, 1, common);
@@ -128,7 +128,7 @@ impl BlockBuilder<'_> {
         Mesh::bare(positions.into_iter().map(|bits| bits.map(f32::from_bits).into()).collect(), faces, common)
     }
 
-    fn simplify(&self, [first, last]: Area, mesh: &Mesh, stop: CostBucket) -> Result<ProgressiveMesh> {
+    fn simplify(&self, [first, last]: GridRect, mesh: &Mesh, stop: CostBucket) -> Result<ProgressiveMesh> {
         let mut working = WorkingMesh::within(self.bounds, mesh, &[], self.options);
         working.ground = Some(self.ground.clone());
         working.highest_bucket = stop;
@@ -148,7 +148,7 @@ impl BlockBuilder<'_> {
         (self.options.method().build)(working, self.options, &Progress::default())
     }
 
-    fn choose_stop(&self, tier: &[(Area, Vec<BuiltBlock>)]) -> Result<CostBucket> {
+    fn choose_stop(&self, tier: &[(GridRect, Vec<BuiltBlock>)]) -> Result<CostBucket> {
         let sampled =
             tier.par_iter().skip(tier.len() / SAMPLED_BLOCKS / 2).step_by(tier.len().div_ceil(SAMPLED_BLOCKS) | 1);
         let sampled: Vec<_> = sampled
@@ -171,7 +171,7 @@ impl BlockBuilder<'_> {
         CostBucket(bucket_of_error(self.options.drop_below, self.bounds.unit_scale()).0.saturating_sub(2))
     }
 
-    fn build_block(&self, area: Area, children: Vec<BuiltBlock>, stop: CostBucket) -> Result<BuiltBlock> {
+    fn build_block(&self, area: GridRect, children: Vec<BuiltBlock>, stop: CostBucket) -> Result<BuiltBlock> {
         let mut mesh = self.gather(area, &children);
         if children.is_empty() && self.options.drop_below > 0.0 {
             mesh = self.simplify(area, &mesh, self.dropped_bucket())?.mesh_at(0);
@@ -183,11 +183,17 @@ impl BlockBuilder<'_> {
         let error = base
             .faces
             .iter()
-            .map(|face| self.ground.largest_gap(face.map(|vertex| points[vertex as usize]), ErrorAt::Surface))
+            .map(|face| self.ground.max_vertical_error(face.map(|vertex| points[vertex as usize]), ErrorAt::Surface))
             .fold(0.0, f64::max);
         let heights = [base.bounds().min.z, base.bounds().max.z];
         Ok(BuiltBlock {
-            block: Block { area, parent: None, error: error as f32, heights, ranks: levels.0.ranks.clone() },
+            block: Block {
+                area,
+                parent: None,
+                error: error as f32,
+                heights,
+                cost_buckets: levels.0.cost_buckets.clone(),
+            },
             levels,
             children,
         })
@@ -196,5 +202,5 @@ impl BlockBuilder<'_> {
 
 /// The last level that the collapses up to a bucket leave.
 fn last_level_above(levels: &ProgressiveMesh, bucket: u16) -> usize {
-    levels.0.ranks.iter().rfind(|run| run.cost_bucket > bucket).map_or(0, |run| run.last_level as usize)
+    levels.0.cost_buckets.iter().rfind(|run| run.cost_bucket > bucket).map_or(0, |run| run.last_level as usize)
 }

@@ -5,12 +5,12 @@
 //! Each sample that is no corner of those squares is the centre of one *diamond*: the two right
 //! triangles that share a base there, and are split together.
 
-use super::{Area, HeightField};
+use super::{GridRect, HeightField};
 use glam::DVec3;
 use rayon::prelude::*;
 
 /// A column and a row.
-pub(crate) type Place = [i32; 2];
+pub(crate) type GridPoint = [i32; 2];
 
 /// Larger diamonds take their bound from their children, so that an edit never scans the whole grid.
 const LARGEST_SCANNED: i32 = 32;
@@ -26,12 +26,12 @@ pub(crate) struct Bintree {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Diamond {
-    pub centre: Place,
+    pub centre: GridPoint,
     /// In cells: half the width of its square, or half its base.
     pub radius: i32,
-    pub base: [Place; 2],
+    pub base: [GridPoint; 2],
     /// The first is to the left of the base.
-    pub apexes: [Place; 2],
+    pub apexes: [GridPoint; 2],
 }
 
 impl Bintree {
@@ -58,12 +58,12 @@ impl Bintree {
     }
 
     #[inline]
-    pub fn index(&self, [x, y]: Place) -> u32 {
+    pub fn index(&self, [x, y]: GridPoint) -> u32 {
         let power = (x | y | self.root_size).trailing_zeros();
         self.first_index(power) + ((y >> power) * (((self.columns - 1) >> power) + 1) + (x >> power)) as u32
     }
 
-    pub fn place(&self, index: u32) -> Place {
+    pub fn place(&self, index: u32) -> GridPoint {
         let power = (0..self.root_size.ilog2())
             .find(|&power| index < self.first_index(power + 1))
             .unwrap_or(self.root_size.ilog2());
@@ -72,15 +72,15 @@ impl Bintree {
         [(nth % width) << power, (nth / width) << power]
     }
 
-    pub fn contains(&self, [x, y]: Place) -> bool {
+    pub fn contains(&self, [x, y]: GridPoint) -> bool {
         (0..self.columns).contains(&x) && (0..self.rows).contains(&y)
     }
 
-    pub fn is_centre(&self, point: Place) -> bool {
+    pub fn is_centre(&self, point: GridPoint) -> bool {
         self.contains(point) && (point[0] | point[1]) & (self.root_size - 1) != 0
     }
 
-    pub fn diamond(&self, centre @ [x, y]: Place) -> Diamond {
+    pub fn diamond(&self, centre @ [x, y]: GridPoint) -> Diamond {
         let radius = 1 << (x | y).trailing_zeros();
         let [dx, dy] = match (x & radius != 0, y & radius != 0) {
             (true, true) if (x ^ y) & (2 * radius) == 0 => [radius, radius],
@@ -97,12 +97,12 @@ impl Bintree {
     }
 
     /// The diamonds that must be split before this one.
-    pub fn parents(&self, centre: Place) -> impl Iterator<Item = Place> {
+    pub fn parents(&self, centre: GridPoint) -> impl Iterator<Item = GridPoint> {
         self.diamond(centre).apexes.into_iter().filter(|&apex| self.is_centre(apex))
     }
 
     #[inline]
-    pub fn children(&self, [x, y]: Place) -> impl Iterator<Item = Place> + use<> {
+    pub fn children(&self, [x, y]: GridPoint) -> impl Iterator<Item = GridPoint> + use<> {
         let tree = *self;
         let radius = 1 << (x | y).trailing_zeros();
         let half = radius >> 1;
@@ -117,12 +117,12 @@ impl Bintree {
     }
 
     /// `None` for the base of a finest triangle.
-    pub fn middle(a: Place, b: Place) -> Option<Place> {
+    pub fn middle(a: GridPoint, b: GridPoint) -> Option<GridPoint> {
         ((a[0] ^ b[0] | a[1] ^ b[1]) & 1 == 0).then(|| [(a[0] + b[0]) >> 1, (a[1] + b[1]) >> 1])
     }
 
     /// The coarsest triangles, counter-clockwise from the apex, along a path that snakes over the grid.
-    pub fn roots(&self) -> impl Iterator<Item = [Place; 3]> + use<> {
+    pub fn roots(&self) -> impl Iterator<Item = [GridPoint; 3]> + use<> {
         let size = self.root_size;
         let across = (self.columns - 1) / self.root_size;
         (0..across * ((self.rows - 1) / size)).flat_map(move |nth| {
@@ -140,8 +140,8 @@ impl Bintree {
     pub fn for_each_face(
         &self,
         field: &HeightField,
-        is_split: impl Fn(Place) -> bool,
-        mut visit: impl FnMut([Place; 3]),
+        is_split: impl Fn(GridPoint) -> bool,
+        mut visit: impl FnMut([GridPoint; 3]),
     ) {
         let mut pending = Vec::new();
         for root in self.roots() {
@@ -181,7 +181,7 @@ impl Bintree {
     }
 
     /// Brings up to date the diamonds that reach into an area.
-    pub fn update(&self, field: &HeightField, area: Area, thicknesses: &mut [f32]) {
+    pub fn update(&self, field: &HeightField, area: GridRect, thicknesses: &mut [f32]) {
         self.fill_upwards(area, thicknesses, |diamond, known| {
             if diamond.radius <= LARGEST_SCANNED {
                 return self.exact_thickness(field, diamond);
@@ -199,7 +199,7 @@ impl Bintree {
     }
 
     /// Sets a value for each diamond that reaches into an area, children first.
-    fn fill_upwards(&self, [first, last]: Area, values: &mut [f32], value: impl Fn(Diamond, &[f32]) -> f32 + Sync) {
+    fn fill_upwards(&self, [first, last]: GridRect, values: &mut [f32], value: impl Fn(Diamond, &[f32]) -> f32 + Sync) {
         for radius in (0..self.root_size.ilog2()).map(|power| 1 << power) {
             let span = |axis: usize, count: i32| {
                 ((first[axis] as i32 - radius).max(0) + radius - 1) / radius
@@ -249,7 +249,7 @@ impl Bintree {
 impl HeightField {
     /// NaN outside the grid.
     #[inline]
-    pub fn at(&self, [x, y]: Place) -> f32 {
+    pub fn at(&self, [x, y]: GridPoint) -> f32 {
         if (x as usize) < self.grid.columns && (y as usize) < self.grid.rows {
             self.height(x as usize, y as usize)
         } else {
@@ -257,7 +257,7 @@ impl HeightField {
         }
     }
 
-    pub fn position_at(&self, [x, y]: Place, origin: DVec3) -> glam::Vec3 {
+    pub fn position_at(&self, [x, y]: GridPoint, origin: DVec3) -> glam::Vec3 {
         self.position(x as usize, y as usize, origin)
     }
 }
@@ -278,13 +278,13 @@ mod tests {
             .filter(|&point| tree.is_centre(point))
             .map(|centre| tree.diamond(centre))
         {
-            let position = |point: Place| field.position_at(point, DVec3::ZERO).as_dvec3();
+            let position = |point: GridPoint| field.position_at(point, DVec3::ZERO).as_dvec3();
             let halves = diamond
                 .apexes
                 .into_iter()
                 .filter(|&apex| tree.contains(apex))
                 .map(|apex| [apex, diamond.base[0], diamond.base[1]].map(position));
-            let error = halves.map(|half| field.largest_gap(half, ErrorAt::Surface)).fold(0.0, f64::max);
+            let error = halves.map(|half| field.max_vertical_error(half, ErrorAt::Surface)).fold(0.0, f64::max);
             let spare = f64::from(thicknesses[tree.index(diamond.centre) as usize]) - error;
             assert!(
                 spare > -1e-4 && (spare < 1e-4 || diamond.radius > LARGEST_SCANNED),

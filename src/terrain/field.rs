@@ -12,7 +12,7 @@ pub(crate) struct HeightField {
 }
 
 /// A rectangle of samples: its first column and row, and its last.
-pub(crate) type Area = [[usize; 2]; 2];
+pub(crate) type GridRect = [[usize; 2]; 2];
 
 /// Why a height field has no mesh.
 #[derive(Debug, thiserror::Error)]
@@ -51,7 +51,7 @@ impl HeightField {
         self.heights[row * self.grid.columns + column]
     }
 
-    pub fn whole(&self) -> Area {
+    pub fn whole(&self) -> GridRect {
         [[0, 0], [self.grid.columns - 1, self.grid.rows - 1]]
     }
 
@@ -104,7 +104,7 @@ impl HeightField {
 
     /// The mesh of every `stride`th column and row of an area, and of its last. Diagonals alternate,
     /// as a bintree's do. It may have no faces.
-    pub fn mesh_of(&self, [first, last]: Area, stride: usize, common: Common) -> Mesh {
+    pub fn mesh_of(&self, [first, last]: GridRect, stride: usize, common: Common) -> Mesh {
         let [columns, rows] =
             [0, 1].map(|axis| (first[axis]..last[axis]).step_by(stride).chain([last[axis]]).collect::<Vec<_>>());
         let mut positions = Vec::with_capacity(columns.len() * rows.len());

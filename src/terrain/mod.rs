@@ -6,7 +6,7 @@ mod fractal;
 mod sculpt;
 mod vertical_error;
 
-pub(crate) use bintree::{Bintree, Place};
-pub(crate) use field::{Area, HeightField};
+pub(crate) use bintree::{Bintree, GridPoint};
+pub(crate) use field::{GridRect, HeightField};
 pub(crate) use fractal::{Fractal, ground_colour};
-pub(crate) use sculpt::{Dig, SculptBrush};
+pub(crate) use sculpt::{SculptBrush, SculptDab};

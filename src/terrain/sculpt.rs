@@ -46,8 +46,8 @@ impl SculptBrush {
 
 /// One dab of a sculpting brush. Lengths are in the world's units.
 #[derive(Clone, Copy)]
-pub(crate) struct Dig {
-    pub chisel: SculptBrush,
+pub(crate) struct SculptDab {
+    pub brush: SculptBrush,
     pub centre: DVec2,
     pub heading: DVec2,
     pub radius: f64,
@@ -56,7 +56,7 @@ pub(crate) struct Dig {
     pub count: usize,
 }
 
-impl Dig {
+impl SculptDab {
     /// The samples that it changes, with their new heights.
     pub fn changes(&self, field: &HeightField) -> Vec<(u32, f32)> {
         let grid = field.grid;
@@ -69,7 +69,7 @@ impl Dig {
             for column in span(0, grid.columns) {
                 let offset = grid.corner + DVec2::new(column as f64, row as f64) * grid.spacing - self.centre;
                 let displacement =
-                    self.chisel.displacement(stroke_from_world.rotate(offset) / self.radius, is_left_foot);
+                    self.brush.displacement(stroke_from_world.rotate(offset) / self.radius, is_left_foot);
                 let height = field.height(column, row) + (displacement * self.radius * self.strength) as f32;
                 if displacement != 0.0 && height.is_finite() {
                     changes.push(((row * grid.columns + column) as u32, height));
@@ -88,8 +88,9 @@ mod tests {
     #[test]
     fn a_crater_has_a_floor_and_a_rim_and_feet_alternate() {
         let flat = HeightField { grid: Grid::new([41, 41], DVec2::ONE), heights: vec![0.0; 41 * 41] };
-        let at = |chisel, count, [x, y]: [u32; 2]| {
-            let dab = Dig { chisel, centre: DVec2::splat(20.0), heading: DVec2::X, radius: 10.0, strength: 1.0, count };
+        let at = |brush, count, [x, y]: [u32; 2]| {
+            let dab =
+                SculptDab { brush, centre: DVec2::splat(20.0), heading: DVec2::X, radius: 10.0, strength: 1.0, count };
             dab.changes(&flat).into_iter().find(|change| change.0 == 41 * y + x).map(|change| change.1.round())
         };
         assert_eq!([20, 27, 31].map(|x| at(SculptBrush::Crater, 0, [x, 20])), [Some(-5.0), Some(2.0), None]);

@@ -32,7 +32,7 @@ impl HeightField {
         at(first) * (1.0 - more) + at(corner) * (more - less) + at(first + across + columns) * less
     }
 
-    pub fn largest_gap(&self, [a, b, c]: [DVec3; 3], error_at: ErrorAt) -> f64 {
+    pub fn max_vertical_error(&self, [a, b, c]: [DVec3; 3], error_at: ErrorAt) -> f64 {
         let mut error = 0f64;
         self.samples_under([a, b, c], |_, _, difference| error = error.max(difference.abs()));
         if error_at == ErrorAt::Surface {
@@ -151,7 +151,7 @@ mod tests {
     #[test]
     fn a_sample_under_the_triangle_is_found() {
         assert_eq!(
-            spike().largest_gap([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(1.0, 2.0, 0.0)], ErrorAt::Samples),
+            spike().max_vertical_error([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(1.0, 2.0, 0.0)], ErrorAt::Samples),
             6.0
         );
     }
@@ -159,7 +159,8 @@ mod tests {
     #[test]
     fn an_edge_that_cuts_the_slope_counts_though_every_sample_is_met() {
         // The edge from (0, 0) to (2, 1) crosses the spike's diagonal edge at (4/3, 2/3).
-        let error = spike().largest_gap([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(2.0, 1.0, 0.0)], ErrorAt::Surface);
+        let error =
+            spike().max_vertical_error([DVec3::ZERO, dvec3(2.0, 0.0, 0.0), dvec3(2.0, 1.0, 0.0)], ErrorAt::Surface);
         assert!((error - 4.0).abs() < 1e-12, "{error}");
     }
 }

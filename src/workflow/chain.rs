@@ -2,7 +2,7 @@
 
 use super::finish::{FinishedLevel, Finisher, Finishing};
 use crate::error::Result;
-use crate::io::{self, Style};
+use crate::io::{self, WriteOptions};
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh};
 use crate::simplify::{self, Options, Target};
@@ -63,7 +63,7 @@ impl Chain {
     }
 
     /// Returns what the format could not hold. A morph is made of two levels as they were built, with no finishing.
-    pub fn write(self, path: &Path, style: Style) -> Result<Vec<String>> {
+    pub fn write(self, path: &Path, style: WriteOptions) -> Result<Vec<String>> {
         let mut meshes: Vec<_> = self.levels.into_iter().map(|level| level.mesh).collect();
         if let [fine, coarse] = &meshes[..]
             && style.is_morph

@@ -47,7 +47,7 @@ impl Editor {
             return;
         }
         let Some(built) = session.active() else { return };
-        let style = io::Style { model_up: Some(session.camera.up), ..style };
+        let style = io::WriteOptions { model_up: Some(session.camera.up), ..style };
         match io::extension(&path).as_str() {
             "png" => {
                 self.dialog = None;
@@ -87,7 +87,7 @@ impl Editor {
                 let mesh = refined.mesh.clone();
                 let is_cut = session.flight_method(session.active) == project::FlightMethod::Focus;
                 self.write(words::faces(mesh.faces.len()), path, move |path, _| {
-                    io::write_meshes(vec![(*mesh).clone()], path, io::Style { ply_as_strip: is_cut, ..style })
+                    io::write_meshes(vec![(*mesh).clone()], path, io::WriteOptions { ply_as_strip: is_cut, ..style })
                 });
             }
             _ => {

@@ -1,6 +1,6 @@
 //! The controls and the figures of a flight.
 
-use crate::adaptive::{Hold, LAP_SECONDS};
+use crate::adaptive::{LAP_SECONDS, RefinementGoal};
 use crate::compare::COLOURS;
 use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
@@ -69,30 +69,31 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
-fn hold(ui: &mut Ui, hold: &mut Hold) {
+fn hold(ui: &mut Ui, hold: &mut RefinementGoal) {
     let current = *hold;
-    let own =
-        |usual: Hold| if std::mem::discriminant(&usual) == std::mem::discriminant(&current) { current } else { usual };
+    let own = |usual: RefinementGoal| {
+        if std::mem::discriminant(&usual) == std::mem::discriminant(&current) { current } else { usual }
+    };
     let choices = [
-        (own(Hold::Faces(20_000)), "faces"),
-        (own(Hold::Pixels(2.0)), "error"),
-        (own(Hold::FrameRate(30.0)), "frame rate"),
+        (own(RefinementGoal::Faces(20_000)), "faces"),
+        (own(RefinementGoal::Pixels(2.0)), "error"),
+        (own(RefinementGoal::FrameRate(30.0)), "frame rate"),
     ];
     widgets::choice_row(ui, "Hold", "What stays the same as the camera moves, in every pane", hold, &choices);
     match hold {
-        Hold::Faces(faces) => widgets::labelled_slider(
+        RefinementGoal::Faces(faces) => widgets::labelled_slider(
             ui,
             "Most faces",
             "No frame has more.",
             Slider::new(faces, 200..=500_000).logarithmic(true),
         ),
-        Hold::Pixels(pixels) => widgets::labelled_slider(
+        RefinementGoal::Pixels(pixels) => widgets::labelled_slider(
             ui,
             "Pixel tolerance",
             "The furthest that any point may be drawn from its true place.",
             Slider::new(pixels, 0.25..=32.0).logarithmic(true).max_decimals(2),
         ),
-        Hold::FrameRate(rate) => widgets::labelled_slider(
+        RefinementGoal::FrameRate(rate) => widgets::labelled_slider(
             ui,
             "Frames a second",
             "Faces come and go to keep this rate.",

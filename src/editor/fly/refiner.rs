@@ -1,6 +1,6 @@
 //! One pane's view-dependent mesh. It is made on another thread, a frame at a time.
 
-use crate::adaptive::{Cutter, Flight, Focus, Roam, Sensitivity, Steering, Vdpm, View};
+use crate::adaptive::{Cutter, Flight, Focus, RefinementOptions, Roam, Sensitivity, Vdpm, Viewpoint};
 use crate::display::Playback;
 use crate::editor::document::{Document, SharedPaint};
 use crate::editor::job::Job;
@@ -40,8 +40,8 @@ enum PaneRefiner {
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct RefineRequest {
-    pub view: View,
-    pub steering: Steering,
+    pub view: Viewpoint,
+    pub steering: RefinementOptions,
     pub focus: Focus,
     pub scale: f32,
 }
@@ -122,7 +122,7 @@ impl PaneRefiner {
 
 impl RefinedMesh {
     fn settled(mesh: Mesh, time: Duration, scale: f32) -> Self {
-        let playback = Playback::of_frame(&mesh, scale);
+        let playback = Playback::of_mesh(&mesh, scale);
         Self { mesh: Arc::new(mesh), playback, pixel_error: None, time, blocks: None, is_settled: true }
     }
 }
@@ -173,7 +173,7 @@ impl RefinerJob {
             self.last_request = Some(SentRequest { request, at: Instant::now() });
             self.job = Some(Job::start(context, move |_| {
                 if let PaneRefiner::Flight(flight) = &mut refiner {
-                    flight.refiner.change_ground(&changes);
+                    flight.refiner.set_heights(&changes);
                 }
                 refiner.refine(request, Some(seconds))
             }));

@@ -2,7 +2,7 @@
 
 use super::refiner::{RefineRequest, RefinerJob, RefinerKind};
 use super::state::FlyState;
-use crate::adaptive::{Focus, LAP_SECONDS, Steering, Tour, View};
+use crate::adaptive::{Focus, LAP_SECONDS, RefinementOptions, Tour, Viewpoint};
 use crate::editor::job::Job;
 use crate::editor::mode::Mode;
 use crate::editor::session::Session;
@@ -40,7 +40,7 @@ impl Session {
     }
 
     /// What the meshes follow.
-    pub fn flight_view(&self) -> View {
+    pub fn flight_view(&self) -> Viewpoint {
         let rect = egui::Rect::from_min_size(egui::Pos2::ZERO, self.fly_state.pane_pixels.max(egui::vec2(1.0, 1.0)));
         ScreenProjection { camera: self.fly_state.frozen.unwrap_or(self.camera), ..self.projection(rect) }.view()
     }
@@ -63,7 +63,7 @@ impl Session {
         if self.fly_state.is_displaced {
             return;
         }
-        let steering = Steering { morph_seconds: settings.view.morph_seconds, ..self.setup.flight.steering };
+        let steering = RefinementOptions { morph_seconds: settings.view.morph_seconds, ..self.setup.flight.steering };
         let request = RefineRequest {
             view: self.flight_view(),
             steering,

@@ -3,7 +3,7 @@
 use crate::editor::session::Session;
 use crate::editor::settings::Settings;
 use crate::editor::viewport::{ScreenProjection, ground};
-use crate::terrain::{Dig, SculptBrush};
+use crate::terrain::{SculptBrush, SculptDab};
 use eframe::egui::{Pos2, Response, Ui};
 use glam::{DVec2, Vec3A};
 
@@ -21,7 +21,7 @@ pub fn handle(ui: &Ui, response: &Response, session: &mut Session, pane: usize, 
     let pointer = ui.input(|input| input.pointer.clone());
     let modifiers = ui.input(|input| input.modifiers);
     let under = |session: &Session, place: Option<Pos2>| ground::point_under(session, pane, &projection, place?);
-    let mut last: Option<Dig> = ui.data(|data| data.get_temp(id));
+    let mut last: Option<SculptDab> = ui.data(|data| data.get_temp(id));
     if pointer.primary_pressed()
         && response.contains_pointer()
         && let Some(point) = under(session, pointer.press_origin().or(pointer.interact_pos()))
@@ -33,8 +33,8 @@ pub fn handle(ui: &Ui, response: &Response, session: &mut Session, pane: usize, 
         };
         let radius = radius_at(session, &projection, point, settings);
         let strength = settings.brush.strength.into();
-        let first = *last.insert(Dig {
-            chisel: brush,
+        let first = *last.insert(SculptDab {
+            brush,
             centre: ground::in_world(session, point),
             heading: DVec2::Y,
             radius,
@@ -49,16 +49,16 @@ pub fn handle(ui: &Ui, response: &Response, session: &mut Session, pane: usize, 
     if let Some(dig) = &mut last
         && let Some(goal) = under(session, pointer.interact_pos()).map(|point| ground::in_world(session, point))
     {
-        let stride = dig.chisel.stride() * dig.radius;
+        let stride = dig.brush.stride() * dig.radius;
         for _ in 0..((goal.distance(dig.centre) / stride) as usize).min(200) {
             let heading = (goal - dig.centre).normalize();
-            *dig = Dig { centre: dig.centre + heading * stride, heading, count: dig.count + 1, ..*dig };
+            *dig = SculptDab { centre: dig.centre + heading * stride, heading, count: dig.count + 1, ..*dig };
             session.dig(*dig);
         }
     }
     ui.data_mut(|data| match last.filter(|_| pointer.primary_down()) {
         Some(last) => _ = data.insert_temp(id, last),
-        None => data.remove::<Dig>(id),
+        None => data.remove::<SculptDab>(id),
     });
     last.is_some()
 }
@@ -67,7 +67,7 @@ pub fn show_ring(ui: &Ui, response: &Response, session: &Session, pane: usize, s
     let projection = session.projection(response.rect);
     let pointer = ui.input(|input| input.pointer.hover_pos()).filter(|_| response.contains_pointer());
     if let Some(point) = pointer.and_then(|pointer| ground::point_under(session, pane, &projection, pointer)) {
-        let stroke: Option<Dig> = ui.data(|data| data.get_temp(response.id.with("last dig")));
+        let stroke: Option<SculptDab> = ui.data(|data| data.get_temp(response.id.with("last dig")));
         let radius = stroke.map_or_else(|| radius_at(session, &projection, point, settings), |dig| dig.radius);
         ground::show_ring(ui, session, &projection, ground::in_world(session, point), radius);
     }

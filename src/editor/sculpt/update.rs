@@ -7,13 +7,13 @@ use crate::editor::session::Session;
 use crate::editor::session::history::UndoStep;
 use crate::error::Error;
 use crate::mesh::{Appearance, Common};
-use crate::terrain::Dig;
+use crate::terrain::SculptDab;
 use eframe::egui;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 impl Session {
-    pub fn dig(&mut self, dig: Dig) {
+    pub fn dig(&mut self, dig: SculptDab) {
         let Some(mut changes) = self.sculpt_state.as_ref().map(|sculpt_state| dig.changes(&sculpt_state.field)) else {
             return;
         };

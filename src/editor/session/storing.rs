@@ -87,7 +87,7 @@ impl Session {
             sketch = is_large
                 .then(|| display::sketch(&document.mesh))
                 .flatten()
-                .map(|rough| Playback::of_frame(&rough, document.extent.scale));
+                .map(|rough| Playback::of_mesh(&rough, document.extent.scale));
             first.content = PaneContent::Original;
         }
         let pane = if sketch.is_some() {

@@ -80,7 +80,7 @@ impl Camera {
         self.eye = self.upright() * ((Vec3::from(eye) - extent.centre) * extent.scale);
         self.yaw_radians = (-forward.x).atan2(-forward.z);
         self.pitch_radians = forward.y.clamp(-1.0, 1.0).asin();
-        self.spread = crate::adaptive::View::FLIGHT_SPREAD;
+        self.spread = crate::adaptive::Viewpoint::FLIGHT_TAN_HALF_FOV;
     }
 
     pub fn move_by(&mut self, offset: Vec3) {

@@ -1,7 +1,7 @@
 //! Between the model's own space and the points of one view.
 
 use super::camera::{Camera, ModelExtent};
-use crate::adaptive::View;
+use crate::adaptive::Viewpoint;
 use eframe::egui::{self, Pos2, Rect};
 use glam::{Vec2, Vec3, Vec3A};
 
@@ -26,11 +26,11 @@ impl PickRay {
 }
 
 impl ScreenProjection {
-    pub fn view(&self) -> View {
+    pub fn view(&self) -> Viewpoint {
         let forward = self.ray(self.rect.center());
         let pixels = Vec2::new(self.rect.width(), self.rect.height());
         let up = self.camera.upright().inverse() * self.camera.rotation() * Vec3A::Y;
-        View::on_screen(
+        Viewpoint::on_screen(
             forward.origin,
             (forward.direction * self.extent.scale).normalize(),
             up,

@@ -4,7 +4,8 @@
 //! `FUZZ_ONLY=glb` picks one. A file that panics is left in `tests/findings`.
 
 use super::*;
-use crate::project::{Opened, Project};
+use crate::project::Project;
+use crate::workflow::Opened;
 use crate::{Options, Placement};
 
 /// Each kind of file, with its name.
@@ -19,8 +20,12 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
     for name in ["a.obj", "a.ply", "a.stl", "a.off", "a.glb"] {
         write_mesh(&mesh, folder.path(name)).unwrap();
     }
-    write_meshes(vec![mesh.clone()], &folder.path("text.stl"), Style { stl_as_text: true, ..Style::default() })
-        .unwrap();
+    write_meshes(
+        vec![mesh.clone()],
+        &folder.path("text.stl"),
+        WriteOptions { stl_as_text: true, ..WriteOptions::default() },
+    )
+    .unwrap();
     for (name, format) in
         [("a.pm", PmFormat::Lodsmith), ("hoppe.pm", PmFormat::Hoppe), ("openmesh.pm", PmFormat::OpenMesh)]
     {

@@ -29,8 +29,12 @@ fn every_format_gives_the_shape_back_and_names_what_it_loses() {
         ("a.glb", false, ""),
         ("a.gltf", false, ""),
     ] {
-        let warnings =
-            write_meshes(vec![mesh.clone()], &folder.path(name), Style { stl_as_text, ..Style::default() }).unwrap();
+        let warnings = write_meshes(
+            vec![mesh.clone()],
+            &folder.path(name),
+            WriteOptions { stl_as_text, ..WriteOptions::default() },
+        )
+        .unwrap();
         assert!(warnings.concat().contains(lost) && warnings.is_empty() == lost.is_empty(), "{name}: {warnings:?}");
         assert!(shape(&open(folder.path(name)).0) == shape(&mesh), "{name}");
     }
@@ -109,7 +113,12 @@ fn gltf_nodes_place_their_meshes_and_what_is_left_out_is_named() {
 fn a_height_field_is_turned_y_up_for_gltf_and_any_model_on_request() {
     let folder = Folder::new();
     let mesh = Mesh::new(&[[0.0; 3], [1.0, 2.0, 3.0], [1.0, 0.0, 0.0]], &[[0, 1, 2]]).unwrap();
-    write_meshes(vec![mesh], &folder.path("a.obj"), Style { file_up: Some(UpAxis::Z), ..Style::default() }).unwrap();
+    write_meshes(
+        vec![mesh],
+        &folder.path("a.obj"),
+        WriteOptions { file_up: Some(UpAxis::Z), ..WriteOptions::default() },
+    )
+    .unwrap();
     assert_eq!(open(folder.path("a.obj")).0.positions[1], Vec3::new(1.0, -3.0, 2.0));
     write_mesh(&shapes::hills(30, 20, 1, 0.0).mesh().unwrap(), folder.path("a.glb")).unwrap();
     let turned = open(folder.path("a.glb")).0;
@@ -119,7 +128,7 @@ fn a_height_field_is_turned_y_up_for_gltf_and_any_model_on_request() {
 #[test]
 fn a_chain_shares_one_copy_of_its_texture() {
     let folder = Folder::new();
-    write_meshes(vec![textured_torus(); 2], &folder.path("a.obj"), Style::default()).unwrap();
+    write_meshes(vec![textured_torus(); 2], &folder.path("a.obj"), WriteOptions::default()).unwrap();
     let mut names: Vec<_> =
         std::fs::read_dir(folder.path("")).unwrap().map(|entry| entry.unwrap().file_name()).collect();
     names.sort();

@@ -202,7 +202,7 @@ impl<'a> Assembler<'a> {
 
     /// Adds a level for each step.
     pub fn undo(&mut self, runs: &[Run]) {
-        let History { layers, face_counts, face_submeshes, ranks, .. } = &mut self.history;
+        let History { layers, face_counts, face_submeshes, cost_buckets, .. } = &mut self.history;
         let mut count = layers[0].corners.len() as u32;
         let number_faces = || {
             for (collapse_log, step) in runs
@@ -216,9 +216,9 @@ impl<'a> Assembler<'a> {
                 }
                 let bucket = collapse_log.buckets[step].0;
                 let level = face_counts.len() as u32;
-                match ranks.last_mut() {
+                match cost_buckets.last_mut() {
                     Some(run) if run.cost_bucket == bucket => run.last_level = level,
-                    _ => ranks.push(CostBucketRun { cost_bucket: bucket, last_level: level }),
+                    _ => cost_buckets.push(CostBucketRun { cost_bucket: bucket, last_level: level }),
                 }
                 face_counts.push(count);
             }

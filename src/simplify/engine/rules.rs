@@ -116,7 +116,7 @@ impl CollapseRules {
         old: impl Fn() -> Triangle,
     ) -> Result<(Vec3A, f32), Limit> {
         let (normal, area) = normal_and_area(new.area_normal());
-        let squared_edges = new.squared_sides();
+        let squared_edges = new.squared_edge_lengths();
         if self.in_plan {
             let flat = |triangle: Triangle| Triangle(triangle.0.map(|corner| corner.with_z(0.0))).compactness();
             let least = self.least_compactness.max(LEAST_PLAN_COMPACTNESS);

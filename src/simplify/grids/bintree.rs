@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::mesh::NONE;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::terrain::{Bintree, Place};
+use crate::terrain::{Bintree, GridPoint};
 use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
 
@@ -19,7 +19,7 @@ struct DiamondSplitter<'a> {
     /// The bits of a priority, which sort as it does, and a diamond.
     queue: BinaryHeap<(u32, u32)>,
     /// Each face, by its apex and the centre of its base.
-    faces: FxHashMap<[Place; 2], usize>,
+    faces: FxHashMap<[GridPoint; 2], usize>,
 }
 
 pub(super) fn build(refiner: GridRefiner, progress: &Progress) -> Result<ProgressiveMesh> {
@@ -56,25 +56,25 @@ pub(super) fn build(refiner: GridRefiner, progress: &Progress) -> Result<Progres
 }
 
 impl DiamondSplitter<'_> {
-    fn sample(&self, [x, y]: Place) -> usize {
+    fn sample(&self, [x, y]: GridPoint) -> usize {
         y as usize * self.refiner.ground.grid.columns + x as usize
     }
 
-    fn enqueue(&mut self, centre: Place) {
+    fn enqueue(&mut self, centre: GridPoint) {
         let index = self.tree.index(centre);
         self.queue.push((self.priorities[index as usize].to_bits(), index));
     }
 
-    fn remember(&mut self, face: usize, [apex, left, right]: [Place; 3]) {
+    fn remember(&mut self, face: usize, [apex, left, right]: [GridPoint; 3]) {
         self.faces.extend(Bintree::middle(left, right).map(|centre| ([apex, centre], face)));
     }
 
-    fn add_face(&mut self, face: usize, corners: [Place; 3]) {
+    fn add_face(&mut self, face: usize, corners: [GridPoint; 3]) {
         self.refiner.set_face(face, corners.map(|corner| self.sample(corner)));
         self.remember(face, corners);
     }
 
-    fn split(&mut self, centre: Place) {
+    fn split(&mut self, centre: GridPoint) {
         let tree = self.tree;
         if std::mem::replace(&mut self.is_split[tree.index(centre) as usize], true) {
             return;

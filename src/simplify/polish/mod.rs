@@ -53,7 +53,7 @@ pub(crate) fn polish_with(
     if attributes(level) != attributes(original) || level.common.origin != original.common.origin {
         return Err(Error::Invalid("the mesh to polish is not a level of that original".into()));
     }
-    let before = distance_query.measure(level, Precision::JUDGE, progress)?;
+    let before = distance_query.measure(level, Precision::RANKING, progress)?;
     if before.rms == 0.0 {
         return Ok(level.clone());
     }
@@ -91,7 +91,7 @@ pub(crate) fn polish_with(
 
         // Keep it unless the largest error has risen.
         let mesh = trial.to_mesh();
-        let after = distance_query.measure(&mesh, Precision::JUDGE, progress)?;
+        let after = distance_query.measure(&mesh, Precision::RANKING, progress)?;
         if after.largest() > before.vertical.unwrap_or(before.hausdorff * SEARCH_NOISE) {
             // The guards look at a few points of each face. Where that lets one stray, they are drawn tighter.
             reference.hausdorff *= 0.7;
