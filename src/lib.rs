@@ -63,6 +63,7 @@ mod mesh;
 mod progress;
 mod progressive;
 mod project;
+mod scene;
 #[cfg(test)]
 mod shapes;
 mod simplify;

@@ -45,6 +45,10 @@ pub(crate) enum ReadError {
     #[error(transparent)]
     Mesh(#[from] MeshError),
     #[error(transparent)]
+    Scene(#[from] crate::scene::SceneError),
+    #[error(transparent)]
+    Instance(#[from] crate::progressive::InstanceError),
+    #[error(transparent)]
     Block(#[from] BlockError),
     #[error("cannot drape {}: {cause}", path.display())]
     Drape { path: PathBuf, cause: Box<ReadError> },

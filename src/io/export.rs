@@ -2,14 +2,17 @@
 
 use super::foreign_pm::{hoppe_write, openmesh};
 use super::format::{WRITABLE, check_extension, extension, is_gltf};
+use super::losses::losses;
 use super::options::{PmFormat, WriteOptions};
 use super::staging::{Staging, write_with};
 use super::{gltf, obj, off, ply, pm, stl};
 use crate::error::Result;
 use crate::mesh::{Attribute, Channel, Mesh, UpAxis};
 use crate::progressive::{Blocks, ProgressiveMesh};
+use glam::{DQuat, DVec3};
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Writes a mesh in the format that the extension names, with its materials and textures beside
 /// it. Returns a warning for each thing that the format cannot hold.
@@ -50,12 +53,23 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptio
     let as_strip = style.ply_as_strip && format == "ply";
     for mesh in &mut meshes {
         add_drape_uvs(mesh);
+    }
+    warnings.extend(losses(&meshes[0], &format, style));
+    for mesh in &mut meshes {
+        if !is_gltf(path) {
+            flatten(mesh);
+        }
+        // A glTF that had flat normals gets them back, since its shaders may expect them.
+        let mut primitives = mesh.common.appearance.submeshes.iter().filter_map(|submesh| submesh.primitive.as_ref());
+        let had_normals = mesh.common.scene.is_some() && primitives.any(|primitive| primitive.has_normals);
+        if mesh.has_flat_parts() || (had_normals && mesh.channel(Attribute::Normal).is_none()) {
+            mesh.spell_out_flat_normals();
+        }
         turn(mesh, model_up, file_up);
         if !as_strip {
             mesh.reorder_faces(&mesh.cache_order());
         }
     }
-    warnings.extend(losses(&meshes[0], &format, style));
     if is_gltf(path) {
         staging.add(path, |out| gltf::write(&meshes, style.is_morph, format == "glb", out, &mut warnings))?;
     }
@@ -72,25 +86,12 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptio
     Ok(warnings.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect())
 }
 
-fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> {
-    let appearance = &mesh.common.appearance;
-    let is_plain = matches!(format, "stl" | "off");
-    let is_binary_stl = format == "stl" && !style.stl_as_text;
-    let has = |attribute| mesh.channel(attribute).is_some();
-    let has_gltf_maps =
-        appearance.materials.iter().flat_map(|material| &material.maps).any(|map| map.slot.starts_with("gltf_"));
-    let kinds = [
-        (is_plain && has(Attribute::Normal), "normals"),
-        (is_plain && has(Attribute::Uv), "UVs"),
-        (format == "stl" && has(Attribute::Colour), "colours"),
-        (is_plain && !appearance.materials.is_empty(), "materials"),
-        (is_plain && appearance.submeshes.len() > 1 && !(format == "stl" && style.stl_as_text), "groups"),
-        (format == "obj" && has_gltf_maps, "glTF's occlusion and metal textures"),
-        (format != "ply" && !mesh.paint.is_empty(), "weights"),
-        (is_binary_stl && mesh.rounding_in_f32() > 1e-6, "all the digits of coordinates so far from the origin"),
-    ];
-    let lost: Vec<_> = kinds.into_iter().filter_map(|(is_lost, what)| is_lost.then_some(what)).collect();
-    (!lost.is_empty()).then(|| format!("{} cannot hold {}", format.to_uppercase(), lost.join(", ")))
+/// Leaves a mesh with what the formats other than glTF can hold.
+fn flatten(mesh: &mut Mesh) {
+    mesh.channels.dedup_by_key(|channel| channel.attribute);
+    if mesh.common.scene.take().is_some() {
+        mesh.common.carried = None;
+    }
 }
 
 fn add_drape_uvs(mesh: &mut Mesh) {
@@ -110,6 +111,9 @@ fn turn(mesh: &mut Mesh, from: UpAxis, to: UpAxis) {
     }
     let from = from as usize;
     let to = to as usize;
+    if let Some(scene) = &mut mesh.common.scene {
+        return Arc::make_mut(scene).turn(DQuat::from_rotation_arc(DVec3::AXES[from], DVec3::AXES[to]));
+    }
     // Subtracting from zero negates without making -0.
     let turn_vector = |vector: &mut [f32]| {
         vector.swap(from, to);
@@ -117,6 +121,11 @@ fn turn(mesh: &mut Mesh, from: UpAxis, to: UpAxis) {
     };
     for position in &mut mesh.positions {
         turn_vector(position.as_mut());
+    }
+    if let Some(carried) = &mut mesh.common.carried {
+        for position in &mut Arc::make_mut(carried).positions {
+            turn_vector(position.as_mut());
+        }
     }
     if let Some(normals) = mesh.channels.iter_mut().find(|channel| channel.attribute == Attribute::Normal) {
         for normal in &mut normals.values {

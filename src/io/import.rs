@@ -9,7 +9,7 @@ use super::options::{ReadOptions, Tolerance};
 use super::{gltf, heights, obj, off, ply, pm, stl};
 use crate::error::Result;
 use crate::mesh::{Mesh, Paint, RawMesh};
-use crate::progressive::ProgressiveMesh;
+use crate::progressive::{ProgressiveMesh, with_copies};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -99,10 +99,9 @@ fn weld_and_repair(
         raw.snap(distance);
     }
     let mut repairs = Vec::new();
-    let mut mesh = raw.weld(&mut repairs)?;
-    repairs.extend(mesh.repair());
+    let mesh = raw.into_mesh(&mut repairs)?;
     if !repairs.is_empty() {
         warnings.push(repairs.join("; "));
     }
-    Ok(mesh)
+    Ok(with_copies(mesh)?)
 }

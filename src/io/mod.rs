@@ -9,6 +9,7 @@ mod gltf;
 pub(crate) mod heights;
 mod import;
 mod input;
+mod losses;
 mod model;
 mod obj;
 mod off;

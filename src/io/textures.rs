@@ -60,13 +60,18 @@ impl TextureCache {
     }
 }
 
-pub fn read_image(path: &Path) -> Result<Texture, ReadError> {
+/// Whether or not it is an image.
+pub fn read_image_bytes(path: &Path) -> Result<Texture, ReadError> {
     const LARGEST_BYTES: u64 = 1 << 30;
     if fs::metadata(path).is_ok_and(|about| about.len() > LARGEST_BYTES) {
         return Err(ReadError::over_limit("it is larger than 1 GB"));
     }
     let bytes = fs::read(path)?;
-    let texture = Texture { name: path.file_name().unwrap_or_default().to_string_lossy().into(), bytes };
+    Ok(Texture { name: path.file_name().unwrap_or_default().to_string_lossy().into(), bytes })
+}
+
+pub fn read_image(path: &Path) -> Result<Texture, ReadError> {
+    let texture = read_image_bytes(path)?;
     if texture.format().is_none() {
         return Err(ReadError::unsupported("it is not a PNG, JPEG, TGA, BMP, TIFF or WebP image"));
     }

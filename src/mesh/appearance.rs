@@ -1,6 +1,8 @@
 //! Materials, textures and groups.
 
 use super::error::TextureError;
+use super::instances::{Instance, Primitive};
+use crate::scene::Scene;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -12,11 +14,20 @@ pub(crate) struct Appearance {
     pub textures: Vec<Texture>,
     /// The source's normals only repeated those of its faces, so each level takes its own.
     pub faceted: bool,
+    /// Where a glTF draws its meshes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub instances: Vec<Instance>,
 }
 
 impl Default for Appearance {
     fn default() -> Self {
-        Self { submeshes: vec![Submesh::default()], materials: Vec::new(), textures: Vec::new(), faceted: false }
+        Self {
+            submeshes: vec![Submesh::default()],
+            materials: Vec::new(),
+            textures: Vec::new(),
+            faceted: false,
+            instances: Vec::new(),
+        }
     }
 }
 
@@ -25,10 +36,36 @@ impl Appearance {
         self.submeshes[submesh as usize].material.map(|index| &self.materials[index])
     }
 
+    /// Whether every node, mesh and primitive that it names is in the scene.
+    pub fn fits(&self, scene: &Scene) -> bool {
+        let has_place = |submesh: &Submesh| {
+            let Some(primitive) = &submesh.primitive else { return false };
+            let instance = &self.instances[primitive.instance];
+            let mesh = scene.all("meshes").get(instance.mesh);
+            mesh.is_some_and(|mesh| mesh["primitives"][primitive.index].is_object())
+        };
+        let exists = |instance: &Instance| {
+            instance.mesh < scene.all("meshes").len()
+                && instance.node.is_none_or(|node| node < scene.all("nodes").len())
+        };
+        self.instances.iter().all(exists) && self.submeshes.iter().all(has_place)
+    }
+
     /// Whether every index points at something.
     pub fn is_consistent(&self) -> bool {
         let mut maps = self.materials.iter().flat_map(|material| &material.maps);
+        let mut primitives = self.submeshes.iter().filter_map(|submesh| submesh.primitive.as_ref());
+        let has_prototype = |instance: &Instance| {
+            let prototype = self.instances.get(instance.prototype);
+            prototype.is_some_and(|own| {
+                own.prototype == instance.prototype
+                    && own.mesh == instance.mesh
+                    && own.world_from_mesh.determinant().is_normal()
+            })
+        };
         !self.submeshes.is_empty()
+            && primitives.all(|primitive| primitive.instance < self.instances.len())
+            && self.instances.iter().all(has_prototype)
             && self.submeshes.iter().all(|submesh| submesh.material.is_none_or(|index| index < self.materials.len()))
             && maps.all(|map| map.texture < self.textures.len())
     }
@@ -40,6 +77,8 @@ pub(crate) struct Submesh {
     pub object: String,
     pub group: String,
     pub material: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub primitive: Option<Primitive>,
 }
 
 impl Submesh {

@@ -2,13 +2,14 @@
 //! Vertex Locality and Reduced Overdraw").
 
 use super::Mesh;
+use super::adjacency::VertexAdjacency;
 
 const CACHE_SIZE: u32 = 16;
 
 impl Mesh {
     /// The faces submesh by submesh, and within each so that a vertex is used again while it is still cached.
     pub(crate) fn cache_order(&self) -> Vec<u32> {
-        let faces_at = self.adjacency(|corner| corner / 3);
+        let faces_at = VertexAdjacency::new(&self.faces, self.positions.len(), |corner| corner / 3);
         let vertex_count = self.positions.len();
         let mut live_faces: Vec<_> = (0..vertex_count).map(|vertex| faces_at.of(vertex).len() as u32).collect();
         let mut order = Vec::with_capacity(self.faces.len());

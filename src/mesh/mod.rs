@@ -1,18 +1,26 @@
 //! Triangle meshes: geometry, the attributes at their corners, and queries on them.
 
+mod adjacency;
 mod appearance;
 mod bounds;
 mod bvh;
 mod cache_order;
+pub(crate) mod carried;
 mod components;
 pub(crate) mod curvature;
 mod error;
+mod flat;
 mod grid;
 mod halfedge;
+mod import;
+mod instances;
 mod paint;
+pub(crate) mod pbr;
 mod polygon;
 mod raw;
 mod repair;
+pub(crate) mod rig;
+mod sheets;
 mod strip;
 mod triangle;
 mod vertex_buffer;
@@ -24,6 +32,7 @@ pub(crate) use error::MeshError;
 pub use grid::ErrorAt;
 pub(crate) use grid::Grid;
 pub(crate) use halfedge::edges;
+pub(crate) use instances::{Instance, InstanceCopy, Primitive, Prototypes};
 pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
 pub(crate) use strip::strip;
@@ -31,6 +40,8 @@ pub(crate) use triangle::Triangle;
 pub(crate) use vertex_buffer::VertexBuffer;
 
 use crate::error::{Error, Result};
+use crate::scene::Scene;
+use carried::Carried;
 use glam::{DVec3, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -67,7 +78,8 @@ impl Attribute {
     /// Brings a blended or fitted value back into the attribute's range.
     pub(crate) fn constrain(self, value: Vec4) -> Vec4 {
         match self {
-            Self::Normal => value.normalize_or(Vec4::Z),
+            // Zero stands for flat shading.
+            Self::Normal => value.normalize_or_zero(),
             Self::Uv => value,
             Self::Colour => value.clamp(Vec4::ZERO, Vec4::ONE),
         }
@@ -111,19 +123,26 @@ pub(crate) struct Common {
     pub origin: DVec3,
     pub grid: Option<Grid>,
     pub appearance: Arc<Appearance>,
+    /// The glTF that it came from, without its triangles.
+    pub scene: Option<Arc<Scene>>,
+    pub carried: Option<Arc<Carried>>,
 }
 
 /// A triangle mesh with its attributes, materials and groups.
 ///
-/// Vertices at equal positions are one vertex, and every vertex is used by a face.
+/// Vertices at equal positions are one vertex, except between parts that merely touch or that move apart.
+/// Every vertex is used by a face. A mesh from a glTF is the whole scene as it is drawn, in world space.
+/// The rest of that file travels with the mesh and its levels, and is written again to a glTF.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mesh {
     pub(crate) positions: Vec<Vec3>,
     pub(crate) faces: Vec<[u32; 3]>,
-    /// In the order of [`Attribute`], each at most once.
+    /// In the order of [`Attribute`]. There may be several sets of UVs and of colours.
     pub(crate) channels: Vec<Channel>,
     /// Each face's index in [`Appearance::submeshes`]; empty when all are 0.
     pub(crate) face_submeshes: Vec<u32>,
+    /// For a model with [`Carried`] values, the face of the original that each face once was.
+    pub(crate) face_sources: Vec<u32>,
     /// One for each vertex, or none.
     pub(crate) paint: Vec<Paint>,
     pub(crate) common: Common,
@@ -161,9 +180,13 @@ impl Mesh {
     }
 
     /// An attribute at the three corners of each face, if the mesh has it. Unused components are 0.
+    /// Of several sets of UVs or colours, this is the first.
     pub fn corner_values(&self, attribute: Attribute) -> Option<impl Iterator<Item = [[f32; 4]; 3]>> {
         let channel = self.channel(attribute)?;
-        Some((0..self.faces.len()).map(|face| channel.of_face(face).map(Into::into)))
+        let spelled_out = move |face: usize, value: Vec4| {
+            if attribute == Attribute::Normal && value == Vec4::ZERO { self.face_normal(face) } else { value }
+        };
+        Some((0..self.faces.len()).map(move |face| channel.of_face(face).map(|value| spelled_out(face, value).into())))
     }
 
     /// Says how much each vertex's detail matters. 1 is neutral, and 16 gives a region about four
@@ -203,7 +226,15 @@ impl Mesh {
 
     /// Positions and faces alone.
     pub(crate) fn bare(positions: Vec<Vec3>, faces: Vec<[u32; 3]>, common: Common) -> Self {
-        Self { positions, faces, channels: Vec::new(), face_submeshes: Vec::new(), paint: Vec::new(), common }
+        Self {
+            positions,
+            faces,
+            channels: Vec::new(),
+            face_submeshes: Vec::new(),
+            face_sources: Vec::new(),
+            paint: Vec::new(),
+            common,
+        }
     }
 
     /// Whether it is a height field's own triangles, and not a coarser level of one.
@@ -217,31 +248,18 @@ impl Mesh {
         (0..self.faces.len()).all(is_in_one_cell)
     }
 
-    /// For each vertex, `item` of each of its corners (`3 * face + slot`).
-    fn adjacency(&self, item: impl Fn(u32) -> u32) -> VertexAdjacency {
-        let mut starts = vec![0u32; self.positions.len() + 1];
-        for &vertex in self.faces.as_flattened() {
-            starts[vertex as usize] += 1;
-        }
-        for vertex in 1..starts.len() {
-            starts[vertex] += starts[vertex - 1];
-        }
-        // Each list fills from its end, which leaves `starts` at its start.
-        let mut items = vec![0; 3 * self.faces.len()];
-        for (corner, &vertex) in (0..).zip(self.faces.as_flattened()) {
-            starts[vertex as usize] -= 1;
-            items[starts[vertex as usize] as usize] = item(corner);
-        }
-        VertexAdjacency { items, starts }
-    }
-
     /// `corner` is `3 * face + slot`.
     pub(crate) fn vertex_at(&self, corner: u32) -> usize {
         self.faces.as_flattened()[corner as usize] as usize
     }
 
+    /// The first set.
     pub(crate) fn channel(&self, attribute: Attribute) -> Option<&Channel> {
-        self.channels.iter().find(|channel| channel.attribute == attribute)
+        self.channel_sets(attribute).next()
+    }
+
+    pub(crate) fn channel_sets(&self, attribute: Attribute) -> impl Iterator<Item = &Channel> {
+        self.channels.iter().filter(move |channel| channel.attribute == attribute)
     }
 
     pub(crate) fn submesh_of(&self, face: usize) -> u32 {
@@ -274,17 +292,5 @@ impl Mesh {
             most_squared = most_squared.max(position.distance_squared(position.as_vec3().as_dvec3()));
         }
         most_squared.sqrt() / self.bounds().diagonal()
-    }
-}
-
-/// A list for each vertex, end to end.
-struct VertexAdjacency {
-    items: Vec<u32>,
-    starts: Vec<u32>,
-}
-
-impl VertexAdjacency {
-    fn of(&self, vertex: usize) -> &[u32] {
-        &self.items[self.starts[vertex] as usize..self.starts[vertex + 1] as usize]
     }
 }

@@ -1,7 +1,9 @@
 //! Geometry as a file gives it, and the welding that makes a [`Mesh`] of it.
 
+use super::carried::Table;
 use super::error::{DroppedFaces, MeshError};
 use super::{Appearance, Attribute, Channel, Common, MAX_FACES, Mesh, NONE, Paint, polygon};
+use crate::scene::Scene;
 use crate::words;
 use glam::{DVec3, Vec3, Vec4};
 use rustc_hash::FxHashMap;
@@ -20,6 +22,16 @@ pub(crate) struct RawMesh {
     /// One for each point, or none.
     pub paint: Vec<Paint>,
     pub appearance: Appearance,
+    /// For each point, or none. Only points of one group may be joined.
+    pub weld_groups: Vec<u32>,
+    /// The values to carry, for one run of points after another.
+    pub point_tables: Vec<Table>,
+    /// The same with a row for each face, if it has any properties.
+    pub face_values: Table,
+    pub face_sources: Vec<u32>,
+    pub scene: Option<Arc<Scene>>,
+    /// The format defines winding and normals exactly, so they are what the author meant.
+    pub is_authored: bool,
 }
 
 impl RawMesh {
@@ -88,7 +100,7 @@ impl RawMesh {
         // Equal points become one vertex.
         let used = used_points(&self.faces, self.points.len());
         let origin = choose_origin(marked(&self.points, &used))?;
-        let (mut positions, vertex_of_point) = join_equal_points(&self.points, &used, origin);
+        let (mut positions, vertex_of_point) = join_equal_points(&self.points, &self.weld_groups, &used, origin);
         let used_count = used.iter().filter(|&&used| used).count();
         let joined = used_count - positions.len();
         // Where there are attributes, equal points are how a file stores seams.
@@ -123,11 +135,16 @@ impl RawMesh {
         if self.face_submeshes.iter().all(|&submesh| submesh == 0) {
             self.face_submeshes = Vec::new();
         }
-        let common = Common { origin, grid: None, appearance: Arc::new(self.appearance) };
-        let mut mesh = Mesh { face_submeshes: self.face_submeshes, paint, ..Mesh::bare(positions, self.faces, common) };
+        let common = Common { origin, appearance: Arc::new(self.appearance), scene: self.scene, ..Common::default() };
+        let mut mesh = Mesh {
+            face_submeshes: self.face_submeshes,
+            face_sources: self.face_sources,
+            paint,
+            ..Mesh::bare(positions, self.faces, common)
+        };
         self.channels.sort_by_key(|channel| channel.attribute);
         for channel in &self.channels {
-            if channel.attribute == Attribute::Normal && repeats_face_normals(&mesh, channel) {
+            if channel.attribute == Attribute::Normal && !self.is_authored && repeats_face_normals(&mesh, channel) {
                 Arc::make_mut(&mut mesh.common.appearance).faceted = true;
             } else {
                 mesh.channels.push(make_wedges(&mesh, channel));
@@ -146,6 +163,7 @@ impl RawMesh {
         if kept.contains(&false) {
             retain(&mut self.faces, &kept);
             retain(&mut self.face_submeshes, &kept);
+            retain(&mut self.face_sources, &kept);
             for channel in &mut self.channels {
                 retain(&mut channel.corners, &kept);
             }
@@ -220,18 +238,25 @@ pub(crate) fn choose_origin(points: impl Iterator<Item = DVec3>) -> Result<DVec3
     }))
 }
 
-fn join_equal_points(points: &[DVec3], used: &[bool], origin: DVec3) -> (Vec<Vec3>, Vec<u32>) {
+fn join_equal_points(points: &[DVec3], groups: &[u32], used: &[bool], origin: DVec3) -> (Vec<Vec3>, Vec<u32>) {
     let mut positions = Vec::with_capacity(points.len());
+    // Most models have one group, so its map is the only one made large.
     let mut vertex_at = FxHashMap::with_capacity_and_hasher(points.len(), Default::default());
-    let mut vertex_of = |point: DVec3| {
-        let position = (point - origin).as_vec3();
+    let mut in_other_groups = FxHashMap::default();
+    let mut vertices = vec![NONE; points.len()];
+    for point in (0..points.len()).filter(|&point| used[point]) {
+        let position = (points[point] - origin).as_vec3();
         // Adding zero turns -0 into 0.
-        *vertex_at.entry((position + 0.0).to_array().map(f32::to_bits)).or_insert_with(|| {
+        let key = (position + 0.0).to_array().map(f32::to_bits);
+        let add = || {
             positions.push(position);
             positions.len() as u32 - 1
-        })
-    };
-    let vertices = points.iter().zip(used).map(|(&point, &used)| if used { vertex_of(point) } else { NONE }).collect();
+        };
+        vertices[point] = match groups.get(point) {
+            None | Some(0) => *vertex_at.entry(key).or_insert_with(add),
+            Some(&group) => *in_other_groups.entry((key, group)).or_insert_with(add),
+        };
+    }
     (positions, vertices)
 }
 

@@ -1,24 +1,18 @@
-//! Repairing what would pin vertices for no good reason: repeated faces, and mixed winding.
+//! Repairing what would pin vertices for no good reason: repeated faces, parts that merely touch, and mixed winding.
 
+use super::adjacency::VertexAdjacency;
 use super::{Attribute, Mesh, drop_unused, edges};
 use crate::words;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use std::collections::hash_map::Entry;
 
-/// What a face and its repeat have in common, with the corners in the order of their vertices.
+/// What a face and its repeat have in common, with the corners starting at the lowest vertex.
 #[derive(PartialEq, Eq, Hash)]
 struct FaceKey {
     vertices: [u32; 3],
-    uvs: Option<[u32; 3]>,
-    colours: Option<[u32; 3]>,
+    /// In each set of UVs and of colours.
+    wedges: SmallVec<[[u32; 3]; 2]>,
     submesh: u32,
-}
-
-#[derive(Default)]
-struct RepeatCounts {
-    same_winding: usize,
-    back_faces: usize,
 }
 
 /// The face across a manifold edge.
@@ -30,9 +24,12 @@ struct AdjacentFace {
 
 impl Mesh {
     /// Returns what it did, as clauses.
-    pub(crate) fn repair(&mut self) -> Vec<String> {
+    pub(crate) fn repair(&mut self, may_turn_faces: bool) -> Vec<String> {
         let mut clauses = Vec::new();
         if !self.has_repeated_halfedge() {
+            if !self.face_submeshes.is_empty() {
+                self.separate_sheets();
+            }
             return clauses;
         }
         let mut report = |verb: &str, count: usize, one: &str, many: &str| {
@@ -40,17 +37,18 @@ impl Mesh {
                 clauses.push(format!("{verb} {}", words::counted(count, one, many)));
             }
         };
-        let repeats = self.drop_repeats();
-        report("dropped", repeats.same_winding, "repeated face", "repeated faces");
-        report("dropped the back of", repeats.back_faces, "two-sided face", "two-sided faces");
-        let flipped = self.orient();
+        report("dropped", self.drop_repeats(), "repeated face", "repeated faces");
+        self.separate_sheets();
+        let flipped = if may_turn_faces { self.orient() } else { 0 };
         report("turned over", flipped, "face that was wound the other way", "faces that were wound the other way");
         clauses
     }
 
     /// In a sound mesh, no two faces run from one vertex to another in the same direction.
     pub(crate) fn has_repeated_halfedge(&self) -> bool {
-        let targets = self.adjacency(|corner| self.faces[corner as usize / 3][(corner as usize + 1) % 3]);
+        let targets = VertexAdjacency::new(&self.faces, self.positions.len(), |corner| {
+            self.faces[corner as usize / 3][(corner as usize + 1) % 3]
+        });
         let mut last_from = vec![usize::MAX; self.positions.len()];
         for from in 0..self.positions.len() {
             for &to in targets.of(from) {
@@ -63,37 +61,26 @@ impl Mesh {
         false
     }
 
-    /// A face that has another submesh, other UVs or other colours than its twin is no mere repeat, and stays.
-    fn drop_repeats(&mut self) -> RepeatCounts {
-        let mut first_winding = FxHashMap::default();
-        let mut counts = RepeatCounts::default();
+    /// A face that is wound the other way from its twin, or has another submesh, other UVs or other colours,
+    /// is no mere repeat, and stays. Returns how many went.
+    fn drop_repeats(&mut self) -> usize {
+        let mut seen = FxHashSet::default();
         let mut kept = Vec::new();
-        for (face, vertices) in self.faces.iter().enumerate() {
-            let mut slots = [0, 1, 2];
-            slots.sort_by_key(|&slot| vertices[slot]);
-            let sorted = |corners: [u32; 3]| slots.map(|slot| corners[slot]);
-            let wedges = |attribute| self.channel(attribute).map(|channel| sorted(channel.corners[face]));
-            let key = FaceKey {
-                vertices: sorted(*vertices),
-                uvs: wedges(Attribute::Uv),
-                colours: wedges(Attribute::Colour),
-                submesh: self.submesh_of(face),
-            };
-            let is_forward = (slots[0] + 1) % 3 == slots[1];
-            match first_winding.entry(key) {
-                Entry::Vacant(entry) => {
-                    entry.insert(is_forward);
-                    kept.push(face as u32);
-                }
-                Entry::Occupied(first) if *first.get() == is_forward => counts.same_winding += 1,
-                Entry::Occupied(_) => counts.back_faces += 1,
+        for (face, &vertices) in self.faces.iter().enumerate() {
+            let first = (0..3).min_by_key(|&slot| vertices[slot]).unwrap_or(0);
+            let turned = |corners: [u32; 3]| [0, 1, 2].map(|step| corners[(first + step) % 3]);
+            let channels = self.channels.iter().filter(|channel| channel.attribute != Attribute::Normal);
+            let wedges = channels.map(|channel| turned(channel.corners[face])).collect();
+            if seen.insert(FaceKey { vertices: turned(vertices), wedges, submesh: self.submesh_of(face) }) {
+                kept.push(face as u32);
             }
         }
+        let dropped = self.faces.len() - kept.len();
         self.reorder_faces(&kept);
         for channel in &mut self.channels {
             drop_unused(&mut channel.values, &mut channel.corners);
         }
-        counts
+        dropped
     }
 
     fn adjacent_faces(&self) -> Vec<SmallVec<[AdjacentFace; 3]>> {
@@ -171,6 +158,7 @@ impl Mesh {
         }
         reorder(&mut self.faces, order);
         reorder(&mut self.face_submeshes, order);
+        reorder(&mut self.face_sources, order);
         for channel in &mut self.channels {
             reorder(&mut channel.corners, order);
         }

@@ -71,6 +71,7 @@ pub(super) fn assemble(source: &ProgressiveMesh, mut layers: Vec<LayerState>) ->
         positions: geometry.values.iter().map(|position| position.truncate()).collect(),
         channels: source.0.attributes.iter().zip(layers).map(channel).collect(),
         face_submeshes: source.0.face_submeshes.iter().take(geometry.corners.len()).copied().collect(),
+        face_sources: source.0.face_sources.iter().take(geometry.corners.len()).copied().collect(),
         faces: geometry.corners,
         paint,
         common: source.0.common.clone(),

@@ -5,6 +5,7 @@
 
 mod blocks;
 mod cursor;
+mod instances;
 mod layer;
 mod limit;
 mod morph;
@@ -14,6 +15,7 @@ mod tests;
 
 pub(crate) use blocks::{Block, BlockError, Blocks, Stitcher};
 pub use cursor::Cursor;
+pub(crate) use instances::{InstanceError, with_copies};
 pub(crate) use layer::{Edit, Layer, LayerState, Rewire};
 pub use limit::Limit;
 pub use morph::Geomorph;
@@ -39,6 +41,7 @@ pub(crate) struct History {
     pub face_counts: Vec<u32>,
     /// As in [`Mesh`].
     pub face_submeshes: Vec<u32>,
+    pub face_sources: Vec<u32>,
     /// For each vertex, its paint in the original; or none.
     pub paint: Vec<Paint>,
     /// Each vertex's index in the mesh that this was built from. Empty if that is its own.
@@ -49,6 +52,8 @@ pub(crate) struct History {
     pub cost_buckets: Vec<CostBucketRun>,
     /// The blocks that it was stitched from, if it was.
     pub blocks: Option<Arc<Blocks>>,
+    /// The levels without their copies, if it was made from those.
+    pub prototypes: Option<ProgressiveMesh>,
 }
 
 /// Consecutive levels whose collapses were in one of the engine's cost buckets. It is stored as a pair.
@@ -96,6 +101,8 @@ impl History {
             attributes,
             face_counts: Vec::new(),
             face_submeshes: Vec::new(),
+            face_sources: Vec::new(),
+            prototypes: None,
             paint: Vec::new(),
             sources: Vec::new(),
             cost_buckets: Vec::new(),
@@ -187,6 +194,7 @@ impl ProgressiveMesh {
             layer.corners.clone_from(&channel.corners);
         }
         history.face_submeshes.clone_from(&mesh.face_submeshes);
+        history.face_sources.clone_from(&mesh.face_sources);
         history.paint.clone_from(&mesh.paint);
         history.close_level();
         Self(history.into())

@@ -5,6 +5,7 @@ mod energy;
 mod engine;
 mod fit;
 mod grids;
+mod instances;
 mod method;
 mod options;
 mod polish;
@@ -27,7 +28,7 @@ pub(crate) use target::{choose_level, shortfall};
 pub(crate) use weighting::Weighting;
 
 use crate::error::{Error, Result};
-use crate::mesh::{Mesh, Paint};
+use crate::mesh::{Mesh, Paint, Prototypes};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 
@@ -56,14 +57,19 @@ pub(crate) fn build_painted(
     } else if let Some(cells) = block_cells(mesh, !paint.is_empty(), options) {
         return std::sync::Arc::new(build_blocks(mesh, cells, options, progress)?).stitched().map_err(Error::invalid);
     }
-    let mut working = engine::WorkingMesh::new(mesh, paint, options);
+    let prototypes = mesh.common.appearance.has_copies().then(|| Prototypes::of(mesh, paint));
+    let mut working = match &prototypes {
+        Some(prototypes) => instances::working_mesh(mesh, prototypes, options),
+        None => engine::WorkingMesh::new(mesh, paint, options),
+    };
     if options.block_size.is_some() || options.drop_below > 0.0 {
         working
             .warnings
             .push("blocks need the height energy, with no weights, symmetry or pruning, so it was built whole".into());
     }
     // On one of the pool's threads, sharing out a small round costs no sleep and waking.
-    rayon::scope(|_| (options.method().build)(working, options, progress))
+    let levels = rayon::scope(|_| (options.method().build)(working, options, progress))?;
+    if prototypes.is_some() { levels.with_copies().map_err(Error::invalid) } else { Ok(levels) }
 }
 
 /// Simplifies a mesh to one target: [`build`], then [`extract`].

@@ -105,6 +105,7 @@ fn appearance(lines: &[String]) -> Appearance {
             object: String::new(),
             group: item(line, "groups").unwrap_or_default().into(),
             material: name.as_ref().map(|_| appearance.materials.len()),
+            primitive: None,
         });
         appearance.materials.extend(name.map(|name| Material { name, colour, ..Material::default() }));
     }

@@ -1,17 +1,15 @@
-//! glTF's materials to Lodsmith's and back. What MTL has no word for passes through under a name
-//! that begins with `gltf_`.
+//! A glTF's materials as MTL sees them, and other files' materials as glTF has them. What MTL has no word
+//! for goes under a name that begins with `gltf_`.
 
-use super::accessor::{GltfBuffers, embedded, file_name};
-use super::colour::{to_linear, to_srgb};
-use super::json::{entry, list, numbers};
-use crate::io::textures::TextureCache;
+use super::extensions::TEXTURE_TRANSFORM;
+use crate::mesh::pbr::{to_linear, to_srgb};
 use crate::mesh::{Map, Material, Texture};
+use crate::scene::Scene;
+use crate::scene::json::{numbers, whole};
 use serde_json::{Value, json};
-use std::collections::HashMap;
-use std::path::Path;
 
 const PBR: &str = "pbrMetallicRoughness";
-pub const TRANSFORM: &str = "KHR_texture_transform";
+
 /// Each slot, with its name in glTF and whether that is under [`PBR`].
 const SLOTS: [(&str, &str, bool); 5] = [
     (Map::COLOUR, "baseColorTexture", true),
@@ -21,65 +19,29 @@ const SLOTS: [(&str, &str, bool); 5] = [
     ("map_Ke", "emissiveTexture", false),
 ];
 
-const REPEAT: u64 = 10_497;
+/// One slot of a material, if MTL can say it.
+fn map(scene: &Scene, is_decodable: &[bool], slot: &str, info: &Value) -> Option<Map> {
+    let texture = scene.entry("textures", &info["index"]).ok()?;
+    let sources = [&texture["source"], &texture["extensions"]["EXT_texture_webp"]["source"]];
+    let texture = sources.into_iter().filter_map(whole).find(|&image| is_decodable.get(image) == Some(&true))?;
+    let transform = &info["extensions"][TEXTURE_TRANSFORM];
+    let uv_set = whole(&transform["texCoord"]).or(whole(&info["texCoord"])).unwrap_or(0);
+    if uv_set > 0 || transform["rotation"].as_f64().is_some_and(|angle| angle != 0.0) {
+        return None;
+    }
+    let [u, v] = numbers(&transform["offset"], [0.0; 2]);
+    let [across, down] = numbers(&transform["scale"], [1.0; 2]);
+    let options =
+        if transform.is_object() { format!("-s {across} {down} -o {u} {}", 1.0 - down - v) } else { String::new() };
+    Some(Map { slot: slot.into(), texture, options: options.split_whitespace().map(Into::into).collect() })
+}
 
-pub fn read(data: &GltfBuffers, folder: &Path, warnings: &mut Vec<String>) -> (Vec<Material>, Vec<Texture>) {
-    let (mut cache, mut known) = (TextureCache::default(), HashMap::new());
-    let mut texture = |index: &Value, warnings: &mut Vec<String>| {
-        let texture = entry(data.root, "textures", index).ok()?;
-        let source = [&texture["source"], &texture["extensions"]["EXT_texture_webp"]["source"]]
-            .into_iter()
-            .find(|source| source.is_u64())
-            .unwrap_or(&Value::Null);
-        *known.entry(source.as_u64()).or_insert_with(|| {
-            let image = entry(data.root, "images", source).unwrap_or(&Value::Null);
-            let bytes = match image["uri"].as_str().map(|uri| (uri, embedded(uri))) {
-                Some((uri, None)) => return cache.load(folder, &file_name(uri), warnings),
-                Some((_, Some(bytes))) => bytes,
-                None => data.view(&image["bufferView"]).map(|view| view.0.to_vec()),
-            };
-            let name = image["name"].as_str().map_or_else(|| format!("image_{source}"), Into::into);
-            let texture = bytes
-                .ok()
-                .map(|bytes| Texture { name: name.clone(), bytes })
-                .filter(|texture| texture.format().is_some());
-            warnings.extend(texture.is_none().then(|| {
-                format!("left out the texture {}: it is not an image that Lodsmith knows", crate::words::excerpt(&name))
-            }));
-            cache.textures.push(texture?);
-            Some(cache.textures.len() - 1)
-        })
-    };
+/// `textures` are the scene's images.
+pub fn read(scene: &Scene, textures: &[Texture]) -> Vec<Material> {
+    let is_decodable: Vec<_> = textures.iter().map(|texture| texture.format().is_some()).collect();
     let material = |(index, source): (usize, &Value)| {
         let map = |&(slot, name, is_pbr): &(&str, &str, bool)| {
-            let info = if is_pbr { &source[PBR][name] } else { &source[name] };
-            let transform = &info["extensions"][TRANSFORM];
-            if info["texCoord"].as_u64() > Some(0) || transform["rotation"].as_f64().is_some_and(|angle| angle != 0.0) {
-                warnings.push(format!(
-                    "left out the {name} of material {index}: it is turned, or uses a second set of UVs"
-                ));
-                return None;
-            }
-            let sampler = entry(data.root, "textures", &info["index"])
-                .and_then(|texture| entry(data.root, "samplers", &texture["sampler"]));
-            if sampler.is_ok_and(|sampler| {
-                ["wrapS", "wrapT"].iter().any(|axis| sampler[axis].as_u64().is_some_and(|mode| mode != REPEAT))
-            }) {
-                warnings
-                    .push(format!("the {name} of material {index} repeats here, where the file clamps or mirrors it"));
-            }
-            let ([u, v], [across, down]) =
-                (numbers(&transform["offset"], [0.0; 2]), numbers(&transform["scale"], [1.0; 2]));
-            let options = if transform.is_object() {
-                format!("-s {across} {down} -o {u} {}", 1.0 - down - v)
-            } else {
-                String::new()
-            };
-            Some(Map {
-                slot: slot.into(),
-                texture: texture(&info["index"], warnings)?,
-                options: options.split_whitespace().map(Into::into).collect(),
-            })
+            map(scene, &is_decodable, slot, if is_pbr { &source[PBR][name] } else { &source[name] })
         };
         let [red, green, blue, alpha] =
             numbers(&source[PBR]["baseColorFactor"], [1.0; 4]).map(|share| share.clamp(0.0, 1.0) as f32);
@@ -108,7 +70,7 @@ pub fn read(data: &GltfBuffers, folder: &Path, warnings: &mut Vec<String>) -> (V
             maps: SLOTS.iter().filter_map(map).collect(),
         }
     };
-    (list(&data.root["materials"]).iter().enumerate().map(material).collect(), cache.textures)
+    scene.all("materials").iter().enumerate().map(material).collect()
 }
 
 /// `texture` gives a texture's index in the file, if it can be used.
@@ -153,7 +115,7 @@ pub fn to_json(
         let (mut info, scale, [u, v]) =
             (json!({ "index": index }), map.option_pair("-s", 1.0), map.option_pair("-o", 0.0));
         if scale != [1.0; 2] || [u, v] != [0.0; 2] {
-            info["extensions"] = json!({ TRANSFORM: { "scale": scale, "offset": [u, 1.0 - scale[1] - v] } });
+            info["extensions"] = json!({ TEXTURE_TRANSFORM: { "scale": scale, "offset": [u, 1.0 - scale[1] - v] } });
         }
         *if is_pbr { &mut own[PBR][name] } else { &mut own[name] } = info;
     }

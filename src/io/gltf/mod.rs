@@ -1,14 +1,20 @@
 //! glTF 2.0, as JSON or as GLB.
 //!
-//! It is read as plain JSON: the `gltf` crate panics on some broken files, and rounds a node's
-//! place to `f32`, which would lose surveyed coordinates.
+//! It is read as plain JSON: the `gltf` crate panics on some broken files, rounds a node's place to
+//! `f32`, which would lose surveyed coordinates, and drops the extensions that it does not know.
 
-mod accessor;
-mod colour;
-mod json;
+mod buffers;
+mod container;
+mod extensions;
+mod images;
+mod instances;
 mod materials;
 mod read;
+mod read_primitive;
+mod take_out;
 mod write;
+mod write_primitive;
+mod write_scene;
 
 pub use read::read;
 pub use write::write;

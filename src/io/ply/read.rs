@@ -1,6 +1,7 @@
 //! From a PLY file to raw geometry.
 
 use super::header::{self, PlyFile};
+use super::properties::OwnProperties;
 use super::records::{self, PlyRecord};
 use crate::io::error::ReadError;
 use crate::io::text;
@@ -92,6 +93,7 @@ struct Polygons {
     uv_property: Option<usize>,
     texture_property: Option<usize>,
     colours: Option<PlyAttribute>,
+    properties: OwnProperties,
     vertices: Vec<u32>,
     ends: Vec<PolygonEnd>,
     records: u32,
@@ -100,14 +102,14 @@ struct Polygons {
 }
 
 impl Polygons {
-    fn find(ply: &PlyFile, name: &str) -> Result<Option<Self>, ReadError> {
+    fn find(ply: &PlyFile, name: &str, warnings: &mut Vec<String>) -> Result<Option<Self>, ReadError> {
         let Some((element, _, definition)) = ply.header.elements.get_full(name) else { return Ok(None) };
         if definition.count == 0 {
             return Ok(None);
         }
         let indices =
             find_any(definition, &["vertex_indices", "vertex_index", "vertex_indexes", "vertices", "indices"]);
-        Ok(Some(Self {
+        let mut polygons = Self {
             element,
             is_strips: name == "tristrips",
             index_property: indices
@@ -116,7 +118,12 @@ impl Polygons {
             texture_property: find_any(definition, &["texnumber"]),
             colours: PlyAttribute::find(definition, Attribute::Colour, COLOUR_NAMES),
             ..Self::default()
-        }))
+        };
+        let mut understood = vec![polygons.index_property];
+        understood.extend(polygons.uv_property.into_iter().chain(polygons.texture_property));
+        understood.extend(polygons.colours.iter().flat_map(|colours| &colours.properties));
+        polygons.properties = OwnProperties::find(definition, &understood, warnings);
+        Ok(Some(polygons))
     }
 
     fn take(&mut self, record: &PlyRecord, vertex_count: usize) -> Result<(), ReadError> {
@@ -145,6 +152,7 @@ impl Polygons {
         if let Some(colours) = &mut self.colours {
             colours.take(record);
         }
+        self.properties.take(record);
         self.records += 1;
         Ok(())
     }
@@ -188,6 +196,11 @@ impl Polygons {
             let corners = records.iter().map(|&record| [record; 3]).collect();
             raw.channels.push(Channel { attribute: Attribute::Colour, values: colours.finish(), corners });
         }
+        raw.face_values = self.properties.table;
+        raw.face_values.rows = records.len();
+        for property in &mut raw.face_values.properties {
+            property.column = property.column.select(records.iter().map(|&record| record as usize));
+        }
         raw.face_submeshes = records.iter().filter_map(|&record| self.textures.get(record as usize).copied()).collect();
     }
 }
@@ -204,11 +217,16 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
     let kinds = [(Attribute::Normal, NORMAL_NAMES), (Attribute::Uv, UV_NAMES), (Attribute::Colour, COLOUR_NAMES)];
     let mut sources: Vec<_> =
         kinds.iter().filter_map(|&(attribute, names)| PlyAttribute::find(vertices, attribute, names)).collect();
-    let mut polygons: Vec<_> =
-        [Polygons::find(&ply, "face")?, Polygons::find(&ply, "tristrips")?].into_iter().flatten().collect();
+    let mut polygons: Vec<_> = [Polygons::find(&ply, "face", warnings)?, Polygons::find(&ply, "tristrips", warnings)?]
+        .into_iter()
+        .flatten()
+        .collect();
 
     let quality = find_any(vertices, &["quality"]);
     let locked = find_any(vertices, &["locked"]);
+    let mut understood = axes.clone();
+    understood.extend(sources.iter().flat_map(|source| &source.properties));
+    let mut own_properties = OwnProperties::find(vertices, &understood, warnings);
     let mut raw = RawMesh { points: Vec::with_capacity(vertices.count), ..RawMesh::default() };
     records::visit_all(&ply, bytes.len(), warnings, |element, record| {
         if element == vertex_element {
@@ -216,6 +234,7 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
             for source in sources.iter_mut() {
                 source.take(record);
             }
+            own_properties.take(record);
             if let Some(quality) = quality {
                 let is_locked = locked.is_some_and(|locked| record.scalar(locked) > 0.0);
                 raw.paint.push(Paint::new(record.scalar(quality) as f32, is_locked));
@@ -229,9 +248,15 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
         Ok(())
     })?;
 
+    raw.point_tables.push(own_properties.table);
     let is_alone = polygons.len() == 1;
-    if !is_alone && polygons.iter().any(|own| own.colours.is_some() || own.uv_property.is_some()) {
-        warnings.push("left out the faces' own colours and UVs, since the file mixes faces and strips".into());
+    if !is_alone
+        && polygons.iter().any(|own| {
+            own.colours.is_some() || own.uv_property.is_some() || !own.properties.table.properties.is_empty()
+        })
+    {
+        warnings
+            .push("left out the faces' own colours, UVs and properties, since the file mixes faces and strips".into());
     }
     for polygons in polygons {
         polygons.finish(&mut raw, is_alone);

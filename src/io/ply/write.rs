@@ -1,8 +1,10 @@
 //! From a mesh to a binary PLY file, with its textures.
 
+use super::properties;
 use crate::error::Result;
 use crate::io::staging::{FileWriter, Staging};
 use crate::io::textures::place_texture;
+use crate::mesh::carried::{Resampler, Table};
 use crate::mesh::{Attribute, Channel, Map, Material, Mesh, VertexBuffer, strip};
 use indexmap::IndexSet;
 use std::io::{self, Write};
@@ -39,7 +41,20 @@ pub fn write(
     let face_uvs = mesh.channel(Attribute::Uv).filter(|_| files.len() > 1);
     let channels: Vec<_> =
         mesh.channels.iter().filter(|channel| channel.attribute != Attribute::Uv || face_uvs.is_none()).collect();
-    let vertices = VertexBuffer::new(mesh, &channels);
+    let mut vertices = VertexBuffer::new(mesh, &channels);
+    let mut vertex_values = Table::default();
+    let mut face_values = Table::default();
+    if let Some(resampler) = Resampler::new(mesh) {
+        let corners: Vec<u32> = (0..3 * mesh.faces.len() as u32).collect();
+        let resampled = resampler.resample(&corners, vertices.faces.as_flattened());
+        vertices = VertexBuffer { corners: resampled.corners, faces: resampled.indices.as_chunks().0.to_vec() };
+        vertex_values = resampled.table;
+        properties::keep_writable(&mut vertex_values, if mesh.paint.is_empty() { &[] } else { &["quality", "locked"] });
+        if !as_strip {
+            face_values = resampler.face_values();
+            properties::keep_writable(&mut face_values, &[]);
+        }
+    }
     let needs_doubles = mesh.origin() != [0.0; 3] && mesh.rounding_in_f32() > 0.0;
     staging.add(path, |out| {
         writeln!(out, "ply\nformat binary_little_endian 1.0")?;
@@ -58,6 +73,7 @@ pub fn write(
         if !mesh.paint.is_empty() {
             writeln!(out, "property float quality\nproperty uchar locked")?;
         }
+        properties::declare(&vertex_values, out)?;
         if as_strip {
             writeln!(out, "element tristrips 1\nproperty list int int vertex_indices")?;
         } else {
@@ -66,10 +82,12 @@ pub fn write(
         if face_uvs.is_some() {
             writeln!(out, "property list uchar float texcoord\nproperty int texnumber")?;
         }
+        properties::declare(&face_values, out)?;
         writeln!(out, "end_header")?;
 
-        for &corner in &vertices.corners {
+        for (row, &corner) in vertices.corners.iter().enumerate() {
             write_vertex(mesh, corner, &channels, needs_doubles, out)?;
+            properties::write_row(&vertex_values, row, out)?;
         }
         if as_strip {
             return write_strip(&strip(&vertices.faces), out);
@@ -85,6 +103,7 @@ pub fn write(
                 let texture_number = submesh_files[mesh.submesh_of(face) as usize].map_or(-1, |file| file as i32);
                 out.write_all(&texture_number.to_le_bytes())?;
             }
+            properties::write_row(&face_values, face, out)?;
         }
         Ok(())
     })

@@ -6,14 +6,18 @@ use crate::mesh::{Appearance, Attribute, Common, Grid};
 use crate::progressive::{Block, Provenance};
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
+use std::ops::Not;
 
 pub const SIGNATURE: &[u8; 8] = b"\x89LSPM\r\n\x1A";
-pub const VERSION: u32 = 1;
+/// The newest.
+pub const VERSION: u32 = 2;
 
 pub const HEAD: [u8; 4] = *b"HEAD";
 pub const LEVELS: [u8; 4] = *b"LEVL";
 pub const TEXTURE: [u8; 4] = *b"TEXR";
 pub const WEIGHTS: [u8; 4] = *b"wght";
+pub const SCENE: [u8; 4] = *b"SCEN";
+pub const CARRIED: [u8; 4] = *b"CARR";
 pub const BLOCK: [u8; 4] = *b"BLOK";
 pub const GRID: [u8; 4] = *b"GRID";
 pub const END: [u8; 4] = *b"DONE";
@@ -31,6 +35,14 @@ pub struct PmHeader {
     pub provenance: Provenance,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blocks: Vec<Block>,
+    /// Whether those chunks follow the base mesh.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub has_scene: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub has_carried: bool,
+    /// Whether the levels lack the copies of instanced meshes, which the reader makes.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub prototypes_only: bool,
 }
 
 impl PmHeader {
@@ -43,7 +55,17 @@ impl PmHeader {
             appearance: (*common.appearance).clone(),
             provenance: provenance.clone(),
             blocks: Vec::new(),
+            has_scene: common.scene.is_some(),
+            has_carried: common.carried.is_some(),
+            prototypes_only: false,
         }
+    }
+
+    /// The oldest version that can hold the file, so that earlier releases read all that they can.
+    pub fn version(&self, has_flat_parts: bool) -> u32 {
+        let has_further_sets = !self.attributes.is_sorted_by(|a, b| a < b);
+        let is_asset = self.has_scene || self.has_carried || !self.appearance.instances.is_empty();
+        if is_asset || has_further_sets || has_flat_parts { 2 } else { 1 }
     }
 
     pub fn parse(chunk: &Chunk) -> Result<Self, ReadError> {
@@ -57,7 +79,7 @@ impl PmHeader {
         let is_tree = header.blocks.iter().enumerate().all(follows_parent);
         let has_sound_grid = header.grid.as_ref().map_or(header.blocks.is_empty(), Grid::is_sound);
         if header.appearance.is_consistent()
-            && header.attributes.is_sorted_by(|a, b| a < b)
+            && header.attributes.is_sorted_by(|a, b| a < b || (a == b && *a != Attribute::Normal))
             && is_tree
             && has_sound_grid
         {
@@ -68,6 +90,6 @@ impl PmHeader {
     }
 
     pub fn common(&self) -> Common {
-        Common { origin: self.origin, grid: self.grid, appearance: self.appearance.clone().into() }
+        Common { origin: self.origin, grid: self.grid, appearance: self.appearance.clone().into(), ..Common::default() }
     }
 }

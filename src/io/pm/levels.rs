@@ -105,11 +105,12 @@ impl LayerReplay {
 pub struct LevelCodec {
     layers: Vec<LayerReplay>,
     has_submeshes: bool,
+    has_sources: bool,
     taken: Vec<u32>,
 }
 
 impl LevelCodec {
-    pub fn new(history: &History) -> Self {
+    pub fn new(history: &History, has_sources: bool) -> Self {
         let widths = [3].into_iter().chain(history.attributes.iter().map(|attribute| attribute.width()));
         let replay = |width| LayerReplay {
             width,
@@ -121,6 +122,7 @@ impl LevelCodec {
         Self {
             layers: widths.map(replay).collect(),
             has_submeshes: history.common.appearance.submeshes.len() > 1,
+            has_sources,
             taken: Vec::new(),
         }
     }
@@ -132,8 +134,13 @@ impl LevelCodec {
             write_layer(replay, layer, level, faces.clone(), &mut self.taken, out);
         }
         if self.has_submeshes {
-            for face in faces {
+            for face in faces.clone() {
                 write_varint(out, history.face_submeshes.get(face).copied().unwrap_or(0));
+            }
+        }
+        if self.has_sources {
+            for &source in &history.face_sources[faces] {
+                write_varint(out, source);
             }
         }
     }
@@ -159,6 +166,11 @@ impl LevelCodec {
                     return Err(LevelError::Malformed("it uses a part that does not exist"));
                 }
                 history.face_submeshes.push(submesh);
+            }
+        }
+        if self.has_sources {
+            for _ in 0..faces {
+                history.face_sources.push(read_varint(input)?);
             }
         }
         history.close_level();

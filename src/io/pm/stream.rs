@@ -1,6 +1,7 @@
 //! Reading a `.pm` that is one stream of levels, as far as its bytes go.
 
-use super::header::{END, HEAD, LEVELS, PmHeader, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
+use super::asset;
+use super::header::{CARRIED, END, HEAD, LEVELS, PmHeader, SCENE, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
 use super::levels::{LevelCodec, LevelError};
 use crate::io::chunks::{self, Chunk};
 use crate::io::error::{CutOff, ReadError, Truncation};
@@ -68,6 +69,9 @@ struct StreamReader {
     history: History,
     codec: LevelCodec,
     promised_faces: usize,
+    awaits_scene: bool,
+    awaits_carried: bool,
+    prototypes_only: bool,
     textures_read: usize,
     is_done: bool,
 }
@@ -76,7 +80,10 @@ impl StreamReader {
     fn new(header: PmHeader) -> Self {
         let history = History::new(header.attributes.clone(), header.common(), header.provenance);
         Self {
-            codec: LevelCodec::new(&history),
+            codec: LevelCodec::new(&history, header.has_carried),
+            awaits_scene: header.has_scene,
+            awaits_carried: header.has_carried,
+            prototypes_only: header.prototypes_only,
             history,
             promised_faces: header.faces,
             textures_read: 0,
@@ -94,11 +101,23 @@ impl StreamReader {
                     chunk.payload.to_vec();
                 self.textures_read += 1;
             }
+            SCENE if self.awaits_scene => {
+                let scene = asset::decode_scene(chunk.payload)?;
+                if !self.history.common.appearance.fits(&scene) {
+                    return Err(ReadError::malformed("its header names nodes or meshes that its scene lacks"));
+                }
+                self.history.common.scene = Some(scene.into());
+                self.awaits_scene = false;
+            }
+            CARRIED if self.awaits_carried => {
+                self.history.common.carried = Some(asset::decode_carried(chunk.payload)?.into());
+                self.awaits_carried = false;
+            }
             WEIGHTS => {
                 let paint = Paint::from_bytes(chunk.payload, self.history.layers[0].values.len());
                 self.history.paint = paint.ok_or(ReadError::malformed("its weights do not fit its vertices"))?;
             }
-            LEVELS | TEXTURE | HEAD => return Err(ReadError::malformed("a chunk is out of place")),
+            LEVELS | TEXTURE | HEAD | SCENE | CARRIED => return Err(ReadError::malformed("a chunk is out of place")),
             END => self.is_done = true,
             _ => return chunk.skip_unknown(),
         }
@@ -123,10 +142,12 @@ impl StreamReader {
         Ok(())
     }
 
-    fn finish(self) -> Result<Decoded, ReadError> {
+    fn finish(mut self) -> Result<Decoded, ReadError> {
         let faces = self.history.face_counts.last().map_or(0, |&faces| faces as usize);
-        let is_complete =
-            faces == self.promised_faces && self.textures_read == self.history.common.appearance.textures.len();
+        let lacks_asset = self.awaits_scene || self.awaits_carried;
+        let is_complete = !lacks_asset
+            && faces == self.promised_faces
+            && self.textures_read == self.history.common.appearance.textures.len();
         if self.is_done && !is_complete {
             return Err(ReadError::malformed(format!(
                 "its header claims {} faces and textures that it does not hold",
@@ -134,6 +155,22 @@ impl StreamReader {
             )));
         }
         let cut_off = (!self.is_done).then_some(CutOff { faces, promised_faces: self.promised_faces });
-        Ok(Decoded { levels: ProgressiveMesh(Arc::new(self.history)), cut_off })
+
+        // A scene without its skin weights and morph targets would be no valid glTF.
+        let History { common, face_sources, .. } = &mut self.history;
+        if lacks_asset {
+            common.scene = None;
+            common.carried = None;
+            face_sources.clear();
+        }
+        if common
+            .carried
+            .as_ref()
+            .is_some_and(|carried| face_sources.iter().any(|&face| face as usize >= carried.faces.len()))
+        {
+            return Err(ReadError::malformed("a face comes from one that its carried values lack"));
+        }
+        let levels = ProgressiveMesh(Arc::new(self.history));
+        Ok(Decoded { levels: if self.prototypes_only { levels.with_copies()? } else { levels }, cut_off })
     }
 }

@@ -1,10 +1,12 @@
 //! From a progressive mesh to a `.pm` file.
 
-use super::header::{BLOCK, END, GRID, HEAD, LEVELS, PmHeader, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
+use super::asset;
+use super::header::{BLOCK, CARRIED, END, GRID, HEAD, LEVELS, PmHeader, SCENE, SIGNATURE, TEXTURE, WEIGHTS};
 use super::levels::LevelCodec;
 use crate::io::chunks;
-use crate::mesh::Paint;
+use crate::mesh::{Attribute, Paint};
 use crate::progressive::{Blocks, ProgressiveMesh};
+use glam::Vec4;
 use rayon::prelude::*;
 use std::io::{self, Write};
 
@@ -12,6 +14,8 @@ use std::io::{self, Write};
 const CHUNK_BYTES: usize = 1 << 15;
 
 pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<()> {
+    let prototypes = progressive.0.prototypes.as_ref();
+    let progressive = prototypes.unwrap_or(progressive);
     let history = &progressive.0;
     let common = &progressive.0.common;
     if let Some(blocks) = &history.blocks {
@@ -19,10 +23,15 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
     } else if !history.is_made_of_splits() {
         return Err(io::Error::other("a .pm holds vertex splits, which greedy insertion and subsampling do not make"));
     }
-    let header = PmHeader::new(progressive.original_faces(), &history.attributes, common, &history.provenance);
-    chunks::write_start(out, SIGNATURE, VERSION)?;
+    let header = PmHeader {
+        prototypes_only: prototypes.is_some(),
+        ..PmHeader::new(progressive.original_faces(), &history.attributes, common, &history.provenance)
+    };
+    let has_flat_parts =
+        history.layer_of(Attribute::Normal).is_some_and(|layer| history.layers[layer].values.contains(&Vec4::ZERO));
+    chunks::write_start(out, SIGNATURE, header.version(has_flat_parts))?;
     chunks::write(out, HEAD, &serde_json::to_vec(&header)?)?;
-    let mut codec = LevelCodec::new(history);
+    let mut codec = LevelCodec::new(history, header.has_carried);
     let mut records = Vec::new();
     for level in 0..=progressive.finest_level() {
         codec.write_level(history, level, &mut records);
@@ -32,6 +41,12 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
         }
         // The base mesh goes before the textures, so that a stream shows something at once.
         if level == 0 {
+            if let Some(scene) = &common.scene {
+                chunks::write(out, SCENE, &asset::encode_scene(scene)?)?;
+            }
+            if let Some(carried) = &common.carried {
+                chunks::write(out, CARRIED, &asset::encode_carried(carried)?)?;
+            }
             for texture in &common.appearance.textures {
                 chunks::write(out, TEXTURE, &texture.bytes)?;
             }
@@ -56,7 +71,7 @@ pub fn write_blocks(blocks: &Blocks, out: &mut dyn Write) -> io::Result<()> {
         blocks: blocks.list.clone(),
         ..PmHeader::new(blocks.faces, &[], &blocks.common, &blocks.provenance)
     };
-    chunks::write_start(out, SIGNATURE, VERSION)?;
+    chunks::write_start(out, SIGNATURE, header.version(false))?;
     chunks::write(out, HEAD, &serde_json::to_vec(&header)?)?;
     for texture in &blocks.common.appearance.textures {
         chunks::write(out, TEXTURE, &texture.bytes)?;

@@ -113,8 +113,7 @@ impl Hoppe {
         for sample in source.vertices(each).chain(source.scatter(count, 0)).chain(on_curves) {
             samples[sample.face.index()].push(sample);
         }
-        let weight =
-            |channel: &crate::mesh::Channel| options.value(&SCALAR) * squared_length_of(channel.attribute, working);
+        let weight = |channel: &crate::mesh::Channel| options.value(&SCALAR) * squared_length_of(channel, working);
         Self {
             source,
             samples,

@@ -116,7 +116,7 @@ impl QuadricEnergy {
                 Attribute::Colour => COLOUR,
                 Attribute::Normal => NORMAL,
             };
-            options.value(&parameter) * squared_length_of(channel.attribute, working)
+            options.value(&parameter) * squared_length_of(channel, working)
         };
         Self {
             border_weight: (options.value(&BORDER) * BORDER_WEIGHT) as f32,

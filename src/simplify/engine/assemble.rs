@@ -167,6 +167,7 @@ impl<'a> Assembler<'a> {
         for (number, face) in (self.history.layers[0].corners.len() as u32..).zip(faces) {
             self.new_face[face.source as usize] = number;
             self.history.face_submeshes.extend(self.working.mesh.face_submeshes.get(face.source as usize));
+            self.history.face_sources.extend(self.working.mesh.face_sources.get(face.source as usize));
         }
         if !self.history.face_counts.is_empty() {
             let layer = &mut self.history.layers[0];
@@ -202,7 +203,7 @@ impl<'a> Assembler<'a> {
 
     /// Adds a level for each step.
     pub fn undo(&mut self, runs: &[Run]) {
-        let History { layers, face_counts, face_submeshes, cost_buckets, .. } = &mut self.history;
+        let History { layers, face_counts, face_submeshes, face_sources, cost_buckets, .. } = &mut self.history;
         let mut count = layers[0].corners.len() as u32;
         let number_faces = || {
             for (collapse_log, step) in runs
@@ -212,6 +213,7 @@ impl<'a> Assembler<'a> {
                 for &source in collapse_log.faces[collapse_log.faces_of(step..step + 1)].iter().rev() {
                     self.new_face[source as usize] = count;
                     face_submeshes.extend(self.working.mesh.face_submeshes.get(source as usize));
+                    face_sources.extend(self.working.mesh.face_sources.get(source as usize));
                     count += 1;
                 }
                 let bucket = collapse_log.buckets[step].0;

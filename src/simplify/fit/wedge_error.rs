@@ -5,7 +5,7 @@
 //! at `p` with the value `s` errs by `area (g·p + d - s)²`, summed over its faces and components.
 
 use super::quadric::Quadric;
-use crate::mesh::{Attribute, Mesh};
+use crate::mesh::{Attribute, Channel, Mesh};
 use crate::simplify::engine::{Collapse, Edge, Patch, PatchChannel, WedgeGroup, WedgeId, WorkingMesh};
 use glam::{DVec3, DVec4, Vec3A};
 use index_vec::{IndexVec, index_vec};
@@ -17,17 +17,16 @@ const COLOUR_LENGTH: f64 = 0.02;
 const NORMAL_LENGTH: f64 = 0.004;
 
 /// The squared length that a squared unit of an attribute's error counts as.
-pub fn squared_length_of(attribute: Attribute, working: &WorkingMesh) -> f64 {
-    match attribute {
-        Attribute::Uv => area_per_uv(working.mesh) * f64::from(working.scale).powi(2),
+pub fn squared_length_of(channel: &Channel, working: &WorkingMesh) -> f64 {
+    match channel.attribute {
+        Attribute::Uv => area_per_uv(working.mesh, channel) * f64::from(working.scale).powi(2),
         Attribute::Colour => (COLOUR_LENGTH * working.diagonal).powi(2),
         Attribute::Normal => (NORMAL_LENGTH * working.diagonal).powi(2),
     }
 }
 
 /// The surface's area over its area in the texture, which turns a UV error into a length.
-fn area_per_uv(mesh: &Mesh) -> f64 {
-    let Some(channel) = mesh.channel(Attribute::Uv) else { return 0.0 };
+fn area_per_uv(mesh: &Mesh, channel: &Channel) -> f64 {
     let mut area = 0.0;
     let mut uv_area = 0.0;
     for face in 0..mesh.faces.len() {

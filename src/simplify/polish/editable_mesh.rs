@@ -33,7 +33,8 @@ pub struct FaceCorner {
 #[derive(Clone, Copy)]
 pub struct EditableFace {
     pub corners: [FaceCorner; 3],
-    pub submesh: u32,
+    /// The face of the level that it comes from.
+    pub ancestor: usize,
 }
 
 impl EditableFace {
@@ -112,7 +113,7 @@ impl<'a> EditableMesh<'a> {
                     sharp: patch.edge_kind(corner) != EdgeKind::Smooth,
                 }
             });
-            editable.add_face(EditableFace { corners, submesh: level.submesh_of(id.index()) });
+            editable.add_face(EditableFace { corners, ancestor: id.index() });
         }
 
         // A locked vertex is unmoved at every level, so its position finds it.
@@ -212,7 +213,9 @@ impl<'a> EditableMesh<'a> {
             channel.corners = live().map(|face| face.corners.map(|corner| self.wedge(corner, index).raw())).collect();
             drop_unused(&mut channel.values, &mut channel.corners);
         }
-        mesh.face_submeshes = live().map(|face| face.submesh).take(mesh.face_submeshes.len()).collect();
+        let inherited = |all: &[u32]| live().map_while(|face| all.get(face.ancestor).copied()).collect();
+        mesh.face_submeshes = inherited(&self.level.face_submeshes);
+        mesh.face_sources = inherited(&self.level.face_sources);
         mesh
     }
 }

@@ -14,13 +14,14 @@ mod passes;
 mod reference;
 mod sampling;
 
-use super::Options;
 use super::engine::WorkingMesh;
 use super::symmetry::Mirror;
+use super::{Options, instances};
 use crate::error::{Error, Result};
 use crate::measure::{DistanceQuery, Precision};
-use crate::mesh::{Mesh, Paint};
+use crate::mesh::{Mesh, Paint, Prototypes};
 use crate::progress::Progress;
+use crate::progressive::with_copies;
 use editable_mesh::EditableMesh;
 use reference::Reference;
 
@@ -50,19 +51,39 @@ pub(crate) fn polish_with(
 ) -> Result<Mesh> {
     options.validate()?;
     let attributes = |mesh: &Mesh| mesh.channels.iter().map(|channel| channel.attribute).collect::<Vec<_>>();
-    if attributes(level) != attributes(original) || level.common.origin != original.common.origin {
+    if attributes(level) != attributes(original)
+        || level.common.origin != original.common.origin
+        || level.common.appearance.instances != original.common.appearance.instances
+    {
         return Err(Error::Invalid("the mesh to polish is not a level of that original".into()));
     }
+    if !original.common.appearance.has_copies() {
+        return polish_alone(&WorkingMesh::new(original, paint, options), distance_query, level, options, progress);
+    }
+    let prototypes = Prototypes::of(original, paint);
+    let working = instances::working_mesh(original, &prototypes, options);
+    let level = Prototypes::of(level, &level.paint).mesh;
+    let polished = polish_alone(&working, &DistanceQuery::new(&prototypes.mesh), &level, options, progress)?;
+    with_copies(polished).map_err(Error::invalid)
+}
+
+/// For meshes with no copies of prototypes.
+fn polish_alone(
+    working: &WorkingMesh,
+    distance_query: &DistanceQuery,
+    level: &Mesh,
+    options: &Options,
+    progress: &Progress,
+) -> Result<Mesh> {
     let before = distance_query.measure(level, Precision::RANKING, progress)?;
     if before.rms == 0.0 {
         return Ok(level.clone());
     }
 
     // Prepare the original and the level.
-    let working = WorkingMesh::new(original, paint, options);
-    let mut reference = Reference::new(&working, options, before.hausdorff);
+    let mut reference = Reference::new(working, options, before.hausdorff);
     let mirror = working.mirror.as_ref().map(|mirror| Mirror::across(level, working.scale, mirror.plane));
-    let mut editable = EditableMesh::new(level, &working, &reference.rules, options.tile_size, mirror);
+    let mut editable = EditableMesh::new(level, working, &reference.rules, options.tile_size, mirror);
 
     // Rounds that fail are tried again, up to twice as many in all.
     let mut best = None;

@@ -29,7 +29,7 @@ impl Reference {
             tree_indices[FaceId::from_raw(face)] = index;
         }
         let channel_weights =
-            original.mesh.channels.iter().map(|channel| squared_length_of(channel.attribute, original)).collect();
+            original.mesh.channels.iter().map(|channel| squared_length_of(channel, original)).collect();
         Self { source, tree, tree_indices, channel_weights, rules, hausdorff: hausdorff as f32 * original.scale }
     }
 }

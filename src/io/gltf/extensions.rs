@@ -1,0 +1,57 @@
+//! Which extensions pass through, which are dropped, and which stop a file from being read.
+
+use crate::io::error::ReadError;
+use crate::scene::Scene;
+use crate::scene::json::{self, list, members};
+use crate::words::excerpt;
+use serde_json::Value;
+
+pub const QUANTISATION: &str = "KHR_mesh_quantization";
+pub const TEXTURE_TRANSFORM: &str = "KHR_texture_transform";
+/// Those on a mesh or a primitive that name no vertex or face, and so hold at every level.
+const FOR_ANY_LEVEL: [&str; 3] = ["KHR_materials_variants", "KHR_xmp_json_ld", "KHR_xmp"];
+
+fn names(object: &Value) -> impl Iterator<Item = &str> {
+    members(&object["extensions"]).map(|(name, _)| name.as_str())
+}
+
+/// A required extension that Lodsmith does not know can pass through, unless it changes what the geometry's bytes mean.
+pub fn check_required(scene: &Scene) -> Result<(), ReadError> {
+    let data = ["buffers", "bufferViews", "accessors"].into_iter().flat_map(|kind| scene.all(kind));
+    for name in data.chain(scene.primitives()).flat_map(names) {
+        if !FOR_ANY_LEVEL.contains(&name) && scene.all("extensionsRequired").iter().any(|required| required == name) {
+            let name = excerpt(name);
+            return Err(ReadError::unsupported(format!(
+                "it needs the extension {name}, which Lodsmith lacks; export it without that"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Takes off a mesh or primitive the extensions that may depend on the numbers of its vertices or faces.
+pub fn drop_numbered(object: &mut Value) -> Vec<String> {
+    // Features that go by an attribute or a texture follow the level. Those that go by a vertex's number cannot.
+    let features = list(&object["extensions"]["EXT_mesh_features"]["featureIds"]);
+    let features_hold =
+        features.iter().all(|feature| !(feature["attribute"].is_null() && feature["texture"].is_null()));
+    let holds = |name: &str| FOR_ANY_LEVEL.contains(&name) || (name == "EXT_mesh_features" && features_hold);
+    let dropped: Vec<String> = names(object).filter(|name| !holds(name)).map(Into::into).collect();
+    for name in &dropped {
+        json::remove_extension(object, name);
+    }
+    dropped
+}
+
+/// Takes an extension off the file's two lists, unless something still has it.
+pub fn undeclare(root: &mut Value, name: &str) {
+    fn is_used(value: &Value, name: &str) -> bool {
+        !value["extensions"][name].is_null()
+            || list(value).iter().chain(members(value).map(|(_, member)| member)).any(|inner| is_used(inner, name))
+    }
+    if !is_used(root, name) {
+        for declaration in ["extensionsUsed", "extensionsRequired"] {
+            json::retain(root, declaration, |declared| declared != name);
+        }
+    }
+}

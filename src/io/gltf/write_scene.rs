@@ -1,0 +1,230 @@
+//! Putting levels back into the scene that they came from.
+
+use super::images;
+use super::write_primitive::{Layout, LevelWriter};
+use crate::mesh::Mesh;
+use crate::scene::json::{self, list, list_mut, whole};
+use crate::scene::{Column, GPU_INSTANCING, Scene};
+use glam::DMat4;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::{Value, json};
+
+/// The name of the morph target that leads to the coarser level.
+pub const COARSE_TARGET: &str = "coarse";
+
+/// Several levels are a chain. They share everything but their meshes.
+pub fn put_back(source: &Scene, levels: &[LevelWriter]) -> Scene {
+    let mut scene = source.clone();
+    let appearance = &levels[0].mesh.common.appearance;
+    let simplified: FxHashSet<usize> = appearance.instances.iter().map(|instance| instance.mesh).collect();
+
+    // The first level takes the meshes' own places, and the others follow them.
+    let mut mesh_indices = vec![FxHashMap::default(); levels.len()];
+    for (nth, (level, indices)) in levels.iter().zip(&mut mesh_indices).enumerate() {
+        for (index, mut mesh) in level_meshes(&mut scene, source, level) {
+            if levels.len() > 1 {
+                add_level_to_name(&mut mesh, "mesh", nth);
+            }
+            if nth == 0 {
+                list_mut(&mut scene.json, "meshes")[index] = mesh;
+                indices.insert(index, index);
+            } else {
+                indices.insert(index, json::push(&mut scene.json, "meshes", mesh));
+            }
+        }
+    }
+    if levels[0].morph_target.is_some() {
+        add_morph_weight(&mut scene, source, &simplified);
+    }
+    if levels.len() > 1 {
+        add_level_nodes(&mut scene, &mesh_indices);
+    }
+    remove_empty_meshes(&mut scene);
+    images::put_back(&mut scene, &appearance.textures);
+    scene
+}
+
+fn add_level_to_name(object: &mut Value, unnamed: &str, level: usize) {
+    let name = object["name"].as_str().filter(|name| !name.is_empty()).unwrap_or(unnamed);
+    let name = format!("{name}_LOD{level}");
+    json::set(object, "name", name);
+}
+
+/// Each mesh that was simplified, by its index in the source, with this level's primitives.
+fn level_meshes(scene: &mut Scene, source: &Scene, level: &LevelWriter) -> std::collections::BTreeMap<usize, Value> {
+    let Mesh { common, .. } = level.mesh;
+    let mut meshes = std::collections::BTreeMap::new();
+    for (submesh, described) in common.appearance.submeshes.iter().enumerate() {
+        let Some(primitive) = described.primitive.as_ref().filter(|_| !common.appearance.is_copy(submesh as u32))
+        else {
+            continue;
+        };
+        let instance = &common.appearance.instances[primitive.instance];
+        let mesh = meshes.entry(instance.mesh).or_insert_with(|| source.all("meshes")[instance.mesh].clone());
+        let layout = Layout {
+            mesh_from_model: instance.world_from_mesh.inverse() * DMat4::from_translation(common.origin),
+            has_normals: primitive.has_normals,
+            uv_sets: primitive.uv_sets,
+            colour_sets: primitive.colour_sets,
+        };
+        let Some(written) = level.write(scene, submesh, layout) else { continue };
+        let target = &mut list_mut(mesh, "primitives")[primitive.index];
+        json::set(target, "attributes", written.attributes);
+        json::set(target, "indices", written.indices);
+        for (place, displacements) in list_mut(target, "targets").iter_mut().zip(written.targets) {
+            *place = displacements;
+        }
+        if let Some(displacements) = written.level_target {
+            json::push(target, "targets", displacements);
+        }
+    }
+    for mesh in meshes.values_mut() {
+        json::retain(mesh, "primitives", |primitive| !primitive["attributes"].is_null());
+    }
+    meshes
+}
+
+/// The node whose morph weights a channel of an animation drives, if it drives any.
+fn morphed_node(channel: &Value) -> Option<usize> {
+    whole(&channel["target"]["node"]).filter(|_| channel["target"]["path"] == "weights")
+}
+
+/// The geomorph is one more morph target, so every list of morph weights needs one more zero.
+fn add_morph_weight(scene: &mut Scene, source: &Scene, simplified: &FxHashSet<usize>) {
+    let old_count = |mesh: usize| Scene::morph_target_count(&source.all("meshes")[mesh]);
+    for index in (0..source.all("meshes").len()).filter(|index| simplified.contains(index)) {
+        let mut mesh = scene.all("meshes")[index].clone();
+        let count = old_count(index);
+        if Scene::morph_target_count(&mesh) == count {
+            continue;
+        }
+        // Points and lines stay where they are.
+        for primitive in list_mut(&mut mesh, "primitives").iter_mut().filter(|own| list(&own["targets"]).len() == count)
+        {
+            let rows = scene.column(&primitive["attributes"]["POSITION"]).map_or(0, |positions| positions.rows());
+            json::push(
+                primitive,
+                "targets",
+                json!({ "POSITION": scene.add_attribute(&Column::of_floats(3, vec![0.0; 3 * rows])) }),
+            );
+        }
+        let weights = (0..=count).map(|target| mesh["weights"][target].as_f64().unwrap_or(0.0));
+        let names = (0..count).map(|target| {
+            mesh["extras"]["targetNames"][target].as_str().map_or(format!("target_{target}"), Into::into)
+        });
+        let names: Vec<String> = names.chain([COARSE_TARGET.into()]).collect();
+        let weights: Vec<f64> = weights.collect();
+        json::set(&mut mesh, "weights", weights);
+        if mesh["extras"].is_null() {
+            json::set(&mut mesh, "extras", json!({}));
+        }
+        json::set(&mut mesh["extras"], "targetNames", names);
+        list_mut(&mut scene.json, "meshes")[index] = mesh;
+    }
+
+    // So do the nodes that have their own weights, and the animations of them.
+    let grown_from = |scene: &Scene, node: usize| {
+        let mesh = whole(&source.all("nodes")[node]["mesh"])?;
+        Some(old_count(mesh))
+            .filter(|&count| count > 0 && Scene::morph_target_count(&scene.all("meshes")[mesh]) > count)
+    };
+    for node in 0..source.all("nodes").len() {
+        if grown_from(scene, node).is_some() && source.all("nodes")[node]["weights"].is_array() {
+            json::push(&mut list_mut(&mut scene.json, "nodes")[node], "weights", 0.0);
+        }
+    }
+    for (index, animation) in source.all("animations").iter().enumerate() {
+        for channel in list(&animation["channels"]) {
+            let Some(count) = morphed_node(channel).and_then(|node| grown_from(scene, node)) else { continue };
+            let sampler = whole(&channel["sampler"]).unwrap_or(0);
+            let Ok(keys) = source.column(&animation["samplers"][sampler]["output"]) else { continue };
+            let keys: Vec<f32> = keys.components().map(|weight| weight as f32).collect();
+            let widened = keys.chunks(count).flat_map(|weights| weights.iter().copied().chain([0.0]));
+            let output = scene.add_accessor(&Column::of_floats(1, widened));
+            let animation = &mut list_mut(&mut scene.json, "animations")[index];
+            json::set(&mut list_mut(animation, "samplers")[sampler], "output", output);
+        }
+    }
+}
+
+/// A node keeps its name, its place and its animations, and hands its mesh to one child for each level.
+fn add_level_nodes(scene: &mut Scene, mesh_indices: &[FxHashMap<usize, usize>]) {
+    let mut children_of = FxHashMap::<usize, Vec<usize>>::default();
+    for parent in 0..scene.all("nodes").len() {
+        let Some(mesh) = whole(&scene.all("nodes")[parent]["mesh"]).filter(|mesh| mesh_indices[0].contains_key(mesh))
+        else {
+            continue;
+        };
+        let mesh_name = scene.all("meshes")[mesh]["name"].as_str().unwrap_or_default();
+        let unnamed = mesh_name.strip_suffix("_LOD0").unwrap_or("model").to_owned();
+        let node = &mut list_mut(&mut scene.json, "nodes")[parent];
+        let mut template = json!({ "name": node["name"] });
+        for key in ["mesh", "skin", "weights"] {
+            if let Some(value) = json::remove(node, key) {
+                template[key] = value;
+            }
+        }
+        if let Some(instancing) = json::remove_extension(node, GPU_INSTANCING) {
+            template["extensions"] = json!({ GPU_INSTANCING: instancing });
+        }
+        for (level, indices) in mesh_indices.iter().enumerate() {
+            let mut child = template.clone();
+            add_level_to_name(&mut child, &unnamed, level);
+            child["mesh"] = indices[&mesh].into();
+            let child = json::push(&mut scene.json, "nodes", child);
+            json::push(&mut list_mut(&mut scene.json, "nodes")[parent], "children", child);
+            children_of.entry(parent).or_default().push(child);
+        }
+    }
+
+    // Morph weights belong to the node that has the mesh, so each level gets a channel of the same sampler.
+    for animation in list_mut(&mut scene.json, "animations") {
+        let mut channels = Vec::new();
+        for channel in list(&animation["channels"]) {
+            let Some(children) = morphed_node(channel).and_then(|node| children_of.get(&node)) else {
+                channels.push(channel.clone());
+                continue;
+            };
+            for &child in children {
+                let mut own = channel.clone();
+                own["target"]["node"] = child.into();
+                channels.push(own);
+            }
+        }
+        json::set(animation, "channels", channels);
+    }
+}
+
+/// glTF allows no mesh without primitives. Its nodes stay, with nothing to draw.
+fn remove_empty_meshes(scene: &mut Scene) {
+    let mut new_indices = Vec::new();
+    let mut count = 0;
+    json::retain(&mut scene.json, "meshes", |mesh| {
+        let stays = !list(&mesh["primitives"]).is_empty();
+        new_indices.push(stays.then_some(count));
+        count += usize::from(stays);
+        stays
+    });
+    let mut emptied = FxHashSet::default();
+    for (index, node) in list_mut(&mut scene.json, "nodes").iter_mut().enumerate() {
+        match whole(&node["mesh"]).map(|mesh| new_indices[mesh]) {
+            Some(Some(mesh)) => json::set(node, "mesh", mesh),
+            Some(None) => {
+                for key in ["mesh", "skin", "weights"] {
+                    json::remove(node, key);
+                }
+                json::remove_extension(node, GPU_INSTANCING);
+                emptied.insert(index);
+            }
+            None => {}
+        }
+    }
+    if !emptied.is_empty() {
+        json::retain(&mut scene.json, "animations", |animation| {
+            json::retain(animation, "channels", |channel| {
+                morphed_node(channel).is_none_or(|node| !emptied.contains(&node))
+            });
+            animation["channels"].is_array()
+        });
+    }
+}

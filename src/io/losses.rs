@@ -1,0 +1,84 @@
+//! What a format cannot hold, in words for the user.
+
+use super::options::WriteOptions;
+use crate::mesh::{Attribute, Mesh};
+use crate::scene::Scene;
+use crate::scene::json::{list, members, whole};
+use serde_json::Value;
+
+pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> {
+    let appearance = &mesh.common.appearance;
+    let is_gltf = matches!(format, "glb" | "gltf");
+    let is_plain = matches!(format, "stl" | "off");
+    let is_binary_stl = format == "stl" && !style.stl_as_text;
+    let sets = |attribute| mesh.channel_sets(attribute).count();
+    let has_gltf_maps =
+        appearance.materials.iter().flat_map(|material| &material.maps).any(|map| map.slot.starts_with("gltf_"));
+    let carried = mesh.common.carried.as_deref().filter(|_| mesh.common.scene.is_none());
+    let has_vertex_properties = carried.is_some_and(|own| own.tables.iter().any(|table| !table.properties.is_empty()));
+    let has_face_properties = carried.is_some_and(|own| !own.face_values.properties.is_empty());
+    let mut kinds = vec![
+        (is_plain && sets(Attribute::Normal) > 0, "normals"),
+        (is_plain && sets(Attribute::Uv) > 0, "UVs"),
+        (format == "stl" && sets(Attribute::Colour) > 0, "colours"),
+        (!is_gltf && !is_plain && sets(Attribute::Uv) > 1, "further sets of UVs"),
+        (!is_gltf && format != "stl" && sets(Attribute::Colour) > 1, "further sets of colours"),
+        (is_plain && !appearance.materials.is_empty(), "materials"),
+        (is_plain && appearance.submeshes.len() > 1 && !(format == "stl" && style.stl_as_text), "groups"),
+        (format == "obj" && has_gltf_maps, "glTF's occlusion and metal textures"),
+        (format != "ply" && !mesh.paint.is_empty(), "weights"),
+        (format != "ply" && !is_gltf && has_vertex_properties, "the vertices' own properties"),
+        ((format != "ply" || style.ply_as_strip) && has_face_properties, "the faces' own properties"),
+        (is_binary_stl && mesh.rounding_in_f32() > 1e-6, "all the digits of coordinates so far from the origin"),
+    ];
+    if let Some(scene) = mesh.common.scene.as_deref().filter(|_| !is_gltf) {
+        kinds.extend(scene_contents(scene, mesh, format == "obj"));
+    }
+    let lost: Vec<_> = kinds.into_iter().filter_map(|(is_lost, what)| is_lost.then_some(what)).collect();
+    (!lost.is_empty()).then(|| format!("{} cannot hold {}", format.to_uppercase(), lost.join(", ")))
+}
+
+/// What only a glTF can hold, each with whether this one has it.
+pub fn scene_contents(scene: &Scene, mesh: &Mesh, keeps_materials: bool) -> Vec<(bool, &'static str)> {
+    let has = |kind: &str| !scene.all(kind).is_empty();
+    let properties =
+        || mesh.common.carried.iter().flat_map(|carried| &carried.tables).flat_map(|table| &table.properties);
+    let is_custom = |name: &str| name.starts_with('_');
+    let is_placed = |node: &Value| {
+        ["matrix", "translation", "rotation", "scale", "children"].iter().any(|key| !node[key].is_null())
+    };
+    let untouched_modes =
+        || scene.primitives().filter(|own| !own["attributes"].is_null()).map(|own| whole(&own["mode"]).unwrap_or(4));
+    let textures_in_mtl: usize = mesh.common.appearance.materials.iter().map(|material| material.maps.len()).sum();
+    let textures: usize = scene.all("materials").iter().map(count_textures).sum();
+    let changes_wrapping = |sampler: &Value| {
+        ["wrapS", "wrapT"].iter().any(|axis| whole(&sampler[axis]).is_some_and(|mode| mode != 10_497))
+    };
+    vec![
+        (scene.all("nodes").len() > 1 && scene.all("nodes").iter().any(is_placed), "the nodes' hierarchy and pivots"),
+        (mesh.common.appearance.has_copies(), "instancing"),
+        (has("skins"), "skins"),
+        (has("animations"), "animations"),
+        (properties().any(|property| property.target.is_some()), "morph targets"),
+        (properties().any(|property| property.is_tangent()), "tangents"),
+        (properties().any(|property| is_custom(&property.name)), "custom attributes"),
+        (has("cameras"), "cameras"),
+        (!list(&scene.json["extensions"]["KHR_lights_punctual"]["lights"]).is_empty(), "lights"),
+        (untouched_modes().any(|mode| mode < 4), "points and lines"),
+        (untouched_modes().any(|mode| mode >= 4), "meshes outside the main scene"),
+        (
+            keeps_materials && scene.all("materials").iter().any(|own| own["extensions"].is_object()),
+            "materials' extensions",
+        ),
+        (keeps_materials && textures > textures_in_mtl, "textures that are turned, on further UVs or not decodable"),
+        (keeps_materials && scene.all("samplers").iter().any(changes_wrapping), "clamped or mirrored wrapping"),
+    ]
+}
+
+/// Those of the core specification.
+fn count_textures(material: &Value) -> usize {
+    members(material)
+        .chain(members(&material["pbrMetallicRoughness"]))
+        .filter(|(name, _)| name.ends_with("Texture"))
+        .count()
+}

@@ -1,0 +1,194 @@
+//! Materials as a renderer wants them: glTF's metal and roughness, whatever file they came from.
+
+use super::{Common, Map, Material};
+use crate::scene::Scene;
+use crate::scene::json::{numbers, whole};
+use glam::{Affine2, Vec2, Vec3, Vec4};
+use serde_json::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Wrap {
+    Repeat,
+    Clamp,
+    Mirror,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum AlphaMode {
+    Opaque,
+    /// With its cutoff.
+    Mask(f32),
+    Blend,
+}
+
+/// A texture in one of a material's slots.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct TextureUse {
+    /// Among the model's textures. It may not be decodable.
+    pub texture: usize,
+    pub uv_set: usize,
+    /// From a mesh's UVs, whose v runs up, to the image, from 0 to 1 with y running down.
+    pub image_from_uv: Affine2,
+    pub wrap: [Wrap; 2],
+    /// Whether texels show as squares when they are magnified.
+    pub is_nearest: bool,
+}
+
+/// Colours are linear.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct PbrMaterial {
+    pub base_colour: Vec4,
+    pub base_colour_texture: Option<TextureUse>,
+    pub metallic: f32,
+    pub roughness: f32,
+    /// With roughness in green and metal in blue.
+    pub metallic_roughness_texture: Option<TextureUse>,
+    pub normal_texture: Option<TextureUse>,
+    pub normal_scale: f32,
+    pub occlusion_texture: Option<TextureUse>,
+    pub occlusion_strength: f32,
+    pub emissive: Vec3,
+    pub emissive_texture: Option<TextureUse>,
+    pub alpha_mode: AlphaMode,
+    pub is_double_sided: bool,
+    pub is_unlit: bool,
+}
+
+const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
+
+pub(crate) fn to_srgb(linear: f32) -> f32 {
+    if linear <= 0.003_130_8 { 12.92 * linear } else { 1.0 + 1.055 * (linear.powf(1.0 / 2.4) - 1.0) }
+}
+
+pub(crate) fn to_linear(srgb: f32) -> f32 {
+    let linear = if srgb <= 0.040_45 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).powf(2.4) };
+    linear.clamp(0.0, 1.0)
+}
+
+impl Common {
+    /// One for each submesh.
+    pub fn pbr_materials(&self) -> Vec<PbrMaterial> {
+        let appearance = &self.appearance;
+        let is_decodable: Vec<_> = appearance.textures.iter().map(|texture| texture.format().is_some()).collect();
+        let material = |index: Option<usize>| match self.scene.as_deref() {
+            Some(scene) => {
+                let source = index.and_then(|index| scene.all("materials").get(index));
+                PbrMaterial::of_gltf(scene, source.unwrap_or(&Value::Null), &is_decodable)
+            }
+            None => PbrMaterial::of_mtl(index.map_or(&Material::default(), |index| &appearance.materials[index])),
+        };
+        appearance.submeshes.iter().map(|submesh| material(submesh.material)).collect()
+    }
+}
+
+impl TextureUse {
+    fn of_gltf(scene: &Scene, info: &Value, is_decodable: &[bool]) -> Option<Self> {
+        const NEAREST: usize = 9728;
+        let texture = scene.entry("textures", &info["index"]).ok()?;
+        let sources = [&texture["source"], &texture["extensions"]["EXT_texture_webp"]["source"]];
+        let sampler = scene.entry("samplers", &texture["sampler"]).unwrap_or(&Value::Null);
+        let wrap = |axis: &str| match whole(&sampler[axis]) {
+            Some(33_071) => Wrap::Clamp,
+            Some(33_648) => Wrap::Mirror,
+            _ => Wrap::Repeat,
+        };
+        let transform = &info["extensions"]["KHR_texture_transform"];
+        let pair = |key: &str, default: f64| Vec2::from(numbers(&transform[key], [default; 2]).map(|own| own as f32));
+        let angle = -transform["rotation"].as_f64().unwrap_or(0.0) as f32;
+        Some(Self {
+            texture: sources.into_iter().filter_map(whole).find(|&image| is_decodable.get(image) == Some(&true))?,
+            uv_set: whole(&transform["texCoord"]).or(whole(&info["texCoord"])).unwrap_or(0),
+            image_from_uv: Affine2::from_scale_angle_translation(pair("scale", 1.0), angle, pair("offset", 0.0))
+                * FLIP_V,
+            wrap: ["wrapS", "wrapT"].map(wrap),
+            is_nearest: whole(&sampler["magFilter"]) == Some(NEAREST),
+        })
+    }
+
+    fn of_mtl(map: &Map) -> Self {
+        let moved = Affine2::from_scale_angle_translation(
+            map.option_pair("-s", 1.0).into(),
+            0.0,
+            map.option_pair("-o", 0.0).into(),
+        );
+        let is_clamped = map.options.array_windows().any(|[option, value]| option == "-clamp" && value == "on");
+        let wrap = if is_clamped { Wrap::Clamp } else { Wrap::Repeat };
+        Self { texture: map.texture, uv_set: 0, image_from_uv: FLIP_V * moved, wrap: [wrap; 2], is_nearest: false }
+    }
+}
+
+impl PbrMaterial {
+    fn of_gltf(scene: &Scene, source: &Value, is_decodable: &[bool]) -> Self {
+        let pbr = &source["pbrMetallicRoughness"];
+        let extensions = &source["extensions"];
+        // Older files have a diffuse colour in place of the base colour.
+        let diffuse = &extensions["KHR_materials_pbrSpecularGlossiness"];
+        let is_diffuse = diffuse.is_object();
+        let texture = |info: &Value| TextureUse::of_gltf(scene, info, is_decodable);
+        let number = |value: &Value, default: f32| value.as_f64().map_or(default, |own| own.clamp(-1e6, 1e6) as f32);
+        let colour = if is_diffuse { &diffuse["diffuseFactor"] } else { &pbr["baseColorFactor"] };
+        let emissive =
+            Vec3::from(numbers(&source["emissiveFactor"], [0.0; 3]).map(|share| share.clamp(0.0, 1.0) as f32));
+        Self {
+            base_colour: numbers(colour, [1.0; 4]).map(|share| share.clamp(0.0, 1.0) as f32).into(),
+            base_colour_texture: texture(if is_diffuse {
+                &diffuse["diffuseTexture"]
+            } else {
+                &pbr["baseColorTexture"]
+            }),
+            metallic: number(&pbr["metallicFactor"], if is_diffuse { 0.0 } else { 1.0 }).clamp(0.0, 1.0),
+            roughness: number(&pbr["roughnessFactor"], 1.0).clamp(0.0, 1.0),
+            metallic_roughness_texture: texture(&pbr["metallicRoughnessTexture"]),
+            normal_texture: texture(&source["normalTexture"]),
+            normal_scale: number(&source["normalTexture"]["scale"], 1.0),
+            occlusion_texture: texture(&source["occlusionTexture"]),
+            occlusion_strength: number(&source["occlusionTexture"]["strength"], 1.0).clamp(0.0, 1.0),
+            emissive: emissive
+                * number(&extensions["KHR_materials_emissive_strength"]["emissiveStrength"], 1.0).max(0.0),
+            emissive_texture: texture(&source["emissiveTexture"]),
+            alpha_mode: match source["alphaMode"].as_str() {
+                Some("MASK") => AlphaMode::Mask(number(&source["alphaCutoff"], 0.5)),
+                Some("BLEND") => AlphaMode::Blend,
+                _ => AlphaMode::Opaque,
+            },
+            is_double_sided: source["doubleSided"] == true,
+            is_unlit: extensions["KHR_materials_unlit"].is_object(),
+        }
+    }
+
+    fn of_mtl(source: &Material) -> Self {
+        let share = |keyword: &str, default: f32| {
+            source.property(keyword).and_then(<[f32]>::first).map_or(default, |share| share.clamp(0.0, 1.0))
+        };
+        let texture = |slot: &str| source.maps.iter().find(|map| map.slot == slot).map(TextureUse::of_mtl);
+        // Beside a texture, OBJ exporters leave any colour and mean the texture alone. Only glTF's own materials have Pm.
+        let colour = source.colour.filter(|_| source.colour_map().is_none() || source.property("Pm").is_some());
+        let opacity = share("d", 1.0 - share("Tr", 0.0));
+        Self {
+            base_colour: Vec3::from(colour.unwrap_or([1.0; 3]).map(to_linear)).extend(opacity),
+            base_colour_texture: texture(Map::COLOUR),
+            metallic: share("Pm", 0.0),
+            roughness: share("Pr", 0.7),
+            metallic_roughness_texture: texture("gltf_metallic_roughness"),
+            normal_texture: texture("norm"),
+            normal_scale: 1.0,
+            occlusion_texture: texture("gltf_occlusion"),
+            occlusion_strength: 1.0,
+            emissive: match source.property("Ke") {
+                Some(&[red, green, blue]) => Vec3::new(red, green, blue).clamp(Vec3::ZERO, Vec3::ONE),
+                _ => Vec3::ZERO,
+            },
+            emissive_texture: texture("map_Ke"),
+            alpha_mode: if source.property("gltf_cutoff").is_some() {
+                AlphaMode::Mask(share("gltf_cutoff", 0.5))
+            } else if opacity < 1.0 || source.property("gltf_blend").is_some() {
+                AlphaMode::Blend
+            } else {
+                AlphaMode::Opaque
+            },
+            // These formats say nothing of back faces, and the programs that write them draw both sides.
+            is_double_sided: true,
+            is_unlit: false,
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! A scene's animations, and the pose that one gives at a moment.
+
+use super::document::Scene;
+use super::json::{list, whole};
+use super::nodes::NodeTransform;
+use glam::{DMat4, DQuat, DVec3, DVec4};
+use serde_json::Value;
+
+/// Where every node is, and how far its mesh is morphed.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Pose {
+    pub world_matrices: Vec<DMat4>,
+    /// For each node, one weight for each morph target of its mesh.
+    pub morph_weights: Vec<Vec<f32>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Path {
+    Translation,
+    Rotation,
+    Scale,
+    Weights,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Interpolation {
+    Step,
+    Linear,
+    /// Each key has a tangent in, a value and a tangent out.
+    CubicSpline,
+}
+
+/// The keys of one property of one node.
+struct Track {
+    node: usize,
+    path: Path,
+    interpolation: Interpolation,
+    /// Never empty.
+    seconds: Vec<f64>,
+    /// Components in a value.
+    width: usize,
+    values: Vec<f64>,
+}
+
+pub(crate) struct Animation {
+    pub seconds: f64,
+    tracks: Vec<Track>,
+}
+
+impl Track {
+    /// `None` for what cannot be played here, such as a pointer into a material. It still passes through to exports.
+    fn read(scene: &Scene, animation: &Value, channel: &Value) -> Option<Self> {
+        let sampler = &animation["samplers"][whole(&channel["sampler"])?];
+        let (path, needed_width) = match channel["target"]["path"].as_str()? {
+            "translation" => (Path::Translation, Some(3)),
+            "rotation" => (Path::Rotation, Some(4)),
+            "scale" => (Path::Scale, Some(3)),
+            "weights" => (Path::Weights, None),
+            _ => return None,
+        };
+        let (interpolation, values_a_key) = match sampler["interpolation"].as_str() {
+            Some("STEP") => (Interpolation::Step, 1),
+            Some("CUBICSPLINE") => (Interpolation::CubicSpline, 3),
+            _ => (Interpolation::Linear, 1),
+        };
+        let seconds: Vec<_> = scene.column(&sampler["input"]).ok()?.components().collect();
+        let values: Vec<_> = scene.column(&sampler["output"]).ok()?.components().collect();
+        let width = values.len().checked_div(values_a_key * seconds.len())?;
+        let is_sound = needed_width.is_none_or(|needed| needed == width)
+            && seconds.iter().chain(&values).all(|own| own.is_finite());
+        is_sound.then_some(Self {
+            node: whole(&channel["target"]["node"])?,
+            path,
+            interpolation,
+            seconds,
+            width,
+            values,
+        })
+    }
+
+    fn at(&self, now: f64) -> Vec<f64> {
+        let later = self.seconds.partition_point(|&key| key <= now);
+        let before = later.saturating_sub(1);
+        let after = later.min(self.seconds.len() - 1);
+        let span = self.seconds[after] - self.seconds[before];
+        let t = if span > 0.0 { (now - self.seconds[before]) / span } else { 0.0 };
+        let item = |index: usize| &self.values[index * self.width..][..self.width];
+        match self.interpolation {
+            Interpolation::Step => item(before).to_vec(),
+            Interpolation::Linear if self.path == Path::Rotation => {
+                rotation(item(before)).slerp(rotation(item(after)), t).to_array().into()
+            }
+            Interpolation::Linear => {
+                item(before).iter().zip(item(after)).map(|(from, to)| from + (to - from) * t).collect()
+            }
+            Interpolation::CubicSpline => {
+                let hermite = [
+                    (3 * before + 1, (2.0 * t - 3.0) * t * t + 1.0),
+                    (3 * before + 2, span * t * (t - 1.0) * (t - 1.0)),
+                    (3 * after + 1, (3.0 - 2.0 * t) * t * t),
+                    (3 * after, span * t * t * (t - 1.0)),
+                ];
+                (0..self.width)
+                    .map(|component| hermite.iter().map(|&(index, share)| share * item(index)[component]).sum())
+                    .collect()
+            }
+        }
+    }
+}
+
+fn rotation(components: &[f64]) -> DQuat {
+    DQuat::from_vec4(DVec4::from_slice(components).normalize_or(DVec4::W))
+}
+
+impl Animation {
+    pub fn pose(&self, scene: &Scene, seconds: f64) -> Pose {
+        let nodes = scene.all("nodes");
+        let mut morph_weights = scene.rest_morph_weights();
+        let mut transforms = vec![None; nodes.len()];
+        for track in &self.tracks {
+            let value = track.at(seconds);
+            if track.path == Path::Weights {
+                for (weight, value) in morph_weights[track.node].iter_mut().zip(value) {
+                    *weight = value as f32;
+                }
+                continue;
+            }
+            let transform = transforms[track.node].get_or_insert_with(|| NodeTransform::of(&nodes[track.node]));
+            match track.path {
+                Path::Translation => transform.translation = DVec3::from_slice(&value),
+                Path::Rotation => transform.rotation = rotation(&value),
+                Path::Scale | Path::Weights => transform.scale = DVec3::from_slice(&value),
+            }
+        }
+        let matrices = transforms
+            .into_iter()
+            .zip(scene.rest_matrices())
+            .map(|(moved, rest)| moved.map_or(rest, NodeTransform::matrix));
+        Pose { world_matrices: scene.world_matrices(matrices.collect()), morph_weights }
+    }
+}
+
+impl Scene {
+    pub fn animation(&self, index: usize) -> Animation {
+        let animation = &self.all("animations")[index];
+        let tracks: Vec<_> =
+            list(&animation["channels"]).iter().filter_map(|channel| Track::read(self, animation, channel)).collect();
+        let seconds = tracks.iter().filter_map(|track| track.seconds.last().copied()).fold(0.0, f64::max);
+        Animation { seconds, tracks }
+    }
+
+    /// With no animation playing.
+    pub fn rest_pose(&self) -> Pose {
+        Pose { world_matrices: self.world_matrices(self.rest_matrices()), morph_weights: self.rest_morph_weights() }
+    }
+
+    pub fn morph_target_count(mesh: &Value) -> usize {
+        list(&mesh["primitives"]).iter().map(|primitive| list(&primitive["targets"]).len()).max().unwrap_or(0)
+    }
+
+    fn rest_morph_weights(&self) -> Vec<Vec<f32>> {
+        let of_node = |node: &Value| {
+            let mesh = whole(&node["mesh"]).map_or(&Value::Null, |mesh| &self.all("meshes")[mesh]);
+            let weights = if node["weights"].is_array() { &node["weights"] } else { &mesh["weights"] };
+            (0..Self::morph_target_count(mesh)).map(|target| weights[target].as_f64().unwrap_or(0.0) as f32).collect()
+        };
+        self.all("nodes").iter().map(of_node).collect()
+    }
+}

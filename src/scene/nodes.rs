@@ -1,0 +1,135 @@
+//! Where a scene's nodes are, and which of them are drawn.
+
+use super::document::Scene;
+use super::error::SceneError;
+use super::json::{self, list, list_mut, members, numbers, whole};
+use glam::{DMat4, DQuat, DVec3, DVec4};
+use serde_json::{Value, json};
+
+pub const GPU_INSTANCING: &str = "EXT_mesh_gpu_instancing";
+
+/// A node's place in its parent, in the three parts that an animation can change.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct NodeTransform {
+    pub translation: DVec3,
+    pub rotation: DQuat,
+    pub scale: DVec3,
+}
+
+impl NodeTransform {
+    pub fn of(node: &Value) -> Self {
+        Self {
+            translation: numbers(&node["translation"], [0.0; 3]).into(),
+            rotation: unit_quaternion(numbers(&node["rotation"], [0.0, 0.0, 0.0, 1.0]).into()),
+            scale: numbers(&node["scale"], [1.0; 3]).into(),
+        }
+    }
+
+    pub fn matrix(self) -> DMat4 {
+        DMat4::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
+    }
+}
+
+fn unit_quaternion(components: DVec4) -> DQuat {
+    DQuat::from_vec4(components.normalize_or(DVec4::W))
+}
+
+/// The scene must have been validated, so that its nodes are trees.
+impl Scene {
+    /// Each node's place in its parent, with no animation playing.
+    pub fn rest_matrices(&self) -> Vec<DMat4> {
+        let of_node = |node: &Value| {
+            DMat4::from_cols_array(&numbers(&node["matrix"], NodeTransform::of(node).matrix().to_cols_array()))
+        };
+        self.all("nodes").iter().map(of_node).collect()
+    }
+
+    /// Each node's place in the world, given each one's in its parent.
+    pub fn world_matrices(&self, mut matrices: Vec<DMat4>) -> Vec<DMat4> {
+        for parent in self.descendants(&self.roots()) {
+            for child in self.children(parent) {
+                matrices[child] = matrices[parent] * matrices[child];
+            }
+        }
+        matrices
+    }
+
+    pub fn children(&self, node: usize) -> impl DoubleEndedIterator<Item = usize> {
+        list(&self.all("nodes")[node]["children"]).iter().filter_map(whole)
+    }
+
+    /// The nodes that have no parent.
+    pub(super) fn roots(&self) -> Vec<usize> {
+        let mut has_parent = vec![false; self.all("nodes").len()];
+        for child in (0..has_parent.len()).flat_map(|node| self.children(node)) {
+            has_parent[child] = true;
+        }
+        (0..has_parent.len()).filter(|&node| !has_parent[node]).collect()
+    }
+
+    /// These nodes and all under them, each before its children.
+    pub(super) fn descendants(&self, nodes: &[usize]) -> Vec<usize> {
+        let mut pending: Vec<_> = nodes.iter().rev().copied().collect();
+        let mut found = Vec::new();
+        while let Some(node) = pending.pop() {
+            found.push(node);
+            pending.extend(self.children(node).rev());
+        }
+        found
+    }
+
+    /// The nodes of the scene that is shown first. In a file with no scenes, all of them.
+    pub fn drawn_nodes(&self) -> Vec<usize> {
+        match self.all("scenes").get(whole(&self.json["scene"]).unwrap_or(0)) {
+            Some(shown) => self.descendants(&list(&shown["nodes"]).iter().filter_map(whole).collect::<Vec<_>>()),
+            None => self.descendants(&self.roots()),
+        }
+    }
+
+    /// Puts all that each scene shows under one new node, which is turned.
+    pub fn turn(&mut self, rotation: DQuat) {
+        for index in 0..self.all("scenes").len() {
+            let Some(roots) = json::remove(&mut list_mut(&mut self.json, "scenes")[index], "nodes") else { continue };
+            let node = json::push(
+                &mut self.json,
+                "nodes",
+                json!({ "name": "up", "rotation": rotation.to_array(), "children": roots }),
+            );
+            json::push(&mut list_mut(&mut self.json, "scenes")[index], "nodes", node);
+        }
+    }
+
+    /// For each joint of a skin, what takes a mesh to the world if that joint alone holds it.
+    pub fn joint_matrices(&self, skin: &Value, world_matrices: &[DMat4]) -> Result<Vec<DMat4>, SceneError> {
+        let joints = list(&skin["joints"]).iter().filter_map(whole);
+        let mut matrices: Vec<_> = joints.map(|node| world_matrices[node]).collect();
+        if !skin["inverseBindMatrices"].is_null() {
+            let components: Vec<_> = self.column(&skin["inverseBindMatrices"])?.components().collect();
+            for (matrix, inverse_bind) in matrices.iter_mut().zip(components.as_chunks().0) {
+                *matrix *= DMat4::from_cols_array(inverse_bind);
+            }
+        }
+        Ok(matrices)
+    }
+
+    /// Where a node draws its mesh, in its own space: once, unless it has [`GPU_INSTANCING`].
+    pub fn instance_matrices(&self, node: &Value) -> Result<Vec<DMat4>, SceneError> {
+        let mut transforms: Option<Vec<NodeTransform>> = None;
+        for (name, accessor) in members(&node["extensions"][GPU_INSTANCING]["attributes"]) {
+            let column = self.column(accessor)?;
+            let transforms = transforms.get_or_insert_with(|| vec![NodeTransform::of(&Value::Null); column.rows()]);
+            if transforms.len() != column.rows() {
+                return Err(SceneError::UnevenInstances);
+            }
+            for (row, transform) in transforms.iter_mut().enumerate() {
+                match name.as_str() {
+                    "TRANSLATION" => transform.translation = column.vector(row).truncate(),
+                    "ROTATION" => transform.rotation = unit_quaternion(column.vector(row)),
+                    "SCALE" => transform.scale = column.vector(row).truncate(),
+                    _ => {}
+                }
+            }
+        }
+        Ok(transforms.map_or(vec![DMat4::IDENTITY], |all| all.into_iter().map(NodeTransform::matrix).collect()))
+    }
+}
