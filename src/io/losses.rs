@@ -14,9 +14,7 @@ pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> 
     let sets = |attribute| mesh.channel_sets(attribute).count();
     let has_gltf_maps =
         appearance.materials.iter().flat_map(|material| &material.maps).any(|map| map.slot.starts_with("gltf_"));
-    let carried = mesh.common.carried.as_deref().filter(|_| mesh.common.scene.is_none());
-    let has_vertex_properties = carried.is_some_and(|own| own.tables.iter().any(|table| !table.properties.is_empty()));
-    let has_face_properties = carried.is_some_and(|own| !own.face_values.properties.is_empty());
+    let [has_vertex_properties, has_face_properties] = own_properties(mesh);
     let mut kinds = vec![
         (is_plain && sets(Attribute::Normal) > 0, "normals"),
         (is_plain && sets(Attribute::Uv) > 0, "UVs"),
@@ -34,12 +32,35 @@ pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> 
     if let Some(scene) = mesh.common.scene.as_deref().filter(|_| !is_gltf) {
         kinds.extend(scene_contents(scene, mesh, format == "obj"));
     }
+    sentence(&format.to_uppercase(), kinds)
+}
+
+/// What neither Hoppe's nor OpenMesh's format has a place for, besides the attributes that each names itself.
+pub fn foreign_pm_losses(mesh: &Mesh) -> Option<String> {
+    let [has_vertex_properties, has_face_properties] = own_properties(mesh);
+    let mut kinds = vec![
+        (has_vertex_properties, "the vertices' own properties"),
+        (has_face_properties, "the faces' own properties"),
+    ];
+    kinds.extend(mesh.common.scene.iter().flat_map(|scene| scene_contents(scene, mesh, true)));
+    sentence("that format", kinds)
+}
+
+fn sentence(format: &str, kinds: Vec<(bool, &str)>) -> Option<String> {
     let lost: Vec<_> = kinds.into_iter().filter_map(|(is_lost, what)| is_lost.then_some(what)).collect();
-    (!lost.is_empty()).then(|| format!("{} cannot hold {}", format.to_uppercase(), lost.join(", ")))
+    (!lost.is_empty()).then(|| format!("{format} cannot hold {}", lost.join(", ")))
+}
+
+/// Whether it has a PLY's own properties on its vertices, and on its faces.
+fn own_properties(mesh: &Mesh) -> [bool; 2] {
+    let Some(carried) = mesh.common.carried.as_deref().filter(|_| mesh.common.scene.is_none()) else {
+        return [false; 2];
+    };
+    [carried.tables.iter().any(|table| !table.properties.is_empty()), !carried.face_values.properties.is_empty()]
 }
 
 /// What only a glTF can hold, each with whether this one has it.
-pub fn scene_contents(scene: &Scene, mesh: &Mesh, keeps_materials: bool) -> Vec<(bool, &'static str)> {
+fn scene_contents(scene: &Scene, mesh: &Mesh, keeps_materials: bool) -> Vec<(bool, &'static str)> {
     let has = |kind: &str| !scene.all(kind).is_empty();
     let properties =
         || mesh.common.carried.iter().flat_map(|carried| &carried.tables).flat_map(|table| &table.properties);

@@ -6,6 +6,7 @@ use crate::progressive::ProgressiveMesh;
 /// What a file holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "callers match on the mesh itself, and hold few models")]
 pub enum Model {
     /// One mesh, or a height field as its finest mesh.
     Mesh(Mesh),

@@ -2,12 +2,15 @@
 //! the prototype and in all its copies, as one level.
 
 use super::{Edit, History, Layer, ProgressiveMesh};
-use crate::mesh::{Attribute, InstanceCopy, MAX_FACES, Mesh, NONE};
+use crate::mesh::{Attribute, InstanceCopy, Mesh, NONE};
 use glam::Vec4;
+
+/// Copies cost a file almost nothing, and take as much memory as any other face.
+const MOST_COPIED_FACES: usize = 20_000_000;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum InstanceError {
-    #[error("its instances come to more than {}", crate::words::faces(MAX_FACES))]
+    #[error("the copies of its instanced meshes come to more than {}", crate::words::faces(MOST_COPIED_FACES))]
     TooManyFaces,
     #[error("an instance lies beyond 1e30")]
     TooFar,
@@ -32,7 +35,8 @@ impl ProgressiveMesh {
         let submesh_of = |face: usize| source.face_submeshes.get(face).copied().unwrap_or(0);
         let face_copies: Vec<_> =
             (0..self.original_faces()).map(|face| &copies[submesh_of(face) as usize][..]).collect();
-        if face_copies.iter().map(|copies| 1 + copies.len()).sum::<usize>() > MAX_FACES {
+        let copied_faces: usize = face_copies.iter().map(|copies| copies.len()).sum();
+        if copied_faces > MOST_COPIED_FACES {
             return Err(InstanceError::TooManyFaces);
         }
         let faces = FaceCopies { numbers: first_numbers(&face_copies), copies: face_copies };

@@ -28,9 +28,12 @@ fn empty_column(described: &Value, width: usize) -> Result<Column, SceneError> {
     })
 }
 
-fn type_of(accessor: &Value) -> Result<Column, SceneError> {
-    let width = TYPES.iter().find_map(|&(name, width)| (accessor["type"] == name).then_some(width));
-    empty_column(accessor, width.ok_or(SceneError::UnknownType)?)
+impl Column {
+    /// Of an accessor's type, with no rows.
+    pub fn for_accessor(accessor: &Value) -> Result<Self, SceneError> {
+        let width = TYPES.iter().find_map(|&(name, width)| (accessor["type"] == name).then_some(width));
+        empty_column(accessor, width.ok_or(SceneError::UnknownType)?)
+    }
 }
 
 impl Scene {
@@ -49,7 +52,7 @@ impl Scene {
 
     /// Where an accessor's rows are, if it has any besides sparse ones.
     pub fn rows_of(&self, accessor: &Value) -> Result<Option<Rows>, SceneError> {
-        let row_size = type_of(accessor)?.row_size();
+        let row_size = Column::for_accessor(accessor)?.row_size();
         if accessor["bufferView"].is_null() {
             return Ok(None);
         }
@@ -73,7 +76,7 @@ impl Scene {
     pub fn column(&self, reference: &Value) -> Result<Column, SceneError> {
         let accessor = self.entry("accessors", reference)?;
         let items = whole(&accessor["count"]).unwrap_or(0);
-        let mut column = type_of(accessor)?;
+        let mut column = Column::for_accessor(accessor)?;
         let row_size = column.row_size();
         match self.rows_of(accessor)? {
             Some(rows) => column = self.fill(column, rows),

@@ -4,6 +4,7 @@ use super::document::Scene;
 use super::error::SceneError;
 use super::json::{self, list, list_mut, members, numbers, whole};
 use glam::{DMat4, DQuat, DVec3, DVec4};
+use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 pub const GPU_INSTANCING: &str = "EXT_mesh_gpu_instancing";
@@ -86,16 +87,25 @@ impl Scene {
         }
     }
 
-    /// Puts all that each scene shows under one new node, which is turned.
+    /// Puts all that the scenes show under new nodes, which are turned.
     pub fn turn(&mut self, rotation: DQuat) {
-        for index in 0..self.all("scenes").len() {
-            let Some(roots) = json::remove(&mut list_mut(&mut self.json, "scenes")[index], "nodes") else { continue };
-            let node = json::push(
-                &mut self.json,
-                "nodes",
-                json!({ "name": "up", "rotation": rotation.to_array(), "children": roots }),
-            );
-            json::push(&mut list_mut(&mut self.json, "scenes")[index], "nodes", node);
+        let mut scenes_of_root = IndexMap::<usize, Vec<usize>>::new();
+        for (index, scene) in list_mut(&mut self.json, "scenes").iter_mut().enumerate() {
+            for root in list(&json::remove(scene, "nodes").unwrap_or_default()).iter().filter_map(whole) {
+                scenes_of_root.entry(root).or_default().push(index);
+            }
+        }
+        // A node has one parent, so only roots that are in the same scenes can share theirs.
+        let mut groups = IndexMap::<Vec<usize>, Vec<usize>>::new();
+        for (root, scenes) in scenes_of_root {
+            groups.entry(scenes).or_default().push(root);
+        }
+        for (scenes, roots) in groups {
+            let parent = json!({ "name": "up", "rotation": rotation.to_array(), "children": roots });
+            let parent = json::push(&mut self.json, "nodes", parent);
+            for scene in scenes {
+                json::push(&mut list_mut(&mut self.json, "scenes")[scene], "nodes", parent);
+            }
         }
     }
 

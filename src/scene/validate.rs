@@ -4,6 +4,7 @@ use super::document::Scene;
 use super::error::SceneError;
 use super::json::{list, members, whole};
 use super::nodes::GPU_INSTANCING;
+use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 const LISTS: [&str; 8] = ["scenes", "nodes", "meshes", "materials", "skins", "animations", "textures", "images"];
@@ -59,6 +60,10 @@ impl Scene {
         }
         references.retain(|reference| !reference.is_null());
         references
+    }
+
+    pub fn used_accessors(&self) -> FxHashSet<usize> {
+        self.accessor_references().into_iter().filter_map(whole).collect()
     }
 
     fn validate_optional(&self, kind: &'static str, reference: &Value) -> Result<(), SceneError> {

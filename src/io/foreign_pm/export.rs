@@ -3,6 +3,7 @@
 use super::corner_table::{CornerTable, next, previous};
 use super::error::EncodeError;
 use crate::io::error::ReadError;
+use crate::io::losses::foreign_pm_losses;
 use crate::mesh::Mesh;
 use crate::progressive::{History, ProgressiveMesh};
 use glam::{DVec3, Vec3, Vec4};
@@ -33,6 +34,7 @@ pub fn check_fit(
     if !finest.paint.is_empty() {
         warnings.push("that format cannot hold weights".into());
     }
+    warnings.extend(foreign_pm_losses(finest));
     let origin = finest.common.origin;
     Ok(move |position: Vec4| (position.truncate().as_dvec3() + origin).as_vec3())
 }

@@ -28,7 +28,12 @@ impl VertexAttributes {
         let mut layers = BTreeMap::new();
         for (index, channel) in finest.channels.iter().enumerate() {
             let attribute = channel.attribute;
-            if VertexBuffer::new(finest, &[channel]).corners.len() == finest.positions.len() {
+            if index > 0 && finest.channels[index - 1].attribute == attribute {
+                warnings.push("Hoppe's format cannot hold further sets of UVs or colours".into());
+            } else if attribute == Attribute::Normal && finest.has_flat_parts() {
+                warnings
+                    .push("Hoppe's format cannot hold flat shading beside smooth, so the normals are left out".into());
+            } else if VertexBuffer::new(finest, &[channel]).corners.len() == finest.positions.len() {
                 layers.insert(attribute, index + 1);
             } else {
                 warnings.push(format!(

@@ -1,6 +1,8 @@
-//! From a glTF's buffers, wherever they lie, to the bytes of each buffer view.
+//! From a glTF's buffers, wherever they lie, to the plain bytes of each buffer view.
 
+use super::budget::DecodeBudget;
 use super::container::Container;
+use super::{draco, extensions, meshopt};
 use crate::io::error::ReadError;
 use crate::io::textures::locate;
 use crate::scene::Scene;
@@ -27,6 +29,10 @@ pub fn file_name(uri: &str) -> Cow<'_, str> {
 }
 
 fn load_buffer<'a>(buffer: &Value, binary: &'a [u8], folder: &Path) -> Result<Cow<'a, [u8]>, ReadError> {
+    // A fallback only repeats what is compressed, and need not exist.
+    if meshopt::extension_of(buffer).is_some_and(|extension| extension["fallback"] == true) {
+        return Ok(Cow::Borrowed(&[]));
+    }
     let Some(uri) = buffer["uri"].as_str() else { return Ok(Cow::Borrowed(binary)) };
     if let Some(bytes) = embedded(uri) {
         return Ok(bytes?.into());
@@ -42,7 +48,14 @@ fn load_buffer<'a>(buffer: &Value, binary: &'a [u8], folder: &Path) -> Result<Co
     Ok(bytes.into())
 }
 
-pub fn load(container: Container, folder: &Path) -> Result<Scene, ReadError> {
+/// A scene with nothing compressed in it.
+pub struct Unpacked {
+    pub scene: Scene,
+    /// The size of its buffers as the file has them.
+    pub stored_bytes: usize,
+}
+
+pub fn load(container: Container, folder: &Path) -> Result<Unpacked, ReadError> {
     let mut scene = Scene { json: container.json, views: Vec::new() };
     let buffers: Vec<_> = scene
         .all("buffers")
@@ -52,19 +65,26 @@ pub fn load(container: Container, folder: &Path) -> Result<Scene, ReadError> {
     let largest_buffer = buffers.iter().map(|buffer| buffer.len()).max().unwrap_or(0);
     let own_bytes: usize =
         buffers.iter().filter(|buffer| matches!(buffer, Cow::Owned(_))).map(|buffer| buffer.len()).sum();
-    let mut room = MOST_OVERLAP * own_bytes.max(largest_buffer);
+    let stored_bytes = own_bytes.max(largest_buffer);
+    let mut room = MOST_OVERLAP * stored_bytes;
+    let mut budget = DecodeBudget::for_stored_bytes(stored_bytes);
 
     let mut views = Vec::new();
     for (index, view) in scene.all("bufferViews").iter().enumerate() {
-        let buffer = &buffers[scene.index("buffers", &view["buffer"])?];
-        let start = whole(&view["byteOffset"]).unwrap_or(0);
-        let bytes = buffer.get(start..start + whole(&view["byteLength"]).unwrap_or(0)).ok_or_else(|| {
+        let compression = meshopt::extension_of(view);
+        let place = compression.unwrap_or(view);
+        let buffer = &buffers[scene.index("buffers", &place["buffer"])?];
+        let start = whole(&place["byteOffset"]).unwrap_or(0);
+        let bytes = buffer.get(start..start + whole(&place["byteLength"]).unwrap_or(0)).ok_or_else(|| {
             ReadError::truncated(format!("buffer view {index} runs past byte {} of its buffer", buffer.len()))
         })?;
         room = room
             .checked_sub(bytes.len())
             .ok_or_else(|| ReadError::over_limit("its buffer views claim far more bytes than its buffers hold"))?;
-        views.push(bytes.to_vec());
+        views.push(match compression {
+            Some(extension) => meshopt::decode(extension, bytes, &mut budget)?,
+            None => bytes.to_vec(),
+        });
     }
 
     scene.views = views;
@@ -73,6 +93,13 @@ pub fn load(container: Container, folder: &Path) -> Result<Scene, ReadError> {
         for key in ["buffer", "byteOffset", "byteLength"] {
             json::remove(view, key);
         }
+        for name in meshopt::NAMES {
+            json::remove_extension(view, name);
+        }
     }
-    Ok(scene)
+    draco::decompress(&mut scene, &mut budget)?;
+    for name in extensions::COMPRESSIONS {
+        extensions::undeclare(&mut scene.json, name);
+    }
+    Ok(Unpacked { scene, stored_bytes })
 }

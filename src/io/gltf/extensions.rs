@@ -1,13 +1,14 @@
 //! Which extensions pass through, which are dropped, and which stop a file from being read.
 
+use super::{draco, meshopt};
 use crate::io::error::ReadError;
-use crate::scene::Scene;
 use crate::scene::json::{self, list, members};
 use crate::words::excerpt;
 use serde_json::Value;
 
 pub const QUANTISATION: &str = "KHR_mesh_quantization";
 pub const TEXTURE_TRANSFORM: &str = "KHR_texture_transform";
+pub const COMPRESSIONS: [&str; 3] = [draco::NAME, meshopt::NAMES[0], meshopt::NAMES[1]];
 /// Those on a mesh or a primitive that name no vertex or face, and so hold at every level.
 const FOR_ANY_LEVEL: [&str; 3] = ["KHR_materials_variants", "KHR_xmp_json_ld", "KHR_xmp"];
 
@@ -16,10 +17,12 @@ fn names(object: &Value) -> impl Iterator<Item = &str> {
 }
 
 /// A required extension that Lodsmith does not know can pass through, unless it changes what the geometry's bytes mean.
-pub fn check_required(scene: &Scene) -> Result<(), ReadError> {
-    let data = ["buffers", "bufferViews", "accessors"].into_iter().flat_map(|kind| scene.all(kind));
-    for name in data.chain(scene.primitives()).flat_map(names) {
-        if !FOR_ANY_LEVEL.contains(&name) && scene.all("extensionsRequired").iter().any(|required| required == name) {
+pub fn check_required(root: &Value) -> Result<(), ReadError> {
+    let data = ["buffers", "bufferViews", "accessors"].into_iter().flat_map(|kind| list(&root[kind]));
+    let primitives = list(&root["meshes"]).iter().flat_map(|mesh| list(&mesh["primitives"]));
+    for name in data.chain(primitives).flat_map(names) {
+        let is_known = FOR_ANY_LEVEL.contains(&name) || COMPRESSIONS.contains(&name);
+        if !is_known && list(&root["extensionsRequired"]).iter().any(|required| required == name) {
             let name = excerpt(name);
             return Err(ReadError::unsupported(format!(
                 "it needs the extension {name}, which Lodsmith lacks; export it without that"

@@ -5,7 +5,7 @@ use crate::io::error::ReadError;
 use crate::io::textures::{locate, read_image_bytes};
 use crate::mesh::Texture;
 use crate::scene::Scene;
-use crate::scene::json::{self, list_mut};
+use crate::scene::json::{self, list_mut, whole};
 use crate::words::excerpt;
 use image::ImageFormat;
 use serde_json::{Value, json};
@@ -40,6 +40,15 @@ fn load(scene: &Scene, index: usize, folder: &Path) -> Result<Texture, ReadError
         return Err(ReadError::unsupported("it is not an image"));
     }
     Ok(texture)
+}
+
+/// Each image gets a copy of its buffer view, however many share that.
+pub fn check_claims(scene: &Scene, most_reuse: usize) -> Result<(), ReadError> {
+    let views = scene.all("images").iter().filter_map(|image| scene.views.get(whole(&image["bufferView"])?));
+    if views.map(Vec::len).sum::<usize>() > (most_reuse * scene.byte_count()).max(64 << 20) {
+        return Err(ReadError::over_limit("its images claim far more bytes than its buffers hold"));
+    }
+    Ok(())
 }
 
 /// Takes the images' bytes out of the scene. One that cannot be had keeps its address, and its texture is empty.

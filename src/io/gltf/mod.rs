@@ -3,12 +3,15 @@
 //! It is read as plain JSON: the `gltf` crate panics on some broken files, rounds a node's place to
 //! `f32`, which would lose surveyed coordinates, and drops the extensions that it does not know.
 
+mod budget;
 mod buffers;
 mod container;
+mod draco;
 mod extensions;
 mod images;
 mod instances;
 mod materials;
+mod meshopt;
 mod read;
 mod read_primitive;
 mod take_out;
@@ -18,3 +21,5 @@ mod write_scene;
 
 pub use read::read;
 pub use write::write;
+#[cfg(test)]
+pub use {container::write as write_container, read::unpack};

@@ -1,12 +1,13 @@
 //! From a glTF to the raw geometry of its prototypes in world space, and the scene round them.
 
+use super::buffers::Unpacked;
 use super::read_primitive::{PrimitiveReader, Triangles, has_triangles};
 use super::{buffers, container, extensions, images, instances, materials, take_out};
 use crate::io::error::ReadError;
 use crate::mesh::pbr::to_srgb;
 use crate::mesh::{Attribute, Instance, MAX_FACES, Primitive, RawMesh, Submesh};
-use crate::scene::Scene;
-use crate::scene::json::{list, whole};
+use crate::scene::json::{list, members, whole};
+use crate::scene::{GPU_INSTANCING, Scene};
 use crate::words;
 use glam::{DMat3, Vec4};
 use rustc_hash::FxHashMap;
@@ -17,15 +18,26 @@ use std::path::Path;
 /// A file may stand for this many times its bytes in corners, or in decoded bytes. Instances and
 /// shared accessors cost a file nothing, so their sum is checked before memory is taken for it.
 const MOST_EXPANSION: usize = 1000;
+/// The same for bytes that have already expanded, and for those of images.
+const MOST_REUSE: usize = 16;
+/// Each takes about a kilobyte by the time that it is simplified.
+const MOST_INSTANCES: usize = 1_000_000;
+
+/// A file's scene as it was written, but decompressed and validated.
+pub fn unpack(bytes: &[u8], folder: &Path) -> Result<Unpacked, ReadError> {
+    let container = container::parse(bytes)?;
+    extensions::check_required(&container.json)?;
+    let unpacked = buffers::load(container, folder)?;
+    unpacked.scene.validate()?;
+    Ok(unpacked)
+}
 
 pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
-    let container = container::parse(bytes)?;
-    extensions::check_required(&Scene { json: container.json.clone(), views: Vec::new() })?;
-    let mut scene = buffers::load(container, folder)?;
-    scene.validate()?;
+    let Unpacked { mut scene, stored_bytes } = unpack(bytes, folder)?;
+    let room = MOST_EXPANSION * (bytes.len() + stored_bytes) + MOST_REUSE * scene.byte_count();
+    check_claims(&scene, room.min(3 * MAX_FACES))?;
+    images::check_claims(&scene, MOST_REUSE)?;
     let instances = instances::find(&scene)?;
-    let room = MOST_EXPANSION * (bytes.len() + scene.byte_count());
-    check_corner_count(&scene, &instances, room.min(3 * MAX_FACES))?;
 
     let mut raw = gather(&scene, &instances, room, warnings)?;
     raw.appearance.textures = images::take(&mut scene, folder, warnings);
@@ -40,16 +52,38 @@ fn triangle_primitives(scene: &Scene, mesh: usize) -> impl Iterator<Item = (usiz
     list(&scene.all("meshes")[mesh]["primitives"]).iter().enumerate().filter(|(_, primitive)| has_triangles(primitive))
 }
 
-fn check_corner_count(scene: &Scene, instances: &[Instance], most: usize) -> Result<(), ReadError> {
+/// Adds up what the nodes draw from the accessors' counts alone.
+fn check_claims(scene: &Scene, most_corners: usize) -> Result<(), ReadError> {
+    /// A submesh takes about as much memory as this many corners, besides its name.
+    const SUBMESH: usize = 8;
     let count =
         |reference: &Value| scene.entry("accessors", reference).ok().and_then(|accessor| whole(&accessor["count"]));
-    let mut claimed = 0;
-    for (_, primitive) in instances.iter().flat_map(|instance| triangle_primitives(scene, instance.mesh)) {
-        // A submesh takes about as much memory as this many corners.
-        const SUBMESH: usize = 8;
-        claimed += SUBMESH + count(&primitive["indices"]).or(count(&primitive["attributes"]["POSITION"])).unwrap_or(0);
-        if claimed > most {
-            let most = words::grouped(most);
+    let name_bytes = |object: &Value| object["name"].as_str().map_or(0, str::len);
+    let meshes = scene.all("meshes");
+    let corners_of = |mesh: usize| {
+        let corners = |(_, own): (usize, &Value)| count(&own["indices"]).or(count(&own["attributes"]["POSITION"]));
+        triangle_primitives(scene, mesh).filter_map(corners).fold(0, usize::saturating_add)
+    };
+    let mesh_corners: Vec<_> = (0..meshes.len()).map(corners_of).collect();
+
+    // A file with no scenes may draw each mesh by itself.
+    let unplaced = (0..meshes.len()).filter(|_| scene.all("scenes").is_empty()).map(|mesh| (&Value::Null, mesh));
+    let nodes = scene.drawn_nodes().into_iter().map(|node| &scene.all("nodes")[node]);
+    let mut instances = 0;
+    let mut corners = 0usize;
+    for (node, mesh) in nodes.filter_map(|node| Some((node, whole(&node["mesh"])?))).chain(unplaced) {
+        let attributes = members(&node["extensions"][GPU_INSTANCING]["attributes"]);
+        let own_instances = attributes.filter_map(|(_, accessor)| count(accessor)).max().unwrap_or(1);
+        instances += own_instances;
+        if instances > MOST_INSTANCES {
+            let most = words::grouped(MOST_INSTANCES);
+            return Err(ReadError::over_limit(format!("its nodes claim more than {most} instances")));
+        }
+        let submeshes =
+            list(&meshes[mesh]["primitives"]).len() * (SUBMESH + name_bytes(node) + name_bytes(&meshes[mesh]));
+        corners = corners.saturating_add(mesh_corners[mesh].saturating_add(submeshes).saturating_mul(own_instances));
+        if corners > most_corners {
+            let most = words::grouped(most_corners);
             return Err(ReadError::over_limit(format!(
                 "its nodes claim more than {most} corners, far more than its data could be for"
             )));

@@ -148,6 +148,10 @@ impl<'a> PrimitiveReader<'a> {
                 column: if name == "TANGENT" { column.to_floats() } else { column },
             });
         }
+        if list(&primitive["targets"]).len() > Table::MOST_TARGETS {
+            let most = words::grouped(Table::MOST_TARGETS);
+            return Err(ReadError::over_limit(format!("a mesh has more than {most} morph targets")));
+        }
         for (target, displacements) in list(&primitive["targets"]).iter().enumerate() {
             for (name, reference) in members(displacements) {
                 properties.push(Property {

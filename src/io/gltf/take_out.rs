@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 pub fn take_out_triangles(scene: &mut Scene, instances: &[Instance], warnings: &mut Vec<String>) {
-    let used_before = used_accessors(scene);
+    let used_before = scene.used_accessors();
     let mut dropped = IndexSet::new();
     let taken: FxHashSet<_> = instances.iter().map(|instance| instance.mesh).collect();
     for (_, mesh) in
@@ -31,7 +31,7 @@ pub fn take_out_triangles(scene: &mut Scene, instances: &[Instance], warnings: &
             dropped.extend(extensions::drop_numbered(mesh));
         }
     }
-    let used_after = used_accessors(scene);
+    let used_after = scene.used_accessors();
     free_accessors(scene, &used_before.difference(&used_after).copied().collect());
 
     for name in &dropped {
@@ -52,10 +52,6 @@ pub fn take_out_triangles(scene: &mut Scene, instances: &[Instance], warnings: &
         warnings
             .push(format!("{count} not drawn in its main scene at rest, and will pass through to a glTF unsimplified"));
     }
-}
-
-fn used_accessors(scene: &Scene) -> FxHashSet<usize> {
-    scene.accessor_references().into_iter().filter_map(whole).collect()
 }
 
 fn sparse_views(accessor: &Value) -> impl Iterator<Item = usize> {

@@ -142,6 +142,18 @@ impl StreamReader {
         Ok(())
     }
 
+    /// Copies are made from prototypes, so the base mesh must have some, and if the header says so nothing else.
+    fn check_prototypes(&self) -> Result<(), ReadError> {
+        let History { common, face_submeshes, face_counts, .. } = &self.history;
+        let is_copy = |face: usize| common.appearance.is_copy(face_submeshes.get(face).copied().unwrap_or(0));
+        let mut base = 0..face_counts.first().map_or(0, |&count| count as usize);
+        let mut all = 0..face_counts.last().map_or(0, |&count| count as usize);
+        if common.appearance.has_copies() && (base.all(is_copy) || (self.prototypes_only && all.any(is_copy))) {
+            return Err(ReadError::malformed("it has a copy of an instanced mesh where the prototype should be"));
+        }
+        Ok(())
+    }
+
     fn finish(mut self) -> Result<Decoded, ReadError> {
         let faces = self.history.face_counts.last().map_or(0, |&faces| faces as usize);
         let lacks_asset = self.awaits_scene || self.awaits_carried;
@@ -170,6 +182,7 @@ impl StreamReader {
         {
             return Err(ReadError::malformed("a face comes from one that its carried values lack"));
         }
+        self.check_prototypes()?;
         let levels = ProgressiveMesh(Arc::new(self.history));
         Ok(Decoded { levels: if self.prototypes_only { levels.with_copies()? } else { levels }, cut_off })
     }

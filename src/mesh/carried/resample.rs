@@ -123,8 +123,9 @@ impl<'a> Resampler<'a> {
 
 /// `sources` are the faces of the original that the vertex's faces once were.
 fn locate(carried: &Carried, position: Vec3A, sources: &[u32]) -> Place {
-    let mut best = carried.walk(sources[0], position, |_, _, _| true);
-    for &source in &sources[1..] {
+    // A `.pm` may hold a vertex that no face uses.
+    let mut best = carried.walk(sources.first().copied().unwrap_or(0), position, |_, _, _| true);
+    for &source in sources.iter().skip(1) {
         if best.distance_squared > 0.0 {
             let place = carried.walk(source, position, |_, _, _| true);
             best = std::cmp::min_by(best, place, |a, b| a.distance_squared.total_cmp(&b.distance_squared));

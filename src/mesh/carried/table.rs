@@ -83,11 +83,15 @@ pub(crate) struct Table {
 }
 
 impl Table {
+    /// Far more morph targets than any engine plays.
+    pub const MOST_TARGETS: usize = 65_536;
+
     pub fn is_consistent(&self) -> bool {
         let has_rows = |column: &Column| {
             (1..=4).contains(&column.width) && self.rows.checked_mul(column.row_size()) == Some(column.bytes.len())
         };
-        self.properties.iter().all(|property| has_rows(&property.column))
+        let has_sound_target = |property: &Property| property.target.is_none_or(|target| target < Self::MOST_TARGETS);
+        self.properties.iter().all(|property| has_rows(&property.column) && has_sound_target(property))
     }
 
     /// Each set of joints with its weights.
