@@ -19,6 +19,9 @@
 //! # Ok::<(), lodsmith::Error>(())
 //! ```
 //!
+//! A glTF is read as one mesh in world space that remembers its scene. A level that is written as glTF has the
+//! source's nodes, materials, skins and animations.
+//!
 //! # Play a `.pm` in your own renderer
 //!
 //! ```
