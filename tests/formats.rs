@@ -38,3 +38,19 @@ fn a_pm_of_version_1_gives_the_level_that_was_exported_beside_it() {
         include_str!("formats/version-1-level.mtl")
     );
 }
+
+#[test]
+fn a_pm_of_version_2_gives_its_scene_and_its_rig() {
+    let Model::Progressive(levels) = stored("version-2.pm").model else { panic!("not a progressive mesh") };
+    assert_eq!(levels.face_count(levels.finest_level()), 898);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("level.gltf");
+    assert_eq!(lodsmith::write_mesh(&levels.mesh_at(levels.finest_level() / 2), &path).unwrap(), [""; 0]);
+    let root: serde_json::Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    let count = |kind: &str| root[kind].as_array().unwrap().len();
+    assert_eq!(["nodes", "meshes", "skins", "animations", "images"].map(count), [18, 8, 1, 2, 2]);
+    let mesh = |name: &str| root["meshes"].as_array().unwrap().iter().find(|mesh| mesh["name"] == name).unwrap();
+    assert!(mesh("Arms")["primitives"][0]["attributes"]["WEIGHTS_0"].is_number());
+    assert!(mesh("Body")["primitives"][0]["attributes"]["TANGENT"].is_number());
+    assert!(mesh("Mouth")["primitives"][0]["targets"][0]["POSITION"].is_number());
+}

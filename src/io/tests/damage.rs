@@ -4,9 +4,11 @@
 //! `FUZZ_ONLY=glb` picks one. A file that panics is left in `tests/findings`.
 
 use super::*;
+use super::{assets, compression, scenes};
 use crate::project::Project;
 use crate::workflow::Opened;
 use crate::{Options, Placement};
+use serde_json::{Value, json};
 
 /// Each kind of file, with its name.
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
@@ -56,7 +58,103 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
         ),
     );
     let names = "a.obj a.mtl a.ply text.ply a.stl text.stl a.off a.glb a.gltf a.pm hoppe.pm openmesh.pm blocks.pm a.lodsmith a.tif a.png a.asc a.ter N46E007.hgt";
-    names.split(' ').map(|name| (name, std::fs::read(folder.path(name)).unwrap())).collect()
+    names.split(' ').map(|name| (name, std::fs::read(folder.path(name)).unwrap())).chain(asset_samples()).collect()
+}
+
+fn asset_samples() -> [(&'static str, Vec<u8>); 6] {
+    let rigged = scenes::furnished();
+    let mut instanced = assets::instanced(6);
+    let offsets = instanced.floats([[0.0; 3], [0.0, 0.0, 9.0]]);
+    instanced.0.json["nodes"][0]["extensions"] =
+        json!({ "EXT_mesh_gpu_instancing": { "attributes": { "TRANSLATION": offsets } } });
+    let mut meshopt = compression::with_meshopt(&assets::rigged(2), "KHR_meshopt_compression", "TRIANGLES");
+    for (view, filter) in [(4, "OCTAHEDRAL"), (5, "QUATERNION"), (11, "COLOR")] {
+        meshopt["bufferViews"][view]["extensions"]["KHR_meshopt_compression"]["filter"] = filter.into();
+    }
+    // The filters make nonsense of these UVs, which must not reach the simplifier in every run.
+    for name in ["TEXCOORD_0", "TEXCOORD_1"] {
+        crate::scene::json::remove(&mut meshopt["meshes"][0]["primitives"][0]["attributes"], name);
+    }
+    let as_pm = |asset: &assets::Asset| {
+        let folder = Folder::new();
+        write_progressive(&assets::levels_of(&asset.mesh()), folder.path("a.pm")).unwrap();
+        std::fs::read(folder.path("a.pm")).unwrap()
+    };
+    [
+        ("asset-rigged.glb", rigged.glb()),
+        ("asset-instanced.glb", instanced.glb()),
+        ("asset-draco.glb", compression::DRACO_TORUS.into()),
+        ("asset-meshopt.gltf", meshopt.to_string().into()),
+        ("asset-rigged.pm", as_pm(&rigged)),
+        ("asset-instanced.pm", as_pm(&instanced)),
+    ]
+}
+
+/// The JSON pointer of everything in `value`.
+fn pointers(value: &Value, own: &str, found: &mut Vec<String>) {
+    let items = crate::scene::json::list(value).iter().enumerate().map(|(index, item)| (index.to_string(), item));
+    for (key, inner) in items.chain(crate::scene::json::members(value).map(|(key, inner)| (key.clone(), inner))) {
+        found.push(format!("{own}/{key}"));
+        pointers(inner, &format!("{own}/{key}"), found);
+    }
+}
+
+/// Changes one number or one branch, and leaves the JSON well formed.
+fn with_damaged_value(text: &[u8], below: &mut impl FnMut(usize) -> usize) -> Option<Vec<u8>> {
+    let mut root: Value = serde_json::from_slice(text).ok()?;
+    let mut places = Vec::new();
+    pointers(&root, "", &mut places);
+    let other = root.pointer(places.get(below(places.len()))?)?.clone();
+    let value = root.pointer_mut(&places[below(places.len())])?;
+    let odd = json!([
+        null,
+        [],
+        {},
+        "",
+        true,
+        -1,
+        0.5,
+        1e30,
+        1e-30,
+        1e300,
+        65_536,
+        4_294_967_295u32,
+        5121,
+        5126,
+        "VEC4",
+        "MAT4"
+    ]);
+    match (below(6), value) {
+        (0, value) => *value = other,
+        (1 | 2, Value::Array(items)) if !items.is_empty() => items.push(items[below(items.len())].clone()),
+        (3, Value::Array(items)) => _ = items.pop(),
+        (1..=3, value @ Value::Number(_)) => *value = below(14).into(),
+        (_, value) => *value = odd[below(16)].clone(),
+    }
+    serde_json::to_vec(&root).ok()
+}
+
+/// The same within a `.gltf`, a GLB or one of our own chunks, with the lengths round it put right.
+fn with_damaged_json(bytes: &[u8], below: &mut impl FnMut(usize) -> usize) -> Option<Vec<u8>> {
+    let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
+    // Where the text starts, and where the lengths that include it are. The last is its own.
+    let (start, lengths) = if bytes.starts_with(b"glTF") {
+        (20, vec![8, 12])
+    } else if bytes.starts_with(b"\x89LS") {
+        let tag = [b"HEAD", b"SCEN", b"CARR"][below(3)];
+        let at = bytes.windows(4).position(|own| own == tag)?;
+        if tag == b"HEAD" { (at + 12, vec![at + 4]) } else { (at + 16, vec![at + 4, at + 12]) }
+    } else {
+        return with_damaged_value(bytes, below);
+    };
+    let old = bytes.get(start..start + word(*lengths.last()?)?)?;
+    let new = with_damaged_value(old, below)?;
+    let mut changed = [&bytes[..start], &new, &bytes[start + old.len()..]].concat();
+    for at in lengths {
+        let length = (word(at)? + new.len()).checked_sub(old.len())?;
+        changed[at..at + 4].copy_from_slice(&(length as u32).to_le_bytes());
+    }
+    Some(changed)
 }
 
 /// Gives our own chunks right checksums again, so that damage reaches what is behind them.
@@ -95,7 +193,12 @@ fn damaged(whole: &[u8], seed: u64) -> Vec<u8> {
     let mut bytes = whole.to_vec();
     let mut draws = 0..;
     let mut below = |limit: usize| (shapes::random(seed, draws.next().unwrap()) * limit as f64) as usize;
+    let spares_syntax = below(2) == 0;
     for _ in 0..=below(3) {
+        if spares_syntax && let Some(changed) = with_damaged_json(&bytes, &mut below) {
+            bytes = changed;
+            continue;
+        }
         let reach = if below(2) == 0 { bytes.len().min(700) } else { bytes.len() };
         let at = below(reach);
         let word = WORDS[below(WORDS.len())];
@@ -135,6 +238,16 @@ fn use_file(folder: &Folder, name: &str, bytes: &[u8], goes_on: bool) -> bool {
             &Default::default(),
         );
         _ = write_mesh(&levels.mesh_at(0), folder.path("out.glb"));
+        _ = write_meshes(vec![mesh.clone(), levels.mesh_at(0)], &folder.path("chain.glb"), WriteOptions::default());
+        if let Ok(ends) = morph_ends(&levels, [levels.finest_level(), 0]) {
+            _ = write_meshes(
+                ends,
+                &folder.path("morph.glb"),
+                WriteOptions { is_morph: true, ..WriteOptions::default() },
+            );
+        }
+        _ = write_mesh(&mesh, folder.path("out.ply"));
+        _ = crate::io::pm::to_bytes(&levels);
     }
     true
 }
@@ -155,6 +268,19 @@ fn seeded_damage_never_panics() {
 }
 
 #[test]
+fn a_pm_whose_faces_all_belong_to_copies_is_refused() {
+    let folder = Folder::new();
+    write_progressive(&assets::levels_of(&assets::instanced(6).mesh()), folder.path("a.pm")).unwrap();
+    let mut bytes = std::fs::read(folder.path("a.pm")).unwrap();
+    // The stretched instance is the prototype.
+    let claim = br#""instance":2"#;
+    let at = bytes.windows(claim.len()).position(|own| own == claim).unwrap();
+    bytes[at + claim.len() - 1] = b'1';
+    reseal(&mut bytes);
+    assert!(refusal("a.pm", bytes).contains("where the prototype should be"));
+}
+
+#[test]
 #[ignore = "runs for as long as it is told"]
 fn fuzz() {
     let folder = Folder::new();
@@ -167,7 +293,9 @@ fn fuzz() {
         let first = std::time::UNIX_EPOCH.elapsed().unwrap().as_nanos() as u64;
         for seed in (first..).take_while(|_| start.elapsed().as_secs_f64() < seconds) {
             let bytes = damaged(&whole, seed);
-            if std::panic::catch_unwind(|| use_file(&folder, name, &bytes, seed % 100 == 0)).is_err() {
+            // An asset's damage mostly shows only when it is exported.
+            let goes_on = name.starts_with("asset") || seed % 100 == 0;
+            if std::panic::catch_unwind(|| use_file(&folder, name, &bytes, goes_on)).is_err() {
                 found.push(format!("tests/findings/{:08x}-{name}", crc32fast::hash(&bytes)));
                 std::fs::create_dir_all("tests/findings").unwrap();
                 std::fs::write(&found[found.len() - 1], bytes).unwrap();

@@ -13,18 +13,25 @@ fn fewest_faces(mesh: &Mesh) -> usize {
 }
 
 #[test]
-fn repeated_two_sided_and_reversed_faces_are_repaired_in_one_line() {
+fn repeated_and_reversed_faces_are_repaired_in_one_line() {
     let ball = shapes::sphere(3);
     let dirty = ball.faces.iter().enumerate().flat_map(|(index, &[a, b, c])| match index % 9 {
         0 => vec![[a, c, b]],
         1 => vec![[a, b, c], [b, c, a]],
-        2 => vec![[a, b, c], [c, b, a]],
         _ => vec![[a, b, c]],
     });
     let (mesh, warnings) = open(Folder::new().put("a.obj", obj_of(&ball, dirty) + "v 9 9 9\n"));
-    let said = "dropped 1 unused vertex; dropped 12 repeated faces; dropped the back of 12 two-sided faces; turned over 12 faces";
+    let said = "dropped 1 unused vertex; dropped 12 repeated faces; turned over 12 faces";
     assert!(warnings.len() == 1 && warnings[0].starts_with(said), "{warnings:?}");
     assert!(shapes::fingerprint(&mesh) == shapes::fingerprint(&ball) && fewest_faces(&mesh) == 4);
+}
+
+#[test]
+fn the_backs_of_two_sided_faces_stay() {
+    let ball = shapes::sphere(3);
+    let backs = ball.faces.iter().step_by(9).map(|&[a, b, c]| [c, b, a]);
+    let (mesh, warnings) = open(Folder::new().put("a.obj", obj_of(&ball, ball.faces.iter().copied().chain(backs))));
+    assert_eq!((mesh.faces.len(), warnings), (ball.faces.len() + 12, Vec::new()));
 }
 
 #[test]

@@ -1,10 +1,15 @@
+mod assets;
+mod carried;
+mod compression;
 mod damage;
 mod dirt;
 mod formats;
 mod height;
 mod obj;
+mod parts;
 mod ply;
 mod pm;
+mod scenes;
 
 use super::*;
 use crate::error::Error;
