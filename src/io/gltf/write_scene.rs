@@ -11,6 +11,8 @@ use serde_json::{Value, json};
 
 /// The name of the morph target that leads to the coarser level.
 pub const COARSE_TARGET: &str = "coarse";
+/// Where a channel may name its target instead of by a node and a path.
+const ANIMATION_POINTER: &str = "/target/extensions/KHR_animation_pointer/pointer";
 
 /// Several levels are a chain. They share everything but their meshes.
 pub fn put_back(source: &Scene, levels: &[LevelWriter]) -> Scene {
@@ -86,7 +88,10 @@ fn level_meshes(scene: &mut Scene, source: &Scene, level: &LevelWriter) -> std::
 
 /// The node whose morph weights a channel of an animation drives, if it drives any.
 fn morphed_node(channel: &Value) -> Option<usize> {
-    whole(&channel["target"]["node"]).filter(|_| channel["target"]["path"] == "weights")
+    match channel.pointer(ANIMATION_POINTER).and_then(Value::as_str) {
+        Some(pointer) => pointer.strip_prefix("/nodes/")?.strip_suffix("/weights")?.parse().ok(),
+        None => whole(&channel["target"]["node"]).filter(|_| channel["target"]["path"] == "weights"),
+    }
 }
 
 /// The geomorph is one more morph target, so every list of morph weights needs one more zero.
@@ -98,7 +103,8 @@ fn add_morph_weight(scene: &mut Scene, source: &Scene, simplified: &FxHashSet<us
         if Scene::morph_target_count(&mesh) == count {
             continue;
         }
-        // Points and lines stay where they are.
+        // A primitive with no positions is never drawn, and can have no target. Points and lines stay where they are.
+        json::retain(&mut mesh, "primitives", |primitive| !primitive["attributes"]["POSITION"].is_null());
         for primitive in list_mut(&mut mesh, "primitives").iter_mut().filter(|own| list(&own["targets"]).len() == count)
         {
             let rows = scene.column(&primitive["attributes"]["POSITION"]).map_or(0, |positions| positions.rows());
@@ -124,7 +130,7 @@ fn add_morph_weight(scene: &mut Scene, source: &Scene, simplified: &FxHashSet<us
 
     // So do the nodes that have their own weights, and the animations of them.
     let grown_from = |scene: &Scene, node: usize| {
-        let mesh = whole(&source.all("nodes")[node]["mesh"])?;
+        let mesh = whole(&source.all("nodes").get(node)?["mesh"])?;
         Some(old_count(mesh))
             .filter(|&count| count > 0 && Scene::morph_target_count(&scene.all("meshes")[mesh]) > count)
     };
@@ -187,7 +193,10 @@ fn add_level_nodes(scene: &mut Scene, mesh_indices: &[FxHashMap<usize, usize>]) 
             };
             for &child in children {
                 let mut own = channel.clone();
-                own["target"]["node"] = child.into();
+                match own.pointer_mut(ANIMATION_POINTER) {
+                    Some(pointer) => *pointer = format!("/nodes/{child}/weights").into(),
+                    None => own["target"]["node"] = child.into(),
+                }
                 channels.push(own);
             }
         }

@@ -94,6 +94,20 @@ fn a_geomorph_is_one_more_morph_target_that_animations_leave_at_zero() {
 }
 
 #[test]
+fn an_animation_pointer_to_morph_weights_reaches_each_level() {
+    let target = |node: usize| {
+        let pointer = json!({ "pointer": format!("/nodes/{node}/weights") });
+        json!({ "path": "pointer", "extensions": { "KHR_animation_pointer": pointer } })
+    };
+    let mut asset = rigged(4);
+    asset.0.json["animations"][0]["channels"][1]["target"] = target(0);
+    let mesh = asset.mesh();
+    let scene = scene_of(&glb_of(&[mesh.clone(), reduced(&mesh, 0.5)], WriteOptions::default()));
+    let channels = &scene.json["animations"][0]["channels"];
+    assert_eq!([&channels[1]["target"], &channels[2]["target"]], [&target(4), &target(5)]);
+}
+
+#[test]
 fn a_pm_and_a_project_export_what_their_source_does() {
     let folder = Folder::new();
     for asset in [rigged(6), instanced(12), super::scenes::furnished()] {
