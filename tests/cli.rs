@@ -171,7 +171,10 @@ fn a_batch_goes_on_past_a_bad_file_and_a_chain_or_a_morph_takes_one_step() {
     assert_eq!(shell.json("info chain.glb")["groups"], serde_json::json!(["model_LOD0", "model_LOD1"]));
     shell.json("simplify vase.obj -o morph.glb --faces 900,200 --morph");
     let report = shell.json("info morph.glb");
-    assert!(report["faces"] == 900 && report["warnings"][0].as_str().unwrap().contains("morph targets"));
+    assert!(report["faces"] == 900 && report["warnings"][0].is_null());
+    assert!(
+        shell.json("simplify morph.glb -o still.obj --faces 900")["warnings"].to_string().contains("morph targets")
+    );
     shell.fails("simplify vase.obj -o morph.obj --faces 900,200 --morph", 1, "must end in .glb or .gltf");
     shell.json("build vase.obj -o theirs.pm --pm-format openmesh");
     assert!(

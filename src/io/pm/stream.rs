@@ -184,6 +184,26 @@ impl StreamReader {
         }
         self.check_prototypes()?;
         let levels = ProgressiveMesh(Arc::new(self.history));
+        check_wedges(&levels)?;
         Ok(Decoded { levels: if self.prototypes_only { levels.with_copies()? } else { levels }, cut_off })
     }
+}
+
+/// The finest level may be simplified again, which relies on each wedge belonging to one vertex.
+fn check_wedges(levels: &ProgressiveMesh) -> Result<(), ReadError> {
+    if levels.0.attributes.is_empty() || levels.0.face_counts.is_empty() {
+        return Ok(());
+    }
+    let mut finest = levels.cursor();
+    finest.seek(levels.finest_level());
+    let vertices = finest.layers[0].corners.as_flattened();
+    for layer in &finest.layers[1..] {
+        let mut owners = vec![None; layer.values.len()];
+        for (&wedge, &vertex) in layer.corners.as_flattened().iter().zip(vertices) {
+            if *owners[wedge as usize].get_or_insert(vertex) != vertex {
+                return Err(ReadError::malformed("two of its vertices share one wedge"));
+            }
+        }
+    }
+    Ok(())
 }

@@ -281,6 +281,15 @@ fn a_pm_whose_faces_all_belong_to_copies_is_refused() {
 }
 
 #[test]
+fn a_pm_whose_vertices_share_a_wedge_is_refused() {
+    let folder = Folder::new();
+    let mut mesh = shapes::dressed_torus(5, 4);
+    mesh.channels[1].corners[0][0] = mesh.channels[1].corners[0][1];
+    write_progressive(&ProgressiveMesh::of_one_level(&mesh), folder.path("a.pm")).unwrap();
+    assert!(refusal("a.pm", std::fs::read(folder.path("a.pm")).unwrap()).contains("share one wedge"));
+}
+
+#[test]
 #[ignore = "runs for as long as it is told"]
 fn fuzz() {
     let folder = Folder::new();
