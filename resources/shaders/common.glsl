@@ -1,5 +1,4 @@
 // What both stages need: arrays that are stored as textures.
-precision highp sampler2D;
 
 uniform sampler2D weights;
 

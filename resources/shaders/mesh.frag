@@ -1,27 +1,25 @@
-// A studio that travels with the camera: a warm key light, a cool fill, a rim, and sky from above.
-uniform sampler2D image;
-uniform int has_image;
-uniform vec3 up;
+// One point of the surface: its own colour and material, then the overlay, the selection and the edges.
 uniform vec3 ramp_0, ramp_1, ramp_2, ramp_3, ramp_4;
 uniform sampler2D lattice;
 uniform int lattice_steps;
 uniform float hottest;
 uniform float pixels_a_point;
+// This pass draws the alphas from the first up to the second.
+uniform vec2 drawn_alphas;
+uniform int is_blended;
 
 in vec3 view_position;
 in vec4 smooth_normal;
-in vec4 tint;
-in vec2 uv;
+in vec4 vertex_colour;
 in vec3 corner;
 in float altitude;
 flat in int face;
+flat in float selection;
 in vec2 vertex_weight;
 out vec4 pixel;
 
 const vec3 CLAY = vec3(0.83, 0.76, 0.66);
-const vec3 KEY = vec3(-0.52, 0.6, 0.608);
-const vec3 FILL = vec3(0.8, -0.1, 0.592);
-const vec3 RIM = vec3(0.55, 0.5, -0.669);
+const vec3 SELECTED = vec3(0.25, 0.65, 1.0);
 
 vec3 ground(float upright) {
     vec3 colour = mix(vec3(0.36, 0.52, 0.3), vec3(0.6, 0.62, 0.38), smoothstep(0.0, 0.35, altitude));
@@ -57,43 +55,65 @@ vec2 lattice_here() {
     return right * (1.0 - part.y) + above * (1.0 - part.x) + lattice_at(cell + 1) * beyond;
 }
 
+vec3 darker_behind(vec3 colour) {
+    return gl_FrontFacing ? colour : colour * vec3(0.72, 0.76, 0.85);
+}
+
+float sheen(vec3 normal, vec3 to_eye) {
+#ifdef TERRAIN
+    return 0.0;
+#else
+    return 0.1 * pow(max(dot(normal, normalize(KEY + to_eye)), 0.0), 48.0);
+#endif
+}
+
+// For a surface with no material. Squaring and its root stand in for the sRGB curve.
+vec3 shaded_clay(vec3 colour, vec3 normal, vec3 to_eye) {
+    colour = darker_behind(colour);
+    return sqrt(colour * colour * (sky_light(normal) + lamp_light(normal)) + sheen(normal, to_eye));
+}
+
+// In soft, white light, so that a colour still matches the legend.
+vec3 shaded_overlay(vec3 colour, vec3 normal, float gloss) {
+    colour = darker_behind(colour);
+    return sqrt(colour * colour * (0.22 + 0.78 * (sky_light(normal) + lamp_light(normal)).g) + gloss);
+}
+
 void main() {
     vec3 to_eye = normalize(-view_position);
     vec3 facet = normalize(cross(normalize(dFdx(view_position)), normalize(dFdy(view_position))));
     vec3 outward = gl_FrontFacing ? smooth_normal.xyz : -smooth_normal.xyz;
     vec3 normal = normalize(outward + (1.001 - smooth_normal.w) * facet);
+    vec4 texel = base_texel();
 
-    vec3 colour = tint.a > 0.5 ? tint.rgb : CLAY;
-#if defined(COLOURS) && defined(TERRAIN)
-    if (tint.a < 0.5) colour = ground(abs(dot(normal, up)));
+#if defined(HEAT)
+    vec3 colour = shaded_overlay(lattice_steps > 0 ? ramp(lattice_here().x / hottest) : vec3(0.5), normal, 0.0);
+#elif defined(MATERIAL)
+    vec3 base = base_colour.rgb * to_linear(texel.rgb) * to_linear(vertex_colour.rgb);
+    vec3 colour = shaded_material(base, normal, view_position);
+#elif defined(OWN_COLOURS)
+    vec3 colour = shaded_clay(texel.rgb * vertex_colour.rgb, normal, to_eye);
+#elif defined(COLOURS) && defined(TERRAIN)
+    vec3 colour = shaded_clay(ground(abs(dot(normal, up))), normal, to_eye);
+#else
+    vec3 colour = shaded_clay(CLAY, normal, to_eye);
 #endif
-#if defined(COLOURS) && (defined(HAS_UV) || defined(DRAPE))
-    if (has_image == 1) colour = texture(image, uv).rgb * (tint.a > 0.5 ? tint.rgb : vec3(1.0));
-#endif
-#ifdef HEAT
-    colour = lattice_steps > 0 ? ramp(lattice_here().x / hottest) : vec3(0.5);
-#endif
+
 #ifdef WEIGHTS
     vec2 weight = lattice_steps > 0 ? lattice_here() : vertex_weight;
-    colour = ramp(weight.x);
-    if (weight.y > 0.5) colour *= fract((gl_FragCoord.x + gl_FragCoord.y) / (9.0 * pixels_a_point)) < 0.5 ? 0.25 : 0.8;
+    vec3 painted = shaded_overlay(ramp(weight.x), normal, sheen(normal, to_eye));
+  #ifdef OWN_COLOURS
+    // The model's own colours stay where there is no paint, and show through where there is.
+    painted = mix(colour, painted, 0.65 * smoothstep(0.0, 0.2, abs(weight.x - 0.5)));
+  #endif
+    colour = painted;
+    float stripe = fract((gl_FragCoord.x + gl_FragCoord.y) / (9.0 * pixels_a_point));
+    if (weight.y > 0.5) colour = stripe < 0.5 ? 0.25 * colour : mix(colour, vec3(0.7), 0.3);
 #endif
-    if (!gl_FrontFacing) colour *= vec3(0.72, 0.76, 0.85);
-
-    vec3 light = mix(vec3(0.07, 0.06, 0.055), vec3(0.17, 0.19, 0.23), 0.5 + 0.5 * dot(normal, up));
-    light += vec3(0.92, 0.87, 0.8) * max(dot(normal, KEY), 0.0);
-    light += vec3(0.13, 0.16, 0.21) * max(dot(normal, FILL), 0.0);
-    light += vec3(0.45, 0.5, 0.6) * max(dot(normal, RIM), 0.0);
-#if defined(HEAT) || defined(WEIGHTS)
-    // Soft, white light, so that a colour still matches the legend.
-    light = vec3(0.22 + 0.78 * light.g);
+#ifdef HAS_SUBMESHES
+    float edge_on = 1.0 - min(abs(dot(normal, to_eye)), 1.0);
+    colour = mix(colour, SELECTED, selection * (0.22 + 0.7 * edge_on * edge_on));
 #endif
-    // Squaring and its root stand in for the sRGB curve.
-    vec3 linear = colour * colour * light;
-#if !defined(TERRAIN) && !defined(HEAT)
-    linear += 0.1 * pow(max(dot(normal, normalize(KEY + to_eye)), 0.0), 48.0);
-#endif
-    colour = sqrt(linear);
 
 #ifdef WIREFRAME
     vec3 rate = sqrt(dFdx(corner) * dFdx(corner) + dFdy(corner) * dFdy(corner)) + 1e-9;
@@ -105,4 +125,11 @@ void main() {
     colour = mix(colour, ink, line * mix(0.25, 0.8, room));
 #endif
     pixel = vec4(min(colour, 1.0), 1.0);
+
+#ifdef ALPHA
+    // It comes last, since derivatives are undefined beside a pixel that has been dropped.
+    float alpha = base_colour.a * texel.a * vertex_colour.a;
+    if (alpha < drawn_alphas.x || alpha >= drawn_alphas.y) discard;
+    if (is_blended == 1) pixel *= alpha;
+#endif
 }

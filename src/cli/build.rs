@@ -35,7 +35,8 @@ impl Invocation {
         flags: &SimplifierFlags,
     ) -> Result<()> {
         self.check_output(input, output, &["pm"])?;
-        let opened = self.read(input)?;
+        let opened = self.read_to_simplify(input, flags)?;
+        self.report.warn(opened.hidden_objects().warning_if_kept());
         let mut flags = flags.clone();
         // OpenMesh's format cannot move a vertex.
         if format == PmFormat::OpenMesh && opened.stored().is_none() {

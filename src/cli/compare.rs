@@ -157,7 +157,7 @@ impl Invocation {
         for path in &args.outputs {
             io::check_extension(path, compare::FORMATS)?;
         }
-        let opened = self.read(input)?;
+        let opened = self.read_to_simplify(input, flags)?;
         let panes = opened.saved_panes().to_vec();
         let shown = opened.saved_level().map(|level| level.faces);
         let contents = contents(&panes, opened.is_height_field(), args, flags)?;

@@ -1,5 +1,6 @@
 //! The flags that several commands share.
 
+use super::objects::ObjectWeightFlags;
 use super::values::{ParameterValue, number, one_of, positive, setting, size, tolerance};
 use crate::error::Result;
 use crate::io::{HeightEncoding, ReadOptions, Tolerance, WeightSource};
@@ -70,6 +71,8 @@ pub struct SimplifierFlags {
     /// Let no face of a height field cross a line between texture tiles of this many cells
     #[arg(long, value_name = "CELLS")]
     tile_size: Option<usize>,
+    #[command(flatten)]
+    pub objects: ObjectWeightFlags,
 }
 
 impl SimplifierFlags {

@@ -214,7 +214,7 @@ impl Invocation {
                 outline: Vec::new(),
             });
         }
-        let opened = self.read(path)?;
+        let opened = self.read_to_simplify(path, flags)?;
         let source = flags.level_source(&opened)?;
         let mesh = opened.into_mesh();
         let ground = HeightField::of_mesh(&mesh).map(Arc::new);

@@ -4,6 +4,7 @@ use super::console::Report;
 use crate::measure::Defects;
 use crate::mesh::Mesh;
 use crate::progressive::ProgressiveMesh;
+use crate::project::{ObjectSettings, Objects};
 use crate::words::{self, counted, grouped};
 use crate::workflow::Opened;
 use indexmap::IndexSet;
@@ -12,6 +13,7 @@ pub fn describe(opened: Opened, report: &mut Report) {
     if let Some(progressive) = opened.stored() {
         describe_levels(progressive, report);
     }
+    let object_settings = opened.project.object_settings.clone();
     let mesh = opened.into_mesh();
     for (label, count) in [("Faces", mesh.faces.len()), ("Vertices", mesh.positions.len())] {
         report.line(label, grouped(count));
@@ -40,6 +42,7 @@ pub fn describe(opened: Opened, report: &mut Report) {
         report.field("locked_vertices", locked);
     }
     describe_appearance(&mesh, report);
+    describe_objects(&mesh, &object_settings, report);
     describe_defects(&mesh, report);
 }
 
@@ -75,6 +78,33 @@ fn describe_appearance(mesh: &Mesh, report: &mut Report) {
         report.line(label, if names.is_empty() { "none".into() } else { names.join(", ") });
         report.field(&label.to_lowercase(), names);
     }
+}
+
+fn describe_objects(mesh: &Mesh, settings: &ObjectSettings, report: &mut Report) {
+    let objects = Objects::of(&mesh.common.appearance);
+    let counts = objects.face_counts(&mesh.face_submeshes, mesh.faces.len());
+    let mut fields = Vec::new();
+    for (index, (object, faces)) in objects.list.iter().zip(counts).enumerate() {
+        let setting = settings.get(index);
+        let notes = [
+            Some(words::faces(faces)),
+            (setting.weight != 1.0).then(|| format!("weight {}", words::significant(setting.weight.into()))),
+            setting.is_kept_whole.then(|| "kept whole".into()),
+            setting.is_hidden.then(|| "hidden".into()),
+        ];
+        if objects.list.len() > 1 {
+            let notes: Vec<_> = notes.into_iter().flatten().collect();
+            report.line(if index == 0 { "Objects" } else { "" }, format!("{}: {}", object.name, notes.join(", ")));
+        }
+        fields.push(serde_json::json!({
+            "name": object.name,
+            "faces": faces,
+            "weight": setting.weight,
+            "keep_whole": setting.is_kept_whole,
+            "hidden": setting.is_hidden,
+        }));
+    }
+    report.field("objects", fields);
 }
 
 fn describe_defects(mesh: &Mesh, report: &mut Report) {

@@ -10,6 +10,7 @@ mod fly;
 mod info;
 
 mod measure;
+mod objects;
 mod run;
 mod simplify;
 mod terrain;

@@ -1,7 +1,7 @@
 //! What the commands share: reading, building and reporting.
 
 use super::console::{Report, with_bar};
-use super::flags::OutputArgs;
+use super::flags::{OutputArgs, SimplifierFlags};
 use crate::error::{Error, Result};
 use crate::io::{self, ReadOptions};
 use crate::mesh::Mesh;
@@ -21,7 +21,14 @@ pub struct Invocation {
 
 impl Invocation {
     pub fn read(&mut self, path: &Path) -> Result<Opened> {
-        let opened = with_bar("reading", |_| Opened::read(path, &self.reading))?;
+        self.read_to_simplify(path, &SimplifierFlags::default())
+    }
+
+    /// The objects' weights, from a project and from the flags, become part of the paint.
+    pub fn read_to_simplify(&mut self, path: &Path, flags: &SimplifierFlags) -> Result<Opened> {
+        let mut opened = with_bar("reading", |_| Opened::read(path, &self.reading))?;
+        flags.objects.apply_to(&mut opened.project)?;
+        opened.weigh_objects();
         self.report.warn(opened.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
         Ok(opened)
     }

@@ -2,13 +2,14 @@
 
 use super::console::{Report, complain, with_bar};
 use super::flags::{OutputArgs, SimplifierFlags};
+use super::objects::HidingFlags;
 use super::run::Invocation;
 use super::values::{max_error, one_of, ratio};
 use crate::error::{Error, Result};
 use crate::io::{self, WriteOptions};
 use crate::mesh::UpAxis;
 use crate::simplify::Target;
-use crate::workflow::{Chain, Finishing, PolishOutcome};
+use crate::workflow::{Chain, Finishing, HiddenObjects, PolishOutcome};
 use crate::{project, words};
 use clap::Args;
 use std::path::{Path, PathBuf};
@@ -49,6 +50,8 @@ pub struct SimplifyArgs {
     /// Write STL as text
     #[arg(long)]
     ascii: bool,
+    #[command(flatten)]
+    hiding: HidingFlags,
 }
 
 impl SimplifyArgs {
@@ -132,17 +135,21 @@ impl Invocation {
                 if args.morph { &["glb", "gltf"] } else { io::WRITABLE },
             )?;
         }
-        let opened = self.read(input)?;
-        let mut finishing = Finishing { polish: args.polish };
-        if let Some(saved) = opened.saved_level().filter(|_| targets.is_empty()) {
-            targets.push(Target::Faces(saved.faces));
-            finishing.polish |= saved.polished;
-        }
+        let mut opened = self.read_to_simplify(input, flags)?;
+        args.hiding.apply_to(&mut opened.project)?;
+        let hidden = opened.hidden_objects();
+        let saved = opened.saved_level().filter(|_| targets.is_empty());
+        let finishing = Finishing { polish: args.polish || saved.is_some_and(|saved| saved.polished) };
         let source = flags.level_source(&opened)?;
         let progressive = self.levels_of_file(opened, source)?;
+        for target in &mut targets {
+            *target = hidden.widen(*target, &progressive);
+        }
+        targets.extend(saved.map(|saved| Target::Faces(saved.faces)));
         let chain = with_bar("finding the level", |progress| Chain::extract(&progressive, targets, progress))?;
         let chain = with_bar("polishing", |progress| chain.finish(finishing, progress))?;
-        self.describe_chain(&chain, progressive.original_faces());
+        let original = hidden.shown_face_count(&progressive.0.face_submeshes, progressive.original_faces());
+        self.describe_chain(&chain, original, &hidden);
         let stopped_by = chain.stopped_by;
         let style = WriteOptions {
             model_up: args.input_up,
@@ -151,7 +158,7 @@ impl Invocation {
             ply_as_strip: false,
             is_morph: args.morph,
         };
-        self.report.warn(with_bar("writing", |_| chain.write(path, style))?);
+        self.report.warn(with_bar("writing", |_| chain.write(path, style, &hidden))?);
         self.report.field("stopped_by", stopped_by);
         for path in &paths {
             self.report.line("Wrote", path.display().to_string());
@@ -161,12 +168,16 @@ impl Invocation {
         Ok(())
     }
 
-    fn describe_chain(&mut self, chain: &Chain, original: usize) {
+    fn describe_chain(&mut self, chain: &Chain, original: usize, hidden: &HiddenObjects) {
         for outcome in chain.levels.iter().filter_map(|level| level.polish) {
             self.describe_polish(outcome);
         }
         self.report.warn(chain.shortfall());
-        let counts: Vec<_> = chain.levels.iter().map(|level| level.mesh.faces.len()).collect();
+        let counts: Vec<_> = chain
+            .levels
+            .iter()
+            .map(|level| hidden.shown_face_count(&level.mesh.face_submeshes, level.mesh.faces.len()))
+            .collect();
         for &faces in &counts {
             self.report.line(
                 "Faces",
@@ -180,7 +191,7 @@ impl Invocation {
         }
         self.report.field("input_faces", original);
         self.report.field("faces", counts[0]);
-        self.report.field("vertices", chain.levels[0].mesh.positions.len());
+        self.report.field("vertices", hidden.shown_vertex_count(&chain.levels[0].mesh));
         self.report.field("chain_faces", counts);
     }
 

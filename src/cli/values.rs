@@ -63,7 +63,7 @@ pub fn tolerance(text: &str) -> Result<Tolerance, ValueError> {
     amount(text, Tolerance::Length, Tolerance::Relative)
 }
 
-/// A value for one of an energy's parameters.
+/// A value for one of an energy's parameters, or for an object.
 #[derive(Clone, PartialEq)]
 pub struct ParameterValue {
     pub name: String,
@@ -71,7 +71,7 @@ pub struct ParameterValue {
 }
 
 pub fn setting(text: &str) -> Result<ParameterValue, ValueError> {
-    let (name, value) = text.split_once('=').ok_or(ValueError::WrongForm("NAME=VALUE"))?;
+    let (name, value) = text.rsplit_once('=').ok_or(ValueError::WrongForm("NAME=VALUE"))?;
     Ok(ParameterValue { name: name.into(), value: number(value)? })
 }
 

@@ -2,9 +2,13 @@
 
 mod normals;
 mod playback;
+mod posed;
+mod shown;
 mod sketch;
 mod uploads;
 
 pub(crate) use playback::Playback;
+pub(crate) use posed::{PosedLevel, RiggedLevel, posed_positions};
+pub(crate) use shown::{DrawnSides, ShownSurface, SurfaceHit};
 pub(crate) use sketch::sketch;
 pub(crate) use uploads::{ROW, Uploaded};

@@ -15,6 +15,7 @@ const AT_CREASE: CreaseCosines = CreaseCosines { smooth: 0.978, sharp: 0.945 };
 /// Elsewhere 40° and 55°, so that a round shape stays round on few faces.
 const ELSEWHERE: CreaseCosines = CreaseCosines { smooth: 0.77, sharp: 0.57 };
 
+#[derive(Clone)]
 pub struct NormalEstimator {
     /// Undoes the model's scale, so that areas neither overflow nor vanish.
     scale: f32,

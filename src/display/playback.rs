@@ -1,13 +1,13 @@
 //! What a pane shows at this instant: a geomorph, how far it has run, and normals to light it by.
 
 use super::normals::NormalEstimator;
-use crate::mesh::{Attribute, Mesh, Triangle};
+use crate::mesh::{Attribute, Mesh};
 use crate::progressive::{Geomorph, MorphLayer, ProgressiveMesh, inherit};
-use glam::{Vec3A, Vec4};
+use glam::Vec4;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Revisions are unique across all playbacks, so equal ones mean equal data.
-fn new_revision() -> u64 {
+pub(super) fn new_revision() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(1);
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
@@ -18,12 +18,14 @@ const MOST_FACES_LIT_AT_ONCE: usize = 1 << 16;
 const REST_SECONDS: f32 = 0.1;
 
 /// Normals for a model that has none of its own.
+#[derive(Clone)]
 pub struct EstimatedNormals {
     estimator: NormalEstimator,
     /// One for each vertex. Its `corners` are unused.
     layer: MorphLayer,
 }
 
+#[derive(Clone)]
 pub struct Playback {
     pub morph: Geomorph,
     pub shading: Option<EstimatedNormals>,
@@ -32,7 +34,7 @@ pub struct Playback {
     /// How long the level has waited for its own normals, if it still does.
     stale_normals_seconds: Option<f32>,
     /// Undoes the model's scale, so that areas neither overflow nor vanish.
-    scale: f32,
+    pub(super) scale: f32,
     /// Changes whenever anything but the blend does.
     pub revision: u64,
 }
@@ -140,18 +142,6 @@ impl Playback {
             }
             self.revision = new_revision();
         }
-    }
-
-    /// How far along a ray, in the model's own space, the shown surface is first met.
-    pub fn hit(&self, start: Vec3A, direction: Vec3A) -> Option<f32> {
-        let geometry = &self.morph.layers[0];
-        let blend = self.blend();
-        let position = |vertex: u32| Vec3A::from_vec4(geometry.value(vertex as usize, blend)) * self.scale;
-        let hits = geometry
-            .corners
-            .iter()
-            .filter_map(|face| Triangle(face.map(position)).hit(start * self.scale, direction * self.scale));
-        hits.min_by(f32::total_cmp)
     }
 }
 

@@ -1,7 +1,9 @@
 //! Everything that the user can ask for, as data.
 
+use super::animation::state::AnimationCommand;
 use super::document::DocumentSource;
 use super::mode::Mode;
+use super::objects::state::ObjectCommand;
 use super::paint::state::BrushSetting;
 use crate::io::{self, WeightSource};
 use crate::mesh::UpAxis;
@@ -32,6 +34,8 @@ pub enum Command {
     /// From a typed value.
     SetTarget(Target),
     SetUpAxis(UpAxis),
+    Objects(ObjectCommand),
+    Animate(AnimationCommand),
     Fill(Fill),
     TakeWeights(WeightSource),
     /// Goes on with a command that unsaved work has held up, after saving or without.
@@ -97,6 +101,10 @@ pub enum Action {
     FillPaint,
     InvertPaint,
     ClearPaint,
+    HideSelected,
+    IsolateSelected,
+    ShowAllObjects,
+    ToggleAnimation,
     /// With the format that the dialog starts on, or "" for the model's own.
     Export(&'static str),
     Quit,
@@ -185,6 +193,10 @@ pub static ACTIONS: &[ActionInfo] = &[
     entry(Action::FillPaint, "Fill", shift(Key::K), "Apply the brush to the whole model"),
     entry(Action::InvertPaint, "Invert", command(Key::I), "Relax what is protected, and protect what is relaxed"),
     entry(Action::ClearPaint, "Clear", key(Key::Delete), "Remove all paint and locks"),
+    entry(Action::HideSelected, "Hide", key(Key::Y), "Hide the selected objects, and leave them out of exported levels"),
+    entry(Action::IsolateSelected, "Isolate", key(Key::I), "Hide every object that is not selected"),
+    entry(Action::ShowAllObjects, "Show all", shift(Key::Y), "Show the hidden objects again"),
+    entry(Action::ToggleAnimation, "Animate", shift(Key::Space), "Play the animation, or stop it where it is"),
     entry(Action::Quit, "Quit", command(Key::Q), "Close Lodsmith"),
     entry(Action::Export("svg"), "Export the figures…", None, "Write every pane's error curve as a plot or a table"),
     entry(Action::Export("png"), "Save a picture…", key(Key::F12), "Save a picture of the panes"),
@@ -206,7 +218,7 @@ pub static ACTIONS: &[ActionInfo] = &[
     entry(Action::FrameModel, "Frame", key(Key::Period), "Fit the whole model in the view"),
     entry(Action::ToggleFlatShading, "Flat", shift(Key::Z), "Shade each face by itself, to show the facets"),
     entry(Action::ToggleWireframe, "Wireframe", key(Key::W), "Draw the edges over the surface"),
-    entry(Action::ToggleColours, "Colours", key(Key::T), "Show textures, vertex colours and material colours"),
+    entry(Action::ToggleColours, "Colours", key(Key::T), "Show materials, textures and vertex colours"),
     entry(Action::ShowHelp, "Mouse and keys", key(Key::F1), "List the mouse gestures and keyboard shortcuts"),
 ];
 

@@ -1,16 +1,20 @@
 //! The open model, as it was read or last sculpted, and where it came from.
 
+use super::animation::motions::Motions;
 use super::samples::SampleModel;
 use super::viewport::ModelExtent;
 use crate::error::{Error, Result};
 use crate::io::{self, Model, ReadOptions};
 use crate::measure::DistanceQuery;
-use crate::mesh::{Mesh, Paint};
+use crate::mesh::pbr::PbrMaterial;
+use crate::mesh::{Mesh, Paint, Texture};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
+use crate::project::Objects;
 use crate::terrain::Fractal;
 use crate::words;
 use crate::workflow::Opened;
+use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -94,7 +98,11 @@ pub struct Document {
     pub quality: Vec<Paint>,
     pub distance_query: Arc<DistanceQuery>,
     pub extent: ModelExtent,
-    /// For each of the mesh's textures that is some material's colour map, its pixels.
+    pub objects: Objects,
+    pub motions: Option<Motions>,
+    /// One for each submesh.
+    pub materials: Vec<PbrMaterial>,
+    /// For each of the mesh's textures that some material shows, its pixels.
     pub images: Arc<Vec<Option<image::RgbaImage>>>,
     pub warnings: Vec<String>,
     pub build_turn: Mutex<()>,
@@ -110,11 +118,15 @@ impl Document {
     ) -> Self {
         let stored = if let Model::Progressive(levels) = &model { Some(levels.clone()) } else { None };
         let mesh = Mesh { paint: Vec::new(), ..model.into_mesh() };
-        let images = Arc::new(decode_colour_maps(&mesh, &mut warnings));
+        let materials = mesh.common.pbr_materials();
+        let images = Arc::new(decode_maps(&mesh, &materials, &mut warnings));
         let distance_query =
             Arc::new(stored.as_ref().map_or_else(|| DistanceQuery::new(&mesh), |levels| levels.distance_query(&mesh)));
         let extent = ModelExtent::of(&mesh);
         Self {
+            objects: Objects::of(&mesh.common.appearance),
+            motions: Motions::of(&mesh.common),
+            materials,
             source,
             name,
             mesh,
@@ -140,27 +152,28 @@ impl Document {
     }
 }
 
-fn decode_colour_maps(mesh: &Mesh, warnings: &mut Vec<String>) -> Vec<Option<image::RgbaImage>> {
-    // Enough for the screen. Exports keep the file as it was.
+fn decode_maps(mesh: &Mesh, materials: &[PbrMaterial], warnings: &mut Vec<String>) -> Vec<Option<image::RgbaImage>> {
+    let textures = &mesh.common.appearance.textures;
+    let mut is_shown = vec![false; textures.len()];
+    for used in materials.iter().flat_map(PbrMaterial::textures) {
+        is_shown[used.texture] = true;
+    }
+    let decode = |(texture, is_shown): (&Texture, bool)| is_shown.then(|| texture.decode().map(shrunk_for_the_screen));
+    let decoded: Vec<_> = textures.par_iter().zip(is_shown).map(decode).collect();
+    let mut images = Vec::new();
+    for (texture, outcome) in textures.iter().zip(decoded) {
+        if let Some(Err(cause)) = &outcome {
+            warnings.push(format!("cannot show the texture {}: {cause}", words::excerpt(&texture.name)));
+        }
+        images.push(outcome.and_then(|outcome| outcome.ok()));
+    }
+    images
+}
+
+/// Exports keep the file as it was.
+fn shrunk_for_the_screen(image: image::RgbaImage) -> image::RgbaImage {
     const LARGEST_SIDE: u32 = 4096;
-    let appearance = &mesh.common.appearance;
-    let is_shown = |index| {
-        appearance.materials.iter().filter_map(|material| material.colour_map()).any(|map| map.texture == index)
-    };
-    let decode = |(index, texture): (usize, &crate::mesh::Texture)| {
-        let image = is_shown(index).then(|| texture.decode())?;
-        let image = image
-            .map_err(|cause| {
-                warnings.push(format!("cannot show the texture {}: {cause}", words::excerpt(&texture.name)))
-            })
-            .ok()?;
-        let width = image.width().min(LARGEST_SIDE);
-        let height = image.height().min(LARGEST_SIDE);
-        Some(if image.dimensions() == (width, height) {
-            image
-        } else {
-            image::imageops::thumbnail(&image, width, height)
-        })
-    };
-    appearance.textures.iter().enumerate().map(decode).collect()
+    let width = image.width().min(LARGEST_SIDE);
+    let height = image.height().min(LARGEST_SIDE);
+    if image.dimensions() == (width, height) { image } else { image::imageops::thumbnail(&image, width, height) }
 }

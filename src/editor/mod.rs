@@ -4,9 +4,11 @@
 //! [`document::Document`] is the open model, which never changes. [`session::Session`] is the user's work on it.
 //!
 //! Each mode (`levels`, `paint`, `fly`, `sculpt`) has a folder with its `state`, the `update` that changes it, its
-//! `input` and its `panel`. Panels draw the editor and queue [`command::Command`]s, which one place applies. Only
+//! `input` and its `panel`. So have `objects` and `animation`, which work beside any mode.
+//! Panels draw the editor and queue [`command::Command`]s, which one place applies. Only
 //! `viewport::Renderer` needs OpenGL, so everything else runs in tests without a window.
 
+mod animation;
 mod app;
 mod command;
 mod document;
@@ -18,6 +20,7 @@ mod levels;
 mod libraries;
 mod mode;
 mod notices;
+mod objects;
 mod paint;
 mod panels;
 mod samples;

@@ -118,6 +118,17 @@ impl TextureUse {
 }
 
 impl PbrMaterial {
+    pub fn textures(&self) -> impl Iterator<Item = &TextureUse> {
+        let slots = [
+            &self.base_colour_texture,
+            &self.metallic_roughness_texture,
+            &self.normal_texture,
+            &self.occlusion_texture,
+            &self.emissive_texture,
+        ];
+        slots.into_iter().flatten()
+    }
+
     fn of_gltf(scene: &Scene, source: &Value, is_decodable: &[bool]) -> Self {
         let pbr = &source["pbrMetallicRoughness"];
         let extensions = &source["extensions"];

@@ -31,10 +31,20 @@ impl Deformation {
         self.transform.transform_point3a(position + self.offset)
     }
 
-    pub fn normal(&self, normal: Vec3A) -> Vec3A {
+    /// It turns a normal, once that has its offset, and keeps no length.
+    pub fn normal_matrix(&self) -> Mat3A {
         let Mat3A { x_axis, y_axis, z_axis } = self.transform.matrix3;
-        let cofactors = Mat3A::from_cols(y_axis.cross(z_axis), z_axis.cross(x_axis), x_axis.cross(y_axis));
-        (cofactors * (normal + self.normal_offset)).normalize_or_zero()
+        Mat3A::from_cols(y_axis.cross(z_axis), z_axis.cross(x_axis), x_axis.cross(y_axis))
+    }
+}
+
+impl Common {
+    /// Whether it has a scene with animations, skins or morph targets.
+    pub fn can_move(&self) -> bool {
+        self.scene.as_deref().is_some_and(|scene| {
+            let has_targets = scene.all("meshes").iter().any(|own| Scene::morph_target_count(own) > 0);
+            has_targets || !scene.all("animations").is_empty() || !scene.all("skins").is_empty()
+        })
     }
 }
 
@@ -60,9 +70,7 @@ struct PosedInstance<'a> {
 impl Rig {
     /// `None` unless the mesh has a scene that can move it.
     pub fn new(mesh: &Mesh) -> Option<Self> {
-        let scene = mesh.common.scene.as_deref()?;
-        let has_targets = scene.all("meshes").iter().any(|own| Scene::morph_target_count(own) > 0);
-        if scene.all("animations").is_empty() && scene.all("skins").is_empty() && !has_targets {
+        if !mesh.common.can_move() {
             return None;
         }
 

@@ -1,6 +1,6 @@
 //! Brushes, strokes and fills.
 
-use super::paint_target::{BrushReach, PaintTarget, ReachedVertex, SurfacePoint};
+use super::paint_target::{BrushCone, BrushReach, PaintTarget, ReachedVertex, SurfacePoint};
 use crate::mesh::{Mesh, Paint, unless_neutral};
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +41,17 @@ impl BrushKind {
     }
 }
 
+/// Which vertices a dab takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum BrushSpread {
+    /// Along edges from the point under the cursor.
+    #[default]
+    Surface,
+    /// All that the eye sees within the brush, of any part.
+    Visible,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Brush {
@@ -53,11 +64,19 @@ pub struct Brush {
     pub falloff: f32,
     /// The axis that strokes are mirrored along.
     pub mirror: Option<usize>,
+    pub spread: BrushSpread,
 }
 
 impl Default for Brush {
     fn default() -> Self {
-        Self { kind: BrushKind::Protect, radius_points: 40.0, strength: 1.0, falloff: 0.5, mirror: None }
+        Self {
+            kind: BrushKind::Protect,
+            radius_points: 40.0,
+            strength: 1.0,
+            falloff: 0.5,
+            mirror: None,
+            spread: BrushSpread::Surface,
+        }
     }
 }
 
@@ -98,22 +117,34 @@ impl Stroke {
         let image = self.brush.mirror.and_then(|axis| target.mirrored(hit, axis.min(2), radius));
         for hit in [hit].into_iter().chain(image) {
             target.reach(hit, radius, &mut self.reached);
-            let Brush { kind, strength, .. } = self.brush;
-            for &ReachedVertex { vertex, distance } in &self.reached.vertices {
-                let index = vertex as usize;
-                let cover =
-                    self.brush.cover(distance) * if kind == BrushKind::Curvature { curvature(index) } else { 1.0 };
-                if kind == BrushKind::Smooth {
-                    let own = self.paint[index];
-                    let neighbours = target.neighbours(vertex);
-                    let sum: f32 =
-                        neighbours.iter().map(|&other| (self.paint[other as usize].weight() / own.weight()).ln()).sum();
-                    self.paint[index] =
-                        own.with_weight(own.weight() * (cover * strength * sum / neighbours.len() as f32).exp());
-                } else if cover > self.covers[index] {
-                    self.covers[index] = cover;
-                    self.paint[index] = kind.applied(self.before[index], cover, strength);
-                }
+            self.paint_reached(target, &curvature);
+        }
+    }
+
+    /// A mirrored dab takes what a mirrored eye sees.
+    pub fn dab_visible(&mut self, target: &PaintTarget, cone: BrushCone, curvature: impl Fn(usize) -> f32) {
+        let image = self.brush.mirror.map(|axis| target.mirrored_cone(cone, axis.min(2)));
+        for cone in [cone].into_iter().chain(image) {
+            target.reach_visible(cone, &mut self.reached);
+            self.paint_reached(target, &curvature);
+        }
+    }
+
+    fn paint_reached(&mut self, target: &PaintTarget, curvature: impl Fn(usize) -> f32) {
+        let Brush { kind, strength, .. } = self.brush;
+        for &ReachedVertex { vertex, distance } in &self.reached.vertices {
+            let index = vertex as usize;
+            let cover = self.brush.cover(distance) * if kind == BrushKind::Curvature { curvature(index) } else { 1.0 };
+            if kind == BrushKind::Smooth {
+                let own = self.paint[index];
+                let neighbours = target.neighbours(vertex);
+                let sum: f32 =
+                    neighbours.iter().map(|&other| (self.paint[other as usize].weight() / own.weight()).ln()).sum();
+                self.paint[index] =
+                    own.with_weight(own.weight() * (cover * strength * sum / neighbours.len() as f32).exp());
+            } else if cover > self.covers[index] {
+                self.covers[index] = cover;
+                self.paint[index] = kind.applied(self.before[index], cover, strength);
             }
         }
     }

@@ -1,5 +1,6 @@
 //! The `.lodsmith` format, as `docs/project-format.md` specifies it.
 
+use super::objects::{ObjectSettings, Objects};
 use super::setup::{FlightSetup, MOST_PANES, Matching, OtherMesh, PaneContent, PaneSetup};
 use super::work::{Project, ShownLevel};
 use crate::error::{Error, Result};
@@ -20,7 +21,7 @@ pub fn is_project(path: &Path) -> bool {
 }
 
 const SIGNATURE: &[u8; 8] = b"\x89LSPJ\r\n\x1A";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEAD: [u8; 4] = *b"HEAD";
 const MODEL: [u8; 4] = *b"MODL";
 const WEIGHTS: [u8; 4] = *b"WGHT";
@@ -37,6 +38,8 @@ struct ProjectHeader {
     matching: Matching,
     #[serde(default)]
     flight: FlightSetup,
+    #[serde(default)]
+    objects: ObjectSettings,
     shown: ShownLevel,
     editor: serde_json::Value,
 }
@@ -67,6 +70,8 @@ pub(super) enum DecodeError {
     Mesh(ReadError),
     #[error("its weights do not fit its model")]
     Weights,
+    #[error("its settings for objects do not fit its model")]
+    Objects,
     #[error("{0}")]
     Options(Error),
 }
@@ -95,6 +100,7 @@ impl Project {
             panes: self.setup.panes,
             matching: self.setup.matching,
             flight: self.setup.flight,
+            objects: self.object_settings.clone(),
             shown: self.shown,
             editor: self.editor.clone(),
         };
@@ -134,6 +140,9 @@ impl Project {
             [] => Vec::new(),
             bytes => Paint::from_bytes(bytes, mesh.positions.len()).ok_or(DecodeError::Weights)?,
         };
+        if !header.objects.fit(&Objects::of(&mesh.common.appearance)) {
+            return Err(DecodeError::Objects);
+        }
         let mut setup = PaneSetup {
             panes: header.panes,
             matching: header.matching,
@@ -160,6 +169,7 @@ impl Project {
             name: words::one_line(&header.name),
             model,
             paint,
+            object_settings: header.objects,
             setup,
             shown: header.shown,
             editor: header.editor,

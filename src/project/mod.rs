@@ -3,6 +3,7 @@
 
 mod brush;
 mod file;
+mod objects;
 mod paint_target;
 mod setup;
 #[cfg(test)]
@@ -10,9 +11,10 @@ mod tests;
 mod undo;
 mod work;
 
-pub(crate) use brush::{Brush, BrushKind, Fill, Stroke};
+pub(crate) use brush::{Brush, BrushKind, BrushSpread, Fill, Stroke};
 pub(crate) use file::{EXTENSION, is_project};
-pub(crate) use paint_target::{PaintTarget, SurfacePoint};
+pub(crate) use objects::{ObjectSetting, ObjectSettings, Objects};
+pub(crate) use paint_target::{BrushCone, PaintTarget, SurfacePoint};
 pub(crate) use setup::{FlightMethod, FlightSetup, MOST_PANES, Matching, OtherMesh, PaneContent, PaneSetup};
 pub(crate) use undo::UndoStack;
 pub(crate) use work::{Project, ShownLevel};

@@ -5,6 +5,7 @@ use crate::measure::FaceLattice;
 use crate::mesh::{Bvh, Mesh, Triangle};
 use crate::progress::Progress;
 use glam::{Vec3, Vec3A};
+use rayon::prelude::*;
 
 /// A brush stops at vertices that face further than this cosine from the surface under its centre,
 /// so it never wraps round to the back of a thin part.
@@ -30,6 +31,16 @@ pub struct SurfacePoint {
     pub point: Vec3A,
     pub normal: Vec3A,
     triangle: usize,
+}
+
+/// All that lies behind a round brush, in the model's own space.
+#[derive(Clone, Copy)]
+pub struct BrushCone {
+    pub eye: Vec3A,
+    /// Of unit length.
+    pub axis: Vec3A,
+    /// The radius at a distance of 1.
+    pub tan_half_angle: f32,
 }
 
 /// A vertex under the brush.
@@ -135,6 +146,35 @@ impl PaintTarget {
         let mut image = hit.point;
         image[axis] = 2.0 * self.centre[axis] - image[axis];
         Some(self.nearest(image)).filter(|found| ((found.point - image) / radius).length() < 1.0)
+    }
+
+    pub fn mirrored_cone(&self, mut cone: BrushCone, axis: usize) -> BrushCone {
+        cone.eye[axis] = 2.0 * self.centre[axis] - cone.eye[axis];
+        cone.axis[axis] = -cone.axis[axis];
+        cone
+    }
+
+    /// Takes every vertex in the cone that no face hides from its eye.
+    pub fn reach_visible(&self, cone: BrushCone, reached: &mut BrushReach) {
+        /// A ray to a vertex meets the vertex's own faces about there.
+        const OWN_FACES: f32 = 0.9995;
+        let eye = self.local(cone.eye);
+        let if_seen = |(vertex, &position): (usize, &Vec3A)| {
+            let ray = position - eye;
+            let depth = ray.dot(cone.axis);
+            let distance = (ray - cone.axis * depth).length() / (depth * cone.tan_half_angle);
+            let is_seen = depth > 0.0
+                && distance < 1.0
+                && !self.neighbours(vertex as u32).is_empty()
+                && self.tree.hit(eye, ray).is_none_or(|hit| hit.distance > OWN_FACES);
+            is_seen.then_some(ReachedVertex { vertex: vertex as u32, distance })
+        };
+        reached.vertices = self.positions.par_iter().enumerate().with_min_len(4096).filter_map(if_seen).collect();
+        if reached.vertices.is_empty()
+            && let Some(hit) = self.hit(cone.eye, cone.axis / self.scale)
+        {
+            self.reach(hit, (hit.point - cone.eye).dot(cone.axis) * cone.tan_half_angle, reached);
+        }
     }
 
     /// Walks outwards along edges, for as long as they pass through the brush.

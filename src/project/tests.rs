@@ -1,6 +1,6 @@
 use super::*;
 use crate::io::Model;
-use crate::mesh::{Mesh, Paint};
+use crate::mesh::{Appearance, Mesh, Paint, Primitive, Submesh};
 use crate::shapes;
 use glam::{DVec3, Vec3A, vec3a};
 use std::sync::Arc;
@@ -51,6 +51,23 @@ fn a_stroke_does_not_reach_the_back_of_a_thin_part_even_at_its_rim() {
 }
 
 #[test]
+fn a_brush_that_takes_what_is_visible_crosses_to_another_sheet_but_not_behind_one() {
+    let mut raw = shapes::plate(4, 4);
+    raw.points.extend(raw.points.clone().into_iter().map(|point| point + DVec3::new(2.5, 0.0, -0.1)));
+    raw.faces.extend(raw.faces.clone().into_iter().map(|face| face.map(|vertex| vertex + 25)));
+    let mesh = shapes::welded(raw);
+    let target = PaintTarget::new(&mesh);
+    let mut stroke = Stroke::new(Brush { falloff: 0.0, ..Brush::default() }, &target, &[]);
+    stroke.dab_visible(
+        &target,
+        BrushCone { eye: vec3a(4.0, 2.0, 10.0), axis: -Vec3A::Z, tan_half_angle: 0.12 },
+        |_| 0.0,
+    );
+    let painted = mesh.positions.iter().zip(&stroke.paint).filter(|(own, paint)| own.y == 2.0 && paint.weight() > 1.0);
+    assert_eq!(painted.map(|(own, _)| own.x).collect::<Vec<_>>(), [3.0, 4.0, 4.5]);
+}
+
+#[test]
 fn a_stroke_does_not_jump_to_a_separate_sheet() {
     let mut raw = shapes::plate(4, 4);
     raw.points.extend(raw.points.clone().into_iter().map(|point| point - DVec3::Z * 0.1));
@@ -89,10 +106,14 @@ fn example() -> Project {
     setup.contents[2] = PaneContent::Original;
     setup.contents[3] =
         PaneContent::Other(Arc::new(OtherMesh { name: "theirs.obj".into(), mesh: shapes::torus(4, 3) }));
+    let mut object_settings = ObjectSettings::default();
+    object_settings.change([0], |own| own.is_kept_whole = true);
+    object_settings.change([1], |own| *own = ObjectSetting { is_hidden: true, weight: 4.0, is_kept_whole: false });
     Project {
         name: "torus.obj".into(),
         paint: (0..mesh.positions.len()).map(|vertex| Paint::new(1.0 + vertex as f32, vertex == 3)).collect(),
         model: Model::Mesh(mesh),
+        object_settings,
         setup,
         shown: ShownLevel { pane: 1, faces: 70, polished: false },
         editor: serde_json::json!({ "later": 1 }),
@@ -129,6 +150,7 @@ fn a_cut_or_changed_project_is_refused() {
 #[test]
 fn a_project_of_version_1_opens_whole() {
     let stored = Project::decode(include_bytes!("../../tests/formats/version-1.lodsmith")).unwrap();
+    assert_eq!(stored.object_settings, ObjectSettings::default());
     let labels = stored.setup.contents.each_ref().map(PaneContent::label);
     assert_eq!(labels, ["quadric", "memoryless", "original", "theirs.obj"]);
     assert_eq!((stored.setup.panes, stored.setup.matching, stored.shown), (4, Matching::Error, example().shown));
@@ -137,4 +159,24 @@ fn a_project_of_version_1_opens_whole() {
     let wanted = example().model.into_mesh();
     assert_eq!((&mesh.faces, &mesh.face_submeshes, mesh.channels.len()), (&wanted.faces, &wanted.face_submeshes, 3));
     assert!(mesh.positions.iter().zip(&wanted.positions).all(|(a, b)| a.distance(*b) < 1e-5));
+}
+
+#[test]
+fn settings_for_an_object_that_the_model_lacks_are_refused() {
+    let mut project = example();
+    project.object_settings.change([2], |own| own.is_hidden = true);
+    assert!(matches!(Project::decode(&bytes(&project)), Err(file::DecodeError::Objects)));
+}
+
+#[test]
+fn objects_that_share_a_name_are_numbered_and_found_one_by_one_or_together() {
+    let submesh = |object: &str, instance| {
+        let primitive = Primitive { instance, index: 0, has_normals: false, uv_sets: 0, colour_sets: 0 };
+        Submesh { object: object.into(), primitive: Some(primitive), ..Submesh::default() }
+    };
+    let submeshes = vec![submesh("bolt", 0), submesh("arm", 1), submesh("arm", 1), submesh("bolt", 2)];
+    let objects = Objects::of(&Appearance { submeshes, ..Appearance::default() });
+    assert_eq!(objects.names(0..objects.list.len()), "bolt#1, arm, bolt#2");
+    assert_eq!((objects.find("bolt").unwrap(), objects.find("bolt#2").unwrap()), (vec![0, 2], vec![2]));
+    assert!(objects.find("leg").unwrap_err().to_string().contains("no object \"leg\""));
 }

@@ -1,5 +1,6 @@
 //! A model with the user's work on it.
 
+use super::objects::{ObjectSettings, Objects};
 use super::setup::{PaneContent, PaneSetup};
 use crate::io::Model;
 use crate::mesh::Paint;
@@ -11,6 +12,7 @@ pub struct Project {
     pub model: Model,
     /// It stands in for the model's own.
     pub paint: Vec<Paint>,
+    pub object_settings: ObjectSettings,
     pub setup: PaneSetup,
     pub shown: ShownLevel,
     /// The camera and the view's switches, which only the editor reads.
@@ -26,6 +28,10 @@ pub struct ShownLevel {
 }
 
 impl Project {
+    pub fn objects(&self) -> Objects {
+        Objects::of(&self.model.common().appearance)
+    }
+
     /// What the slider was counting: the chosen pane's levels, or else the first that there are.
     pub fn lead(&self) -> PaneContent {
         let contents = &self.setup.contents;

@@ -1,6 +1,7 @@
 //! One or more levels on their way to a file.
 
 use super::finish::{FinishedLevel, Finisher, Finishing};
+use super::hidden::HiddenObjects;
 use crate::error::Result;
 use crate::io::{self, WriteOptions};
 use crate::progress::Progress;
@@ -63,7 +64,7 @@ impl Chain {
     }
 
     /// Returns what the format could not hold. A morph is made of two levels as they were built, with no finishing.
-    pub fn write(self, path: &Path, style: WriteOptions) -> Result<Vec<String>> {
+    pub fn write(self, path: &Path, style: WriteOptions, hidden: &HiddenObjects) -> Result<Vec<String>> {
         let mut meshes: Vec<_> = self.levels.into_iter().map(|level| level.mesh).collect();
         if let [fine, coarse] = &meshes[..]
             && style.is_morph
@@ -71,6 +72,6 @@ impl Chain {
             let ends = [fine, coarse].map(|mesh| self.progressive.level_with_faces(mesh.faces.len()));
             meshes = io::morph_ends(&self.progressive, ends)?;
         }
-        io::write_meshes(meshes, path, style)
+        hidden.write(meshes, path, style)
     }
 }

@@ -2,14 +2,18 @@
 
 mod chain;
 mod finish;
+mod hidden;
 mod levels;
 mod open;
 mod target;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 pub(crate) use chain::Chain;
 pub(crate) use finish::{Finisher, Finishing, PolishOutcome};
+pub(crate) use hidden::HiddenObjects;
 pub(crate) use levels::LevelSource;
 pub(crate) use open::Opened;
 pub(crate) use target::{faces_within, shortfall};
+pub(crate) use weights::{effective_paint, spread_over_vertices};

@@ -1,6 +1,8 @@
 //! Opening a model, a height field, a `.pm` or a project.
 
+use super::hidden::HiddenObjects;
 use super::levels::LevelSource;
+use super::weights::{effective_paint, spread_over_vertices};
 use crate::error::Result;
 use crate::io::{self, Loaded, Model, ReadOptions};
 use crate::mesh::{Mesh, Paint};
@@ -39,8 +41,35 @@ impl Opened {
             }
         };
         let shown = ShownLevel { pane: 0, faces, polished: false };
-        let project = Project { name, model, paint, setup, shown, editor: serde_json::Value::Null };
+        let project = Project {
+            name,
+            model,
+            paint,
+            object_settings: Default::default(),
+            setup,
+            shown,
+            editor: serde_json::Value::Null,
+        };
         Self { project, was_saved: false, warnings, quality }
+    }
+
+    /// Makes the objects' weights part of the paint, for a front that changes neither afterwards. Call it once.
+    pub fn weigh_objects(&mut self) {
+        let project = &mut self.project;
+        let by_object = project.object_settings.paint();
+        if by_object.is_empty() {
+            return;
+        }
+        let spread = |mesh: &Mesh| spread_over_vertices(mesh, &project.objects(), &by_object);
+        let of_objects = match &project.model {
+            Model::Mesh(mesh) => spread(mesh),
+            Model::Progressive(levels) => spread(&levels.mesh_at(levels.finest_level())),
+        };
+        project.paint = effective_paint(&project.paint, &of_objects);
+    }
+
+    pub fn hidden_objects(&self) -> HiddenObjects {
+        HiddenObjects::new(&self.project.objects(), &self.project.object_settings)
     }
 
     pub fn is_height_field(&self) -> bool {

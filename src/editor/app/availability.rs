@@ -25,6 +25,11 @@ impl Editor {
             Action::SetMode(Mode::Sculpt) | Action::BrowseForDrape | Action::Export("tif") => {
                 session.is_some_and(|session| session.sculpt_state.is_some())
             }
+            Action::HideSelected | Action::IsolateSelected => {
+                session.is_some_and(|session| !session.objects.selected.is_empty())
+            }
+            Action::ShowAllObjects => session.is_some_and(|session| !session.objects.settings.hidden().is_empty()),
+            Action::ToggleAnimation => session.is_some_and(Session::has_clips),
             Action::ToggleFrozen => is_view_dependent,
             Action::TogglePlay if is_view_dependent => true,
             Action::ShrinkBrush | Action::GrowBrush if session.is_some_and(|session| session.mode == Mode::Sculpt) => {

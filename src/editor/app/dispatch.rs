@@ -43,6 +43,8 @@ impl Editor {
                 session.set_common(Common { grid: common.grid.map(|grid| Grid { error_at, ..grid }), ..common });
             }
             (Command::Seek(seconds), Some(session)) => session.fly_state.seek(seconds),
+            (Command::Objects(command), Some(session)) => session.change_objects(command),
+            (Command::Animate(command), Some(session)) => session.animate(command),
             (Command::Fill(fill), Some(session)) => session.fill(&fill, self.settings.brush),
             (Command::TakeWeights(source), Some(session)) => {
                 match source.paint(&session.document.mesh, &session.document.quality) {
@@ -113,6 +115,10 @@ impl Editor {
             (Action::FillPaint, Some(session)) => session.fill(&Fill::All, *brush),
             (Action::InvertPaint, Some(session)) => session.fill(&Fill::Invert, *brush),
             (Action::ClearPaint, Some(session)) => session.fill(&Fill::Clear, *brush),
+            (Action::HideSelected, Some(session)) => session.hide_selected(),
+            (Action::IsolateSelected, Some(session)) => session.isolate_selected(),
+            (Action::ShowAllObjects, Some(session)) => session.show_all_objects(),
+            (Action::ToggleAnimation, Some(session)) => session.toggle_animation(),
             (Action::ShowPanes(count), Some(session)) => session.setup.panes = count,
             (Action::Polish, Some(session)) => {
                 session.slider.stop();

@@ -9,7 +9,7 @@ use crate::editor::notices::{Severity, sentence};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::simplify::Target;
-use crate::workflow::Chain;
+use crate::workflow::{Chain, HiddenObjects};
 use crate::{compare, io, project, words};
 use eframe::egui;
 use std::path::{Path, PathBuf};
@@ -48,6 +48,10 @@ impl Editor {
         }
         let Some(built) = session.active() else { return };
         let style = io::WriteOptions { model_up: Some(session.camera.up), ..style };
+        let hidden = match built.content() {
+            project::PaneContent::Other(_) => HiddenObjects::default(),
+            _ => HiddenObjects::new(&session.document.objects, &session.objects.settings),
+        };
         match io::extension(&path).as_str() {
             "png" => {
                 self.dialog = None;
@@ -60,7 +64,11 @@ impl Editor {
             "pm" => {
                 let levels = built.levels().clone();
                 let what = words::counted(levels.finest_level() + 1, "level", "levels");
-                self.write(what, path, move |path, _| io::write_levels(&levels, path, pm_format));
+                self.write(what, path, move |path, _| {
+                    let mut warnings = io::write_levels(&levels, path, pm_format)?;
+                    warnings.extend(hidden.warning_if_kept());
+                    Ok(warnings)
+                });
             }
             format if compare::FORMATS.contains(&format) => {
                 let is_partial = session.built().any(|(built, _)| built.curve.is_filling());
@@ -72,11 +80,11 @@ impl Editor {
             }
             _ if !chain.is_empty() => {
                 let levels = built.levels().clone();
-                let targets: Vec<_> = chain.into_iter().map(Target::Faces).collect();
-                self.write(words::counted(targets.len(), "level", "levels"), path, move |path, progress| {
+                self.write(words::counted(chain.len(), "level", "levels"), path, move |path, progress| {
+                    let targets = chain.into_iter().map(|faces| hidden.widen(Target::Faces(faces), &levels)).collect();
                     let chain = Chain::extract(&levels, targets, progress)?.finish(finishing, progress)?;
                     let shortfall = chain.shortfall();
-                    let mut warnings = chain.write(path, style)?;
+                    let mut warnings = chain.write(path, style, &hidden)?;
                     warnings.extend(shortfall);
                     Ok(warnings)
                 });
@@ -86,20 +94,23 @@ impl Editor {
             {
                 let mesh = refined.mesh.clone();
                 let is_cut = session.flight_method(session.active) == project::FlightMethod::Focus;
-                self.write(words::faces(mesh.faces.len()), path, move |path, _| {
-                    io::write_meshes(vec![(*mesh).clone()], path, io::WriteOptions { ply_as_strip: is_cut, ..style })
+                let faces = hidden.shown_face_count(&mesh.face_submeshes, mesh.faces.len());
+                self.write(words::faces(faces), path, move |path, _| {
+                    hidden.write(vec![(*mesh).clone()], path, io::WriteOptions { ply_as_strip: is_cut, ..style })
                 });
             }
             _ => {
                 let levels = built.shown().levels().clone();
                 let level = built.shown().level();
-                let own_paint = (*built.content() == project::PaneContent::Original).then(|| session.paint.clone());
-                self.write(words::faces(levels.face_count(level)), path, move |path, _| {
+                let own_paint = (*built.content() == project::PaneContent::Original)
+                    .then(|| session.objects.effective_paint().clone());
+                let faces = hidden.shown_face_count(&levels.0.face_submeshes, levels.face_count(level));
+                self.write(words::faces(faces), path, move |path, _| {
                     let mut mesh = levels.mesh_at(level);
                     if let Some(paint) = own_paint {
                         mesh.paint = paint.to_vec();
                     }
-                    io::write_meshes(vec![mesh], path, style)
+                    hidden.write(vec![mesh], path, style)
                 });
             }
         }

@@ -112,7 +112,7 @@ fn header(ui: &mut Ui, editor: &mut Editor) {
                 .on_hover_text("Show errors as a share of the model's diagonal");
         });
     });
-    if !session.paint.is_empty() {
+    if !session.objects.effective_paint().is_empty() {
         ui.checkbox(&mut settings.view.painted_region, "Painted region only").on_hover_text(
             "Plot the error of what is protected or locked. The dashed curve is from before the last rebuild.",
         );

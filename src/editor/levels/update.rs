@@ -110,13 +110,14 @@ impl Session {
     }
 
     pub fn follow_region(&mut self, is_wanted: bool) {
-        self.levels_state.region.take_if(|region| !is_wanted || !Arc::ptr_eq(&region.paint, &self.paint));
+        let paint = self.objects.effective_paint();
+        self.levels_state.region.take_if(|region| !is_wanted || !Arc::ptr_eq(&region.paint, paint));
         if is_wanted && self.levels_state.region.is_none() {
             // The faint rim of a stroke does not count.
             let is_painted =
-                |vertex: usize| self.paint.get(vertex).is_some_and(|paint| paint.is_locked() || paint.weight() > 1.5);
+                |vertex: usize| paint.get(vertex).is_some_and(|paint| paint.is_locked() || paint.weight() > 1.5);
             let distance_query = self.document.distance_query.of_region(is_painted).map(Arc::new);
-            self.levels_state.region = Some(PaintedRegion { paint: self.paint.clone(), distance_query });
+            self.levels_state.region = Some(PaintedRegion { paint: paint.clone(), distance_query });
         }
     }
 

@@ -1,9 +1,10 @@
 //! The brush under the mouse: its strokes, and its ring on the surface.
 
 use super::state::{BrushAdjustment, BrushSetting};
+use super::update::Dab;
 use crate::editor::session::Session;
 use crate::editor::viewport::{ScreenProjection, marks};
-use crate::project::{Brush, BrushKind, SurfacePoint};
+use crate::project::{Brush, BrushCone, BrushKind, BrushSpread, SurfacePoint};
 use eframe::egui::{self, Color32, Key, PointerButton, Pos2, Response, Ui};
 
 /// Dabs lie this share of the radius apart, however fast the mouse moves.
@@ -21,6 +22,10 @@ pub fn handle(ui: &Ui, response: &Response, session: &mut Session, pane: usize, 
     }
     let modifiers = ui.input(|input| input.modifiers);
     let is_down = ui.input(|input| input.pointer.primary_down());
+    // A moving model cannot be painted, so a press stops it.
+    if response.is_pointer_button_down_on() && is_down {
+        session.animation.is_playing = false;
+    }
     let kind = if modifiers.shift {
         BrushKind::Smooth
     } else if modifiers.command {
@@ -55,8 +60,13 @@ pub fn handle(ui: &Ui, response: &Response, session: &mut Session, pane: usize, 
         };
         for pointer in path {
             last = Some(pointer);
-            if let Some(hit) = point_under(session, pane, &projection, pointer) {
-                session.dab(brush, hit, projection.length_at(hit.point, brush.radius_points));
+            let dab = match brush.spread {
+                BrushSpread::Surface => point_under(session, pane, &projection, pointer)
+                    .map(|hit| Dab::OnSurface { hit, radius: projection.length_at(hit.point, brush.radius_points) }),
+                BrushSpread::Visible => Some(Dab::Visible(cone_under(&projection, pointer, brush.radius_points))),
+            };
+            if let Some(dab) = dab {
+                session.dab(brush, dab);
             }
         }
     }
@@ -68,13 +78,19 @@ pub fn handle(ui: &Ui, response: &Response, session: &mut Session, pane: usize, 
     last.is_some()
 }
 
+fn cone_under(projection: &ScreenProjection, pointer: Pos2, radius_points: f32) -> BrushCone {
+    let direction = |pointer| (projection.ray(pointer).direction * projection.extent.scale).normalize();
+    let axis = direction(pointer);
+    let rim = direction(pointer + egui::vec2(radius_points, 0.0));
+    BrushCone { eye: projection.ray(pointer).origin, axis, tan_half_angle: axis.cross(rim).length() / axis.dot(rim) }
+}
+
 fn point_under(session: &Session, pane: usize, projection: &ScreenProjection, pointer: Pos2) -> Option<SurfacePoint> {
-    let target = session.paint_state.target.as_ref()?;
+    let target = session.brush_target()?;
     let ray = projection.ray(pointer);
     target.hit(ray.origin, ray.direction).or_else(|| {
-        let shown = session.panes[pane].built.as_ref()?.shown();
-        let depth = Some(shown).filter(|shown| shown.faces() <= MOST_FACES_SEARCHED)?.hit(ray.origin, ray.direction)?;
-        Some(target.nearest(ray.at(depth)))
+        session.shown(pane).filter(|shown| shown.faces() <= MOST_FACES_SEARCHED)?;
+        Some(target.nearest(ray.at(session.hit(pane, ray)?.depth)))
     })
 }
 
@@ -106,12 +122,13 @@ pub fn show_ring(ui: &Ui, response: &Response, session: &Session, pane: usize, b
     let projection = session.projection(response.rect);
     let painter = ui.painter().with_clip_rect(response.rect);
 
+    let flat_ring = |share: f32, width: f32| {
+        let points = marks::circle().map(|unit| pointer + egui::vec2(unit.x, unit.y) * brush.radius_points * share);
+        marks::outline(&painter, points.collect(), width);
+    };
+
     if let Some(BrushAdjustment { setting, .. }) = session.paint_state.adjustment {
-        marks::outline(
-            &painter,
-            marks::circle().map(|unit| pointer + egui::vec2(unit.x, unit.y) * brush.radius_points).collect(),
-            1.5,
-        );
+        flat_ring(1.0, 1.5);
         let text = if setting == BrushSetting::Radius {
             format!("Radius {:.0}", brush.radius_points)
         } else {
@@ -124,9 +141,11 @@ pub fn show_ring(ui: &Ui, response: &Response, session: &Session, pane: usize, b
             egui::FontId::proportional(14.0),
             Color32::WHITE,
         );
-    } else if let Some((hit, target)) =
-        point_under(session, pane, &projection, pointer).zip(session.paint_state.target.as_ref())
-    {
+    } else if brush.spread == BrushSpread::Visible {
+        flat_ring(1.0, 1.5);
+        flat_ring(1.0 - brush.falloff, 0.5);
+        ui.ctx().set_cursor_icon(egui::CursorIcon::Crosshair);
+    } else if let Some((hit, target)) = point_under(session, pane, &projection, pointer).zip(session.brush_target()) {
         let radius = projection.length_at(hit.point, brush.radius_points);
         let image = brush.mirror.and_then(|axis| target.mirrored(hit, axis.min(2), radius));
         let rings =

@@ -2,6 +2,7 @@
 //!
 //! The arithmetic of a stroke needs no window, and is in `project`.
 
+mod arranged;
 pub mod input;
 pub mod panel;
 pub mod state;

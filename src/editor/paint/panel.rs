@@ -5,7 +5,7 @@ use crate::editor::command::{Action, Command};
 use crate::editor::widgets;
 use crate::io::WeightSource;
 use crate::mesh::{Appearance, Attribute};
-use crate::project::{Brush, BrushKind, Fill};
+use crate::project::{Brush, BrushKind, BrushSpread, Fill};
 use crate::words;
 use eframe::egui::{self, Button, Slider, Ui};
 
@@ -55,6 +55,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         "Falloff",
         "How much of the radius the strength fades over.",
         Slider::new(&mut brush.falloff, 0.0..=1.0).max_decimals(2),
+    );
+    widgets::choice_row(
+        ui,
+        "Reach",
+        "Follow the surface from the point under the cursor, or take every part that is visible under the brush.",
+        &mut brush.spread,
+        &[(BrushSpread::Surface, "Surface"), (BrushSpread::Visible, "All visible")],
     );
     widgets::choice_row(
         ui,

@@ -1,5 +1,6 @@
 //! The stroke under way, and what painting needs to know of the model.
 
+use super::arranged::ArrangedTarget;
 use crate::editor::document::SharedPaint;
 use crate::editor::job::Job;
 use crate::project::{Brush, PaintTarget, Stroke};
@@ -8,7 +9,9 @@ use std::sync::Arc;
 
 #[derive(Default)]
 pub struct PaintState {
+    /// The whole model, as it is stored.
     pub target: Option<Arc<PaintTarget>>,
+    pub(super) arranged: ArrangedTarget,
     /// For each vertex, whether it is on a border.
     pub(super) borders: Vec<bool>,
     pub(super) preparing: Option<Job<PreparedModel>>,
@@ -58,7 +61,9 @@ pub struct BrushAdjustment {
 
 impl PaintState {
     pub fn is_preparing(&self) -> bool {
-        self.preparing.is_some() || (self.bends.is_none() && self.measuring_bends.is_some())
+        self.preparing.is_some()
+            || self.arranged.job.is_some()
+            || (self.bends.is_none() && self.measuring_bends.is_some())
     }
 
     pub fn is_stroking(&self) -> bool {

@@ -8,10 +8,20 @@ use crate::editor::session::Session;
 use crate::editor::session::history::UndoStep;
 use crate::editor::settings::Settings;
 use crate::mesh::{Paint, curvature, unless_neutral};
-use crate::project::{Brush, Fill, PaintTarget, Stroke, SurfacePoint};
+use crate::project::{Brush, BrushCone, Fill, PaintTarget, Stroke, SurfacePoint};
 use crate::simplify::Weighting;
+use crate::workflow;
 use eframe::egui;
 use std::sync::Arc;
+
+pub enum Dab {
+    /// `radius` is in model units.
+    OnSurface {
+        hit: SurfacePoint,
+        radius: f32,
+    },
+    Visible(BrushCone),
+}
 
 /// From 0 on a flat to 1 where the curvature term is at its full strength.
 fn curvature_share(bends: &Option<BendAngles>, weighting: Weighting) -> impl Fn(usize) -> f32 {
@@ -51,6 +61,10 @@ impl Session {
         if !is_wanted {
             return;
         }
+        if self.mode == Mode::Paint {
+            self.arrange_paint_target(context);
+        }
+        let paint_state = &mut self.paint_state;
         if paint_state.target.is_none() && paint_state.preparing.is_none() {
             let document = self.document.clone();
             paint_state.preparing = Some(Job::start(context, move |_| {
@@ -75,13 +89,20 @@ impl Session {
     }
 
     pub fn refresh_weights(&mut self) {
+        self.objects.weigh(&self.document, &self.paint);
+        let effective = self.objects.effective_paint();
         let weighting = self.weighting();
         let paint_state = &mut self.paint_state;
-        let is_current = |known: &ShownWeights| known.weighting == weighting && Arc::ptr_eq(&known.paint, &self.paint);
+        let is_current = |known: &ShownWeights| known.weighting == weighting && Arc::ptr_eq(&known.paint, effective);
         if paint_state.weights.as_ref().is_some_and(is_current) {
             return;
         }
-        let paint = paint_state.stroke.as_ref().map_or(&self.paint[..], |stroke| &stroke.paint);
+        let of_objects = self.objects.paint_of_objects();
+        let paint = match &paint_state.stroke {
+            None => &effective[..],
+            Some(stroke) if of_objects.is_empty() => &stroke.paint,
+            Some(stroke) => &workflow::effective_paint(&stroke.paint, of_objects),
+        };
         let bends = paint_state.bends.as_ref().map_or(&[][..], |bends| &bends.radians);
         let weight = |vertex: usize| {
             let term = weighting
@@ -89,18 +110,21 @@ impl Session {
             term * paint.get(vertex).map_or(1.0, |&paint| bytemuck::cast(paint))
         };
         let weights = (0..self.document.mesh.positions.len()).map(weight).collect();
-        paint_state.weights = Some(ShownWeights { weighting, paint: self.paint.clone(), values: Arc::new(weights) });
+        paint_state.weights = Some(ShownWeights { weighting, paint: effective.clone(), values: Arc::new(weights) });
     }
 
-    /// The first dab begins a stroke. `radius` is in model units.
-    pub fn dab(&mut self, brush: Brush, hit: SurfacePoint, radius: f32) {
+    /// The first dab begins a stroke.
+    pub fn dab(&mut self, brush: Brush, dab: Dab) {
         let weighting = self.weighting();
+        let Some(target) = self.brush_target().cloned() else { return };
         let paint_state = &mut self.paint_state;
-        if let Some(target) = &paint_state.target {
-            let stroke = paint_state.stroke.get_or_insert_with(|| Stroke::new(brush, target, &self.paint));
-            stroke.dab(target, hit, radius, curvature_share(&paint_state.bends, weighting));
-            paint_state.weights = None;
+        let stroke = paint_state.stroke.get_or_insert_with(|| Stroke::new(brush, &target, &self.paint));
+        let curvature = curvature_share(&paint_state.bends, weighting);
+        match dab {
+            Dab::OnSurface { hit, radius } => stroke.dab(&target, hit, radius, curvature),
+            Dab::Visible(cone) => stroke.dab_visible(&target, cone, curvature),
         }
+        paint_state.weights = None;
     }
 
     pub fn set_paint(&mut self, paint: Vec<Paint>) {

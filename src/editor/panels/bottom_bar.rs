@@ -1,15 +1,19 @@
-//! The bar under the views: the slider or the tour, the morph time, and Export.
+//! The bar under the views: the timeline, the slider or the tour, the morph time, and Export.
 
 use crate::editor::app::Editor;
 use crate::editor::command::Action;
 use crate::editor::settings::LONGEST_MORPH_SECONDS;
-use crate::editor::{fly, levels, typed_numbers, widgets};
+use crate::editor::{animation, fly, levels, typed_numbers, widgets};
 use crate::words;
 use eframe::egui::{self, Align, Layout, Slider, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let Some(session) = &editor.session else { return };
     let is_view_dependent = session.mode.is_view_dependent();
+    if session.has_clips() {
+        ui.horizontal(|ui| animation::panel::timeline(ui, editor));
+        ui.separator();
+    }
     ui.horizontal(
         |ui| if is_view_dependent { fly::panel::tour(ui, editor) } else { levels::input::scrubber(ui, editor) },
     );

@@ -9,11 +9,12 @@ use crate::editor::widgets;
 use crate::{io, project, words};
 use eframe::egui::{self, Align, Layout, Ui};
 
-const MOUSE: [(&str, &str); 9] = [
+const MOUSE: [(&str, &str); 10] = [
     ("Orbit about the point under the cursor", "Drag, or middle drag"),
     ("Pan", "Right drag, or Shift and drag"),
     ("Zoom towards the cursor", "Wheel or pinch"),
     ("Frame the model", "Double click"),
+    ("Select an object", "Click; with Ctrl, several"),
     ("Paint", "Drag on the model; beside it, a drag orbits"),
     ("Paint the opposite", "Ctrl and drag"),
     ("Smooth the paint", "Shift and drag"),

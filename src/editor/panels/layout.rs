@@ -6,7 +6,7 @@ use crate::editor::command::Command;
 use crate::editor::document::DocumentSource;
 use crate::editor::mode::Mode;
 use crate::editor::viewport::Renderer;
-use crate::editor::{fly, levels, paint, sculpt};
+use crate::editor::{animation, fly, levels, objects, paint, sculpt};
 use eframe::egui::{self, CentralPanel, Panel};
 
 pub fn show(ui: &mut egui::Ui, editor: &mut Editor, renderer: Option<&mut Renderer>) {
@@ -38,6 +38,7 @@ fn controls(ui: &mut egui::Ui, editor: &mut Editor) {
     let Some(session) = &editor.session else { return };
     let has_simplifier = !session.mode.is_view_dependent()
         || session.flight_method(session.active) == crate::project::FlightMethod::Vdpm;
+    let shows_levels = !session.mode.is_view_dependent();
     match session.mode {
         Mode::Levels => levels::panel::show(ui, editor),
         Mode::Paint => paint::panel::show(ui, editor),
@@ -47,6 +48,10 @@ fn controls(ui: &mut egui::Ui, editor: &mut Editor) {
             ui.separator();
             fly::panel::show(ui, editor);
         }
+    }
+    objects::panel::show(ui, editor);
+    if shows_levels {
+        animation::panel::morph_targets(ui, editor);
     }
     if has_simplifier {
         ui.separator();

@@ -7,6 +7,7 @@ use crate::editor::command::Command;
 use crate::editor::levels::built::BuiltLevels;
 use crate::editor::levels::curve::CurveReading;
 use crate::editor::mode::Mode;
+use crate::editor::objects::state::ObjectCommand;
 use crate::editor::session::Session;
 use crate::editor::settings::Settings;
 use crate::editor::viewport::{HEAT_RAMP, Overlay, OverlayKind, Renderer, WEIGHT_RAMP, navigation};
@@ -44,6 +45,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         }
         if response.clicked() && index != session.active {
             editor.queue.push(Command::Activate(index));
+        }
+        if let Some(pointer) =
+            response.interact_pointer_pos().filter(|_| response.clicked() && session.mode == Mode::Levels)
+        {
+            let object = session.object_under(index, session.projection(rect).ray(pointer));
+            let extends = ui.input(|input| input.modifiers.command || input.modifiers.shift);
+            editor.queue.push(Command::Objects(ObjectCommand::Select { object, extends }));
         }
         responses.push(response);
     }

@@ -2,12 +2,13 @@
 
 use crate::editor::settings::ViewSettings;
 use crate::mesh::{Common, Paint, UpAxis};
-use crate::project::{PaneSetup, UndoStack};
+use crate::project::{ObjectSettings, PaneSetup, UndoStack};
 
 /// Every setting.
 #[derive(Clone, PartialEq)]
 pub struct UndoableSettings {
     pub setup: PaneSetup,
+    pub objects: ObjectSettings,
     pub view: ViewSettings,
     pub up: UpAxis,
 }

@@ -2,7 +2,8 @@
 
 use super::history::UndoHistory;
 use crate::compare::COLOURS;
-use crate::display::Playback;
+use crate::display::{Playback, ShownSurface};
+use crate::editor::animation::state::AnimationState;
 use crate::editor::document::{Document, SharedPaint};
 use crate::editor::fly::state::FlyState;
 use crate::editor::levels::built::BuiltLevels;
@@ -10,6 +11,7 @@ use crate::editor::levels::pane::Pane;
 use crate::editor::levels::slider::LevelSlider;
 use crate::editor::levels::state::LevelsState;
 use crate::editor::mode::Mode;
+use crate::editor::objects::state::ObjectsState;
 use crate::editor::paint::state::PaintState;
 use crate::editor::sculpt::state::SculptState;
 use crate::editor::settings::ViewSettings;
@@ -23,7 +25,10 @@ use std::sync::Arc;
 pub struct Session {
     pub document: Arc<Document>,
     pub setup: PaneSetup,
+    /// The brush's alone.
     pub paint: SharedPaint,
+    pub objects: ObjectsState,
+    pub animation: AnimationState,
     /// As many as the setup shows.
     pub panes: Vec<Pane>,
     /// The pane that the controls apply to.
@@ -74,11 +79,16 @@ impl Session {
         [coarsest.min().unwrap_or(most), most]
     }
 
-    /// What a pane draws.
+    /// A pane's level, or its mesh that follows the camera.
     pub fn shown(&self, pane: usize) -> Option<&Playback> {
         let refined = self.fly_state.refiners.get(pane).and_then(|refiner| refiner.refined.as_ref());
         let level = self.panes[pane].built.as_ref().map(|built| built.shown()).or(self.levels_state.sketch.as_ref());
         refined.map(|refined| &refined.playback).or(level.filter(|_| !self.mode.is_view_dependent()))
+    }
+
+    /// What a pane draws: [`Session::shown`], in its pose if it has one.
+    pub fn surface(&self, pane: usize) -> Option<ShownSurface<'_>> {
+        self.animation.posed(pane).map(ShownSurface::posed).or_else(|| self.shown(pane).map(ShownSurface::unposed))
     }
 
     pub fn flight_method(&self, pane: usize) -> FlightMethod {
@@ -97,6 +107,7 @@ impl Session {
 
     pub fn is_animating(&self) -> bool {
         self.slider.is_playing()
+            || self.animation.is_moving()
             || self.fly_state.is_touring
             || self.fly_state.refiners.iter().any(|refiner| refiner.is_busy())
             || self.built().any(|(built, _)| built.playback.is_moving())

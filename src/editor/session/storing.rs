@@ -3,6 +3,7 @@
 use super::history::UndoHistory;
 use super::state::Session;
 use crate::display::{self, Playback};
+use crate::editor::animation::state::AnimationState;
 use crate::editor::document::{Document, DocumentSource};
 use crate::editor::fly::state::FlyState;
 use crate::editor::levels::built::{BuildRequest, BuiltLevels};
@@ -10,6 +11,7 @@ use crate::editor::levels::pane::Pane;
 use crate::editor::levels::slider::LevelSlider;
 use crate::editor::levels::state::LevelsState;
 use crate::editor::mode::Mode;
+use crate::editor::objects::state::ObjectsState;
 use crate::editor::paint::state::PaintState;
 use crate::editor::sculpt::state::SculptState;
 use crate::editor::settings::{Settings, ViewSettings};
@@ -69,18 +71,23 @@ impl Session {
     /// The first pane shows the original, or a sketch of a large one, until its levels are built.
     pub fn load(source: DocumentSource, previous: Option<PreviousModel>, progress: &Progress) -> Result<Self> {
         let Opened { project, was_saved, warnings, quality } = source.read(progress)?;
-        let Project { name, model, paint, mut setup, shown, editor } = project;
+        let Project { name, model, paint, object_settings, mut setup, shown, editor } = project;
         let stored: StoredView = serde_json::from_value(editor).unwrap_or_default();
         let is_recovered = matches!(source, DocumentSource::Recovered(_));
         let project_path =
             if is_recovered { stored.autosave_of } else { source.path().filter(|_| was_saved).map(Path::to_path_buf) };
         let document = Arc::new(Document::new(source, name, model, quality, warnings));
         let paint = Arc::new(paint);
+        let mut objects = ObjectsState::new(object_settings);
+        objects.weigh(&document, &paint);
         if let Some(previous) = previous.filter(|_| !was_saved) {
             previous.hand_over(&mut setup, &document);
         }
-        let mut first =
-            BuildRequest { document: document.clone(), content: setup.contents[0].clone(), paint: paint.clone() };
+        let mut first = BuildRequest {
+            document: document.clone(),
+            content: setup.contents[0].clone(),
+            paint: objects.effective_paint().clone(),
+        };
         let mut sketch = None;
         if !matches!(first.level_source(), LevelSource::Stored(_)) {
             let is_large = document.mesh.faces.len() > MOST_FACES_SHOWN_AT_ONCE && first.content.has_levels();
@@ -114,6 +121,8 @@ impl Session {
             paint_state: PaintState::default(),
             history: UndoHistory::new(!is_recovered),
             stored_view: stored.view,
+            animation: AnimationState::default(),
+            objects,
 
             document,
             setup,
@@ -141,12 +150,14 @@ impl Session {
         let shown = ShownLevel { pane: self.active, faces: self.slider.faces(), polished };
         let document = self.document.clone();
         let paint = self.paint.clone();
+        let object_settings = self.objects.settings.clone();
         let setup = self.setup.clone();
         let newer = self.sculpt_state.as_ref().and_then(|sculpt_state| sculpt_state.newer_mesh(&self.document));
         move || Project {
             name: document.name.clone(),
             model: newer.map_or_else(|| document.model(), |mesh| crate::io::Model::Mesh(mesh())),
             paint: paint.to_vec(),
+            object_settings,
             setup,
             shown,
             editor: serde_json::to_value(stored).unwrap_or_default(),

@@ -13,9 +13,14 @@ impl Session {
         if let Some(sculpt_state) = self.sculpt_state.as_mut().filter(|sculpt_state| !sculpt_state.before.is_empty()) {
             self.history.record_work(UndoStep::Ground(sculpt_state.before.drain().collect()));
         }
-        let now = UndoableSettings { setup: self.setup.clone(), view, up: self.camera.up };
+        let now = UndoableSettings {
+            setup: self.setup.clone(),
+            objects: self.objects.settings.clone(),
+            view,
+            up: self.camera.up,
+        };
         if let Some(before) = self.history.settled.replace(now.clone()).filter(|before| *before != now) {
-            let is_work = before.setup.contents != now.setup.contents;
+            let is_work = before.setup.contents != now.setup.contents || before.objects != now.objects;
             self.history.undo.record(UndoStep::Settings(Box::new(before)), is_work);
         }
     }
@@ -27,6 +32,7 @@ impl Session {
             (Some(UndoStep::Settings(other)), Some(settled)) => {
                 std::mem::swap(settled, other);
                 self.setup = settled.setup.clone();
+                self.objects.settings = settled.objects.clone();
                 *view = settled.view;
                 if settled.up != self.camera.up {
                     self.camera = Camera::new(settled.up, &self.document.extent);

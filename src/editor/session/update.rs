@@ -55,6 +55,8 @@ impl Session {
                 pane.measure(region.as_ref(), context);
             }
         }
+        self.advance_animation(context, seconds, notices);
+        self.count_objects_faces();
         if !is_building && std::mem::take(&mut self.levels_state.owes_polish) {
             self.panes[self.active].polish(context);
         }
@@ -64,9 +66,13 @@ impl Session {
         self.panes.resize_with(self.setup.panes, Pane::default);
         self.active = self.active.min(self.setup.panes - 1);
         self.fly_state.refiners.truncate(self.setup.panes);
+        self.objects.weigh(&self.document, &self.paint);
         for (pane, content) in self.panes.iter_mut().zip(&self.setup.contents) {
-            let request =
-                BuildRequest { document: self.document.clone(), content: content.clone(), paint: self.paint.clone() };
+            let request = BuildRequest {
+                document: self.document.clone(),
+                content: content.clone(),
+                paint: self.objects.effective_paint().clone(),
+            };
             pane.want(request, self.slider.faces(), context);
         }
     }

@@ -5,11 +5,12 @@
 //! slider sends only the rows that it changes.
 
 use super::data_texture::DataTexture;
-use crate::display::{Playback, Uploaded};
-use crate::mesh::{Appearance, Attribute};
+use crate::display::{Playback, PosedLevel, RiggedLevel, Uploaded};
+use crate::mesh::Attribute;
 use crate::progressive::{MorphLayer, ProgressiveMesh};
 use glam::Vec4;
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::sync::{Arc, Weak};
 use three_d::core::{Context, Program, VertexBuffer};
 
 struct GpuLayer {
@@ -23,16 +24,23 @@ struct GpuLayer {
     to: DataTexture,
 }
 
+struct GpuPose {
+    level: Weak<RiggedLevel>,
+    revision: u64,
+    corners: VertexBuffer<u32>,
+    vertices: DataTexture,
+}
+
 pub struct GpuMesh {
     levels: ProgressiveMesh,
     revision: u64,
     layers: Vec<GpuLayer>,
-    /// Each corner's part, for every face of the finest level.
-    corner_parts: VertexBuffer<u32>,
-    parts: DataTexture,
+    /// Each corner's submesh, for every face of the finest level.
+    corner_submeshes: VertexBuffer<u32>,
+    submesh_marks: DataTexture,
+    pose: Option<GpuPose>,
     /// Filled when weights are first shown.
     sources: Option<DataTexture>,
-    pub corner_count: u32,
 }
 
 impl GpuMesh {
@@ -55,17 +63,15 @@ impl GpuMesh {
             from: DataTexture::new(context),
             to: DataTexture::new(context),
         };
-        let corner_parts: Vec<_> = progressive.face_submeshes.iter().flat_map(|&part| [part; 3]).collect();
-        let mut parts = DataTexture::new(context);
-        parts.fill(&part_table(&progressive.common.appearance));
+        let corner_submeshes: Vec<_> = progressive.face_submeshes.iter().flat_map(|&submesh| [submesh; 3]).collect();
         Self {
             levels: playback.levels().clone(),
             revision: 0,
             layers: names.map(layer).collect(),
-            corner_parts: VertexBuffer::new_with_data(context, &corner_parts),
-            parts,
+            corner_submeshes: VertexBuffer::new_with_data(context, &corner_submeshes),
+            submesh_marks: DataTexture::new(context),
+            pose: None,
             sources: None,
-            corner_count: 0,
         }
     }
 
@@ -75,9 +81,12 @@ impl GpuMesh {
 
     /// The shader's switches for what this mesh has.
     pub fn defines(&self) -> impl Iterator<Item = String> {
-        let names =
-            self.layers.iter().map(|layer| layer.name).chain((self.corner_parts.count() > 0).then_some("parts"));
-        names.map(|name| format!("HAS_{}", name.to_uppercase()))
+        let names = self
+            .layers
+            .iter()
+            .map(|layer| layer.name)
+            .chain((self.corner_submeshes.count() > 0).then_some("submeshes"));
+        names.map(|name| format!("HAS_{}", name.to_uppercase())).collect::<BTreeSet<_>>().into_iter()
     }
 
     pub fn update(&mut self, playback: &Playback) {
@@ -98,7 +107,28 @@ impl GpuMesh {
             layer.from.fill(from);
             layer.to.fill(to);
         }
-        self.corner_count = 3 * playback.morph.layers[0].corners.len() as u32;
+    }
+
+    pub fn update_pose(&mut self, context: &Context, posed: &PosedLevel) {
+        let pose = self.pose.get_or_insert_with(|| GpuPose {
+            level: Weak::new(),
+            revision: 0,
+            corners: VertexBuffer::new(context),
+            vertices: DataTexture::new(context),
+        });
+        let level = Arc::downgrade(&posed.level);
+        if !pose.level.ptr_eq(&level) {
+            pose.level = level;
+            pose.corners.fill(posed.faces().as_flattened());
+        }
+        if std::mem::replace(&mut pose.revision, posed.revision) != posed.revision {
+            pose.vertices.fill(bytemuck::cast_slice(&posed.vertices));
+        }
+    }
+
+    /// One item for each submesh, as `mesh.vert` reads them.
+    pub fn mark_submeshes(&mut self, marks: &[Vec4]) {
+        self.submesh_marks.fill(marks);
     }
 
     /// Returns whether the vertices are numbered otherwise than the original's.
@@ -112,40 +142,31 @@ impl GpuMesh {
         !sources.is_empty()
     }
 
-    pub fn bind(&self, program: &Program) {
+    /// `uv_sets` says which sets are the shader's first, second and third.
+    pub fn bind(&self, program: &Program, uv_sets: &[usize]) {
         let attribute = |name: &str, buffer| {
             if program.requires_attribute(name) {
                 program.use_vertex_attribute(name, buffer);
             }
         };
-        for layer in &self.layers {
-            attribute(&format!("{}_index", layer.name), &layer.corners);
-            layer.from.bind(program, &format!("{}_from", layer.name));
-            layer.to.bind(program, &format!("{}_to", layer.name));
+        let named = |name: &'static str| self.layers.iter().filter(move |layer| layer.name == name);
+        let firsts = ["position", "normal", "shading", "colour"].map(|name| (name.to_owned(), named(name).next()));
+        let uvs = uv_sets.iter().enumerate().map(|(slot, &set)| (format!("uv_{slot}"), named("uv").nth(set)));
+        for (name, layer) in firsts.into_iter().chain(uvs) {
+            if let Some(layer) = layer {
+                attribute(&format!("{name}_index"), &layer.corners);
+                layer.from.bind(program, &format!("{name}_from"));
+                layer.to.bind(program, &format!("{name}_to"));
+            }
         }
-        attribute("part_index", &self.corner_parts);
-        self.parts.bind(program, "parts");
+        attribute("submesh_index", &self.corner_submeshes);
+        self.submesh_marks.bind(program, "submeshes");
+        if let Some(pose) = &self.pose {
+            attribute("posed_index", &pose.corners);
+            pose.vertices.bind(program, "posed");
+        }
         if let Some(sources) = &self.sources {
             sources.bind(program, "sources");
         }
     }
-}
-
-/// Two items a part: its colour (negative for none) with its texture (-1 for none), then the
-/// texture's scale and offset.
-fn part_table(appearance: &Appearance) -> Vec<Vec4> {
-    let items = |part: u32| {
-        let material = appearance.material_of(part);
-        let map = material.and_then(|material| material.colour_map());
-        // Exporters leave any colour beside a texture, often black, and mean the texture alone.
-        let [red, green, blue] =
-            material.and_then(|material| material.colour).filter(|_| map.is_none()).unwrap_or([-1.0; 3]);
-        let [scale, offset] = [("-s", 1.0), ("-o", 0.0)]
-            .map(|(option, plain)| map.map_or([plain; 2], |map| map.option_pair(option, plain)));
-        [
-            Vec4::new(red, green, blue, map.map_or(-1.0, |map| map.texture as f32)),
-            Vec4::new(scale[0], scale[1], offset[0], offset[1]),
-        ]
-    };
-    (0..appearance.submeshes.len() as u32).flat_map(items).collect()
 }

@@ -8,7 +8,7 @@ use glam::{DVec2, Vec2, Vec3A};
 
 pub fn point_under(session: &Session, pane: usize, projection: &ScreenProjection, pointer: Pos2) -> Option<Vec3A> {
     let ray = projection.ray(pointer);
-    Some(ray.at(session.shown(pane)?.hit(ray.origin, ray.direction)?))
+    Some(ray.at(session.hit(pane, ray)?.depth))
 }
 
 pub fn in_world(session: &Session, point: Vec3A) -> DVec2 {

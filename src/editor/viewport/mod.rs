@@ -13,11 +13,13 @@ pub mod ground;
 pub mod marks;
 pub mod navigation;
 mod overlay;
+mod passes;
 mod presenter;
 mod projection;
 mod renderer;
+mod textures;
 
 pub use camera::{Camera, ModelExtent};
 pub use overlay::{HEAT_RAMP, Overlay, OverlayKind, Ramp, WEIGHT_RAMP};
-pub use projection::ScreenProjection;
+pub use projection::{PickRay, ScreenProjection};
 pub use renderer::Renderer;

@@ -50,8 +50,8 @@ pub fn navigate(ui: &Ui, response: &Response, session: &mut Session, pane: usize
 fn point_under(session: &Session, pane: usize, projection: &ScreenProjection, pointer: Pos2) -> Vec3 {
     let camera = &projection.camera;
     let ray = projection.ray(pointer);
-    match session.shown(pane).and_then(|shown| shown.hit(ray.origin, ray.direction)) {
-        Some(depth) => projection.to_normalised(ray.at(depth)),
+    match session.hit(pane, ray) {
+        Some(hit) => projection.to_normalised(ray.at(hit.depth)),
         None => camera.eye() + camera.ray(Vec2::ZERO) * camera.depth_of(Vec3::ZERO).max(0.1),
     }
 }

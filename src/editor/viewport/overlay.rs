@@ -1,4 +1,4 @@
-//! What colours a surface in place of its own colours.
+//! What colours a surface in place of its own colours, or over them.
 
 use super::data_texture::DataTexture;
 use crate::measure::FaceLattice;

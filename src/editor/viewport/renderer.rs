@@ -4,21 +4,22 @@
 use super::camera::Camera;
 use super::gpu_mesh::GpuMesh;
 use super::overlay::{GpuOverlay, Overlay, OverlayKind};
+use super::passes::{Pass, Phase};
 use super::presenter::{FadingPicture, Presenter};
-use crate::display::Playback;
+use super::textures::GpuTextures;
+use crate::display::ShownSurface;
 use crate::editor::document::Document;
 use crate::editor::error::RenderError;
 use crate::editor::session::Session;
 use crate::editor::settings::ViewSettings;
-use crate::mesh::{Appearance, Attribute};
+use crate::mesh::Attribute;
 use crate::project::MOST_PANES;
 use eframe::{egui, glow};
-use glam::{Mat4, Vec2, Vec3};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 use std::collections::HashMap;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 use three_d::core::{
-    ClearState, Context, CpuTexture, Interpolation, Program, RenderStates, RenderTarget, RenderTargetMultisample,
-    Texture2D, TextureData, Viewport, Wrapping,
+    ClearState, Context, Interpolation, Program, RenderTarget, RenderTargetMultisample, Texture2D, Viewport, Wrapping,
 };
 
 const SAMPLES: u32 = 4;
@@ -28,8 +29,7 @@ pub struct Renderer {
     presenter: Presenter,
     /// By their switches.
     programs: HashMap<String, Result<Program, RenderError>>,
-    images: Weak<Vec<Option<image::RgbaImage>>>,
-    textures: Vec<Option<Texture2D>>,
+    textures: GpuTextures,
     panes: [PaneBuffers; MOST_PANES],
 }
 
@@ -37,6 +37,8 @@ pub struct Renderer {
 #[derive(Default)]
 struct PaneBuffers {
     mesh: Option<GpuMesh>,
+    /// Those of `mesh`.
+    passes: Vec<Pass>,
     overlay: Option<GpuOverlay>,
     framebuffer: Option<Framebuffer>,
     fading: Option<Fade>,
@@ -60,6 +62,8 @@ struct Framebuffer {
 struct DrawState {
     revision: u64,
     blend: f32,
+    has_textures: bool,
+    submesh_marks: Vec<Vec4>,
     camera: Camera,
     settings: ViewSettings,
     overlay: Overlay,
@@ -75,8 +79,7 @@ impl Renderer {
             context,
             presenter,
             programs: HashMap::new(),
-            images: Weak::new(),
-            textures: Vec::new(),
+            textures: GpuTextures::default(),
             panes: Default::default(),
         })
     }
@@ -88,24 +91,30 @@ impl Renderer {
         session: &Session,
         pane: usize,
         settings: ViewSettings,
-        overlay: Overlay,
+        mut overlay: Overlay,
     ) {
         let pixels_a_point = ui.pixels_per_point();
         let now = ui.input(|input| input.time);
         let pixels = [rect.width(), rect.height()].map(|side| (side * pixels_a_point).round() as u32);
         self.panes[session.panes.len()..].fill_with(PaneBuffers::default);
-        if !self.images.ptr_eq(&Arc::downgrade(&session.document.images)) {
-            self.images = Arc::downgrade(&session.document.images);
-            self.textures =
-                session.document.images.iter().map(|image| Some(upload(&self.context, image.as_ref()?))).collect();
+        if self.textures.follow(&session.document) {
             self.panes = Default::default();
         }
-        let Some(playback) = session.shown(pane).filter(|_| !pixels.contains(&0)) else {
+        if !self.textures.is_complete() {
+            self.textures.upload_some(&self.context, &session.document);
+            ui.ctx().request_repaint();
+        }
+        let Some(surface) = session.surface(pane).filter(|_| !pixels.contains(&0)) else {
             return self.presenter.show(ui, rect, None, None);
         };
+        let playback = surface.playback;
+        // A pose may be a frame behind the level that the lattice was sampled on.
+        overlay.lattice.take_if(|_| session.shown(pane).is_none_or(|shown| shown.revision != playback.revision));
         let state = DrawState {
-            revision: playback.revision,
-            blend: playback.blend(),
+            revision: surface.posed.map_or(playback.revision, |posed| posed.revision),
+            blend: surface.blend,
+            has_textures: self.textures.is_complete(),
+            submesh_marks: submesh_marks(session, surface),
             camera: session.camera,
             settings,
             overlay,
@@ -131,7 +140,7 @@ impl Renderer {
             ui.ctx().request_repaint();
         }
         let knows_sources = session.panes[pane].built.as_ref().is_some_and(|built| built.knows_sources());
-        match self.draw(pane, playback, knows_sources, &session.document, state) {
+        match self.draw(pane, surface, knows_sources, &session.document, state) {
             Ok(picture) => self.presenter.show(ui, rect, Some(picture), earlier),
             Err(cause) => _ = ui.painter().error(rect.center(), format!("Cannot draw the model: {cause}")),
         }
@@ -140,7 +149,7 @@ impl Renderer {
     fn draw(
         &mut self,
         pane: usize,
-        playback: &Playback,
+        surface: ShownSurface,
         knows_sources: bool,
         document: &Document,
         state: DrawState,
@@ -155,62 +164,69 @@ impl Renderer {
         if framebuffer.drawn.as_ref() == Some(&state) {
             return Ok(framebuffer.picture.clone());
         }
-        let mesh = buffers.mesh.get_or_insert_with(|| GpuMesh::new(context, playback));
+        let playback = surface.playback;
+        let mesh = buffers.mesh.get_or_insert_with(|| {
+            buffers.passes = Pass::all_of(context, playback.levels());
+            GpuMesh::new(context, playback)
+        });
+        mesh.update(playback);
+        mesh.mark_submeshes(&state.submesh_marks);
+        if let Some(posed) = surface.posed {
+            mesh.update_pose(context, posed);
+        }
+        let shows_weights = state.overlay.kind == OverlayKind::Weights;
+        let has_sources = if shows_weights && knows_sources { i32::from(mesh.upload_sources(context)) } else { -1 };
         let overlay = buffers.overlay.get_or_insert_with(|| GpuOverlay::new(context));
+        overlay.update(&state.overlay);
+
         let progressive = &playback.levels().0;
-        let kind = state.overlay.kind;
+        let is_terrain = document.mesh.common.grid.is_some();
         // A level that is older or newer than the document may have another drape than the textures hold.
         let is_draped = document.mesh.drape().is_some()
             && Arc::ptr_eq(&progressive.common.appearance, &document.mesh.common.appearance);
-        let shows_colours = state.settings.colours && kind == OverlayKind::None;
-        let switches = [
-            ("FLAT", state.settings.flat_shading || progressive.common.appearance.faceted),
-            ("WIREFRAME", state.settings.wireframe),
-            ("COLOURS", shows_colours),
-            ("HEAT", matches!(kind, OverlayKind::Heat(_))),
-            ("WEIGHTS", kind == OverlayKind::Weights),
-            ("DRAPE", is_draped),
-            ("TERRAIN", document.mesh.common.grid.is_some()),
-        ];
-        let switches = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.to_owned());
-        let defines = mesh.defines().chain(switches).map(|name| format!("#define {name}\n")).collect();
-        let program = self.programs.entry(defines).or_insert_with_key(|defines| {
-            let [vertex, fragment] = [shader!("mesh.vert"), shader!("mesh.frag")]
-                .map(|source| [defines, shader!("common.glsl"), source].concat());
-            Program::from_source(context, &vertex, &fragment).map_err(|error| RenderError::Driver(error.to_string()))
-        });
-        let program = program.as_ref().map_err(RenderError::clone)?;
-        mesh.update(playback);
-        overlay.update(&state.overlay);
-        if kind == OverlayKind::Weights {
-            program.use_uniform_if_required(
-                "has_sources",
-                if knows_sources { i32::from(mesh.upload_sources(context)) } else { -1 },
-            );
-        }
-        set_uniforms(program, &state, document);
-        let textures = if shows_colours && (is_draped || progressive.layer_of(Attribute::Uv).is_some()) {
-            &self.textures[..]
-        } else {
-            &[]
-        };
-        _ = framebuffer
-            .samples
-            .clear(ClearState::color_and_depth(0.0, 0.0, 0.0, 0.0, 1.0))
-            .write::<std::convert::Infallible>(|| {
+        let uv_set_count =
+            progressive.attributes.iter().filter(|&&own| own == Attribute::Uv).count().max(is_draped.into());
+        let shows_heat = matches!(state.overlay.kind, OverlayKind::Heat(_));
+        let shows_colours = state.settings.colours && !shows_heat;
+        let order = drawing_order(context, &mut buffers.passes, surface, &state, document);
+        let target = framebuffer.samples.clear(ClearState::color_and_depth(0.0, 0.0, 0.0, 0.0, 1.0));
+        let outcome = target.write::<RenderError>(|| {
+            for (index, phase) in order {
+                let pass = &buffers.passes[index];
+                let maps = pass.maps(&self.textures, uv_set_count, shows_colours);
+                let has_material = pass.has_material() && !is_terrain;
+                let has_own_colours = has_material || pass.has_vertex_colours || !maps.uv_sets.is_empty();
+                let switches = [
+                    ("FLAT", state.settings.flat_shading || progressive.common.appearance.faceted),
+                    ("WIREFRAME", state.settings.wireframe),
+                    ("COLOURS", shows_colours),
+                    ("OWN_COLOURS", shows_colours && has_own_colours),
+                    ("MATERIAL", shows_colours && has_material),
+                    ("VERTEX_COLOURS", pass.has_vertex_colours),
+                    ("HEAT", shows_heat),
+                    ("WEIGHTS", shows_weights),
+                    ("DRAPE", is_draped),
+                    ("TERRAIN", is_terrain),
+                    ("POSED", surface.posed.is_some()),
+                ];
+                let switches = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.to_owned());
+                let defines = mesh.defines().chain(switches).chain(pass.defines(&maps));
+                let defines = defines.map(|name| format!("#define {name}\n")).collect();
+                let program = self.programs.entry(defines).or_insert_with_key(|defines| compile(context, defines));
+                let program = program.as_ref().map_err(RenderError::clone)?;
+                set_uniforms(program, &state, document);
+                program.use_uniform_if_required("has_sources", has_sources);
                 overlay.bind(program);
-                draw_passes(
-                    program,
-                    mesh,
-                    &progressive.common.appearance,
-                    textures,
-                    Viewport::new_at_origo(width, height),
-                );
-                Ok(())
-            });
+                mesh.bind(program, &maps.uv_sets);
+                pass.bind(program, &maps, phase);
+                pass.draw(program, Viewport::new_at_origo(width, height), surface.face_count(), phase);
+            }
+            Ok(())
+        });
         framebuffer.samples.resolve_color_to(&framebuffer.picture.as_color_target(None));
         // egui paints into whatever target is left bound.
         _ = RenderTarget::screen(context, width, height).write::<std::convert::Infallible>(|| Ok(()));
+        outcome?;
         framebuffer.drawn = Some(state);
         Ok(framebuffer.picture.clone())
     }
@@ -229,9 +245,23 @@ impl Framebuffer {
     }
 }
 
-fn upload(context: &Context, image: &image::RgbaImage) -> Texture2D {
-    let data = TextureData::RgbaU8(image.as_raw().as_chunks().0.to_vec());
-    Texture2D::new(context, &CpuTexture { data, width: image.width(), height: image.height(), ..Default::default() })
+fn compile(context: &Context, defines: &str) -> Result<Program, RenderError> {
+    let vertex = [defines, shader!("common.glsl"), shader!("mesh.vert")];
+    let fragment =
+        [defines, shader!("common.glsl"), shader!("lighting.glsl"), shader!("material.glsl"), shader!("mesh.frag")];
+    Program::from_source(context, &vertex.concat(), &fragment.concat())
+        .map_err(|error| RenderError::Driver(error.to_string()))
+}
+
+/// For each submesh, whether it is hidden and whether it is selected.
+fn submesh_marks(session: &Session, surface: ShownSurface) -> Vec<Vec4> {
+    let mark = |object: &usize| {
+        let is_hidden = session.objects.settings.get(*object).is_hidden;
+        Vec4::new(is_hidden.into(), session.objects.selected.contains(object).into(), 0.0, 0.0)
+    };
+    let mut marks: Vec<_> = session.objects_of(surface.playback).iter().map(mark).collect();
+    marks.resize(surface.playback.levels().0.common.appearance.submeshes.len(), Vec4::ZERO);
+    marks
 }
 
 fn set_uniforms(program: &Program, state: &DrawState, document: &Document) {
@@ -257,27 +287,28 @@ fn set_uniforms(program: &Program, state: &DrawState, document: &Document) {
     program.use_uniform_if_required("pixels_a_point", state.pixels_a_point);
 }
 
-/// Faces stand in the order of their splits, not of their materials, so each texture takes a pass
-/// in which the shader drops the other faces.
-fn draw_passes(
-    program: &Program,
-    mesh: &GpuMesh,
-    appearance: &Appearance,
-    textures: &[Option<Texture2D>],
-    viewport: Viewport,
-) {
-    let texture_of =
-        |part: u32| Some(appearance.material_of(part)?.colour_map()?.texture).filter(|_| !textures.is_empty());
-    let passes: std::collections::BTreeSet<_> = (0..appearance.submeshes.len() as u32).map(texture_of).collect();
-    for &pass in &passes {
-        let texture = pass.and_then(|index| textures[index].as_ref()).filter(|_| program.requires_uniform("image"));
-        mesh.bind(program);
-        program
-            .use_uniform_if_required("pass", if passes.len() > 1 { pass.map_or(-1, |index| index as i32) } else { -2 });
-        program.use_uniform_if_required("has_image", i32::from(texture.is_some()));
-        if let Some(texture) = texture {
-            program.use_texture("image", texture);
+/// Indices into `passes`: all that have faces at this level, and then the blended ones again, furthest first.
+fn drawing_order(
+    context: &Context,
+    passes: &mut [Pass],
+    surface: ShownSurface,
+    state: &DrawState,
+    document: &Document,
+) -> Vec<(usize, Phase)> {
+    let camera = &state.camera;
+    let depth_of = |face: usize| {
+        let centre = Vec3::from(surface.triangle(face).at(Vec3::splat(1.0 / 3.0)));
+        camera.depth_of(camera.upright() * ((centre - document.extent.centre) * document.extent.scale))
+    };
+    let mut order = Vec::new();
+    let mut blended = Vec::new();
+    for (index, pass) in passes.iter_mut().enumerate().filter(|(_, pass)| pass.face_count(surface.face_count()) > 0) {
+        order.push((index, Phase::Opaque));
+        if pass.is_blended() {
+            blended.push((pass.sort(context, surface.face_count(), depth_of), index));
         }
-        program.draw_arrays(RenderStates::default(), viewport, mesh.corner_count);
     }
+    blended.sort_by(|a, b| b.0.total_cmp(&a.0));
+    order.extend(blended.into_iter().map(|(_, index)| (index, Phase::Blended)));
+    order
 }

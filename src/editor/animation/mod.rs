@@ -1,0 +1,7 @@
+//! Playing a scene's animations and moving its morph targets, in whatever the panes show.
+
+pub mod motions;
+pub mod panel;
+mod poser;
+pub mod state;
+mod update;

@@ -1,0 +1,83 @@
+//! The model's images on the graphics card.
+
+use crate::editor::document::Document;
+use crate::mesh::pbr::{PbrMaterial, TextureUse, Wrap};
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, Weak};
+use three_d::core::{Context, CpuTexture, Interpolation, Texture2D, TextureData, Wrapping};
+
+/// An image with the way that it is sampled.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct SampledImage {
+    image: usize,
+    wrap: [Wrap; 2],
+    is_nearest: bool,
+}
+
+impl From<&TextureUse> for SampledImage {
+    fn from(used: &TextureUse) -> Self {
+        Self { image: used.texture, wrap: used.wrap, is_nearest: used.is_nearest }
+    }
+}
+
+#[derive(Default)]
+pub struct GpuTextures {
+    images: Weak<Vec<Option<image::RgbaImage>>>,
+    pending: Vec<SampledImage>,
+    uploaded: FxHashMap<SampledImage, Texture2D>,
+}
+
+impl GpuTextures {
+    /// Returns whether the document has other images than the last one had.
+    pub fn follow(&mut self, document: &Document) -> bool {
+        let images = Arc::downgrade(&document.images);
+        if self.images.ptr_eq(&images) {
+            return false;
+        }
+        let used = document.materials.iter().flat_map(PbrMaterial::textures);
+        let pending: indexmap::IndexSet<_> = used.map(SampledImage::from).collect();
+        *self = Self { images, pending: pending.into_iter().collect(), uploaded: FxHashMap::default() };
+        true
+    }
+
+    /// Sends the next few, since all the images of a large asset at once would freeze the window.
+    pub fn upload_some(&mut self, context: &Context, document: &Document) {
+        const BYTES_AT_ONCE: usize = 1 << 22;
+        let mut bytes = 0;
+        while bytes < BYTES_AT_ONCE
+            && let Some(sampled) = self.pending.pop()
+        {
+            if let Some(image) = &document.images[sampled.image] {
+                bytes += image.len();
+                self.uploaded.insert(sampled, upload(context, image, sampled));
+            }
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.pending.is_empty()
+    }
+
+    /// There are none until all have arrived, which spares a shader for each stage between.
+    pub fn get(&self, used: &TextureUse) -> Option<&Texture2D> {
+        self.uploaded.get(&used.into()).filter(|_| self.is_complete())
+    }
+}
+
+fn upload(context: &Context, image: &image::RgbaImage, sampled: SampledImage) -> Texture2D {
+    let [wrap_s, wrap_t] = sampled.wrap.map(|wrap| match wrap {
+        Wrap::Repeat => Wrapping::Repeat,
+        Wrap::Clamp => Wrapping::ClampToEdge,
+        Wrap::Mirror => Wrapping::MirroredRepeat,
+    });
+    let texture = CpuTexture {
+        data: TextureData::RgbaU8(image.as_raw().as_chunks().0.to_vec()),
+        width: image.width(),
+        height: image.height(),
+        mag_filter: if sampled.is_nearest { Interpolation::Nearest } else { Interpolation::Linear },
+        wrap_s,
+        wrap_t,
+        ..Default::default()
+    };
+    Texture2D::new(context, &texture)
+}

@@ -1,0 +1,129 @@
+//! Leaving hidden objects out of an export.
+
+use crate::error::{Error, Result};
+use crate::io::{self, WriteOptions};
+use crate::mesh::{Appearance, Mesh, drop_unused};
+use crate::progressive::ProgressiveMesh;
+use crate::project::{ObjectSettings, Objects};
+use crate::scene::{Scene, json};
+use crate::simplify::Target;
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+/// By default there are none.
+#[derive(Default)]
+pub struct HiddenObjects {
+    submeshes: BTreeSet<u32>,
+    names: String,
+}
+
+impl HiddenObjects {
+    pub fn new(objects: &Objects, settings: &ObjectSettings) -> Self {
+        let hidden = settings.hidden();
+        let submeshes = (0..).zip(&objects.of_submesh).filter(|(_, object)| hidden.contains(object));
+        Self { submeshes: submeshes.map(|(submesh, _)| submesh).collect(), names: objects.names(hidden.into_iter()) }
+    }
+
+    /// The faces that are shown, of the first `count`. `face_submeshes` is as in a mesh.
+    fn shown_faces<'a>(&'a self, face_submeshes: &'a [u32], count: usize) -> impl Iterator<Item = usize> + 'a {
+        (0..count).filter(|&face| !self.submeshes.contains(face_submeshes.get(face).unwrap_or(&0)))
+    }
+
+    pub fn shown_face_count(&self, face_submeshes: &[u32], count: usize) -> usize {
+        self.shown_faces(face_submeshes, count).count()
+    }
+
+    pub fn shown_vertex_count(&self, mesh: &Mesh) -> usize {
+        let mut is_used = vec![false; mesh.positions.len()];
+        for vertex in self.shown_faces(&mesh.face_submeshes, mesh.faces.len()).flat_map(|face| mesh.faces[face]) {
+            is_used[vertex as usize] = true;
+        }
+        is_used.into_iter().filter(|&is_used| is_used).count()
+    }
+
+    /// From a target for the objects that are shown, to one for the whole model.
+    pub fn widen(&self, target: Target, levels: &ProgressiveMesh) -> Target {
+        let all = levels.original_faces();
+        let shown = || self.shown_faces(&levels.0.face_submeshes, all);
+        let allowed = match target {
+            _ if self.submeshes.is_empty() => return target,
+            Target::Faces(faces) => faces,
+            Target::Ratio(ratio) => (ratio * shown().count() as f64) as usize,
+            _ => return target,
+        };
+        // A level is a prefix, so it may reach as far as the first face too many.
+        Target::Faces(shown().nth(allowed).unwrap_or(all).max(1))
+    }
+
+    /// For a file that has every level, and so every object.
+    pub fn warning_if_kept(&self) -> Option<String> {
+        (!self.submeshes.is_empty())
+            .then(|| format!("a .pm holds every object, so these hidden ones too: {}", self.names))
+    }
+
+    /// Returns what was left out, and what the format could not hold.
+    pub fn write(&self, mut meshes: Vec<Mesh>, path: &Path, style: WriteOptions) -> Result<Vec<String>> {
+        if self.submeshes.is_empty() {
+            return io::write_meshes(meshes, path, style);
+        }
+        if meshes.iter().any(|mesh| self.shown_face_count(&mesh.face_submeshes, mesh.faces.len()) == 0) {
+            return Err(Error::Invalid("every face is hidden, so there is nothing to write".into()));
+        }
+        let mut warnings = vec![format!("hidden objects were left out: {}", self.names)];
+        let mut dropped = self.submeshes.clone();
+        let common = meshes[0].common.clone();
+        if let Some(scene) = common.scene.filter(|_| matches!(io::extension(path).as_str(), "glb" | "gltf")) {
+            let scene = Arc::new(self.empty_nodes(&scene, &common.appearance, &mut dropped, &mut warnings));
+            for mesh in &mut meshes {
+                mesh.common.scene = Some(scene.clone());
+            }
+        }
+        for mesh in &mut meshes {
+            drop_submeshes(mesh, &dropped);
+        }
+        warnings.extend(io::write_meshes(meshes, path, style)?);
+        Ok(warnings)
+    }
+
+    /// A hidden object's node stays for its children and animations, with nothing to draw. A mesh that
+    /// another node still shows is taken out of `dropped`.
+    fn empty_nodes(
+        &self,
+        scene: &Scene,
+        appearance: &Appearance,
+        dropped: &mut BTreeSet<u32>,
+        warnings: &mut Vec<String>,
+    ) -> Scene {
+        let shown = (0..appearance.submeshes.len() as u32).filter(|submesh| !self.submeshes.contains(submesh));
+        let shown: Vec<_> = shown.filter_map(|submesh| appearance.instance_of(submesh)).collect();
+        let shown_meshes: BTreeSet<_> = shown.iter().map(|instance| instance.mesh).collect();
+        let shown_nodes: BTreeSet<_> = shown.iter().filter_map(|instance| instance.node).collect();
+        dropped.retain(|&submesh| appearance.instance_of(submesh).is_none_or(|own| !shown_meshes.contains(&own.mesh)));
+
+        // The writer removes a mesh that has no primitives, and all that refers to it.
+        let mut scene = scene.clone();
+        let nothing = json::push(&mut scene.json, "meshes", serde_json::json!({ "primitives": [] }));
+        let nodes: BTreeSet<_> =
+            self.submeshes.iter().filter_map(|&submesh| appearance.instance_of(submesh)?.node).collect();
+        for &node in nodes.difference(&shown_nodes) {
+            json::set(&mut json::list_mut(&mut scene.json, "nodes")[node], "mesh", nothing);
+        }
+        if !nodes.is_disjoint(&shown_nodes) {
+            warnings.push("some hidden objects stayed, since their node's other GPU instances are shown".into());
+        }
+        scene
+    }
+}
+
+fn drop_submeshes(mesh: &mut Mesh, dropped: &BTreeSet<u32>) {
+    let kept = (0..mesh.faces.len() as u32).filter(|&face| !dropped.contains(&mesh.submesh_of(face as usize)));
+    mesh.reorder_faces(&kept.collect::<Vec<_>>());
+    if !mesh.paint.is_empty() {
+        drop_unused(&mut mesh.paint, &mut mesh.faces.clone());
+    }
+    drop_unused(&mut mesh.positions, &mut mesh.faces);
+    for channel in &mut mesh.channels {
+        drop_unused(&mut channel.values, &mut channel.corners);
+    }
+}
