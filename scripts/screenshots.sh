@@ -48,6 +48,15 @@ shoot paint 4
 keys ctrl+z v w 4 h
 shoot compare 14
 
+start sample_meshes/robot.glb
+keys 2 w
+slide_to 820
+keys shift+space
+act mousemove 620 705
+act click 1
+act mousemove 100 20
+shoot animation 8
+
 "$program" generate terrain -o "$work/terrain.tif" --size 513
 start "$work/terrain.tif"
 keys 2 w g space

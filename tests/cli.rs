@@ -203,3 +203,26 @@ fn flags_that_cannot_be_met_are_named() {
     let thinned = shell.json("simplify hills.tif --drop-below 80 --max-error 1 -o low.obj");
     assert_eq!(thinned["stopped_by"], "dropped_detail");
 }
+
+#[test]
+fn objects_are_kept_whole_hidden_and_isolated_by_name() {
+    let shell = Shell::new();
+    let faces_of = |file: &str, name: &str| {
+        let info = shell.json(&format!("info {file}"));
+        let object = info["objects"].as_array().unwrap().iter().find(|object| object["name"] == name);
+        object.map(|object| object["faces"].as_u64().unwrap())
+    };
+    shell.json("simplify robot.glb -o plain.glb --ratio 30%");
+    let report = shell
+        .json("simplify robot.glb -o low.glb --ratio 30% --keep-whole Antenna --object-weight Head=64 --hide Body");
+    assert!(report["warnings"].to_string().contains("left out: Body"));
+    assert_eq!((faces_of("low.glb", "Antenna"), faces_of("low.glb", "Body")), (faces_of("robot.glb", "Antenna"), None));
+    assert!(faces_of("low.glb", "Head") > faces_of("plain.glb", "Head"));
+    assert_eq!(report["faces"], shell.json("info low.glb")["faces"]);
+
+    shell.json("simplify robot.glb -o head.obj --faces 200 --isolate Head");
+    assert!((190..=200).contains(&open(shell.folder.path().join("head.obj")).faces().len()));
+    shell.fails("simplify robot.glb -o low.glb --faces 900 --hide Tail", 2, "no object \"Tail\"; the model has Body");
+    shell.fails("simplify robot.glb -o low.glb --faces 900 --isolate Head --hide Head", 2, "every object is hidden");
+    shell.fails("build robot.glb -o low.pm --object-weight Head=0", 2, "between 1/256 and 256");
+}

@@ -78,6 +78,9 @@ fn paint_undo_redo_save_kill_and_reopen() {
     for key in ["w", "p"] {
         desktop.press(key);
     }
+    let glaze = desktop.still(VIEW).share(|[red, _, blue]| blue > red.saturating_add(50));
+    assert!(glaze > 0.02, "painting hides the vase's blue glaze");
+    desktop.press("t");
     // The paint is orange, and edges are much darker than any of the surface.
     let look = |desktop: &Desktop| {
         desktop.point_at([900, 700]);
@@ -227,4 +230,22 @@ fn failures_and_interruptions_lose_nothing() {
     desktop.still([380, 380, 900, 440]);
     desktop.click(DO_NOT_SAVE);
     desktop.wait_until("the vase is open", || desktop.look(VIEW).share(|[red, _, blue]| blue > 90 && red < 40) > 0.03);
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn hide_an_object_by_a_click_and_play_an_animation() {
+    const ABOVE_THE_HINT: Area = [260, 100, 960, 640];
+    let mut desktop = Desktop::new();
+    desktop.start(&[sample("robot.glb")]);
+    wait_for_levels(&desktop);
+    let orange_share = || desktop.still(ABOVE_THE_HINT).share(|[red, _, blue]| red > blue.saturating_add(100));
+    let with_body = orange_share();
+    desktop.click([600, 400]);
+    desktop.still(ABOVE_THE_HINT);
+    desktop.press("y");
+    assert!(with_body > 0.01 && orange_share() < 0.1 * with_body, "the robot's body is not hidden");
+    let at_rest = desktop.still(ABOVE_THE_HINT);
+    desktop.press("shift+space");
+    desktop.wait_until("the robot waves", || desktop.look(ABOVE_THE_HINT).change_from(&at_rest) > 0.005);
 }

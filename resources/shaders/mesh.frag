@@ -112,7 +112,7 @@ void main() {
 #endif
 #ifdef HAS_SUBMESHES
     float edge_on = 1.0 - min(abs(dot(normal, to_eye)), 1.0);
-    colour = mix(colour, SELECTED, selection * (0.22 + 0.7 * edge_on * edge_on));
+    colour = mix(colour, SELECTED, selection * (0.33 + 0.6 * edge_on * edge_on));
 #endif
 
 #ifdef WIREFRAME

@@ -6,25 +6,25 @@ use crate::project::{ObjectSetting, Objects, Project};
 use clap::Args;
 use std::collections::BTreeSet;
 
+const HEADING: &str = "Objects, by the names that `info` lists";
+
 #[derive(Args, Clone, Default, PartialEq)]
-#[command(next_help_heading = "Objects, by the names that `info` lists")]
 pub struct ObjectWeightFlags {
     /// Make an object matter more or less, from 1/256 to 256; 16 gives it about four times the faces
-    #[arg(long = "object-weight", value_name = "NAME=W", value_parser = setting)]
-    weights: Vec<ParameterValue>,
+    #[arg(long, help_heading = HEADING, value_name = "NAME=W", value_parser = setting)]
+    object_weight: Vec<ParameterValue>,
     /// Keep every face of an object
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
     keep_whole: Vec<String>,
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Objects, by the names that `info` lists")]
 pub struct HidingFlags {
     /// Leave an object out of the output; targets then count the rest
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
     hide: Vec<String>,
     /// Leave out every object but this one, or these
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
     isolate: Vec<String>,
 }
 
@@ -39,7 +39,7 @@ fn find_all(objects: &Objects, names: &[String]) -> Result<BTreeSet<usize>> {
 impl ObjectWeightFlags {
     pub fn apply_to(&self, project: &mut Project) -> Result<()> {
         let objects = project.objects();
-        for ParameterValue { name, value } in &self.weights {
+        for ParameterValue { name, value } in &self.object_weight {
             let weight = *value as f32;
             if !ObjectSetting::WEIGHTS.contains(&weight) {
                 return Err(Error::Invalid(format!(

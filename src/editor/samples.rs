@@ -17,7 +17,7 @@ macro_rules! files {
     ($($name:literal),+) => { &[$(($name, include_bytes!(concat!("../../sample_meshes/", $name)))),+] };
 }
 
-pub static SAMPLES: [SampleModel; 5] = [
+pub static SAMPLES: [SampleModel; 6] = [
     SampleModel {
         name: "Ammonite",
         about: "An organic shape with fine ribs",
@@ -37,6 +37,12 @@ pub static SAMPLES: [SampleModel; 5] = [
         spacing: None,
     },
     SampleModel { name: "Toadstool", about: "Vertex colours", files: files!("toadstool.ply"), spacing: None },
+    SampleModel {
+        name: "Robot",
+        about: "Several objects, with a skin and animations",
+        files: files!("robot.glb"),
+        spacing: None,
+    },
     SampleModel {
         name: "Mountains",
         about: "A 257 x 257 height field",

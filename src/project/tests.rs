@@ -180,3 +180,12 @@ fn objects_that_share_a_name_are_numbered_and_found_one_by_one_or_together() {
     assert_eq!((objects.find("bolt").unwrap(), objects.find("bolt#2").unwrap()), (vec![0, 2], vec![2]));
     assert!(objects.find("leg").unwrap_err().to_string().contains("no object \"leg\""));
 }
+
+#[test]
+fn a_project_of_version_2_opens_whole() {
+    let stored =
+        Project::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/version-2.lodsmith").as_ref()).unwrap();
+    assert_eq!(stored.objects().names(stored.object_settings.hidden().into_iter()), "far half");
+    assert_eq!((stored.object_settings, stored.paint), (example().object_settings, example().paint));
+    assert_eq!(stored.model.into_mesh().faces, example().model.into_mesh().faces);
+}

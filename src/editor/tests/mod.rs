@@ -1,7 +1,9 @@
 //! The panels, driven as a user would drive them.
 
+mod animating;
 mod comparing;
 mod flying;
+mod objects;
 mod painting;
 mod saving;
 mod scrubbing;
