@@ -51,10 +51,14 @@ shoot compare 14
 start sample_meshes/robot.glb
 keys 2 w
 slide_to 820
+sleep 3
 keys shift+space
+act mousemove 400 380
+act click 4
+sleep 3
 act mousemove 620 705
 act click 1
-act mousemove 100 20
+act mousemove 1100 640
 shoot animation 8
 
 "$program" generate terrain -o "$work/terrain.tif" --size 513

@@ -24,6 +24,10 @@ fn wait_for_levels(desktop: &Desktop) {
     desktop.wait_until("the plot has a curve", || desktop.look(PLOT).share(is_curve) > 0.002);
 }
 
+fn is_glaze([red, _, blue]: [u8; 3]) -> bool {
+    blue > red.saturating_add(60)
+}
+
 fn is_building(desktop: &Desktop) -> bool {
     desktop.look(BANNER).share(|[red, _, blue]| blue > 140 && red < 50) > 0.002
 }
@@ -41,10 +45,7 @@ fn open_scrub_export_and_read_back() {
     desktop.start(&[sample("vase.obj")]);
     wait_for_levels(&desktop);
     let original = desktop.still(VIEW);
-    assert!(
-        original.share(|[red, _, blue]| blue > 90 && red < 40) > 0.03,
-        "the vase's blue glaze is not in the picture"
-    );
+    assert!(original.share(is_glaze) > 0.03, "the vase's blue glaze is not in the picture");
 
     desktop.drag(SLIDER_END, [520, 748]);
     assert!(desktop.still(VIEW).change_from(&original) > 0.03, "the picture did not change");
@@ -78,9 +79,10 @@ fn paint_undo_redo_save_kill_and_reopen() {
     for key in ["w", "p"] {
         desktop.press(key);
     }
-    let glaze = desktop.still(VIEW).share(|[red, _, blue]| blue > red.saturating_add(50));
+    let glaze = desktop.still(VIEW).share(is_glaze);
     assert!(glaze > 0.02, "painting hides the vase's blue glaze");
     desktop.press("t");
+    desktop.wait_until("the colours are off", || desktop.look(STROKE).share(is_glaze) == 0.0);
     // The paint is orange, and edges are much darker than any of the surface.
     let look = |desktop: &Desktop| {
         desktop.point_at([900, 700]);
@@ -229,7 +231,7 @@ fn failures_and_interruptions_lose_nothing() {
     desktop.enter(sample("vase.obj").to_str().unwrap());
     desktop.still([380, 380, 900, 440]);
     desktop.click(DO_NOT_SAVE);
-    desktop.wait_until("the vase is open", || desktop.look(VIEW).share(|[red, _, blue]| blue > 90 && red < 40) > 0.03);
+    desktop.wait_until("the vase is open", || desktop.look(VIEW).share(is_glaze) > 0.03);
 }
 
 #[test]
