@@ -53,10 +53,10 @@ keys 2 w
 slide_to 820
 sleep 3
 keys shift+space
-act mousemove 400 380
+act mousemove 528 352
 act click 4
 sleep 3
-act mousemove 620 705
+act mousemove 740 705
 act click 1
 act mousemove 1100 640
 shoot animation 8
