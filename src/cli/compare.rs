@@ -21,7 +21,7 @@ const USUAL_SHARES: [f64; 3] = [0.25, 0.05, 0.01];
 
 #[derive(Args)]
 pub struct CompareArgs {
-    /// The energies to compare [default: all]
+    /// The energies to compare [default: all that keep the topology]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = energy_names(), conflicts_with = "energy")]
     pub energies: Vec<String>,
     /// The face counts in the table [default: 25%, 5% and 1% of the original's]
@@ -132,7 +132,7 @@ fn series(label: String, seconds: Option<f64>, mut points: Vec<Figures>) -> Seri
     Series { label, colour: COLOURS[0], seconds, points }
 }
 
-/// The named energies, or else a project's panes, or else every energy.
+/// The named energies, or else a project's panes, or else every energy that keeps the topology.
 fn contents(
     panes: &[PaneContent],
     is_height_field: bool,
@@ -142,7 +142,7 @@ fn contents(
     let every = || {
         METHODS
             .iter()
-            .filter(|method| is_height_field || method.family == Family::Energy)
+            .filter(|method| !method.frees_topology && (is_height_field || method.family == Family::Energy))
             .map(|method| Options::with_energy(method.name))
             .collect()
     };

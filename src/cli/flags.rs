@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::io::{HeightEncoding, ReadOptions, Tolerance, WeightSource};
 use crate::mesh::ErrorAt;
 use crate::project::PaneContent;
-use crate::simplify::{METHODS, Options, Placement, Symmetry};
+use crate::simplify::{METHODS, Options, Placement, Symmetry, Topology};
 use crate::workflow::{LevelSource, Opened};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
@@ -62,6 +62,9 @@ pub struct SimplifierFlags {
     /// Let separate parts vanish once they are smaller than the error
     #[arg(long)]
     prune: bool,
+    /// `free` may cross seams, close holes, and join or remove parts [default: keep, and free for appearance]
+    #[arg(long, value_name = "HOW", value_parser = one_of(&[("keep", Topology::Keep), ("free", Topology::Free)]))]
+    topology: Option<Topology>,
     /// Build a height field in blocks of this many cells a side [default: 256 above two million samples]
     #[arg(long, value_name = "CELLS")]
     block_size: Option<usize>,
@@ -110,6 +113,7 @@ impl SimplifierFlags {
             options.min_compactness = self.min_compactness.unwrap_or(options.min_compactness);
             options.max_valence = self.max_valence.or(options.max_valence);
             options.prune |= self.prune;
+            options.topology = self.topology.or(options.topology);
             options.block_size = self.block_size.or(options.block_size);
             options.drop_below = self.drop_below.unwrap_or(options.drop_below);
             options.tile_size = self.tile_size.or(options.tile_size);

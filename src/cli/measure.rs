@@ -3,6 +3,7 @@
 use super::console::with_bar;
 use super::run::Invocation;
 use crate::error::Result;
+use crate::look::PictureQuery;
 use crate::{measure, words};
 use std::path::Path;
 
@@ -20,6 +21,10 @@ impl Invocation {
             self.report.field(&label.to_lowercase(), length);
             self.report.field(&format!("relative_{}", label.to_lowercase()), share);
         }
+        let picture_error =
+            with_bar("rendering", |progress| PictureQuery::new(&original, progress)?.error(&other, progress))?;
+        self.report.line("Picture", format!("{} of 255", words::significant(picture_error)));
+        self.report.field("picture_error", picture_error);
         self.report.field("diagonal", distance.diagonal);
         Ok(())
     }

@@ -173,6 +173,7 @@ impl Invocation {
             self.describe_polish(outcome);
         }
         self.report.warn(chain.shortfall());
+        self.report.warn(chain.colour_warning());
         let counts: Vec<_> = chain
             .levels
             .iter()

@@ -14,6 +14,9 @@ pub(crate) struct Appearance {
     pub textures: Vec<Texture>,
     /// The source's normals only repeated those of its faces, so each level takes its own.
     pub faceted: bool,
+    /// Some faces lie back to back, as the two sides of a sheet do.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_back_faces: bool,
     /// Where a glTF draws its meshes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub instances: Vec<Instance>,
@@ -26,6 +29,7 @@ impl Default for Appearance {
             materials: Vec::new(),
             textures: Vec::new(),
             faceted: false,
+            has_back_faces: false,
             instances: Vec::new(),
         }
     }

@@ -126,6 +126,32 @@ impl Bvh {
         best
     }
 
+    /// The triangles that come within `reach` of a point.
+    pub fn within(&self, point: Vec3A, reach: f32) -> Vec<usize> {
+        let mut found = Vec::new();
+        self.gather_within(point, reach * reach, 0, 0..self.triangles.len(), &mut found);
+        found
+    }
+
+    fn gather_within(
+        &self,
+        point: Vec3A,
+        reach_squared: f32,
+        node: usize,
+        range: std::ops::Range<usize>,
+        found: &mut Vec<usize>,
+    ) {
+        if self.boxes[node].distance_squared(point) > reach_squared {
+            return;
+        }
+        if range.len() <= LEAF_SIZE {
+            return found.extend(range.filter(|&index| self.triangles[index].closest(point).0 <= reach_squared));
+        }
+        let middle = range.start.midpoint(range.end);
+        self.gather_within(point, reach_squared, 2 * node + 1, range.start..middle, found);
+        self.gather_within(point, reach_squared, 2 * node + 2, middle..range.end, found);
+    }
+
     /// The closest point. `hint` is any triangle; one near the answer saves most of the search.
     pub fn nearest(&self, point: Vec3A, hint: usize) -> Nearest {
         self.nearest_or_within(point, hint, 0.0)

@@ -8,6 +8,7 @@ mod cache_order;
 pub(crate) mod carried;
 mod components;
 pub(crate) mod curvature;
+mod derived;
 mod error;
 mod flat;
 mod grid;
@@ -28,6 +29,7 @@ mod vertex_buffer;
 pub(crate) use appearance::{Appearance, Map, Material, Submesh, Texture};
 pub(crate) use bounds::Bounds;
 pub(crate) use bvh::Bvh;
+
 pub(crate) use error::MeshError;
 pub use grid::ErrorAt;
 pub(crate) use grid::Grid;
@@ -126,6 +128,7 @@ pub(crate) struct Common {
     /// The glTF that it came from, without its triangles.
     pub scene: Option<Arc<Scene>>,
     pub carried: Option<Arc<Carried>>,
+    pub derived: derived::Derived,
 }
 
 /// A triangle mesh with its attributes, materials and groups.

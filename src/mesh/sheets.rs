@@ -11,6 +11,7 @@ use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 /// In radians: faces closer than this about their edge lie on each other.
 const COINCIDENT: f64 = 1e-3;
@@ -73,7 +74,29 @@ impl Mesh {
         }
         if !added.is_empty() {
             self.separate_wedges();
+            let has_back_faces = self.back_vertices().iter().any(|&back| back != NONE);
+            Arc::make_mut(&mut self.common.appearance).has_back_faces = has_back_faces;
         }
+    }
+
+    /// For each vertex of a face that lies back to back with another, that face's vertex in the same place; or `NONE`.
+    pub(crate) fn back_vertices(&self) -> Vec<u32> {
+        let key = |vertex: u32| (self.positions[vertex as usize] + 0.0).to_array().map(f32::to_bits);
+        let mut backs = vec![NONE; self.positions.len()];
+        let mut seen = FxHashMap::default();
+        for &face in &self.faces {
+            let first = (0..3).min_by_key(|&slot| key(face[slot])).unwrap_or(0);
+            let [a, b, c] = [0, 1, 2].map(|step| face[(first + step) % 3]);
+            seen.insert([a, b, c].map(key), [a, b, c]);
+            for (own, other) in [a, c, b].into_iter().zip(seen.get(&[a, c, b].map(key)).into_iter().flatten().copied())
+            {
+                if own != other && [own, other].map(|vertex| backs[vertex as usize]) == [NONE; 2] {
+                    backs[own as usize] = other;
+                    backs[other as usize] = own;
+                }
+            }
+        }
+        backs
     }
 
     fn fins(&self, edge: &[SortedHalfedge]) -> SmallVec<[Fin; 4]> {

@@ -2,10 +2,14 @@
 
 use super::Options;
 use super::engine::{CostBucket, WorkingMesh};
+use super::fit::PictureError;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use std::ops::RangeInclusive;
+
+/// With about this many samples.
+type MakePictureError = fn(&WorkingMesh, usize, &Options, &Progress) -> Result<PictureError>;
 
 pub(crate) struct Method {
     pub name: &'static str,
@@ -14,6 +18,10 @@ pub(crate) struct Method {
     pub parameters: &'static [Parameter],
     pub weighting: [Parameter; 4],
     pub family: Family,
+    /// Whether the topology is free unless the options say otherwise.
+    pub frees_topology: bool,
+    /// For a method that judges by looks, the error that its polish lowers.
+    pub(super) picture_error: Option<MakePictureError>,
     /// Locks what the method itself keeps. The build and the polish both start with it.
     pub(super) add_locks: Option<fn(&mut WorkingMesh)>,
     /// For a method that can build a height field in blocks: the bucket of a collapse with this error

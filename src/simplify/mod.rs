@@ -19,7 +19,7 @@ pub(crate) use blocks::{block_cells, build_blocks};
 pub(crate) use energy::METHODS;
 pub(crate) use method::{Family, Kind, Parameter};
 
-pub use options::{Options, Placement, Symmetry};
+pub use options::{Options, Placement, Symmetry, Topology};
 pub use polish::polish;
 pub(crate) use polish::polish_with;
 pub use target::{Simplified, Target, extract};

@@ -34,6 +34,10 @@ pub struct Options {
     pub max_valence: Option<usize>,
     /// Lets separate parts vanish once they are smaller than the error.
     pub prune: bool,
+    /// Whether holes, seams and parts must survive. `None` leaves it to the energy: `appearance` frees them, and
+    /// the others keep them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub topology: Option<Topology>,
     /// With `height`, builds in square blocks of this many cells. Grids of over two million samples use 256 by default.
     pub(crate) block_size: Option<usize>,
     /// With `height`, leaves out the finest levels for as long as their error is below this.
@@ -65,6 +69,18 @@ pub enum Placement {
     Optimal,
     /// At one end of the edge, so that every level's vertices are vertices of the original.
     Endpoint,
+}
+
+/// What a collapse may do to the way in which a model's faces are connected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Topology {
+    /// No level tears a seam, closes a hole, loses a part, or gains a crack, a fold or a non-manifold edge.
+    Keep,
+    /// Collapses may cross seams, close holes, join close parts and remove whole parts, so that any model
+    /// goes down to a handful of faces. A height field always keeps its topology.
+    Free,
 }
 
 impl Options {
@@ -137,6 +153,10 @@ impl Options {
         Self { energy: if self.energy.is_empty() { usual.into() } else { self.energy.clone() }, ..self.clone() }
     }
 
+    pub(crate) fn frees_topology(&self) -> bool {
+        self.topology.map_or(self.method().frees_topology, |topology| topology == Topology::Free)
+    }
+
     pub(crate) fn method(&self) -> &'static Method {
         METHODS.iter().find(|method| method.name == self.energy).unwrap_or(&METHODS[0])
     }
@@ -163,6 +183,10 @@ impl Options {
             (self.min_compactness > 0.0, format!("compactness {}", crate::words::significant(self.min_compactness))),
             (self.max_valence.is_some(), format!("valence {}", self.max_valence.unwrap_or(0))),
             (self.prune, "pruned".into()),
+            (
+                self.frees_topology() != self.method().frees_topology,
+                if self.frees_topology() { "free topology" } else { "kept topology" }.into(),
+            ),
             (self.tile_size.is_some(), format!("tiles of {}", self.tile_size.unwrap_or(0))),
             (self.drop_below > 0.0, format!("nothing below {}", crate::words::significant(self.drop_below))),
         ];

@@ -30,9 +30,31 @@ impl MirrorPlane {
     }
 }
 
+/// How a vertex's image follows from it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pairing {
+    Reflected(MirrorPlane),
+    /// It is in the same place, on the other side of a sheet.
+    BackToBack,
+}
+
+impl Pairing {
+    pub fn image_of(self, point: Vec3A) -> Vec3A {
+        self.plane().map_or(point, |plane| plane.reflect(point))
+    }
+
+    pub fn plane(self) -> Option<MirrorPlane> {
+        match self {
+            Self::Reflected(plane) => Some(plane),
+            Self::BackToBack => None,
+        }
+    }
+}
+
+/// Vertices that are simplified in pairs.
 #[derive(Clone)]
 pub struct Mirror {
-    pub plane: MirrorPlane,
+    pub pairing: Pairing,
     /// For each vertex: its image, itself if it lies in the plane, or `NONE`.
     pub images: Vec<u32>,
 }
@@ -52,7 +74,7 @@ impl Mirror {
         let planes = planes.filter(|plane| axes.len() == 1 || bounds.min[plane.axis] < bounds.max[plane.axis]);
         let best = planes.rev().map(|plane| Self::across(mesh, scale, plane)).max_by_key(Self::matched)?;
         let share = best.matched() as f64 / mesh.positions.len() as f64;
-        let axis = ["x", "y", "z"][best.plane.axis];
+        let axis = ["x", "y", "z"][best.pairing.plane()?.axis];
         if share < LEAST_MATCHED {
             let asked = if axes.len() > 1 { "x, y or z" } else { axis };
             let share = words::percent(share);
@@ -68,7 +90,20 @@ impl Mirror {
         Some(best)
     }
 
-    pub fn across(mesh: &Mesh, scale: f32, plane: MirrorPlane) -> Self {
+    /// The two sides of the model's sheets, if it has any.
+    pub fn of_back_faces(mesh: &Mesh) -> Option<Self> {
+        mesh.common
+            .appearance
+            .has_back_faces
+            .then(|| Self { pairing: Pairing::BackToBack, images: mesh.back_vertices() })
+    }
+
+    /// The same pairing, on a level.
+    pub fn on_level(&self, level: &Mesh, scale: f32) -> Option<Self> {
+        self.pairing.plane().map_or_else(|| Self::of_back_faces(level), |plane| Some(Self::across(level, scale, plane)))
+    }
+
+    fn across(mesh: &Mesh, scale: f32, plane: MirrorPlane) -> Self {
         let position = |vertex: usize| Vec3A::from(mesh.positions[vertex]) * scale;
         let tree = Bvh::new(mesh.positions.len(), |vertex| Triangle([position(vertex); 3]));
         let reach = TOLERANCE * mesh.bounds().diagonal() as f32 * scale;
@@ -79,7 +114,7 @@ impl Mirror {
         let nearest: Vec<u32> = (0..mesh.positions.len()).into_par_iter().map(nearest_image).collect();
         let if_mutual =
             |(vertex, &image): (u32, &u32)| if nearest.get(image as usize) == Some(&vertex) { image } else { NONE };
-        Self { plane, images: (0..).zip(&nearest).map(if_mutual).collect() }
+        Self { pairing: Pairing::Reflected(plane), images: (0..).zip(&nearest).map(if_mutual).collect() }
     }
 
     pub fn matched(&self) -> usize {

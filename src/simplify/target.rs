@@ -1,6 +1,8 @@
 //! From what the user asks for to a level.
 
+use super::Options;
 use crate::error::{Error, Result};
+use crate::look::keeps_attributes;
 use crate::measure::DistanceQuery;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
@@ -16,7 +18,7 @@ pub enum Target {
     /// At most this share of the original's faces, from 0 to 1.
     Ratio(f64),
     /// At most this measured error, in model units: the Hausdorff distance, or for a height field
-    /// the largest vertical distance.
+    /// the largest vertical distance. At 0, the attributes stay as they are too.
     MaxError(f64),
     /// The same, as a share of the diagonal of the model's box.
     RelativeError(f64),
@@ -85,7 +87,12 @@ pub fn extract(progressive: &ProgressiveMesh, target: Target, progress: &Progres
 
 /// What to tell a user who asked for fewer faces than the coarsest level has.
 pub(crate) fn shortfall(progressive: &ProgressiveMesh) -> String {
-    format!("stopped at {}: {}", words::faces(progressive.face_count(0)), progressive.limit())
+    let limit = progressive.limit();
+    let is_kept = progressive.0.common.grid.is_none()
+        && Options::of(progressive).is_some_and(|options| !options.frees_topology());
+    let would_help = is_kept && matches!(limit, Limit::Topology | Limit::Shape | Limit::Seams | Limit::NonManifold);
+    let advice = if would_help { "; --topology free (Free topology in the editor) goes further" } else { "" };
+    format!("stopped at {}: {limit}{advice}", words::faces(progressive.face_count(0)))
 }
 
 /// `distance_query` is asked for only if the target is an error.
@@ -112,8 +119,15 @@ fn coarsest_within(
     // Closer than this share of the faces is not worth another measurement.
     const CLOSE_ENOUGH: f64 = 0.002;
     const USUAL_STEPS: f32 = 14.0;
+    // No error at all means none in the attributes either.
+    let has_attributes = !progressive.0.attributes.is_empty() || !progressive.0.face_submeshes.is_empty();
+    let original = (bound == 0.0 && has_attributes).then(|| progressive.mesh_at(progressive.finest_level()));
+    let passes = |level: Mesh| -> Result<bool> {
+        Ok(distance_query.is_within(&level, bound, progress)?
+            && original.as_ref().is_none_or(|original| keeps_attributes(original, &level)))
+    };
     let mut cursor = progressive.cursor();
-    if distance_query.is_within(&cursor.mesh(), bound, progress)? {
+    if passes(cursor.mesh())? {
         return Ok(0);
     }
     let faces = |level: usize| progressive.face_count(level) as f64;
@@ -125,7 +139,7 @@ fn coarsest_within(
         steps += 1.0;
         let middle = progressive.level_with_faces((faces(failing) * faces(passing)).sqrt() as usize);
         cursor.seek(middle.clamp(failing + 1, passing - 1));
-        if distance_query.is_within(&cursor.mesh(), bound, progress)? {
+        if passes(cursor.mesh())? {
             passing = cursor.level();
         } else {
             failing = cursor.level();

@@ -4,9 +4,12 @@ use super::finish::{FinishedLevel, Finisher, Finishing};
 use super::hidden::HiddenObjects;
 use crate::error::Result;
 use crate::io::{self, WriteOptions};
+use crate::look::recoloured_share;
+use crate::mesh::Attribute;
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh};
 use crate::simplify::{self, Options, Target};
+use crate::words;
 use std::cmp::Reverse;
 use std::path::Path;
 
@@ -53,6 +56,21 @@ impl Chain {
             levels.push(finisher.finish(level.mesh, steps, target.error(|| &distance_query), progress)?);
         }
         Ok(Self { levels, ..self })
+    }
+
+    /// What to tell the user, if a level that was chosen by its distance has changed colour.
+    pub fn colour_warning(&self) -> Option<String> {
+        /// Of the surface.
+        const NOTICEABLE: f64 = 0.02;
+        let history = &self.progressive.0;
+        let has_colours =
+            history.layer_of(Attribute::Colour).is_some() || !history.common.appearance.materials.is_empty();
+        let by_error = |(_, target): &(&FinishedLevel, &Target)| target.faces(&self.progressive).is_none();
+        let (level, _) = self.levels.iter().zip(&self.targets).find(by_error).filter(|_| has_colours)?;
+        let share = recoloured_share(&self.progressive.mesh_at(self.progressive.finest_level()), &level.mesh);
+        (share > NOTICEABLE).then(|| {
+            format!("the shape is within that error, but {} of the surface has changed colour; ask for more faces to keep it", words::percent(share))
+        })
     }
 
     /// What to tell the user, if a level misses its target.

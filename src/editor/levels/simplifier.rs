@@ -7,7 +7,7 @@ use crate::editor::notices::sentence;
 use crate::editor::widgets;
 use crate::mesh::Mesh;
 use crate::project::PaneContent;
-use crate::simplify::{Family, Kind, METHODS, Options, Parameter, Placement, Symmetry};
+use crate::simplify::{Family, Kind, METHODS, Options, Parameter, Placement, Symmetry, Topology};
 use crate::words;
 use eframe::egui::{self, Slider, Ui};
 
@@ -144,6 +144,12 @@ fn limits(ui: &mut Ui, options: &mut Options) {
     ui.checkbox(&mut keeps_vertices, "Keep original vertices")
         .on_hover_text("Never move a vertex, so that every level uses a subset of the original's.");
     options.placement = if keeps_vertices { Placement::Endpoint } else { Placement::Optimal };
+    let mut is_free = options.frees_topology();
+    let help = "Let collapses cross seams, close holes, and join or remove parts, to reach any number of faces.";
+    if ui.checkbox(&mut is_free, "Free topology").on_hover_text(help).changed() {
+        let chosen = if is_free { Topology::Free } else { Topology::Keep };
+        options.topology = (is_free != options.method().frees_topology).then_some(chosen);
+    }
     ui.checkbox(&mut options.prune, "Let small parts vanish")
         .on_hover_text("Remove separate parts once they are smaller than the error, to reach fewer faces.");
 

@@ -20,6 +20,8 @@ pub const METHOD: Method = Method {
     parameters: &[],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
+    frees_topology: false,
+    picture_error: None,
     add_locks: None,
     bucket_of_error: None,
     build: |working, options, progress| engine::run(working, EdgeLength, options, progress),

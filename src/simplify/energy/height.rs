@@ -27,6 +27,8 @@ pub const METHOD: Method = Method {
     parameters: &[],
     family: Family::HeightEnergy,
     weighting: weighting::parameters(1.0, 0.0),
+    frees_topology: false,
+    picture_error: None,
     add_locks: None,
     bucket_of_error: Some(bucket_of_error),
     build: |working, options, progress| {

@@ -58,6 +58,8 @@ pub const METHOD: Method = Method {
     parameters: &[SPRING, SCALAR, DISCONTINUITY],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
+    frees_topology: false,
+    picture_error: None,
     add_locks: None,
     bucket_of_error: None,
     build: |working, options, progress| {
@@ -196,7 +198,7 @@ impl MergedFan {
         }
 
         // Give it their samples, and those of the faces that vanish.
-        let vanishing = patch.faces_on(edge).map(|face| face.at_kept);
+        let vanishing = patch.vanishing_faces(edge).into_iter().map(|face| face.at_kept);
         for (index, corner) in around.iter().copied().chain(vanishing).enumerate() {
             let sector = fan.sector_with((0..channels.len()).map(|channel| group_of(corner, channel)));
             // With no sector of their own, they go to the first triangle.
@@ -204,6 +206,16 @@ impl MergedFan {
         }
         Self { error_before: fan.error(), faces: around.iter().map(|corner| corner.face()).collect(), fan }
     }
+}
+
+/// A part's samples are then as far off as from the one point that it has shrunk to.
+fn cost_of_whole_part(fan: &Fan, patch: &Patch, edge: Edge) -> f32 {
+    let middle = patch.position(edge.kept).midpoint(patch.position(edge.removed));
+    cost(
+        fan.projected.iter().map(|own| own.sample.weight * own.sample.position.distance_squared(middle)).sum(),
+        patch,
+        edge,
+    )
 }
 
 fn cost(rise: f32, patch: &Patch, edge: Edge) -> f32 {
@@ -226,7 +238,7 @@ impl Energy for Hoppe {
     fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
         let MergedFan { mut fan, error_before, .. } = MergedFan::new(&state.samples, patch, edge, &[]);
         if fan.triangles.is_empty() {
-            return f32::MAX;
+            return if patch.free_topology { cost_of_whole_part(&fan, patch, edge) } else { f32::MAX };
         }
         cost(self.fit(&mut fan, patch, edge, &[0.5], 0).error - error_before, patch, edge)
     }
@@ -235,9 +247,10 @@ impl Energy for Hoppe {
         let edge = collapse.edge;
         state.last_fit = MergedFan::new(&state.samples, patch, edge, &collapse.wedges);
         let fan = &mut state.last_fit.fan;
-        // A lone triangle leaves no face, and the checks will refuse it.
+        // A lone triangle leaves no face, and the checks will refuse it unless the topology is free.
         if fan.triangles.is_empty() {
-            return 0.0;
+            collapse.place_and_blend(patch, patch.position(edge.kept));
+            return if patch.free_topology { cost_of_whole_part(fan, patch, edge) } else { 0.0 };
         }
         let fit = self.fit(fan, patch, edge, &[0.0, 1.0, 0.5], 2);
         collapse.place_and_blend(patch, fit.position);
@@ -261,7 +274,7 @@ impl Energy for Hoppe {
         for &face in faces {
             state.samples[face].clear();
         }
-        for projected in &fan.projected {
+        for projected in fan.projected.iter().filter(|_| !faces.is_empty()) {
             state.samples[faces[projected.triangle]].push(projected.sample);
         }
         for &face in faces {

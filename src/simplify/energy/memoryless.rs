@@ -43,6 +43,8 @@ pub const METHOD: Method = Method {
     parameters: &[VOLUME, BOUNDARY],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
+    frees_topology: false,
+    picture_error: None,
     add_locks: None,
     bucket_of_error: None,
     build: |working, options, progress| {

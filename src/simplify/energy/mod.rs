@@ -2,6 +2,8 @@
 //!
 //! A new one is a file here and a line in [`METHODS`]. Both fronts pick it up from there.
 
+mod appearance;
+
 mod edge_length;
 mod height;
 mod hoppe;
@@ -16,6 +18,7 @@ use super::method::Method;
 /// The first is the default. On a height field, the default is the first that is made for height fields.
 pub(crate) const METHODS: &[Method] = &[
     quadric::METHOD,
+    appearance::METHOD,
     memoryless::METHOD,
     hoppe::METHOD,
     realtime::METHOD,

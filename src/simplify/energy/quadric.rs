@@ -10,7 +10,7 @@
 //!   "Fast and Memory Efficient Polygonal Simplification").
 
 use crate::mesh::{Attribute, Channel};
-use crate::simplify::Options;
+
 use crate::simplify::engine::{
     self, Collapse, Corner, Edge, EdgeKind, Energy, Patch, PlacementConstraint, Schedule, VertexId, WorkingMesh,
 };
@@ -60,10 +60,12 @@ pub const METHOD: Method = Method {
     parameters: &[BORDER, UV, COLOUR, NORMAL],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
+    frees_topology: false,
+    picture_error: None,
     add_locks: None,
     bucket_of_error: None,
     build: |working, options, progress| {
-        let energy = QuadricEnergy::new(&working, options);
+        let energy = QuadricEnergy::new(&working, |parameter| options.value(parameter));
         engine::run(working, energy, options, progress)
     },
 };
@@ -79,12 +81,12 @@ const REGULARISATION: f64 = 1e-6;
 /// On a flat region every collapse is free. This faint cost of length takes short edges first there.
 const LENGTH_WEIGHT: f32 = 5e-7;
 
-struct QuadricEnergy {
+pub(super) struct QuadricEnergy {
     border_weight: f32,
     channel_weights: Vec<f64>,
 }
 
-struct PatchState {
+pub(super) struct PatchState {
     /// Each about its own vertex.
     vertices: IndexVec<VertexId, LocalQuadric>,
     wedges: WedgeErrors,
@@ -109,19 +111,42 @@ impl PatchState {
 }
 
 impl QuadricEnergy {
-    fn new(working: &WorkingMesh, options: &Options) -> Self {
+    fn new(working: &WorkingMesh, value: impl Fn(&Parameter) -> f64) -> Self {
         let weight = |channel: &Channel| {
             let parameter = match channel.attribute {
                 Attribute::Uv => UV,
                 Attribute::Colour => COLOUR,
                 Attribute::Normal => NORMAL,
             };
-            options.value(&parameter) * squared_length_of(channel, working)
+            value(&parameter) * squared_length_of(channel, working)
         };
         Self {
-            border_weight: (options.value(&BORDER) * BORDER_WEIGHT) as f32,
+            border_weight: (value(&BORDER) * BORDER_WEIGHT) as f32,
             channel_weights: working.mesh.channels.iter().map(weight).collect(),
         }
+    }
+
+    /// For another energy to build on.
+    pub fn with_uv_weight(working: &WorkingMesh, uv_weight: f64) -> Self {
+        Self::new(working, |parameter| if parameter.name == UV.name { uv_weight } else { parameter.default })
+    }
+
+    /// [`Energy::place`], which changes no state here.
+    #[inline(always)]
+    pub fn place_in(&self, state: &PatchState, patch: &Patch, collapse: &mut Collapse) -> f32 {
+        let edge = collapse.edge;
+        let ends = patch.end_points(collapse.edge);
+        let mut quadric = state.merged(patch, edge);
+        state.wedges.add_error(patch, collapse, &mut quadric);
+        let constrained = quadric + volume_change(collapse, ends);
+        collapse.place_and_blend(
+            patch,
+            constrained.minimum(edge.constraint, ends, REGULARISATION / VOLUME_WEIGHT).as_vec3a(),
+        );
+        if edge.constraint != PlacementConstraint::Fixed {
+            state.wedges.fit_values(patch, collapse);
+        }
+        cost(quadric.at(collapse.position.as_dvec3()) as f32, patch.along(edge))
     }
 
     #[inline(never)]
@@ -199,19 +224,7 @@ impl Energy for QuadricEnergy {
     }
 
     fn place(&self, state: &mut PatchState, patch: &Patch, collapse: &mut Collapse) -> f32 {
-        let edge = collapse.edge;
-        let ends = patch.end_points(collapse.edge);
-        let mut quadric = state.merged(patch, edge);
-        state.wedges.add_error(patch, collapse, &mut quadric);
-        let constrained = quadric + volume_change(collapse, ends);
-        collapse.place_and_blend(
-            patch,
-            constrained.minimum(edge.constraint, ends, REGULARISATION / VOLUME_WEIGHT).as_vec3a(),
-        );
-        if edge.constraint != PlacementConstraint::Fixed {
-            state.wedges.fit_values(patch, collapse);
-        }
-        cost(quadric.at(collapse.position.as_dvec3()) as f32, patch.along(edge))
+        self.place_in(state, patch, collapse)
     }
 
     fn commit(&self, state: &mut PatchState, _: &Patch, collapse: &Collapse) {

@@ -58,6 +58,8 @@ pub const METHOD: Method = Method {
     parameters: &[LENGTH, CURVATURE, COLOUR, UV],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
+    frees_topology: false,
+    picture_error: None,
     add_locks: Some(lock_faces_with_own_texture),
     bucket_of_error: None,
     build: |working, options, progress| {

@@ -41,6 +41,8 @@ pub const METHOD: Method = Method {
     parameters: &[INTERIOR, POINTS],
     family: Family::Energy,
     weighting: weighting::parameters(30.0, 8.0),
+    frees_topology: false,
+    picture_error: None,
     add_locks: None,
     bucket_of_error: None,
     build: |working, options, progress| {

@@ -3,7 +3,7 @@
 use super::ids::{Corner, VertexId, WedgeId};
 use super::partition::Partition;
 use super::patch::{EdgeKind, Patch, PatchChannel, PatchFace, RingSpan, VertexKind, normal_and_area};
-use super::rules::CollapseRules;
+use super::rules::{CollapseRules, SHARPEST_COSINE};
 use super::working_mesh::{LiveFace, WorkingMesh};
 use crate::mesh::{Attribute, NONE, Triangle};
 use crate::progressive::Limit;
@@ -35,7 +35,11 @@ impl Patch {
             owned,
             images: IndexVec::new(),
             faces: IndexVec::with_capacity(partition.faces(index).map(Vec::len).sum()),
+            submeshes: IndexVec::new(),
             channels: Vec::new(),
+            free_topology: rules.free_topology,
+            lock_border: rules.lock_border,
+            is_height_field: rules.height_field,
             rings: index_vec![RingSpan::default(); owned],
             ring_corners: Vec::new(),
         };
@@ -43,6 +47,11 @@ impl Patch {
             patch.add_face(working, working.faces[face as usize], &partition.ordinals, start);
         }
         patch.gather_channels(working);
+        patch.submeshes = patch
+            .faces
+            .iter()
+            .map_while(|face| working.mesh.face_submeshes.get(face.source as usize).copied())
+            .collect();
 
         // Connect them.
         patch.gather_rings();
@@ -50,7 +59,7 @@ impl Patch {
 
         // Decide what each edge and vertex may do.
         patch.find_seams(working);
-        patch.classify_vertices(irregular, rules);
+        patch.classify_vertices(irregular);
         if !working.locked.is_empty() {
             for vertex in patch.owned_vertices() {
                 if working.locked[patch.sources[vertex] as usize] {
@@ -198,7 +207,8 @@ impl Patch {
                 }
                 edge.faces += 1;
                 let first = edge.first_halfedge;
-                if edge.faces == 2 {
+                // Two faces that disagree stay twins where the topology is kept, so that no fold can open between them.
+                if edge.faces == 2 && (self.vertex(first) != self.vertex(halfedge) || !self.free_topology) {
                     self.join_halfedges(first, halfedge, EdgeKind::Smooth);
                 } else {
                     for halfedge in [self.twin(first), first, halfedge] {
@@ -214,7 +224,11 @@ impl Patch {
     }
 
     fn find_seams(&mut self, working: &WorkingMesh) {
-        if self.channels.is_empty() && working.mesh.face_submeshes.is_empty() && working.tiles.is_empty() {
+        if self.channels.is_empty()
+            && working.mesh.face_submeshes.is_empty()
+            && working.tiles.is_empty()
+            && !self.free_topology
+        {
             return;
         }
         for halfedge in self.faces.indices().flat_map(Corner::all_of) {
@@ -222,34 +236,42 @@ impl Patch {
             if twin == Corner::NONE || twin < halfedge {
                 continue;
             }
-            let region = |corner: Corner| {
-                let source = self.faces[corner.face()].source as usize;
-                (working.mesh.submesh_of(source), working.tiles.get(source))
-            };
-            let mut kind = if region(halfedge) == region(twin) { EdgeKind::Smooth } else { EdgeKind::Seam };
-            for channel in &self.channels {
-                let jumps = channel.wedge(halfedge) != channel.wedge(twin.next())
-                    || channel.wedge(halfedge.next()) != channel.wedge(twin);
-                if jumps {
-                    let is_uv = channel.attribute == Attribute::Uv;
-                    kind = kind.max(if is_uv { EdgeKind::Seam } else { EdgeKind::SoftSeam });
-                }
-            }
+            let tile = |corner: Corner| working.tiles.get(self.faces[corner.face()].source as usize);
+            let kind = if tile(halfedge) == tile(twin) { self.kind_between(halfedge, twin) } else { EdgeKind::Seam };
             self.join_halfedges(halfedge, twin, kind);
         }
     }
 
-    fn classify_vertices(&mut self, irregular: Vec<VertexId>, rules: &CollapseRules) {
+    pub(super) fn kind_between(&self, halfedge: Corner, twin: Corner) -> EdgeKind {
+        if self.submesh(halfedge.face()) != self.submesh(twin.face()) {
+            return EdgeKind::Seam;
+        }
+        // A part that has been pressed flat has a fold for its outline, which the faces' own planes do not hold.
+        let is_fold = || self.faces[halfedge.face()].normal.dot(self.faces[twin.face()].normal) < SHARPEST_COSINE;
+        let mut kind = if self.free_topology && is_fold() { EdgeKind::SoftSeam } else { EdgeKind::Smooth };
+        for channel in &self.channels {
+            let jumps = channel.wedge(halfedge) != channel.wedge(twin.next())
+                || channel.wedge(halfedge.next()) != channel.wedge(twin);
+            if jumps {
+                kind = kind.max(if channel.attribute == Attribute::Uv { EdgeKind::Seam } else { EdgeKind::SoftSeam });
+            }
+        }
+        kind
+    }
+
+    fn classify_vertices(&mut self, irregular: Vec<VertexId>) {
         let has_seams = self.faces.iter().any(|face| face.edge_kinds.contains(&EdgeKind::Seam));
         let doubtful = if has_seams { self.owned_vertices().collect() } else { irregular };
         for vertex in doubtful {
-            if self.kinds[vertex] == VertexKind::Free {
-                self.kinds[vertex] = self.kind_from_ring(vertex, rules);
+            if self.kinds[vertex] == VertexKind::Free
+                || (self.free_topology && self.kinds[vertex] != VertexKind::Waiting)
+            {
+                self.kinds[vertex] = self.kind_from_ring(vertex);
             }
         }
     }
 
-    fn kind_from_ring(&self, vertex: VertexId, rules: &CollapseRules) -> VertexKind {
+    pub(super) fn kind_from_ring(&self, vertex: VertexId) -> VertexKind {
         let ring = self.ring(vertex);
         let Some(&first) = ring.first() else { return VertexKind::Removed };
         let mut seams = 0;
@@ -273,9 +295,12 @@ impl Patch {
             reached += 1;
         }
         match (border_start, seams) {
+            (Some(_), _) if self.lock_border && self.free_topology => VertexKind::Pinned(Limit::Locked),
             _ if reached != ring.len() => VertexKind::Pinned(Limit::NonManifold),
-            (Some(_), _) if rules.lock_border => VertexKind::Pinned(Limit::Locked),
-            (Some(_), 0) if rules.height_field && self.outline_turns(start, last) => VertexKind::Pinned(Limit::Outline),
+            (Some(_), _) if self.lock_border => VertexKind::Pinned(Limit::Locked),
+            (Some(_), 0) if self.is_height_field && self.outline_turns(start, last) => {
+                VertexKind::Pinned(Limit::Outline)
+            }
             (Some(_), 0) => VertexKind::Curve(EdgeKind::Border),
             (None, 0) => VertexKind::Free,
             (None, 2) => VertexKind::Curve(EdgeKind::Seam),

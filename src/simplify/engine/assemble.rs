@@ -24,6 +24,8 @@ struct Renumbering<'a> {
     last_values: &'a [Vec4],
     /// Undoes the engine's scaling.
     factor: f32,
+    /// Whether a wedge can vanish with its last face, and so have no parent. With the topology kept, no vertex can.
+    has_orphans: bool,
 }
 
 impl Renumbering<'_> {
@@ -48,8 +50,7 @@ impl Renumbering<'_> {
             let log = &collapse_log.layers[self.layer];
             for step in steps.clone().rev() {
                 let mut note = |source: u32, is_new: bool| {
-                    // Only an attribute's wedge can vanish with its last face, and so have no parent.
-                    if is_new || (self.layer > 0 && self.new_index[source as usize] == NONE) {
+                    if is_new || (self.has_orphans && self.new_index[source as usize] == NONE) {
                         self.new_index[source as usize] = (first + sources.len()) as u32;
                         sources.push(source);
                     }
@@ -59,7 +60,7 @@ impl Renumbering<'_> {
                     note(merge.wedge, true);
                 }
                 let changes = log.edits_of(step..step + 1);
-                if self.layer > 0 {
+                if self.has_orphans {
                     for edit in changes {
                         note(edit.wedge, false);
                     }
@@ -155,6 +156,7 @@ impl<'a> Assembler<'a> {
             renumberings.push(Renumbering {
                 layer: index,
                 new_index: vec![NONE; last_values.len()],
+                has_orphans: index > 0 || working.free_topology,
                 last_values,
                 factor,
             });

@@ -47,6 +47,10 @@ pub struct Collapse {
     pub vanishing: SmallVec<[EdgeFace; 2]>,
     pub wedges: Vec<WedgeGroup>,
     pub one_ring: OneRing,
+    /// Any higher cost sends the edge back to the queue, so an energy need not work hard on a place for it.
+    pub affordable_cost: f32,
+    /// See [`Patch::is_irregular`].
+    pub(super) is_irregular: bool,
 }
 
 impl Collapse {
@@ -64,6 +68,8 @@ impl Collapse {
             vanishing: SmallVec::new(),
             wedges: Vec::new(),
             one_ring: OneRing::default(),
+            affordable_cost: f32::MAX,
+            is_irregular: false,
         }
     }
 
@@ -76,8 +82,13 @@ impl Collapse {
         self.edge = edge;
         self.ends = [patch.position(edge.kept), patch.position(edge.removed)];
         self.vanishing.clear();
-        for face in patch.faces_on(edge) {
-            self.vanishing.push(face);
+        self.is_irregular = patch.is_irregular(edge);
+        if self.is_irregular {
+            self.vanishing.extend(patch.faces_between(edge));
+        } else {
+            for face in patch.faces_on(edge) {
+                self.vanishing.push(face);
+            }
         }
         self.one_ring.gather(patch, edge);
         self.wedges.clear();
@@ -90,18 +101,21 @@ impl Collapse {
                 value: channel.values[survivor],
             };
             // The two wedges of each vanishing face merge.
-            for (nth, face) in self.vanishing.iter().enumerate() {
+            for face in &self.vanishing {
                 let absorbed = channel.wedge(face.at_removed);
                 let survivor = channel.wedge(face.at_kept);
-                match self.wedges.get_mut(first).filter(|_| nth > 0) {
+                let groups = &mut self.wedges[first..];
+                if let Some(other) = groups.iter().find(|other| other.absorbed.contains(&absorbed)) {
                     // A seam ends at the removed vertex, whose faces cannot take both sides' UVs.
-                    Some(other) if other.absorbed[0] == absorbed => {
-                        if other.survivor != survivor && channel.attribute == Attribute::Uv {
-                            return Err(Limit::Seams);
-                        }
+                    if other.survivor != survivor && channel.attribute == Attribute::Uv && !patch.free_topology {
+                        return Err(Limit::Seams);
                     }
-                    Some(other) if other.survivor == survivor => other.absorbed[1] = absorbed,
-                    _ => self.wedges.push(WedgeGroup { absorbed: [absorbed, WedgeId::NONE], ..group(survivor) }),
+                } else if let Some(other) = groups.iter_mut().find(|other| other.survivor == survivor) {
+                    if other.absorbed[1] == WedgeId::NONE {
+                        other.absorbed[1] = absorbed;
+                    }
+                } else {
+                    self.wedges.push(WedgeGroup { absorbed: [absorbed, WedgeId::NONE], ..group(survivor) });
                 }
             }
             // Any other wedge of either end carries on alone.
@@ -157,6 +171,11 @@ impl Patch {
 
         // Close the gaps that the vanishing faces leave.
         for face in &collapse.vanishing {
+            if collapse.is_irregular {
+                self.leave_ring(face.opposite());
+                self.faces[face.at_kept.face()].source = NONE;
+                continue;
+            }
             let [first, second] = face.wings();
             let kind = self.edge_kind(first).max(self.edge_kind(second));
             self.join_halfedges(self.twin(first), self.twin(second), kind);
@@ -177,6 +196,11 @@ impl Patch {
         self.rings[kept] = RingSpan { start, end: self.ring_corners.len() as u32 };
         self.positions[kept] = collapse.position;
         self.kinds[removed] = VertexKind::Removed;
+        if collapse.is_irregular {
+            let opposite: SmallVec<[VertexId; 4]> =
+                collapse.vanishing.iter().map(|face| self.vertex(face.opposite())).collect();
+            self.relink(kept, &opposite);
+        }
     }
 
     fn leave_ring(&mut self, corner: Corner) {

@@ -5,6 +5,7 @@ use super::patch::{EdgeKind, Patch, VertexKind};
 use crate::progressive::Limit;
 use crate::simplify::symmetry::MirrorPlane;
 use glam::{DVec3, Vec3A};
+use smallvec::SmallVec;
 use std::hint::select_unpredictable;
 
 /// Where the merged vertex may go.
@@ -58,6 +59,11 @@ pub struct EdgeFace {
 }
 
 impl EdgeFace {
+    /// The face's third corner.
+    pub(super) fn opposite(self) -> Corner {
+        if self.at_removed.next() == self.at_kept { self.at_kept.next() } else { self.at_removed.next() }
+    }
+
     /// The two halfedges that fall onto each other: the removed vertex's, then the kept's.
     pub(super) fn wings(self) -> [Corner; 2] {
         let Self { at_removed, at_kept } = self;
@@ -85,7 +91,14 @@ impl Patch {
         [edge.kept, edge.removed].map(|vertex| self.position(vertex).as_dvec3())
     }
 
-    pub fn faces_on(&self, edge: Edge) -> impl Iterator<Item = EdgeFace> {
+    /// The faces that a collapse of an edge removes.
+    #[inline(always)]
+    pub fn vanishing_faces(&self, edge: Edge) -> SmallVec<[EdgeFace; 2]> {
+        if self.is_irregular(edge) { self.faces_between(edge).collect() } else { self.faces_on(edge).collect() }
+    }
+
+    /// For an edge with at most two.
+    pub(super) fn faces_on(&self, edge: Edge) -> impl Iterator<Item = EdgeFace> {
         let face_of = move |halfedge: Corner| {
             select_unpredictable(
                 self.vertex(halfedge) == edge.removed,
@@ -99,7 +112,11 @@ impl Patch {
     /// Whether either end could be the one that is removed.
     pub(super) fn is_reversible(&self, edge: Edge) -> bool {
         use VertexKind::{Curve, Free};
-        matches!((self.kinds[edge.kept], self.kinds[edge.removed]), (Free, Free) | (Curve(_), Curve(_)))
+        match (self.kinds[edge.kept], self.kinds[edge.removed]) {
+            (Free, Free) | (Curve(_), Curve(_)) => true,
+            (kept, _) if self.free_topology => kept != VertexKind::Pinned(Limit::Locked),
+            _ => self.is_irregular(edge) && self.is_inside_spine(edge.kept, edge.removed),
+        }
     }
 
     /// Which end of a halfedge may be removed, and where the other may then go. An edge that only has
@@ -108,6 +125,9 @@ impl Patch {
     pub(super) fn orient(&self, halfedge: Corner, keeps_outline: bool) -> Result<Edge, Option<Limit>> {
         use PlacementConstraint::{Anywhere, Fixed, OnEdge};
         use VertexKind::{Curve, Free, Pinned, Removed, Waiting};
+        if self.free_topology {
+            return self.orient_freely(halfedge);
+        }
         let a = self.vertex(halfedge);
         let b = self.vertex(halfedge.next());
         let edge = |kept, removed, constraint| Ok(Edge { kept, removed, halfedge, constraint });
@@ -127,7 +147,7 @@ impl Patch {
             (Curve(_), Pinned(_)) if along_curve => edge(b, a, Fixed),
             (Curve(EdgeKind::Border), Curve(EdgeKind::Border)) => Err(Some(Limit::Topology)),
             (Curve(_), Curve(_)) => Err(Some(Limit::Seams)),
-            (Pinned(limit), _) | (_, Pinned(limit)) => Err(Some(limit)),
+            (Pinned(limit), _) | (_, Pinned(limit)) => self.orient_along_spine(halfedge).ok_or(Some(limit)),
         }
     }
 }

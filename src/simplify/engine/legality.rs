@@ -1,5 +1,6 @@
 //! Whether a collapse keeps the mesh sound. Cost plays no part here.
 
+use super::cards::cuts_a_card;
 use super::collapse::Collapse;
 use super::edge::Edge;
 use super::ids::{Corner, FaceId, VertexId};
@@ -38,6 +39,15 @@ impl LegalityChecker {
     /// The link condition (Dey, Edelsbrunner, Guha and Nekhayev, "Topology Preserving Edge
     /// Contraction"), with seams held to it as borders are.
     pub fn check_topology(&mut self, patch: &Patch, collapse: &Collapse) -> Result<(), Limit> {
+        if patch.free_topology {
+            return match (cuts_a_card(patch, collapse), patch.strands_a_lock(collapse)) {
+                (true, _) => Err(Limit::Shape),
+                (_, true) => Err(Limit::Locked),
+                _ => Ok(()),
+            };
+        } else if collapse.is_irregular {
+            return patch.check_link(collapse);
+        }
         let one_ring = &collapse.one_ring;
         let Edge { kept, removed, .. } = collapse.edge;
         self.stamp += 1;
@@ -72,6 +82,22 @@ impl LegalityChecker {
         Ok(())
     }
 
+    /// With free topology, the last few faces of a part may turn as they must.
+    #[inline(always)]
+    pub fn check_shape_or_last_faces(
+        &mut self,
+        patch: &Patch,
+        collapse: &mut Collapse,
+        rules: &CollapseRules,
+    ) -> Result<(), Limit> {
+        match self.check_shape(patch, collapse, rules) {
+            Err(Limit::Shape) if rules.free_topology && patch.is_whole_part(collapse) => {
+                self.check_shape(patch, collapse, &rules.allowing_any_turn())
+            }
+            result => result,
+        }
+    }
+
     /// No face may turn over, lose its area or fold against a neighbour, unless it already had.
     pub fn check_shape(&mut self, patch: &Patch, collapse: &mut Collapse, rules: &CollapseRules) -> Result<(), Limit> {
         let position = collapse.position;
@@ -96,7 +122,7 @@ impl LegalityChecker {
             self.face_stamps[corner.face()] = FaceStamp { stamp: self.stamp, index: index as u32 };
             one_ring.shapes[index] = normal.extend(area);
         }
-        if rules.in_plan { Ok(()) } else { self.check_folds(patch, collapse, moving) }
+        if rules.in_plan || rules.free_topology { Ok(()) } else { self.check_folds(patch, collapse, moving) }
     }
 
     fn check_folds(&self, patch: &Patch, collapse: &Collapse, moving: usize) -> Result<(), Limit> {

@@ -1,26 +1,24 @@
-//! Collapses of a symmetric model. One that is its own image ends in the mirror's plane, and any
+//! Collapses of a symmetric model, and of the two sides of a sheet. One that is its own image ends in the mirror's plane, and any
 //! other is made together with its image, or not at all.
 
 use super::collapse::Collapse;
 use super::edge::{Edge, PlacementConstraint};
-use super::ids::{Corner, VertexId};
+use super::ids::VertexId;
 use super::legality::LegalityChecker;
+use super::one_ring::OneRingFace;
 use super::patch::Patch;
 use super::rules::CollapseRules;
 use crate::progressive::Limit;
-use crate::simplify::symmetry::MirrorPlane;
+use crate::simplify::symmetry::Pairing;
 use PlacementConstraint::{Anywhere, At, Fixed, InPlane, OnEdge};
 
 fn images(patch: &Patch, edge: Edge) -> [VertexId; 2] {
-    [edge.kept, edge.removed].map(|vertex| patch.images[vertex])
+    [edge.kept, edge.removed].map(|vertex| patch.image(vertex).unwrap_or(VertexId::NONE))
 }
 
 /// A vertex with no image gives way to one that has, and a vertex off the plane to one in it.
-pub fn restrict(patch: &Patch, mut edge: Edge, plane: MirrorPlane) -> Option<Edge> {
-    let precedence = |vertex: VertexId| match patch.images[vertex] {
-        VertexId::NONE => 0,
-        image => 1 + u8::from(image == vertex),
-    };
+pub fn restrict(patch: &Patch, mut edge: Edge, pairing: Pairing) -> Option<Edge> {
+    let precedence = |vertex: VertexId| patch.image(vertex).map_or(0, |image| 1 + u8::from(image == vertex));
     if precedence(edge.kept) < precedence(edge.removed) {
         if !patch.is_reversible(edge) {
             return None;
@@ -30,7 +28,7 @@ pub fn restrict(patch: &Patch, mut edge: Edge, plane: MirrorPlane) -> Option<Edg
     let [kept_image, removed_image] = images(patch, edge);
     let constraint = match edge.constraint {
         _ if removed_image == VertexId::NONE && kept_image != VertexId::NONE => Fixed,
-        Anywhere if kept_image == edge.kept || kept_image == edge.removed => InPlane(plane),
+        Anywhere if kept_image == edge.kept || kept_image == edge.removed => pairing.plane().map_or(Anywhere, InPlane),
         OnEdge if kept_image == edge.removed => At(patch.position(edge.kept).midpoint(patch.position(edge.removed))),
         OnEdge if kept_image == edge.kept => Fixed,
         constraint => constraint,
@@ -59,19 +57,22 @@ pub fn try_image(
 ) -> Result<Option<Edge>, Limit> {
     let [kept, removed] = images(patch, collapse.edge);
     let is_alone = [VertexId::NONE, collapse.edge.kept, collapse.edge.removed].contains(&removed);
-    let Some(plane) = rules.mirror.filter(|_| !is_alone) else { return Ok(None) };
+    let Some(pairing) = rules.pairing.filter(|_| !is_alone) else { return Ok(None) };
     let constraint = match collapse.edge.constraint {
         // The first collapse has already moved a vertex in the plane.
         _ if kept == collapse.edge.kept => Fixed,
         Fixed => Fixed,
-        _ => At(plane.reflect(collapse.position)),
+        _ => At(pairing.image_of(collapse.position)),
     };
-    with_applied(patch, collapse, |patch| {
+    if kept == VertexId::NONE {
+        return Err(Limit::Symmetry);
+    }
+    let mut check = |patch: &Patch| {
         // The image must be an edge that may collapse the same way.
-        let joins = |halfedge: &Corner| [*halfedge, halfedge.next()].iter().any(|&end| patch.vertex(end) == kept);
-        let halfedge = patch.halfedges_at(removed).find(joins).ok_or(Limit::Symmetry)?;
+        let halfedge = patch.halfedge_between(removed, kept).ok_or(Limit::Symmetry)?;
         let allowed = patch.orient(halfedge, rules.height_field).map_err(|limit| limit.unwrap_or(Limit::Symmetry))?;
-        let may_move = allowed.constraint == Anywhere || allowed.constraint == collapse.edge.constraint;
+        let is_on_edge = allowed.constraint == OnEdge && collapse.is_irregular;
+        let may_move = allowed.constraint == Anywhere || allowed.constraint == collapse.edge.constraint || is_on_edge;
         if (allowed.kept != kept && !patch.is_reversible(allowed)) || (constraint != Fixed && !may_move) {
             return Err(Limit::Symmetry);
         }
@@ -84,9 +85,19 @@ pub fn try_image(
         let here = patch.position(kept).as_dvec3();
         image.position = constraint.restrict(here, here).as_vec3a();
         checker.check_topology(patch, &image)?;
-        checker.check_shape(patch, &mut image, rules)?;
+        checker.check_shape_or_last_faces(patch, &mut image, rules)?;
         Ok(Some(edge))
-    })
+    };
+    if !collapse.is_irregular {
+        return with_applied(patch, collapse, check);
+    }
+
+    // An irregular collapse is not taken back. Where the topology is kept, the two must not touch instead.
+    let touches = |member: &OneRingFace| [member.next, member.previous].iter().any(|own| [kept, removed].contains(own));
+    if !rules.free_topology && (kept == collapse.edge.kept || collapse.one_ring.faces().iter().any(touches)) {
+        return Err(Limit::Symmetry);
+    }
+    check(patch)
 }
 
 fn with_applied<T>(patch: &mut Patch, collapse: &Collapse, look: impl FnOnce(&Patch) -> T) -> T {

@@ -8,13 +8,16 @@
 
 mod adjacency;
 mod assemble;
+mod cards;
 mod collapse;
 mod cost;
 mod edge;
 mod ids;
+mod joins;
 mod legality;
 mod log;
 mod mirroring;
+mod non_manifold;
 mod one_ring;
 mod partition;
 mod patch;

@@ -95,7 +95,12 @@ pub struct Patch {
     /// For a symmetric model, each owned vertex's mirror image or [`VertexId::NONE`].
     pub images: IndexVec<VertexId, VertexId>,
     pub faces: IndexVec<FaceId, PatchFace>,
+    /// Each face's, or none if all are 0.
+    pub(super) submeshes: IndexVec<FaceId, u32>,
     pub channels: Vec<PatchChannel>,
+    pub free_topology: bool,
+    pub(super) lock_border: bool,
+    pub(super) is_height_field: bool,
     /// Each owned vertex's corners, in no order.
     pub(super) rings: IndexVec<VertexId, RingSpan>,
     pub(super) ring_corners: Vec<Corner>,
@@ -150,6 +155,18 @@ impl Patch {
         Triangle([a, b, c].map(|vertex| self.position(vertex)))
     }
 
+    pub fn submesh(&self, face: FaceId) -> u32 {
+        self.submeshes.get(face).copied().unwrap_or(0)
+    }
+
+    /// A vertex's image, if it has one that is still there.
+    pub(super) fn image(&self, vertex: VertexId) -> Option<VertexId> {
+        self.images
+            .get(vertex)
+            .copied()
+            .filter(|&image| image != VertexId::NONE && self.kinds[image] != VertexKind::Removed)
+    }
+
     pub fn owns(&self, vertex: VertexId) -> bool {
         vertex.index() < self.owned
     }
@@ -170,8 +187,10 @@ impl Patch {
             vertices: [0, 1, 2].map(|slot| self.sources[face.vertices[slot]]),
             source: face.source,
         };
+        let paired = self.survivors().take(self.images.len());
         Remainder {
             vertices: self.survivors().map(|vertex| self.sources[vertex]).collect(),
+            images: paired.map(|vertex| self.image(vertex).map_or(NONE, |image| self.sources[image])).collect(),
             faces: self.faces.iter().filter(is_ours).map(live).collect(),
         }
     }

@@ -20,6 +20,11 @@ impl CostBucket {
         Self(select_unpredictable(cost <= 0.0, 0, (cost.to_bits() >> 19) as u16 & Self::HIGHEST.0))
     }
 
+    /// The least cost that it holds.
+    pub fn lowest_cost(self) -> f32 {
+        f32::from_bits(u32::from(self.0) << 19).min(f32::MAX)
+    }
+
     /// The bucket that has this share of the queues' entries at or under it.
     pub fn quantile<'a>(queues: impl Iterator<Item = &'a Queue>, share: f32) -> Self {
         let mut counts = vec![0usize; BUCKETS];

@@ -11,7 +11,8 @@ use super::{assemble, prune};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh, Provenance};
-use crate::simplify::Options;
+use crate::simplify::symmetry::Pairing;
+use crate::simplify::{Options, Topology};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -53,6 +54,8 @@ pub fn run<E: Energy>(
 
         // Run a round.
         let faces_before = working.faces.len();
+        // The two sides of a sheet go their own ways before they are left as they are.
+        working.mirror.take_if(|mirror| effort == Effort::Last && mirror.pairing == Pairing::BackToBack);
         let mut rules = CollapseRules::new(options, &working, effort == Effort::Last);
         rules.in_plan = E::IN_PLAN;
         let outcomes = run_round(&mut working, &energy, &rules, rounds.len(), effort, &mut threshold, progress)?;
@@ -100,8 +103,12 @@ pub fn run<E: Energy>(
     if options.prune && is_grid {
         working.warnings.push("no part of a height field is pruned".into());
     }
+    if options.topology == Some(Topology::Free) && is_grid {
+        working.warnings.push("a height field keeps its topology".into());
+    }
     let provenance = Provenance { options: options.to_json(), limit, warnings: std::mem::take(&mut working.warnings) };
-    let history = if options.prune && !is_grid {
+    // With free topology, parts go by their own collapses.
+    let history = if options.prune && !is_grid && !working.free_topology {
         prune::history(&working, &rounds, provenance, options, progress)?
     } else {
         assemble::history(&working, rounds, provenance)

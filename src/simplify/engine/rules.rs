@@ -7,7 +7,7 @@ use super::patch::{Patch, normal_and_area};
 use super::working_mesh::WorkingMesh;
 use crate::mesh::Triangle;
 use crate::progressive::Limit;
-use crate::simplify::symmetry::MirrorPlane;
+use crate::simplify::symmetry::Pairing;
 use crate::simplify::{Options, Placement};
 use glam::{BVec4A, Mat4, Vec3A, Vec4};
 
@@ -26,13 +26,15 @@ const LEAST_UPWARD: f32 = 2e-4;
 /// Two normals within 72° of a third are within 145° of each other, which is no fold.
 const CONE_COSINE: f32 = 0.3;
 
+#[derive(Clone)]
 pub struct CollapseRules {
     pub lock_border: bool,
     pub height_field: bool,
     /// See [`Energy::IN_PLAN`](super::Energy::IN_PLAN).
     pub in_plan: bool,
     pub endpoints_only: bool,
-    pub mirror: Option<MirrorPlane>,
+    pub free_topology: bool,
+    pub pairing: Option<Pairing>,
     /// The cosine of the most that a face may turn in one collapse.
     least_turn_cosine: f32,
     /// Large fans make slivers, and make every collapse beside them slow.
@@ -49,12 +51,29 @@ impl CollapseRules {
             height_field: working.mesh.common.grid.is_some(),
             in_plan: false,
             endpoints_only: options.placement == Placement::Endpoint,
-            mirror: working.mirror.as_ref().map(|mirror| mirror.plane),
-            least_turn_cosine: if last_resort { 0.05 } else { 0.5 },
-            most_faces_at_vertex: if last_resort { 512 } else { 24 },
+            free_topology: working.free_topology,
+            pairing: working.mirror.as_ref().map(|mirror| mirror.pairing),
+            least_turn_cosine: match (working.free_topology, last_resort) {
+                (false, false) => 0.5,
+                (false, true) => 0.05,
+                (true, false) => 0.2,
+                (true, true) => -1.0,
+            },
+            most_faces_at_vertex: if last_resort {
+                512
+            } else if working.free_topology {
+                48
+            } else {
+                24
+            },
             least_compactness: options.min_compactness as f32,
             most_neighbours: options.max_valence.unwrap_or(usize::MAX),
         }
+    }
+
+    /// For the last faces of a part, which cannot go without turning.
+    pub fn allowing_any_turn(&self) -> Self {
+        Self { least_turn_cosine: -1.0, ..*self }
     }
 
     /// A vertex that the original gives more neighbours than the limit may keep them, but gains none.
@@ -68,7 +87,10 @@ impl CollapseRules {
         }
         if self.most_neighbours != usize::MAX {
             let [kept, removed] = [edge.kept, edge.removed].map(|vertex| patch.halfedges_at(vertex).count());
-            if !self.allows_neighbours(kept + removed - 2 - patch.faces_on(edge).count(), kept.max(removed)) {
+            if !self.allows_neighbours(
+                (kept + removed).saturating_sub(2 + patch.vanishing_faces(edge).len()),
+                kept.max(removed),
+            ) {
                 return Err(Limit::Quality);
             }
         }

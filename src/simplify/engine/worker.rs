@@ -1,9 +1,11 @@
 //! The greedy loop over one patch: cost, check, apply, requeue.
 
+use super::cards::{Crowns, FallingCard};
 use super::collapse::Collapse;
 use super::cost::Energy;
 use super::edge::{Edge, PlacementConstraint};
 use super::ids::{Corner, VertexId};
+use super::joins::BorderVertices;
 use super::legality::LegalityChecker;
 use super::log::CollapseLog;
 use super::mirroring;
@@ -14,6 +16,7 @@ use super::working_mesh::Remainder;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::Limit;
+use crate::simplify::symmetry::Pairing;
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
@@ -38,6 +41,10 @@ pub struct Worker<'a, E: Energy> {
     candidates: Vec<Candidate>,
     collapse_log: CollapseLog,
     refusals: BTreeMap<Limit, usize>,
+    /// With free topology.
+    crowns: Crowns,
+    borders: BorderVertices,
+    live_faces: usize,
 }
 
 pub struct PatchOutcome<E: Energy> {
@@ -68,6 +75,13 @@ impl<'a, E: Energy> Worker<'a, E> {
             candidates: Vec::new(),
             collapse_log: CollapseLog::new(patch.channels.len()),
             refusals: BTreeMap::new(),
+            crowns: if rules.free_topology && !rules.endpoints_only && !E::ENDPOINTS_ONLY {
+                Crowns::find(&patch)
+            } else {
+                Crowns::default()
+            },
+            borders: if rules.free_topology { BorderVertices::find(&patch) } else { BorderVertices::default() },
+            live_faces: patch.faces.len(),
             patch,
             energy,
             rules,
@@ -118,8 +132,8 @@ impl<'a, E: Energy> Worker<'a, E> {
     #[inline(always)]
     fn orient(&self, halfedge: Corner) -> Result<Edge, Option<Limit>> {
         let edge = self.patch.orient(halfedge, self.rules.height_field)?;
-        match self.rules.mirror {
-            Some(plane) => mirroring::restrict(&self.patch, edge, plane).ok_or(Some(Limit::Symmetry)),
+        match self.rules.pairing {
+            Some(pairing) => mirroring::restrict(&self.patch, edge, pairing).ok_or(Some(Limit::Symmetry)),
             None => Ok(edge),
         }
     }
@@ -138,7 +152,7 @@ impl<'a, E: Energy> Worker<'a, E> {
 
     /// All are costed before any is queued, so that the processor can work on several at once.
     fn enqueue(&mut self, candidates: &mut [Candidate]) {
-        let is_simple = self.rules.mirror.is_none() && (E::ENDPOINTS_ONLY || !self.rules.endpoints_only);
+        let is_simple = self.rules.pairing.is_none() && (E::ENDPOINTS_ONLY || !self.rules.endpoints_only);
         let mut count = 0;
         for index in 0..candidates.len() {
             let Candidate { ends: [kept, removed], halfedge, .. } = candidates[index];
@@ -188,10 +202,14 @@ impl<'a, E: Energy> Worker<'a, E> {
             return;
         }
         match self.examine(edge, candidate.bucket) {
+            Ok(Decision::Collapse) if self.rules.free_topology => self.apply_freely(None, candidate.bucket),
+            Ok(Decision::CollapseWith(image)) if self.rules.free_topology => {
+                self.apply_freely(Some(image), candidate.bucket)
+            }
             Ok(Decision::Collapse) => self.apply(),
             Ok(Decision::CollapseWith(image)) => {
                 self.apply();
-                self.prepare_image(image).expect("the image's collapse passed its trial");
+                self.prepare(image).expect("the image's collapse passed its trial");
                 self.apply();
             }
             Ok(Decision::Requeue(bucket)) => return self.queue.push(Candidate { bucket, ..candidate }),
@@ -222,20 +240,32 @@ impl<'a, E: Energy> Worker<'a, E> {
         let own = Some(edge).filter(|edge| !endpoints_only && edge.constraint != PlacementConstraint::Fixed);
 
         // Take the first that is legal, unless its full cost sends it back to the queue.
+        let highest = CostBucket(queued.0 + self.energy.schedule().bucket_slack);
+        self.collapse.affordable_cost = highest.min(CostBucket::HIGHEST).lowest_cost() / self.patch.weight(edge);
         let mut refusal = Limit::Symmetry;
         let mut is_topology_checked = false;
         for edge in own.into_iter().chain(ends.into_iter().flatten()) {
             self.collapse.plan(&self.patch, edge)?;
-            let cost = self.energy.place(&mut self.state, &self.patch, &mut self.collapse);
+            let mut cost = self.energy.place(&mut self.state, &self.patch, &mut self.collapse);
+            if self.rules.pairing == Some(Pairing::BackToBack) {
+                cost = cost.max(self.estimate_back(edge));
+            }
             let bucket = CostBucket::of(cost * self.patch.weight(edge));
-            if bucket.0 > queued.0 + self.energy.schedule().bucket_slack {
+            if bucket > highest {
                 return Ok(Decision::Requeue(bucket));
             }
             if !is_topology_checked {
                 self.checker.check_topology(&self.patch, &self.collapse)?;
                 is_topology_checked = true;
             }
-            let shape = self.checker.check_shape(&self.patch, &mut self.collapse, self.rules);
+            if self.rules.free_topology {
+                // A model keeps its last face.
+                if self.live_faces <= 2 * self.collapse.vanishing.len() {
+                    return Err(Limit::Topology);
+                }
+                self.collapse.keep_uvs_on_islands(&self.patch);
+            }
+            let shape = self.checker.check_shape_or_last_faces(&self.patch, &mut self.collapse, self.rules);
             match shape.and_then(|()| self.try_image()) {
                 Ok(decision) => return Ok(decision),
                 Err(limit) => refusal = limit,
@@ -245,17 +275,59 @@ impl<'a, E: Energy> Worker<'a, E> {
     }
 
     fn try_image(&mut self) -> Result<Decision, Limit> {
-        if self.rules.mirror.is_none() {
+        if self.rules.pairing.is_none() {
             return Ok(Decision::Collapse);
         }
         let image = mirroring::try_image(&mut self.patch, &self.collapse, &mut self.checker, self.rules)?;
         Ok(image.map_or(Decision::Collapse, Decision::CollapseWith))
     }
 
-    fn prepare_image(&mut self, image: Edge) -> Result<(), Limit> {
-        self.collapse.plan(&self.patch, image)?;
-        self.energy.place(&mut self.state, &self.patch, &mut self.collapse);
-        self.checker.check_shape(&self.patch, &mut self.collapse, self.rules)
+    /// The side of a sheet that costs more decides for both.
+    #[inline(never)]
+    fn estimate_back(&self, edge: Edge) -> f32 {
+        let back = || {
+            let [kept, removed] = [self.patch.image(edge.kept)?, self.patch.image(edge.removed)?];
+            let halfedge = self.patch.halfedge_between(kept, removed)?;
+            self.patch.orient(halfedge, false).ok().map(|_| Edge { kept, removed, halfedge, ..edge })
+        };
+        back().map_or(0.0, |back| self.energy.estimate(&self.state, &self.patch, back))
+    }
+
+    /// Readies a collapse that follows another, and returns its cost.
+    fn prepare(&mut self, edge: Edge) -> Result<f32, Limit> {
+        self.collapse.affordable_cost = f32::MAX;
+        self.collapse.plan(&self.patch, edge)?;
+        let cost = self.energy.place(&mut self.state, &self.patch, &mut self.collapse);
+        self.collapse.keep_uvs_on_islands(&self.patch);
+        self.checker.check_shape_or_last_faces(&self.patch, &mut self.collapse, self.rules)?;
+        Ok(cost * self.patch.weight(edge))
+    }
+
+    /// With free topology a step may have more to it: the image, a card that grows, or a join.
+    #[inline(never)]
+    fn apply_freely(&mut self, image: Option<Edge>, bucket: CostBucket) {
+        let kept = self.collapse.edge.kept;
+        let falling = FallingCard::of(&self.patch, &self.collapse);
+        self.apply();
+
+        // The first collapse may have taken the image's faces with it.
+        if let Some(image) = image
+            && let Some(halfedge) = self.patch.halfedge_between(image.removed, image.kept)
+            && self.prepare(Edge { halfedge, ..image }).is_ok()
+            && self.live_faces > self.collapse.vanishing.len()
+            && !self.patch.strands_a_lock(&self.collapse)
+        {
+            self.apply();
+        }
+        if let Some(falling) = falling {
+            for vertex in self.crowns.cover_for(&falling, &mut self.patch, &mut self.collapse_log) {
+                self.changed_at[vertex] = u32::MAX;
+            }
+        } else if let Some(join) = self.borders.join_for(&self.patch, kept)
+            && self.prepare(join).is_ok_and(|cost| CostBucket::of(cost) <= bucket)
+        {
+            self.apply();
+        }
     }
 
     fn apply(&mut self) {
@@ -269,6 +341,7 @@ impl<'a, E: Energy> Worker<'a, E> {
         // Make the collapse.
         self.patch.record(&self.collapse, &mut self.collapse_log);
         self.patch.apply(&self.collapse);
+        self.live_faces -= self.collapse.vanishing.len();
         self.energy.commit(&mut self.state, &self.patch, &self.collapse);
         if !self.patch.weights.is_empty() {
             self.patch.weights[kept] = self.patch.weight(edge);

@@ -20,6 +20,8 @@ pub struct LiveFace {
 /// What is left of one patch after its round.
 pub struct Remainder {
     pub vertices: Vec<u32>,
+    /// For each of those, if vertices are paired.
+    pub images: Vec<u32>,
     pub faces: Vec<LiveFace>,
 }
 
@@ -37,6 +39,7 @@ pub struct WorkingMesh<'a> {
     pub locked: Vec<bool>,
     pub mirror: Option<Mirror>,
     pub warnings: Vec<String>,
+    pub free_topology: bool,
     /// For a block of a height field, the whole field.
     pub ground: Option<Arc<HeightField>>,
     /// No costlier collapse is made.
@@ -62,8 +65,12 @@ impl<'a> WorkingMesh<'a> {
         let positions = mesh.positions.iter().map(|&position| (position * scale).extend(0.0)).collect();
         let mut warnings = Vec::new();
         let mut working = Self {
-            mirror: options.symmetry.and_then(|symmetry| Mirror::find(mesh, scale, symmetry, &mut warnings)),
+            mirror: options
+                .symmetry
+                .and_then(|symmetry| Mirror::find(mesh, scale, symmetry, &mut warnings))
+                .or_else(|| Mirror::of_back_faces(mesh)),
             warnings,
+            free_topology: options.frees_topology() && mesh.common.grid.is_none(),
             ground: None,
             tiles: Vec::new(),
             highest_bucket: CostBucket::HIGHEST,
@@ -116,7 +123,7 @@ impl<'a> WorkingMesh<'a> {
     pub(super) fn site(&self, vertex: u32) -> glam::Vec3A {
         let Some(mirror) = &self.mirror else { return self.position(vertex) };
         let position = self.position(vertex.min(mirror.images[vertex as usize]));
-        position.max(mirror.plane.reflect(position))
+        position.max(mirror.pairing.image_of(position))
     }
 
     pub(super) fn absorb(&mut self, remainder: &Remainder, collapse_log: &CollapseLog) {
@@ -129,11 +136,8 @@ impl<'a> WorkingMesh<'a> {
             }
         }
         if let Some(mirror) = &mut self.mirror {
-            // A vertex that has merged with its own image now lies in the plane.
-            for merge in &collapse_log.layers[0].merges {
-                if mirror.images[merge.into as usize] == merge.wedge {
-                    mirror.images[merge.into as usize] = merge.into;
-                }
+            for (&vertex, &image) in remainder.vertices.iter().zip(&remainder.images) {
+                mirror.images[vertex as usize] = image;
             }
         }
         for (values, log) in self.values.iter_mut().zip(&collapse_log.layers) {

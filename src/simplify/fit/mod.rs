@@ -2,6 +2,9 @@
 
 mod fan;
 mod local_quadric;
+mod look_fan;
+mod look_projection;
+mod picture_error;
 mod projection;
 mod quadric;
 mod samples;
@@ -9,6 +12,9 @@ mod wedge_error;
 
 pub use fan::{Fan, FanWedge, Stiffness, TriangleValues};
 pub use local_quadric::LocalQuadric;
+pub use look_fan::{LookFan, Trial, Wedges};
+pub use look_projection::LookFace;
+pub use picture_error::{HeldSample, PictureError};
 pub use projection::ProjectedSample;
 pub use quadric::Quadric;
 pub use samples::{Sample, SampleSource};

@@ -21,11 +21,20 @@ pub struct Change {
     pub constraint: PlacementConstraint,
     /// For a new vertex, its value in each channel.
     pub new_values: Vec<Vec4>,
+    /// Whether the new faces are other than the old ones with a corner moved.
+    pub rewires: bool,
 }
 
 impl Change {
     pub fn moving(editable: &EditableMesh, reference: &Reference, centre: VertexId) -> Option<Self> {
         let constraint = match editable.kinds[centre] {
+            // Looks hold a seam's junction or a non-manifold vertex as well as any rule.
+            kind if reference.looks.is_some()
+                && !reference.rules.endpoints_only
+                && !matches!(kind, VertexKind::Pinned(Limit::Locked | Limit::Outline)) =>
+            {
+                PlacementConstraint::Anywhere
+            }
             VertexKind::Pinned(Limit::NonManifold) => return None,
             VertexKind::Free | VertexKind::Curve(_) if !reference.rules.endpoints_only => PlacementConstraint::Anywhere,
             _ => PlacementConstraint::Fixed,
@@ -38,7 +47,14 @@ impl Change {
             start: editable.positions[centre],
             constraint,
             new_values: Vec::new(),
+            rewires: false,
         })
+    }
+
+    /// The start of a change of the faces round a vertex.
+    fn rewiring(editable: &EditableMesh, reference: &Reference, centre: VertexId) -> Option<Self> {
+        let change = Self::moving(editable, reference, centre)?;
+        (editable.kinds[centre] != VertexKind::Pinned(Limit::NonManifold)).then_some(Self { rewires: true, ..change })
     }
 
     /// One face as it is.
@@ -51,6 +67,7 @@ impl Change {
             start: editable.positions[face.vertex(0)],
             constraint: PlacementConstraint::Fixed,
             new_values: Vec::new(),
+            rewires: false,
         }
     }
 
@@ -76,7 +93,7 @@ impl Change {
         if tip.vertex == far.vertex || !reference.rules.allows_neighbours(far_valence + 1, far_valence) {
             return None;
         }
-        let mut change = Self::moving(editable, reference, tip.vertex)?;
+        let mut change = Self::rewiring(editable, reference, tip.vertex)?;
         change.new.retain(|turned| turned.like != left.like);
         for corners in [[tip, at_a, smooth(far)], [smooth(tip), far, at_b]] {
             change.new.push(with_corners(left, corners));
@@ -96,7 +113,7 @@ impl Change {
         if editable.kinds[removed] != VertexKind::Free || has_sharp_edge {
             return None;
         }
-        let mut change = Self::moving(editable, reference, kept)?;
+        let mut change = Self::rewiring(editable, reference, kept)?;
         let [left, right] = Self::faces_on(editable, removed, kept)?.map(|turned| turned.face);
         change.new.retain(|turned| !turned.face.has(removed));
         for TurnedFace { mut face, like } in editable.ring(removed).filter(|turned| !turned.face.has(kept)) {
@@ -129,6 +146,7 @@ impl Change {
             start: editable.positions[a].midpoint(editable.positions[b]),
             constraint: PlacementConstraint::Anywhere,
             new_values: (0..editable.values.len()).map(value).collect(),
+            rewires: true,
         })
     }
 }

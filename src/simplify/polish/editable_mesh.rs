@@ -6,7 +6,7 @@ use crate::simplify::Options;
 use crate::simplify::engine::{
     CollapseRules, Corner, EdgeKind, FaceId, Patch, VertexId, VertexKind, WedgeId, WorkingMesh,
 };
-use crate::simplify::fit::Sample;
+use crate::simplify::fit::{HeldSample, Sample};
 use crate::simplify::symmetry::Mirror;
 use glam::{Vec3A, Vec4};
 use index_vec::{IndexVec, index_vec};
@@ -75,6 +75,10 @@ pub struct EditableMesh<'a> {
     pub faces: IndexVec<FaceId, EditableFace>,
     pub is_live: IndexVec<FaceId, bool>,
     pub samples: IndexVec<FaceId, Vec<Sample>>,
+    /// In place of `samples`, in a polish by looks.
+    pub look_samples: IndexVec<FaceId, Vec<HeldSample>>,
+    /// Then also each vertex's place in each pose.
+    pub posed: IndexVec<VertexId, Vec<Vec3A>>,
     pub mirror: Option<Mirror>,
     /// No vertex may move further from the original than this, squared, unless it already is.
     pub max_deviation_squared: f32,
@@ -101,6 +105,8 @@ impl<'a> EditableMesh<'a> {
             faces: IndexVec::new(),
             is_live: IndexVec::new(),
             samples: IndexVec::new(),
+            look_samples: IndexVec::new(),
+            posed: index_vec![Vec::new(); level.positions.len()],
             mirror,
             max_deviation_squared: 0.0,
         };
@@ -142,6 +148,10 @@ impl<'a> EditableMesh<'a> {
         }
     }
 
+    pub fn submesh(&self, face: &EditableFace) -> u32 {
+        self.level.submesh_of(face.ancestor)
+    }
+
     pub fn value(&self, corner: FaceCorner, channel: usize) -> Vec4 {
         self.values[channel][self.wedge(corner, channel)]
     }
@@ -153,6 +163,7 @@ impl<'a> EditableMesh<'a> {
         }
         self.is_live.push(true);
         self.samples.push(Vec::new());
+        self.look_samples.push(Vec::new());
     }
 
     pub fn remove_face(&mut self, id: FaceId) {
@@ -161,6 +172,7 @@ impl<'a> EditableMesh<'a> {
         }
         self.is_live[id] = false;
         self.samples[id] = Vec::new();
+        self.look_samples[id] = Vec::new();
     }
 
     pub fn live_faces(&self) -> impl Iterator<Item = FaceId> {
@@ -169,6 +181,11 @@ impl<'a> EditableMesh<'a> {
 
     pub fn triangle(&self, face: FaceId) -> Triangle {
         Triangle(self.faces[face].corners.map(|corner| self.positions[corner.vertex]))
+    }
+
+    /// The positions of a face's second and third corners.
+    pub fn rim(&self, face: &EditableFace) -> [Vec3A; 2] {
+        [1, 2].map(|slot| self.positions[face.vertex(slot)])
     }
 
     /// The faces at a vertex, each turned to start there.
@@ -183,11 +200,14 @@ impl<'a> EditableMesh<'a> {
 
     /// A vertex's mirror image, if the model is symmetric. It may be the vertex itself, or `NONE`.
     pub fn image(&self, vertex: VertexId) -> Option<VertexId> {
-        self.mirror.as_ref().map(|mirror| VertexId::from_raw(mirror.images[vertex.index()]))
+        self.mirror
+            .as_ref()
+            .map(|mirror| VertexId::from_raw(mirror.images.get(vertex.index()).copied().unwrap_or(NONE)))
     }
 
     pub fn error_of(&self, face: FaceId) -> f32 {
-        self.samples[face].iter().map(|sample| sample.error).sum()
+        let of_looks = self.look_samples[face].iter().map(|sample| sample.error);
+        self.samples[face].iter().map(|sample| sample.error).chain(of_looks).sum()
     }
 
     pub fn to_mesh(&self) -> Mesh {

@@ -1,15 +1,19 @@
 //! Fitting a change to its samples, checking it, and making it.
 
 use super::changes::Change;
-use super::editable_mesh::{EditableMesh, TurnedFace};
+use super::editable_mesh::{EditableFace, EditableMesh, TurnedFace};
 use super::reference::Reference;
 use crate::mesh::Triangle;
 use crate::simplify::engine::{FaceId, PlacementConstraint, SHARPEST_COSINE, VertexId, VertexKind, WedgeId};
-use crate::simplify::fit::{Fan, FanWedge, ProjectedSample, Sample, Stiffness, TriangleValues};
+use crate::simplify::fit::{
+    Fan, FanWedge, LookFace, LookFan, PictureError, ProjectedSample, Sample, Stiffness, Trial, TriangleValues, Wedges,
+};
 use glam::{Vec3A, Vec4};
 use smallvec::SmallVec;
 
 const STIFFNESS: Stiffness = Stiffness { spring: 0.0, damping: 0.004 };
+
+const LOOK_STIFFNESS: Stiffness = Stiffness { spring: 0.0, damping: 0.02 };
 
 /// The points of a face whose distance from the original is checked.
 const CHECKED_POINTS: [[f32; 3]; 4] = [[0.5, 0.5, 0.0], [0.0, 0.5, 0.5], [0.5, 0.0, 0.5], [1.0 / 3.0; 3]];
@@ -20,10 +24,18 @@ struct ChannelWedge {
     wedge: WedgeId,
 }
 
+/// The new faces with their samples, of the kind that the polish goes by.
+// A polish has only the one kind, so boxing the larger would only cost it an allocation.
+#[allow(clippy::large_enum_variant)]
+enum Fit {
+    Distance(Fan),
+    Looks(LookFan, Trial),
+}
+
 pub struct FittedChange {
     pub change: Change,
     pub position: Vec3A,
-    fan: Fan,
+    fit: Fit,
     /// Where each of the fan's wedges is in the mesh.
     wedges: SmallVec<[ChannelWedge; 4]>,
     /// How much the samples' error falls.
@@ -32,38 +44,57 @@ pub struct FittedChange {
 
 impl Change {
     pub fn fit(self, editable: &EditableMesh, reference: &Reference, steps: usize) -> FittedChange {
-        // Make the fan of the new faces.
-        let channels = editable.values.len();
-        let mut fan = Fan::with_capacity(self.new.len(), channels);
-        let mut wedges = SmallVec::<[ChannelWedge; 4]>::new();
-        for TurnedFace { face, .. } in &self.new {
-            let [centre, next, previous] = face.corners;
-            let values = (0..channels).map(|channel| {
-                let own = ChannelWedge { channel, wedge: editable.wedge(centre, channel) };
-                let wedge = wedges.iter().position(|&known| known == own).unwrap_or_else(|| {
-                    wedges.push(own);
-                    wedges.len() - 1
-                });
-                TriangleValues { wedge, rim: [next, previous].map(|corner| editable.value(corner, channel)) }
-            });
-            let rim = [next, previous].map(|corner| editable.positions[corner.vertex]);
-            fan.add_triangle(rim, face.corners.map(|corner| corner.sharp), values);
+        let steps = if self.constraint == PlacementConstraint::Fixed { 0 } else { steps };
+        match &reference.looks {
+            Some(error) => self.fit_looks(editable, error, steps),
+            None => self.fit_distance(editable, reference, steps),
         }
-        for &ChannelWedge { channel, wedge } in &wedges {
-            let value = if wedge == WedgeId::NONE { self.new_values[channel] } else { editable.values[channel][wedge] };
-            fan.wedges.push(FanWedge { attribute: editable.level.channels[channel].attribute, value });
-        }
+    }
 
-        // Give it the samples of the old faces.
+    /// A new face's channels. `wedges` gains those of its centre that it lacks.
+    fn values_of<'a>(
+        editable: &'a EditableMesh,
+        face: &EditableFace,
+        wedges: &'a mut SmallVec<[ChannelWedge; 4]>,
+    ) -> impl Iterator<Item = TriangleValues> + 'a {
+        let [centre, next, previous] = face.corners;
+        (0..editable.values.len()).map(move |channel| {
+            let own = ChannelWedge { channel, wedge: editable.wedge(centre, channel) };
+            let wedge = wedges.iter().position(|&known| known == own).unwrap_or_else(|| {
+                wedges.push(own);
+                wedges.len() - 1
+            });
+            TriangleValues { wedge, rim: [next, previous].map(|corner| editable.value(corner, channel)) }
+        })
+    }
+
+    fn start_value(&self, editable: &EditableMesh, ChannelWedge { channel, wedge }: ChannelWedge) -> FanWedge {
+        let value = if wedge == WedgeId::NONE { self.new_values[channel] } else { editable.values[channel][wedge] };
+        FanWedge { attribute: editable.level.channels[channel].attribute, value }
+    }
+
+    /// The new face that an old one's samples start on.
+    fn heir_of(&self, old: FaceId) -> usize {
+        self.new.iter().position(|turned| turned.like == old).unwrap_or(self.new.len() - 1)
+    }
+
+    fn fit_distance(self, editable: &EditableMesh, reference: &Reference, steps: usize) -> FittedChange {
+        // Make the fan of the new faces, and give it the samples of the old.
+        let mut fan = Fan::with_capacity(self.new.len(), editable.values.len());
+        let mut wedges = SmallVec::new();
+        for TurnedFace { face, .. } in &self.new {
+            let sharp = face.corners.map(|corner| corner.sharp);
+            fan.add_triangle(editable.rim(face), sharp, Self::values_of(editable, face, &mut wedges));
+        }
+        fan.wedges = wedges.iter().map(|&wedge| self.start_value(editable, wedge)).collect();
         fan.projected.reserve(self.old.iter().map(|&old| editable.samples[old].len()).sum());
         for &old in &self.old {
-            let heir = self.new.iter().position(|turned| turned.like == old).unwrap_or(self.new.len() - 1);
+            let heir = self.heir_of(old);
             fan.add_samples(&editable.samples[old], fan.triangles[heir].sector, heir);
         }
 
         // Fit the position, and then the attributes.
         let before = fan.error();
-        let steps = if self.constraint == PlacementConstraint::Fixed { 0 } else { steps };
         let mut position = self.start;
         let mut error = fan.project(position);
         for _ in 0..steps {
@@ -74,7 +105,45 @@ impl Change {
             fan.fit_values(&reference.source);
         }
         error += fan.add_value_errors(&reference.source, &reference.channel_weights);
-        FittedChange { change: self, position, fan, wedges, gain: before - error }
+        FittedChange { change: self, position, fit: Fit::Distance(fan), wedges, gain: before - error }
+    }
+
+    fn fit_looks(self, editable: &EditableMesh, error: &PictureError, steps: usize) -> FittedChange {
+        // Make the fan of the new faces, and give it the samples of the old. A new vertex starts from a neighbour.
+        let mut fan = LookFan::default();
+        let mut wedges = SmallVec::new();
+        let anchor = if self.centre == VertexId::NONE { self.new[0].face.vertex(1) } else { self.centre };
+        fan.begin(editable.values.len(), editable.positions[anchor], &editable.posed[anchor]);
+        for &TurnedFace { ref face, like } in &self.new {
+            let submesh = editable.submesh(face);
+            let described = LookFace {
+                rim: editable.rim(face),
+                old_normal: editable.triangle(like).area_normal().normalize_or_zero(),
+                submesh,
+                is_double_sided: error.looks.shading.is_double_sided(submesh),
+            };
+            let posed_rim = [1, 2].map(|slot| &editable.posed[face.vertex(slot)][..]);
+            fan.add_face(described, Self::values_of(editable, face, &mut wedges), posed_rim);
+        }
+        for &old in &self.old {
+            fan.add_samples(&editable.look_samples[old], Some(self.heir_of(old)));
+        }
+
+        // A place that is prescribed is taken even if it does worse.
+        let start = self.constraint.restrict(self.start.as_dvec3(), self.start.as_dvec3());
+        let values: Wedges = wedges.iter().map(|&wedge| self.start_value(editable, wedge)).collect();
+        let mut trial = fan.try_place(error, start.as_vec3a(), values);
+        for _ in 0..steps {
+            let here = trial.position.as_dvec3();
+            trial = fan.refine(error, trial, self.constraint, [here; 2], LOOK_STIFFNESS);
+        }
+        FittedChange {
+            position: trial.position,
+            gain: fan.error() - trial.error,
+            fit: Fit::Looks(fan, trial),
+            change: self,
+            wedges,
+        }
     }
 }
 
@@ -85,7 +154,9 @@ impl FittedChange {
     }
 
     pub fn is_sound(&self, editable: &EditableMesh, reference: &Reference) -> bool {
-        self.position.is_finite() && self.keeps_topology(editable, reference) && self.keeps_shape(editable, reference)
+        self.position.is_finite()
+            && (!self.change.rewires || self.keeps_topology(editable, reference))
+            && self.keeps_shape(editable, reference)
     }
 
     /// All the centre's faces are in the fan, so it is manifold if no halfedge is used twice.
@@ -117,8 +188,11 @@ impl FittedChange {
 
         // No face may turn over or lose its area.
         let mut normals = SmallVec::<[Vec3A; 12]>::new();
-        for (triangle, &TurnedFace { like, .. }) in self.fan.triangles.iter().zip(&self.change.new) {
-            match reference.rules.check_face(triangle.about(self.position), normal_of(like), || editable.triangle(like))
+        for &TurnedFace { ref face, like } in &self.change.new {
+            let [next, previous] = editable.rim(face);
+            match reference
+                .rules
+                .check_face(Triangle([self.position, next, previous]), normal_of(like), || editable.triangle(like))
             {
                 Ok((normal, _)) => normals.push(normal),
                 Err(_) => return false,
@@ -127,17 +201,19 @@ impl FittedChange {
 
         // Nor may it fold against a neighbour, in the fan or beyond its rim.
         let new = || self.change.new.iter().map(|turned| &turned.face).zip(&normals);
-        new().all(|(face, normal)| {
-            let inside = new().filter(|(other, _)| other.vertex(2) == face.vertex(1)).map(|(_, &normal)| normal);
-            let is_outside = |id: &FaceId| editable.faces[*id].has(face.vertex(2)) && !self.change.old.contains(id);
-            let outside = editable.rings[face.vertex(1)].iter().copied().filter(is_outside).map(normal_of);
-            inside.chain(outside).all(|other| normal.dot(other) >= SHARPEST_COSINE)
-        })
+        reference.rules.free_topology
+            || new().all(|(face, normal)| {
+                let inside = new().filter(|(other, _)| other.vertex(2) == face.vertex(1)).map(|(_, &normal)| normal);
+                let is_outside = |id: &FaceId| editable.faces[*id].has(face.vertex(2)) && !self.change.old.contains(id);
+                let outside = editable.rings[face.vertex(1)].iter().copied().filter(is_outside).map(normal_of);
+                inside.chain(outside).all(|other| normal.dot(other) >= SHARPEST_COSINE)
+            })
     }
 
     /// Samples only see the mesh from the original's side, so the other side is checked here.
     pub fn stays_close(&self, editable: &EditableMesh, reference: &Reference) -> bool {
-        let projected = &self.fan.projected;
+        let Fit::Distance(fan) = &self.fit else { return self.covers_no_hole(editable) };
+        let projected = &fan.projected;
         let near = projected.iter().min_by_key(|own| own.sample.position.distance_squared(self.position).to_bits());
         let hint = near.map_or(0, |own| reference.tree_indices[own.sample.face] as usize);
         let away = |point: Vec3A, enough: f32| reference.tree.nearest_or_within(point, hint, enough).distance_squared;
@@ -160,7 +236,7 @@ impl FittedChange {
         }
 
         // Faces stray far from the original only over holes, and where the samples are far off too.
-        let may_stray = self.fan.triangles.iter().any(|triangle| triangle.sharp.contains(&true))
+        let may_stray = fan.triangles.iter().any(|triangle| triangle.sharp.contains(&true))
             || projected.iter().any(|own| own.distance_squared > 0.1 * limit);
         if !may_stray {
             return true;
@@ -169,17 +245,26 @@ impl FittedChange {
         let furthest = |triangle: Triangle| {
             CHECKED_POINTS.iter().map(|&point| away(triangle.at(point.into()), floor)).fold(floor, f32::max)
         };
-        let new =
-            self.fan.triangles.iter().map(|triangle| furthest(triangle.about(self.position))).fold(floor, f32::max);
+        let new = fan.triangles.iter().map(|triangle| furthest(triangle.about(self.position))).fold(floor, f32::max);
         new <= floor || self.change.old.iter().any(|&face| new <= furthest(editable.triangle(face)))
     }
 
-    /// Stores the samples' errors and changes nothing else.
+    /// Samples of looks see no face that grows over a hole, so by a border the faces may gain little area.
+    fn covers_no_hole(&self, editable: &EditableMesh) -> bool {
+        const MOST_GROWTH: f32 = 1.1;
+        let Fit::Looks(_, trial) = &self.fit else { return true };
+        let old_area: f32 =
+            self.change.old.iter().map(|&face| 0.5 * editable.triangle(face).area_normal().length()).sum();
+        trial.area <= MOST_GROWTH * old_area || !self.change.new.iter().any(|turned| turned.face.corners[0].sharp)
+    }
+
+    /// Stores the samples' errors and changes nothing else. The change must keep one face as it is.
     pub fn keep_errors(&self, editable: &mut EditableMesh) {
-        let mut projected = self.fan.projected.iter();
-        for &face in &self.change.old {
-            for (sample, own) in editable.samples[face].iter_mut().zip(&mut projected) {
-                sample.error = own.sample.error;
+        let face = self.change.old[0];
+        match &self.fit {
+            Fit::Distance(fan) => editable.samples[face] = fan.projected.iter().map(|own| own.sample).collect(),
+            Fit::Looks(fan, trial) => {
+                editable.look_samples[face] = fan.placed_samples(trial).map(|(_, own)| own).collect()
             }
         }
     }
@@ -191,6 +276,7 @@ impl FittedChange {
             centre = editable.positions.push(self.position);
             editable.kinds.push(VertexKind::Free);
             editable.rings.push(SmallVec::new());
+            editable.posed.push(Vec::new());
             for own in &mut self.wedges {
                 own.wedge = editable.values[own.channel].push(Vec4::ZERO);
             }
@@ -201,7 +287,11 @@ impl FittedChange {
         }
 
         editable.positions[centre] = self.position;
-        for (own, fitted) in self.wedges.iter().zip(&self.fan.wedges) {
+        let values = match &self.fit {
+            Fit::Distance(fan) => &fan.wedges[..],
+            Fit::Looks(_, trial) => &trial.wedges[..],
+        };
+        for (own, fitted) in self.wedges.iter().zip(values) {
             editable.values[own.channel][own.wedge] = fitted.value;
         }
 
@@ -214,8 +304,18 @@ impl FittedChange {
             face.corners[0].vertex = centre;
             editable.add_face(face);
         }
-        for projected in &self.fan.projected {
-            editable.samples[first + projected.triangle].push(projected.sample);
+        match &self.fit {
+            Fit::Distance(fan) => {
+                for projected in &fan.projected {
+                    editable.samples[first + projected.triangle].push(projected.sample);
+                }
+            }
+            Fit::Looks(fan, trial) => {
+                editable.posed[centre] = trial.posed.to_vec();
+                for (face, sample) in fan.placed_samples(trial) {
+                    editable.look_samples[first + face].push(sample);
+                }
+            }
         }
     }
 }

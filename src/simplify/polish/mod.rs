@@ -10,12 +10,15 @@
 mod changes;
 mod editable_mesh;
 mod fitted_change;
+mod looks;
 mod passes;
 mod reference;
 mod sampling;
 
 use super::engine::WorkingMesh;
-use super::symmetry::Mirror;
+use super::symmetry::Pairing;
+use looks::polish_looks;
+
 use super::{Options, instances};
 use crate::error::{Error, Result};
 use crate::measure::{DistanceQuery, Precision};
@@ -27,13 +30,17 @@ use reference::Reference;
 
 /// A level with fewer faces can afford a fourth round.
 const LARGE_LEVEL: usize = 4000;
+/// In a polish by looks, for each face of the level and in all.
+const LOOK_SAMPLES_A_FACE: usize = 24;
+const LOOK_SAMPLES: std::ops::RangeInclusive<usize> = 150_000..=600_000;
 /// Two searches for one and the same farthest point end this far apart.
 const SEARCH_NOISE: f64 = 1.003;
 
 /// Brings a level closer to its original with the same number of faces.
 ///
 /// It keeps attributes, seams, weights, and whatever `options` lock or limit, and adds no defect. If it
-/// cannot lower the RMS error without raising the largest, it returns the level unchanged.
+/// cannot lower the RMS error without raising the largest, it returns the level unchanged. Under the
+/// `appearance` energy it lowers the picture error instead, and the distances may rise.
 ///
 /// # Errors
 /// If `level` has other attributes or another origin than `original`, or `progress` is cancelled.
@@ -81,9 +88,15 @@ fn polish_alone(
     }
 
     // Prepare the original and the level.
-    let mut reference = Reference::new(working, options, before.hausdorff);
-    let mirror = working.mirror.as_ref().map(|mirror| Mirror::across(level, working.scale, mirror.plane));
+    let samples = (LOOK_SAMPLES_A_FACE * level.faces.len()).clamp(*LOOK_SAMPLES.start(), *LOOK_SAMPLES.end());
+    let looks = options.method().picture_error.map(|make| make(working, samples, options, progress)).transpose()?;
+    let mut reference = Reference::new(working, options, before.hausdorff, looks);
+    let mirror = working.mirror.as_ref().and_then(|mirror| mirror.on_level(level, working.scale));
     let mut editable = EditableMesh::new(level, working, &reference.rules, options.tile_size, mirror);
+
+    if reference.looks.is_some() {
+        return polish_looks(editable, working.mesh, &reference, progress);
+    }
 
     // Rounds that fail are tried again, up to twice as many in all.
     let mut best = None;
@@ -102,7 +115,7 @@ fn polish_alone(
             passes::fit_vertices(&mut trial, &reference, progress)?;
         }
         // Mirror images would need the same changes of connectivity.
-        if trial.mirror.is_none() {
+        if reference.rules.pairing.and_then(Pairing::plane).is_none() {
             passes::swap_edges(&mut trial, &reference, progress)?;
             if round + 1 < rounds && !reference.rules.endpoints_only {
                 passes::relocate_vertices(&mut trial, &reference, progress)?;

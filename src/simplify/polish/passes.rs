@@ -7,8 +7,10 @@ use super::reference::Reference;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::simplify::engine::{FaceId, PlacementConstraint, VertexId};
+use crate::simplify::symmetry::Pairing;
 use index_vec::{IndexVec, index_vec};
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 
 /// Fitted changes hold their samples, so only this many are kept at a time.
 const BATCH: usize = 4096;
@@ -57,8 +59,10 @@ pub fn fit_vertices(editable: &mut EditableMesh, reference: &Reference, progress
         progress.check()?;
         let fit = |&vertex: &VertexId| {
             let mut change = free_move(editable, reference, vertex)?;
-            match reference.rules.mirror.zip(editable.image(vertex)) {
-                Some((plane, image)) if image == vertex => change.constraint = PlacementConstraint::InPlane(plane),
+            match reference.rules.pairing.zip(editable.image(vertex)) {
+                Some((Pairing::Reflected(plane), image)) if image == vertex => {
+                    change.constraint = PlacementConstraint::InPlane(plane)
+                }
                 // It follows its image.
                 Some((_, image)) if image < vertex => return None,
                 _ => {}
@@ -79,12 +83,12 @@ pub fn fit_vertices(editable: &mut EditableMesh, reference: &Reference, progress
 fn move_with_image(editable: &mut EditableMesh, reference: &Reference, fitted: FittedChange) {
     let vertex = fitted.change.centre;
     let image = editable.image(vertex).filter(|&image| image != vertex && image != VertexId::NONE);
-    let Some((plane, image)) = reference.rules.mirror.zip(image) else {
+    let Some((pairing, image)) = reference.rules.pairing.zip(image) else {
         return fitted.apply(editable);
     };
     let follow = |editable: &EditableMesh| {
         let mut change = free_move(editable, reference, image)?;
-        change.constraint = PlacementConstraint::At(plane.reflect(editable.positions[vertex]));
+        change.constraint = PlacementConstraint::At(pairing.image_of(editable.positions[vertex]));
         Some(change.fit(editable, reference, 1))
     };
     // The two may share faces, so the image is checked with the vertex already moved.
@@ -115,9 +119,13 @@ fn smooth_edges(editable: &EditableMesh) -> Vec<SmoothEdge> {
         for slot in 0..3 {
             let from = face.vertex(slot);
             let to = face.vertex((slot + 1) % 3);
+            // The other side of a sheet would need the same change.
+            let is_paired = |vertex| editable.image(vertex).is_some_and(|image| image != VertexId::NONE);
             if from < to
+                && !face.corners.iter().any(|corner| is_paired(corner.vertex))
                 && !face.corners[slot].sharp
                 && let Some(other) = editable.face_along(to, from)
+                && !is_paired(other.face.vertex(2))
             {
                 edges.push(SmoothEdge { from, to, error: editable.error_of(id) + editable.error_of(other.like) });
             }
@@ -170,11 +178,34 @@ pub fn relocate_vertices(editable: &mut EditableMesh, reference: &Reference, pro
             .or_else(|| Change::collapsing(editable, reference, to, from))?)
     };
     let split = |edge: &SmoothEdge| fit(Change::splitting(editable, edge.from, edge.to)?);
-    let mut collapses = best_first(edges[..tried].par_iter().filter_map(collapse).collect()).into_iter();
+    let collapses = best_first(edges[..tried].par_iter().filter_map(collapse).collect());
     progress.check()?;
     let splits = best_first(edges[edges.len() - tried..].par_iter().filter_map(split).collect());
 
-    // Make them in pairs.
+    // A change counts once for each instance of its mesh, so a pair must have equally many.
+    let common = &editable.level.common;
+    let copies = common.appearance.copies(common.origin);
+    let mut by_instances = BTreeMap::<usize, [Vec<FittedChange>; 2]>::new();
+    for (kind, changes) in [collapses, splits].into_iter().enumerate() {
+        for fitted in changes {
+            let submesh = editable.submesh(&editable.faces[fitted.change.old[0]]);
+            by_instances.entry(copies[submesh as usize].len()).or_default()[kind].push(fitted);
+        }
+    }
+    for [collapses, splits] in by_instances.into_values() {
+        make_in_pairs(editable, reference, collapses, splits);
+    }
+    Ok(())
+}
+
+/// Both are in order, best first.
+fn make_in_pairs(
+    editable: &mut EditableMesh,
+    reference: &Reference,
+    collapses: Vec<FittedChange>,
+    splits: Vec<FittedChange>,
+) {
+    let mut collapses = collapses.into_iter();
     for split in splits {
         let is_ready = |fitted: &FittedChange| fitted.is_current(editable) && fitted.is_sound(editable, reference);
         if !is_ready(&split) {
@@ -191,5 +222,4 @@ pub fn relocate_vertices(editable: &mut EditableMesh, reference: &Reference, pro
         collapse.apply(editable);
         split.apply(editable);
     }
-    Ok(())
 }

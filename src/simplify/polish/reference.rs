@@ -3,7 +3,7 @@
 use crate::mesh::Bvh;
 use crate::simplify::Options;
 use crate::simplify::engine::{CollapseRules, FaceId, Patch, WorkingMesh};
-use crate::simplify::fit::{SampleSource, squared_length_of};
+use crate::simplify::fit::{PictureError, SampleSource, squared_length_of};
 use index_vec::{IndexVec, index_vec};
 
 /// The original, and the limits that a change is held to.
@@ -14,13 +14,15 @@ pub struct Reference {
     pub tree_indices: IndexVec<FaceId, u32>,
     pub channel_weights: Vec<f64>,
     pub rules: CollapseRules,
+    /// Under an energy that judges by looks, that error takes the place of the distance.
+    pub looks: Option<PictureError>,
     /// The level's Hausdorff distance before the polish, in scaled units.
     pub hausdorff: f32,
 }
 
 impl Reference {
     /// `hausdorff` is in model units.
-    pub fn new(original: &WorkingMesh, options: &Options, hausdorff: f64) -> Self {
+    pub fn new(original: &WorkingMesh, options: &Options, hausdorff: f64, looks: Option<PictureError>) -> Self {
         let rules = CollapseRules::new(options, original, false);
         let source = SampleSource::new(Patch::whole(original, &rules), &original.weights);
         let tree = Bvh::new(source.patch.faces.len(), |face| source.patch.triangle(FaceId::new(face)));
@@ -30,6 +32,6 @@ impl Reference {
         }
         let channel_weights =
             original.mesh.channels.iter().map(|channel| squared_length_of(channel, original)).collect();
-        Self { source, tree, tree_indices, channel_weights, rules, hausdorff: hausdorff as f32 * original.scale }
+        Self { source, tree, tree_indices, channel_weights, rules, looks, hausdorff: hausdorff as f32 * original.scale }
     }
 }

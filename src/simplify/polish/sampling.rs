@@ -2,9 +2,10 @@
 
 use super::editable_mesh::EditableMesh;
 use super::reference::Reference;
+use crate::look::LookSample;
 use crate::mesh::{Attribute, Bvh};
 use crate::simplify::engine::FaceId;
-use crate::simplify::fit::Sample;
+use crate::simplify::fit::{HeldSample, PictureError, Sample};
 use rayon::prelude::*;
 
 const SAMPLES_A_FACE: usize = 9;
@@ -30,6 +31,10 @@ struct PlacedSample {
 
 /// New samples each round keep the fit from learning the samples rather than the surface.
 pub fn resample(editable: &mut EditableMesh, reference: &Reference, round: usize) {
+    if let Some(error) = &reference.looks {
+        return assign_looks(editable, reference, error);
+    }
+
     // Sample the original.
     let live: Vec<FaceId> = editable.live_faces().collect();
     let source = &reference.source;
@@ -70,6 +75,51 @@ pub fn resample(editable: &mut EditableMesh, reference: &Reference, round: usize
     let mean = placed.iter().map(|own| own.distance_squared).sum::<f32>() / placed.len().max(1) as f32;
     editable.max_deviation_squared =
         (MAX_DEVIATION_OVER_RMS * MAX_DEVIATION_OVER_RMS * mean).min((0.8 * reference.hausdorff).powi(2));
+    super::passes::measure_samples(editable, reference);
+}
+
+/// Samples of looks take too long to make afresh, so each round only finds their faces again.
+fn assign_looks(editable: &mut EditableMesh, reference: &Reference, error: &PictureError) {
+    let live: Vec<FaceId> = editable.live_faces().collect();
+    let tree = Bvh::new(live.len(), |index| editable.triangle(live[index]));
+    let face_at = |triangle: usize| live[tree.faces[triangle] as usize];
+    let faces_of_block = |block: &[LookSample]| {
+        let mut faces = Vec::with_capacity(block.len());
+        let mut hint = 0;
+        for sample in block {
+            // Where layers lie close, as a decal or the two sides of a sheet do, a sample goes to its own.
+            let nearest = tree.nearest(sample.position, hint);
+            hint = nearest.triangle;
+            let is_own = |&triangle: &usize| {
+                tree.triangles[triangle].area_normal().dot(sample.face_normal) > 0.0
+                    && editable.submesh(&editable.faces[face_at(triangle)])
+                        == reference.source.patch.submesh(FaceId::from_raw(sample.face))
+            };
+            let reach = 1.5 * nearest.distance_squared.sqrt() + error.looks.pixel;
+            let distance = |&triangle: &usize| tree.triangles[triangle].closest(sample.position).0.to_bits();
+            let own = || tree.within(sample.position, reach).into_iter().filter(is_own).min_by_key(distance);
+            faces.push(face_at(Some(hint).filter(is_own).or_else(own).unwrap_or(hint)));
+        }
+        faces
+    };
+    let faces: Vec<FaceId> = error.looks.samples.par_chunks(2048).flat_map_iter(faces_of_block).collect();
+    for samples in &mut editable.look_samples {
+        samples.clear();
+    }
+    for ((index, sample), face) in (0..).zip(&error.looks.samples).zip(faces) {
+        editable.look_samples[face].push(HeldSample { index, area: sample.area, error: 0.0 });
+    }
+
+    // A vertex moves in a pose as the nearest sample of its own faces does.
+    for vertex in editable.positions.indices().filter(|_| error.looks.pose_count > 0) {
+        let position = editable.positions[vertex];
+        let samples =
+            editable.rings[vertex].iter().flat_map(|&face| &editable.look_samples[face]).map(|held| error.sample(held));
+        let nearest = samples.min_by_key(|sample| sample.position.distance_squared(position).to_bits());
+        let face = nearest
+            .map_or_else(|| reference.tree.faces[reference.tree.nearest(position, 0).triangle], |sample| sample.face);
+        editable.posed[vertex] = error.posed_near(face, position).collect();
+    }
     super::passes::measure_samples(editable, reference);
 }
 

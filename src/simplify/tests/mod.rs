@@ -2,8 +2,10 @@ mod behaviour;
 mod energies;
 mod grids;
 mod limits;
+mod looks;
 mod polishing;
 mod soundness;
+mod topology;
 mod weighting;
 
 use super::*;
@@ -20,10 +22,11 @@ fn at_faces(levels: &ProgressiveMesh, faces: usize) -> Mesh {
     levels.mesh_at(levels.level_with_faces(faces))
 }
 
+/// Those that keep the topology by default.
 fn every_energy() -> impl Iterator<Item = Options> {
     METHODS
         .iter()
-        .filter(|method| method.family == Family::Energy)
+        .filter(|method| method.family == Family::Energy && !method.frees_topology)
         .map(|method| Options::with_energy(method.name).unwrap())
 }
 

@@ -47,7 +47,7 @@ fn shaken(mut mesh: Mesh, seed: u64, amount: f64) -> Mesh {
 }
 
 /// A plate with holes, fins, repeated and reversed faces, and UVs in patches.
-fn wreck(seed: u64, damage: f64) -> Mesh {
+pub(super) fn wreck(seed: u64, damage: f64) -> Mesh {
     let plate = shapes::sheet(9, 8, |x, y| DVec3::new(x as f64, y as f64, random(seed, 10 * y + x)));
     let mut raw = RawMesh { points: plate.points, ..RawMesh::default() };
     for (index, [a, b, c]) in plate.faces.into_iter().enumerate() {

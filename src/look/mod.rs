@@ -1,0 +1,15 @@
+//! How a model looks: its shading, pictures of it made on the processor, and how much each place shows.
+
+mod attributes;
+mod picture;
+mod poses;
+mod raster;
+mod sensitivity;
+mod shading;
+mod texels;
+mod views;
+
+pub(crate) use attributes::{keeps_attributes, recoloured_share};
+pub(crate) use picture::PictureQuery;
+pub(crate) use sensitivity::{LookSample, LookSamples, Sensitivity};
+pub(crate) use shading::Look;

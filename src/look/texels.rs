@@ -1,0 +1,81 @@
+//! A decoded texture, for reading on the processor.
+
+use crate::mesh::Texture;
+use crate::mesh::pbr::{TextureUse, Wrap};
+use glam::{Vec2, Vec4};
+
+/// A level is seen small, so a larger image is averaged down to this many texels a side.
+const LARGEST_SIDE: u32 = 512;
+
+pub struct Texels {
+    width: i32,
+    height: i32,
+    rgba: Vec<u32>,
+}
+
+impl Texels {
+    pub fn decode(texture: &Texture) -> Option<Self> {
+        let image = texture.decode().ok().filter(|image| !image.is_empty())?;
+        let [step_x, step_y] = [image.width(), image.height()].map(|side| side.div_ceil(LARGEST_SIDE) as usize);
+        let source: &[[u8; 4]] = image.as_raw().as_chunks().0;
+        let source_width = image.width() as usize;
+        let width = source_width / step_x;
+        let height = image.height() as usize / step_y;
+        let mut rgba = Vec::with_capacity(width * height);
+        for y in 0..height {
+            for x in 0..width {
+                let mut sum = [0u32; 4];
+                for row in y * step_y..(y + 1) * step_y {
+                    for texel in &source[row * source_width + x * step_x..][..step_x] {
+                        sum = std::array::from_fn(|component| sum[component] + u32::from(texel[component]));
+                    }
+                }
+                let count = (step_x * step_y) as u32;
+                rgba.push(u32::from_le_bytes(sum.map(|total| ((total + count / 2) / count) as u8)));
+            }
+        }
+        Some(Self { width: width as i32, height: height as i32, rgba })
+    }
+
+    /// Bilinear, from 0 to 1.
+    #[inline(always)]
+    pub fn at(&self, uv: Vec2, usage: &TextureUse) -> Vec4 {
+        // Far beyond this an `f32` no longer tells texels apart.
+        const FURTHEST: f32 = 1e7;
+        let size = Vec2::new(self.width as f32, self.height as f32);
+        let place = (usage.image_from_uv.transform_point2(uv) * size - 0.5)
+            .clamp(Vec2::splat(-FURTHEST), Vec2::splat(FURTHEST));
+        let (left, right, across) = neighbours(place.x, self.width, usage.wrap[0]);
+        let (top, bottom, down) = neighbours(place.y, self.height, usage.wrap[1]);
+
+        // The four components are blended side by side in one word, with 16 bits for each.
+        const LOW_BYTES: u64 = 0x00FF_00FF_00FF_00FF;
+        const HALVES: u64 = 0x0080_0080_0080_0080;
+        let texel = |x: i32, y: i32| {
+            let rgba = u64::from(self.rgba[(y * self.width + x) as usize]);
+            (rgba | rgba << 24) & LOW_BYTES
+        };
+        let blend = |from: u64, to: u64, share: u64| from * (256 - share) + to * share;
+        let row = |y: i32| (blend(texel(left, y), texel(right, y), across) + HALVES) >> 8 & LOW_BYTES;
+        let blended = blend(row(top), row(bottom), down);
+        let component = |shift: u32| (blended >> shift) as u16 as f32;
+        Vec4::new(component(0), component(32), component(16), component(48)) * (1.0 / (255.0 * 256.0))
+    }
+}
+
+/// The two texels about a place along one axis, and the share of the second in 256ths.
+#[inline(always)]
+fn neighbours(place: f32, size: i32, wrap: Wrap) -> (i32, i32, u64) {
+    let truncated = place as i32;
+    let first = truncated - i32::from(place < truncated as f32);
+    let share = ((place - first as f32) * 256.0) as i32 as u64;
+    if 0 <= first && first + 1 < size {
+        return (first, first + 1, share);
+    }
+    let wrapped = |index: i32| match wrap {
+        Wrap::Repeat => index.rem_euclid(size),
+        Wrap::Clamp => index.clamp(0, size - 1),
+        Wrap::Mirror => index.rem_euclid(2 * size).min(2 * size - 1 - index.rem_euclid(2 * size)),
+    };
+    (wrapped(first), wrapped(first + 1), share)
+}
