@@ -25,17 +25,18 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ];
     rows.extend(mesh.common.grid.map(|grid| ("Grid", format!("{} × {}", grid.columns, grid.rows))));
 
-    let name = |attribute| match attribute {
-        Attribute::Normal => "normals".to_owned(),
-        Attribute::Uv => "UVs".into(),
-        Attribute::Colour => "vertex colours".into(),
-    };
+    let kinds = [(Attribute::Normal, "normals"), (Attribute::Uv, "UVs"), (Attribute::Colour, "vertex colours")];
+    let attributes = kinds.into_iter().filter_map(|(attribute, name)| match mesh.channel_sets(attribute).count() {
+        0 => None,
+        1 => Some(name.to_owned()),
+        sets => Some(format!("{sets} sets of {name}")),
+    });
     let appearance = &mesh.common.appearance;
     let counts =
         [(appearance.materials.len(), "material", "materials"), (appearance.textures.len(), "texture", "textures")];
     let counts =
         counts.into_iter().filter(|count| count.0 > 0).map(|(count, one, many)| words::counted(count, one, many));
-    let has: Vec<_> = mesh.channels.iter().map(|channel| name(channel.attribute)).chain(counts).collect();
+    let has: Vec<_> = attributes.chain(counts).collect();
     rows.extend((!has.is_empty()).then(|| ("Has", has.join(", "))));
     widgets::facts(ui, "model", rows);
 
