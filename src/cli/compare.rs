@@ -142,7 +142,7 @@ fn contents(
     let every = || {
         METHODS
             .iter()
-            .filter(|method| !method.frees_topology && (is_height_field || method.family == Family::Energy))
+            .filter(|method| !method.overrides.frees_topology && (is_height_field || method.family == Family::Energy))
             .map(|method| Options::with_energy(method.name))
             .collect()
     };

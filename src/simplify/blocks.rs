@@ -24,7 +24,8 @@ const SAMPLED_BLOCKS: usize = 4;
 /// The side of a block in cells, if the mesh is to be built in blocks. Weights and symmetry reach
 /// across blocks, so with them it never is.
 pub(crate) fn block_cells(mesh: &Mesh, is_painted: bool, options: &Options) -> Option<usize> {
-    let grid = mesh.common.grid.filter(|_| options.resolved_for(&mesh.common).method().bucket_of_error.is_some())?;
+    let grid =
+        mesh.common.grid.filter(|_| options.resolved_for(&mesh.common).method().overrides.bucket_of_error.is_some())?;
     let is_plain =
         !is_painted && options.symmetry.is_none() && !options.prune && super::Weighting::of(options).is_neutral();
     let is_large = grid.columns * grid.rows > MOST_SAMPLES_WHOLE || options.drop_below > 0.0;
@@ -167,7 +168,7 @@ impl BlockBuilder<'_> {
 
     /// The highest bucket whose errors are all under the tolerance.
     fn dropped_bucket(&self) -> CostBucket {
-        let Some(bucket_of_error) = self.options.method().bucket_of_error else { return CostBucket::LOWEST };
+        let Some(bucket_of_error) = self.options.method().overrides.bucket_of_error else { return CostBucket::LOWEST };
         CostBucket(bucket_of_error(self.options.drop_below, self.bounds.unit_scale()).0.saturating_sub(2))
     }
 

@@ -18,6 +18,12 @@ pub(crate) struct Method {
     pub parameters: &'static [Parameter],
     pub weighting: [Parameter; 4],
     pub family: Family,
+    pub overrides: Overrides,
+    pub(super) build: fn(WorkingMesh, &Options, &Progress) -> Result<ProgressiveMesh>,
+}
+
+/// Where a method departs from the usual build and polish.
+pub(crate) struct Overrides {
     /// Whether the topology is free unless the options say otherwise.
     pub frees_topology: bool,
     /// For a method that judges by looks, the error that its polish lowers.
@@ -27,7 +33,10 @@ pub(crate) struct Method {
     /// For a method that can build a height field in blocks: the bucket of a collapse with this error
     /// in model units, where positions are multiplied by this scale.
     pub(super) bucket_of_error: Option<fn(f64, f32) -> CostBucket>,
-    pub(super) build: fn(WorkingMesh, &Options, &Progress) -> Result<ProgressiveMesh>,
+}
+
+impl Overrides {
+    pub const NONE: Self = Self { frees_topology: false, picture_error: None, add_locks: None, bucket_of_error: None };
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -154,7 +154,7 @@ impl Options {
     }
 
     pub(crate) fn frees_topology(&self) -> bool {
-        self.topology.map_or(self.method().frees_topology, |topology| topology == Topology::Free)
+        self.topology.map_or(self.method().overrides.frees_topology, |topology| topology == Topology::Free)
     }
 
     pub(crate) fn method(&self) -> &'static Method {
@@ -184,7 +184,7 @@ impl Options {
             (self.max_valence.is_some(), format!("valence {}", self.max_valence.unwrap_or(0))),
             (self.prune, "pruned".into()),
             (
-                self.frees_topology() != self.method().frees_topology,
+                self.frees_topology() != self.method().overrides.frees_topology,
                 if self.frees_topology() { "free topology" } else { "kept topology" }.into(),
             ),
             (self.tile_size.is_some(), format!("tiles of {}", self.tile_size.unwrap_or(0))),

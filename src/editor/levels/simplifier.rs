@@ -148,7 +148,7 @@ fn limits(ui: &mut Ui, options: &mut Options) {
     let help = "Let collapses cross seams, close holes, and join or remove parts, to reach any number of faces.";
     if ui.checkbox(&mut is_free, "Free topology").on_hover_text(help).changed() {
         let chosen = if is_free { Topology::Free } else { Topology::Keep };
-        options.topology = (is_free != options.method().frees_topology).then_some(chosen);
+        options.topology = (is_free != options.method().overrides.frees_topology).then_some(chosen);
     }
     ui.checkbox(&mut options.prune, "Let small parts vanish")
         .on_hover_text("Remove separate parts once they are smaller than the error, to reach fewer faces.");

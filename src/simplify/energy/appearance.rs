@@ -24,7 +24,7 @@ use crate::simplify::engine::{
 use crate::simplify::fit::{
     FanWedge, HeldSample, LookFace, LookFan, PictureError, Stiffness, Trial, TriangleValues, Wedges,
 };
-use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::Vec3A;
 use index_vec::IndexVec;
@@ -46,10 +46,7 @@ pub const METHOD: Method = Method {
     parameters: &[HIDDEN],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
-    frees_topology: true,
-    add_locks: None,
-    bucket_of_error: None,
-    picture_error: Some(picture_error),
+    overrides: Overrides { frees_topology: true, picture_error: Some(picture_error), ..Overrides::NONE },
     build: |working, options, progress| {
         let energy = Appearance::new(&working, options, progress)?;
         engine::run(working, energy, options, progress)

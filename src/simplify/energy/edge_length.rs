@@ -10,7 +10,7 @@
 //! their lengths and weights.
 
 use crate::simplify::engine::{self, Collapse, Edge, Energy, Patch, Schedule};
-use crate::simplify::method::{Family, Method};
+use crate::simplify::method::{Family, Method, Overrides};
 use crate::simplify::weighting;
 
 pub const METHOD: Method = Method {
@@ -20,10 +20,7 @@ pub const METHOD: Method = Method {
     parameters: &[],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
-    frees_topology: false,
-    picture_error: None,
-    add_locks: None,
-    bucket_of_error: None,
+    overrides: Overrides::NONE,
     build: |working, options, progress| engine::run(working, EdgeLength, options, progress),
 };
 

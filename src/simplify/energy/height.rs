@@ -11,7 +11,7 @@ use crate::mesh::ErrorAt;
 use crate::simplify::engine::{
     self, Collapse, CostBucket, Edge, Energy, Patch, PlacementConstraint, Schedule, VertexId,
 };
-use crate::simplify::method::{Family, Method};
+use crate::simplify::method::{Family, Method, Overrides};
 use crate::simplify::weighting;
 use crate::terrain::HeightField;
 use glam::{DVec2, DVec3, Vec3A, Vec4};
@@ -27,10 +27,7 @@ pub const METHOD: Method = Method {
     parameters: &[],
     family: Family::HeightEnergy,
     weighting: weighting::parameters(1.0, 0.0),
-    frees_topology: false,
-    picture_error: None,
-    add_locks: None,
-    bucket_of_error: Some(bucket_of_error),
+    overrides: Overrides { bucket_of_error: Some(bucket_of_error), ..Overrides::NONE },
     build: |working, options, progress| {
         let ground = working.ground()?;
         let haste = (((ground.heights.len() as f32).log2() - 17.0) / 5.0).clamp(0.0, 1.0);

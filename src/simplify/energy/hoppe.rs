@@ -20,7 +20,7 @@ use crate::simplify::engine::{
     WorkingMesh,
 };
 use crate::simplify::fit::{Fan, FanWedge, Sample, SampleSource, Stiffness, TriangleValues, squared_length_of};
-use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::Vec3A;
 use index_vec::IndexVec;
@@ -58,10 +58,7 @@ pub const METHOD: Method = Method {
     parameters: &[SPRING, SCALAR, DISCONTINUITY],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
-    frees_topology: false,
-    picture_error: None,
-    add_locks: None,
-    bucket_of_error: None,
+    overrides: Overrides::NONE,
     build: |working, options, progress| {
         let energy = Hoppe::new(&working, options);
         engine::run(working, energy, options, progress)

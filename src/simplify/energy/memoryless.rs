@@ -14,7 +14,7 @@
 
 use crate::simplify::engine::{self, Collapse, Edge, EdgeKind, Energy, Patch, PlacementConstraint};
 use crate::simplify::fit::Quadric;
-use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::{DMat3, DVec3};
 use smallvec::SmallVec;
@@ -43,10 +43,7 @@ pub const METHOD: Method = Method {
     parameters: &[VOLUME, BOUNDARY],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
-    frees_topology: false,
-    picture_error: None,
-    add_locks: None,
-    bucket_of_error: None,
+    overrides: Overrides::NONE,
     build: |working, options, progress| {
         let energy = Memoryless { volume_weight: options.value(&VOLUME), boundary_weight: options.value(&BOUNDARY) };
         engine::run(working, energy, options, progress)

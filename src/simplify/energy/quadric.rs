@@ -15,7 +15,7 @@ use crate::simplify::engine::{
     self, Collapse, Corner, Edge, EdgeKind, Energy, Patch, PlacementConstraint, Schedule, VertexId, WorkingMesh,
 };
 use crate::simplify::fit::{LocalQuadric, Quadric, WedgeErrors, squared_length_of};
-use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::{DVec3, Vec3A};
 use index_vec::{IndexVec, index_vec};
@@ -60,10 +60,7 @@ pub const METHOD: Method = Method {
     parameters: &[BORDER, UV, COLOUR, NORMAL],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
-    frees_topology: false,
-    picture_error: None,
-    add_locks: None,
-    bucket_of_error: None,
+    overrides: Overrides::NONE,
     build: |working, options, progress| {
         let energy = QuadricEnergy::new(&working, |parameter| options.value(parameter));
         engine::run(working, energy, options, progress)

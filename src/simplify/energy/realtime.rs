@@ -14,7 +14,7 @@ use crate::simplify::Options;
 use crate::simplify::engine::{
     self, Collapse, Corner, Edge, Energy, Patch, Schedule, VertexId, VertexKind, WorkingMesh,
 };
-use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::{Vec3A, Vec4};
 
@@ -58,10 +58,7 @@ pub const METHOD: Method = Method {
     parameters: &[LENGTH, CURVATURE, COLOUR, UV],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
-    frees_topology: false,
-    picture_error: None,
-    add_locks: Some(lock_faces_with_own_texture),
-    bucket_of_error: None,
+    overrides: Overrides { add_locks: Some(lock_faces_with_own_texture), ..Overrides::NONE },
     build: |working, options, progress| {
         let energy = Realtime::new(&working, options);
         engine::run(working, energy, options, progress)

@@ -12,7 +12,7 @@
 use crate::mesh::curvature;
 use crate::simplify::Options;
 use crate::simplify::engine::{self, Collapse, Edge, Energy, Patch, VertexId, WorkingMesh};
-use crate::simplify::method::{Family, Kind, Method, Parameter};
+use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::{DVec3, Vec3A};
 use index_vec::IndexVec;
@@ -41,10 +41,7 @@ pub const METHOD: Method = Method {
     parameters: &[INTERIOR, POINTS],
     family: Family::Energy,
     weighting: weighting::parameters(30.0, 8.0),
-    frees_topology: false,
-    picture_error: None,
-    add_locks: None,
-    bucket_of_error: None,
+    overrides: Overrides::NONE,
     build: |working, options, progress| {
         let energy = Springs::new(&working, options);
         engine::run(working, energy, options, progress)

@@ -88,7 +88,7 @@ impl<'a> WorkingMesh<'a> {
         if let Some(cells) = options.tile_size {
             working.keep_tiles(cells);
         }
-        if let Some(add_locks) = options.method().add_locks {
+        if let Some(add_locks) = options.method().overrides.add_locks {
             add_locks(&mut working);
         }
         working

@@ -4,7 +4,7 @@ mod bintree;
 mod greedy;
 
 use super::engine::WorkingMesh;
-use super::method::{Family, Method};
+use super::method::{Family, Method, Overrides};
 use super::{Options, weighting};
 use crate::error::Result;
 use crate::mesh::{Mesh, NONE};
@@ -20,10 +20,7 @@ pub const GREEDY: Method = Method {
     parameters: &[],
     family: Family::Grid,
     weighting: weighting::parameters(1.0, 0.0),
-    frees_topology: false,
-    picture_error: None,
-    add_locks: None,
-    bucket_of_error: None,
+    overrides: Overrides::NONE,
     build: |working, options, progress| greedy::build(GridRefiner::new(&working, options)?, progress),
 };
 

@@ -89,7 +89,8 @@ fn polish_alone(
 
     // Prepare the original and the level.
     let samples = (LOOK_SAMPLES_A_FACE * level.faces.len()).clamp(*LOOK_SAMPLES.start(), *LOOK_SAMPLES.end());
-    let looks = options.method().picture_error.map(|make| make(working, samples, options, progress)).transpose()?;
+    let looks =
+        options.method().overrides.picture_error.map(|make| make(working, samples, options, progress)).transpose()?;
     let mut reference = Reference::new(working, options, before.hausdorff, looks);
     let mirror = working.mirror.as_ref().and_then(|mirror| mirror.on_level(level, working.scale));
     let mut editable = EditableMesh::new(level, working, &reference.rules, options.tile_size, mirror);

@@ -26,7 +26,7 @@ fn at_faces(levels: &ProgressiveMesh, faces: usize) -> Mesh {
 fn every_energy() -> impl Iterator<Item = Options> {
     METHODS
         .iter()
-        .filter(|method| method.family == Family::Energy && !method.frees_topology)
+        .filter(|method| method.family == Family::Energy && !method.overrides.frees_topology)
         .map(|method| Options::with_energy(method.name).unwrap())
 }
 
