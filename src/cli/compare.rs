@@ -6,11 +6,11 @@ use super::run::Invocation;
 use super::values::one_of;
 use crate::compare::{self, COLOURS, Chart, Column, ErrorUnit, Figures, Metric, Series};
 use crate::error::Result;
-use crate::measure::DistanceQuery;
+
 use crate::mesh::Mesh;
 use crate::progress::Progress;
-use crate::project::PaneContent;
-use crate::simplify::{Family, METHODS, Options};
+use crate::project::{ModelKind, PaneContent};
+use crate::simplify::{Family, METHODS, Options, Original};
 use crate::workflow::{self, Finisher, Finishing, LevelSource};
 use crate::{io, words};
 use clap::Args;
@@ -21,7 +21,7 @@ const USUAL_SHARES: [f64; 3] = [0.25, 0.05, 0.01];
 
 #[derive(Args)]
 pub struct CompareArgs {
-    /// The energies to compare [default: all that keep the topology]
+    /// The energies to compare [default: all that go by shape, and appearance for an asset]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = energy_names(), conflicts_with = "energy")]
     pub energies: Vec<String>,
     /// The face counts in the table [default: 25%, 5% and 1% of the original's]
@@ -37,7 +37,7 @@ pub struct CompareArgs {
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     pub outputs: Vec<PathBuf>,
     /// The error that the plot shows; largest is Hausdorff, or vertical for a height field
-    #[arg(long, default_value = "rms", value_parser = one_of(&[("rms", Metric::Rms), ("largest", Metric::Largest)]))]
+    #[arg(long, default_value = "rms", value_parser = one_of(&[("rms", Metric::Rms), ("largest", Metric::Largest), ("picture", Metric::Picture)]))]
     pub metric: Metric,
     /// Show errors as a percentage of the diagonal, or in model units
     #[arg(long, default_value = "percent", value_parser = one_of(&[("percent", ErrorUnit::Percent), ("model", ErrorUnit::Model)]))]
@@ -52,8 +52,7 @@ struct MethodResult {
 
 /// What every method is measured against, and at which face counts.
 struct Comparison<'a> {
-    mesh: Mesh,
-    distance_query: DistanceQuery,
+    original: Original,
     face_counts: Vec<usize>,
     args: &'a CompareArgs,
 }
@@ -67,14 +66,21 @@ impl Comparison<'_> {
         warnings: &mut Vec<String>,
         progress: &Progress,
     ) -> Result<Vec<MethodResult>> {
-        let timed = source.levels(&self.mesh, &self.mesh.paint, progress)?;
+        let original = &self.original;
+        let timed = source.levels(&original.mesh, &original.mesh.paint, progress)?;
         let levels = timed.levels;
         let seconds = timed.build_seconds;
         warnings.extend(levels.warnings().iter().cloned());
         if let Some(shortfall) = self.face_counts.iter().find_map(|&faces| workflow::shortfall(&levels, faces)) {
             warnings.push(format!("{} {shortfall}", content.label()));
         }
-        let measure = |level: usize| Figures::of_level(&self.distance_query, &levels, level, progress);
+        let measure = |level: usize| {
+            Figures::of_level(&original.distance_query, &levels, level, progress)?.and_picture(
+                original,
+                &levels.mesh_at(level),
+                progress,
+            )
+        };
         let chosen = || self.face_counts.iter().map(|&faces| levels.level_with_faces(faces));
         let rows: Vec<_> = chosen().map(measure).collect::<Result<_>>()?;
         let curve = if self.args.outputs.is_empty() { Vec::new() } else { compare::curve_levels(&levels) };
@@ -83,9 +89,8 @@ impl Comparison<'_> {
 
         if self.args.polish {
             let finisher = Finisher {
-                original: &self.mesh,
-                paint: &self.mesh.paint,
-                distance_query: &self.distance_query,
+                original,
+                paint: &original.mesh.paint,
                 options: &content.options().cloned().unwrap_or_default(),
             };
             let mut rows = Vec::new();
@@ -93,7 +98,7 @@ impl Comparison<'_> {
             for level in chosen() {
                 let finished = finisher.finish(levels.mesh_at(level), Finishing::POLISH, None, progress)?;
                 polish_seconds += finished.polish.map_or(0.0, |outcome| outcome.seconds);
-                rows.push(Figures::of(&self.distance_query, &finished.mesh, progress)?);
+                rows.push(all_figures(original, &finished.mesh, progress)?);
             }
             let seconds = seconds.map(|seconds| seconds + polish_seconds / rows.len() as f64);
             results.push(MethodResult { series: series(content.label() + ", polished", seconds, rows.clone()), rows });
@@ -102,7 +107,7 @@ impl Comparison<'_> {
     }
 
     fn table(&self, results: &[MethodResult]) -> Vec<Vec<String>> {
-        let labels = Column::ALL.map(|column| format!("{}  ", column.label(self.mesh.common.grid.is_some())));
+        let labels = Column::ALL.map(|column| format!("{}  ", column.label(self.original.mesh.common.grid.is_some())));
         let mut table = vec![["Method".into()].into_iter().chain(labels).collect()];
         for (group, &faces) in self.face_counts.iter().enumerate() {
             // Another tool's mesh has no rows of its own, and stands with the count nearest to its own.
@@ -126,25 +131,29 @@ impl Comparison<'_> {
     }
 }
 
+fn all_figures(original: &Original, mesh: &Mesh, progress: &Progress) -> Result<Figures> {
+    Figures::of(&original.distance_query, mesh, progress)?.and_picture(original, mesh, progress)
+}
+
 fn series(label: String, seconds: Option<f64>, mut points: Vec<Figures>) -> Series {
     points.sort_by_key(|point| point.faces);
     points.dedup_by_key(|point| point.faces);
     Series { label, colour: COLOURS[0], seconds, points }
 }
 
-/// The named energies, or else a project's panes, or else every energy that keeps the topology.
+/// The named energies, or else a project's panes, or else every energy that suits the model.
 fn contents(
     panes: &[PaneContent],
-    is_height_field: bool,
+    kind: ModelKind,
     args: &CompareArgs,
     flags: &SimplifierFlags,
 ) -> Result<Vec<PaneContent>> {
     let every = || {
-        METHODS
-            .iter()
-            .filter(|method| !method.overrides.frees_topology && (is_height_field || method.family == Family::Energy))
-            .map(|method| Options::with_energy(method.name))
-            .collect()
+        let suits = |family: Family| kind == ModelKind::HeightField || family == Family::Energy;
+        let by_shape = METHODS.iter().filter(|method| !method.judges_by_looks() && suits(method.family));
+        // They come last, so that the others keep their places in the report.
+        let by_looks = METHODS.iter().filter(|method| method.judges_by_looks() && kind == ModelKind::Asset);
+        by_shape.chain(by_looks).map(|method| Options::with_energy(method.name)).collect()
     };
     let usual =
         if panes.is_empty() { every() } else { Ok(panes.iter().filter_map(PaneContent::options).cloned().collect()) };
@@ -160,32 +169,31 @@ impl Invocation {
         let opened = self.read_to_simplify(input, flags)?;
         let panes = opened.saved_panes().to_vec();
         let shown = opened.saved_level().map(|level| level.faces);
-        let contents = contents(&panes, opened.is_height_field(), args, flags)?;
+        let contents = contents(&panes, ModelKind::of(opened.project.model.common()), args, flags)?;
         // Only a project's panes reuse stored levels. For a plain `.pm` each energy is built, to be timed.
         let stored = opened.stored().filter(|_| opened.was_saved);
         let sources: Vec<_> =
             contents.iter().map(|content| LevelSource::choose(content, stored, &opened.project.paint)).collect();
-        let mesh = opened.into_mesh();
-        let distance_query = DistanceQuery::new(&mesh);
+        let original = Original::new(opened.into_mesh());
         let mut others = Vec::new();
         for content in &panes {
             if let PaneContent::Other(other) = content {
-                let figures = Figures::of(&distance_query, &other.mesh, &Progress::default())?;
+                let figures = all_figures(&original, &other.mesh, &Progress::default())?;
                 others.push(MethodResult { series: series(other.name.clone(), None, vec![figures]), rows: Vec::new() });
             }
         }
         for path in &args.others {
-            let figures = Figures::of(&distance_query, &self.read(path)?.into_mesh(), &Progress::default())?;
+            let figures = all_figures(&original, &self.read(path)?.into_mesh(), &Progress::default())?;
             others.push(MethodResult { series: series(words::file_name(path), None, vec![figures]), rows: Vec::new() });
         }
         let own_counts: Vec<_> = others.iter().map(|other| other.series.points[0].faces).collect();
-        let usual_counts = USUAL_SHARES.map(|share| (mesh.faces.len() as f64 * share) as usize).into();
+        let usual_counts = USUAL_SHARES.map(|share| (original.mesh.faces.len() as f64 * share) as usize).into();
         let face_counts = [args.faces.clone(), Vec::from_iter(shown), own_counts]
             .into_iter()
             .find(|counts| !counts.is_empty())
             .unwrap_or(usual_counts);
         let face_counts = face_counts.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect();
-        let comparison = Comparison { mesh, distance_query, face_counts, args };
+        let comparison = Comparison { original, face_counts, args };
 
         let mut results = Vec::new();
         let mut warnings = Vec::new();
@@ -200,8 +208,8 @@ impl Invocation {
         }
         self.report.warn(warnings.into_iter().collect::<indexmap::IndexSet<_>>());
         self.report.table = comparison.table(&results);
-        self.report.line("*", "marks the best. Quality is the faces' mean compactness: 1 is equilateral.");
-        self.report.field("diagonal", comparison.distance_query.diagonal());
+        self.report.line("*", "marks the best. Picture is the difference between renderings, of 255. Quality is the faces' mean compactness: 1 is equilateral.");
+        self.report.field("diagonal", comparison.original.distance_query.diagonal());
         self.report.field("methods", results.iter().map(to_json).collect::<Vec<_>>());
 
         let series = results.into_iter().map(|result| result.series).collect();
@@ -215,12 +223,13 @@ impl Invocation {
 }
 
 fn to_json(MethodResult { series, rows }: &MethodResult) -> serde_json::Value {
-    let level = |Figures { faces, distance, quality }: &Figures| {
+    let level = |Figures { faces, distance, picture_error, quality }: &Figures| {
         json!({
             "faces": faces,
             "rms": distance.rms,
             "hausdorff": distance.hausdorff,
             "vertical": distance.vertical,
+            "picture_error": picture_error,
             "quality": quality,
         })
     };

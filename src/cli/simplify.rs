@@ -7,6 +7,7 @@ use super::run::Invocation;
 use super::values::{max_error, one_of, ratio};
 use crate::error::{Error, Result};
 use crate::io::{self, WriteOptions};
+use crate::look::describe_screen_size;
 use crate::mesh::UpAxis;
 use crate::simplify::Target;
 use crate::workflow::{Chain, Finishing, HiddenObjects, PolishOutcome};
@@ -32,6 +33,9 @@ pub struct SimplifyArgs {
     /// At most this Hausdorff distance (vertical, for a height field): in model units, or as 0.1% of the diagonal
     #[arg(long, value_name = "E", value_parser = max_error, group = "goal")]
     max_error: Option<Target>,
+    /// The fewest faces that stay within a pixel when the model's longest side is this many pixels; several make a chain
+    #[arg(long, value_name = "PIXELS[,…]", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..), group = "goal")]
+    screen_size: Vec<u32>,
     /// Fit the level to the original afterwards, with the same number of faces
     #[arg(long)]
     polish: bool,
@@ -61,6 +65,7 @@ impl SimplifyArgs {
             .map(|&faces| Target::Faces(faces))
             .chain(self.ratio.iter().copied())
             .chain(self.max_error)
+            .chain(self.screen_size.iter().map(|&pixels| Target::ScreenSize(pixels)))
             .collect()
     }
 
@@ -78,7 +83,9 @@ impl Invocation {
     pub fn simplify(&mut self, args: &SimplifyArgs, flags: &SimplifierFlags) -> Result<()> {
         let inputs: Inputs = args.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
         if args.targets().is_empty() && !args.inputs.iter().all(|input| project::is_project(input)) {
-            return Err(Error::Invalid("say how far to simplify, with --faces, --ratio or --max-error".into()));
+            return Err(Error::Invalid(
+                "say how far to simplify, with --faces, --ratio, --max-error or --screen-size".into(),
+            ));
         } else if args.morph && args.targets().len() != 2 {
             return Err(Error::Invalid("--morph needs two levels, as in --faces 5000,1000".into()));
         } else if !args.is_into_folder()
@@ -149,7 +156,12 @@ impl Invocation {
         let chain = with_bar("finding the level", |progress| Chain::extract(&progressive, targets, progress))?;
         let chain = with_bar("polishing", |progress| chain.finish(finishing, progress))?;
         let original = hidden.shown_face_count(&progressive.0.face_submeshes, progressive.original_faces());
-        self.describe_chain(&chain, original, &hidden);
+        let wants_sizes = chain.levels.len() > 1 || !args.screen_size.is_empty();
+        let screen_sizes = match wants_sizes {
+            true => with_bar("measuring", |progress| chain.screen_sizes(progress))?,
+            false => Vec::new(),
+        };
+        self.describe_chain(&chain, &screen_sizes, original, &hidden);
         let stopped_by = chain.stopped_by;
         let style = WriteOptions {
             model_up: args.input_up,
@@ -168,7 +180,8 @@ impl Invocation {
         Ok(())
     }
 
-    fn describe_chain(&mut self, chain: &Chain, original: usize, hidden: &HiddenObjects) {
+    /// `screen_sizes` has one for each level, or none.
+    fn describe_chain(&mut self, chain: &Chain, screen_sizes: &[u32], original: usize, hidden: &HiddenObjects) {
         for outcome in chain.levels.iter().filter_map(|level| level.polish) {
             self.describe_polish(outcome);
         }
@@ -179,16 +192,16 @@ impl Invocation {
             .iter()
             .map(|level| hidden.shown_face_count(&level.mesh.face_submeshes, level.mesh.faces.len()))
             .collect();
-        for &faces in &counts {
-            self.report.line(
-                "Faces",
-                format!(
-                    "{} of {} ({})",
-                    words::grouped(faces),
-                    words::grouped(original),
-                    words::percent(faces as f64 / original as f64)
-                ),
-            );
+        for (level, &faces) in counts.iter().enumerate() {
+            let share = words::percent(faces as f64 / original as f64);
+            let mut text = format!("{} of {} ({share})", words::grouped(faces), words::grouped(original));
+            if let Some(&pixels) = screen_sizes.get(level) {
+                text += &format!(", for use {}", describe_screen_size(pixels));
+            }
+            self.report.line("Faces", text);
+        }
+        if !screen_sizes.is_empty() {
+            self.report.field("chain_screen_sizes", screen_sizes);
         }
         self.report.field("input_faces", original);
         self.report.field("faces", counts[0]);

@@ -37,8 +37,8 @@ pub(crate) struct Series {
 impl Series {
     /// Logarithms of faces and error. Points with no error have none, and are left out.
     pub fn plotted(&self, metric: Metric, unit: ErrorUnit) -> Vec<[f64; 2]> {
-        let point = |figures: &Figures| [(figures.faces as f64).log10(), unit.value(metric, &figures.distance).log10()];
-        self.points.iter().map(point).filter(|point| point[1].is_finite()).collect()
+        let point = |figures: &Figures| Some([(figures.faces as f64).log10(), metric.value(figures, unit)?.log10()]);
+        self.points.iter().filter_map(point).filter(|point| point[1].is_finite()).collect()
     }
 }
 

@@ -5,8 +5,9 @@ use crate::words;
 use std::fmt::Write;
 
 pub fn text(chart: &Chart) -> String {
-    let mut out =
-        String::from("method,faces,rms,hausdorff,vertical,rms_percent,hausdorff_percent,quality,build_seconds\r\n");
+    let mut out = String::from(
+        "method,faces,rms,hausdorff,vertical,rms_percent,hausdorff_percent,quality,build_seconds,picture_error\r\n",
+    );
     let optional = |number: Option<f64>| number.map_or(String::new(), |number| (number as f32).to_string());
     for series in &chart.series {
         for point in &series.points {
@@ -21,6 +22,7 @@ pub fn text(chart: &Chart) -> String {
                 Some(hausdorff),
                 Some(point.quality),
                 series.seconds,
+                point.picture_error,
             ];
             _ = write!(out, "{},{},{}\r\n", cell(&series.label), point.faces, numbers.map(optional).join(","));
         }

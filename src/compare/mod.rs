@@ -13,6 +13,7 @@ use crate::measure::{Distance, DistanceQuery, Precision};
 use crate::mesh::{Mesh, Triangle};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
+use crate::simplify::Original;
 use crate::words;
 use serde::{Deserialize, Serialize};
 
@@ -25,11 +26,32 @@ pub(crate) enum Metric {
     Rms,
     /// Hausdorff, or vertical for a height field.
     Largest,
+    /// The difference between renderings, from 0 to 255.
+    Picture,
 }
 
 impl Metric {
-    pub fn of(self, distance: &Distance) -> f64 {
-        if self == Self::Rms { distance.rms } else { distance.largest() }
+    /// `None` if that has not been measured.
+    pub fn of(self, figures: &Figures) -> Option<f64> {
+        match self {
+            Self::Rms => Some(figures.distance.rms),
+            Self::Largest => Some(figures.distance.largest()),
+            Self::Picture => figures.picture_error,
+        }
+    }
+
+    /// The same, as it is shown.
+    pub fn value(self, figures: &Figures, unit: ErrorUnit) -> Option<f64> {
+        Some(self.unit(unit).convert(self.of(figures)?, figures.distance.diagonal))
+    }
+
+    pub fn text(self, figures: &Figures, unit: ErrorUnit) -> String {
+        self.value(figures, unit).map_or("…".into(), |value| self.unit(unit).text(value))
+    }
+
+    /// A picture error is no length, so it is never a share of the diagonal.
+    pub fn unit(self, of_lengths: ErrorUnit) -> ErrorUnit {
+        if self == Self::Picture { ErrorUnit::Model } else { of_lengths }
     }
 
     pub fn label(self, is_height_field: bool) -> &'static str {
@@ -37,6 +59,7 @@ impl Metric {
             Self::Rms => "RMS",
             Self::Largest if is_height_field => "Vertical",
             Self::Largest => "Hausdorff",
+            Self::Picture => "Picture",
         }
     }
 }
@@ -54,10 +77,6 @@ impl ErrorUnit {
         if self == Self::Percent { 100.0 * length / diagonal } else { length }
     }
 
-    pub fn value(self, metric: Metric, distance: &Distance) -> f64 {
-        self.convert(metric.of(distance), distance.diagonal)
-    }
-
     pub fn text(self, number: f64) -> String {
         words::significant(number) + if self == Self::Percent { "%" } else { "" }
     }
@@ -68,6 +87,8 @@ impl ErrorUnit {
 pub(crate) struct Figures {
     pub faces: usize,
     pub distance: Distance,
+    /// `None` until it is asked for, since it takes longer than the rest.
+    pub picture_error: Option<f64>,
     /// The mean compactness of the faces: 1 if all are equilateral.
     pub quality: f64,
 }
@@ -91,13 +112,19 @@ impl Figures {
         }
     }
 
-    pub fn with(distance: Distance, mesh: &Mesh) -> Self {
+    /// With the picture error of the mesh that they are of.
+    pub fn and_picture(self, original: &Original, mesh: &Mesh, progress: &Progress) -> Result<Self> {
+        Ok(Self { picture_error: Some(original.pictures(progress)?.error(mesh, progress)?), ..self })
+    }
+
+    fn with(distance: Distance, mesh: &Mesh) -> Self {
         let scale = mesh.bounds().unit_scale();
         let compactness =
             |face: usize| f64::from(Triangle(mesh.triangle(face).0.map(|position| position * scale)).compactness());
         Self {
             faces: mesh.faces.len(),
             distance,
+            picture_error: None,
             quality: (0..mesh.faces.len()).map(compactness).sum::<f64>() / mesh.faces.len() as f64,
         }
     }
@@ -120,7 +147,12 @@ mod tests {
     use super::*;
 
     fn figures(faces: usize, rms: f64) -> Figures {
-        Figures { faces, distance: Distance { rms, hausdorff: 1.0, vertical: None, diagonal: 10.0 }, quality: 0.8 }
+        Figures {
+            faces,
+            distance: Distance { rms, hausdorff: 1.0, vertical: None, diagonal: 10.0 },
+            picture_error: Some(7.5),
+            quality: 0.8,
+        }
     }
 
     fn chart(name: &str) -> Chart {
@@ -137,13 +169,13 @@ mod tests {
     fn the_best_is_marked_only_where_there_is_a_difference() {
         let entrants = [(figures(100, 0.2), Some(1.0)), (figures(99, 0.1), None)];
         let marks = Column::ALL.map(|column| column.cells(&entrants, ErrorUnit::Model).iter().position(|cell| cell.1));
-        assert_eq!(marks, [None, Some(1), None, None, None]);
+        assert_eq!(marks, [None, Some(1), None, None, None, None]);
     }
 
     #[test]
     fn a_name_stays_text_in_a_spreadsheet() {
         let text = csv::text(&chart("=cmd|\"x\",\n1"));
-        assert_eq!(text.lines().nth(1), Some("\"'=cmd|\"\"x\"\", 1\",10,0.5,1,,5,10,0.8,"));
+        assert_eq!(text.lines().nth(1), Some("\"'=cmd|\"\"x\"\", 1\",10,0.5,1,,5,10,0.8,,7.5"));
     }
 
     #[test]

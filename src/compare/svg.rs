@@ -1,6 +1,6 @@
 //! A comparison as a log-log plot.
 
-use super::{Chart, ErrorUnit, error_range};
+use super::{Chart, ErrorUnit, Metric, error_range};
 use crate::words;
 use std::fmt::Write;
 
@@ -43,7 +43,7 @@ pub fn text(chart: &Chart) -> String {
     }
     for power in (low.ceil() as i32..=high.floor() as i32).map(f64::from) {
         let y = y(power);
-        let label = chart.unit.text(10f64.powf(power));
+        let label = chart.metric.unit(chart.unit).text(10f64.powf(power));
         line(format!(
             r##"<path d="M{LEFT} {y:.1}H{right}" stroke="#ddd"/><text x="{}" y="{:.1}" text-anchor="end">{label}</text>"##,
             LEFT - 6.0,
@@ -55,7 +55,11 @@ pub fn text(chart: &Chart) -> String {
     line(format!(r##"<rect x="{LEFT}" y="{TOP}" width="{WIDTH}" height="{HEIGHT}" fill="none" stroke="#888"/>"##));
     let is_height_field =
         chart.series.iter().flat_map(|series| &series.points).any(|point| point.distance.vertical.is_some());
-    let unit = if chart.unit == ErrorUnit::Percent { "share of the diagonal" } else { "model units" };
+    let unit = match (chart.metric, chart.unit) {
+        (Metric::Picture, _) => "of 255",
+        (_, ErrorUnit::Percent) => "share of the diagonal",
+        (_, ErrorUnit::Model) => "model units",
+    };
     line(format!(r#"<text x="{middle}" y="{}" text-anchor="middle">Faces</text>"#, bottom + 38.0));
     let metric = chart.metric.label(is_height_field);
     line(format!(

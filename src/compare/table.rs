@@ -19,8 +19,14 @@ struct Cell {
 }
 
 impl Column {
-    pub const ALL: [Self; 5] =
-        [Self::Faces, Self::Error(Metric::Rms), Self::Error(Metric::Largest), Self::Seconds, Self::Quality];
+    pub const ALL: [Self; 6] = [
+        Self::Faces,
+        Self::Error(Metric::Rms),
+        Self::Error(Metric::Largest),
+        Self::Error(Metric::Picture),
+        Self::Seconds,
+        Self::Quality,
+    ];
 
     pub fn label(self, is_height_field: bool) -> &'static str {
         match self {
@@ -41,10 +47,7 @@ impl Column {
     fn cell(self, figures: &Figures, seconds: Option<f64>, unit: ErrorUnit) -> Cell {
         match self {
             Self::Faces => Cell { text: words::grouped(figures.faces), score: Some(figures.faces as f64) },
-            Self::Error(metric) => Cell {
-                text: unit.text(unit.value(metric, &figures.distance)),
-                score: Some(metric.of(&figures.distance)),
-            },
+            Self::Error(metric) => Cell { text: metric.text(figures, unit), score: metric.of(figures) },
             Self::Seconds => Cell {
                 text: seconds.map_or("-".into(), |seconds| format!("{} s", words::significant(seconds))),
                 score: seconds,

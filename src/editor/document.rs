@@ -1,20 +1,22 @@
 //! The open model, as it was read or last sculpted, and where it came from.
 
 use super::animation::motions::Motions;
+use super::maps::DecodedMaps;
 use super::samples::SampleModel;
 use super::viewport::ModelExtent;
 use crate::error::{Error, Result};
 use crate::io::{self, Model, ReadOptions};
 use crate::measure::DistanceQuery;
-use crate::mesh::pbr::PbrMaterial;
-use crate::mesh::{Mesh, Paint, Texture};
+use crate::simplify::Original;
+
+use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::Objects;
 use crate::terrain::Fractal;
 use crate::words;
 use crate::workflow::Opened;
-use rayon::prelude::*;
+
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -91,19 +93,16 @@ pub type SharedPaint = Arc<Vec<Paint>>;
 pub struct Document {
     pub source: DocumentSource,
     pub name: String,
-    pub mesh: Mesh,
+    pub original: Original,
     /// The file's own levels.
     pub stored: Option<ProgressiveMesh>,
     /// A PLY file's, which can be taken for weights.
     pub quality: Vec<Paint>,
-    pub distance_query: Arc<DistanceQuery>,
+
     pub extent: ModelExtent,
     pub objects: Objects,
     pub motions: Option<Motions>,
-    /// One for each submesh.
-    pub materials: Vec<PbrMaterial>,
-    /// For each of the mesh's textures that some material shows, its pixels.
-    pub images: Arc<Vec<Option<image::RgbaImage>>>,
+    pub maps: Arc<DecodedMaps>,
     pub warnings: Vec<String>,
     pub build_turn: Mutex<()>,
 }
@@ -117,63 +116,43 @@ impl Document {
         mut warnings: Vec<String>,
     ) -> Self {
         let stored = if let Model::Progressive(levels) = &model { Some(levels.clone()) } else { None };
-        let mesh = Mesh { paint: Vec::new(), ..model.into_mesh() };
-        let materials = mesh.common.pbr_materials();
-        let images = Arc::new(decode_maps(&mesh, &materials, &mut warnings));
-        let distance_query =
-            Arc::new(stored.as_ref().map_or_else(|| DistanceQuery::new(&mesh), |levels| levels.distance_query(&mesh)));
-        let extent = ModelExtent::of(&mesh);
+        let mut original = match model {
+            Model::Mesh(mesh) => Original::new(mesh),
+            Model::Progressive(levels) => Original::of_levels(&levels),
+        };
+        original.mesh.paint = Vec::new();
+        let mesh = &original.mesh;
         Self {
             objects: Objects::of(&mesh.common.appearance),
             motions: Motions::of(&mesh.common),
-            materials,
+            maps: DecodedMaps::of(mesh, &mut warnings).into(),
+            extent: ModelExtent::of(mesh),
             source,
             name,
-            mesh,
+            original,
             stored,
             quality,
-            distance_query,
-            extent,
-            images,
             warnings,
             build_turn: Mutex::new(()),
         }
     }
 
+    pub fn mesh(&self) -> &Mesh {
+        &self.original.mesh
+    }
+
+    pub fn distance_query(&self) -> &Arc<DistanceQuery> {
+        &self.original.distance_query
+    }
+
     /// The same model with other heights or another drape, where it was on the screen.
     pub fn with_mesh(&self, mesh: Mesh) -> Self {
-        let keeps_drape = Arc::ptr_eq(&mesh.common.appearance, &self.mesh.common.appearance);
+        let keeps_drape = Arc::ptr_eq(&mesh.common.appearance, &self.mesh().common.appearance);
         let new = Self::new(self.source.clone(), self.name.clone(), Model::Mesh(mesh), Vec::new(), Vec::new());
-        Self { extent: self.extent, images: if keeps_drape { self.images.clone() } else { new.images.clone() }, ..new }
+        Self { extent: self.extent, maps: if keeps_drape { self.maps.clone() } else { new.maps.clone() }, ..new }
     }
 
     pub fn model(&self) -> Model {
-        self.stored.clone().map_or_else(|| Model::Mesh(self.mesh.clone()), Model::Progressive)
+        self.stored.clone().map_or_else(|| Model::Mesh(self.mesh().clone()), Model::Progressive)
     }
-}
-
-fn decode_maps(mesh: &Mesh, materials: &[PbrMaterial], warnings: &mut Vec<String>) -> Vec<Option<image::RgbaImage>> {
-    let textures = &mesh.common.appearance.textures;
-    let mut is_shown = vec![false; textures.len()];
-    for used in materials.iter().flat_map(PbrMaterial::textures) {
-        is_shown[used.texture] = true;
-    }
-    let decode = |(texture, is_shown): (&Texture, bool)| is_shown.then(|| texture.decode().map(shrunk_for_the_screen));
-    let decoded: Vec<_> = textures.par_iter().zip(is_shown).map(decode).collect();
-    let mut images = Vec::new();
-    for (texture, outcome) in textures.iter().zip(decoded) {
-        if let Some(Err(cause)) = &outcome {
-            warnings.push(format!("cannot show the texture {}: {cause}", words::excerpt(&texture.name)));
-        }
-        images.push(outcome.and_then(|outcome| outcome.ok()));
-    }
-    images
-}
-
-/// Exports keep the file as it was.
-fn shrunk_for_the_screen(image: image::RgbaImage) -> image::RgbaImage {
-    const LARGEST_SIDE: u32 = 4096;
-    let width = image.width().min(LARGEST_SIDE);
-    let height = image.height().min(LARGEST_SIDE);
-    if image.dimensions() == (width, height) { image } else { image::imageops::thumbnail(&image, width, height) }
 }

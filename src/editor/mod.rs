@@ -18,6 +18,7 @@ mod job;
 mod levels;
 #[cfg(target_os = "linux")]
 mod libraries;
+mod maps;
 mod mode;
 mod notices;
 mod objects;

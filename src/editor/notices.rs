@@ -9,6 +9,7 @@ pub const SUCCESS_SECONDS: f64 = 6.0;
 pub enum Severity {
     /// It goes by itself. The others stay until they are closed.
     Success,
+    Advice,
     Warning,
     Failure,
 }

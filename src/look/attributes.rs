@@ -59,7 +59,7 @@ pub(crate) fn keeps_attributes(original: &Mesh, level: &Mesh) -> bool {
 pub(crate) fn recoloured_share(original: &Mesh, level: &Mesh) -> f64 {
     /// In sRGB from 0 to 1.
     const PLAINLY: f32 = 0.3;
-    let shading = Shading::new(original);
+    let shading = Shading::shared(original);
     let colour = |mesh: &Mesh, face: usize, barycentrics: Vec3| {
         Vec3A::from_vec4(shading.look_on(mesh, face, barycentrics).colour)
     };

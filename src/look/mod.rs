@@ -4,12 +4,15 @@ mod attributes;
 mod picture;
 mod poses;
 mod raster;
+mod screen_size;
 mod sensitivity;
 mod shading;
+mod stage;
 mod texels;
 mod views;
 
 pub(crate) use attributes::{keeps_attributes, recoloured_share};
 pub(crate) use picture::PictureQuery;
+pub(crate) use screen_size::{LARGEST_SCREEN_SIZE, ScreenSizeQuery, describe_screen_size};
 pub(crate) use sensitivity::{LookSample, LookSamples, Sensitivity};
 pub(crate) use shading::Look;

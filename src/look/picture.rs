@@ -1,21 +1,19 @@
 //! The picture error: the difference between renderings of an original and of another mesh.
 
-use super::poses::typical_poses;
-use super::raster::{Camera, Fragment, facing_area, rasterise};
-use super::shading::{Look, Shading};
-use super::views::{self, PosedMesh};
+use super::raster::{Camera, Fragment, facing_area};
+use super::shading::Look;
+use super::stage::{DepthBuffer, Posture, Stage, StagedMesh};
+use super::views;
 use crate::error::Result;
-use crate::mesh::rig::Rig;
-use crate::mesh::{Attribute, Common, Mesh, NONE, Triangle};
+use crate::measure::FaceLattice;
+use crate::mesh::{Mesh, Triangle};
 use crate::progress::Progress;
-use glam::{Vec3A, vec3a};
+use glam::{Vec2, Vec3A, Vec3Swizzles, vec3a};
 use rayon::prelude::*;
-use std::sync::Arc;
 
 const VIEWS: usize = 14;
 /// In pixels, across the ball that holds the model.
 const SIDE: usize = 160;
-const MOST_POSES: usize = 6;
 const BACKGROUND: Vec3A = vec3a(0.22, 0.24, 0.27);
 /// Towards each light as the camera has it (across, up and away), with its strength.
 const LIGHTS: [(Vec3A, f32); 2] = [(vec3a(0.48, 0.6, -0.64), 0.65), (vec3a(-0.8, 0.0, -0.6), 0.25)];
@@ -29,136 +27,113 @@ struct Picture {
 
 /// An original's pictures, made once for comparing others with.
 pub(crate) struct PictureQuery {
-    common: Common,
-    attributes: Vec<Attribute>,
-    shading: Arc<Shading>,
-    scale: f32,
+    stage: Stage,
     pictures: Vec<Picture>,
 }
 
-fn attributes(mesh: &Mesh) -> Vec<Attribute> {
-    mesh.channels.iter().map(|channel| channel.attribute).collect()
+/// Another mesh in one view, beside the original's picture.
+struct Difference<'a> {
+    depths: DepthBuffer<'a>,
+    /// For each pixel of the picture, from 0 to 1.
+    squares: Vec<f32>,
 }
 
 impl PictureQuery {
     pub fn new(original: &Mesh, progress: &Progress) -> Result<Self> {
-        Self::of_side(original, Arc::new(Shading::new(original)), SIDE, progress)
-    }
-
-    fn of_side(original: &Mesh, shading: Arc<Shading>, side: usize, progress: &Progress) -> Result<Self> {
-        let mut query = Self {
-            common: original.common.clone(),
-            attributes: attributes(original),
-            shading,
-            scale: original.bounds().unit_scale(),
-            pictures: Vec::new(),
-        };
-        query.pictures = query.render(original, &query.shading, progress, |view, posed| {
-            let (centre, radius) = posed.bounding_ball();
-            Camera::new(views::direction(view, VIEWS), centre, 1.02 * radius, 2 * side)
-        })?;
-        Ok(query)
-    }
-
-    fn render(
-        &self,
-        mesh: &Mesh,
-        shading: &Shading,
-        progress: &Progress,
-        camera: impl Fn(usize, &PosedMesh) -> Camera + Sync,
-    ) -> Result<Vec<Picture>> {
-        let rig = Rig::new(mesh);
-        let poses =
-            rig.as_ref().and(mesh.common.scene.as_deref()).map_or(Vec::new(), |scene| typical_poses(scene, MOST_POSES));
-        let shift = ((mesh.common.origin - self.common.origin) * f64::from(self.scale)).as_vec3a();
+        let stage = Stage::of(original);
+        let staged = stage.with(original);
         let picture = |view: usize| {
             progress.check()?;
-            let deformations = rig.as_ref().map(|rig| rig.deformations(&poses[view % poses.len()]));
-            let mut posed = match rig.as_ref().zip(deformations.as_deref()) {
-                Some((rig, deformations)) => PosedMesh::new(mesh, rig, deformations, self.scale),
-                None => PosedMesh::unposed(mesh, self.scale),
-            };
-            for position in &mut posed.positions {
-                *position += shift;
-            }
-            let camera = camera(view, &posed);
-            let look = |fragment: Fragment| {
-                let face = fragment.face as usize;
-                let look = shading.look_on(mesh, face, fragment.barycentrics);
-                let Some(deformations) = &deformations else { return look };
-                let normals =
-                    posed.faces[face].map(|vertex| deformations[vertex as usize].normal_matrix() * look.normal);
-                Look { normal: Triangle(normals).at(fragment.barycentrics), ..look }
-            };
-            Ok(Picture::new(mesh, &posed, shading, camera, look))
+            let posture = staged.posture(view);
+            let (centre, radius) = posture.posed.bounding_ball();
+            let camera = Camera::new(views::direction(view, VIEWS), centre, 1.02 * radius, 2 * SIDE);
+            Ok(Picture::new(&staged, &posture, &staged.draw(&posture.posed, camera)))
         };
-        (0..VIEWS).into_par_iter().map(picture).collect()
+        Ok(Self { stage, pictures: (0..VIEWS).into_par_iter().map(picture).collect::<Result<_>>()? })
     }
 
-    fn pictures_of(&self, other: &Mesh, progress: &Progress) -> Result<Vec<Picture>> {
-        // A level has its original's textures, which are decoded already.
-
-        let is_level =
-            Arc::ptr_eq(&other.common.appearance, &self.common.appearance) && attributes(other) == self.attributes;
-        let shading = if is_level { self.shading.clone() } else { Arc::new(Shading::new(other)) };
-        self.render(other, &shading, progress, |view, _| self.pictures[view].camera)
+    fn difference<'a>(&self, other: &'a StagedMesh, view: usize, progress: &Progress) -> Result<Difference<'a>> {
+        progress.check()?;
+        let wanted = &self.pictures[view];
+        let posture = other.posture(view);
+        let depths = other.draw(&posture.posed, wanted.camera);
+        let shown = Picture::new(other, &posture, &depths);
+        let squares = wanted.pixels.iter().zip(shown.pixels).map(|(a, b)| a.distance_squared(b) / 3.0).collect();
+        Ok(Difference { depths, squares })
     }
 
     /// The RMS difference from 0 to 255, for each pixel that the original covers.
     pub fn error(&self, other: &Mesh, progress: &Progress) -> Result<f64> {
-        let mut sum = 0.0;
-        let mut covered = 0;
-        for (wanted, shown) in self.pictures.iter().zip(self.pictures_of(other, progress)?) {
-            sum += wanted
-                .pixels
-                .iter()
-                .zip(&shown.pixels)
-                .map(|(a, &b)| f64::from(a.distance_squared(b)) / 3.0)
-                .sum::<f64>();
-            covered += wanted.covered();
-        }
-        Ok(255.0 * (sum / covered.max(1) as f64).sqrt())
+        let other = self.stage.with(other);
+        let sum = |view| Ok(self.difference(&other, view, progress)?.squares.into_iter().map(f64::from).sum());
+        let sums: Vec<f64> = (0..VIEWS).into_par_iter().map(sum).collect::<Result<_>>()?;
+        let covered: usize = self.pictures.iter().map(Picture::covered).sum();
+        Ok(255.0 * (sums.iter().sum::<f64>() / covered.max(1) as f64).sqrt())
+    }
+
+    /// The same for each place on a mesh, over the views that show it.
+    pub fn heat(&self, other: &Mesh, progress: &Progress) -> Result<FaceLattice> {
+        /// In pixels. A point on a curved surface is a little behind the plane of its pixel's face.
+        const TOLERANCE: f32 = 2.0;
+        let staged = self.stage.with(other);
+        let differences: Vec<_> =
+            (0..VIEWS).into_par_iter().map(|view| self.difference(&staged, view, progress)).collect::<Result<_>>()?;
+        FaceLattice::over(other.faces.len(), progress, |face, barycentrics, _| {
+            let mut sum = 0.0;
+            let mut weight = f32::MIN_POSITIVE;
+            for difference in &differences {
+                let triangle = difference.depths.projected.triangle(face);
+                let point = triangle.at(barycentrics);
+                if difference.depths.shows(point, TOLERANCE) {
+                    // A face that is seen edge on is at the outline, where much of the error is.
+                    let share = 0.2 + triangle.area_normal().normalize_or_zero().z.abs();
+                    sum += share * difference.square_at(point.xy());
+                    weight += share;
+                }
+            }
+            255.0 * (sum / weight).sqrt()
+        })
+    }
+}
+
+impl Difference<'_> {
+    /// Bilinear, at a place in the camera's pixels.
+    fn square_at(&self, place: Vec2) -> f32 {
+        let place = (0.5 * place - 0.5).clamp(Vec2::ZERO, Vec2::splat(SIDE as f32 - 1.001));
+        let first = place.y as usize * SIDE + place.x as usize;
+        let share = place.fract();
+        let row = |left: usize| self.squares[left] * (1.0 - share.x) + self.squares[left + 1] * share.x;
+        row(first) * (1.0 - share.y) + row(first + SIDE) * share.y
     }
 }
 
 impl Picture {
-    fn new(mesh: &Mesh, posed: &PosedMesh, shading: &Shading, camera: Camera, look: impl Fn(Fragment) -> Look) -> Self {
-        // Find the nearest fragments.
-        let projected: Vec<_> = posed.positions.iter().map(|&position| camera.project(position)).collect();
-        let triangle = |face: usize| Triangle(posed.faces[face].map(|vertex| projected[vertex as usize]));
-        let mut fragments = vec![Fragment::BACKGROUND; camera.side * camera.side];
-        for face in 0..posed.faces.len() {
-            let submesh = mesh.submesh_of(face);
-            if facing_area(triangle(face)) > 0.0 || shading.is_double_sided(submesh) {
-                let is_opaque = shading.is_opaque(submesh);
-                rasterise(triangle(face), face as u32, camera.side, |pixel, fragment| {
-                    if fragment.depth < fragments[pixel].depth && (is_opaque || look(fragment).colour.w >= 0.5) {
-                        fragments[pixel] = fragment;
-                    }
-                });
-            }
-        }
-
-        // Light them, and average each four.
+    /// Lights the fragments, and averages each four.
+    fn new(staged: &StagedMesh, posture: &Posture, depths: &DepthBuffer) -> Self {
+        let camera = depths.camera;
         let lit = |fragment: Fragment| {
-            if fragment.face == NONE {
+            if fragment.is_background() {
                 return BACKGROUND;
             }
-            let Look { colour, normal } = look(fragment);
+            let face = fragment.face as usize;
+            let Look { colour, mut normal } = staged.shading.look_on(staged.mesh, face, fragment.barycentrics);
+            if let Some(deformations) = &posture.deformations {
+                let turned = |vertex: u32| deformations[vertex as usize].normal_matrix() * normal;
+                normal = Triangle(posture.posed.faces[face].map(turned)).at(fragment.barycentrics);
+            }
             let Some(normal) = camera.project_offset(normal).try_normalize() else { return Vec3A::from_vec4(colour) };
-            let normal = normal * facing_area(triangle(fragment.face as usize)).signum();
+            let normal = normal * facing_area(depths.projected.triangle(face)).signum();
             let light: f32 = LIGHTS.iter().map(|&(towards, strength)| strength * normal.dot(towards).max(0.0)).sum();
             // A square root is near enough to sRGB's curve.
             Vec3A::from_vec4(colour) * (AMBIENT + light).sqrt()
         };
-        let side = camera.side / 2;
         let pixel = |index: usize| {
-            let first = 2 * (index / side * camera.side + index % side);
+            let first = 2 * (index / SIDE * camera.side + index % SIDE);
             let [a, b, c, d] =
-                [first, first + 1, first + camera.side, first + camera.side + 1].map(|own| lit(fragments[own]));
+                [first, first + 1, first + camera.side, first + camera.side + 1].map(|own| lit(depths.fragments[own]));
             ((a + b) + (c + d)) * 0.25
         };
-        Self { camera, pixels: (0..side * side).map(pixel).collect() }
+        Self { camera, pixels: (0..SIDE * SIDE).map(pixel).collect() }
     }
 
     fn covered(&self) -> usize {

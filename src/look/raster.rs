@@ -53,6 +53,10 @@ pub struct Fragment {
 
 impl Fragment {
     pub const BACKGROUND: Self = Self { face: NONE, barycentrics: Vec3::ZERO, depth: f32::INFINITY };
+
+    pub fn is_background(self) -> bool {
+        self.face == NONE
+    }
 }
 
 /// Twice a projected triangle's area, which is positive if it faces the viewer.

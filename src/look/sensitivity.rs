@@ -16,6 +16,7 @@ use crate::mesh::{InstanceCopy, Mesh};
 use crate::progress::Progress;
 use glam::{Affine3A, Vec2, Vec3, Vec3A, Vec3Swizzles};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 const VIEWS: usize = 36;
 const PICTURE_SIDE: usize = 256;
@@ -84,7 +85,7 @@ pub(crate) struct LookSample {
 }
 
 pub(crate) struct LookSamples {
-    pub shading: Shading,
+    pub shading: Arc<Shading>,
     /// In the order of their faces.
     pub samples: Vec<LookSample>,
     /// A pixel's size, in the samples' units.
@@ -129,7 +130,7 @@ impl<'a> DrawnFaces<'a> {
 impl LookSamples {
     /// About `count` samples on `prototypes`, which is `drawn` without its copies. `scale` brings that to unit size.
     pub fn new(prototypes: &Mesh, drawn: &Mesh, scale: f32, count: usize, progress: &Progress) -> Result<Self> {
-        let shading = Shading::new(drawn);
+        let shading = Shading::shared(drawn);
         let drawn_faces = DrawnFaces::new(prototypes);
         progress.check()?;
 

@@ -8,6 +8,8 @@ use crate::mesh::pbr::{AlphaMode, PbrMaterial, TextureUse, to_srgb};
 use crate::mesh::{Attribute, Mesh};
 use glam::{Vec3, Vec3A, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
+use std::convert::Infallible;
+use std::sync::Arc;
 
 const MEAN_LIGHT: f32 = 0.76;
 const CHANGE_A_RADIAN: f32 = 0.35;
@@ -74,7 +76,15 @@ pub(crate) struct Shading {
 }
 
 impl Shading {
-    pub fn new(mesh: &Mesh) -> Self {
+    /// A model's levels have its textures, which are decoded once.
+    pub fn shared(mesh: &Mesh) -> Arc<Self> {
+        let attributes: Vec<_> = mesh.channels.iter().map(|channel| channel.attribute as u8).collect();
+        let Ok(shading) =
+            mesh.common.derive(crc32fast::hash(&attributes).into(), || Ok::<_, Infallible>(Self::new(mesh)));
+        shading
+    }
+
+    fn new(mesh: &Mesh) -> Self {
         let channel = |attribute, set: usize| {
             (0..mesh.channels.len()).filter(|&own| mesh.channels[own].attribute == attribute).nth(set)
         };

@@ -111,14 +111,14 @@ impl LayeredPicture {
 
         // Shade them.
         let look = |fragment: Fragment| {
-            if fragment.face == NONE {
+            if fragment.is_background() {
                 return Look::BACKGROUND;
             }
             let look = shading.look_on(mesh, fragment.face as usize, fragment.barycentrics);
             if facing_area(triangle(fragment.face as usize)) < 0.0 { look.flipped() } else { look }
         };
         let pixel = |[front, behind]: [Fragment; 2]| {
-            if front.face == NONE {
+            if front.is_background() {
                 return Pixel::BACKGROUND;
             }
             let normal = triangle(front.face as usize).area_normal();

@@ -13,13 +13,13 @@ const PROMISING: f32 = 0.5;
 const VERTICES: [Vec3; 3] = [Vec3::X, Vec3::Y, Vec3::Z];
 const MIDPOINTS: [Vec3; 4] = [vec3(0.5, 0.5, 0.0), vec3(0.0, 0.5, 0.5), vec3(0.5, 0.0, 0.5), Vec3::splat(1.0 / 3.0)];
 
-/// The largest squared distance. At most `refined_samples` start a local search.
-pub(super) fn largest_squared(
+/// Local maxima of the distance, with the largest among them. At most `refined_samples` start a search.
+pub(super) fn summits(
     surface: &SurfaceBvh,
     other: &Bvh,
     mut samples: Vec<DistanceSample>,
     refined_samples: usize,
-) -> f32 {
+) -> Vec<DistanceSample> {
     let floor = PROMISING * samples.iter().map(|sample| sample.distance_squared).fold(0.0, f32::max);
     samples.retain(|sample| sample.distance_squared > floor);
     let triangles = surface.tree.triangles.len();
@@ -41,7 +41,7 @@ pub(super) fn largest_squared(
             chosen.push(sample);
         }
     }
-    chosen.par_iter().map(|&&sample| local_maximum(surface, other, sample)).reduce(|| 0.0, f32::max)
+    chosen.par_iter().map(|&&sample| local_maximum(surface, other, sample)).collect()
 }
 
 /// The vertices and midpoints that lie further than `floor`.
@@ -72,7 +72,7 @@ fn vertex_and_midpoint_samples(
 
 /// A pattern search. The distance has ridges where the nearest face changes, so the directions
 /// turn from step to step, and always include the triangle's edges.
-fn local_maximum(surface: &SurfaceBvh, other: &Bvh, mut best: DistanceSample) -> f32 {
+fn local_maximum(surface: &SurfaceBvh, other: &Bvh, mut best: DistanceSample) -> DistanceSample {
     const STEPS: usize = 40;
     let positions = surface.tree.triangles[best.triangle];
     let mut step_size = 0.2;
@@ -99,5 +99,5 @@ fn local_maximum(surface: &SurfaceBvh, other: &Bvh, mut best: DistanceSample) ->
             break;
         }
     }
-    best.distance_squared
+    best
 }

@@ -27,17 +27,27 @@ impl FaceLattice {
         progress: &Progress,
         value: impl Fn(Vec3A, &mut usize) -> f32 + Sync,
     ) -> Result<Self> {
-        let steps = (Self::CELLS / faces.len()).isqrt().clamp(2, 128);
+        Self::over(faces.len(), progress, |face, barycentrics, hint| {
+            value(Triangle(faces[face].map(|vertex| positions[vertex as usize])).at(barycentrics), hint)
+        })
+    }
+
+    /// The same, where `value` gets a face and barycentrics in place of a point.
+    pub fn over(
+        face_count: usize,
+        progress: &Progress,
+        value: impl Fn(usize, Vec3, &mut usize) -> f32 + Sync,
+    ) -> Result<Self> {
+        let steps = (Self::CELLS / face_count).isqrt().clamp(2, 128);
         let lattice =
             (0..=steps).flat_map(|row| (0..=steps - row).map(move |column| [steps - row - column, column, row]));
         let lattice: Vec<_> =
             lattice.map(|counts| Vec3::from(counts.map(|count| count as f32 / steps as f32))).collect();
-        let mut values = vec![0.0; lattice.len() * faces.len()];
-        values.par_chunks_mut(lattice.len()).zip(faces).try_for_each(|(values, face)| {
-            let triangle = Triangle(face.map(|vertex| positions[vertex as usize]));
+        let mut values = vec![0.0; lattice.len() * face_count];
+        values.par_chunks_mut(lattice.len()).enumerate().try_for_each(|(face, values)| {
             let mut hint = 0;
             for (own, &barycentrics) in values.iter_mut().zip(&lattice) {
-                *own = value(triangle.at(barycentrics), &mut hint);
+                *own = value(face, barycentrics, &mut hint);
             }
             progress.check()
         })?;

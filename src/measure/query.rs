@@ -1,12 +1,15 @@
 //! The distance between an original and any number of other meshes.
 
-use super::sampling::{SurfaceBvh, UnitSpace};
-use super::{hausdorff, vertical};
+use super::sampling::{DistanceSample, SurfaceBvh, UnitSpace};
+use super::{Excess, hausdorff, vertical};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::terrain::HeightField;
 use std::sync::{Arc, OnceLock};
+
+/// In a model of unit size, a distance under this is only the rounding of the samples' own positions.
+const NOISE: f64 = 3e-7;
 
 /// How far two surfaces are from each other, in model units.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -115,11 +118,10 @@ impl DistanceQuery {
             sum_of_means +=
                 samples.iter().map(|sample| f64::from(sample.distance_squared)).sum::<f64>() / samples.len() as f64;
             progress.check()?;
-            largest_squared =
-                largest_squared.max(hausdorff::largest_squared(from, &to.tree, samples, precision.refined_samples));
+            let summits = hausdorff::summits(from, &to.tree, samples, precision.refined_samples);
+            largest_squared = summits.iter().map(|summit| summit.distance_squared).fold(largest_squared, f32::max);
         }
-        // Under this, a distance is only the rounding of the samples' own positions.
-        const NOISE: f64 = 3e-7;
+
         let length = |squared: f64| {
             if f64::from(largest_squared) < NOISE * NOISE { 0.0 } else { squared.sqrt() / self.space.scale }
         };
@@ -135,18 +137,40 @@ impl DistanceQuery {
         })
     }
 
-    /// Whether [`Distance::largest`] is at most `bound`.
-    pub fn is_within(&self, other: &Mesh, bound: f64, progress: &Progress) -> Result<bool> {
+    /// `None` if [`Distance::largest`] is at most `bound`.
+    pub fn excess(&self, other: &Mesh, bound: f64, progress: &Progress) -> Result<Option<Excess>> {
         // The search for the farthest point can stop just short of it.
         const MARGIN: f64 = 1.002;
-        Ok(match &self.heights {
-            Some(heights) if vertical::largest(heights, other) > bound => false,
-            Some(heights) if vertical::covers(heights, &self.geometry, other) => true,
-            _ => {
-                let passes = |precision| Ok(self.measure(other, precision, progress)?.hausdorff * MARGIN <= bound);
-                passes(Precision::QUICK)? && passes(Precision::LARGEST_ONLY)?
+        let reach = (bound / MARGIN * self.space.scale).max(NOISE) as f32;
+        let mut excess = Excess::new(self.space.scale as f32, reach);
+        if let Some(heights) = &self.heights {
+            excess.add_stray_faces(vertical::faces_beyond(heights, other, bound));
+            if excess.has_places() || vertical::covers(heights, &self.geometry, other) {
+                return Ok(Some(excess).filter(Excess::has_places));
             }
-        })
+        }
+        let ours = self.surface_bvh();
+        let theirs = SurfaceBvh::new(other, self.space);
+        let is_beyond = |sample: &DistanceSample| sample.distance_squared > reach * reach;
+        for precision in [Precision::QUICK, Precision::LARGEST_ONLY] {
+            progress.check()?;
+            let directions = [(ours, &theirs), (&theirs, ours)];
+            let mut found = directions.map(|(from, to)| from.sample_distances(precision.samples, &to.tree));
+            // The summits are dear, and are not needed to know that it fails.
+            if !found.iter().flatten().any(is_beyond) {
+                for (samples, (from, to)) in found.iter_mut().zip(directions) {
+                    *samples = hausdorff::summits(from, &to.tree, std::mem::take(samples), precision.refined_samples);
+                }
+            }
+            let [uncovered, stray] = found.map(|samples| samples.into_iter().filter(is_beyond));
+            let point = |sample: DistanceSample| ours.tree.triangles[sample.triangle].at(sample.barycentrics);
+            excess.add_uncovered_points(uncovered.map(point).collect());
+            excess.add_stray_faces(stray.map(|sample| theirs.tree.faces[sample.triangle]));
+            if excess.has_places() {
+                return Ok(Some(excess));
+            }
+        }
+        Ok(None)
     }
 }
 

@@ -4,11 +4,20 @@ use crate::mesh::Mesh;
 use crate::terrain::HeightField;
 use rayon::prelude::*;
 
-pub(super) fn largest(field: &HeightField, mesh: &Mesh) -> f64 {
+fn face_errors(field: &HeightField, mesh: &Mesh) -> impl IndexedParallelIterator<Item = f64> {
     let points: Vec<_> = (0..mesh.positions.len()).map(|vertex| field.to_cells(mesh.world_position(vertex))).collect();
-    let of_face =
-        |face: &[u32; 3]| field.max_vertical_error(face.map(|vertex| points[vertex as usize]), field.grid.error_at);
-    mesh.faces.par_iter().map(of_face).reduce(|| 0.0, f64::max)
+    let of_face = move |face: &[u32; 3]| {
+        field.max_vertical_error(face.map(|vertex| points[vertex as usize]), field.grid.error_at)
+    };
+    mesh.faces.par_iter().map(of_face)
+}
+
+pub(super) fn largest(field: &HeightField, mesh: &Mesh) -> f64 {
+    face_errors(field, mesh).reduce(|| 0.0, f64::max)
+}
+
+pub(super) fn faces_beyond(field: &HeightField, mesh: &Mesh, bound: f64) -> Vec<u32> {
+    face_errors(field, mesh).enumerate().filter(|&(_, error)| error > bound).map(|(face, _)| face as u32).collect()
 }
 
 /// Whether the two have the same area seen from above. If not, some ground has no height to compare.

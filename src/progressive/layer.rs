@@ -106,6 +106,12 @@ impl Layer {
         &self.edits[self.level_ends[coarse].edits as usize..self.level_ends[fine].edits as usize]
     }
 
+    pub fn rewires_between(&self, coarse: usize, fine: usize) -> &[Rewire] {
+        let [first, end] =
+            [coarse, fine].map(|level| self.rewires.partition_point(|rewire| rewire.level as usize <= level));
+        &self.rewires[first..end]
+    }
+
     pub fn taken_by(&self, wedge: usize) -> &[u32] {
         let start = wedge.checked_sub(1).map_or(0, |before| self.splits.taken_ends[before]);
         &self.splits.taken[start as usize..self.splits.taken_ends[wedge] as usize]
@@ -139,9 +145,7 @@ impl Layer {
 
     /// Takes `corners` from level `from` to level `to`, which has `faces` faces.
     pub fn move_corners(&self, corners: &mut Vec<[u32; 3]>, from: usize, to: usize, faces: usize) {
-        let [first, end] = [from.min(to), from.max(to)]
-            .map(|level| self.rewires.partition_point(|rewire| rewire.level as usize <= level));
-        let rewires = &self.rewires[first..end];
+        let rewires = self.rewires_between(from.min(to), from.max(to));
         if to > from {
             corners.extend_from_slice(&self.corners[corners.len()..faces]);
             for rewire in rewires.iter() {

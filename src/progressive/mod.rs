@@ -9,6 +9,7 @@ mod instances;
 mod layer;
 mod limit;
 mod morph;
+mod walk;
 
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ pub(crate) use layer::{Edit, Layer, LayerState, Rewire};
 pub use limit::Limit;
 pub use morph::Geomorph;
 pub(crate) use morph::{MorphLayer, blended, inherit};
+pub(crate) use walk::FaceWalk;
 
 use crate::measure::DistanceQuery;
 use crate::mesh::{Attribute, Common, Mesh, NONE, Paint};

@@ -1,7 +1,7 @@
 //! The `.lodsmith` format, as `docs/project-format.md` specifies it.
 
 use super::objects::{ObjectSettings, Objects};
-use super::setup::{FlightSetup, MOST_PANES, Matching, OtherMesh, PaneContent, PaneSetup};
+use super::setup::{FlightSetup, MOST_PANES, Matching, ModelKind, OtherMesh, PaneContent, PaneSetup};
 use super::work::{Project, ShownLevel};
 use crate::error::{Error, Result};
 use crate::io::{self, Model, ReadError, chunks, pm};
@@ -147,7 +147,7 @@ impl Project {
             panes: header.panes,
             matching: header.matching,
             flight: header.flight,
-            ..PaneSetup::usual(false)
+            ..PaneSetup::usual(ModelKind::Shape)
         };
         for (content, stored) in setup.contents.iter_mut().zip(header.contents) {
             *content = match stored {

@@ -15,6 +15,6 @@ pub(crate) use brush::{Brush, BrushKind, BrushSpread, Fill, Stroke};
 pub(crate) use file::{EXTENSION, is_project};
 pub(crate) use objects::{ObjectSetting, ObjectSettings, Objects};
 pub(crate) use paint_target::{BrushCone, PaintTarget, SurfacePoint};
-pub(crate) use setup::{FlightMethod, FlightSetup, MOST_PANES, Matching, OtherMesh, PaneContent, PaneSetup};
+pub(crate) use setup::{FlightMethod, FlightSetup, MOST_PANES, Matching, ModelKind, OtherMesh, PaneContent, PaneSetup};
 pub(crate) use undo::UndoStack;
 pub(crate) use work::{Project, ShownLevel};

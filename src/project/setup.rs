@@ -1,9 +1,10 @@
 //! What the user has chosen to see of a model. The panes follow it.
 
+use super::objects::Objects;
 use crate::adaptive::{RefinementOptions, Sensitivity};
 use crate::error::Result;
 use crate::io;
-use crate::mesh::{Attribute, Common, Mesh};
+use crate::mesh::{Common, Mesh};
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Options;
 use crate::words;
@@ -59,12 +60,37 @@ impl Default for FlightSetup {
     }
 }
 
-impl PaneSetup {
-    pub fn usual(is_height_field: bool) -> Self {
-        let names = if is_height_field {
-            ["height", "greedy", "bintree", "quadric"]
+/// What decides which simplifiers suit a model.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ModelKind {
+    Shape,
+    /// It has textures, several materials or several objects, and is judged by how it looks.
+    Asset,
+    HeightField,
+}
+
+impl ModelKind {
+    pub fn of(model: &Common) -> Self {
+        let appearance = &model.appearance;
+        if model.grid.is_some() {
+            Self::HeightField
+        } else if !appearance.textures.is_empty()
+            || appearance.materials.len() > 1
+            || Objects::of(appearance).list.len() > 1
+        {
+            Self::Asset
         } else {
-            ["quadric", "memoryless", "realtime", "springs"]
+            Self::Shape
+        }
+    }
+}
+
+impl PaneSetup {
+    pub fn usual(kind: ModelKind) -> Self {
+        let names = match kind {
+            ModelKind::Shape => ["quadric", "memoryless", "realtime", "springs"],
+            ModelKind::Asset => ["appearance", "quadric", "memoryless", "realtime"],
+            ModelKind::HeightField => ["height", "greedy", "bintree", "quadric"],
         };
         let contents = names.map(|name| PaneContent::Simplifier(Options::with_energy(name).unwrap_or_default()));
         Self { contents, panes: 1, matching: Matching::Faces, flight: FlightSetup::default() }
@@ -115,7 +141,7 @@ impl PaneContent {
 #[derive(Debug)]
 pub struct OtherMesh {
     pub name: String,
-    /// Its shape alone, about the model's origin.
+    /// About the model's origin.
     pub mesh: Mesh,
 }
 
@@ -132,9 +158,13 @@ impl OtherMesh {
         for position in &mut mesh.positions {
             *position = (position.as_dvec3() + shift).as_vec3();
         }
-        mesh.channels.retain(|channel| channel.attribute == Attribute::Normal);
-        mesh.face_submeshes = Vec::new();
-        mesh.common = Common { origin, ..Common::default() };
+        // Carried values are found by their place about the old origin.
+        if shift != DVec3::ZERO {
+            mesh.common.carried = None;
+            mesh.face_sources = Vec::new();
+        }
+        mesh.common.origin = origin;
+        mesh.common.grid = None;
         Ok(Self { name: words::file_name(path), mesh })
     }
 }

@@ -102,7 +102,7 @@ fn undoing_to_the_saved_state_leaves_nothing_to_save() {
 
 fn example() -> Project {
     let mesh = shapes::dressed_torus(8, 6);
-    let mut setup = PaneSetup { panes: 4, matching: Matching::Error, ..PaneSetup::usual(false) };
+    let mut setup = PaneSetup { panes: 4, matching: Matching::Error, ..PaneSetup::usual(ModelKind::Shape) };
     setup.contents[2] = PaneContent::Original;
     setup.contents[3] =
         PaneContent::Other(Arc::new(OtherMesh { name: "theirs.obj".into(), mesh: shapes::torus(4, 3) }));

@@ -54,6 +54,10 @@ impl Method {
         self.family == Family::Energy || mesh.common.grid.is_some()
     }
 
+    pub fn judges_by_looks(&self) -> bool {
+        self.overrides.picture_error.is_some()
+    }
+
     pub fn all_parameters(&self) -> impl Iterator<Item = &Parameter> {
         self.parameters.iter().chain(&self.weighting)
     }

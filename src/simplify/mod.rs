@@ -8,6 +8,7 @@ mod grids;
 mod instances;
 mod method;
 mod options;
+mod original;
 mod polish;
 mod symmetry;
 mod target;
@@ -20,10 +21,11 @@ pub(crate) use energy::METHODS;
 pub(crate) use method::{Family, Kind, Parameter};
 
 pub use options::{Options, Placement, Symmetry, Topology};
+pub(crate) use original::Original;
 pub use polish::polish;
 pub(crate) use polish::polish_with;
 pub use target::{Simplified, Target, extract};
-pub(crate) use target::{choose_level, shortfall};
+pub(crate) use target::{choose_level, crowding, extract_with, shortfall};
 
 pub(crate) use weighting::Weighting;
 

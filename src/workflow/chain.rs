@@ -4,17 +4,20 @@ use super::finish::{FinishedLevel, Finisher, Finishing};
 use super::hidden::HiddenObjects;
 use crate::error::Result;
 use crate::io::{self, WriteOptions};
-use crate::look::recoloured_share;
+use crate::look::{LARGEST_SCREEN_SIZE, recoloured_share};
 use crate::mesh::Attribute;
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh};
-use crate::simplify::{self, Options, Target};
+use crate::simplify::{self, Options, Original, Target};
 use crate::words;
 use std::cmp::Reverse;
 use std::path::Path;
+use std::sync::OnceLock;
 
 pub struct Chain {
     progressive: ProgressiveMesh,
+    /// It is made when it is first needed.
+    original: OnceLock<Original>,
     /// One for each of `levels`.
     targets: Vec<Target>,
     /// The finest first.
@@ -25,37 +28,47 @@ pub struct Chain {
 
 impl Chain {
     /// Takes a level for each target, of which there must be at least one.
-    pub fn extract(progressive: &ProgressiveMesh, mut targets: Vec<Target>, progress: &Progress) -> Result<Self> {
-        targets.sort_by_key(|target| Reverse(target.faces(progressive)));
-        let mut levels = Vec::new();
-        let mut stopped_by = None;
-        for &target in &targets {
-            let level = simplify::extract(progressive, target, progress)?;
-            stopped_by = stopped_by.or(level.stopped_by);
-            levels.push(FinishedLevel { mesh: level.mesh, polish: None });
+    pub fn extract(progressive: &ProgressiveMesh, targets: Vec<Target>, progress: &Progress) -> Result<Self> {
+        let original = OnceLock::new();
+        let mut taken = Vec::new();
+        for target in targets {
+            let of_levels = || original.get_or_init(|| Original::of_levels(progressive));
+            taken.push((target, simplify::extract_with(progressive, target, of_levels, progress)?));
         }
-        Ok(Self { progressive: progressive.clone(), targets, levels, stopped_by })
+        taken.sort_by_key(|(_, level)| Reverse(level.mesh.faces.len()));
+        let stopped_by = taken.iter().find_map(|(_, level)| level.stopped_by);
+        let (targets, levels) =
+            taken.into_iter().map(|(target, level)| (target, FinishedLevel { mesh: level.mesh, polish: None })).unzip();
+        Ok(Self { progressive: progressive.clone(), original, targets, levels, stopped_by })
+    }
+
+    fn original(&self) -> &Original {
+        self.original.get_or_init(|| Original::of_levels(&self.progressive))
     }
 
     /// Finishes each level, which still meets its target afterwards.
-    pub fn finish(self, steps: Finishing, progress: &Progress) -> Result<Self> {
+    pub fn finish(mut self, steps: Finishing, progress: &Progress) -> Result<Self> {
         if !steps.has_steps() {
             return Ok(self);
         }
-        let original = self.progressive.mesh_at(self.progressive.finest_level());
-        let distance_query = self.progressive.distance_query(&original);
+        let unfinished = std::mem::take(&mut self.levels);
+        let original = self.original();
         let options = Options::of(&self.progressive).unwrap_or_default();
-        let finisher = Finisher {
-            original: &original,
-            paint: &original.paint,
-            distance_query: &distance_query,
-            options: &options,
-        };
+        let finisher = Finisher { original, paint: &original.mesh.paint, options: &options };
         let mut levels = Vec::new();
-        for (level, target) in self.levels.into_iter().zip(&self.targets) {
-            levels.push(finisher.finish(level.mesh, steps, target.error(|| &distance_query), progress)?);
+        for (level, &target) in unfinished.into_iter().zip(&self.targets) {
+            levels.push(finisher.finish(level.mesh, steps, Some(target), progress)?);
         }
         Ok(Self { levels, ..self })
+    }
+
+    /// For each level, the size on the screen from which down it stays within a pixel.
+    pub fn screen_sizes(&self, progress: &Progress) -> Result<Vec<u32>> {
+        let size_of = |level: &FinishedLevel| match level.mesh.faces.len() == self.progressive.original_faces() {
+            true => Ok(LARGEST_SCREEN_SIZE),
+            false => self.original().screen_size_of(&level.mesh, progress),
+        };
+        self.levels.iter().map(size_of).collect()
     }
 
     /// What to tell the user, if a level that was chosen by its distance has changed colour.
@@ -67,18 +80,23 @@ impl Chain {
             history.layer_of(Attribute::Colour).is_some() || !history.common.appearance.materials.is_empty();
         let by_error = |(_, target): &(&FinishedLevel, &Target)| target.faces(&self.progressive).is_none();
         let (level, _) = self.levels.iter().zip(&self.targets).find(by_error).filter(|_| has_colours)?;
-        let share = recoloured_share(&self.progressive.mesh_at(self.progressive.finest_level()), &level.mesh);
+        let share = recoloured_share(&self.original().mesh, &level.mesh);
         (share > NOTICEABLE).then(|| {
             format!("the shape is within that error, but {} of the surface has changed colour; ask for more faces to keep it", words::percent(share))
         })
     }
 
-    /// What to tell the user, if a level misses its target.
+    /// What to tell the user, if a level misses its target, or meets it only at the cost of its shape.
     pub fn shortfall(&self) -> Option<String> {
-        self.stopped_by.map(|limit| match limit {
-            Limit::DroppedDetail => format!("no level is within that error: {limit}"),
-            _ => simplify::shortfall(&self.progressive),
-        })
+        match self.stopped_by {
+            Some(limit @ Limit::DroppedDetail) => Some(format!("no level is within that error: {limit}")),
+            Some(_) => Some(simplify::shortfall(&self.progressive)),
+            // An error that is kept vouches for the shape.
+            None => {
+                self.targets.last()?.faces(&self.progressive)?;
+                simplify::crowding(&self.progressive, self.levels.last()?.mesh.faces.len())
+            }
+        }
     }
 
     /// Returns what the format could not hold. A morph is made of two levels as they were built, with no finishing.

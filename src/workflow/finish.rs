@@ -1,10 +1,10 @@
 //! Work on a level once it has been chosen.
 
 use crate::error::Result;
-use crate::measure::DistanceQuery;
+
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
-use crate::simplify::{self, Options};
+use crate::simplify::{self, Options, Original, Target};
 use std::time::Instant;
 
 /// The finishing steps that are wanted. By default there are none.
@@ -23,10 +23,10 @@ impl Finishing {
 
 /// The original that levels are finished against, and the options that they were built with.
 pub struct Finisher<'a> {
-    pub original: &'a Mesh,
+    pub original: &'a Original,
     /// It stands in for the original's own.
     pub paint: &'a [Paint],
-    pub distance_query: &'a DistanceQuery,
+
     pub options: &'a Options,
 }
 
@@ -44,24 +44,24 @@ pub struct PolishOutcome {
 }
 
 impl Finisher<'_> {
-    /// Runs the steps in their order. None takes the level's largest error above `max_error`.
+    /// Runs the steps in their order. None takes the level beyond the error of its `target`.
     pub fn finish(
         &self,
         mut mesh: Mesh,
         steps: Finishing,
-        max_error: Option<f64>,
+        target: Option<Target>,
         progress: &Progress,
     ) -> Result<FinishedLevel> {
-        let polish = if steps.polish { Some(self.polish(&mut mesh, max_error, progress)?) } else { None };
+        let polish = if steps.polish { Some(self.polish(&mut mesh, target, progress)?) } else { None };
         Ok(FinishedLevel { mesh, polish })
     }
 
-    fn polish(&self, level: &mut Mesh, max_error: Option<f64>, progress: &Progress) -> Result<PolishOutcome> {
+    fn polish(&self, level: &mut Mesh, target: Option<Target>, progress: &Progress) -> Result<PolishOutcome> {
         let start = Instant::now();
-        let polished =
-            simplify::polish_with(self.original, self.paint, self.distance_query, level, self.options, progress)?;
-        let is_within = match max_error {
-            Some(bound) => self.distance_query.is_within(&polished, bound, progress)?,
+        let Original { mesh, distance_query, .. } = self.original;
+        let polished = simplify::polish_with(mesh, self.paint, distance_query, level, self.options, progress)?;
+        let is_within = match target {
+            Some(target) => self.original.is_within(&polished, target, progress)?,
             None => true,
         };
         let has_improved = is_within && polished != *level;

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::io::{self, Loaded, Model, ReadOptions};
 use crate::mesh::{Mesh, Paint};
 use crate::progressive::ProgressiveMesh;
-use crate::project::{PaneContent, PaneSetup, Project, ShownLevel, is_project};
+use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel, is_project};
 use crate::words;
 use std::path::Path;
 
@@ -32,7 +32,9 @@ impl Opened {
     }
 
     pub fn of_model(name: String, Loaded { mut model, warnings, quality }: Loaded) -> Self {
-        let mut setup = PaneSetup::usual(model.common().grid.is_some());
+        // Only the editor picks an energy for an asset. The command line's default is promised to stay.
+        let kind = if model.common().grid.is_some() { ModelKind::HeightField } else { ModelKind::Shape };
+        let mut setup = PaneSetup::usual(kind);
         let (paint, faces) = match &mut model {
             Model::Mesh(mesh) => (std::mem::take(&mut mesh.paint), mesh.faces.len()),
             Model::Progressive(levels) => {
@@ -70,10 +72,6 @@ impl Opened {
 
     pub fn hidden_objects(&self) -> HiddenObjects {
         HiddenObjects::new(&self.project.objects(), &self.project.object_settings)
-    }
-
-    pub fn is_height_field(&self) -> bool {
-        self.project.model.common().grid.is_some()
     }
 
     /// The file's own levels.

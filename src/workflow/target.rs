@@ -1,20 +1,20 @@
 //! Choosing a level for a target.
 
 use crate::error::Result;
-use crate::measure::DistanceQuery;
+
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::simplify::{self, Target};
+use crate::simplify::{self, Original, Target};
 
 /// The face count of the level that [`Chain::extract`](super::Chain::extract) takes for `target`, for a caller that
 /// has the original indexed already and needs no mesh.
 pub fn faces_within(
     levels: &ProgressiveMesh,
     target: Target,
-    distance_query: &DistanceQuery,
+    original: &Original,
     progress: &Progress,
 ) -> Result<usize> {
-    let level = simplify::choose_level(levels, target, || distance_query, progress)?;
+    let level = simplify::choose_level(levels, target, || original, progress)?;
     Ok(levels.face_count(level))
 }
 

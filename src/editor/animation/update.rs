@@ -4,6 +4,7 @@ use super::poser::Poser;
 use super::state::AnimationCommand;
 use crate::editor::notices::Notices;
 use crate::editor::session::Session;
+use crate::project::PaneContent;
 use eframe::egui;
 
 impl Session {
@@ -53,8 +54,11 @@ impl Session {
         }
         animation.posers.resize_with(self.panes.len(), Poser::default);
         for (poser, pane) in animation.posers.iter_mut().zip(&self.panes) {
-            if let Some(built) = &pane.built {
-                poser.follow(context, &self.document, built.shown(), &animation.choice, notices);
+            match &pane.built {
+                // Another tool may have numbered the nodes differently, so its mesh stays as it is stored.
+                Some(built) if matches!(built.content(), PaneContent::Other(_)) => *poser = Poser::default(),
+                Some(built) => poser.follow(context, &self.document, built.shown(), &animation.choice, notices),
+                None => {}
             }
         }
     }

@@ -70,6 +70,7 @@ impl Editor {
             Action::ToggleHeatMap => Some(self.settings.view.heat_map),
             Action::ToggleWeights => Some(self.settings.view.weights),
             Action::ToggleFrozen => self.session.as_ref().map(|session| session.fly_state.frozen.is_some()),
+            Action::ToggleScreenSize => self.session.as_ref().map(|session| session.levels_state.shows_screen_size),
             Action::ToggleMirror => Some(self.settings.brush.mirror.is_some()),
             Action::SetMode(mode) => self.session.as_ref().map(|session| session.mode == mode),
             Action::ShowPanes(count) => self.session.as_ref().map(|session| session.setup.panes == count),

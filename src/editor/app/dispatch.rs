@@ -47,7 +47,7 @@ impl Editor {
             (Command::Animate(command), Some(session)) => session.animate(command),
             (Command::Fill(fill), Some(session)) => session.fill(&fill, self.settings.brush),
             (Command::TakeWeights(source), Some(session)) => {
-                match source.paint(&session.document.mesh, &session.document.quality) {
+                match source.paint(session.document.mesh(), &session.document.quality) {
                     Ok(paint) => session.set_paint(paint),
                     Err(cause) => self.notices.add(Severity::Warning, &cause.to_string()),
                 }
@@ -132,8 +132,10 @@ impl Editor {
             }
             (Action::FrameModel, Some(session)) => {
                 session.fly_state.is_touring &= session.fly_state.frozen.is_some();
+                session.leave_screen_size();
                 session.camera.frame();
             }
+            (Action::ToggleScreenSize, Some(session)) => session.toggle_screen_size(),
             (Action::TogglePlay, Some(session)) if session.mode.is_view_dependent() => {
                 session.fly_state.is_touring ^= true
             }
@@ -143,7 +145,7 @@ impl Editor {
             (Action::Halve, Some(session)) => session.scale_faces(0.5),
             (Action::Double, Some(session)) => session.scale_faces(2.0),
             (Action::Coarsest, Some(session)) => session.slider.set(0),
-            (Action::Finest, Some(session)) => session.slider.set(session.document.mesh.faces.len()),
+            (Action::Finest, Some(session)) => session.slider.set(session.document.mesh().faces.len()),
         }
     }
 }

@@ -7,6 +7,7 @@ use crate::editor::command::ExportChoices;
 use crate::editor::job::Job;
 use crate::editor::notices::{Severity, sentence};
 use crate::error::{Error, Result};
+use crate::look::describe_screen_size;
 use crate::progress::Progress;
 use crate::simplify::Target;
 use crate::workflow::{Chain, HiddenObjects};
@@ -17,6 +18,11 @@ use std::sync::Arc;
 
 /// How long a closed dialog takes to fade out of a picture.
 const DIALOG_FADE_SECONDS: f64 = 0.4;
+
+struct Written {
+    advice: Option<String>,
+    warnings: Vec<String>,
+}
 
 impl Editor {
     pub(super) fn ask_to_export(&mut self, format: &str) {
@@ -40,6 +46,7 @@ impl Editor {
                 project().write(&path)?;
                 Ok(Exported {
                     summary: format!("saved {}", path.display()),
+                    advice: None,
                     warnings: Vec::new(),
                     saved: Some(SavedProject { path, state }),
                 })
@@ -80,13 +87,16 @@ impl Editor {
             }
             _ if !chain.is_empty() => {
                 let levels = built.levels().clone();
-                self.write(words::counted(chain.len(), "level", "levels"), path, move |path, progress| {
+                self.write_and_advise(words::counted(chain.len(), "level", "levels"), path, move |path, progress| {
                     let targets = chain.into_iter().map(|faces| hidden.widen(Target::Faces(faces), &levels)).collect();
                     let chain = Chain::extract(&levels, targets, progress)?.finish(finishing, progress)?;
                     let shortfall = chain.shortfall();
+                    let sizes = chain.screen_sizes(progress)?.into_iter().enumerate();
+                    let uses: Vec<_> =
+                        sizes.map(|(level, pixels)| format!("LOD{level} {}", describe_screen_size(pixels))).collect();
                     let mut warnings = chain.write(path, style, &hidden)?;
                     warnings.extend(shortfall);
-                    Ok(warnings)
+                    Ok(Written { advice: Some(format!("on the screen, use {}", uses.join(", "))), warnings })
                 });
             }
             _ if let Some(refined) =
@@ -130,13 +140,21 @@ impl Editor {
         path: PathBuf,
         write: impl FnOnce(&Path, &Progress) -> Result<Vec<String>> + Send + 'static,
     ) {
+        self.write_and_advise(what, path, |path, progress| {
+            Ok(Written { advice: None, warnings: write(path, progress)? })
+        });
+    }
+
+    fn write_and_advise(
+        &mut self,
+        what: String,
+        path: PathBuf,
+        write: impl FnOnce(&Path, &Progress) -> Result<Written> + Send + 'static,
+    ) {
         self.export_folder = path.parent().filter(|folder| folder.is_dir()).map(Into::into);
         self.exporting = Some(Job::start(&self.context, move |progress| {
-            Ok(Exported {
-                warnings: write(&path, progress)?,
-                saved: None,
-                summary: format!("exported {what} to {}", path.display()),
-            })
+            let Written { advice, warnings } = write(&path, progress)?;
+            Ok(Exported { advice, warnings, saved: None, summary: format!("exported {what} to {}", path.display()) })
         }));
     }
 
@@ -150,6 +168,9 @@ impl Editor {
                     self.settings.remember(&path);
                     session.project_path = Some(path);
                     session.history.saved = Some(state);
+                }
+                if let Some(advice) = &exported.advice {
+                    self.notices.add(Severity::Advice, advice);
                 }
                 for warning in &exported.warnings {
                     self.notices.add(Severity::Warning, warning);

@@ -71,7 +71,7 @@ impl Editor {
                         self.session.as_ref().filter(|old| matches!(old.document.source, DocumentSource::Streamed(..)))
                     {
                         session.camera = old.camera;
-                        if old.slider.faces() < old.document.mesh.faces.len() {
+                        if old.slider.faces() < old.document.mesh().faces.len() {
                             session.slider.set(old.slider.faces());
                         }
                     }

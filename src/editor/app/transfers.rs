@@ -19,6 +19,8 @@ pub struct Stream(pub Receiver<Result<Session>>);
 
 pub struct Exported {
     pub summary: String,
+    /// How to use what was written.
+    pub advice: Option<String>,
     pub saved: Option<SavedProject>,
     pub warnings: Vec<String>,
 }

@@ -61,7 +61,7 @@ pub fn move_focus(response: &Response, session: &mut Session, pane: usize) -> bo
         .interact_pointer_pos()
         .filter(|_| is_held)
         .and_then(|pointer| ground::point_under(session, pane, &session.projection(response.rect), pointer));
-    if let Some((point, grid)) = point.zip(session.document.mesh.common.grid) {
+    if let Some((point, grid)) = point.zip(session.document.mesh().common.grid) {
         session.setup.flight.focus = (ground::in_world(session, point) - grid.corner) / grid.extent();
     }
     is_held

@@ -127,7 +127,7 @@ fn focus(ui: &mut Ui, flight: &mut FlightSetup, session: &Session) {
         "How many cells of error a change of slope by 1 counts as.",
         cells(&mut flight.sensitivity.slope, 0.0),
     );
-    if session.document.mesh.drape().is_some() {
+    if session.document.mesh().drape().is_some() {
         widgets::labelled_slider(
             ui,
             "Colour counts",
@@ -147,7 +147,8 @@ pub fn figures(ui: &mut Ui, editor: &Editor) {
         }
         let Some(refined) = &refiner.refined else { continue };
         let mut rows = vec![("Faces", words::grouped(refined.mesh.faces.len()))];
-        let name = if session.document.distance_query.heights.is_some() { "Pixel error" } else { "Pixel error, about" };
+        let name =
+            if session.document.distance_query().heights.is_some() { "Pixel error" } else { "Pixel error, about" };
         rows.extend(
             refined
                 .pixel_error

@@ -88,7 +88,7 @@ impl PaneRefiner {
             }
             RefinerKind::Roam(common) => Self::Flight(Flight::new(Roam::new((*ground()?).clone(), common))),
             RefinerKind::Focus(document, paint, sensitivity) => {
-                Self::Cut(Cutter::new(ground()?, &document.mesh, &paint, sensitivity).map_err(Error::invalid)?)
+                Self::Cut(Cutter::new(ground()?, document.mesh(), &paint, sensitivity).map_err(Error::invalid)?)
             }
         })
     }

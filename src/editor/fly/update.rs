@@ -47,7 +47,7 @@ impl Session {
 
     pub fn focus(&self) -> Focus {
         let setup = self.setup.flight;
-        let grid = self.document.mesh.common.grid.unwrap_or(crate::mesh::Grid::new([2; 2], glam::DVec2::ONE));
+        let grid = self.document.mesh().common.grid.unwrap_or(crate::mesh::Grid::new([2; 2], glam::DVec2::ONE));
         Focus {
             error: setup.focus_error * grid.spacing.x,
             centre: grid.corner + setup.focus * grid.extent(),
@@ -78,7 +78,7 @@ impl Session {
                     RefinerKind::Focus(self.document.clone(), self.paint.clone(), self.setup.flight.sensitivity)
                 }
                 (.., Some(built)) if built.content().has_levels() || self.panes[pane].building.is_none() => {
-                    RefinerKind::Vdpm(built.levels().clone(), built.request.document.distance_query.heights.clone())
+                    RefinerKind::Vdpm(built.levels().clone(), built.request.document.distance_query().heights.clone())
                 }
                 _ => continue,
             };
@@ -98,9 +98,9 @@ impl Session {
             let document = self.document.clone();
             let up = Vec3A::AXES[self.camera.up as usize];
             fly_state.planning = Some(Job::start(context, move |_| {
-                Ok(match &document.distance_query.heights {
-                    Some(ground) => Tour::over(ground, document.mesh.common.origin),
-                    None => Tour::around(document.mesh.positions.iter().map(|&position| position.into()), up),
+                Ok(match &document.distance_query().heights {
+                    Some(ground) => Tour::over(ground, document.mesh().common.origin),
+                    None => Tour::around(document.mesh().positions.iter().map(|&position| position.into()), up),
                 })
             }));
         }

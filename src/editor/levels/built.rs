@@ -4,6 +4,7 @@ use super::curve::{CurveReading, ErrorCurve};
 use crate::compare::{Figures, Series};
 use crate::display::Playback;
 use crate::editor::document::Document;
+use crate::editor::maps::DecodedMaps;
 use crate::error::Result;
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
@@ -40,6 +41,8 @@ pub struct BuiltLevels {
     pub seconds: Option<f64>,
     pub curve: ErrorCurve,
     pub polished: Option<Polished>,
+    /// Another tool's mesh has images of its own.
+    pub own_maps: Option<Arc<DecodedMaps>>,
 }
 
 /// It lasts until the slider leaves its level.
@@ -56,14 +59,17 @@ impl Polished {
     pub fn new(request: &BuildRequest, before: Mesh, progress: &Progress) -> Result<Option<Self>> {
         let document = &request.document;
         let finisher = Finisher {
-            original: &document.mesh,
+            original: &document.original,
             paint: &request.paint,
-            distance_query: &document.distance_query,
             options: &request.content.options().cloned().unwrap_or_default(),
         };
         let finished = finisher.finish(before, Finishing::POLISH, None, progress)?;
         let Some(outcome) = finished.polish.filter(|outcome| outcome.has_improved) else { return Ok(None) };
-        let figures = Figures::of(&document.distance_query, &finished.mesh, progress)?;
+        let figures = Figures::of(document.distance_query(), &finished.mesh, progress)?.and_picture(
+            &document.original,
+            &finished.mesh,
+            progress,
+        )?;
         let playback = Playback::new(&ProgressiveMesh::of_one_level(&finished.mesh), 0, document.extent.scale);
         Ok(Some(Self { playback, figures, seconds: outcome.seconds, is_shown: true }))
     }
@@ -75,13 +81,17 @@ impl BuiltLevels {
         let source = request.level_source();
         // Builds take turns, so that their times can be compared.
         let turn = matches!(source, LevelSource::Build(_)).then(|| document.build_turn.lock());
-        let timed = source.levels(&document.mesh, &request.paint, progress)?;
+        let timed = source.levels(document.mesh(), &request.paint, progress)?;
         drop(turn);
         let levels = timed.levels;
         let playback = Playback::new(&levels, levels.level_with_faces(faces), document.extent.scale);
         let curve =
-            ErrorCurve::new(&document.distance_query, &levels, !matches!(request.content, PaneContent::Other(_)));
-        Ok(Self { request, playback, seconds: timed.build_seconds, curve, polished: None })
+            ErrorCurve::new(document.distance_query(), &levels, !matches!(request.content, PaneContent::Other(_)));
+        let own_maps = match &request.content {
+            PaneContent::Other(other) => Some(DecodedMaps::of(&other.mesh, &mut Vec::new()).into()),
+            _ => None,
+        };
+        Ok(Self { request, playback, seconds: timed.build_seconds, curve, polished: None, own_maps })
     }
 
     pub fn content(&self) -> &PaneContent {

@@ -1,6 +1,7 @@
 //! Measured error against face count, filled in from coarse to dense.
 
 use crate::compare::{self, Figures, Metric, Series};
+use crate::editor::document::Document;
 use crate::editor::job::Job;
 use crate::measure::{Distance, DistanceQuery};
 use crate::progressive::ProgressiveMesh;
@@ -13,6 +14,14 @@ pub struct CurveReading {
     pub figures: Figures,
     /// If not, they lie between two points that were.
     pub is_measured: bool,
+}
+
+/// Which points get a picture error, and against what.
+#[derive(Clone, Copy)]
+pub enum WantedPictures<'a> {
+    None,
+    AtRest(&'a Arc<Document>),
+    All(&'a Arc<Document>),
 }
 
 pub struct ErrorCurve {
@@ -62,7 +71,7 @@ impl ErrorCurve {
     }
 
     /// Takes in a finished point and starts the next. `resting_at` is measured before the others.
-    pub fn poll(&mut self, context: &egui::Context, resting_at: Option<usize>) {
+    pub fn poll(&mut self, context: &egui::Context, resting_at: Option<usize>, pictures: WantedPictures) {
         match Job::finished(&mut self.job) {
             Some(Ok(figures)) => _ = self.points.insert(figures.faces, figures),
             Some(Err(_)) => return self.pending.clear(),
@@ -71,17 +80,37 @@ impl ErrorCurve {
         if self.job.is_some() {
             return;
         }
-        let is_missing = |&level: &usize| !self.points.contains_key(&self.levels.face_count(level));
-        let next = resting_at.filter(is_missing).or_else(|| std::iter::from_fn(|| self.pending.pop()).find(is_missing));
-        if let Some(level) = next {
-            let distance_query = self.distance_query.clone();
-            let levels = self.levels.clone();
-            let ends_at_original = self.ends_at_original;
-            self.job = Some(Job::start(context, move |progress| match ends_at_original {
-                true => Figures::of_level(&distance_query, &levels, level, progress),
-                false => Figures::of(&distance_query, &levels.mesh_at(level), progress),
-            }));
-        }
+        let known = |level: usize| self.points.get(&self.levels.face_count(level)).copied();
+        let lacks_picture = |&level: &usize| known(level).is_some_and(|figures| figures.picture_error.is_none());
+        let lacks_distance = |&level: &usize| known(level).is_none();
+
+        // A picture takes longer, so it comes before the other points only if the plot needs it.
+        let plotted_picture = || {
+            let all = self.points.keys().map(|&faces| self.levels.level_with_faces(faces));
+            resting_at.into_iter().chain(all).find(lacks_picture).filter(|_| matches!(pictures, WantedPictures::All(_)))
+        };
+        let next = (resting_at.filter(lacks_distance).or_else(plotted_picture))
+            .or_else(|| std::iter::from_fn(|| self.pending.pop()).find(lacks_distance))
+            .or_else(|| resting_at.filter(lacks_picture).filter(|_| matches!(pictures, WantedPictures::AtRest(_))));
+        let Some(level) = next else { return };
+
+        let levels = self.levels.clone();
+        self.job = Some(match (known(level), pictures) {
+            (Some(figures), WantedPictures::AtRest(document) | WantedPictures::All(document)) => {
+                let document = document.clone();
+                Job::start(context, move |progress| {
+                    figures.and_picture(&document.original, &levels.mesh_at(level), progress)
+                })
+            }
+            _ => {
+                let distance_query = self.distance_query.clone();
+                let ends_at_original = self.ends_at_original;
+                Job::start(context, move |progress| match ends_at_original {
+                    true => Figures::of_level(&distance_query, &levels, level, progress),
+                    false => Figures::of(&distance_query, &levels.mesh_at(level), progress),
+                })
+            }
+        });
     }
 
     pub fn at(&self, faces: usize) -> Option<CurveReading> {
@@ -99,23 +128,22 @@ impl ErrorCurve {
             vertical: a.vertical.zip(b.vertical).map(|(a, b)| between(a, b, share)),
             ..a
         };
-        let figures = Figures { faces, distance, quality: between(low.quality, high.quality, share) };
+        let picture_error = low.picture_error.zip(high.picture_error).map(|(a, b)| between(a, b, share));
+        let figures = Figures { faces, distance, picture_error, quality: between(low.quality, high.quality, share) };
         Some(CurveReading { figures, is_measured: false })
     }
 
     /// The fewest faces with about this error. Each answer gets measured, which refines the next.
     pub fn faces_with(&self, metric: Metric, error: f64) -> Option<usize> {
         const CLOSE_ENOUGH: f64 = 1.02;
-        let error_of = |figures: &Figures| metric.of(&figures.distance);
-        let within = self.points.values().find(|figures| error_of(figures) <= error * CLOSE_ENOUGH)?;
-        let has_room = error_of(within) * CLOSE_ENOUGH < error;
-        let Some((_, over)) = self.points.range(..within.faces).next_back().filter(|_| has_room) else {
-            return Some(within.faces);
+        let errors = || self.points.values().filter_map(|figures| Some((figures.faces, metric.of(figures)?)));
+        let (within, low) = errors().find(|&(_, own)| own <= error * CLOSE_ENOUGH)?;
+        let has_room = low * CLOSE_ENOUGH < error;
+        let Some((over, high)) = errors().rfind(|&(faces, _)| faces < within).filter(|_| has_room) else {
+            return Some(within);
         };
-        let high = error_of(over);
-        let low = error_of(within);
         let share = if low > 0.0 { (high / error).ln() / (high / low).ln() } else { 1.0 - error / high };
-        Some(between(over.faces as f64, within.faces as f64, share).round() as usize)
+        Some(between(over as f64, within as f64, share).round() as usize)
     }
 }
 

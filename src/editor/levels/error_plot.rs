@@ -9,7 +9,7 @@ use eframe::egui::{self, Align, Layout, Ui};
 use egui_plot::{GridInput, GridMark, Line, MarkerShape, Plot, Points, VLine};
 
 /// Room for the figures under the plot.
-const FIGURES_HEIGHT: f32 = 210.0;
+const FIGURES_HEIGHT: f32 = 230.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     header(ui, editor);
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         .x_grid_spacer(decades)
         .y_grid_spacer(decades)
         .x_axis_formatter(|mark, _| label_decade(mark, words::short_count))
-        .y_axis_formatter(move |mark, _| label_decade(mark, |value| unit.text(value)))
+        .y_axis_formatter(move |mark, _| label_decade(mark, |value| metric.unit(unit).text(value)))
         .allow_drag(false)
         .allow_zoom(false)
         .allow_scroll(false)
@@ -93,26 +93,28 @@ fn header(ui: &mut Ui, editor: &mut Editor) {
     ui.horizontal(|ui| {
         widgets::heading(ui, "Error");
         ui.spacing_mut().item_spacing.x = 2.0;
-        ui.spacing_mut().button_padding.x = 6.0;
+        ui.spacing_mut().button_padding.x = 4.0;
         for (metric, help) in [
             (Metric::Rms, "Plot the typical distance to the original"),
             (Metric::Largest, "Plot the largest distance to the original"),
+            (Metric::Picture, "Plot how much renderings of the level differ from those of the original, from 0 to 255"),
         ] {
             ui.selectable_value(
                 &mut settings.view.metric,
                 metric,
-                metric.label(session.document.mesh.common.grid.is_some()),
+                metric.label(session.document.mesh().common.grid.is_some()),
             )
             .on_hover_text(help);
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.spacing_mut().button_padding.x = 3.0;
             let unit = &mut settings.view.error_unit;
             ui.selectable_value(unit, ErrorUnit::Model, "units").on_hover_text("Show errors in the model's own units");
             ui.selectable_value(unit, ErrorUnit::Percent, "%")
                 .on_hover_text("Show errors as a share of the model's diagonal");
         });
     });
-    if !session.objects.effective_paint().is_empty() {
+    if !session.objects.effective_paint().is_empty() && settings.view.metric != Metric::Picture {
         ui.checkbox(&mut settings.view.painted_region, "Painted region only").on_hover_text(
             "Plot the error of what is protected or locked. The dashed curve is from before the last rebuild.",
         );

@@ -17,10 +17,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         matching(ui, editor);
         table(ui, editor);
         polish(ui, editor);
-        let coarsest =
-            editor.session.as_ref().and_then(|session| session.lead()).filter(|lead| lead.playback.level() == 0);
-        if let Some(lead) = coarsest {
-            ui.add(egui::Label::new(RichText::new(sentence(&simplify::shortfall(lead.levels()))).weak()).wrap());
+        let Some(lead) = editor.session.as_ref().and_then(|session| session.lead()) else { return };
+        let note = match lead.playback.level() {
+            0 => Some(simplify::shortfall(lead.levels())),
+            _ => simplify::crowding(lead.levels(), lead.playback.faces()),
+        };
+        if let Some(note) = note {
+            ui.add(egui::Label::new(RichText::new(sentence(&note)).weak()).wrap());
         }
     });
 }
@@ -81,9 +84,11 @@ fn table(ui: &mut Ui, editor: &Editor) {
             ui.end_row();
         }
         for column in Column::ALL {
-            let label = ui.weak(column.label(session.document.mesh.common.grid.is_some()));
+            let label = ui.weak(column.label(session.document.mesh().common.grid.is_some()));
             if column == Column::Quality {
                 label.on_hover_text("How well shaped the triangles are on average: 1 is equilateral, 0 is flat");
+            } else if column == Column::Error(Metric::Picture) {
+                label.on_hover_text("How much renderings differ from those of the original, from 0 to 255");
             }
             let mut marks = column.cells(&rivals, editor.settings.view.error_unit).into_iter().map(|cell| cell.1);
             for (index, (text, _)) in column.cells(&results, editor.settings.view.error_unit).into_iter().enumerate() {
@@ -108,7 +113,9 @@ fn polish(ui: &mut Ui, editor: &mut Editor) {
         return;
     };
     let Some(polished) = &built.polished else { return widgets::action_button(ui, editor, Action::Polish) };
-    let before = built.curve.at(built.playback.faces()).map(|reading| Metric::Rms.of(&reading.figures.distance));
+    let judges_by_looks = built.content().options().is_some_and(|options| options.method().judges_by_looks());
+    let (metric, name) = if judges_by_looks { (Metric::Picture, "picture") } else { (Metric::Rms, "RMS") };
+    let before = built.curve.at(built.playback.faces()).and_then(|reading| metric.of(&reading.figures));
     ui.horizontal(|ui| {
         for (is_after, label) in [(false, "Before"), (true, "After")] {
             let button = ui
@@ -118,11 +125,8 @@ fn polish(ui: &mut Ui, editor: &mut Editor) {
                 editor.queue.push(Command::Do(Action::TogglePolished));
             }
         }
-        if let Some(before) = before {
-            ui.label(format!(
-                "{} less RMS error",
-                words::percent((100.0 * (1.0 - polished.figures.distance.rms / before)).round() / 100.0)
-            ));
+        if let Some((before, after)) = before.zip(metric.of(&polished.figures)) {
+            ui.label(format!("{} less {name} error", words::percent((100.0 * (1.0 - after / before)).round() / 100.0)));
         }
     });
 }

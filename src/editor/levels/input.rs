@@ -6,6 +6,7 @@ use crate::editor::command::{Action, Command};
 use crate::editor::notices::Severity;
 use crate::editor::session::Session;
 use crate::editor::{typed_numbers, widgets};
+use crate::look::LARGEST_SCREEN_SIZE;
 use crate::simplify::Target;
 use crate::words;
 use eframe::egui::{self, Button, Slider, Ui};
@@ -22,6 +23,7 @@ pub fn scrubber(ui: &mut Ui, editor: &mut Editor) {
 pub fn typed_targets(ui: &mut Ui, editor: &mut Editor) {
     let has_levels = editor.session.as_ref().and_then(Session::lead).is_some();
     ui.add_enabled_ui(has_levels, |ui| target_fields(ui, editor));
+    widgets::action_button(ui, editor, Action::ToggleScreenSize);
 }
 
 fn slider(ui: &mut Ui, editor: &mut Editor) {
@@ -47,11 +49,9 @@ fn target_fields(ui: &mut Ui, editor: &mut Editor) {
     let Some(session) = &editor.session else { return };
     let faces = session.lead_faces();
     let unit = editor.settings.view.error_unit;
-    let share = words::percent(faces as f64 / session.document.mesh.faces.len() as f64);
-    let error = session
-        .lead()
-        .and_then(|lead| lead.figures())
-        .map(|reading| unit.text(unit.value(Metric::Largest, &reading.figures.distance)));
+    let share = words::percent(faces as f64 / session.document.mesh().faces.len() as f64);
+    let error =
+        session.lead().and_then(|lead| lead.figures()).map(|reading| Metric::Largest.text(&reading.figures, unit));
 
     let typed_faces = widgets::typed_field(
         ui,
@@ -67,8 +67,21 @@ fn target_fields(ui: &mut Ui, editor: &mut Editor) {
                    A number with % is a share of the model's diagonal. On terrain, one with m is in its own units.";
     let typed_error = widgets::typed_field(ui, "Largest error", tooltip, error.unwrap_or_default(), 72.0);
 
+    ui.add_space(6.0);
+    let tooltip = "The level stays within a pixel of the original while the model's longest side is at most this many pixels. \
+                   Type a size, and get the fewest faces for it.";
+    let size = match session.lead_index().and_then(|lead| session.screen_size(lead)) {
+        Some(LARGEST_SCREEN_SIZE) => "any".into(),
+        size => size.map_or("…".into(), |pixels| format!("{pixels} px")),
+    };
+    let typed_size = widgets::typed_field(ui, "Screen size", tooltip, size, 62.0);
+
+    let size_target = |text: &str| {
+        typed_numbers::face_count(text.trim().trim_end_matches("px"))
+            .map(|pixels| Target::ScreenSize(pixels.try_into().unwrap_or(u32::MAX)))
+    };
     let error_target = |text: &str| {
-        let metres = text.trim().strip_suffix('m').filter(|_| session.document.mesh.common.grid.is_some());
+        let metres = text.trim().strip_suffix('m').filter(|_| session.document.mesh().common.grid.is_some());
         let is_share = text.contains('%') || (unit == ErrorUnit::Percent && metres.is_none());
         typed_numbers::number(metres.unwrap_or(text))
             .map(|value| if is_share { Target::RelativeError(value / 100.0) } else { Target::MaxError(value) })
@@ -76,7 +89,8 @@ fn target_fields(ui: &mut Ui, editor: &mut Editor) {
     let typed = (typed_faces.map(|text| (typed_numbers::face_count(&text).map(Target::Faces), text)))
         .or(typed_share
             .map(|text| (typed_numbers::number(&text).map(|percent| Target::Ratio((percent / 100.0).min(1.0))), text)))
-        .or(typed_error.map(|text| (error_target(&text), text)));
+        .or(typed_error.map(|text| (error_target(&text), text)))
+        .or(typed_size.map(|text| (size_target(&text), text)));
     match typed {
         Some((Some(target), _)) => editor.queue.push(Command::SetTarget(target)),
         Some((None, text)) => {

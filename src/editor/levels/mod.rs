@@ -9,6 +9,7 @@ pub mod figures;
 pub mod input;
 pub mod pane;
 pub mod panel;
+pub mod screen_size;
 pub mod simplifier;
 pub mod slider;
 pub mod state;

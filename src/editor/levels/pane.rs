@@ -1,7 +1,9 @@
 //! One view of the model, and the background work that fills it.
 
 use super::built::{BuildRequest, BuiltLevels, Polished};
-use super::curve::ErrorCurve;
+use super::curve::{ErrorCurve, WantedPictures};
+use super::screen_size::ScreenSize;
+use crate::compare::Metric;
 use crate::editor::job::Job;
 use crate::editor::notices::{Notices, Severity};
 use crate::measure::{DistanceQuery, FaceLattice};
@@ -21,15 +23,29 @@ pub struct Pane {
     /// The same two curves, for the painted region alone.
     pub region_curve: Option<ErrorCurve>,
     pub previous_region_curve: Option<ErrorCurve>,
+    pub screen_size: ScreenSize,
     lattice: Option<SampledLattice>,
     sampling: Option<LatticeJob>,
 }
 
 /// What an overlay needs to know all over the level.
 pub enum LatticeKind {
-    Heat,
+    Heat(HeatMeasure),
     /// Which of the original's vertices is nearest.
     Vertices(Arc<PaintTarget>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum HeatMeasure {
+    Distance,
+    Picture,
+}
+
+impl HeatMeasure {
+    /// The heat map shows the kind of error that the plot does.
+    pub fn beside(metric: Metric) -> Self {
+        if metric == Metric::Picture { Self::Picture } else { Self::Distance }
+    }
 }
 
 /// What a lattice is of.
@@ -37,7 +53,7 @@ pub enum LatticeKind {
 struct LatticeKey {
     /// The playback's.
     revision: u64,
-    is_heat: bool,
+    heat: Option<HeatMeasure>,
 }
 
 struct SampledLattice {
@@ -120,14 +136,20 @@ impl Pane {
     }
 
     /// Starts whatever is still to be measured.
-    pub fn measure(&mut self, region: Option<&Arc<DistanceQuery>>, context: &egui::Context) {
+    pub fn measure(&mut self, region: Option<&Arc<DistanceQuery>>, metric: Metric, context: &egui::Context) {
         let Some(built) = &mut self.built else { return };
         let resting_at = (!built.playback.is_moving()).then(|| built.playback.level());
-        built.curve.poll(context, resting_at);
+        let document = &built.request.document;
+        let plots_pictures = metric == Metric::Picture;
+        let pictures = if plots_pictures { WantedPictures::All(document) } else { WantedPictures::AtRest(document) };
+        built.curve.poll(context, resting_at, pictures);
+        if built.content().has_levels() && (self.screen_size.is_started() || !built.curve.is_filling()) {
+            self.screen_size.follow(context, document, built.shown());
+        }
         ErrorCurve::mirror(&mut self.region_curve, Some(&built.curve), region);
         ErrorCurve::mirror(&mut self.previous_region_curve, self.previous_curve.as_ref(), region);
         for curve in self.region_curve.iter_mut().chain(&mut self.previous_region_curve) {
-            curve.poll(context, None);
+            curve.poll(context, None, WantedPictures::None);
         }
     }
 
@@ -138,28 +160,33 @@ impl Pane {
             return;
         };
         let shown = built.shown();
-        let is_heat = matches!(wanted, LatticeKind::Heat);
+        let heat = if let LatticeKind::Heat(measure) = wanted { Some(measure) } else { None };
         // The vertices of a fine level show paint well enough by themselves.
-        let is_needless = !is_heat
+        let is_needless = heat.is_none()
             && built.knows_sources()
             && (shown.faces() > FaceLattice::CELLS / 4 || shown.level() == shown.levels().finest_level());
-        let key = LatticeKey { revision: shown.revision, is_heat };
+        let key = LatticeKey { revision: shown.revision, heat };
         if is_needless || self.sampling.as_ref().is_some_and(|sampling| sampling.key == key) {
             return;
         }
-        let distance_query = built.request.document.distance_query.clone();
+        let document = built.request.document.clone();
         let levels = shown.levels().clone();
         let level = shown.level();
         let job = Job::start(context, move |progress| match wanted {
-            LatticeKind::Heat => distance_query.heat(&levels.mesh_at(level), progress),
+            LatticeKind::Heat(HeatMeasure::Distance) => {
+                document.distance_query().heat(&levels.mesh_at(level), progress)
+            }
+            LatticeKind::Heat(HeatMeasure::Picture) => {
+                document.original.pictures(progress)?.heat(&levels.mesh_at(level), progress)
+            }
             LatticeKind::Vertices(target) => target.vertices_under(&levels.mesh_at(level), progress),
         });
         self.sampling = Some(LatticeJob { key, job: Some(job) });
     }
 
     /// The heat of what is shown, or else the vertices under it, once they are known.
-    pub fn lattice(&self, of_heat: bool) -> Option<&Arc<FaceLattice>> {
-        let wanted = LatticeKey { revision: self.built.as_ref()?.shown().revision, is_heat: of_heat };
+    pub fn lattice(&self, heat: Option<HeatMeasure>) -> Option<&Arc<FaceLattice>> {
+        let wanted = LatticeKey { revision: self.built.as_ref()?.shown().revision, heat };
         self.lattice.as_ref().filter(|lattice| lattice.key == wanted).map(|lattice| &lattice.values)
     }
 }

@@ -12,7 +12,7 @@ use eframe::egui::{self, RichText, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let Some(document) = editor.session.as_ref().map(|session| &session.document) else { return };
-    let mesh = &document.mesh;
+    let mesh = document.mesh();
     let name = ui.add(egui::Label::new(RichText::new(&document.name).size(15.0).strong()).truncate());
     if let Some(path) = document.source.path() {
         name.on_hover_text(path.display().to_string());

@@ -25,17 +25,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         PaneContent::Simplifier(options) => {
             ui.weak(options.method().summary);
             widgets::fit_sliders(ui);
-            parameters(ui, options.method().parameters, options, &session.document.mesh);
+            parameters(ui, options.method().parameters, options, session.document.mesh());
             ui.checkbox(&mut options.lock_border, "Lock the border").on_hover_text(
                 "Keep every vertex of an open border where it is, so that neighbouring tiles still meet.",
             );
             ui.collapsing("Border and curvature weights", |ui| {
                 widgets::fit_sliders(ui);
-                is_previewing = parameters(ui, &options.method().weighting, options, &session.document.mesh);
+                is_previewing = parameters(ui, &options.method().weighting, options, session.document.mesh());
             });
             if options.method().family != Family::Grid {
                 ui.collapsing("Symmetry and limits", |ui| limits(ui, options));
-                if session.document.mesh.common.grid.is_some() {
+                if session.document.mesh().common.grid.is_some() {
                     ui.collapsing("Tiles and blocks", |ui| tiles(ui, options));
                 }
             }
@@ -74,7 +74,7 @@ fn chooser(ui: &mut Ui, content: &mut PaneContent, document: &Document, queue: &
         .truncate()
         .selected_text(current);
     let chooser = chooser.show_ui(ui, |ui| {
-        for method in METHODS.iter().filter(|method| method.suits(&document.mesh)) {
+        for method in METHODS.iter().filter(|method| method.suits(document.mesh())) {
             let is_current = content.options().is_some_and(|options| options.method().name == method.name);
             if ui.selectable_label(is_current, method.label).on_hover_text(method.summary).clicked() && !is_current {
                 let mut options = content.options().cloned().unwrap_or_default();

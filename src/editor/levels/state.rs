@@ -13,6 +13,8 @@ pub struct LevelsState {
     pub sketch: Option<Playback>,
     /// The project was saved with its level polished, and that is still to be done.
     pub owes_polish: bool,
+    /// Whether the camera keeps the level as large on the screen as it may be.
+    pub shows_screen_size: bool,
     pub region: Option<PaintedRegion>,
     pub loading_other: Option<Job<LoadedOther>>,
 }

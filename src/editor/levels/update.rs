@@ -37,7 +37,7 @@ impl Session {
         let reading = self.lead().and_then(BuiltLevels::figures).filter(|_| self.setup.matching == Matching::Error);
         for (_, pane) in self.panes.iter_mut().enumerate().filter(|&(index, _)| index != lead) {
             let matched = reading.and_then(|CurveReading { figures, .. }| {
-                pane.built.as_ref()?.curve.faces_with(metric, metric.of(&figures.distance))
+                pane.built.as_ref()?.curve.faces_with(metric, metric.of(&figures)?)
             });
             pane.go_to(matched.unwrap_or(self.slider.faces()));
         }
@@ -52,7 +52,7 @@ impl Session {
     }
 
     pub fn lead_faces(&self) -> usize {
-        self.lead().map_or(self.document.mesh.faces.len(), |lead| lead.playback.faces())
+        self.lead().map_or(self.document.mesh().faces.len(), |lead| lead.playback.faces())
     }
 
     pub fn toggle_play(&mut self) {
@@ -84,7 +84,7 @@ impl Session {
         self.slider.stop();
         let document = self.document.clone();
         self.slider.search = Some(Job::start(context, move |progress| {
-            workflow::faces_within(&levels, target, &document.distance_query, progress)
+            workflow::faces_within(&levels, target, &document.original, progress)
         }));
     }
 
@@ -116,13 +116,13 @@ impl Session {
             // The faint rim of a stroke does not count.
             let is_painted =
                 |vertex: usize| paint.get(vertex).is_some_and(|paint| paint.is_locked() || paint.weight() > 1.5);
-            let distance_query = self.document.distance_query.of_region(is_painted).map(Arc::new);
+            let distance_query = self.document.distance_query().of_region(is_painted).map(Arc::new);
             self.levels_state.region = Some(PaintedRegion { paint: paint.clone(), distance_query });
         }
     }
 
     pub fn load_other(&mut self, context: &egui::Context, path: PathBuf) {
-        let origin = self.document.mesh.common.origin;
+        let origin = self.document.mesh().common.origin;
         let pane = self.active;
         self.levels_state.loading_other =
             Some(Job::start(context, move |_| Ok(LoadedOther { pane, other: OtherMesh::load(&path, origin)? })));

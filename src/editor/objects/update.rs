@@ -14,7 +14,7 @@ impl ObjectsState {
         let by_object = self.settings.paint();
         let weighed = &mut self.weighed;
         if by_object != weighed.by_object {
-            weighed.of_objects = workflow::spread_over_vertices(&document.mesh, &document.objects, &by_object);
+            weighed.of_objects = workflow::spread_over_vertices(document.mesh(), &document.objects, &by_object);
             weighed.by_object = by_object;
         } else if Arc::ptr_eq(&weighed.brushed, brushed) {
             return;
@@ -65,7 +65,7 @@ impl Session {
     /// The object of each of a playback's submeshes. Empty for a model of one object, and for another tool's mesh.
     pub fn objects_of(&self, playback: &Playback) -> &[usize] {
         let objects = &self.document.objects;
-        let is_own = playback.levels().0.common.appearance.submeshes.len() == objects.of_submesh.len();
+        let is_own = Arc::ptr_eq(&playback.levels().0.common.appearance, &self.document.mesh().common.appearance);
         if is_own && objects.list.len() > 1 { &objects.of_submesh } else { &[] }
     }
 
@@ -86,7 +86,7 @@ impl Session {
         let submeshes = &surface.playback.levels().0.common.appearance.submeshes;
         surface.hit(ray.origin, ray.direction, |submesh| {
             let submesh = submesh as usize;
-            let material = self.document.materials.get(submesh).filter(|_| submeshes[submesh].material.is_some());
+            let material = self.document.maps.materials.get(submesh).filter(|_| submeshes[submesh].material.is_some());
             if objects.get(submesh).is_some_and(|&object| self.objects.settings.get(object).is_hidden) {
                 DrawnSides::Neither
             } else if material.is_none_or(|material| material.is_double_sided) {

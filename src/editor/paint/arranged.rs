@@ -28,7 +28,7 @@ pub(super) struct ArrangedTarget {
 impl Arrangement {
     /// Its vertices keep their numbers, so that paint on it is paint on the original.
     fn target(&self, document: &Document) -> Option<PaintTarget> {
-        let mesh = &document.mesh;
+        let mesh = document.mesh();
         let positions = match &document.motions {
             Some(motions) => display::posed_positions(mesh, &motions.pose(&self.pose)),
             None => mesh.positions.clone(),

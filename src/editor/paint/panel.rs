@@ -81,7 +81,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 
 fn fills(ui: &mut Ui, editor: &mut Editor) {
     let Some(document) = editor.session.as_ref().map(|session| &session.document) else { return };
-    let appearance = &document.mesh.common.appearance;
+    let appearance = &document.mesh().common.appearance;
     if appearance.submeshes.len() > 1 {
         ui.menu_button("Fill a part", |ui| {
             egui::ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
@@ -102,7 +102,7 @@ fn fills(ui: &mut Ui, editor: &mut Editor) {
     let quality = (!document.quality.is_empty()).then_some((WeightSource::Quality, "The file's quality"));
     let sources: Vec<_> = quality
         .into_iter()
-        .chain(colours.into_iter().filter(|_| document.mesh.channel(Attribute::Colour).is_some()))
+        .chain(colours.into_iter().filter(|_| document.mesh().channel(Attribute::Colour).is_some()))
         .collect();
     if !sources.is_empty() {
         let menu = ui.menu_button("Take from", |ui| {

@@ -2,7 +2,7 @@
 
 use super::state::{BendAngles, PreparedModel, ShownWeights};
 use crate::editor::job::Job;
-use crate::editor::levels::pane::LatticeKind;
+use crate::editor::levels::pane::{HeatMeasure, LatticeKind};
 use crate::editor::mode::Mode;
 use crate::editor::session::Session;
 use crate::editor::session::history::UndoStep;
@@ -41,7 +41,8 @@ impl Session {
     pub fn sampling(&self, settings: &Settings) -> Option<LatticeKind> {
         match self.shows_weights(settings) {
             true => self.paint_state.target.clone().map(LatticeKind::Vertices),
-            false => (settings.view.heat_map && !self.mode.is_view_dependent()).then_some(LatticeKind::Heat),
+            false => (settings.view.heat_map && !self.mode.is_view_dependent())
+                .then_some(LatticeKind::Heat(HeatMeasure::beside(settings.view.metric))),
         }
     }
 
@@ -69,8 +70,8 @@ impl Session {
             let document = self.document.clone();
             paint_state.preparing = Some(Job::start(context, move |_| {
                 Ok(PreparedModel {
-                    target: PaintTarget::new(&document.mesh),
-                    borders: curvature::border_vertices(&document.mesh),
+                    target: PaintTarget::new(document.mesh()),
+                    borders: curvature::border_vertices(document.mesh()),
                 })
             }));
         }
@@ -81,7 +82,7 @@ impl Session {
             paint_state.measuring_bends = Some(Job::start(context, move |_| {
                 Ok(BendAngles {
                     scale: weighting.scale,
-                    radians: curvature::bend_angles(&document.mesh, weighting.scale),
+                    radians: curvature::bend_angles(document.mesh(), weighting.scale),
                 })
             }));
         }
@@ -109,7 +110,7 @@ impl Session {
                 .term(paint_state.borders.get(vertex) == Some(&true), bends.get(vertex).copied().unwrap_or(0.0));
             term * paint.get(vertex).map_or(1.0, |&paint| bytemuck::cast(paint))
         };
-        let weights = (0..self.document.mesh.positions.len()).map(weight).collect();
+        let weights = (0..self.document.mesh().positions.len()).map(weight).collect();
         paint_state.weights = Some(ShownWeights { weighting, paint: effective.clone(), values: Arc::new(weights) });
     }
 
@@ -147,7 +148,7 @@ impl Session {
     pub fn fill(&mut self, fill: &Fill, brush: Brush) {
         let paint = fill.applied(
             brush,
-            &self.document.mesh,
+            self.document.mesh(),
             &self.paint,
             curvature_share(&self.paint_state.bends, self.weighting()),
         );

@@ -76,7 +76,7 @@ fn view_menu(ui: &mut Ui, editor: &mut Editor) {
     ui.separator();
     items(ui, editor, &SWITCHES);
     ui.separator();
-    items(ui, editor, &[Action::FrameModel, Action::ToggleFrozen]);
+    items(ui, editor, &[Action::FrameModel, Action::ToggleScreenSize, Action::ToggleFrozen]);
     ui.horizontal(|ui| up_axis(ui, editor));
     ui.separator();
     widgets::choice_row(

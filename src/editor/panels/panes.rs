@@ -1,11 +1,12 @@
 //! The grid of 3D views.
 
 use super::legend;
-use crate::compare::COLOURS;
+use crate::compare::{COLOURS, Metric};
 use crate::editor::app::Editor;
 use crate::editor::command::Command;
 use crate::editor::levels::built::BuiltLevels;
 use crate::editor::levels::curve::CurveReading;
+use crate::editor::levels::pane::HeatMeasure;
 use crate::editor::mode::Mode;
 use crate::editor::objects::state::ObjectCommand;
 use crate::editor::session::Session;
@@ -59,23 +60,22 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
     session.fly_state.pane_pixels = rects[0].size() * ui.pixels_per_point();
     let settings = &editor.settings;
     let shows_heat = settings.view.heat_map && !session.mode.is_view_dependent();
-    let worst = session
-        .built()
-        .filter_map(|(built, _)| built.figures())
-        .map(|reading| reading.figures.distance.rms)
-        .fold(1e-6 * session.document.distance_query.diagonal(), f64::max);
+    let held_size = session.hold_screen_size(session.fly_state.pane_pixels.min_elem());
+    let heat = HeatMeasure::beside(settings.view.metric);
+    let hottest = hottest(session, heat);
     let weights = session.paint_state.weights().filter(|_| session.shows_weights(settings));
-    let hottest: f64 = format!("{:.1e}", HEAT_RANGE * worst).parse().unwrap_or(0.0);
     for (index, (pane, &rect)) in session.panes.iter().zip(&rects).enumerate() {
         let overlay = match weights {
             Some(weights) => Overlay {
                 kind: OverlayKind::Weights,
-                lattice: pane.lattice(false).cloned(),
+                lattice: pane.lattice(None).cloned(),
                 weights: Some(weights.clone()),
             },
-            None if shows_heat => {
-                Overlay { kind: OverlayKind::Heat(hottest as f32), lattice: pane.lattice(true).cloned(), weights: None }
-            }
+            None if shows_heat => Overlay {
+                kind: OverlayKind::Heat(hottest as f32),
+                lattice: pane.lattice(Some(heat)).cloned(),
+                weights: None,
+            },
             None => Overlay::default(),
         };
         if let Some(renderer) = renderer.as_deref_mut() {
@@ -106,22 +106,41 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
             &["1/64", "1/8", "1", "8", "64"].map(String::from),
         );
     } else if shows_heat {
-        let label = |share: f64| {
-            settings
-                .view
-                .error_unit
-                .text(settings.view.error_unit.convert(share * hottest, session.document.distance_query.diagonal()))
+        let unit = settings.view.metric.unit(settings.view.error_unit);
+        let label = |share: f64| unit.text(unit.convert(share * hottest, session.document.distance_query().diagonal()));
+        let title = match heat {
+            HeatMeasure::Distance => "Distance to the original",
+            HeatMeasure::Picture => "Picture error, of 255",
         };
-        legend::show(ui, whole, HEAT_RAMP, "Distance to the original", &[label(0.0), label(0.5), label(1.0) + "+"]);
+        legend::show(ui, whole, HEAT_RAMP, title, &[label(0.0), label(0.5), label(1.0) + "+"]);
+    } else if let Some(pixels) = held_size {
+        hint(
+            ui,
+            whole,
+            format!("The model's longest side is {} pixels on your screen.", words::grouped(pixels as usize)),
+        );
     } else if !is_taking_screenshot
         && !session.mode.is_view_dependent()
         && session.lead().is_some_and(|lead| lead.playback.level() == lead.levels().finest_level())
     {
-        let place = whole.center_bottom() - vec2(0.0, 12.0);
-        let hint = "This is the original. Drag the slider below to simplify it.";
-        let text = ui.painter().layout_no_wrap(hint.into(), FontId::proportional(14.0), ui.visuals().text_color());
-        label(ui, ui.painter(), Align2::CENTER_BOTTOM.anchor_size(place, text.size()).min, text);
+        hint(ui, whole, "This is the original. Drag the slider below to simplify it.".into());
     }
+}
+
+/// The top of the heat map's scale, as a round number.
+fn hottest(session: &Session, heat: HeatMeasure) -> f64 {
+    let (typical, least) = match heat {
+        HeatMeasure::Distance => (Metric::Rms, 1e-6 * session.document.distance_query().diagonal()),
+        HeatMeasure::Picture => (Metric::Picture, 1.0),
+    };
+    let worst = session.built().filter_map(|(built, _)| typical.of(&built.figures()?.figures)).fold(least, f64::max);
+    format!("{:.1e}", HEAT_RANGE * worst).parse().unwrap_or(0.0)
+}
+
+fn hint(ui: &Ui, view: Rect, text: String) {
+    let text = ui.painter().layout_no_wrap(text, FontId::proportional(14.0), ui.visuals().text_color());
+    let place = Align2::CENTER_BOTTOM.anchor_size(view.center_bottom() - vec2(0.0, 12.0), text.size());
+    label(ui, ui.painter(), place.min, text);
 }
 
 /// Two panes stand whichever way leaves them nearer square, or nearer twice as wide as high.
@@ -160,8 +179,7 @@ fn caption(ui: &Ui, rect: Rect, index: usize, session: &Session, settings: &Sett
         }
     } else if let Some(CurveReading { figures, .. }) = built.and_then(BuiltLevels::figures) {
         let metric = settings.view.metric.label(figures.distance.vertical.is_some());
-        let error =
-            settings.view.error_unit.text(settings.view.error_unit.value(settings.view.metric, &figures.distance));
+        let error = settings.view.metric.text(&figures, settings.view.error_unit);
         add(format!("\n{}, {metric} {error}", words::faces(figures.faces)), 12.0, ui.visuals().text_color());
     }
     label(ui, &painter, rect.left_top() + vec2(10.0, 8.0), painter.layout_job(text));

@@ -83,6 +83,7 @@ fn notices(ui: &mut Ui, editor: &mut Editor) {
                 ui.ctx().request_repaint_after_secs(seconds_left as f32);
                 egui::Color32::from_rgb(0x3C, 0xA3, 0x6B)
             }
+            Severity::Advice => ui.visuals().window_stroke.color,
             Severity::Warning => ui.visuals().warn_fg_color,
             Severity::Failure => ui.visuals().error_fg_color,
         };

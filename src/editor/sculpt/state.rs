@@ -24,10 +24,10 @@ impl SculptState {
     pub fn of(document: &Document) -> Option<Self> {
         let has_lost_detail =
             document.stored.as_ref().and_then(crate::Options::of).is_some_and(|options| options.drop_below > 0.0);
-        let field = document.distance_query.heights.clone().filter(|_| !has_lost_detail)?;
+        let field = document.distance_query().heights.clone().filter(|_| !has_lost_detail)?;
         Some(Self {
             field,
-            common: document.mesh.common.clone(),
+            common: document.mesh().common.clone(),
             before: FxHashMap::default(),
             is_ahead: false,
             remaking: None,
@@ -46,9 +46,10 @@ impl SculptState {
         let common = self.common.clone();
         let document = document.clone();
         (self.is_ahead || self.remaking.is_some()).then_some(move || {
-            let mut mesh = Mesh { common, ..document.mesh.clone() };
+            let mut mesh = Mesh { common, ..document.mesh().clone() };
             for (vertex, position) in mesh.positions.iter_mut().enumerate() {
-                let height = field.sample_at(document.mesh.world_position(vertex)).map(|sample| field.heights[sample]);
+                let height =
+                    field.sample_at(document.mesh().world_position(vertex)).map(|sample| field.heights[sample]);
                 position.z = height.map_or(position.z, |height| (f64::from(height) - mesh.common.origin.z) as f32);
             }
             mesh

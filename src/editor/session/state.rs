@@ -74,7 +74,7 @@ impl Session {
 
     /// The fewest and the most faces that the slider offers.
     pub fn face_range(&self) -> [usize; 2] {
-        let most = self.document.mesh.faces.len();
+        let most = self.document.mesh().faces.len();
         let coarsest = self.panes.iter().filter_map(Pane::simplified).map(|built| built.levels().face_count(0));
         [coarsest.min().unwrap_or(most), most]
     }

@@ -18,7 +18,7 @@ use crate::editor::settings::{Settings, ViewSettings};
 use crate::editor::viewport::Camera;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::project::{PaneContent, PaneSetup, Project, ShownLevel};
+use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel};
 use crate::workflow::{LevelSource, Opened};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -42,17 +42,17 @@ struct StoredView {
 /// What a newly opened model may take over from the one that it replaces.
 pub struct PreviousModel {
     setup: PaneSetup,
-    is_height_field: bool,
+    kind: ModelKind,
 }
 
 impl PreviousModel {
     pub fn of(session: &Session) -> Self {
-        Self { setup: session.setup.clone(), is_height_field: session.document.mesh.common.grid.is_some() }
+        Self { setup: session.setup.clone(), kind: ModelKind::of(&session.document.mesh().common) }
     }
 
     /// A file's own levels keep the first pane.
     fn hand_over(self, setup: &mut PaneSetup, document: &Document) {
-        if self.is_height_field != document.mesh.common.grid.is_some() {
+        if self.kind != ModelKind::of(&document.mesh().common) {
             return;
         }
         setup.panes = self.setup.panes;
@@ -67,7 +67,7 @@ impl PreviousModel {
 }
 
 impl Session {
-    /// A model takes over the `previous` one's simplifiers, if both are height fields or neither is.
+    /// A model takes over the `previous` one's simplifiers, if both are of one kind.
     /// The first pane shows the original, or a sketch of a large one, until its levels are built.
     pub fn load(source: DocumentSource, previous: Option<PreviousModel>, progress: &Progress) -> Result<Self> {
         let Opened { project, was_saved, warnings, quality } = source.read(progress)?;
@@ -80,6 +80,9 @@ impl Session {
         let paint = Arc::new(paint);
         let mut objects = ObjectsState::new(object_settings);
         objects.weigh(&document, &paint);
+        if !was_saved && document.stored.is_none() {
+            setup = PaneSetup::usual(ModelKind::of(&document.mesh().common));
+        }
         if let Some(previous) = previous.filter(|_| !was_saved) {
             previous.hand_over(&mut setup, &document);
         }
@@ -90,9 +93,9 @@ impl Session {
         };
         let mut sketch = None;
         if !matches!(first.level_source(), LevelSource::Stored(_)) {
-            let is_large = document.mesh.faces.len() > MOST_FACES_SHOWN_AT_ONCE && first.content.has_levels();
+            let is_large = document.mesh().faces.len() > MOST_FACES_SHOWN_AT_ONCE && first.content.has_levels();
             sketch = is_large
-                .then(|| display::sketch(&document.mesh))
+                .then(|| display::sketch(document.mesh()))
                 .flatten()
                 .map(|rough| Playback::of_mesh(&rough, document.extent.scale));
             first.content = PaneContent::Original;
@@ -110,8 +113,8 @@ impl Session {
             panes: vec![pane],
             levels_state: LevelsState { sketch, owes_polish: shown.polished, ..LevelsState::default() },
             active: shown.pane,
-            slider: LevelSlider::at(shown.faces.min(document.mesh.faces.len())),
-            mode: if stored.mode == Mode::Sculpt && document.mesh.common.grid.is_none() {
+            slider: LevelSlider::at(shown.faces.min(document.mesh().faces.len())),
+            mode: if stored.mode == Mode::Sculpt && document.mesh().common.grid.is_none() {
                 Mode::Levels
             } else {
                 stored.mode

@@ -40,7 +40,7 @@ impl Session {
             }
             (Some(UndoStep::Paint(others)), _) => {
                 let mut paint = self.paint.to_vec();
-                paint.resize(self.document.mesh.positions.len(), Paint::NEUTRAL);
+                paint.resize(self.document.mesh().positions.len(), Paint::NEUTRAL);
                 for (vertex, other) in others.iter_mut() {
                     std::mem::swap(&mut paint[*vertex as usize], other);
                 }

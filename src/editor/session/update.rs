@@ -1,6 +1,7 @@
 //! Moving the session on by a frame, and the work that it has under way.
 
 use super::state::Session;
+use crate::compare::Metric;
 use crate::editor::job::Job;
 use crate::editor::levels::built::BuildRequest;
 use crate::editor::levels::pane::Pane;
@@ -39,7 +40,7 @@ impl Session {
         self.advance_flight(context, seconds, settings);
         self.play(seconds);
         self.move_panes(settings.view.metric);
-        self.follow_region(settings.view.painted_region);
+        self.follow_region(settings.view.painted_region && settings.view.metric != Metric::Picture);
         self.prepare_painting(context, settings);
         // Builds have the cores to themselves.
         let is_building = self.panes.iter().any(|pane| pane.building.is_some());
@@ -52,7 +53,7 @@ impl Session {
             }
             pane.sample(sampling, context);
             if !is_building && !self.mode.is_view_dependent() {
-                pane.measure(region.as_ref(), context);
+                pane.measure(region.as_ref(), settings.view.metric, context);
             }
         }
         self.advance_animation(context, seconds, notices);

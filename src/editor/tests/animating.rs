@@ -68,7 +68,7 @@ fn paint_lands_on_a_hand_where_the_pose_has_taken_it() {
     user.click_on(raised);
     let Session { document, paint, .. } = user.session();
     let is_on_hand =
-        |face: &usize| document.objects.of_submesh[document.mesh.submesh_of(*face) as usize] == user.object(raised);
-    let mut vertices = (0..document.mesh.faces.len()).filter(is_on_hand).flat_map(|face| document.mesh.faces[face]);
+        |face: &usize| document.objects.of_submesh[document.mesh().submesh_of(*face) as usize] == user.object(raised);
+    let mut vertices = (0..document.mesh().faces.len()).filter(is_on_hand).flat_map(|face| document.mesh().faces[face]);
     assert!(vertices.any(|vertex| paint[vertex as usize].weight() > 8.0));
 }

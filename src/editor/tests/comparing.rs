@@ -68,7 +68,7 @@ fn a_polish_shows_before_and_after_is_exported_and_ends_with_its_level() {
     assert!(after.distance.rms < 0.95 * user.pane().figures().unwrap().figures.distance.rms);
     let exported = io::read(user.path("polished.obj"), &Default::default()).unwrap().model.into_mesh();
     assert!(
-        (crate::measure(&user.session().document.mesh, &exported, &Default::default()).unwrap().rms
+        (crate::measure(user.session().document.mesh(), &exported, &Default::default()).unwrap().rms
             / after.distance.rms
             - 1.0)
             .abs()
@@ -84,8 +84,8 @@ fn the_heat_map_follows_the_level() {
     user.click("Heat map");
     let mut hottest = |faces: &str| {
         user.fill("Faces", faces);
-        user.wait_until(|user| user.session().panes[0].lattice(true).is_some());
-        user.session().panes[0].lattice(true).unwrap().values.iter().copied().fold(0.0, f32::max)
+        user.wait_until(|user| user.session().panes[0].lattice(Some(HeatMeasure::Distance)).is_some());
+        user.session().panes[0].lattice(Some(HeatMeasure::Distance)).unwrap().values.iter().copied().fold(0.0, f32::max)
     };
     assert!(hottest("60") > 4.0 * hottest("800"));
 }
@@ -100,4 +100,44 @@ fn a_model_without_the_symmetry_that_is_asked_for_says_so() {
     user.click("Auto");
     user.settle();
     assert!(user.sees("no mirror symmetry in x, y or z"));
+}
+
+#[test]
+fn an_asset_opens_with_the_appearance_energy_and_a_bare_mesh_after_it_does_not() {
+    let mut user = User::new();
+    io::write_mesh(&shapes::dressed_torus(20, 10), user.path("two groups.obj")).unwrap();
+    user.open("two groups.obj");
+    assert_eq!(user.pane().label(), "appearance");
+    user.open("torus.obj");
+    assert_eq!(user.pane().label(), "quadric");
+}
+
+#[test]
+fn the_picture_error_is_in_the_table_and_on_request_in_the_plot_and_the_heat_map() {
+    let mut user = User::new();
+    user.fill("Faces", "200");
+    let pictured = |user: &User| user.pane().curve.points.values().filter_map(|figures| figures.picture_error).count();
+    user.wait_until(|user| user.pane().curve.points.get(&200).is_some_and(|own| own.picture_error.is_some()));
+    assert!(pictured(&user) <= 2);
+    user.click("Picture");
+    user.click("Heat map");
+    user.wait_until(|user| {
+        pictured(user) > 20 && user.session().panes[0].lattice(Some(HeatMeasure::Picture)).is_some()
+    });
+    let errors: Vec<_> = user.pane().curve.points.values().filter_map(|figures| figures.picture_error).collect();
+    assert!(errors[0] > 10.0 * errors[errors.len() - 1], "{errors:?}");
+}
+
+#[test]
+fn a_typed_screen_size_finds_its_level_and_shows_it_at_that_size() {
+    let mut user = User::new();
+    user.fill("Screen size", "100 px");
+    user.click("At that size");
+    user.wait_until(|user| user.session().screen_size(0).is_some());
+    let session = user.session();
+    let pixels = session.screen_size(0).unwrap() as f32;
+    assert!((100.0..130.0).contains(&pixels) && user.faces() < 800, "{pixels}");
+    let extent = session.document.extent;
+    let covered = session.projection(user.editor().view_rect).length_at(extent.centre.into(), pixels);
+    assert!((covered / extent.size.max_element() - 1.0).abs() < 0.01);
 }

@@ -41,7 +41,7 @@ fn a_fast_stroke_has_no_gap_draws_faces_to_itself_and_is_one_step() {
     let middle = user
         .session()
         .document
-        .mesh
+        .mesh()
         .positions
         .iter()
         .position(|p| p.distance(glam::vec3(3.0, 0.0, 1.0)) < 0.01)
@@ -88,11 +88,14 @@ fn a_drag_of_a_setting_is_one_step_and_shows_the_weights_meanwhile() {
     user.ui.drop_at(track.center());
     user.settle();
     user.click("Wireframe");
-    assert!(user.session().setup != PaneSetup::usual(false) && !user.session().shows_weights(&user.editor().settings));
+    assert!(
+        user.session().setup != PaneSetup::usual(ModelKind::Shape)
+            && !user.session().shows_weights(&user.editor().settings)
+    );
     user.press(Modifiers::COMMAND, Key::Z);
     user.press(Modifiers::COMMAND, Key::Z);
     assert!(
-        user.session().setup == PaneSetup::usual(false)
+        user.session().setup == PaneSetup::usual(ModelKind::Shape)
             && !user.editor().settings.view.wireframe
             && !user.editor().is_enabled(Action::Undo)
     );

@@ -80,12 +80,12 @@ fn cancelling_a_build_keeps_the_levels_and_their_settings() {
     let mut user = User::new();
     let before = user.pane().levels().clone();
     let editor = user.editor_mut();
-    let mut setup = PaneSetup::usual(false);
+    let mut setup = PaneSetup::usual(ModelKind::Shape);
     setup.contents[0] = PaneContent::Simplifier(crate::Options::with_energy("springs").unwrap());
     editor.apply(Command::SetSetup(Box::new(setup)));
     editor.apply(Command::Do(Action::Cancel));
     user.settle();
-    assert!(*user.pane().levels() == before && user.session().setup == PaneSetup::usual(false));
+    assert!(*user.pane().levels() == before && user.session().setup == PaneSetup::usual(ModelKind::Shape));
 }
 
 #[test]
@@ -135,7 +135,7 @@ fn a_sample_opens_from_the_menu_with_its_texture() {
     user.click("Samples");
     user.click("Vase");
     user.settle();
-    assert!(user.session().document.images[0].is_some() && user.sees("Texture"));
+    assert!(user.session().document.maps.images[0].is_some() && user.sees("Texture"));
 }
 
 #[test]
@@ -199,7 +199,7 @@ fn a_polished_chain_has_the_same_faces_and_less_error_at_each_level() {
         user.fill("Path", user.path(name).to_str().unwrap());
     }
     let read = |name: String| io::read(user.path(&name), &Default::default()).unwrap().model.into_mesh();
-    let rms = |level| crate::measure(&user.session().document.mesh, &level, &Default::default()).unwrap().rms;
+    let rms = |level| crate::measure(user.session().document.mesh(), &level, &Default::default()).unwrap().rms;
     for index in 0..3 {
         let plain = read(format!("plain_LOD{index}.ply"));
         let polished = read(format!("polished_LOD{index}.ply"));

@@ -74,6 +74,24 @@ impl Camera {
         self.eye = self.rotation() * Vec3::Z * (1.0 + self.spread * self.spread).sqrt() / self.spread * 1.04;
     }
 
+    pub fn reset_lens(&mut self) {
+        self.spread = SPREAD;
+        self.frame();
+    }
+
+    /// Makes a length at the model's middle cover this share of the view's shorter side, or as nearly as a
+    /// sound camera can. Returns the share that it covers.
+    pub fn frame_length(&mut self, length: f32, share: f32) -> f32 {
+        const DISTANCES: [f32; 2] = [3.5, 190.0];
+        const SPREADS: [f32; 2] = [0.02, 2.0];
+        let half_view = 0.5 * length / share;
+        // Coming any nearer would take the camera into the model, so a longer lens does the rest.
+        let distance = (half_view / SPREAD).clamp(DISTANCES[0], DISTANCES[1]);
+        self.spread = (half_view / distance).clamp(SPREADS[0], SPREADS[1]);
+        self.eye = self.rotation() * Vec3::Z * distance;
+        0.5 * length / (distance * self.spread)
+    }
+
     /// Takes the flying camera to a place and a direction in the model's own space.
     pub fn look_from(&mut self, eye: Vec3A, forward: Vec3A, extent: &ModelExtent) {
         let forward = self.upright() * Vec3::from(forward);

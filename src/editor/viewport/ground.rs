@@ -12,7 +12,7 @@ pub fn point_under(session: &Session, pane: usize, projection: &ScreenProjection
 }
 
 pub fn in_world(session: &Session, point: Vec3A) -> DVec2 {
-    (session.document.mesh.common.origin + point.as_dvec3()).truncate()
+    (session.document.mesh().common.origin + point.as_dvec3()).truncate()
 }
 
 /// A circle that lies on the ground.

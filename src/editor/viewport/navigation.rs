@@ -30,6 +30,7 @@ pub fn navigate(ui: &Ui, response: &Response, session: &mut Session, pane: usize
     };
     let zoom = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / POINTS_A_ZOOM).exp());
     if response.double_clicked() && !matches!(session.mode, Mode::Paint | Mode::Sculpt) {
+        session.leave_screen_size();
         session.camera.frame();
     } else if let Some(pointer) = pressed_at.filter(|_| response.dragged()) {
         let point = anchor(session, pointer);
@@ -40,6 +41,7 @@ pub fn navigate(ui: &Ui, response: &Response, session: &mut Session, pane: usize
             session.camera.orbit(point, Vec2::new(moved.x, -moved.y) * RADIANS_A_POINT);
         }
     } else if let Some(pointer) = response.hover_pos().filter(|_| zoom != 1.0) {
+        session.levels_state.shows_screen_size = false;
         session.camera.zoom(anchor(session, pointer), zoom);
     } else {
         ui.data_mut(|data| data.remove::<Pivot>(response.id));

@@ -40,6 +40,8 @@ struct PaneBuffers {
     /// Those of `mesh`.
     passes: Vec<Pass>,
     overlay: Option<GpuOverlay>,
+    /// For a mesh that does not use the document's.
+    own_textures: Option<GpuTextures>,
     framebuffer: Option<Framebuffer>,
     fading: Option<Fade>,
 }
@@ -97,13 +99,22 @@ impl Renderer {
         let now = ui.input(|input| input.time);
         let pixels = [rect.width(), rect.height()].map(|side| (side * pixels_a_point).round() as u32);
         self.panes[session.panes.len()..].fill_with(PaneBuffers::default);
-        if self.textures.follow(&session.document) {
+        if self.textures.follow(&session.document.maps) {
             self.panes = Default::default();
         }
-        if !self.textures.is_complete() {
-            self.textures.upload_some(&self.context, &session.document);
+        let own_maps = session.panes[pane].built.as_ref().and_then(|built| built.own_maps.as_ref());
+        let own_textures = &mut self.panes[pane].own_textures;
+        own_textures.take_if(|_| own_maps.is_none());
+        let (maps, textures) = match own_maps {
+            Some(maps) => (maps, own_textures.get_or_insert_default()),
+            None => (&session.document.maps, &mut self.textures),
+        };
+        textures.follow(maps);
+        if !textures.is_complete() {
+            textures.upload_some(&self.context, maps);
             ui.ctx().request_repaint();
         }
+        let has_textures = textures.is_complete();
         let Some(surface) = session.surface(pane).filter(|_| !pixels.contains(&0)) else {
             return self.presenter.show(ui, rect, None, None);
         };
@@ -113,7 +124,7 @@ impl Renderer {
         let state = DrawState {
             revision: surface.posed.map_or(playback.revision, |posed| posed.revision),
             blend: surface.blend,
-            has_textures: self.textures.is_complete(),
+            has_textures,
             submesh_marks: submesh_marks(session, surface),
             camera: session.camera,
             settings,
@@ -180,10 +191,10 @@ impl Renderer {
         overlay.update(&state.overlay);
 
         let progressive = &playback.levels().0;
-        let is_terrain = document.mesh.common.grid.is_some();
+        let is_terrain = document.mesh().common.grid.is_some();
         // A level that is older or newer than the document may have another drape than the textures hold.
-        let is_draped = document.mesh.drape().is_some()
-            && Arc::ptr_eq(&progressive.common.appearance, &document.mesh.common.appearance);
+        let is_draped = document.mesh().drape().is_some()
+            && Arc::ptr_eq(&progressive.common.appearance, &document.mesh().common.appearance);
         let uv_set_count =
             progressive.attributes.iter().filter(|&&own| own == Attribute::Uv).count().max(is_draped.into());
         let shows_heat = matches!(state.overlay.kind, OverlayKind::Heat(_));
@@ -193,7 +204,8 @@ impl Renderer {
         let outcome = target.write::<RenderError>(|| {
             for (index, phase) in order {
                 let pass = &buffers.passes[index];
-                let maps = pass.maps(&self.textures, uv_set_count, shows_colours);
+                let maps =
+                    pass.maps(buffers.own_textures.as_ref().unwrap_or(&self.textures), uv_set_count, shows_colours);
                 let has_material = pass.has_material() && !is_terrain;
                 let has_own_colours = has_material || pass.has_vertex_colours || !maps.uv_sets.is_empty();
                 let switches = [
@@ -278,8 +290,8 @@ fn set_uniforms(program: &Program, state: &DrawState, document: &Document) {
     program.use_uniform_if_required("scale", extent.scale);
     program.use_uniform_if_required("relief", (extent.size.z * extent.scale).max(1e-6));
 
-    if let Some(grid) = document.mesh.common.grid {
-        let corner = (grid.corner - document.mesh.common.origin.truncate()).as_vec2().extend(0.0);
+    if let Some(grid) = document.mesh().common.grid {
+        let corner = (grid.corner - document.mesh().common.origin.truncate()).as_vec2().extend(0.0);
         vector("grid_corner", (corner - extent.centre) * extent.scale);
         vector("grid_extent", grid.extent().as_vec2().extend(0.0) * extent.scale);
     }

@@ -1,6 +1,6 @@
 //! The model's images on the graphics card.
 
-use crate::editor::document::Document;
+use crate::editor::maps::DecodedMaps;
 use crate::mesh::pbr::{PbrMaterial, TextureUse, Wrap};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Weak};
@@ -22,32 +22,32 @@ impl From<&TextureUse> for SampledImage {
 
 #[derive(Default)]
 pub struct GpuTextures {
-    images: Weak<Vec<Option<image::RgbaImage>>>,
+    maps: Weak<DecodedMaps>,
     pending: Vec<SampledImage>,
     uploaded: FxHashMap<SampledImage, Texture2D>,
 }
 
 impl GpuTextures {
-    /// Returns whether the document has other images than the last one had.
-    pub fn follow(&mut self, document: &Document) -> bool {
-        let images = Arc::downgrade(&document.images);
-        if self.images.ptr_eq(&images) {
+    /// Returns whether these are other images than the last ones.
+    pub fn follow(&mut self, maps: &Arc<DecodedMaps>) -> bool {
+        if self.maps.as_ptr() == Arc::as_ptr(maps) {
             return false;
         }
-        let used = document.materials.iter().flat_map(PbrMaterial::textures);
+        let used = maps.materials.iter().flat_map(PbrMaterial::textures);
         let pending: indexmap::IndexSet<_> = used.map(SampledImage::from).collect();
-        *self = Self { images, pending: pending.into_iter().collect(), uploaded: FxHashMap::default() };
+        *self =
+            Self { maps: Arc::downgrade(maps), pending: pending.into_iter().collect(), uploaded: FxHashMap::default() };
         true
     }
 
     /// Sends the next few, since all the images of a large asset at once would freeze the window.
-    pub fn upload_some(&mut self, context: &Context, document: &Document) {
+    pub fn upload_some(&mut self, context: &Context, maps: &DecodedMaps) {
         const BYTES_AT_ONCE: usize = 1 << 22;
         let mut bytes = 0;
         while bytes < BYTES_AT_ONCE
             && let Some(sampled) = self.pending.pop()
         {
-            if let Some(image) = &document.images[sampled.image] {
+            if let Some(image) = &maps.images[sampled.image] {
                 bytes += image.len();
                 self.uploaded.insert(sampled, upload(context, image, sampled));
             }

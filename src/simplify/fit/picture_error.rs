@@ -47,7 +47,7 @@ impl PictureError {
     /// `hidden` is how much a face that is never seen counts, beside one in full view.
     pub fn new(working: &WorkingMesh, count: usize, hidden: f32, progress: &Progress) -> Result<Self> {
         let mesh = working.mesh;
-        let looks = mesh.common.derived.get_or_try_make(fingerprint(mesh) ^ count as u64, || {
+        let looks = mesh.common.derive(shape_checksum(mesh) ^ count as u64, || {
             let drawn = with_copies(mesh.clone()).map_err(crate::Error::invalid)?;
             LookSamples::new(mesh, &drawn, working.scale, count, progress)
         })?;
@@ -168,7 +168,7 @@ impl PictureError {
 }
 
 /// Tells a mesh from its levels, which share its cache.
-fn fingerprint(mesh: &Mesh) -> u64 {
+fn shape_checksum(mesh: &Mesh) -> u64 {
     let [positions, faces] =
         [bytemuck::cast_slice(&mesh.positions), bytemuck::cast_slice(&mesh.faces)].map(crc32fast::hash);
     u64::from(positions) << 32 | u64::from(faces)

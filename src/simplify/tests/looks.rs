@@ -30,6 +30,35 @@ fn the_picture_error_sees_colours_that_distance_cannot() {
 }
 
 #[test]
+fn the_picture_heat_is_where_the_colour_has_changed() {
+    let painted = |stained_from: f64| {
+        let mut raw = ball(6, |point| point);
+        let colours = raw.points.iter().map(|point| if point.x > stained_from { Vec4::W } else { Vec4::ONE });
+        raw.add_vertex_values(Attribute::Colour, colours.collect());
+        shapes::welded(raw)
+    };
+    let progress = Progress::default();
+    let stained = painted(0.5);
+    let heat = PictureQuery::new(&painted(2.0), &progress).unwrap().heat(&stained, &progress).unwrap();
+    for (face, values) in heat.values.chunks(heat.values.len() / stained.faces.len()).enumerate() {
+        let mean = values.iter().sum::<f32>() / values.len() as f32;
+        let across = stained.triangle(face).0[0].x;
+        assert!((across < 0.8 || mean > 80.0) && (across > -0.3 || mean < 10.0), "{mean} at {across}");
+    }
+}
+
+#[test]
+fn a_build_after_a_polish_reuses_the_samples_of_the_first() {
+    let mesh = shapes::dressed_torus(20, 10);
+    let make = appearance().method().overrides.picture_error.unwrap();
+    let working = engine::WorkingMesh::new(&mesh, &[], &appearance());
+    let samples = || make(&working, 1000, &appearance(), &Progress::default()).unwrap().looks;
+    let first = samples();
+    polish(&mesh, &at_faces(&levels(&mesh), 100), &appearance(), &Progress::default()).unwrap();
+    assert!(std::sync::Arc::ptr_eq(&first, &samples()));
+}
+
+#[test]
 fn hidden_faces_go_first_unless_they_are_said_to_count() {
     let nested = shapes::welded(joined([ball(6, |point| point), ball(6, |point| point * 0.6)]));
     let inner_faces = |options: &Options| {

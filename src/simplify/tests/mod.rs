@@ -1,4 +1,5 @@
 mod behaviour;
+mod bounds;
 mod energies;
 mod grids;
 mod limits;

@@ -112,6 +112,8 @@ fn pinholes_close_only_when_the_topology_is_free() {
     let scan = shapes::welded(raw);
     let kept = levels(&scan);
     assert!(kept.face_count(0) > 200 && shortfall(&kept).contains("--topology free"));
+    let held = kept.face_count(0);
+    assert!(crowding(&kept, held + 20).unwrap().contains("holes") && crowding(&kept, 2 * held).is_none());
     let level = at_faces(&levels_with(&scan, &freed(Options::default())), 100);
     assert!(level.faces.len() <= 100 && crate::measure(&scan, &level, &Progress::default()).unwrap().hausdorff < 0.2);
 }
