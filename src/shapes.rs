@@ -75,6 +75,23 @@ pub fn sphere(quads: usize) -> Mesh {
     welded(raw)
 }
 
+/// Takes a point of the unit sphere to one of a potato.
+pub fn lumpy(point: DVec3) -> DVec3 {
+    point * (1.0 + 0.06 * (4.0 * point.x + 1.0).sin() * (5.0 * point.y).cos() + 0.03 * (7.0 * point.z).sin())
+}
+
+/// A hollow potato, whose wall is a fiftieth of its radius thick.
+pub fn thin_shell() -> Mesh {
+    let mut raw = RawMesh::default();
+    for (quads, radius, order) in [(12, 1.0, [0, 1, 2]), (11, 0.98, [2, 1, 0])] {
+        let side = sphere(quads);
+        let first = raw.points.len() as u32;
+        raw.points.extend(side.positions.iter().map(|position| lumpy(position.as_dvec3()) * radius));
+        raw.faces.extend(side.faces.iter().map(|face| order.map(|corner| first + face[corner])));
+    }
+    welded(raw)
+}
+
 /// A number from 0 to 1 that depends only on its arguments.
 pub fn random(seed: u64, index: usize) -> f64 {
     let mixed = [31, 27, 33].iter().fold(seed ^ (index as u64) << 20, |x, shift| {

@@ -65,6 +65,9 @@ pub struct SimplifierFlags {
     /// `free` may cross seams, close holes, and join or remove parts [default: keep, and free for appearance]
     #[arg(long, value_name = "HOW", value_parser = one_of(&[("keep", Topology::Keep), ("free", Topology::Free)]))]
     topology: Option<Topology>,
+    /// Let no level pass through itself where the original does not
+    #[arg(long)]
+    no_intersections: bool,
     /// Build a height field in blocks of this many cells a side [default: 256 above two million samples]
     #[arg(long, value_name = "CELLS")]
     block_size: Option<usize>,
@@ -113,6 +116,7 @@ impl SimplifierFlags {
             options.min_compactness = self.min_compactness.unwrap_or(options.min_compactness);
             options.max_valence = self.max_valence.or(options.max_valence);
             options.prune |= self.prune;
+            options.no_intersections |= self.no_intersections;
             options.topology = self.topology.or(options.topology);
             options.block_size = self.block_size.or(options.block_size);
             options.drop_below = self.drop_below.unwrap_or(options.drop_below);

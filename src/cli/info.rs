@@ -1,7 +1,8 @@
 //! The report of `info`.
 
-use super::console::Report;
-use crate::measure::Defects;
+use super::console::{Report, with_bar};
+use crate::error::Result;
+use crate::measure::{Defects, non_manifold_vertices, self_intersections};
 use crate::mesh::Mesh;
 use crate::progressive::ProgressiveMesh;
 use crate::project::{ObjectSettings, Objects};
@@ -9,7 +10,7 @@ use crate::words::{self, counted, grouped};
 use crate::workflow::Opened;
 use indexmap::IndexSet;
 
-pub fn describe(opened: Opened, report: &mut Report) {
+pub fn describe(opened: Opened, report: &mut Report) -> Result<()> {
     if let Some(progressive) = opened.stored() {
         describe_levels(progressive, report);
     }
@@ -43,7 +44,7 @@ pub fn describe(opened: Opened, report: &mut Report) {
     }
     describe_appearance(&mesh, report);
     describe_objects(&mesh, &object_settings, report);
-    describe_defects(&mesh, report);
+    describe_defects(&mesh, report)
 }
 
 pub fn describe_levels(progressive: &ProgressiveMesh, report: &mut Report) {
@@ -107,7 +108,7 @@ fn describe_objects(mesh: &Mesh, settings: &ObjectSettings, report: &mut Report)
     report.field("objects", fields);
 }
 
-fn describe_defects(mesh: &Mesh, report: &mut Report) {
+fn describe_defects(mesh: &Mesh, report: &mut Report) -> Result<()> {
     let found = Defects::of(mesh);
     let parts = counted(found.separate_parts, "part", "separate parts");
     let border = if found.border_edges == 0 {
@@ -116,17 +117,22 @@ fn describe_defects(mesh: &Mesh, report: &mut Report) {
         counted(found.border_edges, "border edge", "border edges")
     };
     report.line("Topology", format!("{parts}, {border}, Euler number {}", found.euler_number));
+    let intersections = with_bar("looking for intersections", |progress| self_intersections(mesh, progress))?.len();
+    let non_manifold_vertices = non_manifold_vertices(mesh).len();
     let kinds = [
-        (found.non_manifold_edges, "non-manifold edge"),
-        (found.folds, "fold"),
-        (found.zero_area_faces, "zero-area face"),
-        (found.overhangs, "overhang"),
+        (found.non_manifold_edges, "non-manifold edge", "non-manifold edges"),
+        (non_manifold_vertices, "non-manifold vertex", "non-manifold vertices"),
+        (intersections, "self-intersection", "self-intersections"),
+        (found.folds, "fold", "folds"),
+        (found.zero_area_faces, "zero-area face", "zero-area faces"),
+        (found.overhangs, "overhang", "overhangs"),
     ];
-    let present: Vec<_> = kinds
-        .iter()
-        .filter(|kind| kind.0 > 0)
-        .map(|&(count, name)| counted(count, name, &format!("{name}s")))
-        .collect();
+    let present: Vec<_> =
+        kinds.iter().filter(|kind| kind.0 > 0).map(|&(count, one, many)| counted(count, one, many)).collect();
     report.line("Defects", if present.is_empty() { "none".into() } else { present.join(", ") });
-    report.field("defects", found);
+    let mut fields = serde_json::json!(found);
+    fields["non_manifold_vertices"] = non_manifold_vertices.into();
+    fields["self_intersections"] = intersections.into();
+    report.field("defects", fields);
+    Ok(())
 }

@@ -66,7 +66,7 @@ fn execute(command: CliCommand) -> Result<ExitCode, Error> {
     }
     let mut run = run::Invocation { report: Report::default(), reading: shared.reading.options() };
     match &command {
-        CliCommand::Info { file, .. } => run.read(file).map(|opened| info::describe(opened, &mut run.report)),
+        CliCommand::Info { file, .. } => run.read(file).and_then(|opened| info::describe(opened, &mut run.report)),
         CliCommand::Simplify { args, flags, .. } => run.simplify(args, flags),
         CliCommand::Build { input, output, pm_format, flags, .. } => run.build(input, output, *pm_format, flags),
         CliCommand::Measure { original, other, .. } => run.measure(original, other),

@@ -170,7 +170,7 @@ impl Invocation {
             ply_as_strip: false,
             is_morph: args.morph,
         };
-        self.report.warn(with_bar("writing", |_| chain.write(path, style, &hidden))?);
+        self.report.warn(with_bar("writing", |progress| chain.write(path, style, &hidden, progress))?);
         self.report.field("stopped_by", stopped_by);
         for path in &paths {
             self.report.line("Wrote", path.display().to_string());

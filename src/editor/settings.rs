@@ -36,6 +36,8 @@ pub struct ViewSettings {
     pub metric: Metric,
     pub heat_map: bool,
     pub weights: bool,
+    /// Whether self-intersections and non-manifold vertices are marked.
+    pub defects: bool,
     /// Whether the plot shows the error of the painted region alone.
     pub painted_region: bool,
 }
@@ -51,6 +53,7 @@ impl Default for ViewSettings {
             metric: Metric::Rms,
             heat_map: false,
             weights: false,
+            defects: false,
             painted_region: false,
         }
     }

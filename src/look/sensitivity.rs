@@ -12,10 +12,11 @@ use super::views::{self, LayeredPicture, Pixel, PosedMesh};
 use crate::error::Result;
 use crate::measure::even_barycentrics;
 use crate::mesh::rig::Rig;
-use crate::mesh::{InstanceCopy, Mesh};
+use crate::mesh::{Bounds, InstanceCopy, Mesh};
 use crate::progress::Progress;
 use glam::{Affine3A, Vec2, Vec3, Vec3A, Vec3Swizzles};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 const VIEWS: usize = 36;
@@ -35,6 +36,8 @@ pub(crate) struct Sensitivity {
     pub to_shift: [[f32; 3]; 2],
     /// The same if its whole connected part goes.
     pub to_loss: f32,
+    /// The part of that in which another surface shows instead, and not the background.
+    against_ground: f32,
 }
 
 impl Sensitivity {
@@ -183,6 +186,9 @@ impl LookSamples {
             });
         }
 
+        let component_of = |sample: &LookSample| components[drawn_faces.firsts[sample.face as usize] as usize];
+        favour_spots(&mut samples, pixel, component_of);
+
         // Only skins and morph targets bend a mesh. A node's own motion changes no distance on it.
         let bends = drawn
             .common
@@ -261,6 +267,35 @@ fn scatter(mesh: &Mesh, shading: &Shading, scale: f32, count: usize) -> Vec<Look
     samples
 }
 
+/// A viewer misses a small part that stands out from its ground, such as an eye, more than its few pixels say.
+fn favour_spots(samples: &mut [LookSample], pixel: f32, component_of: impl Fn(&LookSample) -> u32) {
+    /// In pixels.
+    const LARGEST_SIZE: f32 = 16.0;
+    /// The squared difference of two plainly different colours. A weight rises from there with the square.
+    const PLAIN_CONTRAST: f32 = 0.035;
+    const MOST_WEIGHT: f32 = 10.0;
+
+    struct Part {
+        bounds: Bounds,
+        seen_area: f32,
+        contrast: f32,
+    }
+    let mut parts = FxHashMap::default();
+    for sample in &*samples {
+        let part =
+            parts.entry(component_of(sample)).or_insert(Part { bounds: Bounds::EMPTY, seen_area: 0.0, contrast: 0.0 });
+        part.bounds = part.bounds.union(Bounds::of([sample.position]));
+        part.seen_area += sample.area * sample.sensitivity.visibility;
+        part.contrast += sample.area * sample.sensitivity.against_ground;
+    }
+    for sample in samples {
+        let part = &parts[&component_of(sample)];
+        if part.seen_area > 0.0 && (part.bounds.diagonal() as f32) < LARGEST_SIZE * pixel {
+            sample.area *= (part.contrast / part.seen_area / PLAIN_CONTRAST).powi(2).clamp(1.0, MOST_WEIGHT);
+        }
+    }
+}
+
 /// A sample as one picture has it.
 struct TrialPoint {
     position: Vec3A,
@@ -311,7 +346,10 @@ impl TrialPoint {
         let share = share * own.colour.w;
         let is_drawn_here = here.component == self.component;
         let shown = if is_drawn_here { here.look } else { own };
-        sums.to_loss += share * shown.difference(if is_drawn_here { here.behind } else { here.look });
+        let uncovered = if is_drawn_here { here.behind } else { here.look };
+        let loss = share * shown.difference(uncovered);
+        sums.to_loss += loss;
+        sums.against_ground += loss * uncovered.colour.w;
         for (nth, shift) in SHIFTS.into_iter().enumerate() {
             let [raised, sunk] = [shift, -shift].map(|signed| projected + nearer * signed);
             let [at_raised, at_sunk] = [raised, sunk].map(|moved| picture.at(moved));

@@ -1,6 +1,6 @@
 //! What is wrong with a mesh, and its topology.
 
-use crate::mesh::{Mesh, edges};
+use crate::mesh::{Mesh, UnionFind, edges};
 use serde::Serialize;
 
 /// Two faces on one edge are folded when their normals are more than 170° apart.
@@ -44,6 +44,29 @@ impl Defects {
     }
 }
 
+/// The vertices whose faces do not form one fan, or that end an edge of more than two faces.
+pub(crate) fn non_manifold_vertices(mesh: &Mesh) -> Vec<u32> {
+    let mut fans = UnionFind::new(3 * mesh.faces.len());
+    let mut is_non_manifold = vec![false; mesh.positions.len()];
+    let corner = |face: u32, vertex: u32| {
+        3 * face + mesh.faces[face as usize].iter().take_while(|&&own| own != vertex).count() as u32
+    };
+    for edge in edges(&mesh.sorted_halfedges()) {
+        for vertex in edge[0].ends() {
+            match edge {
+                [_] => {}
+                [a, b] => fans.join(corner(a.face, vertex), corner(b.face, vertex)),
+                _ => is_non_manifold[vertex as usize] = true,
+            }
+        }
+    }
+    let mut first_fans = vec![None; mesh.positions.len()];
+    for (&vertex, fan) in mesh.faces.as_flattened().iter().zip(fans.numbered().0) {
+        is_non_manifold[vertex as usize] |= *first_fans[vertex as usize].get_or_insert(fan) != fan;
+    }
+    (0..).zip(is_non_manifold).filter(|&(_, is_non_manifold)| is_non_manifold).map(|(vertex, _)| vertex).collect()
+}
+
 #[cfg(test)]
 impl Defects {
     /// Whether a level with these defects is as sound as its original.
@@ -62,6 +85,19 @@ mod tests {
     #[test]
     fn a_torus_is_sound_and_has_euler_number_zero() {
         assert_eq!(Defects::of(&shapes::torus(8, 5)), Defects { separate_parts: 1, ..Defects::default() });
+    }
+
+    #[test]
+    fn two_faces_that_share_only_a_vertex_make_it_non_manifold() {
+        let points = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]];
+        let of = |faces: Vec<[u32; 3]>| {
+            non_manifold_vertices(&Mesh::bare(points.map(glam::Vec3::from).into(), faces, Default::default()))
+        };
+        assert_eq!(of(vec![[0, 1, 2], [0, 3, 4]]), [0]);
+        assert!(
+            of(vec![[0, 1, 2], [0, 2, 3], [0, 3, 4]]).is_empty()
+                && non_manifold_vertices(&shapes::torus(8, 5)).is_empty()
+        );
     }
 
     #[test]

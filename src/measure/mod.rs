@@ -3,13 +3,15 @@
 mod defects;
 mod excess;
 mod hausdorff;
+mod intersections;
 mod lattice;
 mod query;
 mod sampling;
 mod vertical;
 
-pub(crate) use defects::{Defects, FOLD_COSINE};
+pub(crate) use defects::{Defects, FOLD_COSINE, non_manifold_vertices};
 pub(crate) use excess::Excess;
+pub(crate) use intersections::{added_intersections, self_intersections};
 pub(crate) use lattice::FaceLattice;
 pub use query::{Distance, measure};
 pub(crate) use query::{DistanceQuery, Precision};

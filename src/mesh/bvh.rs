@@ -63,6 +63,7 @@ struct FaceCentre {
 
 /// A balanced tree with no links: the node over `triangles[start..end]` halves that range, and the
 /// children of node `i` are `2i + 1` and `2i + 2`.
+#[derive(Clone)]
 pub(crate) struct Bvh {
     /// In the tree's order, so that neighbours in the list are neighbours in space.
     pub triangles: Vec<Triangle>,
@@ -98,6 +99,38 @@ impl Bvh {
         };
         self.boxes[subtree.node as usize] = bounds;
         bounds
+    }
+
+    /// Makes the boxes over a triangle hold `bounds` too.
+    pub fn grow(&mut self, triangle: usize, bounds: Bounds) {
+        let mut subtree = self.root();
+        loop {
+            self.boxes[subtree.node as usize] = self.boxes[subtree.node as usize].union(bounds);
+            if subtree.is_leaf() {
+                return;
+            }
+            let [left, right] = subtree.children();
+            subtree = if triangle < left.end as usize { left } else { right };
+        }
+    }
+
+    /// Visits the triangles of every leaf whose box overlaps `bounds`.
+    #[inline]
+    pub fn visit_overlapping(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
+        let mut pending = [self.root(); 34];
+        let mut depth = 1;
+        while depth > 0 {
+            depth -= 1;
+            let subtree = pending[depth];
+            if subtree.is_leaf() {
+                subtree.triangles().for_each(&mut visit);
+                continue;
+            }
+            for child in subtree.children() {
+                pending[depth] = child;
+                depth += usize::from(self.boxes[child.node as usize].overlaps(bounds));
+            }
+        }
     }
 
     /// The first triangle that a ray meets.

@@ -15,6 +15,8 @@ mod grid;
 mod halfedge;
 mod import;
 mod instances;
+mod intersection;
+mod intersection_guard;
 mod paint;
 pub(crate) mod pbr;
 mod polygon;
@@ -28,13 +30,16 @@ mod vertex_buffer;
 
 pub(crate) use appearance::{Appearance, Map, Material, Submesh, Texture};
 pub(crate) use bounds::Bounds;
-pub(crate) use bvh::Bvh;
+pub(crate) use bvh::{Bvh, Nearest};
 
+pub(crate) use components::UnionFind;
 pub(crate) use error::MeshError;
 pub use grid::ErrorAt;
 pub(crate) use grid::Grid;
 pub(crate) use halfedge::edges;
 pub(crate) use instances::{Instance, InstanceCopy, Primitive, Prototypes};
+pub(crate) use intersection::PlacedFace;
+pub(crate) use intersection_guard::IntersectionGuard;
 pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
 pub(crate) use strip::strip;

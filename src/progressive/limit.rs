@@ -25,6 +25,8 @@ pub enum Limit {
     Symmetry,
     /// The build dropped detail that the target needs.
     DroppedDetail,
+    /// A face would pass through another, which the options forbid.
+    Intersections,
     /// The file does not say, or gives a reason that this version does not know.
     #[serde(other)]
     Unknown,
@@ -42,6 +44,7 @@ impl std::fmt::Display for Limit {
             Self::Quality => "fewer would break the limit on slivers or on valence",
             Self::Symmetry => "fewer would break the symmetry",
             Self::DroppedDetail => "finer detail was dropped when the levels were built",
+            Self::Intersections => "fewer would make the surface pass through itself",
             Self::Unknown => "the file has no coarser level",
         })
     }

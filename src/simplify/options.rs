@@ -38,6 +38,10 @@ pub struct Options {
     /// the others keep them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub topology: Option<Topology>,
+    /// No level has more pairs of faces that pass through each other than the original has, and no polish adds any.
+    /// The build then takes one thread.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub no_intersections: bool,
     /// With `height`, builds in square blocks of this many cells. Grids of over two million samples use 256 by default.
     pub(crate) block_size: Option<usize>,
     /// With `height`, leaves out the finest levels for as long as their error is below this.
@@ -183,6 +187,7 @@ impl Options {
             (self.min_compactness > 0.0, format!("compactness {}", crate::words::significant(self.min_compactness))),
             (self.max_valence.is_some(), format!("valence {}", self.max_valence.unwrap_or(0))),
             (self.prune, "pruned".into()),
+            (self.no_intersections, "no intersections".into()),
             (
                 self.frees_topology() != self.method().overrides.frees_topology,
                 if self.frees_topology() { "free topology" } else { "kept topology" }.into(),

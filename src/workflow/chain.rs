@@ -2,6 +2,7 @@
 
 use super::finish::{FinishedLevel, Finisher, Finishing};
 use super::hidden::HiddenObjects;
+use super::printing::intersection_warning;
 use crate::error::Result;
 use crate::io::{self, WriteOptions};
 use crate::look::{LARGEST_SCREEN_SIZE, recoloured_share};
@@ -100,7 +101,18 @@ impl Chain {
     }
 
     /// Returns what the format could not hold. A morph is made of two levels as they were built, with no finishing.
-    pub fn write(self, path: &Path, style: WriteOptions, hidden: &HiddenObjects) -> Result<Vec<String>> {
+    pub fn write(
+        self,
+        path: &Path,
+        style: WriteOptions,
+        hidden: &HiddenObjects,
+        progress: &Progress,
+    ) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        for level in &self.levels {
+            warnings.extend(intersection_warning(&level.mesh, || &self.original().mesh, path, progress)?);
+        }
+
         let mut meshes: Vec<_> = self.levels.into_iter().map(|level| level.mesh).collect();
         if let [fine, coarse] = &meshes[..]
             && style.is_morph
@@ -108,6 +120,7 @@ impl Chain {
             let ends = [fine, coarse].map(|mesh| self.progressive.level_with_faces(mesh.faces.len()));
             meshes = io::morph_ends(&self.progressive, ends)?;
         }
-        hidden.write(meshes, path, style)
+        warnings.extend(hidden.write(meshes, path, style)?);
+        Ok(warnings)
     }
 }

@@ -5,6 +5,7 @@ mod finish;
 mod hidden;
 mod levels;
 mod open;
+mod printing;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -15,5 +16,6 @@ pub(crate) use finish::{Finisher, Finishing, PolishOutcome};
 pub(crate) use hidden::HiddenObjects;
 pub(crate) use levels::LevelSource;
 pub(crate) use open::Opened;
+pub(crate) use printing::intersection_warning;
 pub(crate) use target::{faces_within, shortfall};
 pub(crate) use weights::{effective_paint, spread_over_vertices};

@@ -31,6 +31,7 @@ impl Editor {
             Action::ShowAllObjects => session.is_some_and(|session| !session.objects.settings.hidden().is_empty()),
             Action::ToggleAnimation => session.is_some_and(Session::has_clips),
             Action::ToggleFrozen => is_view_dependent,
+            Action::ToggleDefects => session.is_some() && !is_view_dependent,
             Action::TogglePlay if is_view_dependent => true,
             Action::ShrinkBrush | Action::GrowBrush if session.is_some_and(|session| session.mode == Mode::Sculpt) => {
                 true
@@ -71,6 +72,7 @@ impl Editor {
             Action::ToggleWeights => Some(self.settings.view.weights),
             Action::ToggleFrozen => self.session.as_ref().map(|session| session.fly_state.frozen.is_some()),
             Action::ToggleScreenSize => self.session.as_ref().map(|session| session.levels_state.shows_screen_size),
+            Action::ToggleDefects => Some(self.settings.view.defects),
             Action::ToggleMirror => Some(self.settings.brush.mirror.is_some()),
             Action::SetMode(mode) => self.session.as_ref().map(|session| session.mode == mode),
             Action::ShowPanes(count) => self.session.as_ref().map(|session| session.setup.panes == count),

@@ -90,6 +90,7 @@ impl Editor {
             (Action::ToggleFlatShading, _) => view.flat_shading ^= true,
             (Action::ToggleWireframe, _) => view.wireframe ^= true,
             (Action::ToggleColours, _) => view.colours ^= true,
+            (Action::ToggleDefects, _) => view.defects ^= true,
             (Action::ToggleHeatMap, _) => {
                 view.heat_map ^= true;
                 view.weights = false;

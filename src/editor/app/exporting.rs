@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::look::describe_screen_size;
 use crate::progress::Progress;
 use crate::simplify::Target;
-use crate::workflow::{Chain, HiddenObjects};
+use crate::workflow::{Chain, HiddenObjects, intersection_warning};
 use crate::{compare, io, project, words};
 use eframe::egui;
 use std::path::{Path, PathBuf};
@@ -94,7 +94,7 @@ impl Editor {
                     let sizes = chain.screen_sizes(progress)?.into_iter().enumerate();
                     let uses: Vec<_> =
                         sizes.map(|(level, pixels)| format!("LOD{level} {}", describe_screen_size(pixels))).collect();
-                    let mut warnings = chain.write(path, style, &hidden)?;
+                    let mut warnings = chain.write(path, style, &hidden, progress)?;
                     warnings.extend(shortfall);
                     Ok(Written { advice: Some(format!("on the screen, use {}", uses.join(", "))), warnings })
                 });
@@ -115,12 +115,14 @@ impl Editor {
                 let own_paint = (*built.content() == project::PaneContent::Original)
                     .then(|| session.objects.effective_paint().clone());
                 let faces = hidden.shown_face_count(&levels.0.face_submeshes, levels.face_count(level));
-                self.write(words::faces(faces), path, move |path, _| {
+                let document = session.document.clone();
+                self.write(words::faces(faces), path, move |path, progress| {
                     let mut mesh = levels.mesh_at(level);
                     if let Some(paint) = own_paint {
                         mesh.paint = paint.to_vec();
                     }
-                    hidden.write(vec![mesh], path, style)
+                    let intersections = intersection_warning(&mesh, || document.mesh(), path, progress)?;
+                    Ok(intersections.into_iter().chain(hidden.write(vec![mesh], path, style)?).collect())
                 });
             }
         }

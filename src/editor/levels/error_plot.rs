@@ -9,7 +9,7 @@ use eframe::egui::{self, Align, Layout, Ui};
 use egui_plot::{GridInput, GridMark, Line, MarkerShape, Plot, Points, VLine};
 
 /// Room for the figures under the plot.
-const FIGURES_HEIGHT: f32 = 230.0;
+const FIGURES_HEIGHT: f32 = 262.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     header(ui, editor);

@@ -17,6 +17,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         matching(ui, editor);
         table(ui, editor);
         polish(ui, editor);
+        super::defects::counts(ui, editor);
         let Some(lead) = editor.session.as_ref().and_then(|session| session.lead()) else { return };
         let note = match lead.playback.level() {
             0 => Some(simplify::shortfall(lead.levels())),

@@ -2,8 +2,10 @@
 //!
 //! The other modes build on these levels, so they are kept up to date whichever mode is on.
 
+mod at_rest;
 pub mod built;
 pub mod curve;
+pub mod defects;
 pub mod error_plot;
 pub mod figures;
 pub mod input;

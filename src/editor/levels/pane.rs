@@ -1,8 +1,9 @@
 //! One view of the model, and the background work that fills it.
 
+use super::at_rest::AtRest;
 use super::built::{BuildRequest, BuiltLevels, Polished};
 use super::curve::{ErrorCurve, WantedPictures};
-use super::screen_size::ScreenSize;
+use super::defects::DefectPlaces;
 use crate::compare::Metric;
 use crate::editor::job::Job;
 use crate::editor::notices::{Notices, Severity};
@@ -23,7 +24,9 @@ pub struct Pane {
     /// The same two curves, for the painted region alone.
     pub region_curve: Option<ErrorCurve>,
     pub previous_region_curve: Option<ErrorCurve>,
-    pub screen_size: ScreenSize,
+    /// In pixels.
+    pub screen_size: AtRest<u32>,
+    pub defects: AtRest<DefectPlaces>,
     lattice: Option<SampledLattice>,
     sampling: Option<LatticeJob>,
 }
@@ -143,9 +146,20 @@ impl Pane {
         let plots_pictures = metric == Metric::Picture;
         let pictures = if plots_pictures { WantedPictures::All(document) } else { WantedPictures::AtRest(document) };
         built.curve.poll(context, resting_at, pictures);
-        if built.content().has_levels() && (self.screen_size.is_started() || !built.curve.is_filling()) {
-            self.screen_size.follow(context, document, built.shown());
-        }
+        let is_idle = !built.curve.is_filling();
+        let shared = document.clone();
+        self.screen_size.follow(
+            context,
+            built.shown(),
+            is_idle && built.content().has_levels(),
+            move |level, progress| shared.original.screen_size_of(level, progress),
+        );
+        self.defects.follow(
+            context,
+            built.shown(),
+            is_idle && document.mesh().common.grid.is_none(),
+            DefectPlaces::find,
+        );
         ErrorCurve::mirror(&mut self.region_curve, Some(&built.curve), region);
         ErrorCurve::mirror(&mut self.previous_region_curve, self.previous_curve.as_ref(), region);
         for curve in self.region_curve.iter_mut().chain(&mut self.previous_region_curve) {

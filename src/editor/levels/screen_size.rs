@@ -1,51 +1,11 @@
 //! The size on the screen that a pane's level is good for, and showing the level at that size.
 
-use crate::display::Playback;
-use crate::editor::document::Document;
-use crate::editor::job::Job;
 use crate::editor::session::Session;
-use eframe::egui;
-use std::sync::Arc;
-
-#[derive(Default)]
-pub struct ScreenSize {
-    /// Of the playback that it was asked for.
-    revision: Option<u64>,
-    pixels: Option<u32>,
-    job: Option<Job<u32>>,
-}
-
-impl ScreenSize {
-    /// In pixels, once it is known for what `shown` is now.
-    pub fn of(&self, shown: &Playback) -> Option<u32> {
-        self.pixels.filter(|_| self.revision == Some(shown.revision))
-    }
-
-    pub fn is_started(&self) -> bool {
-        self.revision.is_some()
-    }
-
-    /// It is measured once the level rests.
-    pub fn follow(&mut self, context: &egui::Context, document: &Arc<Document>, shown: &Playback) {
-        if shown.is_moving() {
-            *self = Self::default();
-        } else if self.revision != Some(shown.revision) {
-            let document = document.clone();
-            let levels = shown.levels().clone();
-            let level = shown.level();
-            let job =
-                Job::start(context, move |progress| document.original.screen_size_of(&levels.mesh_at(level), progress));
-            *self = Self { revision: Some(shown.revision), pixels: None, job: Some(job) };
-        } else if let Some(result) = Job::finished(&mut self.job) {
-            self.pixels = result.ok();
-        }
-    }
-}
 
 impl Session {
     pub fn screen_size(&self, pane: usize) -> Option<u32> {
         let pane = &self.panes[pane];
-        pane.screen_size.of(pane.built.as_ref()?.shown())
+        pane.screen_size.of(pane.built.as_ref()?.shown()).copied()
     }
 
     pub fn toggle_screen_size(&mut self) {

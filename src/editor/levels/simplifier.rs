@@ -29,6 +29,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             ui.checkbox(&mut options.lock_border, "Lock the border").on_hover_text(
                 "Keep every vertex of an open border where it is, so that neighbouring tiles still meet.",
             );
+            if session.document.mesh().common.grid.is_none() {
+                ui.checkbox(&mut options.no_intersections, "No intersections").on_hover_text("Let no level pass through itself where the original does not, as a printer needs. The build takes longer.");
+            }
             ui.collapsing("Border and curvature weights", |ui| {
                 widgets::fit_sliders(ui);
                 is_previewing = parameters(ui, &options.method().weighting, options, session.document.mesh());

@@ -75,6 +75,7 @@ fn view_menu(ui: &mut Ui, editor: &mut Editor) {
     items(ui, editor, &MODES);
     ui.separator();
     items(ui, editor, &SWITCHES);
+    items(ui, editor, &[Action::ToggleDefects]);
     ui.separator();
     items(ui, editor, &[Action::FrameModel, Action::ToggleScreenSize, Action::ToggleFrozen]);
     ui.horizontal(|ui| up_axis(ui, editor));

@@ -12,7 +12,7 @@ use crate::editor::objects::state::ObjectCommand;
 use crate::editor::session::Session;
 use crate::editor::settings::Settings;
 use crate::editor::viewport::{HEAT_RAMP, Overlay, OverlayKind, Renderer, WEIGHT_RAMP, navigation};
-use crate::editor::{fly, paint, sculpt, widgets};
+use crate::editor::{fly, levels, paint, sculpt, widgets};
 use crate::words;
 use eframe::egui::{self, Align2, FontId, Rect, Sense, StrokeKind, Ui, vec2};
 
@@ -89,6 +89,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         }
         if session.mode.is_view_dependent() {
             fly::input::show_marks(ui, rect, session, index);
+        } else if settings.view.defects {
+            levels::defects::show_marks(ui, rect, session, index);
         }
         if rects.len() > 1 {
             caption(ui, rect, index, session, settings);

@@ -141,3 +141,18 @@ fn a_typed_screen_size_finds_its_level_and_shows_it_at_that_size() {
     let covered = session.projection(user.editor().view_rect).length_at(extent.centre.into(), pixels);
     assert!((covered / extent.size.max_element() - 1.0).abs() < 0.01);
 }
+
+#[test]
+fn intersections_are_counted_and_a_checkbox_prevents_them() {
+    let mut user = User::new();
+    io::write_mesh(&shapes::thin_shell(), user.path("shell.obj")).unwrap();
+    user.open("shell.obj");
+    user.fill("Faces", "400");
+    user.wait_until(|user| user.sees("0 non-manifold vertices"));
+    user.export("shell.stl");
+    assert!(user.sees("self-intersections that its source lacks"));
+    user.ui.get_by_role_and_label(Role::CheckBox, "No intersections").click();
+    user.settle();
+    user.wait_until(|user| user.sees("No self-intersections"));
+    assert!(user.faces() <= 400);
+}

@@ -12,7 +12,6 @@
 //! The quadric energy proposes the merged vertex, and a little of its cost is added, which stands in for
 //! the samples on faces that are too small to have any.
 
-use super::quadric::{self, QuadricEnergy};
 use crate::error::Result;
 use crate::look::Sensitivity;
 use crate::mesh::NONE;
@@ -22,7 +21,8 @@ use crate::simplify::engine::{
     self, Collapse, Edge, EdgeKind, Energy, FaceId, Patch, PlacementConstraint, Schedule, VertexId, WorkingMesh,
 };
 use crate::simplify::fit::{
-    FanWedge, HeldSample, LookFace, LookFan, PictureError, Stiffness, Trial, TriangleValues, Wedges,
+    FanWedge, HeldPlanes, HeldSample, LookFace, LookFan, PatchQuadrics, PictureError, PlaneError, PlaneWeights,
+    Stiffness, Trial, TriangleValues, Wedges,
 };
 use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
@@ -74,7 +74,7 @@ const STIFFNESS: Stiffness = Stiffness { spring: 0.0, damping: 0.02 };
 /// The squared difference that the quadric's cost counts as, for a squared pixel of distance.
 const QUADRIC_WEIGHT: f32 = 2e-4;
 /// The samples judge the texture, so the quadric only keeps UVs from drifting.
-const QUADRIC_UV_WEIGHT: f64 = 0.1;
+const QUADRIC_WEIGHTS: PlaneWeights = PlaneWeights { border: 1.0, uv: 0.1, colour: 1.0, normal: 1.0 };
 /// The squared difference of a pixel that was a hole and is now covered.
 const COVERED_HOLE: f32 = 0.03;
 
@@ -86,7 +86,7 @@ const AFTER_FIT: f32 = 0.7;
 
 struct Appearance {
     error: PictureError,
-    quadric: QuadricEnergy,
+    quadric: PlaneError,
     /// By the original's faces.
     samples: Vec<Vec<HeldSample>>,
     /// For each of the original's vertices, its place in each pose.
@@ -94,7 +94,7 @@ struct Appearance {
 }
 
 struct PatchState {
-    quadric: quadric::PatchState,
+    quadric: PatchQuadrics,
     samples: IndexVec<FaceId, Vec<HeldSample>>,
     /// For each owned vertex, its place in each pose.
     posed: Vec<Vec3A>,
@@ -121,7 +121,7 @@ impl Appearance {
         }
         Ok(Self {
             posed: error.posed_vertices(working),
-            quadric: QuadricEnergy::with_uv_weight(working, QUADRIC_UV_WEIGHT),
+            quadric: PlaneError::new(working, QUADRIC_WEIGHTS),
             samples,
             error,
         })
@@ -168,7 +168,9 @@ impl Appearance {
     fn best_trial(&self, state: &PatchState, patch: &Patch, collapse: &mut Collapse, fan: &LookFan) -> (Trial, f32) {
         let Edge { constraint, .. } = collapse.edge;
         let affordable = collapse.affordable_cost;
-        let quadric_cost = self.quadric.place_in(&state.quadric, patch, collapse);
+        let quadric = state.quadric.error_of(patch, collapse);
+        state.quadric.place_at(patch, collapse, quadric.minimum(&HeldPlanes::default()));
+        let quadric_cost = quadric.at(collapse.position);
         collapse.keep_uvs_on_islands(patch);
 
         // What the cost needs, whichever place is tried.
@@ -249,7 +251,7 @@ impl Energy for Appearance {
     /// As if every sample round the edge moved by the mean distance that the quadric finds.
     fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
         let faces = || patch.ring(edge.kept).iter().chain(patch.ring(edge.removed)).map(|corner| corner.face());
-        let quadric_cost = self.quadric.estimate(&state.quadric, patch, edge);
+        let quadric_cost = state.quadric.estimate(patch, edge);
         let area: f32 = faces().map(|face| patch.faces[face].area).sum();
         let pixels = (quadric_cost / area.max(f32::MIN_POSITIVE)).sqrt() / self.error.looks.pixel;
         let mut rise = 0.0;
@@ -278,8 +280,8 @@ impl Energy for Appearance {
         cost
     }
 
-    fn commit(&self, state: &mut PatchState, patch: &Patch, collapse: &Collapse) {
-        self.quadric.commit(&mut state.quadric, patch, collapse);
+    fn commit(&self, state: &mut PatchState, _: &Patch, collapse: &Collapse) {
+        state.quadric.commit(collapse);
         let faces = collapse.one_ring.faces();
         for face in collapse.vanishing.iter().map(|own| own.at_removed).chain(faces.iter().map(|member| member.corner))
         {

@@ -3,8 +3,8 @@
 //! A new one is a file here and a line in [`METHODS`]. Both fronts pick it up from there.
 
 mod appearance;
-
 mod edge_length;
+mod garland_heckbert;
 mod height;
 mod hoppe;
 mod memoryless;
@@ -16,6 +16,7 @@ use super::grids;
 use super::method::Method;
 
 /// The first is the default. On a height field, the default is the first that is made for height fields.
+/// A new one goes last, since `compare` reports them in this order.
 pub(crate) const METHODS: &[Method] = &[
     quadric::METHOD,
     appearance::METHOD,
@@ -28,4 +29,5 @@ pub(crate) const METHODS: &[Method] = &[
     grids::GREEDY,
     grids::BINTREE,
     grids::SUBSAMPLE,
+    garland_heckbert::METHOD,
 ];

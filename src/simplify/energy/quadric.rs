@@ -1,24 +1,19 @@
-//! Quadric error (Garland and Heckbert, "Surface Simplification Using Quadric Error Metrics").
+//! The default energy: quadric error, which is a mean, with two terms for the largest error.
 //!
-//! A vertex errs by its squared distance to the planes of its faces, each weighted by area, and to
-//! planes that stand upright on its borders and seams. Attribute error is added to that.
+//! A collapse costs its quadric error, plus its rough drift from the original. For the last few thousand faces, where
+//! one collapse can take a whole tip, its true distance counts too. Both terms are squared distances, and are
+//! multiplied by the level's mean face area, so that the same distance costs the same on a small face as on a large.
 //!
-//! Two departures, which together take a third off the RMS error:
-//! - Quadrics add up through a round, as in the paper, but each round starts afresh from the faces
-//!   as they then are. Old planes pull vertices onto the surface, where faces then sag below it.
-//! - The merged vertex is held to the plane on which the volume stays the same (Lindstrom and Turk,
-//!   "Fast and Memory Efficient Polygonal Simplification").
+//! Flat regions of the original stay in their planes.
 
-use crate::mesh::{Attribute, Channel};
-
-use crate::simplify::engine::{
-    self, Collapse, Corner, Edge, EdgeKind, Energy, Patch, PlacementConstraint, Schedule, VertexId, WorkingMesh,
+use crate::mesh::Attribute;
+use crate::simplify::engine::{self, Collapse, Edge, Energy, Patch, Schedule, WorkingMesh};
+use crate::simplify::fit::{
+    DeviationMemory, Deviations, DriftMemory, Drifts, Flats, HeldPlanes, PatchDeviations, PatchDrifts, PatchQuadrics,
+    PlaneError, PlaneWeights,
 };
-use crate::simplify::fit::{LocalQuadric, Quadric, WedgeErrors, squared_length_of};
 use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
-use crate::simplify::weighting;
-use glam::{DVec3, Vec3A};
-use index_vec::{IndexVec, index_vec};
+use crate::simplify::{Options, weighting};
 
 const BORDER: Parameter = Parameter {
     name: "border",
@@ -56,178 +51,163 @@ const NORMAL: Parameter = Parameter {
 pub const METHOD: Method = Method {
     name: "quadric",
     label: "Quadric",
-    summary: "Keeps the surface close to the planes of its faces. Fast and accurate: the right choice for most models.",
+    summary: "Keeps the surface close to the original, on average and at its worst. Fast: the right choice for most models.",
     parameters: &[BORDER, UV, COLOUR, NORMAL],
     family: Family::Energy,
     weighting: weighting::parameters(1.0, 0.0),
     overrides: Overrides::NONE,
     build: |working, options, progress| {
-        let energy = QuadricEnergy::new(&working, |parameter| options.value(parameter));
+        let energy = QuadricEnergy::new(&working, options);
         engine::run(working, energy, options, progress)
     },
 };
 
-/// A border's planes weigh this much times its squared length. Less lets holes creep open.
-const BORDER_WEIGHT: f64 = 3.0;
-/// Against the faces' planes. A penalty, unlike a constraint, gives way at a thin tip.
-const VOLUME_WEIGHT: f64 = 10.0;
-/// About the share of the least along an edge that is left when the vertex may leave the edge.
-const ALONG_EDGE: f32 = 0.7;
-/// See [`Quadric::minimum`].
-const REGULARISATION: f64 = 1e-6;
-/// On a flat region every collapse is free. This faint cost of length takes short edges first there.
-const LENGTH_WEIGHT: f32 = 5e-7;
+/// True distances count from this many faces down, or from this share of a large model's, which can afford more.
+const FACES_MEASURED: usize = 3000;
+const SHARE_MEASURED: usize = 40;
+/// The reference has at most this many times as many faces.
+const FINER: usize = 3;
 
-pub(super) struct QuadricEnergy {
-    border_weight: f32,
-    channel_weights: Vec<f64>,
+/// What a squared drift, a squared true distance and a squared step off a flat region count, beside the quadric.
+const DRIFT_WEIGHT: f32 = 1.6;
+const DEVIATION_WEIGHT: f32 = 5.0;
+const OFF_PLANE_WEIGHT: f32 = 100.0;
+/// About how a collapse's largest squared step goes with its mean one.
+const STEP_OVER_MEAN: f32 = 4.0;
+/// Costs that differ by less than this factor share a bucket of the queue.
+const BUCKET_WIDTH: f32 = 1.07;
+
+struct QuadricEnergy {
+    error: PlaneError,
+    flats: Flats,
+    drifts: Drifts,
+    /// `None` in the first rounds of a large model.
+    deviations: Option<Deviations>,
+    /// Of the round that is under way.
+    is_measuring: bool,
+    mean_area: f32,
 }
 
-pub(super) struct PatchState {
-    /// Each about its own vertex.
-    vertices: IndexVec<VertexId, LocalQuadric>,
-    wedges: WedgeErrors,
+struct PatchState {
+    quadrics: PatchQuadrics,
+    drifts: PatchDrifts,
+    deviations: Option<PatchDeviations>,
+    live_faces: usize,
+    /// It grows as the patch loses faces.
+    mean_area: f32,
 }
 
-impl PatchState {
-    /// The heavier end pulls harder.
-    #[inline(always)]
-    fn ends(&self, patch: &Patch, edge: Edge) -> [LocalQuadric; 2] {
-        let [kept, removed] = [self.vertices[edge.kept], self.vertices[edge.removed]];
-        let Some(&weight) = patch.weights.get(edge.kept) else { return [kept, removed] };
-        let share = weight / patch.weight(edge);
-        [kept * share, removed * (2.0 - share).max(0.0)]
-    }
-
-    #[inline(always)]
-    fn merged(&self, patch: &Patch, edge: Edge) -> Quadric {
-        let [kept, removed] = self.ends(patch, edge);
-        let centre = patch.position(edge.kept);
-        (kept + removed.moved(centre - patch.position(edge.removed))).to_quadric(centre.as_dvec3())
-    }
+#[derive(Default)]
+struct Memory {
+    drifts: DriftMemory,
+    deviations: DeviationMemory,
 }
 
 impl QuadricEnergy {
-    fn new(working: &WorkingMesh, value: impl Fn(&Parameter) -> f64) -> Self {
-        let weight = |channel: &Channel| {
-            let parameter = match channel.attribute {
-                Attribute::Uv => UV,
-                Attribute::Colour => COLOUR,
-                Attribute::Normal => NORMAL,
-            };
-            value(&parameter) * squared_length_of(channel, working)
-        };
+    fn new(working: &WorkingMesh, options: &Options) -> Self {
+        let [border, uv, colour, normal] = [BORDER, UV, COLOUR, NORMAL].map(|parameter| options.value(&parameter));
         Self {
-            border_weight: (value(&BORDER) * BORDER_WEIGHT) as f32,
-            channel_weights: working.mesh.channels.iter().map(weight).collect(),
+            error: PlaneError::new(working, PlaneWeights { border, uv, colour, normal }),
+            flats: Flats::find(working),
+            drifts: Drifts::none(working.mesh.positions.len()),
+            deviations: None,
+            is_measuring: false,
+            mean_area: 0.0,
         }
     }
 
-    /// For another energy to build on.
-    pub fn with_uv_weight(working: &WorkingMesh, uv_weight: f64) -> Self {
-        Self::new(working, |parameter| if parameter.name == UV.name { uv_weight } else { parameter.default })
-    }
-
-    /// [`Energy::place`], which changes no state here.
     #[inline(always)]
-    pub fn place_in(&self, state: &PatchState, patch: &Patch, collapse: &mut Collapse) -> f32 {
-        let edge = collapse.edge;
-        let ends = patch.end_points(collapse.edge);
-        let mut quadric = state.merged(patch, edge);
-        state.wedges.add_error(patch, collapse, &mut quadric);
-        let constrained = quadric + volume_change(collapse, ends);
-        collapse.place_and_blend(
-            patch,
-            constrained.minimum(edge.constraint, ends, REGULARISATION / VOLUME_WEIGHT).as_vec3a(),
-        );
-        if edge.constraint != PlacementConstraint::Fixed {
-            state.wedges.fit_values(patch, collapse);
+    fn held_planes(&self, patch: &Patch, collapse: &Collapse) -> HeldPlanes {
+        if self.flats.is_empty() {
+            return HeldPlanes::default();
         }
-        cost(quadric.at(collapse.position.as_dvec3()) as f32, patch.along(edge))
+        let faces = collapse.one_ring.faces().iter().map(|member| &patch.faces[member.corner.face()]);
+        self.flats.planes(faces.map(|face| self.flats.region_of(face.source)))
     }
-
-    #[inline(never)]
-    fn full_estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
-        let mut quadric = state.merged(patch, edge);
-        state.wedges.add_estimate(patch, edge, &mut quadric);
-        let ends = patch.end_points(edge);
-        cost(quadric.at(quadric.minimum(edge.constraint, ends, REGULARISATION)) as f32, patch.along(edge))
-    }
-
-    fn upright_plane(&self, patch: &Patch, halfedge: Corner) -> LocalQuadric {
-        let [from, to] = patch.segment(halfedge);
-        let outward = (to - from).cross(patch.faces[halfedge.face()].normal);
-        // A seam gets a plane from each of its two faces.
-        LocalQuadric::plane(
-            outward,
-            self.border_weight * if patch.edge_kind(halfedge) == EdgeKind::Border { 1.0 } else { 0.5 },
-        )
-    }
-}
-
-/// The squared change of volume, over the area so that it compares with the faces' planes.
-#[inline]
-fn volume_change(collapse: &Collapse, [kept, removed]: [DVec3; 2]) -> Quadric {
-    let [at_kept, at_removed] = collapse.one_ring.vector_areas.map(|sum| sum.as_dvec3());
-    let weight = VOLUME_WEIGHT / f64::from(collapse.one_ring.area).max(1e-30);
-    Quadric::squared(at_kept + at_removed, -at_kept.dot(kept) - at_removed.dot(removed), weight)
-}
-
-#[inline(always)]
-fn cost(error: f32, along: Vec3A) -> f32 {
-    (if error > 0.0 { error } else { 0.0 }) + LENGTH_WEIGHT * along.length_squared().powi(2)
 }
 
 impl Energy for QuadricEnergy {
     type PatchState = PatchState;
-    type Memory = ();
+    type Memory = Memory;
 
     const WEIGHT_POWER: f32 = 1.5;
 
     fn schedule(&self) -> Schedule {
-        Schedule::FAST
+        Schedule { share_of_edges: 0.8, bucket_slack: 6, ..Schedule::FAST }
+    }
+
+    fn begin_round(&mut self, working: &WorkingMesh) {
+        let faces = working.face_count();
+        let faces_measured = FACES_MEASURED.max(working.mesh.faces.len() / SHARE_MEASURED);
+        if self.deviations.is_none() && faces <= FINER * faces_measured {
+            self.deviations = Some(Deviations::new(working));
+        }
+        self.is_measuring = faces <= faces_measured;
+        self.mean_area = self.flats.area / faces as f32;
+        self.flats.keep_those_for(faces);
     }
 
     fn begin_patch(&self, patch: &Patch) -> PatchState {
-        let mut vertices: IndexVec<VertexId, _> = index_vec![LocalQuadric::default(); patch.positions.len()];
-        for (id, face) in patch.faces.iter_enumerated() {
-            let plane = LocalQuadric::plane(face.normal, face.area);
-            for &vertex in face.vertices[..3].iter() {
-                vertices[vertex] += plane;
-            }
-            if face.edge_kinds[..3] != [EdgeKind::Smooth; 3] {
-                for halfedge in
-                    Corner::all_of(id).into_iter().filter(|&halfedge| patch.edge_kind(halfedge) != EdgeKind::Smooth)
-                {
-                    let upright = self.upright_plane(patch, halfedge);
-                    for end in [halfedge, halfedge.next()] {
-                        vertices[patch.vertex(end)] += upright;
-                    }
-                }
-            }
+        PatchState {
+            quadrics: self.error.begin_patch(patch),
+            drifts: self.drifts.begin_patch(patch),
+            deviations: self.deviations.as_ref().filter(|_| self.is_measuring).map(|own| own.begin_patch(patch)),
+            live_faces: patch.faces.len(),
+            mean_area: self.mean_area,
         }
-        PatchState { vertices, wedges: WedgeErrors::new(patch, &self.channel_weights) }
     }
 
-    /// The least along the edge takes no 3 x 3 solve, and ranks edges nearly as the true least does.
+    /// The step of the drift is taken to go with the quadric's mean squared distance.
     #[inline(always)]
     fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
-        if patch.channels.is_empty() && matches!(edge.constraint, PlacementConstraint::Anywhere) {
-            let [kept, removed] = state.ends(patch, edge);
-            let along = patch.along(edge);
-            return cost(ALONG_EDGE * kept.least_towards(&removed, along), along);
-        }
-        self.full_estimate(state, patch, edge)
+        let mean_error = state.quadrics.estimate(patch, edge);
+        let step = STEP_OVER_MEAN * mean_error / (state.quadrics.area(edge) + f32::MIN_POSITIVE);
+        mean_error + DRIFT_WEIGHT * state.mean_area * (state.drifts.carried(edge) + step)
     }
 
+    #[inline(always)]
     fn place(&self, state: &mut PatchState, patch: &Patch, collapse: &mut Collapse) -> f32 {
-        self.place_in(state, patch, collapse)
+        let planes = self.held_planes(patch, collapse);
+        let error = state.quadrics.error_of(patch, collapse);
+        let position = error.minimum(&planes);
+        state.quadrics.place_at(patch, collapse, position);
+        let drift = state.drifts.measure(patch, collapse, position);
+        let off_plane = planes.miss(position.as_dvec3()).powi(2) as f32;
+        let cost = error.at(position) + state.mean_area * (DRIFT_WEIGHT * drift + OFF_PLANE_WEIGHT * off_plane);
+
+        // An edge that goes back to the queue all the same need not be measured yet.
+        let affordable = BUCKET_WIDTH * collapse.affordable_cost;
+        let Some((own, all)) = state.deviations.as_mut().zip(self.deviations.as_ref()) else { return cost };
+        if cost > affordable {
+            return cost;
+        }
+        let weight = DEVIATION_WEIGHT * state.mean_area + f32::MIN_POSITIVE;
+        let half = 0.5 * cost;
+        own.measure(all, patch, collapse, (affordable - half) / weight).map_or(cost, |squared| half + weight * squared)
     }
 
-    fn commit(&self, state: &mut PatchState, _: &Patch, collapse: &Collapse) {
-        let Edge { kept, removed, .. } = collapse.edge;
-        let moved = |vertex: VertexId, from: Vec3A| state.vertices[vertex].moved(collapse.position - from);
-        state.vertices[kept] = moved(kept, collapse.ends[0]) + moved(removed, collapse.ends[1]);
-        state.wedges.commit(collapse);
+    #[inline(always)]
+    fn commit(&self, state: &mut PatchState, patch: &Patch, collapse: &Collapse) {
+        state.quadrics.commit(collapse);
+        state.drifts.commit(collapse);
+        if let Some(deviations) = &mut state.deviations {
+            deviations.commit(collapse);
+        }
+        state.live_faces -= collapse.vanishing.len();
+        state.mean_area = self.mean_area * patch.faces.len() as f32 / state.live_faces.max(1) as f32;
+    }
+
+    fn end_patch(&self, state: PatchState, patch: &Patch) -> Memory {
+        Memory {
+            drifts: state.drifts.end_patch(patch),
+            deviations: state.deviations.map(|own| own.end_patch(patch)).unwrap_or_default(),
+        }
+    }
+
+    fn remember(&mut self, memory: Memory) {
+        self.drifts.remember(memory.drifts);
+        if let Some(deviations) = &mut self.deviations {
+            deviations.remember(memory.deviations);
+        }
     }
 }

@@ -3,6 +3,7 @@
 use super::collapse::Collapse;
 use super::edge::Edge;
 use super::patch::Patch;
+use super::working_mesh::WorkingMesh;
 
 /// How closely the engine keeps to the order of the costs.
 #[derive(Clone, Copy)]
@@ -45,6 +46,8 @@ pub trait Energy: Sync {
     fn schedule(&self) -> Schedule {
         Schedule::USUAL
     }
+
+    fn begin_round(&mut self, _working: &WorkingMesh) {}
 
     fn begin_patch(&self, patch: &Patch) -> Self::PatchState;
 

@@ -83,7 +83,12 @@ impl OneRing {
         &self.faces[self.at_removed..self.count]
     }
 
-    /// The faces with their shapes.
+    /// The last group is filled with copies of the last face.
+    pub fn fours(&self) -> &[[OneRingFace; 4]] {
+        self.faces[..self.count + 3].as_chunks().0
+    }
+
+    /// The same, with their shapes.
     pub(super) fn in_fours(&mut self) -> impl Iterator<Item = (&[OneRingFace; 4], &mut [Vec4; 4])> {
         self.faces[..self.count + 3].as_chunks().0.iter().zip(self.shapes.as_chunks_mut().0)
     }

@@ -58,6 +58,7 @@ pub fn run<E: Energy>(
         working.mirror.take_if(|mirror| effort == Effort::Last && mirror.pairing == Pairing::BackToBack);
         let mut rules = CollapseRules::new(options, &working, effort == Effort::Last);
         rules.in_plan = E::IN_PLAN;
+        energy.begin_round(&working);
         let outcomes = run_round(&mut working, &energy, &rules, rounds.len(), effort, &mut threshold, progress)?;
 
         // Put the patches together again.
@@ -106,9 +107,21 @@ pub fn run<E: Energy>(
     if options.topology == Some(Topology::Free) && is_grid {
         working.warnings.push("a height field keeps its topology".into());
     }
+    let prunes = options.prune && !is_grid && !working.free_topology;
+    // Pruning changes the order of the collapses, and only their own order is known to be clear.
+    if prunes && options.no_intersections {
+        working
+            .warnings
+            .push("nothing was pruned, since that could add intersections; free topology removes parts too".into());
+    }
+    if options.no_intersections && working.mesh.common.appearance.has_copies() {
+        working
+            .warnings
+            .push("a mesh that is drawn several times is kept from intersections at its first place only".into());
+    }
     let provenance = Provenance { options: options.to_json(), limit, warnings: std::mem::take(&mut working.warnings) };
     // With free topology, parts go by their own collapses.
-    let history = if options.prune && !is_grid && !working.free_topology {
+    let history = if prunes && !options.no_intersections {
         prune::history(&working, &rounds, provenance, options, progress)?
     } else {
         assemble::history(&working, rounds, provenance)
@@ -126,7 +139,8 @@ fn run_round<E: Energy>(
     last_threshold: &mut CostBucket,
     progress: &Progress,
 ) -> Result<Vec<PatchOutcome<E>>> {
-    let partition = Partition::new(working, round, effort == Effort::Last);
+    // Patches could not see each other's faces move.
+    let partition = Partition::new(working, round, effort == Effort::Last || rules.guards_intersections);
     let new_worker = |index: usize| Worker::new(Patch::new(working, &partition, index, rules), energy, rules);
 
     // A few patches are costed first, to choose the threshold for all.

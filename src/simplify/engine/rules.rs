@@ -2,8 +2,8 @@
 
 use super::collapse::Collapse;
 use super::edge::Edge;
-use super::one_ring::OneRingFace;
 use super::patch::{Patch, normal_and_area};
+use super::wide::Vec3x4;
 use super::working_mesh::WorkingMesh;
 use crate::mesh::Triangle;
 use crate::progressive::Limit;
@@ -34,6 +34,8 @@ pub struct CollapseRules {
     pub in_plan: bool,
     pub endpoints_only: bool,
     pub free_topology: bool,
+    /// A height field has none to begin with, and no overhang that could make one.
+    pub guards_intersections: bool,
     pub pairing: Option<Pairing>,
     /// The cosine of the most that a face may turn in one collapse.
     least_turn_cosine: f32,
@@ -52,6 +54,7 @@ impl CollapseRules {
             in_plan: false,
             endpoints_only: options.placement == Placement::Endpoint,
             free_topology: working.free_topology,
+            guards_intersections: options.no_intersections && working.mesh.common.grid.is_none(),
             pairing: working.mirror.as_ref().map(|mirror| mirror.pairing),
             least_turn_cosine: match (working.free_topology, last_resort) {
                 (false, false) => 0.5,
@@ -164,34 +167,5 @@ impl CollapseRules {
             return Err(if is_under(LEAST_COMPACTNESS) { Limit::Shape } else { Limit::Quality });
         }
         Ok((normal, area))
-    }
-}
-
-/// Four vectors side by side.
-#[derive(Clone, Copy)]
-struct Vec3x4 {
-    x: Vec4,
-    y: Vec4,
-    z: Vec4,
-}
-
-impl Vec3x4 {
-    #[inline(always)]
-    fn of([a, b, c, d]: &[OneRingFace; 4], vector: impl Fn(&OneRingFace) -> Vec3A) -> Self {
-        let column = |member| vector(member).extend(0.0);
-        let rows = Mat4::from_cols(column(a), column(b), column(c), column(d)).transpose();
-        Self { x: rows.x_axis, y: rows.y_axis, z: rows.z_axis }
-    }
-
-    fn dot(self, other: Self) -> Vec4 {
-        self.x * other.x + self.y * other.y + self.z * other.z
-    }
-
-    fn cross(self, other: Self) -> Self {
-        Self {
-            x: self.y * other.z - self.z * other.y,
-            y: self.z * other.x - self.x * other.z,
-            z: self.x * other.y - self.y * other.x,
-        }
     }
 }

@@ -14,6 +14,7 @@ use super::queue::{Candidate, CostBucket, Queue};
 use super::rules::CollapseRules;
 use super::working_mesh::Remainder;
 use crate::error::Result;
+use crate::mesh::IntersectionGuard;
 use crate::progress::Progress;
 use crate::progressive::Limit;
 use crate::simplify::symmetry::Pairing;
@@ -45,6 +46,7 @@ pub struct Worker<'a, E: Energy> {
     crowns: Crowns,
     borders: BorderVertices,
     live_faces: usize,
+    guard: Option<IntersectionGuard>,
 }
 
 pub struct PatchOutcome<E: Energy> {
@@ -75,13 +77,15 @@ impl<'a, E: Energy> Worker<'a, E> {
             candidates: Vec::new(),
             collapse_log: CollapseLog::new(patch.channels.len()),
             refusals: BTreeMap::new(),
-            crowns: if rules.free_topology && !rules.endpoints_only && !E::ENDPOINTS_ONLY {
+            crowns: if rules.free_topology && !rules.guards_intersections && !rules.endpoints_only && !E::ENDPOINTS_ONLY
+            {
                 Crowns::find(&patch)
             } else {
                 Crowns::default()
             },
             borders: if rules.free_topology { BorderVertices::find(&patch) } else { BorderVertices::default() },
             live_faces: patch.faces.len(),
+            guard: rules.guards_intersections.then(|| patch.intersection_guard()),
             patch,
             energy,
             rules,
@@ -244,7 +248,9 @@ impl<'a, E: Energy> Worker<'a, E> {
         self.collapse.affordable_cost = highest.min(CostBucket::HIGHEST).lowest_cost() / self.patch.weight(edge);
         let mut refusal = Limit::Symmetry;
         let mut is_topology_checked = false;
-        for edge in own.into_iter().chain(ends.into_iter().flatten()) {
+        let mut placements = own.into_iter().chain(ends.into_iter().flatten());
+        let mut detour = None;
+        while let Some(edge) = detour.take().or_else(|| placements.next()) {
             self.collapse.plan(&self.patch, edge)?;
             let mut cost = self.energy.place(&mut self.state, &self.patch, &mut self.collapse);
             if self.rules.pairing == Some(Pairing::BackToBack) {
@@ -267,7 +273,11 @@ impl<'a, E: Energy> Worker<'a, E> {
             }
             let shape = self.checker.check_shape_or_last_faces(&self.patch, &mut self.collapse, self.rules);
             match shape.and_then(|()| self.try_image()) {
-                Ok(decision) => return Ok(decision),
+                Ok(decision) if self.stays_clear(&decision) => return Ok(decision),
+                Ok(_) => {
+                    refusal = Limit::Intersections;
+                    detour = self.detour();
+                }
                 Err(limit) => refusal = limit,
             }
         }
@@ -280,6 +290,27 @@ impl<'a, E: Energy> Worker<'a, E> {
         }
         let image = mirroring::try_image(&mut self.patch, &self.collapse, &mut self.checker, self.rules)?;
         Ok(image.map_or(Decision::Collapse, Decision::CollapseWith))
+    }
+
+    /// Whether the collapse that was placed last, with its image if it has one, adds no self-intersection.
+    #[inline(always)]
+    fn stays_clear(&self, decision: &Decision) -> bool {
+        let Some(guard) = &self.guard else { return true };
+        let first = (self.collapse.edge, self.collapse.position);
+        let is_clear_alone = || self.patch.stays_clear(guard, &[first]);
+        let &Decision::CollapseWith(image) = decision else { return is_clear_alone() };
+        let here = if image.kept == first.0.kept { first.1 } else { self.patch.position(image.kept) }.as_dvec3();
+        let second = (image, image.constraint.restrict(here, here).as_vec3a());
+        // With free topology the image may yet be left out.
+        self.patch.stays_clear(guard, &[first, second]) && (!self.rules.free_topology || is_clear_alone())
+    }
+
+    /// The same collapse at a place that is clear, if it was free to choose one.
+    #[inline(never)]
+    fn detour(&self) -> Option<Edge> {
+        let edge = Some(self.collapse.edge).filter(|edge| edge.constraint == PlacementConstraint::Anywhere)?;
+        let place = self.patch.detour(self.guard.as_ref()?, &self.collapse)?;
+        Some(Edge { constraint: PlacementConstraint::At(place), ..edge })
     }
 
     /// The side of a sheet that costs more decides for both.
@@ -316,6 +347,7 @@ impl<'a, E: Energy> Worker<'a, E> {
             && self.prepare(Edge { halfedge, ..image }).is_ok()
             && self.live_faces > self.collapse.vanishing.len()
             && !self.patch.strands_a_lock(&self.collapse)
+            && self.stays_clear(&Decision::Collapse)
         {
             self.apply();
         }
@@ -325,6 +357,7 @@ impl<'a, E: Energy> Worker<'a, E> {
             }
         } else if let Some(join) = self.borders.join_for(&self.patch, kept)
             && self.prepare(join).is_ok_and(|cost| CostBucket::of(cost) <= bucket)
+            && self.stays_clear(&Decision::Collapse)
         {
             self.apply();
         }
@@ -342,6 +375,9 @@ impl<'a, E: Energy> Worker<'a, E> {
         self.patch.record(&self.collapse, &mut self.collapse_log);
         self.patch.apply(&self.collapse);
         self.live_faces -= self.collapse.vanishing.len();
+        if let Some(guard) = &mut self.guard {
+            self.patch.follow_with(guard, &self.collapse);
+        }
         self.energy.commit(&mut self.state, &self.patch, &self.collapse);
         if !self.patch.weights.is_empty() {
             self.patch.weights[kept] = self.patch.weight(edge);

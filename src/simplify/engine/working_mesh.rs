@@ -109,6 +109,15 @@ impl<'a> WorkingMesh<'a> {
         glam::Vec3A::from_vec4(self.values[0][vertex as usize])
     }
 
+    /// Of those that are left.
+    pub fn face_count(&self) -> usize {
+        self.faces.len()
+    }
+
+    pub fn live_face(&self, nth: usize) -> [u32; 3] {
+        self.faces[nth].vertices
+    }
+
     /// The height field that the mesh is, or is a piece of.
     pub fn ground(&self) -> Result<Arc<HeightField>> {
         self.ground.clone().map_or_else(|| HeightField::required_of(self.mesh), Ok)

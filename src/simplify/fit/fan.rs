@@ -6,6 +6,7 @@
 //! step; here a sample may slide in its face's plane, which reaches the same minimum in far fewer
 //! steps.
 
+use super::held_planes::HeldPlanes;
 use super::projection::{FanTriangle, ProjectedSample, TriangleBasis};
 use super::quadric::Quadric;
 use super::samples::{Sample, SampleSource};
@@ -20,6 +21,33 @@ pub struct Stiffness {
     pub spring: f64,
     /// Holds each step near the last, against the samples' total pull.
     pub damping: f64,
+}
+
+/// An extra error for whatever is further off than `from`, which moves a fit from least squares towards minimax.
+#[derive(Clone, Copy, Default)]
+pub struct Peaks {
+    pub from: f32,
+    pub weight: f32,
+}
+
+impl Peaks {
+    /// Beside the squared distance itself.
+    #[inline]
+    pub fn error(self, distance_squared: f32) -> f32 {
+        if distance_squared > self.from * self.from {
+            self.weight * (distance_squared.sqrt() - self.from).powi(2)
+        } else {
+            0.0
+        }
+    }
+}
+
+/// The point of the original that is nearest to a vertex which stands far off it. No sample sees that.
+#[derive(Clone, Copy)]
+pub struct Tether {
+    pub point: Vec3A,
+    /// As a sample's.
+    pub weight: f32,
 }
 
 /// A wedge of the vertex that is being fitted.
@@ -43,6 +71,9 @@ pub struct Fan {
     pub triangles: Vec<FanTriangle>,
     pub wedges: SmallVec<[FanWedge; 4]>,
     pub projected: Vec<ProjectedSample>,
+    pub peaks: Peaks,
+    pub tether: Option<Tether>,
+    pub planes: HeldPlanes,
     channels: usize,
     /// Each triangle's channels, end to end.
     values: Vec<TriangleValues>,
@@ -91,6 +122,10 @@ impl Fan {
         self.projected.iter().map(|projected| projected.sample.error).sum()
     }
 
+    pub fn tether_error(&self, centre: Vec3A) -> f32 {
+        self.tether.map_or(0.0, |tether| tether.weight * self.peaks.error(tether.point.distance_squared(centre)))
+    }
+
     /// Moves each sample to its closest point, and returns their weighted squared distance.
     pub fn project(&mut self, centre: Vec3A) -> f32 {
         let bases: SmallVec<[TriangleBasis; 12]> =
@@ -98,6 +133,7 @@ impl Fan {
         let mut energy = 0.0;
         for projected in &mut self.projected {
             projected.project(centre, &self.triangles, &bases);
+            projected.sample.error += projected.sample.weight * self.peaks.error(projected.distance_squared);
             energy += projected.sample.error;
         }
         energy
@@ -118,7 +154,7 @@ impl Fan {
         let mut total_weight = 0.0;
 
         // Each sample pulls along its face's normal, and also sideways if it lies beyond an edge.
-        for &ProjectedSample { ref sample, triangle, barycentrics, .. } in &self.projected {
+        for &ProjectedSample { ref sample, triangle, barycentrics, distance_squared } in &self.projected {
             let gap = self.triangles[triangle].about(centre).at(barycentrics) - sample.position;
             let mut pull = |direction: Vec3A| {
                 let gradient = (direction * barycentrics.x).as_dvec3();
@@ -129,7 +165,13 @@ impl Fan {
             if barycentrics.min_element() <= 0.0 {
                 pull(gap.reject_from_normalized(normals[triangle]).normalize_or_zero());
             }
+            if distance_squared > self.peaks.from.powi(2) && self.peaks.weight > 0.0 {
+                quadric += self.peak_pull(origin, gap, barycentrics.x, sample.weight);
+            }
             total_weight += f64::from(sample.weight);
+        }
+        if let Some(tether) = self.tether {
+            quadric += self.peak_pull(origin, centre - tether.point, 1.0, tether.weight);
         }
 
         // The damping and the springs.
@@ -138,7 +180,14 @@ impl Fan {
         for end in self.triangles.iter().flat_map(|triangle| triangle.rim) {
             quadric += Quadric::point(end.as_dvec3(), spring);
         }
-        quadric.minimum(constraint, ends, 1e-9).as_vec3a()
+        self.planes.minimum(&quadric, constraint, ends, 1e-9).as_vec3a()
+    }
+
+    /// For a `gap` that the vertex, which is at `origin`, has this `share` in.
+    fn peak_pull(&self, origin: DVec3, gap: Vec3A, share: f32, weight: f32) -> Quadric {
+        let gradient = (gap.normalize_or_zero() * share).as_dvec3();
+        let excess = f64::from(gap.length() - self.peaks.from);
+        Quadric::squared(gradient, excess - gradient.dot(origin), (weight * self.peaks.weight).into())
     }
 
     /// The original's value at a sample, less the fan's.

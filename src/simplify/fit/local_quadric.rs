@@ -22,6 +22,11 @@ impl LocalQuadric {
         Self { squares: weighted * normal, products: weighted * normal.yzx(), slope_and_height: Vec4::ZERO }
     }
 
+    #[inline]
+    pub fn trace(&self) -> f32 {
+        self.squares.element_sum()
+    }
+
     fn slope(&self) -> Vec3A {
         Vec3A::from_vec4(self.slope_and_height)
     }

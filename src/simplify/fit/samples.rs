@@ -43,7 +43,7 @@ impl SampleSource {
         Self { area: area as f32, densities, sharp_halfedges, patch }
     }
 
-    fn at(&self, face: FaceId, barycentrics: Vec3, weight: f32) -> Sample {
+    pub fn at(&self, face: FaceId, barycentrics: Vec3, weight: f32) -> Sample {
         Sample {
             position: self.patch.triangle(face).at(barycentrics),
             face,

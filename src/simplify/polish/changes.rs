@@ -90,7 +90,9 @@ impl Change {
         let [_, at_b, tip] = left.face.corners;
         let [_, at_a, far] = right.face.corners;
         let far_valence = editable.rings[far.vertex].len() + 1;
-        if tip.vertex == far.vertex || !reference.rules.allows_neighbours(far_valence + 1, far_valence) {
+        let crosses_a_rim = editable.flat_region(&left.face) != editable.flat_region(&right.face);
+        if tip.vertex == far.vertex || crosses_a_rim || !reference.rules.allows_neighbours(far_valence + 1, far_valence)
+        {
             return None;
         }
         let mut change = Self::rewiring(editable, reference, tip.vertex)?;

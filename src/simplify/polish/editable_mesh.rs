@@ -1,11 +1,10 @@
 //! The mesh that is being polished, in a form that takes any local change.
 
-use crate::mesh::{Mesh, NONE, Paint, Triangle, drop_unused};
+use super::reference::Reference;
+use crate::mesh::{IntersectionGuard, Mesh, NONE, Paint, PlacedFace, Triangle, drop_unused};
 use crate::progressive::Limit;
 use crate::simplify::Options;
-use crate::simplify::engine::{
-    CollapseRules, Corner, EdgeKind, FaceId, Patch, VertexId, VertexKind, WedgeId, WorkingMesh,
-};
+use crate::simplify::engine::{Corner, EdgeKind, FaceId, Patch, VertexId, VertexKind, WedgeId, WorkingMesh};
 use crate::simplify::fit::{HeldSample, Sample};
 use crate::simplify::symmetry::Mirror;
 use glam::{Vec3A, Vec4};
@@ -82,16 +81,23 @@ pub struct EditableMesh<'a> {
     pub mirror: Option<Mirror>,
     /// No vertex may move further from the original than this, squared, unless it already is.
     pub max_deviation_squared: f32,
+    /// Of an unpainted sample.
+    pub sample_weight: f32,
+    /// For each face of the level, the flat region that it lies in.
+    pub flat_regions: Vec<Option<u8>>,
+    /// If intersections are forbidden. It is made afresh with the samples.
+    pub guard: Option<IntersectionGuard>,
 }
 
 impl<'a> EditableMesh<'a> {
     pub fn new(
         level: &'a Mesh,
         original: &WorkingMesh,
-        rules: &CollapseRules,
+        reference: &Reference,
         tile_size: Option<usize>,
         mirror: Option<Mirror>,
     ) -> Self {
+        let rules = &reference.rules;
         // The engine says where the borders and seams are, and what each vertex may do.
         let patch = Patch::whole(&WorkingMesh::new(level, &[], &Options { tile_size, ..Options::default() }), rules);
         let mut editable = Self {
@@ -109,6 +115,17 @@ impl<'a> EditableMesh<'a> {
             posed: index_vec![Vec::new(); level.positions.len()],
             mirror,
             max_deviation_squared: 0.0,
+            sample_weight: 0.0,
+            flat_regions: patch
+                .faces
+                .indices()
+                .map(|face| {
+                    reference
+                        .flats
+                        .region_holding(Triangle(level.triangle(face.index()).0.map(|corner| corner * original.scale)))
+                })
+                .collect(),
+            guard: None,
         };
         for id in patch.faces.indices() {
             let corners = Corner::all_of(id).map(|corner| {
@@ -181,6 +198,15 @@ impl<'a> EditableMesh<'a> {
 
     pub fn triangle(&self, face: FaceId) -> Triangle {
         Triangle(self.faces[face].corners.map(|corner| self.positions[corner.vertex]))
+    }
+
+    pub fn placed_face(&self, face: FaceId) -> Option<PlacedFace> {
+        let vertices = self.faces[face].corners.map(|corner| corner.vertex.raw());
+        self.is_live[face].then(|| PlacedFace { vertices, triangle: self.triangle(face) })
+    }
+
+    pub fn flat_region(&self, face: &EditableFace) -> Option<u8> {
+        self.flat_regions[face.ancestor]
     }
 
     /// The positions of a face's second and third corners.

@@ -3,15 +3,19 @@
 use super::changes::Change;
 use super::editable_mesh::{EditableFace, EditableMesh, TurnedFace};
 use super::reference::Reference;
-use crate::mesh::Triangle;
+use crate::mesh::{PlacedFace, Triangle};
 use crate::simplify::engine::{FaceId, PlacementConstraint, SHARPEST_COSINE, VertexId, VertexKind, WedgeId};
 use crate::simplify::fit::{
-    Fan, FanWedge, LookFace, LookFan, PictureError, ProjectedSample, Sample, Stiffness, Trial, TriangleValues, Wedges,
+    Fan, FanWedge, HeldPlanes, LookFace, LookFan, PictureError, ProjectedSample, Sample, Stiffness, Tether, Trial,
+    TriangleValues, Wedges,
 };
 use glam::{Vec3A, Vec4};
 use smallvec::SmallVec;
 
 const STIFFNESS: Stiffness = Stiffness { spring: 0.0, damping: 0.004 };
+
+/// In samples.
+const TETHER_WEIGHT: f32 = 2.0;
 
 const LOOK_STIFFNESS: Stiffness = Stiffness { spring: 0.0, damping: 0.02 };
 
@@ -78,6 +82,10 @@ impl Change {
         self.new.iter().position(|turned| turned.like == old).unwrap_or(self.new.len() - 1)
     }
 
+    fn held_planes(&self, editable: &EditableMesh, reference: &Reference) -> HeldPlanes {
+        reference.flats.planes(self.new.iter().filter_map(|turned| editable.flat_region(&turned.face)))
+    }
+
     fn fit_distance(self, editable: &EditableMesh, reference: &Reference, steps: usize) -> FittedChange {
         // Make the fan of the new faces, and give it the samples of the old.
         let mut fan = Fan::with_capacity(self.new.len(), editable.values.len());
@@ -93,14 +101,36 @@ impl Change {
             fan.add_samples(&editable.samples[old], fan.triangles[heir].sector, heir);
         }
 
+        fan.peaks = reference.peaks;
+        fan.planes = self.held_planes(editable, reference);
+
+        // A vertex that may move also errs by how far it stands off the original.
+        let hint = fan.projected.first().map_or(0, |own| reference.tree_indices[own.sample.face] as usize);
+        let weight = TETHER_WEIGHT * editable.sample_weight;
+        let tether_at = |position: Vec3A| {
+            (steps > 0)
+                .then(|| reference.point_far_from(position, hint))
+                .flatten()
+                .map(|point| Tether { point, weight })
+        };
+        let mut before = fan.error();
+        if let Some(&old) = editable.positions.get(self.centre) {
+            fan.tether = tether_at(old);
+            before += fan.tether_error(old);
+        }
+
         // Fit the position, and then the attributes.
-        let before = fan.error();
         let mut position = self.start;
+        if editable.positions.get(self.centre) != Some(&position) {
+            fan.tether = tether_at(position);
+        }
         let mut error = fan.project(position);
         for _ in 0..steps {
             position = fan.step(position, self.constraint, [position.as_dvec3(); 2], STIFFNESS);
+            fan.tether = tether_at(position);
             error = fan.project(position);
         }
+        error += fan.tether_error(position);
         if steps > 0 {
             fan.fit_values(&reference.source);
         }
@@ -156,7 +186,23 @@ impl FittedChange {
     pub fn is_sound(&self, editable: &EditableMesh, reference: &Reference) -> bool {
         self.position.is_finite()
             && (!self.change.rewires || self.keeps_topology(editable, reference))
+            && self.change.held_planes(editable, reference).miss(self.position.as_dvec3())
+                <= reference.flats.tolerance()
             && self.keeps_shape(editable, reference)
+            && self.stays_clear(editable)
+    }
+
+    /// Whether it adds no self-intersection, if those are forbidden.
+    fn stays_clear(&self, editable: &EditableMesh) -> bool {
+        let Some(guard) = &editable.guard else { return true };
+        let placed = |TurnedFace { face, .. }: &TurnedFace| {
+            let [next, previous] = editable.rim(face);
+            let vertices = [self.change.centre, face.vertex(1), face.vertex(2)].map(VertexId::raw);
+            PlacedFace { vertices, triangle: Triangle([self.position, next, previous]) }
+        };
+        let old: Vec<_> = self.change.old.iter().map(|face| face.raw()).collect();
+        let new: Vec<_> = self.change.new.iter().map(placed).collect();
+        guard.allows(&old, &new, |face| editable.placed_face(FaceId::from_raw(face)))
     }
 
     /// All the centre's faces are in the fan, so it is manifold if no halfedge is used twice.
@@ -300,9 +346,14 @@ impl FittedChange {
             editable.remove_face(face);
         }
         let first = editable.faces.next_idx();
-        for TurnedFace { mut face, .. } in self.change.new {
+        for TurnedFace { mut face, like } in self.change.new {
             face.corners[0].vertex = centre;
+            let id = editable.faces.next_idx();
             editable.add_face(face);
+            let triangle = editable.triangle(id);
+            if let Some(guard) = &mut editable.guard {
+                guard.add_face(id.raw(), like.raw(), triangle);
+            }
         }
         match &self.fit {
             Fit::Distance(fan) => {

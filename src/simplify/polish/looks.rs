@@ -20,6 +20,7 @@ pub fn polish_looks(
     mut editable: EditableMesh,
     original: &Mesh,
     reference: &Reference,
+    is_allowed: impl Fn(&Mesh) -> Result<bool>,
     progress: &Progress,
 ) -> Result<Mesh> {
     let drawn = |mesh: Mesh| with_copies(mesh).map_err(Error::invalid);
@@ -43,7 +44,7 @@ pub fn polish_looks(
             pass(&mut trial, reference, progress)?;
             let mesh = trial.to_mesh();
             let error = pictures.error(&drawn(mesh.clone())?, progress)?;
-            if error < least_error {
+            if error < least_error && is_allowed(&mesh)? {
                 least_error = error;
                 best = mesh;
                 editable = trial;

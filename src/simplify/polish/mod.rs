@@ -2,7 +2,8 @@
 //!
 //! Each round samples the original afresh, swaps edges, moves vertices from where they are least
 //! needed to where they are most by a collapse and a split, and fits every vertex. Every change
-//! is a new fan of faces about one vertex, and is kept only if it lowers the samples' error.
+//! is a new fan of faces about one vertex, and is kept only if it lowers the samples' error. Distances near
+//! the largest count for more, so that it falls too.
 //!
 //! The paper prices vertices with `E_rep` and picks edges at random. Here the face count is fixed,
 //! so a split is paid for by a collapse, and the best candidates go first.
@@ -16,12 +17,13 @@ mod reference;
 mod sampling;
 
 use super::engine::WorkingMesh;
+use super::fit::Peaks;
 use super::symmetry::Pairing;
 use looks::polish_looks;
 
 use super::{Options, instances};
 use crate::error::{Error, Result};
-use crate::measure::{DistanceQuery, Precision};
+use crate::measure::{Distance, DistanceQuery, Precision, self_intersections};
 use crate::mesh::{Mesh, Paint, Prototypes};
 use crate::progress::Progress;
 use crate::progressive::with_copies;
@@ -33,12 +35,17 @@ const LARGE_LEVEL: usize = 4000;
 /// In a polish by looks, for each face of the level and in all.
 const LOOK_SAMPLES_A_FACE: usize = 24;
 const LOOK_SAMPLES: std::ops::RangeInclusive<usize> = 150_000..=600_000;
+/// Distances beyond this share of the largest count this many times more.
+const PEAKS_FROM: f32 = 0.5;
+const PEAK_WEIGHT: f32 = 20.0;
+/// Rounds are ranked by their RMS error times their largest to this power.
+const LARGEST_ERROR_POWER: f64 = 0.4;
 /// Two searches for one and the same farthest point end this far apart.
 const SEARCH_NOISE: f64 = 1.003;
 
 /// Brings a level closer to its original with the same number of faces.
 ///
-/// It keeps attributes, seams, weights, and whatever `options` lock or limit, and adds no defect. If it
+/// It keeps attributes, seams, flat regions, weights, and whatever `options` lock or limit, and adds no defect. If it
 /// cannot lower the RMS error without raising the largest, it returns the level unchanged. Under the
 /// `appearance` energy it lowers the picture error instead, and the distances may rise.
 ///
@@ -91,17 +98,24 @@ fn polish_alone(
     let samples = (LOOK_SAMPLES_A_FACE * level.faces.len()).clamp(*LOOK_SAMPLES.start(), *LOOK_SAMPLES.end());
     let looks =
         options.method().overrides.picture_error.map(|make| make(working, samples, options, progress)).transpose()?;
-    let mut reference = Reference::new(working, options, before.hausdorff, looks);
+    let mut reference = Reference::new(working, options, level.faces.len(), before.hausdorff, looks);
     let mirror = working.mirror.as_ref().and_then(|mirror| mirror.on_level(level, working.scale));
-    let mut editable = EditableMesh::new(level, working, &reference.rules, options.tile_size, mirror);
+    let mut editable = EditableMesh::new(level, working, &reference, options.tile_size, mirror);
 
+    // Each change is checked alone, and some are made in pairs, so the whole is checked again.
+    let intersections = |mesh: &Mesh| self_intersections(mesh, progress).map(|found| found.len());
+    let most_intersections = reference.rules.guards_intersections.then(|| intersections(level)).transpose()?;
+    let is_allowed =
+        |mesh: &Mesh| most_intersections.map_or(Ok(true), |most| intersections(mesh).map(|count| count <= most));
     if reference.looks.is_some() {
-        return polish_looks(editable, working.mesh, &reference, progress);
+        return polish_looks(editable, working.mesh, &reference, is_allowed, progress);
     }
 
     // Rounds that fail are tried again, up to twice as many in all.
     let mut best = None;
-    let mut least_rms = before.rms;
+    let score = |distance: Distance| distance.rms * distance.largest().powf(LARGEST_ERROR_POWER);
+    let mut least_score = score(before);
+    let mut latest = before;
     let rounds = if level.faces.len() < LARGE_LEVEL { 4 } else { 3 };
     for round in 0..2 * rounds {
         if round >= rounds && best.is_some() {
@@ -110,6 +124,7 @@ fn polish_alone(
         progress.report(round as f32 / rounds.max(round + 1) as f32)?;
 
         // Improve a copy.
+        reference.peaks = Peaks { from: PEAKS_FROM * latest.hausdorff as f32 * working.scale, weight: PEAK_WEIGHT };
         let mut trial = editable.clone();
         sampling::resample(&mut trial, &reference, round);
         if best.is_none() {
@@ -127,13 +142,15 @@ fn polish_alone(
         // Keep it unless the largest error has risen.
         let mesh = trial.to_mesh();
         let after = distance_query.measure(&mesh, Precision::RANKING, progress)?;
-        if after.largest() > before.vertical.unwrap_or(before.hausdorff * SEARCH_NOISE) {
+        if after.largest() > before.vertical.unwrap_or(before.hausdorff * SEARCH_NOISE) || !is_allowed(&mesh)? {
             // The guards look at a few points of each face. Where that lets one stray, they are drawn tighter.
             reference.hausdorff *= 0.7;
             continue;
         }
-        if after.rms < least_rms {
-            least_rms = after.rms;
+        latest = after;
+        reference.hausdorff = reference.hausdorff.min(after.hausdorff as f32 * working.scale);
+        if after.rms < before.rms && score(after) < least_score {
+            least_score = score(after);
             best = Some(mesh);
         }
         editable = trial;

@@ -3,7 +3,7 @@
 use super::editable_mesh::EditableMesh;
 use super::reference::Reference;
 use crate::look::LookSample;
-use crate::mesh::{Attribute, Bvh};
+use crate::mesh::{Attribute, Bvh, IntersectionGuard};
 use crate::simplify::engine::FaceId;
 use crate::simplify::fit::{HeldSample, PictureError, Sample};
 use rayon::prelude::*;
@@ -14,6 +14,8 @@ const FEWEST_SAMPLES: usize = 24_000;
 /// Vertices of the original further off than this share of the largest error are sampled as well,
 /// so that tips and corners, which have little area, are not traded away.
 const FAR: f32 = 0.45;
+/// In ordinary samples.
+const UNDER_STRAY_WEIGHT: f32 = 2.0;
 /// A well-placed vertex stands about twice the RMS error off a curved surface.
 const MAX_DEVIATION_OVER_RMS: f32 = 5.0;
 
@@ -31,6 +33,10 @@ struct PlacedSample {
 
 /// New samples each round keep the fit from learning the samples rather than the surface.
 pub fn resample(editable: &mut EditableMesh, reference: &Reference, round: usize) {
+    if reference.rules.guards_intersections {
+        let live: Vec<_> = editable.live_faces().map(FaceId::raw).collect();
+        editable.guard = Some(IntersectionGuard::new(&live, |face| editable.triangle(FaceId::from_raw(face))));
+    }
     if let Some(error) = &reference.looks {
         return assign_looks(editable, reference, error);
     }
@@ -43,6 +49,7 @@ pub fn resample(editable: &mut EditableMesh, reference: &Reference, round: usize
     let spread = source.scatter(count, round).chain(source.along_curves(each.sqrt(), 0.5 * each.sqrt(), round));
     let far = (FAR * reference.hausdorff).powi(2);
     let candidates: Vec<_> = spread
+        .chain(under_strays(editable, reference, &live, UNDER_STRAY_WEIGHT * each))
         .map(|sample| CandidateSample { sample, least_distance_squared: 0.0 })
         .chain(source.vertices(each).map(|sample| CandidateSample { sample, least_distance_squared: far }))
         .collect();
@@ -73,9 +80,36 @@ pub fn resample(editable: &mut EditableMesh, reference: &Reference, round: usize
         editable.samples[own.face].push(own.sample);
     }
     let mean = placed.iter().map(|own| own.distance_squared).sum::<f32>() / placed.len().max(1) as f32;
+    editable.sample_weight = each;
     editable.max_deviation_squared =
         (MAX_DEVIATION_OVER_RMS * MAX_DEVIATION_OVER_RMS * mean).min((0.8 * reference.hausdorff).powi(2));
     super::passes::measure_samples(editable, reference);
+}
+
+/// The original's nearest points to those middles of edges which are far from it. Even samples would miss the very peak.
+fn under_strays(editable: &EditableMesh, reference: &Reference, live: &[FaceId], weight: f32) -> Vec<Sample> {
+    let enough = reference.peaks.from.powi(2);
+    let of_block = |faces: &[FaceId]| {
+        let mut samples = Vec::new();
+        let mut hint = 0;
+        for &face in faces {
+            let [a, b, c] = editable.triangle(face).0;
+            for middle in [a.midpoint(b), b.midpoint(c), c.midpoint(a)] {
+                let nearest = reference.tree.nearest_or_within(middle, hint, enough);
+                hint = nearest.triangle;
+                if nearest.distance_squared > enough {
+                    let (_, barycentrics) = reference.tree.triangles[hint].closest(middle);
+                    samples.push(reference.source.at(
+                        FaceId::from_raw(reference.tree.faces[hint]),
+                        barycentrics,
+                        weight,
+                    ));
+                }
+            }
+        }
+        samples
+    };
+    live.par_chunks(512).flat_map_iter(of_block).collect()
 }
 
 /// Samples of looks take too long to make afresh, so each round only finds their faces again.

@@ -5,6 +5,7 @@ mod grids;
 mod limits;
 mod looks;
 mod polishing;
+mod printing;
 mod soundness;
 mod topology;
 mod weighting;

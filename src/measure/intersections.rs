@@ -1,0 +1,67 @@
+//! The places where a mesh passes through itself.
+
+use crate::error::Result;
+use crate::mesh::{Bounds, Bvh, Mesh, PlacedFace, Triangle};
+use crate::progress::Progress;
+use glam::Vec3A;
+use rayon::prelude::*;
+
+const BLOCK: usize = 1024;
+
+/// Two faces that pass through each other.
+#[derive(Clone, Copy)]
+pub(crate) struct Intersection {
+    pub faces: [u32; 2],
+    /// On both, in the mesh's own units.
+    pub point: Vec3A,
+}
+
+pub(crate) fn self_intersections(mesh: &Mesh, progress: &Progress) -> Result<Vec<Intersection>> {
+    let scale = mesh.bounds().unit_scale();
+    let tree = Bvh::new(mesh.faces.len(), |face| Triangle(mesh.triangle(face).0.map(|corner| corner * scale)));
+    let placed =
+        |slot: usize| PlacedFace { vertices: mesh.faces[tree.faces[slot] as usize], triangle: tree.triangles[slot] };
+    let of_block = |start: usize| {
+        progress.check()?;
+        let mut found = Vec::new();
+        for slot in start..mesh.faces.len().min(start + BLOCK) {
+            let own = placed(slot);
+            tree.visit_overlapping(own.bounds(), |other| {
+                if other > slot
+                    && let Some(point) = own.intersection(&placed(other))
+                {
+                    found.push(Intersection { faces: [tree.faces[slot], tree.faces[other]], point: point / scale });
+                }
+            });
+        }
+        Ok(found)
+    };
+    let blocks: Vec<_> = (0..mesh.faces.len()).into_par_iter().step_by(BLOCK).map(of_block).collect::<Result<_>>()?;
+    Ok(blocks.concat())
+}
+
+/// How many of a level's are among faces where its original has none. The original is asked for only if there are any.
+pub(crate) fn added_intersections<'a>(
+    level: &Mesh,
+    original: impl FnOnce() -> &'a Mesh,
+    progress: &Progress,
+) -> Result<usize> {
+    let own = self_intersections(level, progress)?;
+    if own.is_empty() {
+        return Ok(0);
+    }
+    let original = original();
+    let shift = (original.common.origin - level.common.origin).as_vec3a();
+    let known = self_intersections(original, progress)?;
+    if known.is_empty() {
+        return Ok(own.len());
+    }
+    let tree = Bvh::new(known.len(), |index| Triangle([known[index].point + shift; 3]));
+    let is_added = |intersection: &&Intersection| {
+        let bounds = Bounds::of(intersection.faces.into_iter().flat_map(|face| level.triangle(face as usize).0));
+        let mut is_known = false;
+        tree.visit_overlapping(bounds, |slot| is_known |= bounds.overlaps(Bounds::of(tree.triangles[slot].0)));
+        !is_known
+    };
+    Ok(own.par_iter().filter(is_added).count())
+}
