@@ -54,6 +54,7 @@
 #![cfg_attr(not(feature = "editor"), allow(dead_code, unused_imports))]
 
 mod adaptive;
+mod bake;
 mod cli;
 mod compare;
 mod display;

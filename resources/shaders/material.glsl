@@ -54,24 +54,28 @@ vec3 mapped_normal(vec3 normal, vec3 position) {
 #endif
 }
 
+float unoccluded_share() {
+#ifdef OCCLUSION_UV
+    return mix(1.0, texture(occlusion_map, placed(occlusion_transform, OCCLUSION_UV)).r, occlusion_strength);
+#else
+    return 1.0;
+#endif
+}
+
 // `base` is linear, and the result is in sRGB.
 vec3 shaded_material(vec3 base, vec3 normal, vec3 position) {
 #ifdef UNLIT
     return to_srgb(base);
 #else
     vec2 surface = vec2(metallic, roughness);
-    float occlusion = 1.0;
     vec3 glow = emissive;
   #ifdef METAL_UV
     surface *= texture(metal_map, placed(metal_transform, METAL_UV)).bg;
   #endif
-  #ifdef OCCLUSION_UV
-    occlusion = mix(1.0, texture(occlusion_map, placed(occlusion_transform, OCCLUSION_UV)).r, occlusion_strength);
-  #endif
   #ifdef EMISSIVE_UV
     glow *= to_linear(texture(emissive_map, placed(emissive_transform, EMISSIVE_UV)).rgb);
   #endif
-    vec3 lit = metal_and_roughness(mapped_normal(normal, position), normalize(-position), base, surface.x, surface.y, occlusion);
+    vec3 lit = metal_and_roughness(normal, normalize(-position), base, surface.x, surface.y, unoccluded_share());
     return to_srgb(tone_mapped(lit + glow));
 #endif
 }

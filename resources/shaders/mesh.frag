@@ -7,12 +7,15 @@ uniform float pixels_a_point;
 // This pass draws the alphas from the first up to the second.
 uniform vec2 drawn_alphas;
 uniform int is_blended;
+uniform sampler2D ground_normals;
+uniform mat4 view_from_centred;
 
 in vec3 view_position;
 in vec4 smooth_normal;
 in vec4 vertex_colour;
 in vec3 corner;
 in float altitude;
+in vec2 ground_uv;
 flat in int face;
 flat in float selection;
 in vec2 vertex_weight;
@@ -26,6 +29,13 @@ vec3 ground(float upright) {
     colour = mix(colour, vec3(0.62, 0.54, 0.44), smoothstep(0.3, 0.6, altitude));
     colour = mix(colour, vec3(0.95), smoothstep(0.62, 0.82, altitude));
     return mix(vec3(0.5, 0.46, 0.43), colour, smoothstep(0.55, 0.85, upright));
+}
+
+// The first and last samples are at the centres of their texels.
+vec3 ground_normal() {
+    vec2 size = vec2(textureSize(ground_normals, 0));
+    vec2 lean = texture(ground_normals, (ground_uv * (size - 1.0) + 0.5) / size).xy;
+    return mat3(view_from_centred) * vec3(lean, sqrt(max(1.0 - dot(lean, lean), 0.0)));
 }
 
 vec3 ramp(float share) {
@@ -84,6 +94,10 @@ void main() {
     vec3 facet = normalize(cross(normalize(dFdx(view_position)), normalize(dFdy(view_position))));
     vec3 outward = gl_FrontFacing ? smooth_normal.xyz : -smooth_normal.xyz;
     vec3 normal = normalize(outward + (1.001 - smooth_normal.w) * facet);
+#ifdef GROUND_NORMALS
+    normal = normalize(gl_FrontFacing ? ground_normal() : -ground_normal());
+#endif
+    normal = mapped_normal(normal, view_position);
     vec4 texel = base_texel();
 
 #if defined(HEAT)
@@ -97,6 +111,10 @@ void main() {
     vec3 colour = shaded_clay(ground(abs(dot(normal, up))), normal, to_eye);
 #else
     vec3 colour = shaded_clay(CLAY, normal, to_eye);
+#endif
+
+#if defined(OCCLUSION_UV) && !defined(MATERIAL)
+    colour *= sqrt(unoccluded_share());
 #endif
 
 #ifdef WEIGHTS

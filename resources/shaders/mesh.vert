@@ -36,6 +36,8 @@ out vec2 uv_1;
 out vec2 uv_2;
 out vec3 corner;
 out float altitude;
+// From 0 to 1 across a height field.
+out vec2 ground_uv;
 flat out int face;
 flat out float selection;
 out vec2 vertex_weight;
@@ -92,8 +94,12 @@ void main() {
 #endif
 
     uv_0 = uv_1 = uv_2 = vec2(0.0);
+    ground_uv = vec2(0.0);
+#ifdef TERRAIN
+    ground_uv = (centred.xy - grid_corner.xy) / grid_extent.xy;
+#endif
 #if defined(DRAPE)
-    uv_0 = (centred.xy - grid_corner.xy) / grid_extent.xy;
+    uv_0 = ground_uv;
 #elif UV_SETS > 0
     uv_0 = morphed(uv_0_from, uv_0_to, uv_0_index).xy;
 #endif

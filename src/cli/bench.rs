@@ -2,6 +2,7 @@
 
 use super::console::with_bar;
 use super::run::Invocation;
+use crate::bake::{Bake, BakeOptions};
 use crate::display::{Playback, Uploaded};
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
@@ -107,6 +108,7 @@ impl Benchmark {
         let levels = benchmark.add_builds(mesh)?;
         benchmark.add_errors(mesh, &levels)?;
         benchmark.add_files(mesh, &levels)?;
+        benchmark.add_bake(mesh, &levels)?;
         benchmark.add_painting(mesh)?;
         benchmark.add_scrubbing(mesh, &levels)?;
         Ok(benchmark)
@@ -155,6 +157,15 @@ impl Benchmark {
         self.add("read_pm_seconds", "Read .pm, s", read(&pm)?.seconds);
         let size = |path: &Path| std::fs::metadata(path).map_or(0.0, |about| about.len() as f64);
         self.add("pm_over_ply", "Size of .pm over PLY", size(&pm) / size(&ply));
+        Ok(())
+    }
+
+    fn add_bake(&mut self, mesh: &Mesh, levels: &ProgressiveMesh) -> Result<()> {
+        let level = levels.mesh_at(levels.level_with_faces(2000));
+        let baked =
+            timed(|| Bake::new(mesh, &level, BakeOptions::default(), &Default::default(), &Progress::default()));
+        self.add("bake_seconds", "Bake 2,000 faces at 2048², s", baked.seconds);
+        self.add("atlas_coverage", "  share of the atlas in use", baked.value?.atlas.map_or(1.0, |own| own.coverage));
         Ok(())
     }
 

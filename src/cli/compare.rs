@@ -92,6 +92,7 @@ impl Comparison<'_> {
                 original,
                 paint: &original.mesh.paint,
                 options: &content.options().cloned().unwrap_or_default(),
+                hidden: &Default::default(),
             };
             let mut rows = Vec::new();
             let mut polish_seconds = 0.0;

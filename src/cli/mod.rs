@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod baking;
 mod bench;
 mod build;
 mod compare;

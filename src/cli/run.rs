@@ -9,7 +9,7 @@ use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Options;
 use crate::words;
-use crate::workflow::{LevelSource, Opened};
+use crate::workflow::{Finishing, LevelSource, Opened, SeamlessModel};
 use std::path::Path;
 use std::time::Instant;
 
@@ -38,6 +38,23 @@ impl Invocation {
         match source {
             LevelSource::Stored(levels) => Ok(levels),
             source => self.levels(&opened.into_mesh(), &source),
+        }
+    }
+
+    /// They have no seams if `finishing` makes new ones.
+    pub fn levels_to_finish(
+        &mut self,
+        opened: Opened,
+        source: LevelSource,
+        finishing: Finishing,
+    ) -> Result<ProgressiveMesh> {
+        if !finishing.makes_atlas() {
+            return self.levels_of_file(opened, source);
+        }
+        let original = opened.into_mesh();
+        match source.without_seams(&original, finishing) {
+            Some(SeamlessModel { mesh, source }) => self.levels(&mesh, &source),
+            None => self.levels(&original, &source),
         }
     }
 

@@ -1,10 +1,12 @@
 //! The `simplify` command.
 
+use super::baking::{self, BakeFlags};
 use super::console::{Report, complain, with_bar};
 use super::flags::{OutputArgs, SimplifierFlags};
 use super::objects::HidingFlags;
 use super::run::Invocation;
 use super::values::{max_error, one_of, ratio};
+use crate::bake::BakeOptions;
 use crate::error::{Error, Result};
 use crate::io::{self, WriteOptions};
 use crate::look::describe_screen_size;
@@ -56,6 +58,8 @@ pub struct SimplifyArgs {
     ascii: bool,
     #[command(flatten)]
     hiding: HidingFlags,
+    #[command(flatten)]
+    baking: BakeFlags,
 }
 
 impl SimplifyArgs {
@@ -67,6 +71,11 @@ impl SimplifyArgs {
             .chain(self.max_error)
             .chain(self.screen_size.iter().map(|&pixels| Target::ScreenSize(pixels)))
             .collect()
+    }
+
+    /// Those that the files of an output folder may keep.
+    fn formats(&self) -> &[&str] {
+        if matches!(self.baking.options(), Ok(Some(_))) { BakeOptions::FORMATS } else { io::WRITABLE }
     }
 
     fn is_into_folder(&self) -> bool {
@@ -81,6 +90,7 @@ type Inputs = std::collections::HashSet<PathBuf>;
 
 impl Invocation {
     pub fn simplify(&mut self, args: &SimplifyArgs, flags: &SimplifierFlags) -> Result<()> {
+        args.baking.options()?;
         let inputs: Inputs = args.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
         if args.targets().is_empty() && !args.inputs.iter().all(|input| project::is_project(input)) {
             return Err(Error::Invalid(
@@ -101,7 +111,7 @@ impl Invocation {
         let mut taken = std::collections::HashSet::new();
         let mut files = Vec::new();
         for input in &args.inputs {
-            let own = Some(io::extension(input)).filter(|own| io::WRITABLE.contains(&own.as_str()));
+            let own = Some(io::extension(input)).filter(|own| args.formats().contains(&own.as_str()));
             let mut path = folder.join(input.file_stem().unwrap_or_default());
             path.add_extension(args.format.clone().or(own).unwrap_or("obj".into()));
             let mut run = Invocation { report: Report::default(), reading: self.reading.clone() };
@@ -142,19 +152,28 @@ impl Invocation {
                 if args.morph { &["glb", "gltf"] } else { io::WRITABLE },
             )?;
         }
+        let asked_bake = args.baking.options()?;
+        if asked_bake.is_some() {
+            BakeOptions::check_format(path)?;
+        }
         let mut opened = self.read_to_simplify(input, flags)?;
         args.hiding.apply_to(&mut opened.project)?;
         let hidden = opened.hidden_objects();
         let saved = opened.saved_level().filter(|_| targets.is_empty());
-        let finishing = Finishing { polish: args.polish || saved.is_some_and(|saved| saved.polished) };
+        let saved_bake = saved.and_then(|saved| saved.baked).filter(|_| BakeOptions::check_format(path).is_ok());
+        if asked_bake.or(saved_bake).is_none() && saved.is_some_and(|saved| saved.baked.is_some()) {
+            self.report.warn(["the project's bake was left out, since this format has no normal maps".to_owned()]);
+        }
+        let polish = args.polish || saved.is_some_and(|saved| saved.polished);
+        let finishing = Finishing { polish, bake: asked_bake.or(saved_bake) };
         let source = flags.level_source(&opened)?;
-        let progressive = self.levels_of_file(opened, source)?;
+        let progressive = self.levels_to_finish(opened, source, finishing)?;
         for target in &mut targets {
             *target = hidden.widen(*target, &progressive);
         }
         targets.extend(saved.map(|saved| Target::Faces(saved.faces)));
         let chain = with_bar("finding the level", |progress| Chain::extract(&progressive, targets, progress))?;
-        let chain = with_bar("polishing", |progress| chain.finish(finishing, progress))?;
+        let chain = with_bar("finishing", |progress| chain.finish(finishing, &hidden, progress))?;
         let original = hidden.shown_face_count(&progressive.0.face_submeshes, progressive.original_faces());
         let wants_sizes = chain.levels.len() > 1 || !args.screen_size.is_empty();
         let screen_sizes = match wants_sizes {
@@ -185,6 +204,10 @@ impl Invocation {
         for outcome in chain.levels.iter().filter_map(|level| level.polish) {
             self.describe_polish(outcome);
         }
+        baking::describe(
+            &Vec::from_iter(chain.levels.iter().filter_map(|level| level.bake.as_ref())),
+            &mut self.report,
+        );
         self.report.warn(chain.shortfall());
         self.report.warn(chain.colour_warning());
         let counts: Vec<_> = chain

@@ -1,6 +1,7 @@
 //! The open model, as it was read or last sculpted, and where it came from.
 
 use super::animation::motions::Motions;
+use super::ground_normals::GroundNormals;
 use super::maps::DecodedMaps;
 use super::samples::SampleModel;
 use super::viewport::ModelExtent;
@@ -103,6 +104,7 @@ pub struct Document {
     pub objects: Objects,
     pub motions: Option<Motions>,
     pub maps: Arc<DecodedMaps>,
+    pub ground_normals: Option<Arc<GroundNormals>>,
     pub warnings: Vec<String>,
     pub build_turn: Mutex<()>,
 }
@@ -126,6 +128,7 @@ impl Document {
             objects: Objects::of(&mesh.common.appearance),
             motions: Motions::of(&mesh.common),
             maps: DecodedMaps::of(mesh, &mut warnings).into(),
+            ground_normals: GroundNormals::of(mesh).map(Arc::new),
             extent: ModelExtent::of(mesh),
             source,
             name,

@@ -14,6 +14,7 @@ mod command;
 mod document;
 mod error;
 mod fly;
+mod ground_normals;
 mod job;
 mod levels;
 #[cfg(target_os = "linux")]

@@ -7,7 +7,7 @@ use super::options::{PmFormat, WriteOptions};
 use super::staging::{Staging, write_with};
 use super::{gltf, obj, off, ply, pm, stl};
 use crate::error::Result;
-use crate::mesh::{Attribute, Channel, Mesh, UpAxis};
+use crate::mesh::{Attribute, Mesh, UpAxis};
 use crate::progressive::{Blocks, ProgressiveMesh};
 use glam::{DQuat, DVec3};
 use std::io::Write;
@@ -52,7 +52,7 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptio
     let file_up = if is_gltf(path) { UpAxis::Y } else { style.file_up.unwrap_or(model_up) };
     let as_strip = style.ply_as_strip && format == "ply";
     for mesh in &mut meshes {
-        add_drape_uvs(mesh);
+        mesh.channels.extend(mesh.drape().and_then(|_| mesh.plan_uvs()));
     }
     warnings.extend(losses(&meshes[0], &format, style));
     for mesh in &mut meshes {
@@ -91,16 +91,6 @@ fn flatten(mesh: &mut Mesh) {
     mesh.channels.dedup_by_key(|channel| channel.attribute);
     if mesh.common.scene.take().is_some() {
         mesh.common.carried = None;
-    }
-}
-
-fn add_drape_uvs(mesh: &mut Mesh) {
-    if let Some(grid) = mesh.drape().and(mesh.common.grid) {
-        let uv = |vertex: usize| {
-            ((mesh.world_position(vertex).truncate() - grid.corner) / grid.extent()).as_vec2().extend(0.0).extend(0.0)
-        };
-        let values = (0..mesh.positions.len()).map(uv).collect();
-        mesh.channels.push(Channel { attribute: Attribute::Uv, values, corners: mesh.faces.clone() });
     }
 }
 

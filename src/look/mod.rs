@@ -13,6 +13,9 @@ mod views;
 
 pub(crate) use attributes::{keeps_attributes, recoloured_share};
 pub(crate) use picture::PictureQuery;
+pub(crate) use raster::{Camera, rasterise};
 pub(crate) use screen_size::{LARGEST_SCREEN_SIZE, ScreenSizeQuery, describe_screen_size};
 pub(crate) use sensitivity::{LookSample, LookSamples, Sensitivity};
 pub(crate) use shading::Look;
+pub(crate) use texels::MipChain;
+pub(crate) use views::direction as view_direction;

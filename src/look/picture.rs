@@ -116,7 +116,7 @@ impl Picture {
                 return BACKGROUND;
             }
             let face = fragment.face as usize;
-            let Look { colour, mut normal } = staged.shading.look_on(staged.mesh, face, fragment.barycentrics);
+            let Look { colour, mut normal } = staged.shading.shown_on(staged.mesh, face, fragment.barycentrics);
             if let Some(deformations) = &posture.deformations {
                 let turned = |vertex: u32| deformations[vertex as usize].normal_matrix() * normal;
                 normal = Triangle(posture.posed.faces[face].map(turned)).at(fragment.barycentrics);

@@ -99,7 +99,8 @@ impl Shading {
             normal_scale: material.normal_scale,
             alpha_mode: material.alpha_mode,
             is_double_sided: material.is_double_sided,
-            is_unlit: material.is_unlit,
+            // A normal map will make up for whatever the shading of a model that is to be baked loses.
+            is_unlit: material.is_unlit || mesh.common.bake_source.is_some(),
         };
         let submeshes: Vec<_> = mesh.common.pbr_materials().into_iter().map(shading).collect();
         let textures = &mesh.common.appearance.textures;
@@ -131,6 +132,18 @@ impl Shading {
     /// `value` gives a channel's value at the point.
     #[inline(always)]
     pub fn look(&self, submesh: u32, face_normal: Vec3A, value: impl Fn(usize) -> Vec4) -> Look {
+        self.look_in_frame(submesh, face_normal, value, |normal, mapped, _| normal + mapped.with_z(0.0))
+    }
+
+    /// `tilt` gets the smooth normal, and the normal map's value and slot.
+    #[inline(always)]
+    fn look_in_frame(
+        &self,
+        submesh: u32,
+        face_normal: Vec3A,
+        value: impl Fn(usize) -> Vec4,
+        tilt: impl Fn(Vec3A, Vec3A, &Slot) -> Vec3A,
+    ) -> Look {
         let material = &self.submeshes[submesh as usize];
         let texel = |slot: &Option<Slot>| {
             let slot = slot.as_ref()?;
@@ -158,8 +171,9 @@ impl Shading {
         let mut normal = self
             .normal_channel
             .map_or(face_normal, |channel| Vec3A::from_vec4(value(channel)).normalize_or(face_normal));
-        if let Some(texel) = texel(&material.normal_slot) {
-            normal += (Vec3A::from_vec4(texel) * 2.0 - 1.0).with_z(0.0) * material.normal_scale;
+        if let Some((texel, slot)) = texel(&material.normal_slot).zip(material.normal_slot.as_ref()) {
+            let steepness = Vec3A::new(material.normal_scale, material.normal_scale, 1.0);
+            normal = tilt(normal, (Vec3A::from_vec4(texel) * 2.0 - 1.0) * steepness, slot);
         }
         Look { colour, normal }
     }
@@ -167,9 +181,24 @@ impl Shading {
     /// At a point of a mesh that this was made for, or of a level of it.
     pub fn look_on(&self, mesh: &Mesh, face: usize, barycentrics: Vec3) -> Look {
         let face_normal = mesh.area_normal(face).normalize_or_zero().as_vec3a();
-        self.look(mesh.submesh_of(face), face_normal, |channel| {
-            let [a, b, c] = mesh.channels[channel].of_face(face);
-            a * barycentrics.x + b * barycentrics.y + c * barycentrics.z
-        })
+        self.look(mesh.submesh_of(face), face_normal, |channel| mesh.channels[channel].at(face, barycentrics))
+    }
+
+    /// The same with a normal map read in its face's tangent frame, which takes longer.
+    pub fn shown_on(&self, mesh: &Mesh, face: usize, barycentrics: Vec3) -> Look {
+        let face_normal = mesh.area_normal(face).normalize_or_zero().as_vec3a();
+        let tilt = |normal: Vec3A, mapped: Vec3A, slot: &Slot| {
+            let [a, b, c] = mesh.triangle(face).0;
+            let [at_a, at_b, at_c] = mesh.channels[slot.channel].of_face(face);
+            let [to_b, to_c] = [at_b, at_c].map(|uv| slot.usage.image_from_uv.transform_vector2((uv - at_a).xy()));
+            // An image's y runs down, and a normal map's green points up.
+            let handedness = -to_b.perp_dot(to_c).signum();
+            let along_u = ((c - a) * to_b.y - (b - a) * to_c.y) * handedness;
+            let Some(tangent) = along_u.reject_from_normalized(normal).try_normalize() else { return normal };
+            let outside = normal.dot(face_normal).signum();
+            tangent * mapped.x + normal.cross(tangent) * (mapped.y * handedness * outside) + normal * mapped.z
+        };
+        let value = |channel: usize| mesh.channels[channel].at(face, barycentrics);
+        self.look_in_frame(mesh.submesh_of(face), face_normal, value, tilt)
     }
 }

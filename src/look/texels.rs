@@ -10,41 +10,56 @@ const LARGEST_SIDE: u32 = 512;
 pub struct Texels {
     width: i32,
     height: i32,
-    rgba: Vec<u32>,
+    rgba: Vec<[u8; 4]>,
 }
 
 impl Texels {
     pub fn decode(texture: &Texture) -> Option<Self> {
-        let image = texture.decode().ok().filter(|image| !image.is_empty())?;
-        let [step_x, step_y] = [image.width(), image.height()].map(|side| side.div_ceil(LARGEST_SIDE) as usize);
-        let source: &[[u8; 4]] = image.as_raw().as_chunks().0;
-        let source_width = image.width() as usize;
-        let width = source_width / step_x;
-        let height = image.height() as usize / step_y;
+        let whole = Self::of(texture.decode().ok()?)?;
+        Some(whole.averaged([whole.width, whole.height].map(|side| (side as u32).div_ceil(LARGEST_SIDE) as usize)))
+    }
+
+    fn of(image: image::RgbaImage) -> Option<Self> {
+        let [width, height] = [image.width(), image.height()].map(|side| side as i32);
+        (!image.is_empty()).then(|| Self { width, height, rgba: image.as_raw().as_chunks().0.to_vec() })
+    }
+
+    /// With one texel for each block of this many.
+    fn averaged(&self, [step_x, step_y]: [usize; 2]) -> Self {
+        let width = self.width as usize / step_x;
+        let height = self.height as usize / step_y;
         let mut rgba = Vec::with_capacity(width * height);
         for y in 0..height {
             for x in 0..width {
                 let mut sum = [0u32; 4];
                 for row in y * step_y..(y + 1) * step_y {
-                    for texel in &source[row * source_width + x * step_x..][..step_x] {
+                    for texel in &self.rgba[row * self.width as usize + x * step_x..][..step_x] {
                         sum = std::array::from_fn(|component| sum[component] + u32::from(texel[component]));
                     }
                 }
                 let count = (step_x * step_y) as u32;
-                rgba.push(u32::from_le_bytes(sum.map(|total| ((total + count / 2) / count) as u8)));
+                rgba.push(sum.map(|total| ((total + count / 2) / count) as u8));
             }
         }
-        Some(Self { width: width as i32, height: height as i32, rgba })
+        Self { width: width as i32, height: height as i32, rgba }
+    }
+
+    fn size(&self) -> Vec2 {
+        Vec2::new(self.width as f32, self.height as f32)
     }
 
     /// Bilinear, from 0 to 1.
     #[inline(always)]
     pub fn at(&self, uv: Vec2, usage: &TextureUse) -> Vec4 {
+        self.blend_at(usage.image_from_uv.transform_point2(uv) * self.size() - 0.5, usage)
+    }
+
+    /// Texels have their centres at whole places.
+    #[inline(always)]
+    fn blend_at(&self, place: Vec2, usage: &TextureUse) -> Vec4 {
         // Far beyond this an `f32` no longer tells texels apart.
         const FURTHEST: f32 = 1e7;
-        let size = Vec2::new(self.width as f32, self.height as f32);
-        let place = (usage.image_from_uv.transform_point2(uv) * size - 0.5)
-            .clamp(Vec2::splat(-FURTHEST), Vec2::splat(FURTHEST));
+        let place = place.clamp(Vec2::splat(-FURTHEST), Vec2::splat(FURTHEST));
         let (left, right, across) = neighbours(place.x, self.width, usage.wrap[0]);
         let (top, bottom, down) = neighbours(place.y, self.height, usage.wrap[1]);
 
@@ -52,7 +67,7 @@ impl Texels {
         const LOW_BYTES: u64 = 0x00FF_00FF_00FF_00FF;
         const HALVES: u64 = 0x0080_0080_0080_0080;
         let texel = |x: i32, y: i32| {
-            let rgba = u64::from(self.rgba[(y * self.width + x) as usize]);
+            let rgba = u64::from(u32::from_le_bytes(self.rgba[(y * self.width + x) as usize]));
             (rgba | rgba << 24) & LOW_BYTES
         };
         let blend = |from: u64, to: u64, share: u64| from * (256 - share) + to * share;
@@ -60,6 +75,31 @@ impl Texels {
         let blended = blend(row(top), row(bottom), down);
         let component = |shift: u32| (blended >> shift) as u16 as f32;
         Vec4::new(component(0), component(32), component(16), component(48)) * (1.0 / (255.0 * 256.0))
+    }
+}
+
+/// An image at its own size, and halved again and again.
+pub struct MipChain(Vec<Texels>);
+
+impl MipChain {
+    pub fn new(image: image::RgbaImage) -> Option<Self> {
+        let halved = |last: &Texels| {
+            (last.rgba.len() > 1).then(|| last.averaged([last.width, last.height].map(|side| side.min(2) as usize)))
+        };
+        Some(Self(std::iter::successors(Some(Texels::of(image)?), halved).collect()))
+    }
+
+    /// About the mean over an area of UVs, from 0 to 1.
+    #[inline]
+    pub fn at(&self, uv: Vec2, uv_area: f32, usage: &TextureUse) -> Vec4 {
+        let size = self.0[0].size();
+        let texel_count = uv_area * usage.image_from_uv.matrix2.determinant().abs() * size.element_product();
+        // Rounding down keeps the picture sharp, and a texel of a bake has several samples.
+        let level = ((texel_count as u64).max(1).ilog2() as usize / 2).min(self.0.len() - 1);
+        if level == 0 && usage.is_nearest {
+            return self.0[0].blend_at((usage.image_from_uv.transform_point2(uv) * size).floor(), usage);
+        }
+        self.0[level].at(uv, usage)
     }
 }
 

@@ -3,6 +3,7 @@
 use super::error::TextureError;
 use super::instances::{Instance, Primitive};
 use crate::scene::Scene;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +39,15 @@ impl Default for Appearance {
 impl Appearance {
     pub fn material_of(&self, submesh: u32) -> Option<&Material> {
         self.submeshes[submesh as usize].material.map(|index| &self.materials[index])
+    }
+
+    pub fn is_baked(&self) -> bool {
+        self.submeshes.iter().any(|submesh| submesh.has_baked_normals)
+    }
+
+    /// For each texture, whether it is an image that can be read.
+    pub fn decodable_textures(&self) -> Vec<bool> {
+        self.textures.iter().map(|texture| texture.format().is_some()).collect()
     }
 
     /// Whether every node, mesh and primitive that it names is in the scene.
@@ -83,6 +93,9 @@ pub(crate) struct Submesh {
     pub material: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub primitive: Option<Primitive>,
+    /// Its normal map has just been baked, so that it needs tangents made for its level.
+    #[serde(skip)]
+    pub has_baked_normals: bool,
 }
 
 impl Submesh {
@@ -131,6 +144,9 @@ pub(crate) struct Map {
 
 impl Map {
     pub const COLOUR: &str = "map_Kd";
+    pub const NORMAL_SLOTS: [&str; 2] = ["norm", "map_Bump"];
+    /// Those that a [`PbrMaterial`](super::pbr::PbrMaterial) takes.
+    pub const RENDERED_SLOTS: [&str; 5] = [Self::COLOUR, "norm", "map_Ke", "gltf_metallic_roughness", "gltf_occlusion"];
 
     /// The first two numbers of an option such as `-s` or `-o`.
     pub fn option_pair(&self, option: &str, default: f32) -> [f32; 2] {
@@ -150,6 +166,18 @@ pub(crate) struct Texture {
 }
 
 impl Texture {
+    /// As a PNG, which has no alpha if the image needs none.
+    pub fn of_image(name: String, image: image::RgbaImage) -> Result<Self, TextureError> {
+        let is_opaque = image.pixels().all(|pixel| pixel[3] == u8::MAX);
+        let mut image = image::DynamicImage::from(image);
+        if is_opaque {
+            image = image.into_rgb8().into();
+        }
+        let mut bytes = Vec::new();
+        image.write_with_encoder(PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Paeth))?;
+        Ok(Self { name, bytes })
+    }
+
     /// The format, if the bytes begin as an image does.
     pub fn format(&self) -> Option<image::ImageFormat> {
         // TGA alone has no signature.

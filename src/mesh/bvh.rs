@@ -192,9 +192,34 @@ impl Bvh {
 
     /// The closest point, or the first one found within the square root of `enough_squared`.
     pub fn nearest_or_within(&self, point: Vec3A, hint: usize, enough_squared: f32) -> Nearest {
+        let first = Nearest { triangle: hint, distance_squared: self.triangles[hint].closest(point).0 };
+        self.improve_on(first, point, enough_squared, |_| true)
+    }
+
+    /// The closest point within `limit` on the triangles that count.
+    pub fn nearest_among(
+        &self,
+        point: Vec3A,
+        hint: usize,
+        limit: f32,
+        counts: impl Fn(usize) -> bool,
+    ) -> Option<Nearest> {
+        let limit_squared = (limit * limit).min(f32::MAX);
+        let nothing = Nearest { triangle: hint, distance_squared: limit_squared };
+        Some(self.improve_on(nothing, point, 0.0, counts)).filter(|found| found.distance_squared < limit_squared)
+    }
+
+    #[inline(always)]
+    fn improve_on(
+        &self,
+        mut best: Nearest,
+        point: Vec3A,
+        enough_squared: f32,
+        counts: impl Fn(usize) -> bool,
+    ) -> Nearest {
         let measure =
             |triangle: usize| Nearest { triangle, distance_squared: self.triangles[triangle].closest(point).0 };
-        let mut best = measure(hint);
+        let hint = best.triangle;
         if best.distance_squared <= enough_squared {
             return best;
         }
@@ -226,7 +251,7 @@ impl Bvh {
             }
             if subtree.is_leaf() {
                 for found in subtree.triangles().map(measure) {
-                    if found.distance_squared < best.distance_squared {
+                    if found.distance_squared < best.distance_squared && counts(found.triangle) {
                         best = found;
                     }
                 }

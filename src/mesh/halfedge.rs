@@ -1,6 +1,6 @@
 //! A mesh's halfedges, sorted so that those of one edge are together.
 
-use super::Mesh;
+use super::{Mesh, NONE};
 use rayon::slice::ParallelSliceMut;
 
 /// One face's use of an edge. Its ends are in the order of their numbers, whichever way it runs.
@@ -29,9 +29,34 @@ impl Mesh {
         halfedges.par_sort_unstable();
         halfedges
     }
+
+    /// For each halfedge, named by the corner that it starts at, the one that runs the other way. It is [`NONE`] on a
+    /// border, and on an edge that is not manifold or whose faces disagree on the outside.
+    pub(crate) fn twins(&self) -> Vec<u32> {
+        let mut twins = vec![NONE; 3 * self.faces.len()];
+        let corner_from = |face: u32, from: u32, to: u32| {
+            (3 * face..3 * face + 3)
+                .find(|&corner| [corner, next_corner(corner)].map(|own| self.vertex_at(own) as u32) == [from, to])
+        };
+        for edge in edges(&self.sorted_halfedges()) {
+            let &[a, b] = edge else { continue };
+            for [from, to] in [[a.low, a.high], [a.high, a.low]] {
+                if let Some((own, other)) = corner_from(a.face, from, to).zip(corner_from(b.face, to, from)) {
+                    twins[own as usize] = other;
+                    twins[other as usize] = own;
+                }
+            }
+        }
+        twins
+    }
 }
 
 /// Splits [`Mesh::sorted_halfedges`] into one slice an edge.
 pub(crate) fn edges(sorted_halfedges: &[SortedHalfedge]) -> impl Iterator<Item = &[SortedHalfedge]> {
     sorted_halfedges.chunk_by(|a, b| a.ends() == b.ends())
+}
+
+/// A corner is `3 * face + slot`.
+pub(crate) fn next_corner(corner: u32) -> u32 {
+    corner - corner % 3 + (corner + 1) % 3
 }

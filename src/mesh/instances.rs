@@ -8,6 +8,7 @@ use super::{Appearance, Mesh, Paint, drop_unused};
 use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 
 /// One drawing of a glTF mesh. Its field names are part of the `.pm` format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -96,6 +97,15 @@ impl Appearance {
             }
         }
         copies
+    }
+}
+
+impl Mesh {
+    pub(crate) fn without_copies(&self) -> Cow<'_, Self> {
+        match self.common.appearance.has_copies() {
+            true => Cow::Owned(Prototypes::of(self, &self.paint).mesh),
+            false => Cow::Borrowed(self),
+        }
     }
 }
 

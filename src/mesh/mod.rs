@@ -24,7 +24,9 @@ mod raw;
 mod repair;
 pub(crate) mod rig;
 mod sheets;
+mod smoothing;
 mod strip;
+mod tangents;
 mod triangle;
 mod vertex_buffer;
 
@@ -36,7 +38,7 @@ pub(crate) use components::UnionFind;
 pub(crate) use error::MeshError;
 pub use grid::ErrorAt;
 pub(crate) use grid::Grid;
-pub(crate) use halfedge::edges;
+pub(crate) use halfedge::{edges, next_corner};
 pub(crate) use instances::{Instance, InstanceCopy, Primitive, Prototypes};
 pub(crate) use intersection::PlacedFace;
 pub(crate) use intersection_guard::IntersectionGuard;
@@ -112,6 +114,12 @@ impl Channel {
     pub fn of_face(&self, face: usize) -> [Vec4; 3] {
         self.corners[face].map(|wedge| self.values[wedge as usize])
     }
+
+    #[inline]
+    pub fn at(&self, face: usize, barycentrics: Vec3) -> Vec4 {
+        let [a, b, c] = self.of_face(face);
+        a * barycentrics.x + b * barycentrics.y + c * barycentrics.z
+    }
 }
 
 /// The axis of a model that points up.
@@ -133,6 +141,8 @@ pub(crate) struct Common {
     /// The glTF that it came from, without its triangles.
     pub scene: Option<Arc<Scene>>,
     pub carried: Option<Arc<Carried>>,
+    /// For a model that was stripped of its seams, the one that its levels will be baked from.
+    pub bake_source: Option<Arc<Mesh>>,
     pub derived: derived::Derived,
 }
 
@@ -230,6 +240,16 @@ impl Mesh {
     pub(crate) fn drape(&self) -> Option<usize> {
         let map = self.common.grid.and(self.common.appearance.material_of(0))?.colour_map()?;
         self.channel(Attribute::Uv).is_none().then_some(map.texture)
+    }
+
+    /// For a height field, UVs that stretch an image over the grid.
+    pub(crate) fn plan_uvs(&self) -> Option<Channel> {
+        let grid = self.common.grid?;
+        let uv = |vertex: usize| {
+            ((self.world_position(vertex).truncate() - grid.corner) / grid.extent()).as_vec2().extend(0.0).extend(0.0)
+        };
+        let values = (0..self.positions.len()).map(uv).collect();
+        Some(Channel { attribute: Attribute::Uv, values, corners: self.faces.clone() })
     }
 
     /// Positions and faces alone.

@@ -69,20 +69,23 @@ impl Common {
     /// One for each submesh.
     pub fn pbr_materials(&self) -> Vec<PbrMaterial> {
         let appearance = &self.appearance;
-        let is_decodable: Vec<_> = appearance.textures.iter().map(|texture| texture.format().is_some()).collect();
-        let material = |index: Option<usize>| match self.scene.as_deref() {
-            Some(scene) => {
-                let source = index.and_then(|index| scene.all("materials").get(index));
-                PbrMaterial::of_gltf(scene, source.unwrap_or(&Value::Null), &is_decodable)
-            }
-            None => PbrMaterial::of_mtl(index.map_or(&Material::default(), |index| &appearance.materials[index])),
+        let is_decodable = appearance.decodable_textures();
+        let material = |submesh: u32| match self.scene.as_deref() {
+            Some(scene) => PbrMaterial::of_gltf(scene, self.gltf_material(submesh), &is_decodable),
+            None => PbrMaterial::of_mtl(appearance.material_of(submesh).unwrap_or(&Material::default())),
         };
-        appearance.submeshes.iter().map(|submesh| material(submesh.material)).collect()
+        (0..appearance.submeshes.len() as u32).map(material).collect()
+    }
+
+    /// Null if the submesh has none, or the model is no glTF.
+    pub fn gltf_material(&self, submesh: u32) -> &Value {
+        let source = self.scene.as_deref().zip(self.appearance.submeshes[submesh as usize].material);
+        source.and_then(|(scene, index)| scene.all("materials").get(index)).unwrap_or(&Value::Null)
     }
 }
 
 impl TextureUse {
-    fn of_gltf(scene: &Scene, info: &Value, is_decodable: &[bool]) -> Option<Self> {
+    pub fn of_gltf(scene: &Scene, info: &Value, is_decodable: &[bool]) -> Option<Self> {
         const NEAREST: usize = 9728;
         let texture = scene.entry("textures", &info["index"]).ok()?;
         let sources = [&texture["source"], &texture["extensions"]["EXT_texture_webp"]["source"]];

@@ -3,6 +3,7 @@
 use super::objects::{ObjectSettings, Objects};
 use super::setup::{FlightSetup, MOST_PANES, Matching, ModelKind, OtherMesh, PaneContent, PaneSetup};
 use super::work::{Project, ShownLevel};
+use crate::bake::BakeOptions;
 use crate::error::{Error, Result};
 use crate::io::{self, Model, ReadError, chunks, pm};
 use crate::mesh::Paint;
@@ -134,6 +135,7 @@ impl Project {
         if ![1, 2, 4].contains(&header.panes) || header.shown.pane >= header.panes {
             return Err(DecodeError::Contradiction);
         }
+        header.shown.baked.map_or(Ok(()), BakeOptions::validate).map_err(DecodeError::Options)?;
         let levels = whole_levels(take(MODEL)?)?;
         let mesh = levels.mesh_at(levels.finest_level());
         let paint = match take(WEIGHTS)? {

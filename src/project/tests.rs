@@ -115,7 +115,7 @@ fn example() -> Project {
         model: Model::Mesh(mesh),
         object_settings,
         setup,
-        shown: ShownLevel { pane: 1, faces: 70, polished: false },
+        shown: ShownLevel { pane: 1, faces: 70, polished: false, baked: None },
         editor: serde_json::json!({ "later": 1 }),
     }
 }

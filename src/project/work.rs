@@ -2,6 +2,7 @@
 
 use super::objects::{ObjectSettings, Objects};
 use super::setup::{PaneContent, PaneSetup};
+use crate::bake::BakeOptions;
 use crate::io::Model;
 use crate::mesh::Paint;
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,8 @@ pub struct ShownLevel {
     pub pane: usize,
     pub faces: usize,
     pub polished: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baked: Option<BakeOptions>,
 }
 
 impl Project {

@@ -70,3 +70,17 @@ pub fn remove_extension(object: &mut Value, name: &str) -> Option<Value> {
     }
     removed
 }
+
+/// The JSON pointers of a glTF material's references to textures, those of its extensions too.
+pub fn texture_slots(material: &Value) -> Vec<String> {
+    let mut slots = Vec::new();
+    for (key, value) in members(material).filter(|(key, value)| value.is_object() && *key != "extras") {
+        let pointer = format!("/{}", key.replace('~', "~0").replace('/', "~1"));
+        if key.ends_with("Texture") {
+            slots.push(pointer);
+        } else {
+            slots.extend(texture_slots(value).into_iter().map(|rest| format!("{pointer}{rest}")));
+        }
+    }
+    slots
+}

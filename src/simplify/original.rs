@@ -38,7 +38,12 @@ impl Original {
         Self::with_distance_query(levels.distance_query(&mesh), mesh)
     }
 
-    fn with_distance_query(distance_query: DistanceQuery, mesh: Mesh) -> Self {
+    /// For a mesh with the same shape, and other attributes.
+    pub fn with_mesh(&self, mesh: Mesh) -> Self {
+        Self::with_distance_query(self.distance_query.clone(), mesh)
+    }
+
+    fn with_distance_query(distance_query: impl Into<Arc<DistanceQuery>>, mesh: Mesh) -> Self {
         Self { mesh, distance_query: distance_query.into(), pictures: OnceLock::new(), screen_sizes: OnceLock::new() }
     }
 

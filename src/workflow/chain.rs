@@ -3,14 +3,16 @@
 use super::finish::{FinishedLevel, Finisher, Finishing};
 use super::hidden::HiddenObjects;
 use super::printing::intersection_warning;
+use crate::bake::{Bake, dress};
 use crate::error::Result;
 use crate::io::{self, WriteOptions};
 use crate::look::{LARGEST_SCREEN_SIZE, recoloured_share};
-use crate::mesh::Attribute;
+use crate::mesh::{Attribute, Mesh};
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh};
 use crate::simplify::{self, Options, Original, Target};
 use crate::words;
+use indexmap::IndexSet;
 use std::cmp::Reverse;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -38,8 +40,10 @@ impl Chain {
         }
         taken.sort_by_key(|(_, level)| Reverse(level.mesh.faces.len()));
         let stopped_by = taken.iter().find_map(|(_, level)| level.stopped_by);
-        let (targets, levels) =
-            taken.into_iter().map(|(target, level)| (target, FinishedLevel { mesh: level.mesh, polish: None })).unzip();
+        let (targets, levels) = taken
+            .into_iter()
+            .map(|(target, level)| (target, FinishedLevel { mesh: level.mesh, polish: None, bake: None }))
+            .unzip();
         Ok(Self { progressive: progressive.clone(), original, targets, levels, stopped_by })
     }
 
@@ -48,14 +52,14 @@ impl Chain {
     }
 
     /// Finishes each level, which still meets its target afterwards.
-    pub fn finish(mut self, steps: Finishing, progress: &Progress) -> Result<Self> {
+    pub fn finish(mut self, steps: Finishing, hidden: &HiddenObjects, progress: &Progress) -> Result<Self> {
         if !steps.has_steps() {
             return Ok(self);
         }
         let unfinished = std::mem::take(&mut self.levels);
         let original = self.original();
         let options = Options::of(&self.progressive).unwrap_or_default();
-        let finisher = Finisher { original, paint: &original.mesh.paint, options: &options };
+        let finisher = Finisher { original, paint: &original.mesh.paint, options: &options, hidden };
         let mut levels = Vec::new();
         for (level, &target) in unfinished.into_iter().zip(&self.targets) {
             levels.push(finisher.finish(level.mesh, steps, Some(target), progress)?);
@@ -77,8 +81,8 @@ impl Chain {
         /// Of the surface.
         const NOTICEABLE: f64 = 0.02;
         let history = &self.progressive.0;
-        let has_colours =
-            history.layer_of(Attribute::Colour).is_some() || !history.common.appearance.materials.is_empty();
+        let has_colours = history.common.bake_source.is_none()
+            && (history.layer_of(Attribute::Colour).is_some() || !history.common.appearance.materials.is_empty());
         let by_error = |(_, target): &(&FinishedLevel, &Target)| target.faces(&self.progressive).is_none();
         let (level, _) = self.levels.iter().zip(&self.targets).find(by_error).filter(|_| has_colours)?;
         let share = recoloured_share(&self.original().mesh, &level.mesh);
@@ -113,7 +117,11 @@ impl Chain {
             warnings.extend(intersection_warning(&level.mesh, || &self.original().mesh, path, progress)?);
         }
 
-        let mut meshes: Vec<_> = self.levels.into_iter().map(|level| level.mesh).collect();
+        let bakes: Vec<_> = self.levels.iter().filter_map(|level| Some(&level.bake.as_ref()?.bake)).collect();
+        let mut meshes = match bakes.is_empty() {
+            true => self.levels.into_iter().map(|level| level.mesh).collect(),
+            false => dress_for(path, &bakes, &mut warnings),
+        };
         if let [fine, coarse] = &meshes[..]
             && style.is_morph
         {
@@ -121,6 +129,16 @@ impl Chain {
             meshes = io::morph_ends(&self.progressive, ends)?;
         }
         warnings.extend(hidden.write(meshes, path, style)?);
-        Ok(warnings)
+        Ok(warnings.into_iter().collect::<IndexSet<_>>().into_iter().collect())
     }
+}
+
+/// The levels of one file share a list of materials, and a level with a file of its own has only its own.
+fn dress_for(path: &Path, bakes: &[&Bake], warnings: &mut Vec<String>) -> Vec<Mesh> {
+    warnings.extend(bakes.iter().flat_map(|bake| &bake.warnings).cloned());
+    let paths = io::chain_paths(path, bakes.len());
+    let files = bakes.chunks(bakes.len() / paths.len()).zip(paths);
+    files
+        .flat_map(|(bakes, path)| dress(bakes, &path.file_stem().unwrap_or_default().to_string_lossy(), warnings))
+        .collect()
 }

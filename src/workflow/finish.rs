@@ -1,7 +1,8 @@
 //! Work on a level once it has been chosen.
 
+use super::hidden::HiddenObjects;
+use crate::bake::{Bake, BakeOptions, BakedMaps};
 use crate::error::Result;
-
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::simplify::{self, Options, Original, Target};
@@ -11,13 +12,28 @@ use std::time::Instant;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Finishing {
     pub polish: bool,
+    pub bake: Option<BakeOptions>,
 }
 
 impl Finishing {
-    pub const POLISH: Self = Self { polish: true };
+    pub const POLISH: Self = Self { polish: true, bake: None };
 
     pub fn has_steps(self) -> bool {
         self != Self::default()
+    }
+
+    /// If so, the level need not keep the old seams.
+    pub fn makes_atlas(self) -> bool {
+        self.bake.is_some_and(|options| options.maps == BakedMaps::All)
+    }
+
+    /// As in "the polished level".
+    pub fn participle(self) -> &'static str {
+        match (self.polish, self.bake.is_some()) {
+            (true, true) => "polished and baked",
+            (false, true) => "baked",
+            _ => "polished",
+        }
     }
 }
 
@@ -26,14 +42,21 @@ pub struct Finisher<'a> {
     pub original: &'a Original,
     /// It stands in for the original's own.
     pub paint: &'a [Paint],
-
     pub options: &'a Options,
+    pub hidden: &'a HiddenObjects,
 }
 
 /// A level, with the outcome of each step that ran on it.
 pub struct FinishedLevel {
     pub mesh: Mesh,
     pub polish: Option<PolishOutcome>,
+    /// The level gets its new UVs and textures from this when it is dressed.
+    pub bake: Option<BakeOutcome>,
+}
+
+pub struct BakeOutcome {
+    pub seconds: f64,
+    pub bake: Bake,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +76,14 @@ impl Finisher<'_> {
         progress: &Progress,
     ) -> Result<FinishedLevel> {
         let polish = if steps.polish { Some(self.polish(&mut mesh, target, progress)?) } else { None };
-        Ok(FinishedLevel { mesh, polish })
+        let bake = steps.bake.map(|options| self.bake(&mesh, options, progress)).transpose()?;
+        Ok(FinishedLevel { mesh, polish, bake })
+    }
+
+    fn bake(&self, level: &Mesh, options: BakeOptions, progress: &Progress) -> Result<BakeOutcome> {
+        let start = Instant::now();
+        let bake = Bake::new(&self.original.mesh, level, options, self.hidden.submeshes(), progress)?;
+        Ok(BakeOutcome { bake, seconds: start.elapsed().as_secs_f64() })
     }
 
     fn polish(&self, level: &mut Mesh, target: Option<Target>, progress: &Progress) -> Result<PolishOutcome> {

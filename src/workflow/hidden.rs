@@ -25,6 +25,10 @@ impl HiddenObjects {
         Self { submeshes: submeshes.map(|(submesh, _)| submesh).collect(), names: objects.names(hidden.into_iter()) }
     }
 
+    pub fn submeshes(&self) -> &BTreeSet<u32> {
+        &self.submeshes
+    }
+
     /// The faces that are shown, of the first `count`. `face_submeshes` is as in a mesh.
     fn shown_faces<'a>(&'a self, face_submeshes: &'a [u32], count: usize) -> impl Iterator<Item = usize> + 'a {
         (0..count).filter(|&face| !self.submeshes.contains(face_submeshes.get(face).unwrap_or(&0)))

@@ -1,5 +1,7 @@
 //! Getting a model's levels: the file's own where they will do, and new ones otherwise.
 
+use super::finish::Finishing;
+use crate::bake;
 use crate::error::Result;
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
@@ -26,6 +28,12 @@ pub struct TimedLevels {
     pub build_seconds: Option<f64>,
 }
 
+/// A model without its seams, and how to get the levels that will be baked.
+pub struct SeamlessModel {
+    pub mesh: Mesh,
+    pub source: LevelSource,
+}
+
 impl LevelSource {
     /// `stored` levels are reused if they are asked for by name, or were built with the same options and paint.
     pub fn choose(content: &PaneContent, stored: Option<&ProgressiveMesh>, paint: &[Paint]) -> Self {
@@ -40,6 +48,20 @@ impl LevelSource {
             PaneContent::Other(other) => Self::Other(other.clone()),
             PaneContent::Original | PaneContent::Stored => Self::Original,
         }
+    }
+
+    /// `None` if `finishing` needs the seams, the model has none, or nobody knows how its levels were built.
+    pub fn without_seams(&self, original: &Mesh, finishing: Finishing) -> Option<SeamlessModel> {
+        let options = match self {
+            Self::Build(options) => options.clone(),
+            Self::Stored(levels) => Options::of(levels)?,
+            Self::Original | Self::Other(_) => return None,
+        };
+        let has_seams = !original.channels.is_empty() || !original.face_submeshes.is_empty();
+        // Under an energy that judges by looks, even a bare model's shading would count.
+        let would_differ = original.common.grid.is_none() && (has_seams || options.method().judges_by_looks());
+        (finishing.makes_atlas() && would_differ)
+            .then(|| SeamlessModel { mesh: bake::without_seams(original), source: Self::Build(options) })
     }
 
     /// `paint` stands in for the original's own.

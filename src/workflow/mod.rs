@@ -12,9 +12,9 @@ mod tests;
 mod weights;
 
 pub(crate) use chain::Chain;
-pub(crate) use finish::{Finisher, Finishing, PolishOutcome};
+pub(crate) use finish::{BakeOutcome, Finisher, Finishing, PolishOutcome};
 pub(crate) use hidden::HiddenObjects;
-pub(crate) use levels::LevelSource;
+pub(crate) use levels::{LevelSource, SeamlessModel};
 pub(crate) use open::Opened;
 pub(crate) use printing::intersection_warning;
 pub(crate) use target::{faces_within, shortfall};

@@ -42,7 +42,7 @@ impl Opened {
                 (levels.0.paint.clone(), levels.original_faces())
             }
         };
-        let shown = ShownLevel { pane: 0, faces, polished: false };
+        let shown = ShownLevel { pane: 0, faces, polished: false, baked: None };
         let project = Project {
             name,
             model,

@@ -12,6 +12,8 @@ impl Editor {
         let is_painting =
             session.is_some_and(|session| session.mode == Mode::Paint && !session.paint_state.is_stroking());
         let levels = session.and_then(|session| session.panes[session.active].simplified());
+        let is_simplified = levels.is_some_and(|built| built.playback.level() < built.levels().finest_level());
+        let steps = session.map(|session| session.panes[session.active].steps()).unwrap_or_default();
         match action {
             Action::Generate(_) | Action::Browse | Action::TypePath | Action::Quit | Action::ShowHelp => true,
             Action::ToggleFlatShading | Action::ToggleWireframe | Action::ToggleColours | Action::ToggleHeatMap => true,
@@ -36,7 +38,7 @@ impl Editor {
             Action::ShrinkBrush | Action::GrowBrush if session.is_some_and(|session| session.mode == Mode::Sculpt) => {
                 true
             }
-            Action::Polish | Action::TogglePolished if is_view_dependent => false,
+            Action::Polish | Action::Bake | Action::ToggleFinished if is_view_dependent => false,
             Action::ToggleWeights | Action::SetMode(_) | Action::TogglePainting => session.is_some(),
             Action::Save | Action::SaveAs => session.is_some() && self.exporting.is_none(),
             Action::Undo | Action::Redo => session.is_some_and(|session| {
@@ -54,10 +56,9 @@ impl Editor {
             Action::FrameModel | Action::ShowPanes(_) | Action::BrowseForPane => session.is_some(),
             Action::Export("pm") => levels.is_some() && self.exporting.is_none(),
             Action::Export(_) => session.and_then(Session::active).is_some() && self.exporting.is_none(),
-            Action::Polish => levels.is_some_and(|built| {
-                built.polished.is_none() && built.playback.level() < built.levels().finest_level()
-            }),
-            Action::TogglePolished => levels.is_some_and(|built| built.polished.is_some()),
+            Action::Polish => is_simplified && !steps.polish,
+            Action::Bake => is_simplified && steps.bake != session.map(|session| session.levels_state.bake_options),
+            Action::ToggleFinished => levels.is_some_and(|built| built.finished.is_some()),
             _ => session.and_then(Session::lead).is_some() && !is_view_dependent,
         }
     }

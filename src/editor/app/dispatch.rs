@@ -11,6 +11,7 @@ use crate::editor::viewport::Camera;
 use crate::mesh::{Common, Grid};
 use crate::project::Fill;
 use crate::terrain::Fractal;
+use crate::workflow::Finishing;
 use eframe::egui;
 
 impl Editor {
@@ -122,13 +123,16 @@ impl Editor {
             (Action::ToggleAnimation, Some(session)) => session.toggle_animation(),
             (Action::ShowPanes(count), Some(session)) => session.setup.panes = count,
             (Action::Polish, Some(session)) => {
-                session.slider.stop();
-                session.panes[session.active].polish(&self.context);
+                session.finish(Finishing { polish: true, ..session.panes[session.active].steps() }, &self.context)
             }
-            (Action::TogglePolished, Some(session)) => {
-                let polished = session.panes[session.active].built.as_mut().and_then(|built| built.polished.as_mut());
-                if let Some(polished) = polished {
-                    polished.is_shown ^= true;
+            (Action::Bake, Some(session)) => {
+                let bake = Some(session.levels_state.bake_options);
+                session.finish(Finishing { bake, ..session.panes[session.active].steps() }, &self.context)
+            }
+            (Action::ToggleFinished, Some(session)) => {
+                let finished = session.panes[session.active].built.as_mut().and_then(|built| built.finished.as_mut());
+                if let Some(finished) = finished {
+                    finished.is_shown ^= true;
                 }
             }
             (Action::FrameModel, Some(session)) => {

@@ -30,8 +30,13 @@ impl Editor {
             session.slider.stop();
             session.fly_state.is_touring = false;
             let faces = session.shown(session.active).map_or(0, |shown| shown.faces());
-            self.dialog =
-                Some(Dialog::Export(ExportForm::new(&session.document, self.export_folder.as_deref(), format, faces)));
+            let mut form = ExportForm::new(&session.document, self.export_folder.as_deref(), format, faces);
+            let is_baked =
+                session.shown(session.active).is_some_and(|shown| shown.levels().0.common.appearance.is_baked());
+            if is_baked && format.is_empty() {
+                form.path = Path::new(&form.path).with_extension("glb").to_string_lossy().into();
+            }
+            self.dialog = Some(Dialog::Export(form));
         }
     }
 
@@ -57,7 +62,7 @@ impl Editor {
         let style = io::WriteOptions { model_up: Some(session.camera.up), ..style };
         let hidden = match built.content() {
             project::PaneContent::Other(_) => HiddenObjects::default(),
-            _ => HiddenObjects::new(&session.document.objects, &session.objects.settings),
+            _ => session.hidden_objects(),
         };
         match io::extension(&path).as_str() {
             "png" => {
@@ -87,9 +92,14 @@ impl Editor {
             }
             _ if !chain.is_empty() => {
                 let levels = built.levels().clone();
+                let build = built.request.clone();
                 self.write_and_advise(words::counted(chain.len(), "level", "levels"), path, move |path, progress| {
+                    let levels = match build.level_source().without_seams(build.document.mesh(), finishing) {
+                        Some(model) => model.source.levels(&model.mesh, &build.paint, progress)?.levels,
+                        None => levels,
+                    };
                     let targets = chain.into_iter().map(|faces| hidden.widen(Target::Faces(faces), &levels)).collect();
-                    let chain = Chain::extract(&levels, targets, progress)?.finish(finishing, progress)?;
+                    let chain = Chain::extract(&levels, targets, progress)?.finish(finishing, &hidden, progress)?;
                     let shortfall = chain.shortfall();
                     let sizes = chain.screen_sizes(progress)?.into_iter().enumerate();
                     let uses: Vec<_> =

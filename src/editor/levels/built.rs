@@ -1,16 +1,17 @@
 //! What a pane has to show: a simplifier's levels or a fixed mesh, with its figures.
 
 use super::curve::{CurveReading, ErrorCurve};
-use crate::compare::{Figures, Series};
+use super::finished::Finished;
+use crate::compare::Series;
 use crate::display::Playback;
 use crate::editor::document::Document;
 use crate::editor::maps::DecodedMaps;
 use crate::error::Result;
-use crate::mesh::{Mesh, Paint};
+use crate::mesh::Paint;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::PaneContent;
-use crate::workflow::{Finisher, Finishing, LevelSource};
+use crate::workflow::LevelSource;
 use std::sync::Arc;
 
 /// Everything that a build depends on.
@@ -40,39 +41,9 @@ pub struct BuiltLevels {
     /// `None` if Lodsmith did not just build it.
     pub seconds: Option<f64>,
     pub curve: ErrorCurve,
-    pub polished: Option<Polished>,
+    pub finished: Option<Finished>,
     /// Another tool's mesh has images of its own.
-    pub own_maps: Option<Arc<DecodedMaps>>,
-}
-
-/// It lasts until the slider leaves its level.
-pub struct Polished {
-    pub playback: Playback,
-    pub figures: Figures,
-    pub seconds: f64,
-    /// If not, the level is shown as it was before.
-    pub is_shown: bool,
-}
-
-impl Polished {
-    /// `None` if the polish changes nothing.
-    pub fn new(request: &BuildRequest, before: Mesh, progress: &Progress) -> Result<Option<Self>> {
-        let document = &request.document;
-        let finisher = Finisher {
-            original: &document.original,
-            paint: &request.paint,
-            options: &request.content.options().cloned().unwrap_or_default(),
-        };
-        let finished = finisher.finish(before, Finishing::POLISH, None, progress)?;
-        let Some(outcome) = finished.polish.filter(|outcome| outcome.has_improved) else { return Ok(None) };
-        let figures = Figures::of(document.distance_query(), &finished.mesh, progress)?.and_picture(
-            &document.original,
-            &finished.mesh,
-            progress,
-        )?;
-        let playback = Playback::new(&ProgressiveMesh::of_one_level(&finished.mesh), 0, document.extent.scale);
-        Ok(Some(Self { playback, figures, seconds: outcome.seconds, is_shown: true }))
-    }
+    own_maps: Option<Arc<DecodedMaps>>,
 }
 
 impl BuiltLevels {
@@ -91,7 +62,7 @@ impl BuiltLevels {
             PaneContent::Other(other) => Some(DecodedMaps::of(&other.mesh, &mut Vec::new()).into()),
             _ => None,
         };
-        Ok(Self { request, playback, seconds: timed.build_seconds, curve, polished: None, own_maps })
+        Ok(Self { request, playback, seconds: timed.build_seconds, curve, finished: None, own_maps })
     }
 
     pub fn content(&self) -> &PaneContent {
@@ -102,44 +73,51 @@ impl BuiltLevels {
         self.playback.levels()
     }
 
-    fn shown_polish(&self) -> Option<&Polished> {
-        self.polished.as_ref().filter(|polished| polished.is_shown)
+    pub fn shown_finish(&self) -> Option<&Finished> {
+        self.finished.as_ref().filter(|finished| finished.is_shown)
+    }
+
+    /// Those of what is shown, if they are not the document's.
+    pub fn own_maps(&self) -> Option<&Arc<DecodedMaps>> {
+        let baked = self.shown_finish().and_then(|finished| finished.baked.as_ref());
+        baked.map(|baked| &baked.maps).or(self.own_maps.as_ref())
     }
 
     pub fn shown(&self) -> &Playback {
-        self.shown_polish().map_or(&self.playback, |polished| &polished.playback)
+        self.shown_finish().map_or(&self.playback, |finished| &finished.playback)
     }
 
     /// The figures of what is shown.
     pub fn figures(&self) -> Option<CurveReading> {
-        match self.shown_polish() {
-            Some(polished) => Some(CurveReading { figures: polished.figures, is_measured: true }),
+        match self.shown_finish() {
+            Some(finished) => Some(CurveReading { figures: finished.figures, is_measured: true }),
             None => self.curve.at(self.playback.faces()),
         }
     }
 
     pub fn seconds_taken(&self) -> Option<f64> {
-        Some(self.seconds? + self.shown_polish().map_or(0.0, |polished| polished.seconds))
+        Some(self.seconds? + self.shown_finish().map_or(0.0, |finished| finished.seconds))
     }
 
     pub fn label(&self) -> String {
-        self.content().label() + if self.shown_polish().is_some() { ", polished" } else { "" }
+        let label = self.content().label();
+        self.shown_finish().map_or(label.clone(), |finished| format!("{label}, {}", finished.steps.participle()))
     }
 
     /// Whether each vertex of what is shown stands for one of the original's.
     pub fn knows_sources(&self) -> bool {
-        self.shown_polish().is_none() && !matches!(self.content(), PaneContent::Other(_))
+        self.shown_finish().is_none() && !matches!(self.content(), PaneContent::Other(_))
     }
 
-    /// Its curve, and its polished point if it has one.
+    /// Its curve, and its finished point if it has one.
     pub fn series(&self, colour: [u8; 3]) -> impl Iterator<Item = Series> {
         let label = self.content().label();
-        let polished = self.polished.as_ref().map(|polished| Series {
-            label: format!("{label}, polished"),
+        let finished = self.finished.as_ref().map(|finished| Series {
+            label: format!("{label}, {}", finished.steps.participle()),
             colour,
-            seconds: self.seconds.map(|seconds| seconds + polished.seconds),
-            points: vec![polished.figures],
+            seconds: self.seconds.map(|seconds| seconds + finished.seconds),
+            points: vec![finished.figures],
         });
-        [self.curve.series(label, colour, self.seconds)].into_iter().chain(polished)
+        [self.curve.series(label, colour, self.seconds)].into_iter().chain(finished)
     }
 }

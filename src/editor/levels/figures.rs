@@ -1,14 +1,14 @@
-//! The numbers for each pane's level, and the polish of the active one.
+//! The numbers for each pane's level.
 
 use super::built::BuiltLevels;
 use super::curve::CurveReading;
 use crate::compare::{Column, Metric};
 use crate::editor::app::Editor;
-use crate::editor::command::{Action, Command};
+use crate::editor::command::Command;
 use crate::editor::notices::sentence;
 use crate::editor::widgets;
 use crate::project::{Matching, PaneContent};
-use crate::{simplify, words};
+use crate::simplify;
 use eframe::egui::{self, Color32, RichText, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -16,7 +16,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         matching(ui, editor);
         table(ui, editor);
-        polish(ui, editor);
+        super::finishing::show(ui, editor);
         super::defects::counts(ui, editor);
         let Some(lead) = editor.session.as_ref().and_then(|session| session.lead()) else { return };
         let note = match lead.playback.level() {
@@ -105,29 +105,6 @@ fn table(ui: &mut Ui, editor: &Editor) {
                 };
             }
             ui.end_row();
-        }
-    });
-}
-
-fn polish(ui: &mut Ui, editor: &mut Editor) {
-    let Some(built) = editor.session.as_ref().and_then(|session| session.panes[session.active].simplified()) else {
-        return;
-    };
-    let Some(polished) = &built.polished else { return widgets::action_button(ui, editor, Action::Polish) };
-    let judges_by_looks = built.content().options().is_some_and(|options| options.method().judges_by_looks());
-    let (metric, name) = if judges_by_looks { (Metric::Picture, "picture") } else { (Metric::Rms, "RMS") };
-    let before = built.curve.at(built.playback.faces()).and_then(|reading| metric.of(&reading.figures));
-    ui.horizontal(|ui| {
-        for (is_after, label) in [(false, "Before"), (true, "After")] {
-            let button = ui
-                .selectable_label(polished.is_shown == is_after, label)
-                .on_hover_text(Action::TogglePolished.info().tooltip);
-            if button.clicked() && polished.is_shown != is_after {
-                editor.queue.push(Command::Do(Action::TogglePolished));
-            }
-        }
-        if let Some((before, after)) = before.zip(metric.of(&polished.figures)) {
-            ui.label(format!("{} less {name} error", words::percent((100.0 * (1.0 - after / before)).round() / 100.0)));
         }
     });
 }

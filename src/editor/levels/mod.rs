@@ -8,6 +8,8 @@ pub mod curve;
 pub mod defects;
 pub mod error_plot;
 pub mod figures;
+pub mod finished;
+pub mod finishing;
 pub mod input;
 pub mod pane;
 pub mod panel;

@@ -1,14 +1,16 @@
 //! One view of the model, and the background work that fills it.
 
 use super::at_rest::AtRest;
-use super::built::{BuildRequest, BuiltLevels, Polished};
+use super::built::{BuildRequest, BuiltLevels};
 use super::curve::{ErrorCurve, WantedPictures};
 use super::defects::DefectPlaces;
+use super::finished::{FinishRequest, Finished};
 use crate::compare::Metric;
 use crate::editor::job::Job;
 use crate::editor::notices::{Notices, Severity};
 use crate::measure::{DistanceQuery, FaceLattice};
 use crate::project::PaintTarget;
+use crate::workflow::Finishing;
 use eframe::egui;
 use std::sync::Arc;
 
@@ -18,7 +20,8 @@ pub struct Pane {
     pub wanted: Option<BuildRequest>,
     pub built: Option<BuiltLevels>,
     pub building: Option<Job<BuiltLevels>>,
-    pub polishing: Option<Job<Option<Polished>>>,
+    pub finishing: Option<Job<Option<Finished>>>,
+    finishing_steps: Finishing,
     /// The curve from before the last rebuild.
     pub previous_curve: Option<ErrorCurve>,
     /// The same two curves, for the painted region alone.
@@ -91,19 +94,26 @@ impl Pane {
             return;
         }
         self.building = None;
-        self.polishing = None;
+        self.finishing = None;
         if self.built.as_ref().is_none_or(|built| built.request != request) {
             self.building = Some(Job::start(context, move |progress| BuiltLevels::new(request, faces, progress)));
         }
     }
 
-    pub fn polish(&mut self, context: &egui::Context) {
+    pub fn finish(&mut self, request: FinishRequest, context: &egui::Context) {
         let Some(built) = self.simplified() else { return };
-        let request = built.request.clone();
+        let build = built.request.clone();
         let levels = built.levels().clone();
-        let level = built.playback.level();
-        self.polishing =
-            Some(Job::start(context, move |progress| Polished::new(&request, levels.mesh_at(level), progress)));
+        let own_context = context.clone();
+        self.finishing_steps = request.steps;
+        self.finishing =
+            Some(Job::start(context, move |progress| Finished::new(&build, &levels, request, &own_context, progress)));
+    }
+
+    /// The steps that its level has had, or is having.
+    pub fn steps(&self) -> Finishing {
+        let done = self.built.as_ref().and_then(|built| Some(built.finished.as_ref()?.steps));
+        if self.finishing.is_some() { self.finishing_steps } else { done.unwrap_or_default() }
     }
 
     pub fn go_to(&mut self, faces: usize) {
@@ -111,8 +121,8 @@ impl Pane {
         let level = built.levels().level_with_faces(faces);
         if level != built.playback.level() {
             built.playback.go_to(level);
-            built.polished = None;
-            self.polishing = None;
+            built.finished = None;
+            self.finishing = None;
         }
     }
 
@@ -122,13 +132,13 @@ impl Pane {
             // Quick strokes replace a curve before it has a shape, and the last one that had is of more use.
             let previous_curve = self.built.replace(built).map(|old| old.curve).filter(|curve| curve.points.len() > 4);
             self.previous_curve = previous_curve.or(self.previous_curve.take()).filter(|_| has_levels);
-            self.polishing = None;
+            self.finishing = None;
         }
-        match (Job::finished(&mut self.polishing).and_then(|result| notices.unless_failed(result)), &mut self.built) {
+        match (Job::finished(&mut self.finishing).and_then(|result| notices.unless_failed(result)), &mut self.built) {
             (Some(None), _) => {
                 notices.add(Severity::Warning, "the polish found no way to bring this level closer, so it is unchanged")
             }
-            (Some(polished), Some(built)) => built.polished = polished,
+            (Some(finished), Some(built)) => built.finished = finished,
             _ => {}
         }
         if let Some(LatticeJob { key, job }) = &mut self.sampling

@@ -1,18 +1,22 @@
 //! What the panes' levels have in common, beside the slider.
 
+use crate::bake::BakeOptions;
 use crate::display::Playback;
 use crate::editor::document::SharedPaint;
 use crate::editor::job::Job;
 use crate::measure::DistanceQuery;
 use crate::project::OtherMesh;
+use crate::workflow::Finishing;
 use std::sync::Arc;
 
 #[derive(Default)]
 pub struct LevelsState {
     /// What a pane shows while it has nothing of its own.
     pub sketch: Option<Playback>,
-    /// The project was saved with its level polished, and that is still to be done.
-    pub owes_polish: bool,
+    /// The steps that the project's level was saved with, while they are still to be done.
+    pub owed_steps: Finishing,
+    /// For the next bake.
+    pub bake_options: BakeOptions,
     /// Whether the camera keeps the level as large on the screen as it may be.
     pub shows_screen_size: bool,
     pub region: Option<PaintedRegion>,

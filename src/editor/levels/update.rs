@@ -2,6 +2,7 @@
 
 use super::built::BuiltLevels;
 use super::curve::CurveReading;
+use super::finished::{BakedLook, FinishRequest};
 use super::pane::Pane;
 use super::state::{LoadedOther, PaintedRegion};
 use crate::compare::{COLOURS, Chart, Metric};
@@ -11,7 +12,7 @@ use crate::editor::session::Session;
 use crate::editor::settings::Settings;
 use crate::project::{Matching, OtherMesh};
 use crate::simplify::Target;
-use crate::workflow;
+use crate::workflow::{self, Finishing, HiddenObjects};
 use eframe::egui;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -86,6 +87,24 @@ impl Session {
         self.slider.search = Some(Job::start(context, move |progress| {
             workflow::faces_within(&levels, target, &document.original, progress)
         }));
+    }
+
+    /// Starts on the active pane's level.
+    pub fn finish(&mut self, steps: Finishing, context: &egui::Context) {
+        self.slider.stop();
+        let Some(playback) = self.active().map(|built| &built.playback) else { return };
+        let faces = if playback.level() == 0 { playback.faces().min(self.slider.faces()) } else { playback.faces() };
+        let request = FinishRequest { steps, faces, hidden: self.hidden_objects() };
+        self.panes[self.active].finish(request, context);
+    }
+
+    /// An object that was hidden during a bake has no texels to show.
+    pub fn drop_outdated_bakes(&mut self) {
+        let hidden_now = || HiddenObjects::new(&self.document.objects, &self.objects.settings);
+        let is_outdated = |baked: &BakedLook| !baked.hidden.submeshes().is_subset(hidden_now().submeshes());
+        for built in self.panes.iter_mut().flat_map(|pane| &mut pane.built) {
+            built.finished.take_if(|finished| finished.baked.as_ref().is_some_and(is_outdated));
+        }
     }
 
     pub fn chart(&self, settings: &Settings) -> Chart {

@@ -5,7 +5,7 @@ use crate::display::{DrawnSides, Playback, SurfaceHit};
 use crate::editor::document::{Document, SharedPaint};
 use crate::editor::session::Session;
 use crate::editor::viewport::PickRay;
-use crate::workflow;
+use crate::workflow::{self, HiddenObjects};
 use std::sync::Arc;
 
 impl ObjectsState {
@@ -62,10 +62,15 @@ impl Session {
         self.objects.settings.change(hidden, |own| own.is_hidden = false);
     }
 
+    pub fn hidden_objects(&self) -> HiddenObjects {
+        HiddenObjects::new(&self.document.objects, &self.objects.settings)
+    }
+
     /// The object of each of a playback's submeshes. Empty for a model of one object, and for another tool's mesh.
     pub fn objects_of(&self, playback: &Playback) -> &[usize] {
         let objects = &self.document.objects;
-        let is_own = Arc::ptr_eq(&playback.levels().0.common.appearance, &self.document.mesh().common.appearance);
+        let appearance = &playback.levels().0.common.appearance;
+        let is_own = Arc::ptr_eq(appearance, &self.document.mesh().common.appearance) || appearance.is_baked();
         if is_own && objects.list.len() > 1 { &objects.of_submesh } else { &[] }
     }
 

@@ -1,11 +1,12 @@
 //! The dialog that exports or saves. It closes only when that has succeeded.
 
 use super::dialog_widgets::{DialogAnswer, buttons, path_field};
+use crate::bake::BakeOptions;
 use crate::editor::app::Editor;
 use crate::editor::app::dialog::{ExportForm, ExportKind, typed_path};
 use crate::editor::command::{Action, Command};
 use crate::editor::session::Session;
-use crate::editor::{fly, typed_numbers, widgets};
+use crate::editor::{fly, levels, typed_numbers, widgets};
 use crate::io::{self, PmFormat};
 use crate::mesh::UpAxis;
 use crate::{compare, project, words};
@@ -35,7 +36,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
     if let Some(failure) = &form.failure {
         ui.colored_label(ui.visuals().error_fg_color, failure);
     } else if let Some(job) = editor.exporting.as_ref().filter(|_| form.choices.finishing.has_steps()) {
-        ui.add(egui::ProgressBar::new(job.fraction()).text("Polishing each level…"));
+        let work =
+            if form.choices.finishing.bake.is_some() { "Baking each level…" } else { "Polishing each level…" };
+        ui.add(egui::ProgressBar::new(job.fraction()).text(work));
     } else if is_writing {
         ui.weak("Writing…");
     } else if source.is_some_and(|source| files.iter().any(|file| io::is_same_file(&source, file))) {
@@ -101,8 +104,8 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
     let faces = session.shown(session.active).map_or(0, |shown| shown.faces());
     ui.separator();
     choices.chain.clear();
-    // It counts only while its checkbox shows.
-    let wants_polish = std::mem::take(&mut choices.finishing.polish);
+    // A step counts only while its checkbox shows.
+    let wanted = std::mem::take(&mut choices.finishing);
     if extension == "pm" {
         let formats =
             [(PmFormat::Lodsmith, "Lodsmith's"), (PmFormat::Hoppe, "Hoppe's"), (PmFormat::OpenMesh, "OpenMesh's")];
@@ -142,9 +145,22 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
     choices.chain = words.collect::<Option<_>>().unwrap_or_default();
     choices.chain.sort_by(|a, b| b.cmp(a));
     if form.chain.is_some() {
-        choices.finishing.polish = wants_polish;
+        choices.finishing.polish = wanted.polish;
         ui.checkbox(&mut choices.finishing.polish, "Polish each level")
             .on_hover_text("Fit each level closer to the original, with the same number of faces");
+        if BakeOptions::check_format(&path).is_ok() {
+            let mut bakes = wanted.bake.is_some();
+            ui.checkbox(&mut bakes, "Bake each level")
+                .on_hover_text("Put the detail that each level has lost into textures of its own");
+            choices.finishing.bake = bakes.then(|| wanted.bake.unwrap_or(session.levels_state.bake_options));
+        }
+        if let Some(options) = &mut choices.finishing.bake {
+            ui.indent("bake", |ui| levels::finishing::bake_options(ui, options, session.document.mesh()));
+        }
+    } else if BakeOptions::check_format(&path).is_err()
+        && session.shown(session.active).is_some_and(|shown| shown.levels().0.common.appearance.is_baked())
+    {
+        widgets::warning(ui, "This format has no place for a normal map. GLB, glTF and OBJ keep the whole bake.");
     }
     let can_morph =
         io::is_gltf(&path) && has_splits(session) && choices.chain.len() == 2 && !choices.finishing.has_steps();
@@ -153,7 +169,7 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
         let morph = ui.add_enabled(can_morph, egui::Checkbox::new(&mut choices.style.is_morph, "As a morph target"));
         morph
             .on_hover_text("One mesh that glides from the first level to the second")
-            .on_disabled_hover_text("It needs a chain of two levels, with no polish");
+            .on_disabled_hover_text("It needs a chain of two levels, with no polish or bake");
     } else {
         widgets::choice_row(
             ui,

@@ -39,7 +39,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             items(ui, editor, &[Action::TogglePlay, Action::Coarser, Action::Finer, Action::Halve, Action::Double]);
             items(ui, editor, &[Action::Coarsest, Action::Finest]);
             ui.separator();
-            items(ui, editor, &[Action::Polish, Action::TogglePolished]);
+            items(ui, editor, &[Action::Polish, Action::Bake, Action::ToggleFinished]);
         });
         ui.menu_button("View", |ui| view_menu(ui, editor));
         ui.menu_button("Help", |ui| items(ui, editor, &[Action::ShowHelp]));

@@ -19,7 +19,7 @@ use crate::editor::viewport::Camera;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel};
-use crate::workflow::{LevelSource, Opened};
+use crate::workflow::{Finishing, LevelSource, Opened};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -111,7 +111,12 @@ impl Session {
             .unwrap_or_else(|| Camera::new(document.extent.likely_up, &document.extent));
         Ok(Self {
             panes: vec![pane],
-            levels_state: LevelsState { sketch, owes_polish: shown.polished, ..LevelsState::default() },
+            levels_state: LevelsState {
+                sketch,
+                owed_steps: Finishing { polish: shown.polished, bake: shown.baked },
+                bake_options: shown.baked.unwrap_or_default(),
+                ..LevelsState::default()
+            },
             active: shown.pane,
             slider: LevelSlider::at(shown.faces.min(document.mesh().faces.len())),
             mode: if stored.mode == Mode::Sculpt && document.mesh().common.grid.is_none() {
@@ -148,9 +153,10 @@ impl Session {
             mode: self.mode,
             autosave_of,
         };
-        let polished =
-            self.active().and_then(|built| built.polished.as_ref()).is_some_and(|polished| polished.is_shown);
-        let shown = ShownLevel { pane: self.active, faces: self.slider.faces(), polished };
+        let steps =
+            self.active().and_then(BuiltLevels::shown_finish).map_or(self.levels_state.owed_steps, |own| own.steps);
+        let shown =
+            ShownLevel { pane: self.active, faces: self.slider.faces(), polished: steps.polish, baked: steps.bake };
         let document = self.document.clone();
         let paint = self.paint.clone();
         let object_settings = self.objects.settings.clone();

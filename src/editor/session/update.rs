@@ -58,8 +58,10 @@ impl Session {
         }
         self.advance_animation(context, seconds, notices);
         self.count_objects_faces();
-        if !is_building && std::mem::take(&mut self.levels_state.owes_polish) {
-            self.panes[self.active].polish(context);
+        self.drop_outdated_bakes();
+        if !is_building && self.levels_state.owed_steps.has_steps() {
+            let steps = std::mem::take(&mut self.levels_state.owed_steps);
+            self.finish(steps, context);
         }
     }
 
@@ -82,13 +84,17 @@ impl Session {
         let mean = |fractions: Vec<f32>| {
             (!fractions.is_empty()).then(|| fractions.iter().sum::<f32>() / fractions.len() as f32)
         };
+        let is_baking = self.panes.iter().any(|pane| pane.finishing.is_some() && pane.steps().bake.is_some());
         let kinds = [
             ("Opening the mesh…", self.levels_state.loading_other.as_ref().map(Job::fraction)),
             (
                 "Building the levels…",
                 mean(self.panes.iter().flat_map(|pane| &pane.building).map(Job::fraction).collect()),
             ),
-            ("Polishing…", mean(self.panes.iter().flat_map(|pane| &pane.polishing).map(Job::fraction).collect())),
+            (
+                if is_baking { "Baking…" } else { "Polishing…" },
+                mean(self.panes.iter().flat_map(|pane| &pane.finishing).map(Job::fraction).collect()),
+            ),
             (
                 "Getting ready to paint…",
                 self.paint_state.is_preparing().then_some(0.0).filter(|_| self.mode == Mode::Paint),
@@ -110,9 +116,9 @@ impl Session {
     pub fn cancel(&mut self) {
         self.slider.search = None;
         self.levels_state.loading_other = None;
-        self.levels_state.owes_polish = false;
+        self.levels_state.owed_steps = Default::default();
         for (pane, content) in self.panes.iter_mut().zip(&mut self.setup.contents) {
-            pane.polishing = None;
+            pane.finishing = None;
             if pane.building.take().is_some() {
                 *content = pane.built.as_ref().map_or(PaneContent::Original, |built| built.content().clone());
                 pane.wanted = pane

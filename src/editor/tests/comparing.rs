@@ -75,7 +75,7 @@ fn a_polish_shows_before_and_after_is_exported_and_ends_with_its_level() {
             < 0.02
     );
     user.press(Modifiers::NONE, Key::ArrowLeft);
-    assert!(user.pane().polished.is_none());
+    assert!(user.pane().finished.is_none());
 }
 
 #[test]
@@ -155,4 +155,32 @@ fn intersections_are_counted_and_a_checkbox_prevents_them() {
     user.settle();
     user.wait_until(|user| user.sees("No self-intersections"));
     assert!(user.faces() <= 400);
+}
+
+#[test]
+fn a_bake_shows_its_atlas_is_exported_and_comes_back_with_its_project() {
+    let mut user = User::new();
+    user.fill("Faces", "200");
+    user.click("Bake options");
+    user.click("512");
+    user.press(Modifiers::NONE, Key::Escape);
+    user.click("Bake");
+    user.settle();
+    user.wait_for_figures();
+    assert!(user.sees("of the atlas") && user.sees("The normal map") && user.pane().own_maps().is_some());
+    user.export("baked.glb");
+    let exported = io::read(user.path("baked.glb"), &Default::default()).unwrap().model.into_mesh();
+    assert_eq!(exported.faces.len(), 200);
+    assert_eq!(exported.common.appearance.textures[0].decode().unwrap().width(), 512);
+
+    user.press(Modifiers::COMMAND, Key::S);
+    user.fill("Path", user.path("work").to_str().unwrap());
+    let mut other = User::new();
+    other.open(user.path("work.lodsmith").to_str().unwrap());
+    other.settle();
+    let shown = |user: &User| user.pane().shown().levels().mesh_at(0);
+    assert!(shown(&other).common.appearance.is_baked() && shown(&other).channels == shown(&user).channels);
+
+    user.click("Before");
+    assert!(user.pane().own_maps().is_none());
 }

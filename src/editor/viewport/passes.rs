@@ -4,8 +4,8 @@
 //! faces, of which a level takes a prefix.
 
 use super::textures::GpuTextures;
-use crate::mesh::Attribute;
 use crate::mesh::pbr::{AlphaMode, PbrMaterial, TextureUse};
+use crate::mesh::{Appearance, Attribute};
 use crate::progressive::ProgressiveMesh;
 use glam::{Affine2, Mat3, Vec2, Vec4};
 use indexmap::IndexMap;
@@ -29,8 +29,11 @@ pub enum Phase {
 }
 
 pub struct Pass {
-    /// `None` for clay.
+    /// `None` for bare clay.
     material: Option<PbrMaterial>,
+    /// A baked level of a model that had no material is still drawn as clay, with its new maps.
+    is_clay: bool,
+    is_baked: bool,
     pub has_vertex_colours: bool,
     /// `None` if it draws every face, in order.
     list: Option<FaceList>,
@@ -65,29 +68,44 @@ fn corners_of(faces: impl Iterator<Item = u32>) -> Vec<u32> {
     faces.flat_map(|face| [3 * face, 3 * face + 1, 3 * face + 2]).collect()
 }
 
+/// An OBJ may name a material and say nothing of it.
+fn has_described_material(appearance: &Appearance, submesh: u32) -> bool {
+    let is_gltf = appearance.submeshes[submesh as usize].primitive.is_some();
+    appearance.material_of(submesh).is_some_and(|own| is_gltf || own.colour.is_some() || !own.maps.is_empty())
+}
+
+impl Maps<'_> {
+    pub fn has_base_colour(&self) -> bool {
+        self.maps.iter().any(|map| map.slot == "base")
+    }
+}
+
 impl Pass {
-    pub fn all_of(context: &Context, levels: &ProgressiveMesh) -> Vec<Self> {
+    pub fn all_of(context: &Context, levels: &ProgressiveMesh, original: &Appearance) -> Vec<Self> {
         let history = &levels.0;
         let appearance = &history.common.appearance;
         let materials = history.common.pbr_materials();
         let has_colours = history.layer_of(Attribute::Colour).is_some();
         let mut passes = IndexMap::new();
         let mut pass_of_submesh = Vec::new();
-        for (submesh, mut material) in appearance.submeshes.iter().zip(materials) {
+        for (number, (submesh, mut material)) in (0..).zip(appearance.submeshes.iter().zip(materials)) {
             let has_vertex_colours = has_colours && submesh.primitive.as_ref().is_none_or(|own| own.colour_sets > 0);
             // Only glTF multiplies the two. Elsewhere vertex colours replace the material's.
             if has_vertex_colours && submesh.primitive.is_none() {
                 material.base_colour = Vec4::ONE.with_w(material.base_colour.w);
             }
-            // An OBJ may name a material and say nothing of it.
-            let is_described = |&index: &usize| {
-                let own = &appearance.materials[index];
-                submesh.primitive.is_some() || own.colour.is_some() || !own.maps.is_empty()
-            };
-            let index = submesh.material.filter(is_described);
-            let entry = passes.entry((index, has_vertex_colours));
+            let index = submesh.material.filter(|_| has_described_material(appearance, number));
+            let is_baked = submesh.has_baked_normals;
+            let is_clay = index.is_none() || (is_baked && !has_described_material(original, number));
+            let entry = passes.entry((index, is_clay, has_vertex_colours));
             pass_of_submesh.push(entry.index());
-            entry.or_insert(Self { material: index.map(|_| material), has_vertex_colours, list: None });
+            entry.or_insert(Self {
+                material: index.map(|_| material),
+                is_clay,
+                is_baked,
+                has_vertex_colours,
+                list: None,
+            });
         }
         let mut passes: Vec<_> = passes.into_values().collect();
         if passes.len() > 1 || passes[0].is_blended() {
@@ -105,7 +123,7 @@ impl Pass {
     }
 
     pub fn has_material(&self) -> bool {
-        self.material.is_some()
+        !self.is_clay
     }
 
     fn alpha_mode(&self) -> AlphaMode {
@@ -134,13 +152,19 @@ impl Pass {
         depths.iter().map(|&(depth, _)| depth).sum::<f32>() / depths.len().max(1) as f32
     }
 
-    /// With no colours shown, only a map that cuts the surface out is of use.
-    pub fn maps<'a>(&self, textures: &'a GpuTextures, uv_set_count: usize, shows_colours: bool) -> Maps<'a> {
+    /// With no colours shown, only a map that cuts the surface out is of use, or one that gives back its detail.
+    pub fn maps<'a>(
+        &self,
+        textures: &'a GpuTextures,
+        uv_set_count: usize,
+        shows_colours: bool,
+        is_flat: bool,
+    ) -> Maps<'a> {
         let mut found = Maps::default();
         let Some(material) = &self.material else { return found };
         let slots = [
             ("base", &material.base_colour_texture, shows_colours || material.alpha_mode != AlphaMode::Opaque),
-            ("normal", &material.normal_texture, shows_colours),
+            ("normal", &material.normal_texture, if self.is_baked { !is_flat } else { shows_colours }),
             ("metal", &material.metallic_roughness_texture, shows_colours),
             ("emissive", &material.emissive_texture, shows_colours),
             ("occlusion", &material.occlusion_texture, shows_colours),

@@ -6,10 +6,12 @@ use super::gpu_mesh::GpuMesh;
 use super::overlay::{GpuOverlay, Overlay, OverlayKind};
 use super::passes::{Pass, Phase};
 use super::presenter::{FadingPicture, Presenter};
-use super::textures::GpuTextures;
+use super::textures::{GpuGroundNormals, GpuTextures};
 use crate::display::ShownSurface;
 use crate::editor::document::Document;
 use crate::editor::error::RenderError;
+use crate::editor::levels::built::BuiltLevels;
+use crate::editor::mode::Mode;
 use crate::editor::session::Session;
 use crate::editor::settings::ViewSettings;
 use crate::mesh::Attribute;
@@ -30,6 +32,7 @@ pub struct Renderer {
     /// By their switches.
     programs: HashMap<String, Result<Program, RenderError>>,
     textures: GpuTextures,
+    ground_normals: GpuGroundNormals,
     panes: [PaneBuffers; MOST_PANES],
 }
 
@@ -65,6 +68,8 @@ struct DrawState {
     revision: u64,
     blend: f32,
     has_textures: bool,
+    /// Whether the whole grid's normals stand in for the level's.
+    is_lit_by_grid: bool,
     submesh_marks: Vec<Vec4>,
     camera: Camera,
     settings: ViewSettings,
@@ -82,6 +87,7 @@ impl Renderer {
             presenter,
             programs: HashMap::new(),
             textures: GpuTextures::default(),
+            ground_normals: GpuGroundNormals::default(),
             panes: Default::default(),
         })
     }
@@ -102,7 +108,11 @@ impl Renderer {
         if self.textures.follow(&session.document.maps) {
             self.panes = Default::default();
         }
-        let own_maps = session.panes[pane].built.as_ref().and_then(|built| built.own_maps.as_ref());
+        let own_maps = session.panes[pane]
+            .built
+            .as_ref()
+            .and_then(BuiltLevels::own_maps)
+            .filter(|_| !session.mode.is_view_dependent());
         let own_textures = &mut self.panes[pane].own_textures;
         own_textures.take_if(|_| own_maps.is_none());
         let (maps, textures) = match own_maps {
@@ -121,10 +131,17 @@ impl Renderer {
         let playback = surface.playback;
         // A pose may be a frame behind the level that the lattice was sampled on.
         overlay.lattice.take_if(|_| session.shown(pane).is_none_or(|shown| shown.revision != playback.revision));
+        // Ground that is being sculpted is ahead of the document, and a bake is shown for what it is.
+        let is_lit_by_grid = session.mode != Mode::Sculpt && !settings.flat_shading && own_maps.is_none();
+        let ground_normals = session.document.ground_normals.as_ref().filter(|_| is_lit_by_grid);
+        if let Some(normals) = ground_normals {
+            self.ground_normals.follow(&self.context, normals);
+        }
         let state = DrawState {
             revision: surface.posed.map_or(playback.revision, |posed| posed.revision),
             blend: surface.blend,
             has_textures,
+            is_lit_by_grid: ground_normals.is_some(),
             submesh_marks: submesh_marks(session, surface),
             camera: session.camera,
             settings,
@@ -177,7 +194,7 @@ impl Renderer {
         }
         let playback = surface.playback;
         let mesh = buffers.mesh.get_or_insert_with(|| {
-            buffers.passes = Pass::all_of(context, playback.levels());
+            buffers.passes = Pass::all_of(context, playback.levels(), &document.mesh().common.appearance);
             GpuMesh::new(context, playback)
         });
         mesh.update(playback);
@@ -204,10 +221,14 @@ impl Renderer {
         let outcome = target.write::<RenderError>(|| {
             for (index, phase) in order {
                 let pass = &buffers.passes[index];
-                let maps =
-                    pass.maps(buffers.own_textures.as_ref().unwrap_or(&self.textures), uv_set_count, shows_colours);
+                let maps = pass.maps(
+                    buffers.own_textures.as_ref().unwrap_or(&self.textures),
+                    uv_set_count,
+                    shows_colours,
+                    state.settings.flat_shading,
+                );
                 let has_material = pass.has_material() && !is_terrain;
-                let has_own_colours = has_material || pass.has_vertex_colours || !maps.uv_sets.is_empty();
+                let has_own_colours = has_material || pass.has_vertex_colours || maps.has_base_colour();
                 let switches = [
                     ("FLAT", state.settings.flat_shading || progressive.common.appearance.faceted),
                     ("WIREFRAME", state.settings.wireframe),
@@ -219,6 +240,7 @@ impl Renderer {
                     ("WEIGHTS", shows_weights),
                     ("DRAPE", is_draped),
                     ("TERRAIN", is_terrain),
+                    ("GROUND_NORMALS", state.is_lit_by_grid),
                     ("POSED", surface.posed.is_some()),
                 ];
                 let switches = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.to_owned());
@@ -228,6 +250,11 @@ impl Renderer {
                 let program = program.as_ref().map_err(RenderError::clone)?;
                 set_uniforms(program, &state, document);
                 program.use_uniform_if_required("has_sources", has_sources);
+                if let Some(texture) =
+                    self.ground_normals.texture.as_ref().filter(|_| program.requires_uniform("ground_normals"))
+                {
+                    program.use_texture("ground_normals", texture);
+                }
                 overlay.bind(program);
                 mesh.bind(program, &maps.uv_sets);
                 pass.bind(program, &maps, phase);

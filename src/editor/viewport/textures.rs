@@ -1,5 +1,6 @@
 //! The model's images on the graphics card.
 
+use crate::editor::ground_normals::GroundNormals;
 use crate::editor::maps::DecodedMaps;
 use crate::mesh::pbr::{PbrMaterial, TextureUse, Wrap};
 use rustc_hash::FxHashMap;
@@ -80,4 +81,26 @@ fn upload(context: &Context, image: &image::RgbaImage, sampled: SampledImage) ->
         ..Default::default()
     };
     Texture2D::new(context, &texture)
+}
+
+#[derive(Default)]
+pub struct GpuGroundNormals {
+    source: Weak<GroundNormals>,
+    pub texture: Option<Texture2D>,
+}
+
+impl GpuGroundNormals {
+    pub fn follow(&mut self, context: &Context, normals: &Arc<GroundNormals>) {
+        if self.source.as_ptr() != Arc::as_ptr(normals) {
+            let texture = CpuTexture {
+                data: TextureData::RgF16(normals.texels.clone()),
+                width: normals.size.x,
+                height: normals.size.y,
+                wrap_s: Wrapping::ClampToEdge,
+                wrap_t: Wrapping::ClampToEdge,
+                ..Default::default()
+            };
+            *self = Self { source: Arc::downgrade(normals), texture: Some(Texture2D::new(context, &texture)) };
+        }
+    }
 }

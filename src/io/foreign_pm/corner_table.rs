@@ -1,11 +1,8 @@
 //! The connectivity that both formats name their vertex splits by.
 
 use super::error::RecordError;
+pub(crate) use crate::mesh::next_corner as next;
 use rustc_hash::FxHashMap;
-
-pub fn next(corner: u32) -> u32 {
-    corner - corner % 3 + (corner + 1) % 3
-}
 
 pub fn previous(corner: u32) -> u32 {
     next(next(corner))

@@ -102,10 +102,9 @@ fn appearance(lines: &[String]) -> Appearance {
         let colour = item(line, "rgb").and_then(colour);
         let name = item(line, "mat").map(String::from).or(colour.map(|_| format!("material_{index}")));
         appearance.submeshes.push(Submesh {
-            object: String::new(),
             group: item(line, "groups").unwrap_or_default().into(),
             material: name.as_ref().map(|_| appearance.materials.len()),
-            primitive: None,
+            ..Submesh::default()
         });
         appearance.materials.extend(name.map(|name| Material { name, colour, ..Material::default() }));
     }

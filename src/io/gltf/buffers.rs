@@ -99,7 +99,7 @@ pub fn load(container: Container, folder: &Path) -> Result<Unpacked, ReadError> 
     }
     draco::decompress(&mut scene, &mut budget)?;
     for name in extensions::COMPRESSIONS {
-        extensions::undeclare(&mut scene.json, name);
+        extensions::undeclare_if_unused(&mut scene.json, name);
     }
     Ok(Unpacked { scene, stored_bytes })
 }

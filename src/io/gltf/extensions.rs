@@ -47,7 +47,7 @@ pub fn drop_numbered(object: &mut Value) -> Vec<String> {
 }
 
 /// Takes an extension off the file's two lists, unless something still has it.
-pub fn undeclare(root: &mut Value, name: &str) {
+pub fn undeclare_if_unused(root: &mut Value, name: &str) {
     fn is_used(value: &Value, name: &str) -> bool {
         !value["extensions"][name].is_null()
             || list(value).iter().chain(members(value).map(|(_, member)| member)).any(|inner| is_used(inner, name))

@@ -19,7 +19,10 @@ mod write;
 mod write_primitive;
 mod write_scene;
 
+pub use extensions::undeclare_if_unused;
+pub use materials::read as materials_of;
 pub use read::read;
 pub use write::write;
+pub use write_scene::ANIMATION_POINTER;
 #[cfg(test)]
 pub use {container::write as write_container, read::unpack};

@@ -131,6 +131,7 @@ fn gather(
                 object: name.into(),
                 group: String::new(),
                 material: whole(&primitive["material"]),
+                has_baked_normals: false,
                 primitive: Some(Primitive {
                     instance: index,
                     index: primitive_index,

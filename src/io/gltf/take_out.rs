@@ -35,7 +35,7 @@ pub fn take_out_triangles(scene: &mut Scene, instances: &[Instance], warnings: &
     free_accessors(scene, &used_before.difference(&used_after).copied().collect());
 
     for name in &dropped {
-        extensions::undeclare(&mut scene.json, name);
+        extensions::undeclare_if_unused(&mut scene.json, name);
     }
     if !dropped.is_empty() {
         let names: Vec<_> = dropped.iter().map(|name| excerpt(name)).collect();
@@ -43,7 +43,7 @@ pub fn take_out_triangles(scene: &mut Scene, instances: &[Instance], warnings: &
     }
     // Levels are written as floats.
     if scene.primitives().all(|primitive| primitive["attributes"].is_null()) {
-        extensions::undeclare(&mut scene.json, QUANTISATION);
+        extensions::undeclare_if_unused(&mut scene.json, QUANTISATION);
     }
     let left_whole =
         scene.all("meshes").iter().filter(|mesh| json::list(&mesh["primitives"]).iter().any(has_triangles)).count();

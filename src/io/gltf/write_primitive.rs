@@ -14,6 +14,8 @@ pub struct LevelWriter<'a> {
     pub mesh: &'a Mesh,
     /// The same faces with other values, to be written as one more morph target.
     pub morph_target: Option<&'a Mesh>,
+    /// For a level with a baked normal map.
+    tangents: Option<Channel>,
     vertices: VertexBuffer,
     resampler: Option<Resampler<'a>>,
     /// The faces of each submesh.
@@ -60,14 +62,13 @@ impl<'a> LevelWriter<'a> {
         for face in 0..mesh.faces.len() {
             faces[mesh.submesh_of(face) as usize].push(face as u32);
         }
-        let channels: Vec<_> = [mesh].into_iter().chain(morph_target).flat_map(|end| &end.channels).collect();
-        Self {
-            mesh,
-            morph_target,
-            vertices: VertexBuffer::new(mesh, &channels),
-            resampler: Resampler::new(mesh),
-            faces,
-        }
+        let is_baked = mesh.common.appearance.is_baked();
+        let frame = mesh.channel(Attribute::Normal).zip(mesh.channel(Attribute::Uv)).filter(|_| is_baked);
+        let tangents = frame.map(|(normals, uvs)| mesh.tangents(normals, uvs));
+        let channels: Vec<_> =
+            [mesh].into_iter().chain(morph_target).flat_map(|end| &end.channels).chain(&tangents).collect();
+        let vertices = VertexBuffer::new(mesh, &channels);
+        Self { mesh, morph_target, tangents, vertices, resampler: Resampler::new(mesh), faces }
     }
 
     /// `None` if the submesh has no face at this level.
@@ -116,6 +117,12 @@ impl<'a> LevelWriter<'a> {
 
         // Write what it carries.
         let normals = own.iter().find(|values| values.name == "NORMAL");
+        let is_baked = self.mesh.common.appearance.submeshes[submesh].has_baked_normals;
+        if let Some(tangents) = self.tangents.as_ref().filter(|_| is_baked) {
+            carried.drop_tangents();
+            let column = orthonormal_tangents(&tangents_in_mesh(tangents, &corners, layout), normals);
+            written.attributes["TANGENT"] = scene.add_attribute(&column).into();
+        }
         for property in &mut carried.properties {
             if property.is_tangent() {
                 property.column = orthonormal_tangents(&property.column, normals);
@@ -166,6 +173,16 @@ fn mesh_values(mesh: &Mesh, corners: &[u32], layout: Layout) -> Vec<NamedValues>
         all.push(NamedValues { name: format!("COLOR_{set}"), width: 4, values });
     }
     all
+}
+
+fn tangents_in_mesh(tangents: &Channel, corners: &[u32], layout: Layout) -> Column {
+    let mirroring = layout.mesh_from_model.determinant().signum() as f32;
+    let in_mesh = |&corner: &u32| {
+        let tangent = tangents.at_corner(corner);
+        let along = layout.mesh_from_model.transform_vector3(tangent.truncate().as_dvec3()).normalize_or_zero();
+        along.as_vec3().extend(tangent.w * mirroring).to_array()
+    };
+    Column::of_floats(4, corners.iter().flat_map(in_mesh))
 }
 
 /// A blended tangent is too short, and the level's normal is not quite the original's.

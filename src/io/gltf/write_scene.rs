@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 /// The name of the morph target that leads to the coarser level.
 pub const COARSE_TARGET: &str = "coarse";
 /// Where a channel may name its target instead of by a node and a path.
-const ANIMATION_POINTER: &str = "/target/extensions/KHR_animation_pointer/pointer";
+pub const ANIMATION_POINTER: &str = "/target/extensions/KHR_animation_pointer/pointer";
 
 /// Several levels are a chain. They share everything but their meshes.
 pub fn put_back(source: &Scene, levels: &[LevelWriter]) -> Scene {
@@ -73,6 +73,9 @@ fn level_meshes(scene: &mut Scene, source: &Scene, level: &LevelWriter) -> std::
         let target = &mut list_mut(mesh, "primitives")[primitive.index];
         json::set(target, "attributes", written.attributes);
         json::set(target, "indices", written.indices);
+        if let Some(material) = described.material {
+            json::set(target, "material", material);
+        }
         for (place, displacements) in list_mut(target, "targets").iter_mut().zip(written.targets) {
             *place = displacements;
         }

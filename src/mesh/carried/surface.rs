@@ -4,6 +4,7 @@ use super::table::{RowBlend, Table};
 use crate::mesh::Triangle;
 use crate::mesh::adjacency::VertexAdjacency;
 use glam::{Vec3, Vec3A};
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 /// A point on the original.
@@ -41,6 +42,26 @@ impl Carried {
             && self.positions.iter().all(|position| position.is_finite())
             && self.face_tables.iter().zip(&self.corner_rows).all(has_rows)
             && self.tables.iter().chain([&self.face_values]).all(Table::is_consistent)
+    }
+
+    /// Moves the rows of each table that is a key to the end of another, which has the same column types.
+    pub fn append_tables(&mut self, moves: BTreeMap<usize, usize>) {
+        let mut first_rows = BTreeMap::new();
+        for (&from, &to) in &moves {
+            let moved = std::mem::take(&mut self.tables[from]);
+            let table = &mut self.tables[to];
+            first_rows.insert(from, table.rows as u32);
+            table.rows += moved.rows;
+            for (own, other) in table.properties.iter_mut().zip(moved.properties) {
+                own.column.bytes.extend(other.column.bytes);
+            }
+        }
+        for (table, rows) in self.face_tables.iter_mut().zip(&mut self.corner_rows) {
+            if let Some(first) = first_rows.get(&(*table as usize)) {
+                *rows = rows.map(|row| first + row);
+                *table = moves[&(*table as usize)] as u32;
+            }
+        }
     }
 
     pub(super) fn faces_at(&self, vertex: u32) -> &[u32] {

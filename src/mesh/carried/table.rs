@@ -4,6 +4,7 @@ use crate::scene::{Column, ComponentType};
 use glam::{DVec3, Vec3};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
+use std::hash::Hash;
 
 /// Its field names are part of the `.pm` format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -92,6 +93,19 @@ impl Table {
         };
         let has_sound_target = |property: &Property| property.target.is_none_or(|target| target < Self::MOST_TARGETS);
         self.properties.iter().all(|property| has_rows(&property.column) && has_sound_target(property))
+    }
+
+    /// Those of morph targets too.
+    pub fn drop_tangents(&mut self) {
+        self.properties.retain(|property| property.name != "TANGENT");
+    }
+
+    /// Two tables for which this is equal can be joined.
+    pub fn column_types(&self) -> impl Eq + Hash + use<> {
+        let described = |Property { name, target, column }: &Property| {
+            (name.clone(), *target, column.component as u8, column.width, column.normalised)
+        };
+        self.properties.iter().map(described).collect::<Vec<_>>()
     }
 
     /// Each set of joints with its weights.

@@ -1,6 +1,6 @@
 //! The default energy: quadric error, which is a mean, with two terms for the largest error.
 //!
-//! A collapse costs its quadric error, plus its rough drift from the original. For the last few thousand faces, where
+//! A collapse costs its quadric error, plus its rough drift from the original. For the last thousand or two faces, where
 //! one collapse can take a whole tip, its true distance counts too. Both terms are squared distances, and are
 //! multiplied by the level's mean face area, so that the same distance costs the same on a small face as on a large.
 //!
@@ -63,17 +63,17 @@ pub const METHOD: Method = Method {
 };
 
 /// True distances count from this many faces down, or from this share of a large model's, which can afford more.
-const FACES_MEASURED: usize = 3000;
-const SHARE_MEASURED: usize = 40;
+const FACES_MEASURED: usize = 1500;
+const SHARE_MEASURED: usize = 100;
 /// The reference has at most this many times as many faces.
-const FINER: usize = 3;
+const FINER: usize = 2;
 
 /// What a squared drift, a squared true distance and a squared step off a flat region count, beside the quadric.
 const DRIFT_WEIGHT: f32 = 1.6;
 const DEVIATION_WEIGHT: f32 = 5.0;
 const OFF_PLANE_WEIGHT: f32 = 100.0;
 /// About how a collapse's largest squared step goes with its mean one.
-const STEP_OVER_MEAN: f32 = 4.0;
+const STEP_OVER_MEAN: f32 = 5.0;
 /// Costs that differ by less than this factor share a bucket of the queue.
 const BUCKET_WIDTH: f32 = 1.07;
 
@@ -133,7 +133,8 @@ impl Energy for QuadricEnergy {
     const WEIGHT_POWER: f32 = 1.5;
 
     fn schedule(&self) -> Schedule {
-        Schedule { share_of_edges: 0.8, bucket_slack: 6, ..Schedule::FAST }
+        // While faces are many, taking an edge a little out of turn costs less than queueing it again.
+        Schedule { share_of_edges: 0.8, bucket_slack: if self.is_measuring { 6 } else { 12 }, ..Schedule::FAST }
     }
 
     fn begin_round(&mut self, working: &WorkingMesh) {

@@ -41,15 +41,21 @@ pub struct PictureError {
     /// The original's faces, scaled, and its channels.
     triangles: Vec<Triangle>,
     channels: Vec<Channel>,
+    /// A bake will give back the colours and the shading, so only the shape can err.
+    will_be_baked: bool,
 }
 
 impl PictureError {
     /// `hidden` is how much a face that is never seen counts, beside one in full view.
     pub fn new(working: &WorkingMesh, count: usize, hidden: f32, progress: &Progress) -> Result<Self> {
         let mesh = working.mesh;
-        let looks = mesh.common.derive(shape_checksum(mesh) ^ count as u64, || {
-            let drawn = with_copies(mesh.clone()).map_err(crate::Error::invalid)?;
-            LookSamples::new(mesh, &drawn, working.scale, count, progress)
+        let source = mesh.common.bake_source.as_deref();
+        let looks = source.unwrap_or(mesh).common.derive(shape_checksum(mesh) ^ count as u64, || match source {
+            Some(drawn) => LookSamples::new(&drawn.without_copies(), drawn, working.scale, count, progress),
+            None => {
+                let drawn = with_copies(mesh.clone()).map_err(crate::Error::invalid)?;
+                LookSamples::new(mesh, &drawn, working.scale, count, progress)
+            }
         })?;
         let adjusted = |sample: &LookSample| {
             let mut sensitivity = sample.sensitivity;
@@ -65,6 +71,7 @@ impl PictureError {
 
             triangles: mesh.faces.iter().map(|face| Triangle(face.map(|vertex| working.position(vertex)))).collect(),
             channels: mesh.channels.clone(),
+            will_be_baked: source.is_some(),
         })
     }
 
@@ -80,8 +87,7 @@ impl PictureError {
 
     /// The original's value at a sample.
     pub fn value(&self, sample: &LookSample, channel: usize) -> Vec4 {
-        let [a, b, c] = self.channels[channel].of_face(sample.face as usize);
-        a * sample.barycentrics.x + b * sample.barycentrics.y + c * sample.barycentrics.z
+        self.channels[channel].at(sample.face as usize, sample.barycentrics)
     }
 
     /// For a unit of area. `offset` leads from the sample to the level, and says which way it has moved.
@@ -101,7 +107,7 @@ impl PictureError {
         is_double_sided: bool,
     ) -> f32 {
         let visibility = self.sensitivity(held).visibility;
-        if visibility < UNSEEN {
+        if visibility < UNSEEN || self.will_be_baked {
             return 0.0;
         }
         let sample = self.sample(held);

@@ -71,7 +71,10 @@ fn a_chain_runs_down_the_screen_sizes_that_it_was_asked_for_even_when_polished()
     let progress = Progress::default();
     let levels = levels(&shapes::torus(40, 20));
     let targets = [40, 160].map(Target::ScreenSize).into();
-    let chain = Chain::extract(&levels, targets, &progress).unwrap().finish(Finishing::POLISH, &progress).unwrap();
+    let chain = Chain::extract(&levels, targets, &progress)
+        .unwrap()
+        .finish(Finishing::POLISH, &Default::default(), &progress)
+        .unwrap();
     let sizes = chain.screen_sizes(&progress).unwrap();
     assert!(sizes[0] >= 160 && (40..160).contains(&sizes[1]), "{sizes:?}");
 }

@@ -1,0 +1,131 @@
+//! Baking: the detail that a level has lost goes into its textures.
+//!
+//! [`layout`] decides where each face lies in them, [`projection`] which point of the original each texel shows, and
+//! [`source`] what is there. [`dress`] then gives the level its new materials.
+
+mod atlas;
+mod dress;
+mod dress_scene;
+mod groups;
+mod layout;
+mod materials;
+mod occlusion;
+mod options;
+mod own_uvs;
+mod page;
+mod projection;
+mod seamless;
+mod source;
+#[cfg(test)]
+mod tests;
+mod texels;
+mod tracer;
+
+pub(crate) use atlas::AtlasFigures;
+pub(crate) use dress::dress;
+pub(crate) use options::{BakeOptions, BakedMaps};
+pub(crate) use page::MapPreview;
+pub(crate) use seamless::without_seams;
+
+use crate::error::{Error, Result};
+use crate::mesh::{Attribute, Mesh, Texture};
+use crate::progress::Progress;
+use crate::progressive::with_copies;
+use groups::MaterialGroups;
+use layout::{Layout, Planner};
+use materials::BakedMaterial;
+use occlusion::Sky;
+use projection::Projection;
+use source::Source;
+use std::collections::BTreeSet;
+use texels::Painter;
+
+/// About the share of the time that goes before the first texel.
+const PREPARATION: f32 = 0.3;
+
+/// A level with its new textures, until it is [`dress`]ed in them.
+pub(crate) struct Bake {
+    mesh: Mesh,
+    textures: Vec<Texture>,
+    materials: Vec<BakedMaterial>,
+    material_of_submesh: Vec<Option<usize>>,
+    pub atlas: Option<AtlasFigures>,
+    pub previews: Vec<MapPreview>,
+    pub warnings: Vec<String>,
+}
+
+impl Bake {
+    /// The `hidden` submeshes get no texels, and show on no other.
+    pub fn new(
+        original: &Mesh,
+        level: &Mesh,
+        options: BakeOptions,
+        hidden: &BTreeSet<u32>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        options.validate()?;
+        progress.report(0.0)?;
+        let drawn = level.common.bake_source.as_deref().unwrap_or(original);
+        let source = &*drawn.without_copies();
+        let mut level = level.without_copies().into_owned();
+        let unseen = unseen_prototypes(drawn, hidden);
+        let faces: Vec<u32> =
+            (0..level.faces.len() as u32).filter(|&face| !unseen.contains(&level.submesh_of(face as usize))).collect();
+        if faces.is_empty() {
+            return Err(Error::Invalid("every face is hidden, so there is nothing to bake".into()));
+        }
+
+        // Lay the level out.
+        let mut warnings = Vec::new();
+        let groups = MaterialGroups::new(&source.common);
+        let planner = Planner { source, groups: &groups, faces: &faces, options };
+        let Layout { pages, maps, materials, material_of_submesh, atlas } = match options.maps {
+            _ if level.common.grid.is_some() && source.channels.is_empty() => planner.over_grid(&mut level),
+            BakedMaps::All => planner.new_atlas(&mut level, &mut warnings, progress)?,
+            BakedMaps::Normals => planner.own_uvs(&mut level, &mut warnings)?,
+        };
+        progress.report(0.5 * PREPARATION)?;
+
+        // Get the original ready.
+        let [normals, uvs] =
+            [Attribute::Normal, Attribute::Uv].map(|own| level.channel(own).expect("a layout gives both"));
+        let tangents = level.tangents(normals, uvs);
+        let scale = source.bounds().unit_scale();
+        let (projection, source) = rayon::join(
+            || Projection::new(source, &level, scale, &groups, &unseen, progress),
+            || Source::new(source, scale, &groups, &maps, &mut warnings),
+        );
+        let is_hidden = |submesh: u32| hidden.contains(&submesh);
+        let sky =
+            options.ambient_occlusion.then(|| Sky::new(drawn, scale, &groups, is_hidden, progress)).transpose()?;
+
+        // Paint its textures.
+        let size = options.texture_size;
+        let painter = Painter {
+            projection: &projection?,
+            source: &source,
+            sky: sky.as_ref(),
+            normals,
+            tangents: &tangents,
+            size,
+        };
+        let mut textures = Vec::new();
+        let mut previews = Vec::new();
+        for (index, faces) in pages.iter().enumerate() {
+            let done = |share: f32| PREPARATION + (1.0 - PREPARATION) * (index as f32 + share) / pages.len() as f32;
+            let mut page = painter.paint(faces, |share| progress.report(done(share)))?;
+            page.fill_gutters();
+            previews.extend(page.previews(&maps));
+            textures.extend(page.into_textures(&maps)?);
+        }
+        let mesh = with_copies(level.clone()).map_err(Error::invalid)?;
+        Ok(Self { mesh, textures, materials, material_of_submesh, atlas, previews, warnings })
+    }
+}
+
+/// The hidden submeshes that have no copy which is shown.
+fn unseen_prototypes(drawn: &Mesh, hidden: &BTreeSet<u32>) -> BTreeSet<u32> {
+    let copies = drawn.common.appearance.copies(drawn.common.origin);
+    let is_unseen = |submesh: &u32| copies[*submesh as usize].iter().all(|copy| hidden.contains(&copy.submesh));
+    hidden.iter().copied().filter(is_unseen).collect()
+}

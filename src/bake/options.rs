@@ -1,0 +1,62 @@
+//! The choices that shape a bake.
+
+use crate::error::{Error, Result};
+use crate::{io, words};
+use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+/// Its field names, and those of the types in it, are part of the project format.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BakeOptions {
+    pub maps: BakedMaps,
+    /// Texels a side.
+    pub texture_size: u32,
+    /// Whether the shade that the original casts on itself goes into the occlusion map.
+    pub ambient_occlusion: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum BakedMaps {
+    /// Everything, on a new atlas.
+    All,
+    /// The normal map alone, on the level's own UVs.
+    Normals,
+}
+
+impl Default for BakeOptions {
+    fn default() -> Self {
+        Self { maps: BakedMaps::All, texture_size: 2048, ambient_occlusion: false }
+    }
+}
+
+impl BakeOptions {
+    /// One map of the largest size takes 268 MB while it is made.
+    pub const TEXTURE_SIZES: RangeInclusive<u32> = 32..=8192;
+    /// Those that have a place for a normal map.
+    pub const FORMATS: &[&str] = &["glb", "gltf", "obj"];
+
+    pub fn check_format(path: &Path) -> Result<()> {
+        if Self::FORMATS.contains(&io::extension(path).as_str()) {
+            return Ok(());
+        }
+        Err(Error::Write {
+            path: path.into(),
+            cause: "only GLB, glTF and OBJ can hold a baked level's textures".into(),
+        })
+    }
+
+    pub fn validate(self) -> Result<()> {
+        if !Self::TEXTURE_SIZES.contains(&self.texture_size) {
+            let [least, most, given] = [*Self::TEXTURE_SIZES.start(), *Self::TEXTURE_SIZES.end(), self.texture_size]
+                .map(|size| words::grouped(size as usize));
+            return Err(Error::Invalid(format!("the texture size must be from {least} to {most}, not {given}")));
+        }
+        if self.ambient_occlusion && self.maps == BakedMaps::Normals {
+            return Err(Error::Invalid("ambient occlusion needs a full bake, and not one of normals alone".into()));
+        }
+        Ok(())
+    }
+}

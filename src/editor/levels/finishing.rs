@@ -1,0 +1,104 @@
+//! The controls that polish and bake the active pane's level, and what came of them.
+
+use super::built::BuiltLevels;
+use super::finished::{BakedLook, Finished};
+use crate::bake::{BakeOptions, BakedMaps};
+use crate::compare::Metric;
+use crate::editor::app::Editor;
+use crate::editor::command::{Action, Command};
+use crate::editor::notices::sentence;
+use crate::editor::widgets;
+use crate::mesh::{Attribute, Mesh};
+use crate::words;
+use eframe::egui::{self, RichText, Ui};
+
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    let Some(session) = editor.session.as_ref().filter(|own| own.panes[own.active].simplified().is_some()) else {
+        return;
+    };
+    let document = session.document.clone();
+    ui.horizontal(|ui| {
+        widgets::action_button(ui, editor, Action::Polish);
+        widgets::action_button(ui, editor, Action::Bake);
+        let stays_open =
+            egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+        egui::containers::menu::MenuButton::new("Bake options").config(stays_open).ui(ui, |ui| {
+            if let Some(session) = &mut editor.session {
+                bake_options(ui, &mut session.levels_state.bake_options, document.mesh());
+            }
+        });
+    });
+
+    let Some(built) = editor.session.as_ref().and_then(|session| session.active()) else { return };
+    let Some(finished) = &built.finished else { return };
+    ui.horizontal(|ui| {
+        for (is_after, label) in [(false, "Before"), (true, "After")] {
+            let button = ui
+                .selectable_label(finished.is_shown == is_after, label)
+                .on_hover_text(Action::ToggleFinished.info().tooltip);
+            if button.clicked() && finished.is_shown != is_after {
+                editor.queue.push(Command::Do(Action::ToggleFinished));
+            }
+        }
+        ui.label(gain(built, finished).unwrap_or_default());
+    });
+    if let Some(baked) = &finished.baked {
+        atlas(ui, baked);
+    }
+}
+
+pub fn bake_options(ui: &mut Ui, options: &mut BakeOptions, model: &Mesh) {
+    if model.channel(Attribute::Uv).is_some() {
+        widgets::choice_row(
+            ui,
+            "Bake",
+            "Everything goes on a new atlas. Normals alone keep the model's own UVs and textures.",
+            &mut options.maps,
+            &[(BakedMaps::All, "everything"), (BakedMaps::Normals, "normals alone")],
+        );
+    }
+    widgets::choice_row(
+        ui,
+        "Texture size",
+        "The width and height of the baked textures",
+        &mut options.texture_size,
+        &[(512, "512"), (1024, "1024"), (2048, "2048"), (4096, "4096"), (8192, "8192")],
+    );
+    options.ambient_occlusion &= options.maps == BakedMaps::All;
+    if options.maps == BakedMaps::All {
+        ui.checkbox(&mut options.ambient_occlusion, "Ambient occlusion")
+            .on_hover_text("Also bake the shade that the original casts on itself");
+    }
+}
+
+/// In the error that the steps were meant to lower.
+fn gain(built: &BuiltLevels, finished: &Finished) -> Option<String> {
+    let judges_by_looks = built.content().options().is_some_and(|options| options.method().judges_by_looks());
+    let (metric, name) =
+        if judges_by_looks || finished.baked.is_some() { (Metric::Picture, "picture") } else { (Metric::Rms, "RMS") };
+    let before = metric.of(&built.curve.at(built.playback.faces())?.figures).filter(|&before| before > 0.0)?;
+    let share = (100.0 * (1.0 - metric.of(&finished.figures)? / before)).round() / 100.0;
+    Some(format!("{} {} {name} error", words::percent(share.abs()), if share < 0.0 { "more" } else { "less" }))
+}
+
+fn atlas(ui: &mut Ui, baked: &BakedLook) {
+    /// In points.
+    const THUMBNAIL: f32 = 64.0;
+    ui.set_max_width(ui.clip_rect().width());
+    if let Some(figures) = baked.atlas {
+        ui.add(egui::Label::new(RichText::new(figures.to_string()).size(12.0).weak()).wrap());
+    }
+    ui.horizontal_wrapped(|ui| {
+        for preview in &baked.previews {
+            let name = format!("The {} map", preview.name());
+            let image = egui::Image::new(preview).bg_fill(ui.visuals().extreme_bg_color).alt_text(&name);
+            ui.add(image.clone().fit_to_exact_size(egui::Vec2::splat(THUMBNAIL))).on_hover_ui(|ui| {
+                ui.label(&name);
+                ui.add(image.fit_to_exact_size(egui::Vec2::splat(480.0)));
+            });
+        }
+    });
+    for warning in &baked.warnings {
+        widgets::warning(ui, &sentence(warning));
+    }
+}

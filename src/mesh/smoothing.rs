@@ -1,0 +1,53 @@
+//! Smooth normals for a mesh that has none.
+
+use super::components::UnionFind;
+use super::halfedge::next_corner;
+use super::{Attribute, Channel, Mesh, NONE};
+use glam::{DVec3, Vec4};
+
+/// Faces that meet at more than 40° have a crease between them.
+const CREASE_COSINE: f64 = 0.766;
+
+impl Mesh {
+    /// Smooth, except at creases. Rough ground is all creases, and looks better without.
+    pub(crate) fn estimated_normals(&self) -> Channel {
+        let is_ground = self.common.grid.is_some();
+        self.normals_smoothed_across(|halfedge, twin| is_ground || self.cosine_between(halfedge, twin) > CREASE_COSINE)
+    }
+
+    /// Of the angle between the normals of two corners' faces. A face with no area agrees with any.
+    pub(crate) fn cosine_between(&self, corner: u32, other: u32) -> f64 {
+        let [a, b] = [corner, other].map(|own| self.area_normal(own as usize / 3).try_normalize());
+        a.zip(b).map_or(1.0, |(a, b)| a.dot(b))
+    }
+
+    /// `is_smooth` gets the two halfedges of an edge. Faces count by area and angle, so that a large flat one stays
+    /// flat beside its bevel.
+    pub(crate) fn normals_smoothed_across(&self, is_smooth: impl Fn(u32, u32) -> bool) -> Channel {
+        let mut wedges = UnionFind::new(3 * self.faces.len());
+        for (halfedge, twin) in (0..).zip(self.twins()) {
+            if twin != NONE && halfedge < twin && is_smooth(halfedge, twin) {
+                wedges.join(halfedge, next_corner(twin));
+                wedges.join(twin, next_corner(halfedge));
+            }
+        }
+        let (wedge_of_corner, count) = wedges.numbered();
+        let corners = wedge_of_corner.as_chunks().0.to_vec();
+        let mut sums = vec![DVec3::ZERO; count];
+        for (face, wedges) in corners.iter().enumerate() {
+            let area_normal = self.area_normal(face);
+            for (&wedge, angle) in wedges.iter().zip(self.corner_angles(face)) {
+                sums[wedge as usize] += area_normal * angle;
+            }
+        }
+        let unit = |sum: DVec3| -> Vec4 { sum.normalize_or(DVec3::Z).as_vec3().extend(0.0) };
+        Channel { attribute: Attribute::Normal, values: sums.into_iter().map(unit).collect(), corners }
+    }
+
+    /// In radians.
+    pub(crate) fn corner_angles(&self, face: usize) -> [f64; 3] {
+        let [a, b, c] = self.faces[face].map(|vertex| self.positions[vertex as usize].as_dvec3());
+        let sine_part = self.area_normal(face).length();
+        [(b - a).dot(c - a), (c - b).dot(a - b), (a - c).dot(b - c)].map(|cosine_part| sine_part.atan2(cosine_part))
+    }
+}
