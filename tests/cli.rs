@@ -26,7 +26,7 @@ fn info_describes_each_sample() {
     assert_eq!(shell.json("info vase.obj")["textures"][0], "vase.png");
     assert_eq!(shell.json("info toadstool.ply")["attributes"][0], "colour");
     assert_eq!(shell.json("info mountains.png")["faces"], 256 * 256 * 2);
-    assert!(String::from_utf8(shell.run("info ammonite.ply").stdout).unwrap().contains("Defects     none"));
+    assert!(String::from_utf8(shell.run("info gear.ply").stdout).unwrap().contains("Defects     none"));
 }
 
 #[test]
@@ -225,4 +225,19 @@ fn objects_are_kept_whole_hidden_and_isolated_by_name() {
     shell.fails("simplify robot.glb -o low.glb --faces 900 --hide Tail", 2, "no object \"Tail\"; the model has Body");
     shell.fails("simplify robot.glb -o low.glb --faces 900 --isolate Head --hide Head", 2, "every object is hidden");
     shell.fails("build robot.glb -o low.pm --object-weight Head=0", 2, "between 1/256 and 256");
+}
+
+#[test]
+fn a_bake_is_written_with_its_maps_and_what_cannot_be_done_is_refused_before_any_reading() {
+    let shell = Shell::new();
+    let report = shell.json("simplify toadstool.ply -o low.obj --faces 400,100 --bake --texture-size 128");
+    assert_eq!(report["bakes"][1]["maps"], serde_json::json!(["normal", "colour"]));
+    assert_eq!(
+        shell.json("info low_LOD1.obj")["textures"],
+        serde_json::json!(["low_LOD1_colour.png", "low_LOD1_normal.png"])
+    );
+    shell.json("simplify vase.obj -o low.glb --faces 400,100 --bake --texture-size 128");
+    assert_eq!(shell.json("info low.glb")["textures"].as_array().unwrap().len(), 4);
+    shell.fails("simplify absent.ply -o low.glb --faces 9 --bake --texture-size 16384", 2, "from 32 to 8,192");
+    shell.fails("simplify absent.ply -o low.stl --faces 9 --bake", 1, "only GLB, glTF and OBJ");
 }

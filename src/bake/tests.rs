@@ -34,7 +34,7 @@ fn potato(quads: usize) -> Mesh {
 }
 
 fn texel(image: &image::RgbaImage, uv: Vec2) -> Vec3 {
-    let place = (uv.with_y(1.0 - uv.y) * image.width() as f32).as_uvec2();
+    let place = (uv.with_y(1.0 - uv.y) * image.width() as f32).as_uvec2().min(glam::UVec2::splat(image.width() - 1));
     Vec4::from(image.get_pixel(place.x, place.y).0.map(f32::from)).xyz() / 255.0
 }
 

@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         ui.label(gain(built, finished).unwrap_or_default());
     });
     if let Some(baked) = &finished.baked {
-        atlas(ui, baked);
+        bake_notes(ui, baked);
     }
 }
 
@@ -81,24 +81,33 @@ fn gain(built: &BuiltLevels, finished: &Finished) -> Option<String> {
     Some(format!("{} {} {name} error", words::percent(share.abs()), if share < 0.0 { "more" } else { "less" }))
 }
 
-fn atlas(ui: &mut Ui, baked: &BakedLook) {
-    /// In points.
-    const THUMBNAIL: f32 = 64.0;
+fn bake_notes(ui: &mut Ui, baked: &BakedLook) {
     ui.set_max_width(ui.clip_rect().width());
     if let Some(figures) = baked.atlas {
         ui.add(egui::Label::new(RichText::new(figures.to_string()).size(12.0).weak()).wrap());
     }
-    ui.horizontal_wrapped(|ui| {
-        for preview in &baked.previews {
-            let name = format!("The {} map", preview.name());
-            let image = egui::Image::new(preview).bg_fill(ui.visuals().extreme_bg_color).alt_text(&name);
-            ui.add(image.clone().fit_to_exact_size(egui::Vec2::splat(THUMBNAIL))).on_hover_ui(|ui| {
-                ui.label(&name);
-                ui.add(image.fit_to_exact_size(egui::Vec2::splat(480.0)));
-            });
-        }
-    });
     for warning in &baked.warnings {
-        widgets::warning(ui, &sentence(warning));
+        ui.add(egui::Label::new(RichText::new(sentence(warning)).size(11.5).color(ui.visuals().warn_fg_color)).wrap());
+    }
+}
+
+/// Down the right edge of a pane. Each grows under the pointer.
+pub fn show_maps(ui: &mut Ui, pane: egui::Rect, baked: &BakedLook) {
+    /// In points.
+    const SIDE: f32 = 88.0;
+    const MARGIN: f32 = 8.0;
+    let mut place =
+        egui::Rect::from_min_size(pane.right_top() + egui::vec2(-SIDE - MARGIN, MARGIN), egui::Vec2::splat(SIDE));
+    for preview in &baked.previews {
+        if !pane.contains_rect(place) {
+            break;
+        }
+        let name = format!("The {} map", preview.name());
+        let image = egui::Image::new(preview).bg_fill(ui.visuals().extreme_bg_color).alt_text(&name);
+        ui.place(place, image.clone().fit_to_exact_size(place.size())).on_hover_ui(|ui| {
+            ui.label(&name);
+            ui.add(image.fit_to_exact_size(egui::Vec2::splat(480.0)));
+        });
+        place = place.translate(egui::vec2(0.0, SIDE + MARGIN));
     }
 }

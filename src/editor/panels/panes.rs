@@ -92,6 +92,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         } else if settings.view.defects {
             levels::defects::show_marks(ui, rect, session, index);
         }
+        let baked = pane.built.as_ref().and_then(|built| built.shown_finish()?.baked.as_ref());
+        if let Some(baked) = baked.filter(|_| session.mode == Mode::Levels && !is_taking_screenshot) {
+            levels::finishing::show_maps(ui, rect, baked);
+        }
         if rects.len() > 1 {
             caption(ui, rect, index, session, settings);
             if index == session.active && !is_taking_screenshot {

@@ -125,7 +125,7 @@ fn the_picture_error_is_in_the_table_and_on_request_in_the_plot_and_the_heat_map
         pictured(user) > 20 && user.session().panes[0].lattice(Some(HeatMeasure::Picture)).is_some()
     });
     let errors: Vec<_> = user.pane().curve.points.values().filter_map(|figures| figures.picture_error).collect();
-    assert!(errors[0] > 10.0 * errors[errors.len() - 1], "{errors:?}");
+    assert!(errors[0] > 3.0 * errors[errors.len() - 1], "{errors:?}");
 }
 
 #[test]

@@ -135,7 +135,7 @@ fn a_sample_opens_from_the_menu_with_its_texture() {
     user.click("Samples");
     user.click("Vase");
     user.settle();
-    assert!(user.session().document.maps.images[0].is_some() && user.sees("Texture"));
+    assert!(user.session().document.maps.images[0].is_some() && user.sees("1 texture"));
 }
 
 #[test]

@@ -111,6 +111,10 @@ fn polish_alone(
         return polish_looks(editable, working.mesh, &reference, is_allowed, progress);
     }
 
+    // On a painted model the largest error is where the user wants it, and must not draw faces back.
+    let is_weighted = level.paint.iter().any(|paint| paint.weight() != 1.0);
+    let peak_weight = if is_weighted { 0.0 } else { PEAK_WEIGHT };
+
     // Rounds that fail are tried again, up to twice as many in all.
     let mut best = None;
     let score = |distance: Distance| distance.rms * distance.largest().powf(LARGEST_ERROR_POWER);
@@ -124,7 +128,7 @@ fn polish_alone(
         progress.report(round as f32 / rounds.max(round + 1) as f32)?;
 
         // Improve a copy.
-        reference.peaks = Peaks { from: PEAKS_FROM * latest.hausdorff as f32 * working.scale, weight: PEAK_WEIGHT };
+        reference.peaks = Peaks { from: PEAKS_FROM * latest.hausdorff as f32 * working.scale, weight: peak_weight };
         let mut trial = editable.clone();
         sampling::resample(&mut trial, &reference, round);
         if best.is_none() {

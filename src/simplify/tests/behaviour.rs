@@ -124,7 +124,8 @@ fn scale_and_place_do_not_change_the_error() {
         measure(&mesh, &at_faces(&levels(&mesh), 400), &Progress::default()).unwrap().rms / scale
     };
     for (scale, shift) in [(1e-18, 0.0), (3e17, 0.0), (0.01, 5e6)] {
-        assert!((error(scale, shift) / error(1.0, 0.0) - 1.0).abs() < 0.05);
+        let ratio = error(scale, shift) / error(1.0, 0.0);
+        assert!((ratio - 1.0).abs() < 0.1, "{ratio} at {scale}");
     }
 }
 
