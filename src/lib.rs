@@ -81,7 +81,7 @@ mod workflow;
 pub use cli::run as run_program;
 pub use error::Error;
 pub use io::{
-    HeightEncoding, Loaded, Model, ReadOptions, Tolerance, WeightSource, read, write_mesh, write_progressive,
+    ByteOrder, HeightEncoding, Loaded, Model, ReadOptions, Tolerance, WeightSource, read, write_mesh, write_progressive,
 };
 pub use measure::{Distance, measure};
 pub use mesh::{Attribute, ErrorAt, Mesh};

@@ -1,5 +1,10 @@
 // What both stages need: arrays that are stored as textures.
 
+// OpenGL ES would read them in low precision, and desktop GLSL 3.30 allows no such line.
+#ifdef GL_ES
+precision highp sampler2D;
+#endif
+
 uniform sampler2D weights;
 
 vec4 item(sampler2D items, uint index) {

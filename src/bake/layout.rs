@@ -8,7 +8,7 @@ use super::own_uvs;
 use super::source::MapKind;
 use super::texels::FaceInTexels;
 use crate::error::{Error, Result};
-use crate::mesh::{Attribute, Map, Mesh};
+use crate::mesh::{Attribute, Material, Mesh};
 use crate::progress::Progress;
 use crate::words;
 use glam::Vec4Swizzles;
@@ -71,7 +71,7 @@ impl Planner<'_> {
     /// A normal map for each material whose UVs allow one.
     pub fn own_uvs(&self, level: &mut Mesh, warnings: &mut Vec<String>) -> Result<Layout> {
         let appearance = level.common.appearance.clone();
-        if level.channel(Attribute::Normal).is_none() && !appearance.faceted {
+        if level.channel(Attribute::Normal).is_none() && !appearance.is_meant_to_be_flat() {
             level.channels.insert(0, level.estimated_normals());
         }
         level.spell_out_flat_normals();
@@ -130,8 +130,8 @@ impl Planner<'_> {
         let mut lost = IndexSet::<&str>::new();
         lost.extend((sets(Attribute::Uv) > 1).then_some("further sets of UVs"));
         lost.extend((sets(Attribute::Colour) > 1).then_some("further sets of colours"));
-        let slots = source.common.appearance.materials.iter().flat_map(|own| &own.maps).map(|map| map.slot.as_str());
-        lost.extend(slots.filter(|slot| !Map::RENDERED_SLOTS.contains(slot)));
+        let materials = source.common.appearance.materials.iter().filter(|_| source.common.scene.is_none());
+        lost.extend(materials.flat_map(Material::unrendered_maps).map(|map| map.slot.as_str()));
         let is_brushed =
             |group: &super::groups::MaterialGroup| !group.template["extensions"]["KHR_materials_anisotropy"].is_null();
         lost.extend(self.groups.groups.iter().any(is_brushed).then_some("the direction of anisotropy"));

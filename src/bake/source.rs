@@ -134,7 +134,7 @@ impl<'a> Source<'a> {
 
         let normals = match mesh.channel(Attribute::Normal) {
             Some(normals) => Cow::Borrowed(normals),
-            None if mesh.common.appearance.faceted => {
+            None if mesh.common.appearance.is_meant_to_be_flat() => {
                 let corners = vec![[0; 3]; mesh.faces.len()];
                 Cow::Owned(Channel { attribute: Attribute::Normal, values: vec![Vec4::ZERO], corners })
             }

@@ -1,9 +1,9 @@
 //! The flags that several commands share.
 
 use super::objects::ObjectWeightFlags;
-use super::values::{ParameterValue, number, one_of, positive, setting, size, tolerance};
+use super::values::{ParameterValue, number, one_of, place, positive, setting, size, tolerance};
 use crate::error::Result;
-use crate::io::{HeightEncoding, ReadOptions, Tolerance, WeightSource};
+use crate::io::{ByteOrder, HeightEncoding, ReadOptions, Tolerance, WeightSource};
 use crate::mesh::ErrorAt;
 use crate::project::PaneContent;
 use crate::simplify::{METHODS, Options, Placement, Symmetry, Topology};
@@ -154,6 +154,15 @@ pub struct ReadArgs {
     /// How a colour image stores heights
     #[arg(long, value_name = "NAME", value_parser = one_of(&[("mapbox", HeightEncoding::Mapbox), ("terrarium", HeightEncoding::Terrarium)]))]
     encoding: Option<HeightEncoding>,
+    /// The band of a TIFF that has the heights [default: 1]
+    #[arg(long, value_name = "N")]
+    band: Option<std::num::NonZeroUsize>,
+    /// That of a raw height field [default: whichever gives smoother ground]
+    #[arg(long, value_name = "ORDER", value_parser = one_of(&[("little", ByteOrder::LittleEndian), ("big", ByteOrder::BigEndian)]))]
+    byte_order: Option<ByteOrder>,
+    /// Count a grid in degrees from this place, so that tiles fit together
+    #[arg(long, value_name = "LON,LAT", value_parser = place, allow_hyphen_values = true)]
+    origin: Option<glam::DVec2>,
     /// Stretch an image over a height field
     #[arg(long, value_name = "IMAGE")]
     drape: Option<PathBuf>,
@@ -173,6 +182,9 @@ impl ReadArgs {
             weld: self.weld,
             drape: self.drape.clone(),
             error_at: self.error_at,
+            origin: self.origin.map(Into::into),
+            band: self.band.map(Into::into),
+            byte_order: self.byte_order,
         }
     }
 }

@@ -9,13 +9,14 @@ mod console;
 mod flags;
 mod fly;
 mod info;
-
 mod measure;
 mod objects;
 mod run;
 mod simplify;
 mod terrain;
 mod values;
+#[cfg(feature = "editor")]
+mod windows;
 
 use crate::error::Error;
 use arguments::{Arguments, CliCommand};
@@ -28,6 +29,9 @@ const WRONG_USAGE: u8 = 2;
 
 /// Runs the `lodsmith` program with the process's arguments.
 pub fn run() -> ExitCode {
+    #[cfg(windows)]
+    let arguments = Arguments::parse_from(wild::args_os());
+    #[cfg(not(windows))]
     let arguments = Arguments::parse();
     match arguments.command {
         Some(command) => execute(command).unwrap_or_else(|error| {
@@ -86,9 +90,17 @@ fn execute(command: CliCommand) -> Result<ExitCode, Error> {
 
 #[cfg(feature = "editor")]
 fn open_editor(arguments: Arguments) -> ExitCode {
+    if cfg!(windows) && windows::restart_without_console() {
+        return ExitCode::SUCCESS;
+    }
     match crate::editor::run(arguments.file, arguments.reading.options()) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) => fail(&error, REFUSAL),
+        Err(error) => {
+            if cfg!(windows) {
+                windows::show_failure(&error.to_string());
+            }
+            fail(&error, REFUSAL)
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use super::run::Invocation;
 use super::values::{max_error, one_of, ratio};
 use crate::bake::BakeOptions;
 use crate::error::{Error, Result};
-use crate::io::{self, WriteOptions};
+use crate::io::{self, ReadOptions, WriteOptions};
 use crate::look::describe_screen_size;
 use crate::mesh::UpAxis;
 use crate::simplify::Target;
@@ -110,11 +110,16 @@ impl Invocation {
             .map_err(|error| Error::Write { path: folder.clone(), cause: io::describe(&error) })?;
         let mut taken = std::collections::HashSet::new();
         let mut files = Vec::new();
-        for input in &args.inputs {
+        let origins = match self.reading.origin {
+            Some(origin) => vec![Some(origin); args.inputs.len()],
+            None => with_bar("reading", |_| Ok(io::heights::shared_origins(&args.inputs, &self.reading)))?,
+        };
+        for (input, origin) in args.inputs.iter().zip(origins) {
             let own = Some(io::extension(input)).filter(|own| args.formats().contains(&own.as_str()));
             let mut path = folder.join(input.file_stem().unwrap_or_default());
             path.add_extension(args.format.clone().or(own).unwrap_or("obj".into()));
-            let mut run = Invocation { report: Report::default(), reading: self.reading.clone() };
+            let mut run =
+                Invocation { report: Report::default(), reading: ReadOptions { origin, ..self.reading.clone() } };
             run.report.field("input", input.to_string_lossy());
             let outcome = match taken.insert(path.to_string_lossy().to_lowercase()) {
                 true => run.simplify_one(input, &path, args, flags, &inputs),

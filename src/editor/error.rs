@@ -21,6 +21,8 @@ pub enum RenderError {
     NoContext,
     #[error("Lodsmith needs OpenGL 3.3: {0}")]
     OldOpenGl(String),
+    #[error("the graphics driver refused the {stage} shader. Its log says:\n{log}")]
+    Shader { stage: String, log: String },
     #[error("{0}")]
     Driver(String),
 }

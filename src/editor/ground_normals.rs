@@ -2,7 +2,7 @@
 
 use crate::mesh::Mesh;
 use glam::{UVec2, Vec3};
-use three_d::f16;
+use half::f16;
 
 /// In texels. The samples of a larger grid share them.
 const LARGEST_SIDE: usize = 4096;

@@ -44,13 +44,28 @@ pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), Sta
             editor.autosave_in(folder.join("autosave"));
         }
         let renderer = Renderer::new(creation.gl.clone().ok_or(RenderError::NoContext)?)?;
+        // Without a parent, a dialog can hide behind the window. Linux's portal is its own program, and stays in front.
+        if cfg!(any(windows, target_os = "macos")) {
+            editor.file_chooser = rfd::FileDialog::new().set_parent(creation);
+        }
         editor.open_first(first);
         Ok(Box::new(EditorWindow { editor, renderer: Some(renderer), title: String::new(), held_back: Vec::new() })
             as Box<dyn eframe::App>)
     };
-    eframe::run_native("lodsmith", eframe::NativeOptions { viewport, ..Default::default() }, Box::new(start))
-        .map_err(StartError::Window)
+    let options =
+        eframe::NativeOptions { viewport, event_loop_builder: Some(Box::new(set_up_event_loop)), ..Default::default() };
+    eframe::run_native("lodsmith", options, Box::new(start)).map_err(StartError::Window)
 }
+
+/// The Quit of macOS's standard menu ends the program at once. Without that menu, Cmd+Q reaches the editor, which asks
+/// about unsaved work.
+#[cfg(target_os = "macos")]
+fn set_up_event_loop(builder: &mut eframe::EventLoopBuilder<eframe::UserEvent>) {
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(builder, false);
+}
+
+#[cfg(not(target_os = "macos"))]
+fn set_up_event_loop(_: &mut eframe::EventLoopBuilder<eframe::UserEvent>) {}
 
 impl eframe::App for EditorWindow {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {

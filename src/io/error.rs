@@ -52,6 +52,8 @@ pub(crate) enum ReadError {
     Block(#[from] BlockError),
     #[error("cannot drape {}: {cause}", path.display())]
     Drape { path: PathBuf, cause: Box<ReadError> },
+    #[error("{name}, which lies beside it: {cause}")]
+    Sidecar { name: String, cause: Box<ReadError> },
     #[error("{location}: {cause}")]
     At { location: Location, cause: Box<ReadError> },
 }

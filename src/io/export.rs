@@ -55,6 +55,9 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptio
         mesh.channels.extend(mesh.drape().and_then(|_| mesh.plan_uvs()));
     }
     warnings.extend(losses(&meshes[0], &format, style));
+    if is_gltf(path) {
+        add_missing_normals(&mut meshes, style.is_morph);
+    }
     for mesh in &mut meshes {
         if !is_gltf(path) {
             flatten(mesh);
@@ -84,6 +87,24 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptio
     }
     staging.commit()?;
     Ok(warnings.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect())
+}
+
+/// A glTF with no normals is drawn flat, which the other formats do not mean by having none.
+fn add_missing_normals(meshes: &mut [Mesh], is_morph: bool) {
+    let common = &meshes[0].common;
+    if common.scene.is_some()
+        || common.appearance.is_meant_to_be_flat()
+        || meshes[0].channel(Attribute::Normal).is_some()
+    {
+        return;
+    }
+    for nth in 0..meshes.len() {
+        let normals = match meshes[0].channel(Attribute::Normal).filter(|_| is_morph) {
+            Some(of_fine_end) => meshes[nth].normals_after_morph(of_fine_end),
+            None => meshes[nth].estimated_normals(),
+        };
+        meshes[nth].channels.insert(0, normals);
+    }
 }
 
 /// Leaves a mesh with what the formats other than glTF can hold.

@@ -1,7 +1,7 @@
 //! What a format cannot hold, in words for the user.
 
 use super::options::WriteOptions;
-use crate::mesh::{Attribute, Mesh};
+use crate::mesh::{Attribute, Map, Mesh};
 use crate::scene::Scene;
 use crate::scene::json::{list, members, whole};
 use serde_json::Value;
@@ -12,8 +12,7 @@ pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> 
     let is_plain = matches!(format, "stl" | "off");
     let is_binary_stl = format == "stl" && !style.stl_as_text;
     let sets = |attribute| mesh.channel_sets(attribute).count();
-    let has_gltf_maps =
-        appearance.materials.iter().flat_map(|material| &material.maps).any(|map| map.slot.starts_with("gltf_"));
+    let has_occlusion = appearance.materials.iter().any(|material| material.map(Map::OCCLUSION).is_some());
     let [has_vertex_properties, has_face_properties] = own_properties(mesh);
     let mut kinds = vec![
         (is_plain && sets(Attribute::Normal) > 0, "normals"),
@@ -23,7 +22,7 @@ pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> 
         (!is_gltf && format != "stl" && sets(Attribute::Colour) > 1, "further sets of colours"),
         (is_plain && !appearance.materials.is_empty(), "materials"),
         (is_plain && appearance.submeshes.len() > 1 && !(format == "stl" && style.stl_as_text), "groups"),
-        (format == "obj" && has_gltf_maps, "glTF's occlusion and metal textures"),
+        (format == "obj" && has_occlusion, "occlusion maps"),
         (format != "ply" && !mesh.paint.is_empty(), "painted weights"),
         (format != "ply" && !is_gltf && has_vertex_properties, "the vertices' own properties"),
         ((format != "ply" || style.ply_as_strip) && has_face_properties, "the faces' own properties"),
@@ -73,7 +72,9 @@ fn scene_contents(scene: &Scene, mesh: &Mesh, keeps_materials: bool) -> Vec<(boo
     let textures_in_mtl: usize = mesh.common.appearance.materials.iter().map(|material| material.maps.len()).sum();
     let textures: usize = scene.all("materials").iter().map(count_textures).sum();
     let changes_wrapping = |sampler: &Value| {
-        ["wrapS", "wrapT"].iter().any(|axis| whole(&sampler[axis]).is_some_and(|mode| mode != 10_497))
+        const REPEAT: usize = 10_497;
+        const CLAMP: usize = 33_071;
+        ![[REPEAT; 2], [CLAMP; 2]].contains(&["wrapS", "wrapT"].map(|axis| whole(&sampler[axis]).unwrap_or(REPEAT)))
     };
     vec![
         (scene.all("nodes").len() > 1 && scene.all("nodes").iter().any(is_placed), "the nodes' hierarchy and pivots"),
@@ -89,10 +90,13 @@ fn scene_contents(scene: &Scene, mesh: &Mesh, keeps_materials: bool) -> Vec<(boo
         (untouched_modes().any(|mode| mode >= 4), "meshes outside the main scene"),
         (
             keeps_materials && scene.all("materials").iter().any(|own| own["extensions"].is_object()),
-            "materials' extensions",
+            "all of the materials' extensions",
         ),
         (keeps_materials && textures > textures_in_mtl, "textures that are turned, on further UVs or not decodable"),
-        (keeps_materials && scene.all("samplers").iter().any(changes_wrapping), "clamped or mirrored wrapping"),
+        (
+            keeps_materials && scene.all("samplers").iter().any(changes_wrapping),
+            "wrapping that is mirrored or differs by axis",
+        ),
     ]
 }
 

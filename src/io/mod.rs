@@ -22,6 +22,7 @@ mod stl;
 mod tests;
 mod text;
 mod textures;
+mod tiff_file;
 
 pub(crate) use error::{ReadError, describe};
 pub(crate) use export::{chain_paths, morph_ends, write_blocks, write_levels, write_meshes};
@@ -32,6 +33,6 @@ pub use import::read;
 pub(crate) use import::read_levels;
 pub(crate) use input::{is_pipe, read_bytes};
 pub use model::{Loaded, Model};
-pub use options::{HeightEncoding, ReadOptions, Tolerance, WeightSource};
+pub use options::{ByteOrder, HeightEncoding, ReadOptions, Tolerance, WeightSource};
 pub(crate) use options::{PmFormat, WriteOptions};
 pub(crate) use staging::{is_same_file, write_bytes, write_with};

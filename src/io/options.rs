@@ -24,9 +24,20 @@ pub struct ReadOptions {
     pub error_at: Option<ErrorAt>,
     /// Joins a mesh's vertices that are this close, and not only those that are equal.
     pub weld: Option<Tolerance>,
+    /// For a height field in degrees, the longitude and latitude that become x = 0 and y = 0. Tiles that are read
+    /// with the same one fit together.
+    pub origin: Option<[f64; 2]>,
+    /// The band of a TIFF that has the heights, counted from 1.
+    pub band: Option<usize>,
+    /// That of a raw height field. Without this it is told from the samples.
+    pub byte_order: Option<ByteOrder>,
 }
 
 impl ReadOptions {
+    pub(crate) fn band_index(&self) -> usize {
+        self.band.map_or(0, |band| band.saturating_sub(1))
+    }
+
     /// A warning for each option that was given, but is not for a file of this kind.
     pub(crate) fn unused(&self, is_mesh: bool, is_grid: bool) -> impl Iterator<Item = String> {
         let options = [
@@ -34,6 +45,9 @@ impl ReadOptions {
             ("--height-scale", self.height_scale.is_some() && !is_grid),
             ("--encoding", self.encoding.is_some() && !is_grid),
             ("--drape", self.drape.is_some() && !is_grid),
+            ("--origin", self.origin.is_some() && !is_grid),
+            ("--band", self.band.is_some() && !is_grid),
+            ("--byte-order", self.byte_order.is_some() && !is_grid),
             ("--weld", self.weld.is_some() && !is_mesh),
         ];
         options.into_iter().filter(|&(_, is_unused)| is_unused).map(|(flag, _)| format!("{flag} does not apply to it"))
@@ -89,6 +103,16 @@ pub enum HeightEncoding {
     Mapbox,
     /// `256 R + G + B / 256 - 32768`.
     Terrarium,
+}
+
+/// Which of a sample's bytes comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ByteOrder {
+    /// The least significant, which Unity calls "Windows".
+    LittleEndian,
+    /// The most significant, which Unity calls "Mac".
+    BigEndian,
 }
 
 /// How meshes are written, beyond what the extension says.

@@ -23,7 +23,7 @@ pub(crate) type FileWriter<'a> = BufWriter<&'a mut File>;
 impl Staging {
     pub fn add(&mut self, path: &Path, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> Result<()> {
         // Writing through a link changes the file that it points to, as a plain write would.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let target = fs::canonicalize(path).unwrap_or_else(|_| end_of_links(path));
         let temporary = stage(&target, write).map_err(|error| failure(path, &error))?;
         self.files.push(StagedFile { temporary, target });
         Ok(())
@@ -40,6 +40,31 @@ impl Staging {
         }
         Ok(())
     }
+}
+
+/// For a path that leads to no file yet.
+fn end_of_links(path: &Path) -> PathBuf {
+    /// Links may form a ring.
+    const MOST_LINKS: usize = 40;
+    let next = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.to_path_buf()), next).take(MOST_LINKS).last().unwrap_or_default()
+}
+
+/// As far as the file system can promise that the bytes are stored.
+fn flush_to_disk(file: &File) -> io::Result<()> {
+    let outcome = file.sync_all();
+    // Network shares refuse macOS's full flush, and some refuse even a plain one.
+    #[cfg(unix)]
+    {
+        use rustix::io::Errno;
+        let is_unsupported =
+            |errno| [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::INVAL, Errno::NOSYS].contains(&errno);
+        if outcome.as_ref().err().and_then(Errno::from_io_error).is_some_and(is_unsupported) {
+            return rustix::fs::fsync(file)
+                .or_else(|errno| if is_unsupported(errno) { Ok(()) } else { Err(errno.into()) });
+        }
+    }
+    outcome
 }
 
 fn failure(path: &Path, error: &io::Error) -> Error {
@@ -62,13 +87,14 @@ fn stage(path: &Path, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> 
     // Made by hand so that it gets a new file's usual permissions rather than private ones.
     let mut file = tempfile::Builder::new().prefix(".lodsmith-").make_in(folder, |path| File::create_new(path))?;
     if let Some(old) = existing {
-        file.as_file().set_permissions(old.permissions())?;
+        // FAT and many shares have no permissions to set.
+        _ = file.as_file().set_permissions(old.permissions());
     }
     let mut writer = BufWriter::with_capacity(1 << 18, file.as_file_mut());
     write(&mut writer)?;
     writer.flush()?;
     drop(writer);
-    file.as_file().sync_all()?;
+    flush_to_disk(file.as_file())?;
     Ok(file)
 }
 
@@ -104,5 +130,21 @@ mod tests {
         assert!(error.to_string().ends_with("second: disk full"));
         assert_eq!(fs::read_to_string(&first).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_link_to_a_file_that_does_not_exist_yet_is_written_through() {
+        let folder = tempfile::tempdir().unwrap();
+        std::os::unix::fs::symlink("target", folder.path().join("link")).unwrap();
+        write_bytes(&folder.path().join("link"), b"new").unwrap();
+        assert_eq!(fs::read_to_string(folder.path().join("target")).unwrap(), "new");
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_file_that_cannot_be_flushed_is_no_failure() {
+        let device = File::options().write(true).open("/dev/null").unwrap();
+        assert!(device.sync_all().is_err() && flush_to_disk(&device).is_ok());
     }
 }

@@ -26,6 +26,7 @@ pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<RawMesh, ReadErr
         read_binary(bytes, claimed, warnings)?
     };
     raw.appearance.faceted = true;
+    raw.appearance.may_be_smooth = true;
     Ok(raw)
 }
 

@@ -3,6 +3,7 @@
 use super::error::ReadError;
 use super::format::extension;
 use super::staging::Staging;
+use super::tiff_file;
 use crate::error::Result;
 use crate::mesh::Texture;
 use crate::words;
@@ -72,6 +73,13 @@ pub fn read_image_bytes(path: &Path) -> Result<Texture, ReadError> {
 
 pub fn read_image(path: &Path) -> Result<Texture, ReadError> {
     let texture = read_image_bytes(path)?;
+    // GDAL writes many kinds of TIFF that the `image` crate, like most programs, cannot decode.
+    if image::guess_format(&texture.bytes).is_ok_and(|format| format == image::ImageFormat::Tiff)
+        && texture.decode().is_err()
+    {
+        let name = Path::new(&texture.name).with_extension("png").to_string_lossy().into();
+        return Texture::of_image(name, tiff_file::picture(&texture.bytes)?).map_err(tiff_file::broken);
+    }
     if texture.format().is_none() {
         return Err(ReadError::unsupported("it is not a PNG, JPEG, TGA, BMP, TIFF or WebP image"));
     }

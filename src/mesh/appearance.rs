@@ -3,6 +3,7 @@
 use super::error::TextureError;
 use super::instances::{Instance, Primitive};
 use crate::scene::Scene;
+use image::DynamicImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +16,9 @@ pub(crate) struct Appearance {
     pub textures: Vec<Texture>,
     /// The source's normals only repeated those of its faces, so each level takes its own.
     pub faceted: bool,
+    /// The source is an STL, which has no way to say that a surface is smooth.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub may_be_smooth: bool,
     /// Some faces lie back to back, as the two sides of a sheet do.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_back_faces: bool,
@@ -30,6 +34,7 @@ impl Default for Appearance {
             materials: Vec::new(),
             textures: Vec::new(),
             faceted: false,
+            may_be_smooth: false,
             has_back_faces: false,
             instances: Vec::new(),
         }
@@ -39,6 +44,11 @@ impl Default for Appearance {
 impl Appearance {
     pub fn material_of(&self, submesh: u32) -> Option<&Material> {
         self.submeshes[submesh as usize].material.map(|index| &self.materials[index])
+    }
+
+    /// Whether the author wanted the facets to show.
+    pub fn is_meant_to_be_flat(&self) -> bool {
+        self.faceted && !self.may_be_smooth
     }
 
     pub fn is_baked(&self) -> bool {
@@ -110,14 +120,35 @@ pub(crate) struct Material {
     pub name: String,
     /// The diffuse colour, in sRGB.
     pub colour: Option<[f32; 3]>,
-    /// The other numeric MTL statements, such as `Ns`, which pass through to exports.
+    /// The other numeric MTL statements, such as `Ns`, which pass through to exports. `Ke` is in sRGB too.
+    /// What MTL has no word for goes under a name that begins with `gltf_`, here and among the maps.
     pub properties: Vec<(String, Vec<f32>)>,
     pub maps: Vec<Map>,
 }
 
 impl Material {
+    pub const FROM_BLENDER: &str = "from_blender";
+
     pub fn colour_map(&self) -> Option<&Map> {
-        self.maps.iter().find(|map| map.slot == Map::COLOUR)
+        self.map(Map::COLOUR)
+    }
+
+    pub fn map(&self, slot: &str) -> Option<&Map> {
+        self.maps.iter().find(|map| map.slot == slot)
+    }
+
+    /// The first number of a statement.
+    pub fn number(&self, keyword: &str) -> Option<f32> {
+        self.property(keyword)?.first().copied()
+    }
+
+    pub fn rgb(&self, keyword: &str) -> Option<glam::Vec3> {
+        self.property(keyword)?.first_chunk().copied().map(Into::into)
+    }
+
+    /// Whether its file has Blender's habits: linear colours, and old statements with new meanings.
+    pub fn is_blenders(&self) -> bool {
+        self.property(Self::FROM_BLENDER).is_some()
     }
 
     pub fn property(&self, keyword: &str) -> Option<&[f32]> {
@@ -144,9 +175,17 @@ pub(crate) struct Map {
 
 impl Map {
     pub const COLOUR: &str = "map_Kd";
-    pub const NORMAL_SLOTS: [&str; 2] = ["norm", "map_Bump"];
-    /// Those that a [`PbrMaterial`](super::pbr::PbrMaterial) takes.
-    pub const RENDERED_SLOTS: [&str; 5] = [Self::COLOUR, "norm", "map_Ke", "gltf_metallic_roughness", "gltf_occlusion"];
+    pub const NORMAL_SLOTS: [&str; 3] = [Self::NORMAL, "norm", "map_Bump"];
+    /// These are made of the MTL statements' images, in the forms that glTF wants.
+    pub const COLOUR_WITH_ALPHA: &str = "gltf_colour";
+    pub const NORMAL: &str = "gltf_normal";
+    pub const METAL_AND_ROUGHNESS: &str = "gltf_metallic_roughness";
+    pub const OCCLUSION: &str = "gltf_occlusion";
+
+    /// The word after an option such as `-clamp`.
+    pub fn option(&self, option: &str) -> Option<&str> {
+        self.options.iter().skip_while(|word| *word != option).nth(1).map(String::as_str)
+    }
 
     /// The first two numbers of an option such as `-s` or `-o`.
     pub fn option_pair(&self, option: &str, default: f32) -> [f32; 2] {
@@ -167,15 +206,32 @@ pub(crate) struct Texture {
 
 impl Texture {
     /// As a PNG, which has no alpha if the image needs none.
-    pub fn of_image(name: String, image: image::RgbaImage) -> Result<Self, TextureError> {
-        let is_opaque = image.pixels().all(|pixel| pixel[3] == u8::MAX);
-        let mut image = image::DynamicImage::from(image);
-        if is_opaque {
-            image = image.into_rgb8().into();
-        }
+    pub fn of_image(name: String, image: impl Into<DynamicImage>) -> Result<Self, TextureError> {
+        let image = match image.into() {
+            DynamicImage::ImageRgba8(own) if own.pixels().all(|pixel| pixel[3] == u8::MAX) => {
+                DynamicImage::from(own).into_rgb8().into()
+            }
+            // PNG has no floats.
+            own @ (DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) => own.into_rgba8().into(),
+            own => own,
+        };
         let mut bytes = Vec::new();
         image.write_with_encoder(PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Paeth))?;
         Ok(Self { name, bytes })
+    }
+
+    pub fn to_png(&self) -> Result<Self, TextureError> {
+        Self::of_image(self.name.clone(), self.decode_as_stored()?)
+    }
+
+    fn reader(&self, format: image::ImageFormat) -> image::ImageReader<std::io::Cursor<&[u8]>> {
+        /// Enough for 16,384 texels a side, with four components of 16 bits.
+        const MOST_BYTES: u64 = 9 << 28;
+        let mut reader = image::ImageReader::with_format(std::io::Cursor::new(&self.bytes[..]), format);
+        let mut limits = image::Limits::default();
+        limits.max_alloc = Some(MOST_BYTES);
+        reader.limits(limits);
+        reader
     }
 
     /// The format, if the bytes begin as an image does.
@@ -183,13 +239,15 @@ impl Texture {
         // TGA alone has no signature.
         let is_tga = self.name.to_ascii_lowercase().ends_with(".tga");
         let format = image::guess_format(&self.bytes).ok().or(is_tga.then_some(image::ImageFormat::Tga))?;
-        let reader = image::ImageReader::with_format(std::io::Cursor::new(&self.bytes), format);
-        reader.into_dimensions().ok().map(|_| format)
+        self.reader(format).into_dimensions().ok().map(|_| format)
+    }
+
+    fn decode_as_stored(&self) -> Result<DynamicImage, TextureError> {
+        Ok(self.reader(self.format().ok_or(TextureError::NotAnImage)?).decode()?)
     }
 
     pub fn decode(&self) -> Result<image::RgbaImage, TextureError> {
-        let format = self.format().ok_or(TextureError::NotAnImage)?;
-        Ok(image::load_from_memory_with_format(&self.bytes, format)?.into_rgba8())
+        Ok(self.decode_as_stored()?.into_rgba8())
     }
 }
 

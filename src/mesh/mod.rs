@@ -17,6 +17,7 @@ mod import;
 mod instances;
 mod intersection;
 mod intersection_guard;
+mod mtl_meaning;
 mod paint;
 pub(crate) mod pbr;
 mod polygon;

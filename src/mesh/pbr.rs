@@ -1,6 +1,6 @@
 //! Materials as a renderer wants them: glTF's metal and roughness, whatever file they came from.
 
-use super::{Common, Map, Material};
+use super::{Common, Material};
 use crate::scene::Scene;
 use crate::scene::json::{numbers, whole};
 use glam::{Affine2, Vec2, Vec3, Vec4};
@@ -54,15 +54,19 @@ pub(crate) struct PbrMaterial {
     pub is_unlit: bool,
 }
 
-const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
+pub(super) const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
 
 pub(crate) fn to_srgb(linear: f32) -> f32 {
     if linear <= 0.003_130_8 { 12.92 * linear } else { 1.0 + 1.055 * (linear.powf(1.0 / 2.4) - 1.0) }
 }
 
 pub(crate) fn to_linear(srgb: f32) -> f32 {
-    let linear = if srgb <= 0.040_45 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).powf(2.4) };
-    linear.clamp(0.0, 1.0)
+    to_linear_unclamped(srgb).clamp(0.0, 1.0)
+}
+
+/// A light can be brighter than white.
+pub(crate) fn to_linear_unclamped(srgb: f32) -> f32 {
+    if srgb <= 0.040_45 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).powf(2.4) }
 }
 
 impl Common {
@@ -107,17 +111,6 @@ impl TextureUse {
             is_nearest: whole(&sampler["magFilter"]) == Some(NEAREST),
         })
     }
-
-    fn of_mtl(map: &Map) -> Self {
-        let moved = Affine2::from_scale_angle_translation(
-            map.option_pair("-s", 1.0).into(),
-            0.0,
-            map.option_pair("-o", 0.0).into(),
-        );
-        let is_clamped = map.options.array_windows().any(|[option, value]| option == "-clamp" && value == "on");
-        let wrap = if is_clamped { Wrap::Clamp } else { Wrap::Repeat };
-        Self { texture: map.texture, uv_set: 0, image_from_uv: FLIP_V * moved, wrap: [wrap; 2], is_nearest: false }
-    }
 }
 
 impl PbrMaterial {
@@ -132,7 +125,7 @@ impl PbrMaterial {
         slots.into_iter().flatten()
     }
 
-    fn of_gltf(scene: &Scene, source: &Value, is_decodable: &[bool]) -> Self {
+    pub fn of_gltf(scene: &Scene, source: &Value, is_decodable: &[bool]) -> Self {
         let pbr = &source["pbrMetallicRoughness"];
         let extensions = &source["extensions"];
         // Older files have a diffuse colour in place of the base colour.
@@ -151,7 +144,10 @@ impl PbrMaterial {
                 &pbr["baseColorTexture"]
             }),
             metallic: number(&pbr["metallicFactor"], if is_diffuse { 0.0 } else { 1.0 }).clamp(0.0, 1.0),
-            roughness: number(&pbr["roughnessFactor"], 1.0).clamp(0.0, 1.0),
+            roughness: match is_diffuse && pbr.is_null() && diffuse["specularGlossinessTexture"].is_null() {
+                true => 1.0 - number(&diffuse["glossinessFactor"], 1.0).clamp(0.0, 1.0),
+                false => number(&pbr["roughnessFactor"], 1.0).clamp(0.0, 1.0),
+            },
             metallic_roughness_texture: texture(&pbr["metallicRoughnessTexture"]),
             normal_texture: texture(&source["normalTexture"]),
             normal_scale: number(&source["normalTexture"]["scale"], 1.0),
@@ -167,42 +163,6 @@ impl PbrMaterial {
             },
             is_double_sided: source["doubleSided"] == true,
             is_unlit: extensions["KHR_materials_unlit"].is_object(),
-        }
-    }
-
-    fn of_mtl(source: &Material) -> Self {
-        let share = |keyword: &str, default: f32| {
-            source.property(keyword).and_then(<[f32]>::first).map_or(default, |share| share.clamp(0.0, 1.0))
-        };
-        let texture = |slot: &str| source.maps.iter().find(|map| map.slot == slot).map(TextureUse::of_mtl);
-        // Beside a texture, OBJ exporters leave any colour and mean the texture alone. Only glTF's own materials have Pm.
-        let colour = source.colour.filter(|_| source.colour_map().is_none() || source.property("Pm").is_some());
-        let opacity = share("d", 1.0 - share("Tr", 0.0));
-        Self {
-            base_colour: Vec3::from(colour.unwrap_or([1.0; 3]).map(to_linear)).extend(opacity),
-            base_colour_texture: texture(Map::COLOUR),
-            metallic: share("Pm", 0.0),
-            roughness: share("Pr", 0.7),
-            metallic_roughness_texture: texture("gltf_metallic_roughness"),
-            normal_texture: texture("norm"),
-            normal_scale: 1.0,
-            occlusion_texture: texture("gltf_occlusion"),
-            occlusion_strength: 1.0,
-            emissive: match source.property("Ke") {
-                Some(&[red, green, blue]) => Vec3::new(red, green, blue).clamp(Vec3::ZERO, Vec3::ONE),
-                _ => Vec3::ZERO,
-            },
-            emissive_texture: texture("map_Ke"),
-            alpha_mode: if source.property("gltf_cutoff").is_some() {
-                AlphaMode::Mask(share("gltf_cutoff", 0.5))
-            } else if opacity < 1.0 || source.property("gltf_blend").is_some() {
-                AlphaMode::Blend
-            } else {
-                AlphaMode::Opaque
-            },
-            // These formats say nothing of back faces, and the programs that write them draw both sides.
-            is_double_sided: true,
-            is_unlit: false,
         }
     }
 }

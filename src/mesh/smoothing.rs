@@ -4,6 +4,7 @@ use super::components::UnionFind;
 use super::halfedge::next_corner;
 use super::{Attribute, Channel, Mesh, NONE};
 use glam::{DVec3, Vec4};
+use rustc_hash::FxHashMap;
 
 /// Faces that meet at more than 40° have a crease between them.
 const CREASE_COSINE: f64 = 0.766;
@@ -13,6 +14,27 @@ impl Mesh {
     pub(crate) fn estimated_normals(&self) -> Channel {
         let is_ground = self.common.grid.is_some();
         self.normals_smoothed_across(|halfedge, twin| is_ground || self.cosine_between(halfedge, twin) > CREASE_COSINE)
+    }
+
+    /// For the coarse end of a geomorph, whose merged vertices are still several. It has the fine end's wedges, each
+    /// with the mean of the faces at its place that look about the same way.
+    pub(crate) fn normals_after_morph(&self, before: &Channel) -> Channel {
+        let place = |corner: u32| self.positions[self.vertex_at(corner)].to_array().map(f32::to_bits);
+        let mut faces_at = FxHashMap::<_, Vec<DVec3>>::default();
+        for corner in 0..3 * self.faces.len() as u32 {
+            let area_normal = self.area_normal(corner as usize / 3);
+            if area_normal != DVec3::ZERO {
+                faces_at.entry(place(corner)).or_default().push(area_normal);
+            }
+        }
+        let mut after = before.clone();
+        for (corner, &wedge) in (0..).zip(before.corners.as_flattened()) {
+            let old = before.values[wedge as usize].truncate().as_dvec3();
+            let around = faces_at.get(&place(corner)).into_iter().flatten();
+            let sum: DVec3 = around.filter(|own| own.dot(old) > CREASE_COSINE * own.length()).sum();
+            after.values[wedge as usize] = sum.normalize_or(old).as_vec3().extend(0.0);
+        }
+        after
     }
 
     /// Of the angle between the normals of two corners' faces. A face with no area agrees with any.

@@ -93,6 +93,7 @@ pub struct FileAnswer {
 /// Runs the system's chooser on its own thread, since the call blocks.
 pub fn choose_file(
     context: &egui::Context,
+    chooser: rfd::FileDialog,
     purpose: FilePurpose,
     ask: impl FnOnce(rfd::FileDialog) -> Option<PathBuf> + Send + 'static,
 ) -> Job<FileAnswer> {
@@ -100,7 +101,7 @@ pub fn choose_file(
     const TOO_QUICK: Duration = Duration::from_millis(600);
     Job::start(context, move |_| {
         let start = Instant::now();
-        let choice = match ask(rfd::FileDialog::new()) {
+        let choice = match ask(chooser) {
             Some(path) => FileChoice::Path(path),
             None if start.elapsed() < TOO_QUICK => FileChoice::Unavailable,
             None => FileChoice::Cancelled,

@@ -77,7 +77,7 @@ impl Editor {
         }
         self.choosing = Some(if let Some(Dialog::Export(form)) = &self.dialog {
             let path = typed_path(&form.path);
-            choose_file(&self.context, purpose, move |chooser| {
+            choose_file(&self.context, self.file_chooser.clone(), purpose, move |chooser| {
                 chooser
                     .set_directory(path.parent().unwrap_or(Path::new(".")))
                     .set_file_name(words::file_name(&path))
@@ -90,7 +90,7 @@ impl Editor {
                 .chain(&[crate::project::EXTENSION])
                 .flat_map(|&name| [name.to_owned(), name.to_uppercase()])
                 .collect();
-            choose_file(&self.context, purpose, move |chooser| {
+            choose_file(&self.context, self.file_chooser.clone(), purpose, move |chooser| {
                 let chooser = match purpose {
                     FilePurpose::Drape => {
                         chooser.add_filter("Images", &["png", "jpg", "jpeg", "tif", "tiff", "webp", "tga", "bmp"])

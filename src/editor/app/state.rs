@@ -24,6 +24,8 @@ pub struct Editor {
     pub(super) screenshot: Option<Screenshot>,
     /// Where the last export of this model went.
     pub(super) export_folder: Option<PathBuf>,
+    /// What each file dialog starts from.
+    pub file_chooser: rfd::FileDialog,
     pub(super) choosing: Option<Job<FileAnswer>>,
     pub(super) autosave: Autosave,
     pub(super) stream: Option<Stream>,
@@ -53,6 +55,7 @@ impl Editor {
             exporting: None,
             screenshot: None,
             export_folder: None,
+            file_chooser: rfd::FileDialog::new(),
             choosing: None,
             autosave: Autosave::default(),
             abandoned: None,

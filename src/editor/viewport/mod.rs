@@ -1,11 +1,5 @@
 //! The 3D view: the camera, how the mouse moves it, and the drawing.
 
-macro_rules! shader {
-    ($name:literal) => {
-        include_str!(concat!("../../../resources/shaders/", $name))
-    };
-}
-
 mod camera;
 mod data_texture;
 mod gpu_mesh;
@@ -17,6 +11,7 @@ mod passes;
 mod presenter;
 mod projection;
 mod renderer;
+mod shaders;
 mod textures;
 
 pub use camera::{Camera, ModelExtent};

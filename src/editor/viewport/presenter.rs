@@ -1,5 +1,6 @@
 //! Laying a pane's finished picture over the backdrop.
 
+use super::shaders::ShaderSources;
 use crate::editor::error::RenderError;
 use eframe::{egui, egui_glow};
 use std::sync::Arc;
@@ -15,7 +16,7 @@ pub struct FadingPicture {
 
 impl Presenter {
     pub fn new(context: &Context) -> Result<Self, RenderError> {
-        let program = Program::from_source(context, shader!("present.vert"), shader!("present.frag"));
+        let program = ShaderSources::presenter().compile(context);
         Ok(Self(Arc::new(program.map_err(|error| RenderError::OldOpenGl(error.to_string()))?)))
     }
 

@@ -6,6 +6,7 @@ use super::gpu_mesh::GpuMesh;
 use super::overlay::{GpuOverlay, Overlay, OverlayKind};
 use super::passes::{Pass, Phase};
 use super::presenter::{FadingPicture, Presenter};
+use super::shaders::ShaderSources;
 use super::textures::{GpuGroundNormals, GpuTextures};
 use crate::display::ShownSurface;
 use crate::editor::document::Document;
@@ -170,7 +171,7 @@ impl Renderer {
         let knows_sources = session.panes[pane].built.as_ref().is_some_and(|built| built.knows_sources());
         match self.draw(pane, surface, knows_sources, &session.document, state) {
             Ok(picture) => self.presenter.show(ui, rect, Some(picture), earlier),
-            Err(cause) => _ = ui.painter().error(rect.center(), format!("Cannot draw the model: {cause}")),
+            Err(cause) => show_failure(ui, rect, &cause),
         }
     }
 
@@ -246,7 +247,10 @@ impl Renderer {
                 let switches = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.to_owned());
                 let defines = mesh.defines().chain(switches).chain(pass.defines(&maps));
                 let defines = defines.map(|name| format!("#define {name}\n")).collect();
-                let program = self.programs.entry(defines).or_insert_with_key(|defines| compile(context, defines));
+                let program = self
+                    .programs
+                    .entry(defines)
+                    .or_insert_with_key(|defines| ShaderSources::mesh(defines).compile(context));
                 let program = program.as_ref().map_err(RenderError::clone)?;
                 set_uniforms(program, &state, document);
                 program.use_uniform_if_required("has_sources", has_sources);
@@ -284,12 +288,12 @@ impl Framebuffer {
     }
 }
 
-fn compile(context: &Context, defines: &str) -> Result<Program, RenderError> {
-    let vertex = [defines, shader!("common.glsl"), shader!("mesh.vert")];
-    let fragment =
-        [defines, shader!("common.glsl"), shader!("lighting.glsl"), shader!("material.glsl"), shader!("mesh.frag")];
-    Program::from_source(context, &vertex.concat(), &fragment.concat())
-        .map_err(|error| RenderError::Driver(error.to_string()))
+/// Text that can be selected, for a report of the fault.
+fn show_failure(ui: &egui::Ui, rect: egui::Rect, cause: &RenderError) {
+    egui::Area::new(ui.scope_id().with(rect.min.to_string())).fixed_pos(rect.shrink(24.0).min).show(ui.ctx(), |ui| {
+        ui.set_max_width(rect.width() - 48.0);
+        ui.colored_label(ui.visuals().error_fg_color, format!("Cannot draw the model: {cause}"));
+    });
 }
 
 /// For each submesh, whether it is hidden and whether it is selected.

@@ -75,15 +75,10 @@ pub fn take(scene: &mut Scene, folder: &Path, warnings: &mut Vec<String>) -> Vec
 
 /// Adds an image's bytes, as a PNG if glTF does not allow their format, and points `image` at them.
 fn embed(scene: &mut Scene, image: &mut Value, texture: &Texture, may_stay: bool) -> Option<()> {
-    let mut converted = std::io::Cursor::new(Vec::new());
-    let bytes = if may_stay {
-        &texture.bytes
-    } else {
-        texture.decode().ok()?.write_to(&mut converted, ImageFormat::Png).ok()?;
-        converted.get_ref()
-    };
-    json::set(image, "bufferView", scene.add_view(json!({}), bytes.clone()));
-    if let Some(media_type) = media_type(bytes) {
+    let bytes = if may_stay { texture.bytes.clone() } else { texture.to_png().ok()?.bytes };
+    let media_type = media_type(&bytes);
+    json::set(image, "bufferView", scene.add_view(json!({}), bytes));
+    if let Some(media_type) = media_type {
         json::set(image, "mimeType", media_type);
     }
     Some(())
@@ -101,10 +96,9 @@ pub fn put_back(scene: &mut Scene, textures: &[Texture]) {
     }
 }
 
-/// Adds a texture from another kind of file, and returns its index. Without extensions, glTF holds only PNG and JPEG.
-pub fn add_texture(scene: &mut Scene, texture: &Texture) -> Option<usize> {
+/// Adds an image from another kind of file, and returns its index. Without extensions, glTF holds only PNG and JPEG.
+pub fn add(scene: &mut Scene, texture: &Texture) -> Option<usize> {
     let mut image = json!({ "name": texture.name });
     embed(scene, &mut image, texture, matches!(texture.format()?, ImageFormat::Png | ImageFormat::Jpeg))?;
-    let source = json::push(&mut scene.json, "images", image);
-    Some(json::push(&mut scene.json, "textures", json!({ "source": source })))
+    Some(json::push(&mut scene.json, "images", image))
 }

@@ -1,123 +1,215 @@
-//! A glTF's materials as MTL sees them, and other files' materials as glTF has them. What MTL has no word
-//! for goes under a name that begins with `gltf_`.
+//! A glTF's materials as MTL sees them, and other files' materials as glTF has them.
 
 use super::extensions::TEXTURE_TRANSFORM;
-use crate::mesh::pbr::{to_linear, to_srgb};
-use crate::mesh::{Map, Material, Texture};
+use super::images;
+use crate::mesh::pbr::{AlphaMode, PbrMaterial, TextureUse, Wrap, to_linear, to_srgb};
+use crate::mesh::{Attribute, Map, Material, Mesh, Texture};
 use crate::scene::Scene;
-use crate::scene::json::{numbers, whole};
+use crate::scene::json::{self, members, numbers};
+use crate::words::excerpt;
+use glam::{Vec2, Vec3};
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 const PBR: &str = "pbrMetallicRoughness";
+const SPECULAR: &str = "KHR_materials_specular";
+const SHEEN: &str = "KHR_materials_sheen";
+/// The `Ks` of an ordinary surface, as Blender reads and writes it.
+const USUAL_SPECULAR: f32 = 0.5;
 
-/// Each slot, with its name in glTF and whether that is under [`PBR`].
-const SLOTS: [(&str, &str, bool); 5] = [
-    (Map::COLOUR, "baseColorTexture", true),
-    ("gltf_metallic_roughness", "metallicRoughnessTexture", true),
-    ("norm", "normalTexture", false),
-    ("gltf_occlusion", "occlusionTexture", false),
-    ("map_Ke", "emissiveTexture", false),
-];
-
-/// One slot of a material, if MTL can say it.
-fn map(scene: &Scene, is_decodable: &[bool], slot: &str, info: &Value) -> Option<Map> {
-    let texture = scene.entry("textures", &info["index"]).ok()?;
-    let sources = [&texture["source"], &texture["extensions"]["EXT_texture_webp"]["source"]];
-    let texture = sources.into_iter().filter_map(whole).find(|&image| is_decodable.get(image) == Some(&true))?;
-    let transform = &info["extensions"][TEXTURE_TRANSFORM];
-    let uv_set = whole(&transform["texCoord"]).or(whole(&info["texCoord"])).unwrap_or(0);
-    if uv_set > 0 || transform["rotation"].as_f64().is_some_and(|angle| angle != 0.0) {
-        return None;
-    }
-    let [u, v] = numbers(&transform["offset"], [0.0; 2]);
-    let [across, down] = numbers(&transform["scale"], [1.0; 2]);
-    let options =
-        if transform.is_object() { format!("-s {across} {down} -o {u} {}", 1.0 - down - v) } else { String::new() };
-    Some(Map { slot: slot.into(), texture, options: options.split_whitespace().map(Into::into).collect() })
+/// A number that MTL and an extension of glTF both have.
+struct SharedNumber {
+    keyword: &'static str,
+    extension: &'static str,
+    field: &'static str,
+    /// Whether it says more than glTF's default does.
+    is_telling: fn(f32) -> bool,
 }
+
+const fn shared(keyword: &'static str, extension: &'static str, field: &'static str) -> SharedNumber {
+    SharedNumber { keyword, extension, field, is_telling: |number| number > 0.0 && number <= 1.0 }
+}
+
+/// The first of an extension decides whether it is used.
+const SHARED_NUMBERS: [&[SharedNumber]; 3] = [
+    // Many exporters write 0 or 1 where they know no index.
+    &[SharedNumber { is_telling: |index| index > 1.0 && index != 1.5, ..shared("Ni", "KHR_materials_ior", "ior") }],
+    &[
+        shared("Pc", "KHR_materials_clearcoat", "clearcoatFactor"),
+        shared("Pcr", "KHR_materials_clearcoat", "clearcoatRoughnessFactor"),
+    ],
+    &[shared("aniso", "KHR_materials_anisotropy", "anisotropyStrength")],
+];
 
 /// `textures` are the scene's images.
 pub fn read(scene: &Scene, textures: &[Texture]) -> Vec<Material> {
     let is_decodable: Vec<_> = textures.iter().map(|texture| texture.format().is_some()).collect();
     let material = |(index, source): (usize, &Value)| {
-        let map = |&(slot, name, is_pbr): &(&str, &str, bool)| {
-            map(scene, &is_decodable, slot, if is_pbr { &source[PBR][name] } else { &source[name] })
+        let name = source["name"].as_str().map_or_else(|| format!("material_{index}"), Into::into);
+        let mut material = PbrMaterial::of_gltf(scene, source, &is_decodable).to_mtl(name);
+        let extensions = &source["extensions"];
+        let mut add = |keyword: &str, numbers: &[f32]| material.properties.push((keyword.into(), numbers.into()));
+        let colour = |value: &Value, default: f64| {
+            Vec3::from(numbers(value, [default; 3]).map(|own| own.clamp(0.0, 1.0) as f32))
         };
-        let [red, green, blue, alpha] =
-            numbers(&source[PBR]["baseColorFactor"], [1.0; 4]).map(|share| share.clamp(0.0, 1.0) as f32);
-        let factor = |value: &Value, usual: f64| vec![value.as_f64().unwrap_or(usual).clamp(0.0, 1.0) as f32];
-        let properties = [
-            ("Pm", Some(factor(&source[PBR]["metallicFactor"], 1.0))),
-            ("Pr", Some(factor(&source[PBR]["roughnessFactor"], 1.0))),
-            (
-                "Ke",
-                source["emissiveFactor"].is_array().then(|| {
-                    numbers(&source["emissiveFactor"], [0.0; 3]).map(|share| share.clamp(0.0, 1.0) as f32).into()
-                }),
-            ),
-            ("d", (source["alphaMode"] == "BLEND").then(|| vec![alpha])),
-            ("gltf_blend", (source["alphaMode"] == "BLEND").then(Vec::new)),
-            ("gltf_cutoff", (source["alphaMode"] == "MASK").then(|| factor(&source["alphaCutoff"], 0.5))),
-            ("gltf_two_sided", (source["doubleSided"] == true).then(Vec::new)),
-        ];
-        Material {
-            name: source["name"].as_str().map_or_else(|| format!("material_{index}"), Into::into),
-            colour: Some([red, green, blue].map(to_srgb)),
-            properties: properties
-                .into_iter()
-                .filter_map(|(keyword, numbers)| Some((keyword.into(), numbers?)))
-                .collect(),
-            maps: SLOTS.iter().filter_map(map).collect(),
+        for SharedNumber { keyword, extension, field, .. } in SHARED_NUMBERS.into_iter().flatten() {
+            if let Some(number) = extensions[extension][field].as_f64() {
+                add(keyword, &[number.clamp(0.0, 10.0) as f32]);
+            }
         }
+        if extensions[SPECULAR].is_object() {
+            let factor = extensions[SPECULAR]["specularFactor"].as_f64().unwrap_or(1.0).clamp(0.0, 1.0) as f32;
+            add(
+                "Ks",
+                &(colour(&extensions[SPECULAR]["specularColorFactor"], 1.0).map(to_srgb) * factor * USUAL_SPECULAR)
+                    .to_array(),
+            );
+        }
+        if extensions[SHEEN].is_object() {
+            add("Ps", &[colour(&extensions[SHEEN]["sheenColorFactor"], 0.0).max_element()]);
+        }
+        material
     };
     scene.all("materials").iter().enumerate().map(material).collect()
 }
 
-/// `texture` gives a texture's index in the file, if it can be used.
-pub fn to_json(
-    material: &Material,
-    warnings: &mut Vec<String>,
-    mut texture: impl FnMut(usize) -> Option<usize>,
-) -> Value {
-    let share = |keyword: &str, usual: f32| {
-        material.property(keyword).and_then(<[f32]>::first).map_or(usual, |share| share.clamp(0.0, 1.0))
-    };
-    // Beside a texture, OBJ exporters leave any colour and mean the texture alone. Only glTF's own materials have Pm.
-    let colour = material.colour.filter(|_| material.colour_map().is_none() || material.property("Pm").is_some());
-    let [red, green, blue] = colour.unwrap_or([1.0; 3]).map(to_linear);
-    let opacity = share("d", 1.0 - share("Tr", 0.0));
-    if material.property("Ks").is_some_and(|rgb| rgb.iter().any(|&share| share > 0.0)) {
-        warnings.push("glTF cannot hold specular colours".into());
+/// Adds to a new scene the materials of a model that is no glTF, with their textures.
+pub struct MaterialWriter<'a> {
+    scene: &'a mut Scene,
+    mesh: &'a Mesh,
+    /// By the model's numbers. `None` for one that cannot be decoded.
+    images: FxHashMap<usize, Option<usize>>,
+    /// By image, and by whether it is clamped.
+    textures: FxHashMap<(usize, bool), usize>,
+}
+
+impl<'a> MaterialWriter<'a> {
+    pub fn new(scene: &'a mut Scene, mesh: &'a Mesh) -> Self {
+        Self { scene, mesh, images: FxHashMap::default(), textures: FxHashMap::default() }
     }
-    let mut own = json!({
-        "name": material.name,
-        PBR: { "baseColorFactor": [red, green, blue, opacity], "metallicFactor": share("Pm", 0.0), "roughnessFactor": share("Pr", 0.7) },
-        "doubleSided": material.property("gltf_two_sided").is_some(),
-    });
-    if let Some(&[red, green, blue]) = material.property("Ke") {
-        own["emissiveFactor"] = json!([red, green, blue].map(|share| share.clamp(0.0, 1.0)));
-    }
-    if material.property("gltf_cutoff").is_some() {
-        (own["alphaMode"], own["alphaCutoff"]) = ("MASK".into(), share("gltf_cutoff", 0.5).into());
-    } else if opacity < 1.0 || material.property("gltf_blend").is_some() {
-        own["alphaMode"] = "BLEND".into();
-    }
-    for map in &material.maps {
-        let slot = SLOTS.iter().find(|slot| slot.0 == map.slot);
-        let Some((&(_, name, is_pbr), index)) = slot.and_then(|slot| Some((slot, texture(map.texture)?))) else {
-            warnings.push(format!(
-                "left out the {} of {}, which glTF cannot use here",
-                crate::words::excerpt(&map.slot),
-                crate::words::excerpt(&material.name)
-            ));
-            continue;
-        };
-        let (mut info, scale, [u, v]) =
-            (json!({ "index": index }), map.option_pair("-s", 1.0), map.option_pair("-o", 0.0));
-        if scale != [1.0; 2] || [u, v] != [0.0; 2] {
-            info["extensions"] = json!({ TEXTURE_TRANSFORM: { "scale": scale, "offset": [u, 1.0 - scale[1] - v] } });
+
+    /// Returns its index.
+    pub fn add(&mut self, material: &Material, warnings: &mut Vec<String>) -> usize {
+        let pbr = PbrMaterial::of_mtl(material);
+        let mut own = self.factors(&pbr, material);
+        let specular_map = material.map("map_Ks").map(TextureUse::of_mtl);
+        let slots = [
+            (&[PBR, "baseColorTexture"][..], pbr.base_colour_texture),
+            (&[PBR, "metallicRoughnessTexture"], pbr.metallic_roughness_texture),
+            (&["normalTexture"], pbr.normal_texture),
+            (&["occlusionTexture"], pbr.occlusion_texture),
+            (&["emissiveTexture"], pbr.emissive_texture),
+            (&["extensions", SPECULAR, "specularColorTexture"], specular_map),
+        ];
+        for (path, used) in slots.into_iter().filter_map(|(path, used)| Some((path, used?))) {
+            match self.texture_info(used) {
+                Ok(info) => *path.iter().fold(&mut own, |parent, key| &mut parent[key]) = info,
+                Err(cause) => {
+                    let name = excerpt(&self.mesh.common.appearance.textures[used.texture].name);
+                    warnings.push(format!("left out the texture {name}, since {cause}"));
+                }
+            }
         }
-        *if is_pbr { &mut own[PBR][name] } else { &mut own[name] } = info;
+        if own["normalTexture"].is_object() && pbr.normal_scale != 1.0 {
+            own["normalTexture"]["scale"] = pbr.normal_scale.into();
+        }
+
+        let name = excerpt(&material.name);
+        for map in material.unrendered_maps().filter(|map| map.slot != "map_Ks") {
+            warnings.push(format!("left out the {} of {name}, which glTF cannot hold", excerpt(&map.slot)));
+        }
+        let changes_values = |map: &Map| {
+            (map.option("-mm").is_some() && map.option_pair("-mm", 1.0) != [0.0, 1.0])
+                || map.option_pair("-t", 0.0) != [0.0; 2]
+        };
+        if material.maps.iter().any(changes_values) {
+            warnings.push(format!("left out the -mm or -t of a texture of {name}, which glTF cannot hold"));
+        }
+        let transformed = own.to_string().contains(TEXTURE_TRANSFORM).then_some(TEXTURE_TRANSFORM);
+        for extension in members(&own["extensions"]).map(|(name, _)| name.as_str()).chain(transformed) {
+            if !json::list(&self.scene.json["extensionsUsed"]).contains(&extension.into()) {
+                json::push(&mut self.scene.json, "extensionsUsed", extension);
+            }
+        }
+        json::push(&mut self.scene.json, "materials", own)
     }
-    own
+
+    fn factors(&self, pbr: &PbrMaterial, material: &Material) -> Value {
+        // glTF multiplies a material's colour by the vertices'. In the other formats those replace it.
+        let is_painted = self.mesh.channel(Attribute::Colour).is_some();
+        let colour = if is_painted { Vec3::ONE.extend(pbr.base_colour.w) } else { pbr.base_colour };
+        let mut own = json!({
+            "name": material.name,
+            PBR: { "baseColorFactor": colour.to_array(), "metallicFactor": pbr.metallic, "roughnessFactor": pbr.roughness },
+            "doubleSided": pbr.is_double_sided,
+        });
+        match pbr.alpha_mode {
+            AlphaMode::Opaque => {}
+            AlphaMode::Mask(cutoff) => (own["alphaMode"], own["alphaCutoff"]) = ("MASK".into(), cutoff.into()),
+            AlphaMode::Blend => own["alphaMode"] = "BLEND".into(),
+        }
+        let strength = pbr.emissive.max_element().max(1.0);
+        if pbr.emissive != Vec3::ZERO {
+            own["emissiveFactor"] = json!((pbr.emissive / strength).to_array());
+        }
+
+        let mut set = |extension: &str, field: &str, value: Value| own["extensions"][extension][field] = value;
+        if strength > 1.0 + 1e-4 {
+            set("KHR_materials_emissive_strength", "emissiveStrength", strength.into());
+        }
+        for of_extension in SHARED_NUMBERS {
+            let told = |own: &'static SharedNumber| {
+                Some((own, material.number(own.keyword).filter(|&number| (own.is_telling)(number))?))
+            };
+            for (SharedNumber { extension, field, .. }, number) in of_extension.iter().map_while(told) {
+                set(extension, field, number.into());
+            }
+        }
+        // A highlight cannot be stronger than that of an ordinary surface, only weaker or tinted.
+        if let Some(specular) = material.rgb("Ks").filter(|_| material.map("map_Ks").is_none()) {
+            let brightest = specular.max_element().max(0.0);
+            if brightest < USUAL_SPECULAR - 1e-3 {
+                set(SPECULAR, "specularFactor", (brightest / USUAL_SPECULAR).into());
+            }
+            if specular.min_element() < brightest && brightest > 0.0 {
+                set(SPECULAR, "specularColorFactor", json!((specular / brightest).map(to_linear).to_array()));
+            }
+        }
+        if let Some(sheen) = material.number("Ps").filter(|&sheen| sheen > 0.0) {
+            set(SHEEN, "sheenColorFactor", json!(Vec3::splat(sheen.min(1.0)).to_array()));
+            set(SHEEN, "sheenRoughnessFactor", 0.5.into());
+        }
+        // Other programs write a filter of 1 for materials that let nothing through.
+        if let Some(share) = material.number("Tf").filter(|&share| material.is_blenders() && share > 0.0) {
+            set("KHR_materials_transmission", "transmissionFactor", share.min(1.0).into());
+        }
+        own
+    }
+
+    fn texture_info(&mut self, used: TextureUse) -> Result<Value, &'static str> {
+        const CLAMP_TO_EDGE: usize = 33_071;
+        self.mesh.channel(Attribute::Uv).ok_or("the model has no UVs")?;
+        let scene = &mut *self.scene;
+        let add_image = || images::add(scene, &self.mesh.common.appearance.textures[used.texture]);
+        let image = self.images.entry(used.texture).or_insert_with(add_image).ok_or("it cannot be decoded")?;
+        let is_clamped = used.wrap[0] == Wrap::Clamp;
+        let index = *self.textures.entry((image, is_clamped)).or_insert_with(|| {
+            let mut texture = json!({ "source": image });
+            if is_clamped {
+                scene.json["samplers"] = json!([{ "wrapS": CLAMP_TO_EDGE, "wrapT": CLAMP_TO_EDGE }]);
+                texture["sampler"] = 0.into();
+            }
+            json::push(&mut scene.json, "textures", texture)
+        });
+
+        // glTF's v runs down from the top.
+        let mut info = json!({ "index": index });
+        let offset = used.image_from_uv.transform_point2(Vec2::Y);
+        let scale = used.image_from_uv.transform_vector2(Vec2::new(1.0, -1.0));
+        if scale != Vec2::ONE || offset != Vec2::ZERO {
+            info["extensions"] =
+                json!({ TEXTURE_TRANSFORM: { "scale": scale.to_array(), "offset": offset.to_array() } });
+        }
+        Ok(info)
+    }
 }

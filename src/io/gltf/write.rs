@@ -1,15 +1,14 @@
 //! From levels to one glTF or GLB file, with its textures inside it.
 
-use super::extensions::TEXTURE_TRANSFORM;
+use super::container;
+use super::materials::MaterialWriter;
 use super::write_primitive::{Layout, LevelWriter};
 use super::write_scene::{self, COARSE_TARGET};
-use super::{container, images, materials};
-use crate::mesh::{Attribute, Mesh, Prototypes};
+use crate::mesh::{Material, Mesh, Prototypes};
 use crate::scene::{Scene, json};
 use glam::DMat4;
 use indexmap::IndexMap;
 use serde_json::{Value, json};
-use std::collections::HashMap;
 use std::io::{self, Write};
 
 /// Several meshes are a chain of levels, unless the second `is_morph_target` of the first.
@@ -46,19 +45,13 @@ fn new_scene(levels: &[LevelWriter], warnings: &mut Vec<String>) -> Scene {
         views: Vec::new(),
     };
     let appearance = &levels[0].mesh.common.appearance;
-    let has_uvs = levels[0].mesh.channel(Attribute::Uv).is_some();
-    let mut textures = HashMap::new();
+    let mut writer = MaterialWriter::new(&mut scene, levels[0].mesh);
     for material in &appearance.materials {
-        let texture = |index: usize| {
-            *textures.entry(index).or_insert_with(|| {
-                if has_uvs { images::add_texture(&mut scene, &appearance.textures[index]) } else { None }
-            })
-        };
-        let material = materials::to_json(material, warnings, texture);
-        json::push(&mut scene.json, "materials", material);
+        writer.add(material, warnings);
     }
-    if scene.json["materials"].to_string().contains(TEXTURE_TRANSFORM) {
-        scene.json["extensionsUsed"] = json!([TEXTURE_TRANSFORM]);
+    // glTF's own default is rough metal.
+    if appearance.submeshes.iter().any(|submesh| submesh.material.is_none()) {
+        writer.add(&Material { name: "default".into(), colour: Some([0.8; 3]), ..Material::default() }, warnings);
     }
     for (nth, level) in levels.iter().enumerate() {
         add_nodes(&mut scene, level, (levels.len() > 1).then_some(nth));
@@ -78,9 +71,7 @@ fn add_nodes(scene: &mut Scene, level: &LevelWriter, place_in_chain: Option<usiz
         if let Some(displacements) = written.level_target {
             primitive["targets"] = json!([displacements]);
         }
-        if let Some(material) = submesh.material {
-            primitive["material"] = material.into();
-        }
+        primitive["material"] = submesh.material.unwrap_or(level.mesh.common.appearance.materials.len()).into();
         named.entry(submesh.name()).or_default().push(primitive);
     }
     for (name, primitives) in named {

@@ -6,7 +6,6 @@ use crate::io::text;
 use crate::words::grouped;
 use glam::DVec2;
 use std::collections::HashMap;
-use std::path::Path;
 
 const KEYS: [&str; 12] = [
     "ncols",
@@ -23,7 +22,7 @@ const KEYS: [&str; 12] = [
     "nodata_value",
 ];
 
-pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Raster, ReadError> {
+pub(super) fn read(bytes: &[u8]) -> Result<Raster, ReadError> {
     let source = text::decode(bytes);
     let mut header = HashMap::new();
     let mut values = Vec::new();
@@ -39,7 +38,7 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Raster, ReadError> {
         }
         for word in content.split_whitespace() {
             let value = number(word)?;
-            values.push(if value as f32 == no_data as f32 { f32::NAN } else { value as f32 });
+            values.push(if value as f32 == no_data as f32 { f64::NAN } else { value });
         }
     }
     let any = |keys: &[&str]| keys.iter().find_map(|key| header.get(key).copied());
@@ -67,11 +66,8 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Raster, ReadError> {
         centre(["xllcenter", "xllcentre"], "xllcorner", spacing.x),
         centre(["yllcenter", "yllcentre"], "yllcorner", spacing.y),
     );
-    // The format has no units. Without a .prj, only a small cell at a place on the globe suggests degrees.
-    let projection = std::fs::read(path.with_extension("prj")).ok().map(|bytes| text::decode(&bytes).to_uppercase());
-    let looks_like_degrees =
-        spacing.x < 0.05 && corner.x.abs() <= 360.0 && corner.y.abs() <= 90.0 && corner.length() > spacing.length();
-    let is_in_degrees = projection
-        .map_or(looks_like_degrees, |text| text.trim_start().starts_with("GEOG") || text.contains(" GEOGRAPHIC"));
-    Ok(Raster { size, heights: values, spacing: Some(spacing), corner, is_in_degrees })
+    if spacing.min_element() <= 0.0 {
+        return Err(ReadError::malformed("its spacing must be above 0"));
+    }
+    Ok(Raster::plain(size, values).placed(corner, spacing))
 }

@@ -1,5 +1,6 @@
 //! SRTM's `.hgt` and Terragen's `.ter`.
 
+use super::metadata::MapUnit;
 use super::raster::{Raster, check_size};
 use crate::io::error::ReadError;
 use crate::words;
@@ -21,20 +22,25 @@ pub(super) fn read_hgt(bytes: &[u8], path: &Path) -> Result<Raster, ReadError> {
         .0
         .iter()
         .map(|&pair| i16::from_be_bytes(pair))
-        .map(|height| if height == i16::MIN { f32::NAN } else { height.into() });
+        .map(|height| if height == i16::MIN { f64::NAN } else { height.into() });
     let name = words::file_name(path).to_uppercase();
-    let latitude = name.as_bytes().array_windows().find_map(|window| match window {
-        [sign @ (b'N' | b'S'), tens @ b'0'..=b'8', ones @ b'0'..=b'9', b'E' | b'W'] => {
-            Some(f64::from(10 * (tens - b'0') + (ones - b'0')) * if *sign == b'N' { 1.0 } else { -1.0 })
+    let degrees = |sign: u8, digits: &[u8]| {
+        let value = f64::from(str::from_utf8(digits).ok()?.parse::<u8>().ok()?);
+        Some(if matches!(sign, b'N' | b'E') { value } else { -value })
+    };
+    let corner = (0..name.len()).find_map(|start| match &name.as_bytes()[start..] {
+        &[north @ (b'N' | b'S'), tens @ b'0'..=b'8', ones, east @ (b'E' | b'W'), ref rest @ ..] => {
+            let longitude = rest.get(..3).and_then(|digits| degrees(east, digits));
+            Some(DVec2::new(longitude.unwrap_or(0.0), degrees(north, &[tens, ones])?))
         }
         _ => None,
     });
-    Ok(Raster {
-        spacing: latitude.map(|_| DVec2::splat(1.0 / (side - 1) as f64)),
-        corner: DVec2::Y * latitude.unwrap_or(0.0),
-        is_in_degrees: true,
-        ..Raster::plain([side; 2], heights.collect())
-    })
+    let mut raster = Raster::plain([side; 2], heights.collect());
+    if let Some(corner) = corner {
+        raster = raster.placed(corner, DVec2::splat(1.0 / (side - 1) as f64));
+        raster.metadata.map_unit = Some(MapUnit::Degree);
+    }
+    Ok(raster)
 }
 
 pub(super) fn read_ter(bytes: &[u8]) -> Result<Raster, ReadError> {
@@ -59,11 +65,11 @@ pub(super) fn read_ter(bytes: &[u8]) -> Result<Raster, ReadError> {
                 let base = f32::from(short(take(2)?));
                 // Its rows run from the south.
                 let pairs = take(2 * size[0] * size[1])?.chunks(2 * size[0]).rev().flat_map(|row| row.chunks(2));
-                let heights = pairs.map(|pair| (base + f32::from(short(pair)) * scale) * metres[2]).collect();
-                return Ok(Raster {
-                    spacing: Some(DVec2::new(metres[0].into(), metres[1].into())),
-                    ..Raster::plain(size, heights)
-                });
+                let heights = pairs.map(|pair| ((base + f32::from(short(pair)) * scale) * metres[2]).into()).collect();
+                let mut raster =
+                    Raster::plain(size, heights).placed(DVec2::ZERO, DVec2::new(metres[0].into(), metres[1].into()));
+                raster.metadata.map_unit = Some(MapUnit::Length(1.0));
+                return Ok(raster);
             }
             tag => {
                 return Err(ReadError::malformed(format!(

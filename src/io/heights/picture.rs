@@ -2,7 +2,7 @@
 
 use super::raster::{Raster, check_size};
 use crate::io::error::ReadError;
-use crate::io::options::{HeightEncoding, ReadOptions};
+use crate::io::options::{ByteOrder, HeightEncoding, ReadOptions};
 use crate::words;
 
 use image::{DynamicImage, ImageDecoder};
@@ -50,7 +50,7 @@ pub fn of_image(image: DynamicImage, options: &ReadOptions, warnings: &mut Vec<S
     let is_16_bit = image.color().bytes_per_pixel() > image.color().channel_count();
     let is_grey = !image.color().has_color() || image.to_rgb16().pixels().all(|p| p[0] == p[1] && p[1] == p[2]);
     // A clear pixel has no data.
-    let unless_clear = |height: f64, clear: bool| if clear { f32::NAN } else { height as f32 };
+    let unless_clear = |height: f64, clear: bool| if clear { f64::NAN } else { height };
     let heights = if options.encoding.is_some() || !is_grey {
         let pixels = image.into_rgba8();
         let encoding = match options.encoding {
@@ -79,7 +79,7 @@ fn guess_encoding(pixels: &image::RgbaImage, warnings: &mut Vec<String>) -> Resu
     ))
 }
 
-pub fn read_raw(bytes: &[u8], options: &ReadOptions) -> Result<Raster, ReadError> {
+pub fn read_raw(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
     let (samples, odd_byte) = bytes.as_chunks::<2>();
     if !odd_byte.is_empty() {
         return Err(ReadError::malformed(format!(
@@ -96,5 +96,22 @@ pub fn read_raw(bytes: &[u8], options: &ReadOptions) -> Result<Raster, ReadError
         )));
     }
     check_size(size)?;
-    Ok(Raster::plain(size, samples.iter().map(|&pair| u16::from_le_bytes(pair).into()).collect()))
+    let order = options.byte_order.unwrap_or_else(|| {
+        // In the wrong order, ground is noise.
+        let is_big_endian = roughness(samples, u16::from_be_bytes) < 0.5 * roughness(samples, u16::from_le_bytes);
+        if is_big_endian {
+            warnings.push("took its bytes for big-endian, since they are noise otherwise; --byte-order chooses".into());
+        }
+        if is_big_endian { ByteOrder::BigEndian } else { ByteOrder::LittleEndian }
+    });
+    let height = if order == ByteOrder::BigEndian { u16::from_be_bytes } else { u16::from_le_bytes };
+    Ok(Raster::plain(size, samples.iter().map(|&pair| height(pair).into()).collect()))
+}
+
+/// The mean step between neighbours over the mean distance from the mean, so that no scale changes it.
+fn roughness(samples: &[[u8; 2]], height: fn([u8; 2]) -> u16) -> f64 {
+    let heights = || samples.iter().map(|&pair| f64::from(height(pair)));
+    let mean = heights().sum::<f64>() / samples.len() as f64;
+    let steps: f64 = heights().zip(heights().skip(1)).map(|(from, to)| (to - from).abs()).sum();
+    steps / heights().map(|own| (own - mean).abs()).sum::<f64>()
 }

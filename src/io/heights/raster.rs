@@ -1,5 +1,6 @@
 //! A grid of heights as a file gives it.
 
+use super::metadata::{Metadata, Placement};
 use crate::io::error::ReadError;
 use crate::mesh::MAX_FACES;
 use crate::words;
@@ -7,19 +8,28 @@ use glam::DVec2;
 
 pub struct Raster {
     pub size: [usize; 2],
-    /// From the top left.
-    pub heights: Vec<f32>,
-    pub spacing: Option<DVec2>,
-    /// Where the bottom left sample is.
-    pub corner: DVec2,
-    /// Whether those two are longitudes and latitudes.
-    pub is_in_degrees: bool,
+    /// From the picture's top left, before any scale. NaN has no data.
+    pub samples: Vec<f64>,
+    pub metadata: Metadata,
 }
 
 impl Raster {
-    /// With no georeference.
-    pub fn plain(size: [usize; 2], heights: Vec<f32>) -> Self {
-        Self { size, heights, spacing: None, corner: DVec2::ZERO, is_in_degrees: false }
+    /// With no metadata.
+    pub fn plain(size: [usize; 2], samples: Vec<f64>) -> Self {
+        Self { size, samples, metadata: Metadata::default() }
+    }
+
+    /// With north at the top, and the bottom left sample at `corner`.
+    pub fn placed(mut self, corner: DVec2, spacing: DVec2) -> Self {
+        let first = corner + DVec2::Y * spacing.y * (self.size[1] - 1) as f64;
+        self.metadata.placement = Some(Placement { first, step: spacing.with_y(-spacing.y) });
+        self
+    }
+
+    pub fn keep_only(&mut self, has_data: &[bool]) {
+        for (sample, _) in self.samples.iter_mut().zip(has_data).filter(|(_, has_data)| !**has_data) {
+            *sample = f64::NAN;
+        }
     }
 }
 

@@ -1,7 +1,8 @@
 //! Reading a height field: choosing its reader, and giving its raster units.
 
+use super::metadata::{MapUnit, Placement};
 use super::raster::Raster;
-use super::{asc, binary, geotiff, picture};
+use super::{asc, binary, degrees, geotiff, picture, sidecars};
 use crate::io::error::ReadError;
 use crate::io::format::extension;
 use crate::io::input::read_bytes;
@@ -24,45 +25,118 @@ pub(crate) struct LoadedHeights {
     pub has_true_proportions: bool,
 }
 
-pub(crate) fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<LoadedHeights, ReadError> {
+/// With all that the file and those beside it say.
+pub(super) fn read_raster(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
     let bytes = read_bytes(path)?;
-    let Raster { size, mut heights, mut spacing, mut corner, is_in_degrees } = match extension(path).as_str() {
+    let mut raster = match extension(path).as_str() {
         "png" => picture::read_png(&bytes, options, warnings),
         "tif" | "tiff" => geotiff::read(&bytes, options, warnings),
-        "asc" => asc::read(&bytes, path),
+        "asc" => asc::read(&bytes),
         "hgt" => binary::read_hgt(&bytes, path),
         "ter" => binary::read_ter(&bytes),
-        _ => picture::read_raw(&bytes, options),
+        _ => picture::read_raw(&bytes, options, warnings),
     }?;
-    drop(bytes);
-    let scale = options.height_scale.unwrap_or(1.0);
-    if scale == 0.0 || !scale.is_finite() {
-        return Err(ReadError::InvalidOption("the height scale must be a number other than 0"));
+    if let Some(has_data) = sidecars::mask(path, raster.size, options.band_index())? {
+        raster.keep_only(&has_data);
     }
-    for height in &mut heights {
-        let scaled = (f64::from(*height) * scale) as f32;
-        *height = if scaled.abs() < 1e30 { scaled } else { f32::NAN };
+    let mut metadata = sidecars::auxiliary(path, options.band_index(), warnings)?.or(raster.metadata);
+    let is_unitless = metadata.placement.is_none() || extension(path) == "asc";
+    if metadata.placement.is_none() {
+        metadata.placement = sidecars::world_file(path)?;
     }
-    // A height field's rows run from the bottom.
-    heights.reverse();
-    for row in heights.chunks_mut(size[0]) {
-        row.reverse();
+    if metadata.map_unit.is_none() {
+        metadata = metadata.or(sidecars::projection(path)?);
     }
-    if let Some(degrees) = spacing.filter(|_| is_in_degrees) {
-        let metres = degrees * metres_a_degree(corner.y + 0.5 * degrees.y * size[1] as f64);
-        let [across, up] = metres.to_array().map(words::significant);
-        if options.spacing.is_none() {
-            warnings.push(format!(
-                "took its spacing for degrees: {across} by {up} metres, counted from its south-west sample"
-            ));
-        }
-        spacing = Some(metres);
-        corner = DVec2::ZERO;
+    if is_unitless
+        && metadata.map_unit.is_none()
+        && metadata.placement.is_some_and(|own| looks_like_degrees(own, raster.size))
+    {
+        metadata.map_unit = Some(MapUnit::Degree);
     }
-    let mut field = HeightField {
-        grid: Grid { corner, error_at: options.error_at.unwrap_or_default(), ..Grid::new(size, DVec2::ONE) },
-        heights,
+    Ok(Raster { metadata, ..raster })
+}
+
+/// Only a small cell at a place on the globe suggests them.
+fn looks_like_degrees(placement: Placement, size: [usize; 2]) -> bool {
+    let corner = south_west(placement, size);
+    let is_on_the_globe = corner.x.abs() <= 360.0 && corner.y.abs() <= 90.0;
+    placement.step.x.abs() < 0.05 && is_on_the_globe && corner.length() > placement.step.length()
+}
+
+fn south_west(Placement { first, step }: Placement, size: [usize; 2]) -> DVec2 {
+    first.min(first + step * DVec2::from(size.map(|side| side as f64 - 1.0)))
+}
+
+/// In the unit of the map, or in metres if that is the degree, and from the south-west.
+fn heights(Raster { size, samples, metadata }: Raster, factor: f64, warnings: &mut Vec<String>) -> Vec<f32> {
+    let map_metres = if let Some(MapUnit::Length(metres)) = metadata.map_unit { metres } else { 1.0 };
+    let conversion = metadata.height_unit.map_or(1.0, |metres| metres / map_metres);
+    // The two kinds of foot differ by less than is worth a word.
+    if (conversion - 1.0).abs() > 1e-5 {
+        let unit = if map_metres == 1.0 { "metres" } else { "the unit of its map" };
+        warnings.push(format!("multiplied its heights by {conversion:.4}, to bring them to {unit}"));
+    }
+    let is_depth = metadata.is_depth == Some(true);
+    if is_depth {
+        warnings.push("its values are depths, so they were negated".into());
+    }
+    let factor = factor * if is_depth { -conversion } else { conversion };
+    let [scale, offset] = [metadata.scale.unwrap_or(1.0), metadata.offset.unwrap_or(0.0)];
+    let height = |&sample: &f64| {
+        // The no-data value of a grid of `f32` is often written with too few digits.
+        let has_data = metadata.no_data.is_none_or(|none| sample != none && sample != f64::from(none as f32));
+        let height = ((sample * scale + offset) * factor) as f32;
+        if has_data && sample.abs() < 1e30 && height.abs() < 1e30 { height } else { f32::NAN }
     };
+    let mut heights: Vec<f32> = samples.iter().map(height).collect();
+    let step = metadata.placement.map_or(DVec2::new(1.0, -1.0), |placement| placement.step);
+    if step.y < 0.0 {
+        heights.reverse();
+    }
+    if (step.y < 0.0) != (step.x < 0.0) {
+        heights.chunks_mut(size[0]).for_each(<[f32]>::reverse);
+    }
+    heights
+}
+
+/// Turns a corner and a spacing in degrees into metres.
+fn flatten(grid: &mut Grid, options: &ReadOptions, warnings: &mut Vec<String>) {
+    let origin = options.origin.map(DVec2::from);
+    let latitude = origin.map_or(grid.corner.y + 0.5 * grid.spacing.y * grid.rows as f64, |origin| origin.y);
+    let metres = options.spacing.map_or(grid.spacing * degrees::metres_a_degree(latitude), DVec2::splat);
+    if options.spacing.is_none() {
+        let [across, up] = metres.to_array().map(words::significant);
+        let start =
+            origin.map_or("its south-west sample".into(), |origin| format!("--origin {},{}", origin.x, origin.y));
+        warnings.push(format!("took its spacing for degrees: {across} by {up} metres, counted from {start}"));
+    }
+    grid.corner = origin.map_or(DVec2::ZERO, |origin| degrees::offset(origin, grid.corner) / grid.spacing * metres);
+    grid.spacing = metres;
+}
+
+pub(crate) fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<LoadedHeights, ReadError> {
+    let factor = options.height_scale.unwrap_or(1.0);
+    if factor == 0.0 || !factor.is_finite() {
+        return Err(ReadError::InvalidOption("the height scale must be a number other than 0"));
+    } else if options.origin.is_some_and(|[longitude, latitude]| !(longitude.abs() <= 360.0 && latitude.abs() < 90.0)) {
+        return Err(ReadError::InvalidOption("the origin must be a longitude and then a latitude, in degrees"));
+    } else if options.band == Some(0) {
+        return Err(ReadError::InvalidOption("bands count from 1"));
+    }
+    let raster = read_raster(path, options, warnings)?;
+    let mut grid = Grid { error_at: options.error_at.unwrap_or_default(), ..Grid::new(raster.size, DVec2::ONE) };
+    if let Some(placement) = raster.metadata.placement {
+        grid.corner = south_west(placement, raster.size);
+        grid.spacing = placement.step.abs();
+    }
+    let is_placed = raster.metadata.placement.is_some();
+    if is_placed && raster.metadata.map_unit == Some(MapUnit::Degree) {
+        flatten(&mut grid, options, warnings);
+    } else if options.origin.is_some() {
+        warnings.push("--origin does not apply to it, since it is not in degrees".into());
+    }
+    let spacing = is_placed.then_some(grid.spacing);
+    let mut field = HeightField { grid, heights: heights(raster, factor, warnings) };
     let known = options.spacing.map(DVec2::splat).or(spacing).or(options.height_scale.map(|_| DVec2::ONE));
     field.grid.spacing = known.unwrap_or_else(|| DVec2::splat(natural_spacing(&field, warnings)));
     if field.grid.is_sound() {
@@ -83,15 +157,6 @@ fn natural_spacing(field: &HeightField, warnings: &mut Vec<String>) -> f64 {
          --spacing and --height-scale set the true proportions"
     ));
     spacing
-}
-
-/// Of longitude and of latitude, on the WGS 84 ellipsoid.
-fn metres_a_degree(latitude: f64) -> DVec2 {
-    const EQUATOR_METRES: f64 = 6_378_137.0;
-    const ECCENTRICITY_SQUARED: f64 = 0.006_694_38;
-    let (sine, cosine) = latitude.to_radians().sin_cos();
-    let squeeze = 1.0 - ECCENTRICITY_SQUARED * sine * sine;
-    DVec2::new(cosine, (1.0 - ECCENTRICITY_SQUARED) / squeeze) * EQUATOR_METRES.to_radians() / squeeze.sqrt()
 }
 
 /// The appearance of a height field under an image.

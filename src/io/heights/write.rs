@@ -1,6 +1,6 @@
 //! From a height field to a 16-bit PNG, a raw file or a GeoTIFF.
 
-use super::geotiff::{MODEL_TYPE_KEY, PIXEL_IS_POINT, RASTER_TYPE_KEY};
+use super::geokeys::{MODEL_TYPE_KEY, PIXEL_IS_POINT, RASTER_TYPE_KEY};
 use crate::error::{Error, Result};
 use crate::io::format::{check_extension, extension};
 use crate::io::staging::write_bytes;

@@ -1,5 +1,6 @@
 //! Wavefront OBJ and MTL. `tobj` parses them, once their lines are rewritten into the forms it takes.
 
+mod gltf_maps;
 mod mtl;
 mod preprocess;
 mod read;

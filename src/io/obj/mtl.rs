@@ -1,15 +1,19 @@
 //! Material libraries.
 
+use super::gltf_maps::MapMaker;
 use super::preprocess::{name_in, statements};
 use crate::io::error::ReadError;
 use crate::io::text;
 use crate::io::textures::{TextureCache, locate};
+use crate::mesh::pbr::{to_linear_unclamped, to_srgb};
 use crate::mesh::{Map, Material, Texture};
 use crate::words::{self, excerpt};
 use indexmap::IndexSet;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
+/// A reader that finds Blender's name in a file's first comments takes its colours for linear.
+const BLENDER_NOTE: &str = "# The colours are linear, as in Blender.";
 const COLOURS: [&str; 5] = ["Kd", "Ka", "Ks", "Ke", "Tf"];
 const SCALARS: [&str; 12] = ["Ns", "Ni", "d", "Tr", "illum", "Pr", "Pm", "Ps", "Pc", "Pcr", "aniso", "anisor"];
 const MAPS: [&str; 15] = [
@@ -28,6 +32,14 @@ const MAPS: [&str; 15] = [
     "disp",
     "decal",
     "refl",
+];
+const SYNONYMS: [(&str, &str); 6] = [
+    ("bump", "map_Bump"),
+    ("map_norm", "norm"),
+    ("map_normal", "norm"),
+    ("map_Kn", "norm"),
+    ("map_opacity", "map_d"),
+    ("map_disp", "disp"),
 ];
 /// A map's options, each with the most words that it takes.
 const MAP_OPTIONS: [(&str, usize); 14] = [
@@ -62,32 +74,58 @@ pub fn read(
     let paths: Vec<_> = libraries.iter().flat_map(|statement| find_libraries(folder, statement, warnings)).collect();
     for path in paths {
         let name = excerpt(&path.file_name().unwrap_or_default().to_string_lossy());
-        let sources = parse_library(&path, &name, warnings).unwrap_or_else(|error| {
+        let Library { sources, is_blenders } = parse_library(&path, &name, warnings).unwrap_or_else(|error| {
             warnings.push(format!("left out the materials in {name}: {error}"));
-            Vec::new()
+            Library::default()
         });
         for source in sources {
             if let Some(index) = names.get_index_of(&source.name).filter(|&index| !defined[index]) {
                 defined[index] = true;
                 materials[index] = convert(source, |file| cache.load(path.parent().unwrap_or(folder), file, warnings));
+                if is_blenders {
+                    change_colours(&mut materials[index], to_srgb);
+                    materials[index].properties.push((Material::FROM_BLENDER.into(), Vec::new()));
+                }
             }
         }
     }
     if let Some(index) = defined.iter().position(|defined| !defined).filter(|_| warnings.len() == warnings_before) {
         warnings.push(format!("the material {} is not defined", excerpt(&names[index])));
     }
+    let mut maker = MapMaker::new(&mut cache.textures, warnings);
+    for material in &mut materials {
+        maker.add_gltf_maps(material);
+    }
     (materials, cache.textures)
 }
 
-fn parse_library(path: &Path, name: &str, warnings: &mut Vec<String>) -> Result<Vec<tobj::Material>, ReadError> {
+/// Those that are seen as colours: `Kd` and `Ke`.
+fn change_colours(material: &mut Material, change: impl Fn(f32) -> f32) {
+    let glow = material.properties.iter_mut().filter(|(keyword, _)| keyword == "Ke").flat_map(|(_, rgb)| rgb);
+    for component in material.colour.iter_mut().flatten().chain(glow) {
+        *component = change(*component);
+    }
+}
+
+#[derive(Default)]
+struct Library {
+    sources: Vec<tobj::Material>,
+    is_blenders: bool,
+}
+
+fn parse_library(path: &Path, name: &str, warnings: &mut Vec<String>) -> Result<Library, ReadError> {
     let mut skipped_lines = Vec::new();
-    let source = preprocess(&text::decode(&std::fs::read(path)?), &mut skipped_lines);
+    let bytes = std::fs::read(path)?;
+    let given = text::decode(&bytes);
+    let mut first_comments = given.lines().map(str::trim).take_while(|line| line.is_empty() || line.starts_with('#'));
+    let is_blenders = first_comments.any(|line| line.contains("Blender"));
+    let source = preprocess(&given, &mut skipped_lines);
     if let Some(line) = skipped_lines.first() {
         warnings.push(format!("{name}, line {line}: left out a statement that is not understood"));
     }
-    let (materials, _) =
+    let (sources, _) =
         tobj::load_mtl_buf(&mut source.as_bytes()).map_err(|error| ReadError::malformed(error.to_string()))?;
-    Ok(materials)
+    Ok(Library { sources, is_blenders })
 }
 
 /// A statement names one file, whose name may have spaces, or several.
@@ -104,7 +142,10 @@ fn preprocess(source: &str, skipped_lines: &mut Vec<usize>) -> String {
     let mut out = String::new();
     for (number, line) in statements(source) {
         let (keyword, rest) = text::split_keyword(&line);
-        let keyword = if keyword.eq_ignore_ascii_case("bump") { "map_Bump" } else { keyword };
+        let keyword =
+            SYNONYMS.iter().find(|(word, _)| word.eq_ignore_ascii_case(keyword)).map_or(keyword, |pair| pair.1);
+        // A halo's opacity is that at its middle.
+        let rest = rest.strip_prefix("-halo").filter(|_| keyword == "d").unwrap_or(rest);
         let among = |known: &[&'static str]| known.iter().copied().find(|known| known.eq_ignore_ascii_case(keyword));
         let numbers: Vec<_> = text::without_comment(rest).split_whitespace().map_while(text::number).collect();
         let is_usable = !numbers.is_empty() && numbers.iter().all(|&number| (number as f32).is_finite());
@@ -192,11 +233,20 @@ fn split_options(mut rest: &str) -> (Vec<String>, &str) {
     (options, rest)
 }
 
-/// `names` and `files` hold what each material and texture is called in the export. Materials may
-/// come from a `.pm`, so only known statements are written.
+/// Whether a map is written. Materials may come from a `.pm`, so only known statements are.
+pub fn has_statement(map: &Map) -> bool {
+    MAPS.contains(&map.slot.as_str())
+}
+
+/// `names` and `files` hold what each material and texture is called in the export.
 pub fn text(materials: &[Material], names: &[String], files: &[Option<String>]) -> String {
-    let mut out = String::new();
+    let is_linear = materials.iter().any(Material::is_blenders);
+    let mut out = if is_linear { format!("{BLENDER_NOTE}\n") } else { String::new() };
     for (material, name) in materials.iter().zip(names) {
+        let mut material = material.clone();
+        if is_linear {
+            change_colours(&mut material, |srgb| (to_linear_unclamped(srgb) * 1e6).round() / 1e6);
+        }
         _ = writeln!(out, "newmtl {name}");
         let colour = material.colour.map(|rgb| ("Kd".to_owned(), rgb.to_vec()));
         for (keyword, numbers) in colour.iter().chain(&material.properties) {
@@ -204,7 +254,7 @@ pub fn text(materials: &[Material], names: &[String], files: &[Option<String>]) 
                 _ = writeln!(out, "{keyword}{}", numbers.iter().map(|number| format!(" {number}")).collect::<String>());
             }
         }
-        for map in material.maps.iter().filter(|map| MAPS.contains(&map.slot.as_str())) {
+        for map in material.maps.iter().filter(|map| has_statement(map)) {
             if let Some(file) = &files[map.texture] {
                 let given = format!("{} {file}", words::one_line(&map.options.join(" ")));
                 let options =

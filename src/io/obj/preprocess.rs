@@ -55,6 +55,8 @@ struct ObjPreprocessor {
     /// The highest index of each kind. It may point ahead, so it is judged at the end.
     highest: [HighestIndex; 3],
     has_colours: bool,
+    /// ZBrush's vertex colours, in the order of the vertices.
+    polypaint: Vec<[u8; 3]>,
     ignored: usize,
 }
 
@@ -79,6 +81,7 @@ pub fn preprocess(source: &str, warnings: &mut Vec<String>) -> Result<Preprocess
         state.has_uvs &= preprocessor.counts[UV] > 0;
         state.has_normals &= preprocessor.counts[NORMAL] > 0;
     }
+    preprocessor.apply_polypaint(warnings);
     if preprocessor.ignored > 0 {
         let what = words::counted(preprocessor.ignored, "line, point or curve", "lines, points or curves");
         warnings.push(format!("left out {what}"));
@@ -126,6 +129,7 @@ impl ObjPreprocessor {
             "vt" => self.emit("vt", UV, &numbers(rest, 1, 2)?),
             "vn" => self.emit("vn", NORMAL, &numbers(rest, 3, 3)?),
             "f" | "fo" => self.face(rest, number)?,
+            "#mrgb" => self.polypaint(rest),
             keyword => self.set_state(keyword, rest),
         }
         Ok(())
@@ -173,6 +177,32 @@ impl ObjPreprocessor {
         }
         self.emit("v", VERTEX, &words);
         Ok(())
+    }
+
+    /// Each colour is eight hexadecimal digits, of which the first two are a mask.
+    fn polypaint(&mut self, rest: &str) {
+        let colour = |digits: &[u8; 8]| {
+            let [_, red, green, blue] = u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?.to_be_bytes();
+            Some([red, green, blue])
+        };
+        self.polypaint.extend(rest.trim().as_bytes().as_chunks().0.iter().map_while(colour));
+    }
+
+    fn apply_polypaint(&mut self, warnings: &mut Vec<String>) {
+        if self.polypaint.is_empty() || self.has_colours {
+            return;
+        }
+        if self.polypaint.len() != self.counts[VERTEX] {
+            let [colours, vertices] = [self.polypaint.len(), self.counts[VERTEX]].map(words::grouped);
+            return warnings
+                .push(format!("left out ZBrush's colours, since there are {colours} for {vertices} vertices"));
+        }
+        let mut colours = self.polypaint.iter().map(|rgb| rgb.map(|byte| f32::from(byte) / 255.0));
+        let painted = |line: &str| match line.starts_with("v ").then(|| colours.next()).flatten() {
+            Some([red, green, blue]) => format!("{line} {red} {green} {blue}\n"),
+            None => format!("{line}\n"),
+        };
+        self.out.text = self.out.text.lines().map(painted).collect();
     }
 
     fn emit(&mut self, keyword: &str, kind: usize, words: &[Cow<str>]) {

@@ -1,5 +1,6 @@
 //! From a mesh to an OBJ file, with its MTL file and textures.
 
+use super::gltf_maps::MapMaker;
 use super::mtl;
 use crate::error::Result;
 use crate::io::staging::{FileWriter, Staging};
@@ -26,10 +27,20 @@ pub fn write(mesh: &Mesh, path: &Path, staging: &mut Staging, warnings: &mut Vec
     let names: Vec<String> = names.into_iter().collect();
     let mut library = None;
     if !names.is_empty() {
-        let files: Vec<_> =
-            appearance.textures.iter().map(|texture| place_texture(path, texture, staging)).collect::<Result<_>>()?;
+        let mut materials = appearance.materials.clone();
+        let mut textures = appearance.textures.clone();
+        let mut maker = MapMaker::new(&mut textures, warnings);
+        for material in &mut materials {
+            maker.add_mtl_maps(material);
+        }
+        let mut files = vec![None; textures.len()];
+        for map in materials.iter().flat_map(|material| &material.maps).filter(|map| mtl::has_statement(map)) {
+            if files[map.texture].is_none() {
+                files[map.texture] = place_texture(path, &textures[map.texture], staging)?;
+            }
+        }
         let stem = safe_stem(&path.file_name().unwrap_or_default().to_string_lossy());
-        let text = mtl::text(&appearance.materials, &names, &files);
+        let text = mtl::text(&materials, &names, &files);
         library = Some(place_beside(path, &stem, "mtl", text.as_bytes(), staging)?);
     }
     if mesh.channel(Attribute::Colour).is_some_and(|colours| colours.values.iter().any(|colour| colour.w < 1.0)) {
