@@ -28,6 +28,13 @@ act() { xdotool "$@" && sleep 0.6; }
 keys() { for key in "$@"; do act key "$key"; done; }
 slide_to() { act mousemove "$1" 748 && act click 1; }
 shoot() { sleep "$2" && import -window root "screenshots/$1.png"; }
+type_faces() { act mousemove 90 778 && act click 1 && keys ctrl+a && act type "$1" && keys Return; }
+# The middle of the view, with a caption.
+view() {
+  act mousemove 100 600
+  sleep "$1"
+  import -window root -crop 560x640+325+70 +repage -gravity north -fill white -pointsize 22 -annotate +0+8 "$2" "$work/view-$3.png"
+}
 
 start
 slide_to 900
@@ -47,6 +54,22 @@ act mouseup 1
 shoot paint 4
 keys ctrl+z v w 4 h
 shoot compare 14
+
+start
+view 1 "Original: 98,000 faces" bake-1
+type_faces 600
+view 3 "Level: 600 faces" bake-2
+keys ctrl+b
+view 15 "Baked: 600 faces" bake-3
+convert "$work"/view-bake-?.png +append screenshots/bake.png
+
+start sample_meshes/robot.glb
+keys w
+view 4 "Original" asset-1
+faces=$("$program" info sample_meshes/robot.glb | awk '/^Faces/ { gsub(",", ""); print int($2 / 10) }')
+type_faces "$faces"
+view 4 "A tenth of the faces" asset-2
+convert "$work"/view-asset-?.png +append screenshots/asset.png
 
 start sample_meshes/robot.glb
 keys 2 w
