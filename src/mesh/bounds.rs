@@ -38,6 +38,11 @@ impl Bounds {
         (-self.diagonal().log2().round().clamp(-120.0, 120.0)).exp2() as f32
     }
 
+    /// The same for the box's height alone, which no spacing of a height field changes.
+    pub fn height_scale(self) -> f32 {
+        Self { min: self.min * Vec3A::Z, max: self.max * Vec3A::Z }.unit_scale()
+    }
+
     pub fn distance_squared(self, point: Vec3A) -> f32 {
         (self.min - point).max(point - self.max).max(Vec3A::ZERO).length_squared()
     }

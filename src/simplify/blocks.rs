@@ -169,7 +169,7 @@ impl BlockBuilder<'_> {
     /// The highest bucket whose errors are all under the tolerance.
     fn dropped_bucket(&self) -> CostBucket {
         let Some(bucket_of_error) = self.options.method().overrides.bucket_of_error else { return CostBucket::LOWEST };
-        CostBucket(bucket_of_error(self.options.drop_below, self.bounds.unit_scale()).0.saturating_sub(2))
+        CostBucket(bucket_of_error(self.options.drop_below, self.bounds.height_scale()).0.saturating_sub(2))
     }
 
     fn build_block(&self, area: GridRect, children: Vec<BuiltBlock>, stop: CostBucket) -> Result<BuiltBlock> {

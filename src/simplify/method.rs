@@ -31,7 +31,7 @@ pub(crate) struct Overrides {
     /// Locks what the method itself keeps. The build and the polish both start with it.
     pub(super) add_locks: Option<fn(&mut WorkingMesh)>,
     /// For a method that can build a height field in blocks: the bucket of a collapse with this error
-    /// in model units, where positions are multiplied by this scale.
+    /// in model units, where heights are multiplied by this scale.
     pub(super) bucket_of_error: Option<fn(f64, f32) -> CostBucket>,
 }
 

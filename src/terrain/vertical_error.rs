@@ -46,24 +46,10 @@ impl HeightField {
 
     /// Visits each sample under a triangle with its column, row and height above the triangle.
     #[inline]
-    pub fn samples_under(&self, corners: [DVec3; 3], visit: impl FnMut(usize, usize, f64)) {
-        self.some_samples_under(corners, 0, visit);
-    }
-
-    /// The same for the columns and rows that are multiples of 2 to the power `sparseness`.
-    #[inline]
-    pub fn some_samples_under(
-        &self,
-        [mut a, mut b, mut c]: [DVec3; 3],
-        sparseness: u32,
-        mut visit: impl FnMut(usize, usize, f64),
-    ) {
-        let step = 1i32 << sparseness;
-        let per_step = f64::from_bits((1023 - u64::from(sparseness)) << 52);
+    pub fn samples_under(&self, [mut a, mut b, mut c]: [DVec3; 3], mut visit: impl FnMut(usize, usize, f64)) {
         // Casts round towards zero, and are much quicker than `floor`.
         let steps = |low: f64, high: f64, count: usize| {
-            ((low * per_step + (1.0 - NEAR)) as i32).max(0)
-                ..((high * per_step + (1.0 + NEAR)) as i32).min((count as i32 + step - 1) >> sparseness)
+            ((low + (1.0 - NEAR)) as i32).max(0)..((high + (1.0 + NEAR)) as i32).min(count as i32)
         };
         // Sort the vertices from the bottom up.
         if a.y > b.y {
@@ -84,14 +70,14 @@ impl HeightField {
         let slope = normal.truncate() * (-1.0 / normal.z);
         let [long, lower, upper] = [(a, c), (a, b), (b, c)]
             .map(|(from, to)| if to.y > from.y { (to.x - from.x) / (to.y - from.y) } else { 0.0 });
-        for row in rows.map(|row| row << sparseness) {
+        for row in rows {
             let y = f64::from(row).clamp(a.y, c.y);
             let first = a.x + long * (y - a.y);
             let second = b.x + if y < b.y { lower } else { upper } * (y - b.y);
             let at_zero = a.z + slope.y * (f64::from(row) - a.y) - slope.x * a.x;
             let heights = &self.heights[row as usize * self.grid.columns..];
             let [left, right] = if first < second { [first, second] } else { [second, first] };
-            for column in steps(left, right, self.grid.columns).map(|column| column << sparseness) {
+            for column in steps(left, right, self.grid.columns) {
                 visit(
                     column as usize,
                     row as usize,

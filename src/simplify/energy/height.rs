@@ -17,7 +17,6 @@ use crate::terrain::HeightField;
 use glam::{DVec2, DVec3, Vec3A, Vec4};
 use index_vec::IndexVec;
 use smallvec::SmallVec;
-use std::cell::RefCell;
 use std::sync::Arc;
 
 pub const METHOD: Method = Method {
@@ -30,18 +29,20 @@ pub const METHOD: Method = Method {
     overrides: Overrides { bucket_of_error: Some(bucket_of_error), ..Overrides::NONE },
     build: |working, options, progress| {
         let ground = working.ground()?;
-        let haste = (((ground.heights.len() as f32).log2() - 17.0) / 5.0).clamp(0.0, 1.0);
-        let energy = Height { ground, haste, origin: working.mesh.common.origin, scale: working.scale.into() };
+        let energy = Height {
+            ground,
+            origin: working.mesh.common.origin,
+            scale: working.scale.into(),
+            height_scale: working.height_scale,
+        };
         engine::run(working, energy, options, progress)
     },
 };
 
-/// About how many samples an estimate of the error looks at.
-const SAMPLES_AN_ESTIMATE: f64 = 24.0;
 /// On a flat every collapse is free. This faint cost of length takes short edges first there.
-const LENGTH_WEIGHT: f32 = 1e-6;
+const LENGTH_WEIGHT: f32 = 1e-8;
 
-/// The bucket of a collapse with this error in model units, where positions are multiplied by `scale`.
+/// The bucket of a collapse with this error in model units, where heights are multiplied by `scale`.
 fn bucket_of_error(error: f64, scale: f32) -> CostBucket {
     CostBucket::of((error as f32 * scale).powi(4))
 }
@@ -50,9 +51,7 @@ struct Height {
     ground: Arc<HeightField>,
     origin: DVec3,
     scale: f64,
-    /// From 0 up to 130,000 samples to 1 from four million. Haste guesses costs higher and tries
-    /// fewer places, which takes a third of the time and needs some 40% more faces.
-    haste: f32,
+    height_scale: f32,
 }
 
 /// How far to raise the merged vertex, and the largest error that then remains.
@@ -127,7 +126,7 @@ fn doubled_area(centre: DVec3, [a, b]: &[DVec3; 2]) -> f64 {
 struct PatchState {
     /// Each vertex's position in cells.
     cells: IndexVec<VertexId, DVec3>,
-    residuals: RefCell<Residuals>,
+    residuals: Residuals,
 }
 
 impl PatchState {
@@ -155,8 +154,9 @@ impl Height {
         self.ground.to_cells(position.as_dvec3() / self.scale + self.origin)
     }
 
-    /// A lower bound on the error over the surface: from the vertex and the middles of its edges alone.
-    fn lower_bound(&self, state: &PatchState, patch: &Patch, edge: Edge, centre: DVec3) -> f32 {
+    /// The error at the vertex and the middles of its edges alone. It is a lower bound on the error over the
+    /// surface, and a good guess at the error at the samples.
+    fn probed_error(&self, state: &PatchState, patch: &Patch, edge: Edge, centre: DVec3) -> f32 {
         let own = self.ground.surface(centre.truncate()) - centre.z;
         let mut low = f64::MAX;
         let mut high = f64::MIN;
@@ -173,8 +173,8 @@ impl Height {
         error.max(0.0) as f32
     }
 
-    /// The best rise and its error, from every `2^sparseness`th sample. The link's own error does not change, and is left out.
-    fn fit(&self, residuals: &mut Residuals, centre: DVec3, link: &Link, sparseness: u32, may_rise: bool) -> HeightFit {
+    /// The best rise and its error. The link's own error does not change, and is left out.
+    fn fit(&self, residuals: &mut Residuals, centre: DVec3, link: &Link, may_rise: bool) -> HeightFit {
         residuals.above.clear();
         residuals.shares.clear();
         residuals.add(self.ground.surface(centre.truncate()) - centre.z, 1.0);
@@ -183,9 +183,7 @@ impl Height {
             let share = |column: usize, row: usize| {
                 slope.x * (f64::from(column as i32) - a.x) + slope.y * (f64::from(row as i32) - a.y)
             };
-            self.ground.some_samples_under([centre, a, b], sparseness, |column, row, above| {
-                residuals.add(above, share(column, row))
-            });
+            self.ground.samples_under([centre, a, b], |column, row, above| residuals.add(above, share(column, row)));
         }
         if self.ground.grid.error_at == ErrorAt::Surface {
             // An open fan has one more edge than it has faces, at the end that begins no edge of the link.
@@ -202,9 +200,9 @@ impl Height {
         residuals.best_rise(if may_rise { 6 } else { 1 })
     }
 
-    fn cost(&self, error: f32, patch: &Patch, edge: Edge) -> f32 {
-        (error * self.scale as f32 + LENGTH_WEIGHT * patch.position(edge.kept).distance(patch.position(edge.removed)))
-            .powi(4)
+    fn cost(&self, error: f32, state: &PatchState, edge: Edge) -> f32 {
+        let cells = (state.cells[edge.kept] - state.cells[edge.removed]).truncate().abs().element_sum();
+        (error * self.height_scale + LENGTH_WEIGHT * cells as f32).powi(4)
     }
 }
 
@@ -216,46 +214,20 @@ impl Energy for Height {
 
     /// Whatever waits on a cut misses a whole round, so rounds must be small for an even error.
     fn schedule(&self) -> Schedule {
-        Schedule {
-            share_of_edges: 0.4 + 0.3 * self.haste,
-            bucket_slack: 2 + (10.0 * self.haste) as u16,
-            least_progress: 1.0 / 30.0,
-        }
+        Schedule { share_of_edges: 0.4, bucket_slack: 2, least_progress: 1.0 / 30.0 }
     }
 
     fn begin_patch(&self, patch: &Patch) -> PatchState {
         PatchState {
             cells: patch.positions.iter().map(|&position| self.to_cells(position)).collect(),
-            residuals: RefCell::default(),
+            residuals: Residuals::default(),
         }
     }
 
     fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
         let [kept, removed] = [edge.kept, edge.removed].map(|vertex| state.cells[vertex]);
         let centre = if edge.constraint == PlacementConstraint::Fixed { kept } else { (kept + removed) * 0.5 };
-        if self.ground.grid.error_at == ErrorAt::Surface {
-            return self.cost(self.lower_bound(state, patch, edge, centre) * (1.0 + 0.7 * self.haste), patch, edge);
-        }
-        let link = state.link(patch, edge);
-        let sparseness = (1
-            + (link.iter().map(|link_edge| doubled_area(centre, link_edge)).sum::<f64>() / SAMPLES_AN_ESTIMATE / 2.0)
-                as u32)
-            .ilog2()
-            / 2;
-        let centre = [centre, kept, removed]
-            .into_iter()
-            .find(|&centre| link.iter().all(|link_edge| doubled_area(centre, link_edge) > 0.0));
-        let fit = |centre| {
-            self.fit(
-                &mut state.residuals.borrow_mut(),
-                centre,
-                &link,
-                sparseness,
-                edge.constraint != PlacementConstraint::Fixed,
-            )
-            .error
-        };
-        self.cost(centre.map_or(0.0, fit) * (0.7 + 0.3 * self.haste), patch, edge)
+        self.cost(self.probed_error(state, patch, edge, centre), state, edge)
     }
 
     fn place(&self, state: &mut PatchState, patch: &Patch, collapse: &mut Collapse) -> f32 {
@@ -274,23 +246,23 @@ impl Energy for Height {
             let position = edge.constraint.restrict(kept.lerp(removed, share), kept).as_vec3a();
             let in_cells = self.to_cells(position);
             if link.iter().all(|link_edge| doubled_area(in_cells, link_edge) > 0.0) {
-                let lower_bound = if has_lower_bound { self.lower_bound(state, patch, edge, in_cells) } else { 0.0 };
+                let lower_bound = if has_lower_bound { self.probed_error(state, patch, edge, in_cells) } else { 0.0 };
                 trials.push(Trial { position, in_cells, lower_bound });
             }
         }
 
         // Fit the height at those that might be the best.
         let least = trials.iter().map(|trial| trial.lower_bound).fold(f32::MAX, f32::min);
-        let promising = trials.into_iter().filter(|trial| trial.lower_bound <= least * (1.25 - 0.25 * self.haste));
-        let fits = promising
-            .map(|trial| (trial.position, self.fit(state.residuals.get_mut(), trial.in_cells, &link, 0, is_free)));
+        let promising = trials.into_iter().filter(|trial| trial.lower_bound <= least * 1.25);
+        let fits =
+            promising.map(|trial| (trial.position, self.fit(&mut state.residuals, trial.in_cells, &link, is_free)));
         let Some((position, fit)) = fits.min_by(|(_, a), (_, b)| a.error.total_cmp(&b.error)) else {
             // The checks will refuse it.
             collapse.place_and_blend(patch, kept.as_vec3a());
             return 0.0;
         };
         collapse.place_and_blend(patch, position + Vec3A::Z * fit.rise * self.scale as f32);
-        self.cost(fit.error, patch, edge)
+        self.cost(fit.error, state, edge)
     }
 
     fn commit(&self, state: &mut PatchState, _: &Patch, collapse: &Collapse) {

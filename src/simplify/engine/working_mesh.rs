@@ -33,6 +33,8 @@ pub struct WorkingMesh<'a> {
     pub weights: Vec<f32>,
     /// What the positions are multiplied by here: see [`crate::mesh::Bounds::unit_scale`].
     pub scale: f32,
+    /// The same for the box's height alone, which no spacing of a height field changes.
+    pub height_scale: f32,
     /// Of the original's box, in scaled units.
     pub diagonal: f64,
     /// Whether each vertex must stay where it is; empty if none must.
@@ -79,6 +81,7 @@ impl<'a> WorkingMesh<'a> {
             paint,
             mesh,
             scale,
+            height_scale: bounds.height_scale(),
             diagonal: bounds.diagonal() * f64::from(scale),
             values: [positions].into_iter().chain(mesh.channels.iter().map(|channel| channel.values.clone())).collect(),
             wedges: mesh.channels.iter().map(|channel| channel.corners.clone()).collect(),
@@ -130,9 +133,15 @@ impl<'a> WorkingMesh<'a> {
 
     /// Where a vertex counts as being when patches are cut: mirror images count as one place.
     pub(super) fn site(&self, vertex: u32) -> glam::Vec3A {
-        let Some(mirror) = &self.mirror else { return self.position(vertex) };
-        let position = self.position(vertex.min(mirror.images[vertex as usize]));
-        position.max(mirror.pairing.image_of(position))
+        let site = match &self.mirror {
+            Some(mirror) => {
+                let position = self.position(vertex.min(mirror.images[vertex as usize]));
+                position.max(mirror.pairing.image_of(position))
+            }
+            None => self.position(vertex),
+        };
+        // Cuts across the heights of steep ground would leave patches that are all rim.
+        if self.mesh.common.grid.is_some() { site.with_z(0.0) } else { site }
     }
 
     pub(super) fn absorb(&mut self, remainder: &Remainder, collapse_log: &CollapseLog) {

@@ -68,6 +68,17 @@ fn at_one_error_height_needs_the_fewest_faces_and_subsampling_the_most() {
     assert!(faces.is_sorted(), "{faces:?}");
 }
 
+#[test]
+fn the_faces_that_height_needs_do_not_depend_on_the_spacing() {
+    let mut field = crate::terrain::Fractal::TERRAIN.terrain([129, 129], &Progress::default()).unwrap();
+    let [steep, usual, gentle] = [0.01, 30.0, 5000.0].map(|spacing| {
+        field.grid.spacing = glam::DVec2::splat(spacing);
+        let low = simplify(&field.mesh().unwrap(), Target::MaxError(40.0), &named("height"), &Progress::default());
+        low.unwrap().mesh.faces.len() as f64
+    });
+    assert!([steep, gentle].iter().all(|faces| (faces / usual - 1.0).abs() < 0.06), "{steep} {usual} {gentle}");
+}
+
 /// Of the two inner samples of a 4 x 3 grid, one is 6 high and the other 0. Whichever end keeps its
 /// place, the other lies halfway to the border and gets half the height: from the high end, 4 and 2.
 #[test]
