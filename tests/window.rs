@@ -86,6 +86,7 @@ fn paint_undo_redo_save_kill_and_reopen() {
     // The paint is orange, and edges are much darker than any of the surface.
     let look = |desktop: &Desktop| {
         desktop.point_at([900, 700]);
+        wait_for_quiet(desktop);
         desktop.still(VIEW);
         let picture = desktop.look(STROKE);
         (picture.share(|[red, _, blue]| red > blue.saturating_add(50)), picture.share(|[red, ..]| red < 120))

@@ -3,18 +3,20 @@
 use super::console::with_bar;
 use super::run::Invocation;
 use crate::bake::{Bake, BakeOptions};
-use crate::display::{Playback, Uploaded};
+use crate::display::{Playback, UploadPart, UploadProgress, Uploaded};
 use crate::error::{Error, Result};
-use crate::mesh::Mesh;
+use crate::mesh::{Attribute, Channel, Mesh};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::{Brush, PaintTarget, Stroke};
 use crate::terrain::Fractal;
 use crate::{Options, compare, io, measure, simplify, words};
-use glam::Vec3A;
+use glam::{DVec3, Vec3, Vec3A};
 use serde_json::json;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+const FRAME: Duration = Duration::from_micros(16_667);
 
 struct Timed<T> {
     value: T,
@@ -50,9 +52,9 @@ struct MockBuffer {
 }
 
 impl MockBuffer {
-    fn upload<T: bytemuck::NoUninit>(&mut self, items: &[T]) {
+    fn upload<T: bytemuck::NoUninit>(&mut self, items: &[T], part: UploadPart) {
         self.sent.clear();
-        for run in self.uploaded.changes(items) {
+        for run in self.uploaded.changes(items, part) {
             self.sent.extend_from_slice(bytemuck::cast_slice(&items[run]));
         }
     }
@@ -65,18 +67,55 @@ fn generated(faces: usize) -> Result<Mesh> {
     Ok(Mesh { channels: Vec::new(), ..planet })
 }
 
+/// One of each for every vertex, so that the peer can take the same. The UVs are a view along z.
+fn with_uvs_and_normals(mesh: &Mesh) -> Mesh {
+    let bounds = mesh.bounds();
+    let mut normals = vec![DVec3::ZERO; mesh.positions.len()];
+    for (face, vertices) in mesh.faces.iter().enumerate() {
+        for &vertex in vertices {
+            normals[vertex as usize] += mesh.area_normal(face);
+        }
+    }
+    let normals = normals.iter().map(|normal| normal.normalize_or(DVec3::Z).as_vec3().extend(0.0));
+    let uv =
+        |&position: &Vec3| ((Vec3A::from(position) - bounds.min) / bounds.diagonal() as f32).with_z(0.0).extend(0.0);
+    let channel = |attribute, values| Channel { attribute, values, corners: mesh.faces.clone() };
+    let mut channels = vec![
+        channel(Attribute::Normal, normals.collect()),
+        channel(Attribute::Uv, mesh.positions.iter().map(uv).collect()),
+    ];
+    channels.sort_by_key(|channel| channel.attribute);
+    Mesh { channels, ..mesh.clone() }
+}
+
+/// Each of the mesh's channels has a value for each vertex.
 #[cfg(feature = "meshopt")]
 fn meshoptimizer(mesh: &Mesh, faces: usize) -> Option<Timed<Mesh>> {
     let points = meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&mesh.positions), 12, 0).ok()?;
+    let width = mesh.channels.iter().map(|channel| channel.attribute.width()).sum();
+    let of_vertex = |vertex: usize| {
+        mesh.channels.iter().flat_map(move |own| own.values[vertex].to_array().into_iter().take(own.attribute.width()))
+    };
+    let attributes: Vec<_> = (0..mesh.positions.len()).flat_map(of_vertex).collect();
+    let locks = vec![false; mesh.positions.len()];
+    let indices = mesh.faces.as_flattened();
+    let options = meshopt::SimplifyOptions::None;
     let level = median(|| {
-        Ok(meshopt::simplify(
-            mesh.faces.as_flattened(),
-            &points,
-            3 * faces,
-            f32::MAX,
-            meshopt::SimplifyOptions::None,
-            None,
-        ))
+        Ok(match width {
+            0 => meshopt::simplify(indices, &points, 3 * faces, f32::MAX, options, None),
+            _ => meshopt::simplify_with_attributes_and_locks(
+                indices,
+                &points,
+                &attributes,
+                &vec![0.5; width],
+                4 * width,
+                &locks,
+                3 * faces,
+                f32::MAX,
+                options,
+                None,
+            ),
+        })
     });
     let level = level.ok().filter(|level| !level.value.is_empty())?;
     let value = Mesh::bare(mesh.positions.clone(), level.value.as_chunks().0.to_vec(), mesh.common.clone());
@@ -107,9 +146,10 @@ impl Benchmark {
         benchmark.add("faces", "Faces", mesh.faces.len() as f64);
         let levels = benchmark.add_builds(mesh)?;
         benchmark.add_errors(mesh, &levels)?;
+        benchmark.add_textured_build(mesh)?;
         benchmark.add_files(mesh, &levels)?;
         benchmark.add_bake(mesh, &levels)?;
-        benchmark.add_painting(mesh)?;
+        benchmark.add_painting(mesh, &levels)?;
         benchmark.add_scrubbing(mesh, &levels)?;
         Ok(benchmark)
     }
@@ -127,6 +167,16 @@ impl Benchmark {
         self.add("one_thread_seconds", "  on one thread, s", alone.install(|| build(&Options::default()))?.seconds);
         self.add("realtime_seconds", "  with realtime, s", build(&Options::with_energy("realtime")?)?.seconds);
         Ok(built.value)
+    }
+
+    fn add_textured_build(&mut self, mesh: &Mesh) -> Result<()> {
+        let mesh = &with_uvs_and_normals(mesh);
+        let built = median(|| simplify::build(mesh, &Options::default(), &Progress::default()))?;
+        self.add("textured_seconds", "Build with UVs and normals, s", built.seconds);
+        if let Some(theirs) = meshoptimizer(mesh, (mesh.faces.len() / 100).max(100)) {
+            self.add("textured_over_meshopt", "  over meshoptimizer's with the same", built.seconds / theirs.seconds);
+        }
+        Ok(())
     }
 
     fn add_errors(&mut self, mesh: &Mesh, levels: &ProgressiveMesh) -> Result<()> {
@@ -155,6 +205,8 @@ impl Benchmark {
         self.add("read_obj_seconds", "Read OBJ, s", read(&obj)?.seconds);
         self.add("write_pm_seconds", "Write .pm, s", median(|| io::write_progressive(levels, &pm))?.seconds);
         self.add("read_pm_seconds", "Read .pm, s", read(&pm)?.seconds);
+        let start = median(|| Ok(io::read_coarse_levels(&pm, |faces| faces / 100)))?;
+        self.add("read_pm_start_seconds", "  as far as 1%, s", start.seconds);
         let size = |path: &Path| std::fs::metadata(path).map_or(0.0, |about| about.len() as f64);
         self.add("pm_over_ply", "Size of .pm over PLY", size(&pm) / size(&ply));
         Ok(())
@@ -170,7 +222,7 @@ impl Benchmark {
     }
 
     /// The editor's work on the processor while the user paints, with no drawing.
-    fn add_painting(&mut self, mesh: &Mesh) -> Result<()> {
+    fn add_painting(&mut self, mesh: &Mesh, levels: &ProgressiveMesh) -> Result<()> {
         let bounds = mesh.bounds();
         let size = bounds.diagonal() as f32;
         let target = PaintTarget::new(mesh);
@@ -187,6 +239,15 @@ impl Benchmark {
             Ok(Playback::new(&levels, levels.finest_level() / 10, bounds.unit_scale()))
         };
         self.add("stroke_seconds", "From a stroke to its level, s", median(rebuild)?.seconds);
+        let shown = (mesh.faces.len() / 10).min(50_000);
+        let preview = median(|| {
+            let levels =
+                simplify::preview_paint(levels, &stroke.paint, &Options::default(), shown, &Progress::default())?;
+            Ok(levels.map(|levels| Playback::new(&levels, levels.level_with_faces(shown), bounds.unit_scale())))
+        })?;
+        if preview.value.is_some() {
+            self.add("preview_seconds", "  to its preview, of up to 50,000 faces, s", preview.seconds);
+        }
         Ok(())
     }
 
@@ -194,24 +255,39 @@ impl Benchmark {
     fn add_scrubbing(&mut self, mesh: &Mesh, levels: &ProgressiveMesh) -> Result<()> {
         let mut playback = Playback::new(levels, levels.finest_level(), mesh.bounds().unit_scale());
         let span = levels.face_count(0) as f64 / mesh.faces.len() as f64;
+        let mut progress = UploadProgress::default();
         let mut corners = MockBuffer::default();
         let mut ends: [MockBuffer; 4] = Default::default();
-        let mut times = Vec::new();
-        for nth in 1..=120 {
-            let level = levels.level_with_faces((mesh.faces.len() as f64 * span.powf(f64::from(nth) / 120.0)) as usize);
-            let show = || {
+        // Returns the frame's time, and whether another must follow.
+        let mut frame = |share_of_slider: f64| {
+            let level = levels.level_with_faces((mesh.faces.len() as f64 * span.powf(share_of_slider)) as usize);
+            timed(|| {
                 playback.go_to(level);
-                playback.advance(1.0 / 60.0, 0.4);
-                corners.upload(playback.morph.layers[0].corners.as_flattened());
-                for (values, buffer) in playback.layers().flat_map(|layer| [&layer.from, &layer.to]).zip(&mut ends) {
-                    buffer.upload(values);
+                playback.advance(FRAME.as_secs_f32(), 0.4);
+                if let Some(part) = progress.next_part(&playback) {
+                    corners.upload(playback.morph.layers[0].corners.as_flattened(), part);
+                    for (values, buffer) in playback.layers().flat_map(|layer| [&layer.from, &layer.to]).zip(&mut ends)
+                    {
+                        buffer.upload(values, part);
+                    }
                 }
-            };
-            times.push(timed(show).seconds);
+                playback.is_moving() || !progress.is_complete()
+            })
+        };
+        let mut times: Vec<_> = (1..=120).map(|nth| frame(f64::from(nth) / 120.0).seconds).collect();
+        self.add("slider_milliseconds", "Slider frame, 95th percentile, ms", 1e3 * percentile(times.clone(), 95));
+
+        // Drag back up, and rest near the original until the level has its own faces and normals.
+        times.extend((1..120).rev().map(|nth| frame(f64::from(nth) / 120.0).seconds));
+        while let Timed { value: true, seconds } = frame(1.0 / 120.0) {
+            times.push(seconds);
+            std::thread::sleep(FRAME);
         }
-        self.add("slider_milliseconds", "Slider frame, 95th percentile, ms", 1e3 * percentile(times, 95));
+        self.add("longest_frame_milliseconds", "  longest, with a rest, ms", 1e3 * percentile(times, 100));
         let distance_query = measure::DistanceQuery::new(mesh);
         let start = Instant::now();
+        compare::rough_curve(&distance_query, levels, &Progress::default())?;
+        self.add("rough_curve_seconds", "Rough error curve, s", start.elapsed().as_secs_f64());
         for level in compare::curve_levels(levels).into_iter().take(8) {
             compare::Figures::of_level(&distance_query, levels, level, &Progress::default())?;
         }

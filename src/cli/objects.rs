@@ -54,6 +54,10 @@ impl ObjectWeightFlags {
 }
 
 impl HidingFlags {
+    pub fn is_empty(&self) -> bool {
+        self.hide.is_empty() && self.isolate.is_empty()
+    }
+
     pub fn apply_to(&self, project: &mut Project) -> Result<()> {
         let objects = project.objects();
         if !self.isolate.is_empty() {

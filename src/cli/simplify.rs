@@ -11,8 +11,8 @@ use crate::error::{Error, Result};
 use crate::io::{self, ReadOptions, WriteOptions};
 use crate::look::describe_screen_size;
 use crate::mesh::UpAxis;
-use crate::simplify::Target;
-use crate::workflow::{Chain, Finishing, HiddenObjects, PolishOutcome};
+use crate::simplify::{Original, Target, build_for_error};
+use crate::workflow::{Chain, Finishing, HiddenObjects, LevelSource, Opened, PolishOutcome};
 use crate::{project, words};
 use clap::Args;
 use std::path::{Path, PathBuf};
@@ -161,7 +161,10 @@ impl Invocation {
         if asked_bake.is_some() {
             BakeOptions::check_format(path)?;
         }
-        let mut opened = self.read_to_simplify(input, flags)?;
+        let mut opened = match self.read_for_one_level(input, path, args, flags) {
+            Some(opened) => opened,
+            None => self.read_to_simplify(input, flags)?,
+        };
         args.hiding.apply_to(&mut opened.project)?;
         let hidden = opened.hidden_objects();
         let saved = opened.saved_level().filter(|_| targets.is_empty());
@@ -172,14 +175,22 @@ impl Invocation {
         let polish = args.polish || saved.is_some_and(|saved| saved.polished);
         let finishing = Finishing { polish, bake: asked_bake.or(saved_bake) };
         let source = flags.level_source(&opened)?;
-        let progressive = self.levels_to_finish(opened, source, finishing)?;
+        let (progressive, known_original) = match (source, &targets[..]) {
+            (LevelSource::Build(options), &[target]) if opened.allows_head_start(&options, target) => {
+                let original = Original::new(opened.into_mesh());
+                (self.timed(&options, |progress| build_for_error(&original, target, progress))?, Some(original))
+            }
+            (source, _) => (self.levels_to_finish(opened, source, finishing)?, None),
+        };
         for target in &mut targets {
             *target = hidden.widen(*target, &progressive);
         }
         targets.extend(saved.map(|saved| Target::Faces(saved.faces)));
-        let chain = with_bar("finding the level", |progress| Chain::extract(&progressive, targets, progress))?;
+        let chain = with_bar("finding the level", |progress| {
+            Chain::extract_against(&progressive, known_original, targets, progress)
+        })?;
         let chain = with_bar("finishing", |progress| chain.finish(finishing, &hidden, progress))?;
-        let original = hidden.shown_face_count(&progressive.0.face_submeshes, progressive.original_faces());
+        let original = hidden.shown_face_count(&progressive.0.face_submeshes, progressive.model_faces());
         let wants_sizes = chain.levels.len() > 1 || !args.screen_size.is_empty();
         let screen_sizes = match wants_sizes {
             true => with_bar("measuring", |progress| chain.screen_sizes(progress))?,
@@ -202,6 +213,26 @@ impl Invocation {
         self.report.field("output", paths[0].to_string_lossy());
         self.report.field("outputs", paths.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>());
         Ok(())
+    }
+
+    /// The start of a `.pm`, if all that is asked for is one of its own levels, with nothing held against the original.
+    fn read_for_one_level(
+        &self,
+        input: &Path,
+        output: &Path,
+        args: &SimplifyArgs,
+        flags: &SimplifierFlags,
+    ) -> Option<Opened> {
+        let &[target @ (Target::Faces(_) | Target::Ratio(_))] = &args.targets()[..] else { return None };
+        let is_as_stored =
+            *flags == SimplifierFlags::default() && self.reading == ReadOptions::default() && args.hiding.is_empty();
+        let needs_original =
+            args.polish || !matches!(args.baking.options(), Ok(None)) || io::extension(output) == "stl";
+        if !is_as_stored || needs_original {
+            return None;
+        }
+        let loaded = io::read_coarse_levels(input, |model_faces| target.faces_of(model_faces).unwrap_or(usize::MAX))?;
+        Some(Opened::of_model(words::file_name(input), loaded))
     }
 
     /// `screen_sizes` has one for each level, or none.

@@ -15,10 +15,12 @@ use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Original;
 use crate::words;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 /// How many face counts a curve has, evenly spread on a logarithmic scale.
 const CURVE_POINTS: usize = 32;
+const ROUGH_POINTS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -128,6 +130,22 @@ impl Figures {
             quality: (0..mesh.faces.len()).map(compactness).sum::<f64>() / mesh.faces.len() as f64,
         }
     }
+}
+
+/// The first eight points of a curve, from few samples. Their largest distances may be well short of the true ones.
+pub(crate) fn rough_curve(
+    distance_query: &DistanceQuery,
+    levels: &ProgressiveMesh,
+    progress: &Progress,
+) -> Result<Vec<Figures>> {
+    let figures_of = |&level: &usize| {
+        let mesh = levels.mesh_at(level);
+        Ok(Figures::with(distance_query.measure(&mesh, Precision::ROUGH, progress)?, &mesh))
+    };
+    let mut chosen: Vec<_> = curve_levels(levels).into_iter().take(ROUGH_POINTS).collect();
+    chosen.sort_unstable();
+    distance_query.prepare();
+    chosen.par_iter().map(figures_of).collect()
 }
 
 /// The levels that a curve is measured at: every eighth first, then every fourth, and so on, so

@@ -11,4 +11,4 @@ pub(crate) use playback::Playback;
 pub(crate) use posed::{PosedLevel, RiggedLevel, posed_positions};
 pub(crate) use shown::{DrawnSides, ShownSurface, SurfaceHit};
 pub(crate) use sketch::sketch;
-pub(crate) use uploads::{ROW, Uploaded};
+pub(crate) use uploads::{ROW, UploadPart, UploadProgress, Uploaded};

@@ -3,6 +3,7 @@
 use crate::mesh::{NONE, Triangle};
 use crate::progressive::{LayerState, ProgressiveMesh};
 use glam::{Vec3A, Vec4};
+use std::sync::Arc;
 
 /// A vertex is smooth while all its faces' normals are within one angle of its own, and sharp once any is past another.
 struct CreaseCosines {
@@ -20,7 +21,7 @@ pub struct NormalEstimator {
     /// Undoes the model's scale, so that areas neither overflow nor vanish.
     scale: f32,
     /// Whether a vertex, or any that splits from it, is on a crease of the original.
-    has_crease: Vec<bool>,
+    has_crease: Arc<[bool]>,
 }
 
 impl NormalEstimator {
@@ -40,11 +41,11 @@ impl NormalEstimator {
                 has_crease[parent as usize] = true;
             }
         }
-        Self { scale, has_crease }
+        Self { scale, has_crease: has_crease.into() }
     }
 
     pub fn smooth(scale: f32) -> Self {
-        Self { scale, has_crease: Vec::new() }
+        Self { scale, has_crease: Arc::default() }
     }
 
     /// Each vertex's normal times `w`, which is 1 on a smooth surface and falls to 0 at a crease.

@@ -2,9 +2,10 @@
 
 use super::normals::NormalEstimator;
 use crate::mesh::{Attribute, Mesh};
-use crate::progressive::{Geomorph, MorphLayer, ProgressiveMesh, inherit};
+use crate::progressive::{Geomorph, LayerState, MorphLayer, ProgressiveMesh, inherit};
 use glam::Vec4;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Revisions are unique across all playbacks, so equal ones mean equal data.
 pub(super) fn new_revision() -> u64 {
@@ -15,6 +16,8 @@ pub(super) fn new_revision() -> u64 {
 /// Normals for more faces than this would slow a drag. Such faces are small on the screen, so they
 /// keep the normals that they have until the slider rests.
 const MOST_FACES_LIT_AT_ONCE: usize = 1 << 16;
+/// Until the slider rests, the level with this many faces stands in for any finer one. It has about a face a pixel.
+pub(super) const MOST_FACES_MORPHED: usize = 1 << 20;
 const REST_SECONDS: f32 = 0.1;
 
 /// Normals for a model that has none of its own.
@@ -25,18 +28,60 @@ pub struct EstimatedNormals {
     layer: MorphLayer,
 }
 
+impl EstimatedNormals {
+    fn of(estimator: NormalEstimator, morph: &Geomorph) -> Self {
+        let normals = estimator.normals(&morph.target.layers[0]);
+        Self { estimator, layer: MorphLayer { corners: Vec::new(), from: normals.clone(), to: normals } }
+    }
+}
+
+/// All that is drawn of a level.
+#[derive(Clone)]
+struct LitMorph {
+    morph: Geomorph,
+    shading: Option<EstimatedNormals>,
+}
+
+impl LitMorph {
+    fn at_rest(levels: &ProgressiveMesh, level: usize, estimator: Option<NormalEstimator>) -> Self {
+        let morph = Geomorph::at_rest(levels, level);
+        Self { shading: estimator.map(|estimator| EstimatedNormals::of(estimator, &morph)), morph }
+    }
+}
+
+/// A level that another thread is making.
+#[derive(Clone)]
+struct ComingLevel {
+    level: usize,
+    made: Arc<Mutex<Option<LitMorph>>>,
+}
+
 #[derive(Clone)]
 pub struct Playback {
     pub morph: Geomorph,
     pub shading: Option<EstimatedNormals>,
+    level: usize,
+    /// While a level is shown that is too large to morph, the one that a drag goes on from.
+    stand_in: Option<LitMorph>,
     /// The share of the morph's time that has passed.
     elapsed: f32,
-    /// How long the level has waited for its own normals, if it still does.
-    stale_normals_seconds: Option<f32>,
+    /// How long the level has waited for its own faces or normals, if it still does.
+    waited_seconds: Option<f32>,
+    coming: Option<ComingLevel>,
     /// Undoes the model's scale, so that areas neither overflow nor vanish.
     pub(super) scale: f32,
     /// Changes whenever anything but the blend does.
     pub revision: u64,
+}
+
+/// Levels that share no splits are made afresh at each move, which takes longer.
+fn finest_morphed(levels: &ProgressiveMesh) -> usize {
+    levels.level_with_faces(if levels.0.is_made_of_splits() { MOST_FACES_MORPHED } else { MOST_FACES_LIT_AT_ONCE })
+}
+
+/// Giving back hundreds of megabytes takes longer than a frame.
+fn drop_elsewhere(level: impl Send + 'static) {
+    std::thread::spawn(move || drop(level));
 }
 
 impl Playback {
@@ -50,16 +95,22 @@ impl Playback {
         scale: f32,
         estimator: impl FnOnce(&ProgressiveMesh) -> NormalEstimator,
     ) -> Self {
-        let morph = Geomorph::at_rest(levels, level);
-        let shading = levels.0.layer_of(Attribute::Normal).is_none().then(|| {
-            let estimator = estimator(levels);
-            let normals = estimator.normals(&morph.target.layers[0]);
-            EstimatedNormals {
-                estimator,
-                layer: MorphLayer { corners: Vec::new(), from: normals.clone(), to: normals },
-            }
-        });
-        Self { morph, shading, elapsed: 1.0, stale_normals_seconds: None, scale, revision: new_revision() }
+        let level = level.min(levels.finest_level());
+        let estimator = levels.0.layer_of(Attribute::Normal).is_none().then(|| estimator(levels));
+        let stand_in = Some(finest_morphed(levels)).filter(|&finest| finest < level);
+        let stand_in = stand_in.map(|finest| LitMorph::at_rest(levels, finest, estimator.clone()));
+        let LitMorph { morph, shading } = LitMorph::at_rest(levels, level, estimator);
+        Self {
+            morph,
+            shading,
+            level,
+            stand_in,
+            elapsed: 1.0,
+            waited_seconds: None,
+            coming: None,
+            scale,
+            revision: new_revision(),
+        }
     }
 
     /// One frame of a flight. It is lit as if it had no creases, which would flicker as faces come and go.
@@ -76,9 +127,9 @@ impl Playback {
         &self.morph.target.source
     }
 
-    /// The level that is shown, or being morphed to.
+    /// The level that is shown, or will be once nothing moves.
     pub fn level(&self) -> usize {
-        self.morph.target.level()
+        self.level
     }
 
     pub fn faces(&self) -> usize {
@@ -86,7 +137,7 @@ impl Playback {
     }
 
     pub fn is_moving(&self) -> bool {
-        self.elapsed < 1.0 || self.stale_normals_seconds.is_some()
+        self.elapsed < 1.0 || self.waited_seconds.is_some()
     }
 
     /// It eases out but not in: a drag restarts the morph every frame, and must not stall.
@@ -95,21 +146,42 @@ impl Playback {
     }
 
     pub fn go_to(&mut self, level: usize) {
-        if level != self.level() {
-            let is_small = self.levels().face_count(level) <= MOST_FACES_LIT_AT_ONCE;
-            self.start_morph(level, is_small || !self.levels().0.is_made_of_splits());
+        let level = level.min(self.levels().finest_level());
+        if std::mem::replace(&mut self.level, level) == level {
+            return;
+        }
+        if let Some(stand_in) = self.stand_in.take() {
+            drop_elsewhere(self.show(stand_in));
+        }
+        let morphed = level.min(finest_morphed(self.levels()));
+        let is_lit_at_once =
+            self.levels().face_count(morphed) <= MOST_FACES_LIT_AT_ONCE || !self.levels().0.is_made_of_splits();
+        self.waited_seconds = (morphed < level || (self.shading.is_some() && !is_lit_at_once)).then_some(0.0);
+        if let Some(coming) = self.coming.take_if(|_| self.waited_seconds.is_none()) {
+            drop_elsewhere(coming);
+        }
+        if morphed != self.morph.target.level() {
+            self.start_morph(morphed, |estimator, target| is_lit_at_once.then(|| estimator.normals(target)));
         }
     }
 
-    fn start_morph(&mut self, level: usize, updates_normals: bool) {
+    /// Returns what was shown before.
+    fn show(&mut self, LitMorph { morph, shading }: LitMorph) -> LitMorph {
+        self.revision = new_revision();
+        LitMorph {
+            morph: std::mem::replace(&mut self.morph, morph),
+            shading: std::mem::replace(&mut self.shading, shading),
+        }
+    }
+
+    /// Without `normals` for the level, its vertices inherit theirs.
+    fn start_morph(&mut self, level: usize, normals: impl FnOnce(&NormalEstimator, &LayerState) -> Option<Vec<Vec4>>) {
         let blend = self.blend();
-        self.stale_normals_seconds = (self.shading.is_some() && !updates_normals).then_some(0.0);
         self.morph.retarget(blend, level);
         if let Some(EstimatedNormals { estimator, layer }) = &mut self.shading {
             layer.freeze(blend);
-            if updates_normals {
-                layer.to.clear();
-                layer.to.extend(estimator.normals(&self.morph.target.layers[0]));
+            if let Some(normals) = normals(estimator, &self.morph.target.layers[0]) {
+                layer.to = normals;
             }
             let count = self.morph.layers[0].to.len();
             let parents = &self.morph.target.source.0.layers[0].splits.parents;
@@ -124,11 +196,41 @@ impl Playback {
         self.revision = new_revision();
     }
 
-    pub fn advance(&mut self, seconds: f32, morph_seconds: f32) {
-        if self.stale_normals_seconds.is_some_and(|waited| waited >= REST_SECONDS) {
-            self.start_morph(self.level(), true);
+    /// Has the level made on another thread, and shows it when it is there.
+    fn fetch_level(&mut self) {
+        let Some(ComingLevel { level, made }) = self.coming.clone() else {
+            let coming = ComingLevel { level: self.level, made: Arc::default() };
+            let levels = self.levels().clone();
+            let estimator = self.shading.as_ref().map(|normals| normals.estimator.clone());
+            self.coming = Some(coming.clone());
+            std::thread::spawn(move || {
+                let level = LitMorph::at_rest(&levels, coming.level, estimator);
+                *coming.made.lock().unwrap_or_else(PoisonError::into_inner) = Some(level);
+            });
+            return;
+        };
+        // The stand-in is put aside at rest.
+        let is_large = level != self.morph.target.level();
+        if is_large && self.elapsed < 1.0 {
+            return;
         }
-        if let Some(waited) = &mut self.stale_normals_seconds {
+        let Some(made) = made.try_lock().ok().and_then(|mut made| made.take()) else { return };
+        self.coming = None;
+        if level != self.level {
+            return drop_elsewhere(made);
+        } else if is_large {
+            self.stand_in = Some(self.show(made));
+        } else {
+            self.start_morph(level, |_, _| made.shading.map(|normals| normals.layer.to));
+        }
+        self.waited_seconds = None;
+    }
+
+    pub fn advance(&mut self, seconds: f32, morph_seconds: f32) {
+        if self.waited_seconds.is_some_and(|waited| waited >= REST_SECONDS) {
+            self.fetch_level();
+        }
+        if let Some(waited) = &mut self.waited_seconds {
             *waited += seconds;
         }
         if self.elapsed >= 1.0 {
@@ -155,6 +257,13 @@ mod tests {
         Playback::new(&levels, levels.finest_level(), 1.0)
     }
 
+    fn come_to_rest(playback: &mut Playback) {
+        while playback.is_moving() {
+            playback.advance(1.0, 0.0);
+            std::thread::yield_now();
+        }
+    }
+
     #[test]
     fn a_large_level_gets_its_own_normals_once_the_slider_rests() {
         let mut playback = playback_of(&shapes::torus(300, 120));
@@ -163,8 +272,23 @@ mod tests {
         playback.go_to(level);
         playback.advance(1.0, 0.0);
         assert!(playback.is_moving() && playback.shading.as_ref().unwrap().layer.to != own);
-        playback.advance(1.0, 0.0);
-        assert!(!playback.is_moving() && playback.shading.unwrap().layer.to == own);
+        come_to_rest(&mut playback);
+        assert!(playback.shading.unwrap().layer.to == own);
+    }
+
+    #[test]
+    fn a_coarser_level_stands_in_for_a_huge_one_until_the_slider_rests() {
+        let ground = shapes::hills(200, 200, 1, 1.0).mesh().unwrap();
+        let levels =
+            crate::build(&ground, &crate::Options::with_energy("greedy").unwrap(), &Default::default()).unwrap();
+        let mut playback = Playback::new(&levels, levels.finest_level(), 1.0);
+        for faces in [75_000, 70_000, 500, 72_000] {
+            let level = levels.level_with_faces(faces);
+            playback.go_to(level);
+            assert!(playback.level() == level && playback.morph.layers[0].corners.len() <= MOST_FACES_LIT_AT_ONCE);
+            come_to_rest(&mut playback);
+            assert!(playback.morph.mesh(1.0) == levels.mesh_at(level));
+        }
     }
 
     #[test]

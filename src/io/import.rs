@@ -41,6 +41,16 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     Ok(Loaded { model, warnings, quality })
 }
 
+/// Only as many of a `.pm` file's levels as `enough` faces need. `None` for any file that [`read`] must judge.
+pub(crate) fn read_coarse_levels(path: &Path, enough: impl Fn(usize) -> usize) -> Option<Loaded> {
+    let bytes = (extension(path) == "pm" && path.is_file()).then(|| read_bytes(path).ok())??;
+    Some(Loaded {
+        model: Model::Progressive(pm::read_start(&bytes, enough)?),
+        warnings: Vec::new(),
+        quality: Vec::new(),
+    })
+}
+
 /// Any of the three kinds of `.pm`, whole or cut off.
 pub(crate) fn read_levels(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh, ReadError> {
     let levels = if bytes.starts_with(openmesh::SIGNATURE) {

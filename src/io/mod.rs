@@ -30,7 +30,7 @@ pub use export::{write_mesh, write_progressive};
 pub(crate) use format::{READABLE, WRITABLE, check_extension, extension, is_gltf};
 pub(crate) use gltf::{ANIMATION_POINTER, materials_of, undeclare_if_unused};
 pub use import::read;
-pub(crate) use import::read_levels;
+pub(crate) use import::{read_coarse_levels, read_levels};
 pub(crate) use input::{is_pipe, read_bytes};
 pub use model::{Loaded, Model};
 pub use options::{ByteOrder, HeightEncoding, ReadOptions, Tolerance, WeightSource};

@@ -4,12 +4,15 @@
 //! mean. A local search from the farthest of them then finds the maximum in their own triangles.
 
 use super::sampling::{CHUNK, DistanceSample, SurfaceBvh};
-use crate::mesh::Bvh;
-use glam::{Vec3, vec3};
+use crate::mesh::{Bounds, Bvh};
+use glam::{Vec3, Vec3A, vec3};
 use rayon::prelude::*;
+use std::cell::Cell;
 
 /// A sample under this share of the largest squared distance is not worth refining.
 const PROMISING: f32 = 0.5;
+/// A box that leaves a smaller share of the distance for its centre is seldom near enough to be worth trying.
+const LEAST_ROOM: f32 = 0.3;
 const VERTICES: [Vec3; 3] = [Vec3::X, Vec3::Y, Vec3::Z];
 const MIDPOINTS: [Vec3; 4] = [vec3(0.5, 0.5, 0.0), vec3(0.0, 0.5, 0.5), vec3(0.5, 0.0, 0.5), Vec3::splat(1.0 / 3.0)];
 
@@ -20,6 +23,9 @@ pub(super) fn summits(
     mut samples: Vec<DistanceSample>,
     refined_samples: usize,
 ) -> Vec<DistanceSample> {
+    if refined_samples == 0 {
+        return samples;
+    }
     let floor = PROMISING * samples.iter().map(|sample| sample.distance_squared).fold(0.0, f32::max);
     samples.retain(|sample| sample.distance_squared > floor);
     let triangles = surface.tree.triangles.len();
@@ -49,24 +55,38 @@ fn vertex_and_midpoint_samples(
     surface: &SurfaceBvh,
     other: &Bvh,
     triangles: std::ops::Range<usize>,
-    mut floor: f32,
+    floor: f32,
 ) -> Vec<DistanceSample> {
     let mut found = Vec::new();
-    let mut hint = 0;
-    for triangle in triangles {
-        let positions = surface.tree.triangles[triangle];
-        let vertices = (0..3).filter(|slot| surface.first_uses[triangle] >> slot & 1 == 1).map(|slot| VERTICES[slot]);
-        // Inside a triangle that is small beside the distance, the vertices say nearly all.
-        let midpoints = if positions.squared_edge_lengths() > floor { &MIDPOINTS[..] } else { &[] };
-        for barycentrics in vertices.chain(midpoints.iter().copied()) {
-            let nearest = other.nearest_or_within(positions.at(barycentrics), hint, floor);
-            hint = nearest.triangle;
-            if nearest.distance_squared > floor {
-                found.push(DistanceSample { triangle, barycentrics, distance_squared: nearest.distance_squared });
-                floor = floor.max(PROMISING * nearest.distance_squared);
+    let floor = Cell::new(floor);
+    let hint = Cell::new(0);
+    let distance_squared = |point: Vec3A, enough: f32| {
+        let nearest = other.nearest_or_within(point, hint.get(), enough);
+        hint.set(nearest.triangle);
+        nearest.distance_squared
+    };
+    // No point of a box is further off than its centre is, plus its radius.
+    let is_near = |bounds: Bounds| {
+        let reach = floor.get().sqrt();
+        let room = reach - 0.5 * bounds.min.distance(bounds.max);
+        room > LEAST_ROOM * reach && distance_squared(bounds.centre(), room * room) <= room * room
+    };
+    surface.tree.visit_leaves(triangles, is_near, |leaf| {
+        for triangle in leaf {
+            let positions = surface.tree.triangles[triangle];
+            let vertices =
+                (0..3).filter(|slot| surface.first_uses[triangle] >> slot & 1 == 1).map(|slot| VERTICES[slot]);
+            // Inside a triangle that is small beside the distance, the vertices say nearly all.
+            let midpoints = if positions.squared_edge_lengths() > floor.get() { &MIDPOINTS[..] } else { &[] };
+            for barycentrics in vertices.chain(midpoints.iter().copied()) {
+                let distance_squared = distance_squared(positions.at(barycentrics), floor.get());
+                if distance_squared > floor.get() {
+                    found.push(DistanceSample { triangle, barycentrics, distance_squared });
+                    floor.set(floor.get().max(PROMISING * distance_squared));
+                }
             }
         }
-    }
+    });
     found
 }
 

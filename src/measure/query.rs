@@ -45,7 +45,7 @@ pub fn measure(original: &Mesh, other: &Mesh, progress: &Progress) -> Result<Dis
 pub(crate) struct Precision {
     /// On each surface.
     samples: usize,
-    /// How many of the farthest start a local search.
+    /// How many of the farthest start a local search. With none, the largest distance is only that of the samples.
     refined_samples: usize,
 }
 
@@ -53,6 +53,8 @@ impl Precision {
     pub const FULL: Self = Self { samples: 150_000, refined_samples: 400 };
     /// For the many points of a plot.
     pub const QUICK: Self = Self { samples: 20_000, refined_samples: 64 };
+    /// For the outline of a plot, until its points are measured.
+    pub const ROUGH: Self = Self { samples: 2_048, refined_samples: 0 };
     /// For telling which of two meshes is closer.
     pub const RANKING: Self = Self { samples: 50_000, refined_samples: 200 };
     /// When only the largest distance is wanted.
@@ -102,8 +104,17 @@ impl DistanceQuery {
         Distance { vertical: self.heights.as_ref().map(|_| 0.0), diagonal: self.diagonal, ..Distance::default() }
     }
 
+    /// Must come before measurements that share the pool's threads, which would otherwise wait for each other.
+    pub fn prepare(&self) {
+        self.surface_bvh();
+    }
+
     pub(super) fn surface_bvh(&self) -> &SurfaceBvh {
-        self.surface_bvh.get_or_init(|| SurfaceBvh::new(&self.geometry, self.space))
+        self.surface_bvh.get_or_init(|| {
+            let mut surface = SurfaceBvh::new(&self.geometry, self.space);
+            surface.tree.add_slabs();
+            surface
+        })
     }
 
     pub fn measure(&self, other: &Mesh, precision: Precision, progress: &Progress) -> Result<Distance> {

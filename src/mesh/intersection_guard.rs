@@ -21,7 +21,7 @@ struct Pairs {
 }
 
 impl IntersectionGuard {
-    pub fn new(faces: &[u32], triangle: impl Fn(u32) -> Triangle) -> Self {
+    pub fn new(faces: &[u32], triangle: impl Fn(u32) -> Triangle + Sync) -> Self {
         let tree = Bvh::new(faces.len(), |index| triangle(faces[index]));
         let mut slot_of_face = vec![0; faces.iter().max().map_or(0, |&last| last as usize + 1)];
         let mut faces_in_slot = Vec::with_capacity(faces.len());

@@ -45,6 +45,7 @@ pub(crate) use intersection::PlacedFace;
 pub(crate) use intersection_guard::IntersectionGuard;
 pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
+use rayon::prelude::*;
 pub(crate) use strip::strip;
 pub(crate) use triangle::Triangle;
 pub(crate) use vertex_buffer::VertexBuffer;
@@ -274,7 +275,7 @@ impl Mesh {
             let bounds = Bounds::of(self.triangle(face).0);
             (bounds.max - bounds.min).truncate().cmplt(cell).all()
         };
-        (0..self.faces.len()).all(is_in_one_cell)
+        (0..self.faces.len()).into_par_iter().all(is_in_one_cell)
     }
 
     /// `corner` is `3 * face + slot`.

@@ -9,6 +9,7 @@ mod instances;
 mod layer;
 mod limit;
 mod morph;
+mod selective;
 mod walk;
 
 #[cfg(test)]
@@ -21,6 +22,7 @@ pub(crate) use layer::{Edit, Layer, LayerState, Rewire};
 pub use limit::Limit;
 pub use morph::Geomorph;
 pub(crate) use morph::{MorphLayer, blended, inherit};
+pub(crate) use selective::MixedLevel;
 pub(crate) use walk::FaceWalk;
 
 use crate::measure::DistanceQuery;
@@ -56,6 +58,8 @@ pub(crate) struct History {
     pub blocks: Option<Arc<Blocks>>,
     /// The levels without their copies, if it was made from those.
     pub prototypes: Option<ProgressiveMesh>,
+    /// How many more faces the model has than the finest level, if only the coarse levels were read or built.
+    pub omitted_faces: usize,
 }
 
 /// Consecutive levels whose collapses were in one of the engine's cost buckets. It is stored as a pair.
@@ -105,6 +109,7 @@ impl History {
             face_submeshes: Vec::new(),
             face_sources: Vec::new(),
             prototypes: None,
+            omitted_faces: 0,
             paint: Vec::new(),
             sources: Vec::new(),
             cost_buckets: Vec::new(),
@@ -213,5 +218,10 @@ impl ProgressiveMesh {
 
     pub(crate) fn original_faces(&self) -> usize {
         self.face_count(self.finest_level())
+    }
+
+    /// What a ratio is a share of.
+    pub(crate) fn model_faces(&self) -> usize {
+        self.original_faces() + self.0.omitted_faces
     }
 }

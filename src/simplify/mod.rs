@@ -10,6 +10,7 @@ mod method;
 mod options;
 mod original;
 mod polish;
+mod preview;
 mod symmetry;
 mod target;
 #[cfg(test)]
@@ -18,12 +19,14 @@ mod weighting;
 
 pub(crate) use blocks::{block_cells, build_blocks};
 pub(crate) use energy::METHODS;
+pub(crate) use grids::{allows_head_start, build_for_error};
 pub(crate) use method::{Family, Kind, Parameter};
 
 pub use options::{Options, Placement, Symmetry, Topology};
 pub(crate) use original::Original;
 pub use polish::polish;
 pub(crate) use polish::polish_with;
+pub(crate) use preview::preview_paint;
 pub use target::{Simplified, Target, extract};
 pub(crate) use target::{choose_level, crowding, extract_with, shortfall};
 

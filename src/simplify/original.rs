@@ -65,18 +65,23 @@ impl Original {
         Ok(self.excess(level, target, progress)?.is_none())
     }
 
+    /// The distance in model units that a target allows, if it names one.
+    pub fn bound_of(&self, target: Target) -> Option<f64> {
+        match target {
+            Target::MaxError(bound) => Some(bound),
+            Target::RelativeError(share) => Some(share * self.distance_query.diagonal()),
+            Target::Faces(_) | Target::Ratio(_) | Target::ScreenSize(_) => None,
+        }
+    }
+
     fn excess(&self, level: &Mesh, target: Target, progress: &Progress) -> Result<Option<Excess>> {
-        let bound = match target {
-            Target::Faces(_) | Target::Ratio(_) => return Ok(None),
-            Target::ScreenSize(pixels) => {
-                let pixels = pixels.min(LARGEST_SCREEN_SIZE);
-                return Ok(
-                    (self.screen_sizes(progress)?.size_of(level, pixels, progress)? < pixels).then(Excess::unlocated)
-                );
-            }
-            Target::MaxError(bound) => bound,
-            Target::RelativeError(share) => share * self.distance_query.diagonal(),
-        };
+        if let Target::ScreenSize(pixels) = target {
+            let pixels = pixels.min(LARGEST_SCREEN_SIZE);
+            return Ok(
+                (self.screen_sizes(progress)?.size_of(level, pixels, progress)? < pixels).then(Excess::unlocated)
+            );
+        }
+        let Some(bound) = self.bound_of(target) else { return Ok(None) };
         let excess = self.distance_query.excess(level, bound, progress)?;
         // No error at all means none in the attributes either.
         let has_attributes = !level.channels.is_empty() || !level.face_submeshes.is_empty();

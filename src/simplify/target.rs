@@ -41,10 +41,15 @@ impl Target {
     }
 
     pub(crate) fn faces(self, progressive: &ProgressiveMesh) -> Option<usize> {
+        self.faces_of(progressive.model_faces())
+    }
+
+    /// `None` for an error.
+    pub(crate) fn faces_of(self, model_faces: usize) -> Option<usize> {
         match self {
             Self::Faces(faces) => Some(faces),
             // The nudge keeps 0.29 of 100 from rounding down to 28.
-            Self::Ratio(ratio) => Some((ratio * progressive.original_faces() as f64 + 1e-6) as usize),
+            Self::Ratio(ratio) => Some((ratio * model_faces as f64 + 1e-6) as usize),
             Self::MaxError(_) | Self::RelativeError(_) | Self::ScreenSize(_) => None,
         }
     }

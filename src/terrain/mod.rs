@@ -10,3 +10,4 @@ pub(crate) use bintree::{Bintree, GridPoint};
 pub(crate) use field::{GridRect, HeightField};
 pub(crate) use fractal::{Fractal, ground_colour};
 pub(crate) use sculpt::{SculptBrush, SculptDab};
+pub(crate) use vertical_error::Span;

@@ -11,6 +11,22 @@ use glam::{DVec2, DVec3};
 /// Samples this close to a triangle count as under it, whatever the rounding.
 const NEAR: f64 = 1e-7;
 
+/// The samples of one row that are under a triangle.
+pub struct Span<'a> {
+    pub row: i32,
+    pub first_column: i32,
+    pub heights: &'a [f32],
+    /// The triangle's height over column 0, and its rise for each column.
+    at_zero: f64,
+    pub slope: f64,
+}
+
+impl Span<'_> {
+    pub fn triangle_at(&self, column: i32) -> f64 {
+        self.at_zero + self.slope * f64::from(column)
+    }
+}
+
 impl HeightField {
     /// The height of the finest mesh, or NaN where it has no data. Points outside are clamped.
     #[inline]
@@ -46,7 +62,17 @@ impl HeightField {
 
     /// Visits each sample under a triangle with its column, row and height above the triangle.
     #[inline]
-    pub fn samples_under(&self, [mut a, mut b, mut c]: [DVec3; 3], mut visit: impl FnMut(usize, usize, f64)) {
+    pub fn samples_under(&self, corners: [DVec3; 3], mut visit: impl FnMut(usize, usize, f64)) {
+        self.spans_under(corners, |span| {
+            for (column, &height) in (span.first_column..).zip(span.heights) {
+                visit(column as usize, span.row as usize, f64::from(height) - span.triangle_at(column));
+            }
+        });
+    }
+
+    /// The same, a row at a time.
+    #[inline]
+    pub fn spans_under(&self, [mut a, mut b, mut c]: [DVec3; 3], mut visit: impl FnMut(Span)) {
         // Casts round towards zero, and are much quicker than `floor`.
         let steps = |low: f64, high: f64, count: usize| {
             ((low + (1.0 - NEAR)) as i32).max(0)..((high + (1.0 + NEAR)) as i32).min(count as i32)
@@ -77,12 +103,10 @@ impl HeightField {
             let at_zero = a.z + slope.y * (f64::from(row) - a.y) - slope.x * a.x;
             let heights = &self.heights[row as usize * self.grid.columns..];
             let [left, right] = if first < second { [first, second] } else { [second, first] };
-            for column in steps(left, right, self.grid.columns) {
-                visit(
-                    column as usize,
-                    row as usize,
-                    f64::from(heights[column as usize]) - (at_zero + slope.x * f64::from(column)),
-                );
+            let columns = steps(left, right, self.grid.columns);
+            if !columns.is_empty() {
+                let heights = &heights[columns.start as usize..columns.end as usize];
+                visit(Span { row, first_column: columns.start, heights, at_zero, slope: slope.x });
             }
         }
     }

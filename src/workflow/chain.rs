@@ -32,7 +32,17 @@ pub struct Chain {
 impl Chain {
     /// Takes a level for each target, of which there must be at least one.
     pub fn extract(progressive: &ProgressiveMesh, targets: Vec<Target>, progress: &Progress) -> Result<Self> {
-        let original = OnceLock::new();
+        Self::extract_against(progressive, None, targets, progress)
+    }
+
+    /// With no `original`, the finest level is taken for it.
+    pub fn extract_against(
+        progressive: &ProgressiveMesh,
+        original: Option<Original>,
+        targets: Vec<Target>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let original = original.map_or_else(OnceLock::new, OnceLock::from);
         let mut taken = Vec::new();
         for target in targets {
             let of_levels = || original.get_or_init(|| Original::of_levels(progressive));

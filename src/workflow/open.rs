@@ -8,6 +8,7 @@ use crate::io::{self, Loaded, Model, ReadOptions};
 use crate::mesh::{Mesh, Paint};
 use crate::progressive::ProgressiveMesh;
 use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel, is_project};
+use crate::simplify::{self, Options, Target};
 use crate::words;
 use std::path::Path;
 
@@ -81,6 +82,12 @@ impl Opened {
 
     pub fn level_source(&self, content: &PaneContent) -> LevelSource {
         LevelSource::choose(content, self.stored(), &self.project.paint)
+    }
+
+    /// Whether [`simplify::build_for_error`] can stand in for a build of every level.
+    pub fn allows_head_start(&self, options: &Options, target: Target) -> bool {
+        let Model::Mesh(mesh) = &self.project.model else { return false };
+        self.project.paint.is_empty() && simplify::allows_head_start(mesh, options, target)
     }
 
     /// What a project's panes showed. Any other file has none.

@@ -54,6 +54,7 @@ impl Editor {
                 is_painting && session.is_some_and(|session| !session.paint.is_empty())
             }
             Action::FrameModel | Action::ShowPanes(_) | Action::BrowseForPane => session.is_some(),
+            Action::Export(_) if levels.is_some_and(|built| built.preview.is_some()) => false,
             Action::Export("pm") => levels.is_some() && self.exporting.is_none(),
             Action::Export(_) => session.and_then(Session::active).is_some() && self.exporting.is_none(),
             Action::Polish => is_simplified && !steps.polish,

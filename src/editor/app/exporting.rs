@@ -120,8 +120,8 @@ impl Editor {
                 });
             }
             _ => {
-                let levels = built.shown().levels().clone();
-                let level = built.shown().level();
+                let levels = built.exported().levels().clone();
+                let level = built.exported().level();
                 let own_paint = (*built.content() == project::PaneContent::Original)
                     .then(|| session.objects.effective_paint().clone());
                 let faces = hidden.shown_face_count(&levels.0.face_submeshes, levels.face_count(level));

@@ -11,6 +11,7 @@ use crate::mesh::Paint;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::PaneContent;
+use crate::simplify::preview_paint;
 use crate::workflow::LevelSource;
 use std::sync::Arc;
 
@@ -30,6 +31,13 @@ impl PartialEq for BuildRequest {
 }
 
 impl BuildRequest {
+    /// `earlier` are the levels of the same request with other paint.
+    pub fn preview(&self, earlier: &ProgressiveMesh, faces: usize, progress: &Progress) -> Result<Option<Playback>> {
+        let LevelSource::Build(options) = self.level_source() else { return Ok(None) };
+        let levels = preview_paint(earlier, &self.paint, &options, faces, progress)?;
+        Ok(levels.map(|levels| Playback::new(&levels, levels.level_with_faces(faces), self.document.extent.scale)))
+    }
+
     pub fn level_source(&self) -> LevelSource {
         LevelSource::choose(&self.content, self.document.stored.as_ref(), &self.paint)
     }
@@ -42,6 +50,8 @@ pub struct BuiltLevels {
     pub seconds: Option<f64>,
     pub curve: ErrorCurve,
     pub finished: Option<Finished>,
+    /// What new paint will make of the level, while that is being built. It is only ever looked at.
+    pub preview: Option<Playback>,
     /// Another tool's mesh has images of its own.
     own_maps: Option<Arc<DecodedMaps>>,
 }
@@ -62,7 +72,7 @@ impl BuiltLevels {
             PaneContent::Other(other) => Some(DecodedMaps::of(&other.mesh, &mut Vec::new()).into()),
             _ => None,
         };
-        Ok(Self { request, playback, seconds: timed.build_seconds, curve, finished: None, own_maps })
+        Ok(Self { request, playback, seconds: timed.build_seconds, curve, finished: None, preview: None, own_maps })
     }
 
     pub fn content(&self) -> &PaneContent {
@@ -74,7 +84,7 @@ impl BuiltLevels {
     }
 
     pub fn shown_finish(&self) -> Option<&Finished> {
-        self.finished.as_ref().filter(|finished| finished.is_shown)
+        self.finished.as_ref().filter(|finished| finished.is_shown && self.preview.is_none())
     }
 
     /// Those of what is shown, if they are not the document's.
@@ -84,6 +94,10 @@ impl BuiltLevels {
     }
 
     pub fn shown(&self) -> &Playback {
+        self.preview.as_ref().unwrap_or_else(|| self.exported())
+    }
+
+    pub fn exported(&self) -> &Playback {
         self.shown_finish().map_or(&self.playback, |finished| &finished.playback)
     }
 

@@ -24,6 +24,15 @@ pub enum WantedPictures<'a> {
     All(&'a Arc<Document>),
 }
 
+/// Below this many faces, the measured points come soon enough.
+const FEWEST_FACES_ROUGHED: usize = 200_000;
+
+enum RoughCurve {
+    Wanted,
+    Coming(Option<Job<Vec<Figures>>>),
+    Done(Vec<Figures>),
+}
+
 pub struct ErrorCurve {
     distance_query: Arc<DistanceQuery>,
     levels: ProgressiveMesh,
@@ -34,6 +43,8 @@ pub struct ErrorCurve {
     /// The levels still to measure, the next one last.
     pending: Vec<usize>,
     job: Option<Job<Figures>>,
+    /// A large model's points take seconds, so a rough curve goes ahead of them.
+    rough: RoughCurve,
 }
 
 impl ErrorCurve {
@@ -47,6 +58,11 @@ impl ErrorCurve {
             ends_at_original,
             pending,
             job: None,
+            rough: if levels.original_faces() < FEWEST_FACES_ROUGHED {
+                RoughCurve::Done(Vec::new())
+            } else {
+                RoughCurve::Wanted
+            },
         }
     }
 
@@ -59,7 +75,10 @@ impl ErrorCurve {
         copy.take_if(|copy| {
             !Arc::ptr_eq(&copy.distance_query, distance_query) || !Arc::ptr_eq(&copy.levels.0, &curve.levels.0)
         });
-        copy.get_or_insert_with(|| Self::new(distance_query, &curve.levels, curve.ends_at_original));
+        copy.get_or_insert_with(|| Self {
+            rough: RoughCurve::Done(Vec::new()),
+            ..Self::new(distance_query, &curve.levels, curve.ends_at_original)
+        });
     }
 
     pub fn is_filling(&self) -> bool {
@@ -70,6 +89,36 @@ impl ErrorCurve {
         Series { label, colour, seconds, points: self.points.values().copied().collect() }
     }
 
+    /// Until there are as many measured points.
+    pub fn rough_series(&self, colour: [u8; 3]) -> Option<Series> {
+        let RoughCurve::Done(points) = &self.rough else { return None };
+        (self.points.len() <= points.len()).then(|| Series {
+            label: String::new(),
+            colour,
+            seconds: None,
+            points: points.clone(),
+        })
+    }
+
+    /// Returns whether the rough curve is done.
+    fn poll_rough(&mut self, context: &egui::Context) -> bool {
+        match &mut self.rough {
+            RoughCurve::Wanted => {
+                let distance_query = self.distance_query.clone();
+                let levels = self.levels.clone();
+                let job = Job::start(context, move |progress| compare::rough_curve(&distance_query, &levels, progress));
+                self.rough = RoughCurve::Coming(Some(job));
+            }
+            RoughCurve::Coming(job) => {
+                if let Some(result) = Job::finished(job) {
+                    self.rough = RoughCurve::Done(result.unwrap_or_default());
+                }
+            }
+            RoughCurve::Done(_) => {}
+        }
+        matches!(self.rough, RoughCurve::Done(_))
+    }
+
     /// Takes in a finished point and starts the next. `resting_at` is measured before the others.
     pub fn poll(&mut self, context: &egui::Context, resting_at: Option<usize>, pictures: WantedPictures) {
         match Job::finished(&mut self.job) {
@@ -77,7 +126,7 @@ impl ErrorCurve {
             Some(Err(_)) => return self.pending.clear(),
             None => {}
         }
-        if self.job.is_some() {
+        if self.job.is_some() || !self.poll_rough(context) {
             return;
         }
         let known = |level: usize| self.points.get(&self.levels.face_count(level)).copied();

@@ -24,7 +24,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             widgets::colour(colour).gamma_multiply(0.55),
         ))
     });
-    let [bottom, top] = compare::error_range(lines.iter().flatten());
+    let rough_curves = session.built().filter(|_| session.region().is_none()).filter_map(|(built, colour)| {
+        Some((built.curve.rough_series(colour)?.plotted(metric, unit), widgets::colour(colour).gamma_multiply(0.55)))
+    });
+    let rough_curves: Vec<_> = rough_curves.collect();
+    let [bottom, top] = compare::error_range(lines.iter().chain(rough_curves.iter().map(|(line, _)| line)).flatten());
     let [fewest, most] = session.face_range();
     let left = (fewest as f64).log10();
     let right = (most as f64).log10();
@@ -59,6 +63,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         plot.vline(VLine::new("", cursor).color(cursor_colour).width(1.0).allow_hover(false));
         for (line, colour) in previous_curves {
             plot.line(Line::new("", line).color(colour).style(egui_plot::LineStyle::dashed_dense()).allow_hover(false));
+        }
+        for (line, colour) in rough_curves {
+            plot.line(Line::new("", line).color(colour).allow_band(false).allow_hover(false));
         }
         for (series, line) in series.iter().zip(lines) {
             let colour = widgets::colour(series.colour);

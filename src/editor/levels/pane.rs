@@ -6,6 +6,7 @@ use super::curve::{ErrorCurve, WantedPictures};
 use super::defects::DefectPlaces;
 use super::finished::{FinishRequest, Finished};
 use crate::compare::Metric;
+use crate::display::Playback;
 use crate::editor::job::Job;
 use crate::editor::notices::{Notices, Severity};
 use crate::measure::{DistanceQuery, FaceLattice};
@@ -13,6 +14,7 @@ use crate::project::PaintTarget;
 use crate::workflow::Finishing;
 use eframe::egui;
 use std::sync::Arc;
+use std::sync::mpsc::{Receiver, channel};
 
 #[derive(Default)]
 pub struct Pane {
@@ -20,6 +22,8 @@ pub struct Pane {
     pub wanted: Option<BuildRequest>,
     pub built: Option<BuiltLevels>,
     pub building: Option<Job<BuiltLevels>>,
+    /// Where that job sends its preview, if it makes one.
+    previews: Option<Receiver<Playback>>,
     pub finishing: Option<Job<Option<Finished>>>,
     finishing_steps: Finishing,
     /// The curve from before the last rebuild.
@@ -95,9 +99,25 @@ impl Pane {
         }
         self.building = None;
         self.finishing = None;
-        if self.built.as_ref().is_none_or(|built| built.request != request) {
-            self.building = Some(Job::start(context, move |progress| BuiltLevels::new(request, faces, progress)));
+        if self.built.as_ref().is_some_and(|built| built.request == request) {
+            return;
         }
+        let differs_in_paint = |built: &&BuiltLevels| {
+            Arc::ptr_eq(&built.request.document, &request.document) && built.request.content == request.content
+        };
+        let earlier = self.built.as_ref().filter(differs_in_paint).map(|built| built.levels().clone());
+        let (sender, previews) = channel();
+        let own_context = context.clone();
+        self.previews = Some(previews);
+        self.building = Some(Job::start(context, move |progress| {
+            if let Some(earlier) = earlier
+                && let Some(preview) = request.preview(&earlier, faces, progress)?
+            {
+                _ = sender.send(preview);
+                own_context.request_repaint();
+            }
+            BuiltLevels::new(request, faces, progress)
+        }));
     }
 
     pub fn finish(&mut self, request: FinishRequest, context: &egui::Context) {
@@ -124,6 +144,10 @@ impl Pane {
             built.finished = None;
             self.finishing = None;
         }
+        built.preview.take_if(|preview| preview.levels().original_faces() < faces);
+        if let Some(preview) = &mut built.preview {
+            preview.go_to(preview.levels().level_with_faces(faces));
+        }
     }
 
     pub fn take_results(&mut self, notices: &mut Notices) {
@@ -133,6 +157,10 @@ impl Pane {
             let previous_curve = self.built.replace(built).map(|old| old.curve).filter(|curve| curve.points.len() > 4);
             self.previous_curve = previous_curve.or(self.previous_curve.take()).filter(|_| has_levels);
             self.finishing = None;
+        }
+        if let Some(built) = &mut self.built {
+            let arrived = self.previews.as_ref().and_then(|previews| previews.try_recv().ok());
+            built.preview = arrived.or(built.preview.take()).filter(|_| self.building.is_some());
         }
         match (Job::finished(&mut self.finishing).and_then(|result| notices.unless_failed(result)), &mut self.built) {
             (Some(None), _) => {
@@ -178,7 +206,7 @@ impl Pane {
     }
 
     pub fn sample(&mut self, wanted: Option<LatticeKind>, context: &egui::Context) {
-        let built = self.built.as_ref().filter(|built| !built.playback.is_moving());
+        let built = self.built.as_ref().filter(|built| !built.shown().is_moving());
         let Some((built, wanted)) = built.zip(wanted) else {
             self.sampling = None;
             return;

@@ -110,6 +110,6 @@ impl Session {
             || self.animation.is_moving()
             || self.fly_state.is_touring
             || self.fly_state.refiners.iter().any(|refiner| refiner.is_busy())
-            || self.built().any(|(built, _)| built.playback.is_moving())
+            || self.built().any(|(built, _)| built.playback.is_moving() || built.shown().is_moving())
     }
 }

@@ -49,7 +49,9 @@ impl Session {
             let sampling = self.sampling(settings);
             let pane = &mut self.panes[index];
             if let Some(built) = &mut pane.built {
-                built.playback.advance(seconds, settings.view.morph_seconds);
+                for playback in [&mut built.playback].into_iter().chain(&mut built.preview) {
+                    playback.advance(seconds, settings.view.morph_seconds);
+                }
             }
             pane.sample(sampling, context);
             if !is_building && !self.mode.is_view_dependent() {

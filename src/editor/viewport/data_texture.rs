@@ -4,7 +4,7 @@
 
 #![allow(unsafe_code)]
 
-use crate::display::Uploaded;
+use crate::display::{UploadPart, Uploaded};
 use eframe::glow::{self, HasContext, PixelUnpackData};
 use glam::Vec4;
 use three_d::core::{Context, Program};
@@ -32,6 +32,10 @@ impl DataTexture {
 
     /// Sends only the rows that have changed.
     pub fn fill(&mut self, values: &[Vec4]) {
+        self.fill_part(values, UploadPart::WHOLE);
+    }
+
+    pub fn fill_part(&mut self, values: &[Vec4], part: UploadPart) {
         let gl = &self.context;
         let target = glow::TEXTURE_2D;
 
@@ -48,7 +52,7 @@ impl DataTexture {
                 gl.tex_parameter_i32(target, glow::TEXTURE_MIN_FILTER, glow::NEAREST as i32);
                 gl.tex_parameter_i32(target, glow::TEXTURE_MAG_FILTER, glow::NEAREST as i32);
             }
-            for run in self.uploaded.changes(values) {
+            for run in self.uploaded.changes(values, part) {
                 let (whole_rows, rest) = values[run.clone()].split_at(run.len() / WIDTH * WIDTH);
                 let parts = [(run.start / WIDTH, WIDTH, whole_rows), (run.end / WIDTH, rest.len(), rest)];
                 for (top, width, part) in parts.into_iter().filter(|(.., part)| !part.is_empty()) {

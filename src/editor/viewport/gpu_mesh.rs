@@ -5,7 +5,7 @@
 //! slider sends only the rows that it changes.
 
 use super::data_texture::DataTexture;
-use crate::display::{Playback, PosedLevel, RiggedLevel, Uploaded};
+use crate::display::{Playback, PosedLevel, RiggedLevel, UploadProgress, Uploaded};
 use crate::mesh::Attribute;
 use crate::progressive::{MorphLayer, ProgressiveMesh};
 use glam::Vec4;
@@ -33,7 +33,7 @@ struct GpuPose {
 
 pub struct GpuMesh {
     levels: ProgressiveMesh,
-    revision: u64,
+    progress: UploadProgress,
     layers: Vec<GpuLayer>,
     /// Each corner's submesh, for every face of the finest level.
     corner_submeshes: VertexBuffer<u32>,
@@ -66,7 +66,7 @@ impl GpuMesh {
         let corner_submeshes: Vec<_> = progressive.face_submeshes.iter().flat_map(|&submesh| [submesh; 3]).collect();
         Self {
             levels: playback.levels().clone(),
-            revision: 0,
+            progress: UploadProgress::default(),
             layers: names.map(layer).collect(),
             corner_submeshes: VertexBuffer::new_with_data(context, &corner_submeshes),
             submesh_marks: DataTexture::new(context),
@@ -89,10 +89,13 @@ impl GpuMesh {
         names.map(|name| format!("HAS_{}", name.to_uppercase())).collect::<BTreeSet<_>>().into_iter()
     }
 
+    /// A very large level takes several frames, and cannot be drawn before the last.
+    pub fn is_complete(&self) -> bool {
+        self.progress.is_complete()
+    }
+
     pub fn update(&mut self, playback: &Playback) {
-        if std::mem::replace(&mut self.revision, playback.revision) == playback.revision {
-            return;
-        }
+        let Some(part) = self.progress.next_part(playback) else { return };
         for (layer, MorphLayer { corners, from, to }) in self.layers.iter_mut().zip(playback.layers()) {
             let corners = corners.as_flattened();
             if corners.len() > layer.room {
@@ -100,12 +103,12 @@ impl GpuMesh {
                 layer.corners.fill(&vec![0; layer.room]);
                 layer.uploaded = Uploaded::default();
             }
-            for run in layer.uploaded.changes(corners) {
+            for run in layer.uploaded.changes(corners, part) {
                 // `three-d` hands this offset to GL as bytes.
                 layer.corners.fill_subset(4 * run.start as u32, &corners[run]);
             }
-            layer.from.fill(from);
-            layer.to.fill(to);
+            layer.from.fill_part(from, part);
+            layer.to.fill_part(to, part);
         }
     }
 

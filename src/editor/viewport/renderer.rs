@@ -170,11 +170,22 @@ impl Renderer {
         }
         let knows_sources = session.panes[pane].built.as_ref().is_some_and(|built| built.knows_sources());
         match self.draw(pane, surface, knows_sources, &session.document, state) {
-            Ok(picture) => self.presenter.show(ui, rect, Some(picture), earlier),
+            Ok(Some(picture)) => self.presenter.show(ui, rect, Some(picture), earlier),
+            Ok(None) => {
+                let PaneBuffers { framebuffer, fading, .. } = &mut self.panes[pane];
+                let kept = framebuffer.iter().chain(fading.iter().map(|fade| &fade.framebuffer));
+                let last = kept.filter(|own| own.drawn.is_some()).map(|own| own.picture.clone()).next();
+                if let Some(fade) = fading {
+                    fade.start = now;
+                }
+                self.presenter.show(ui, rect, last, None);
+                ui.ctx().request_repaint();
+            }
             Err(cause) => show_failure(ui, rect, &cause),
         }
     }
 
+    /// `None` while the level is still being sent.
     fn draw(
         &mut self,
         pane: usize,
@@ -182,7 +193,7 @@ impl Renderer {
         knows_sources: bool,
         document: &Document,
         state: DrawState,
-    ) -> Result<Arc<Texture2D>, RenderError> {
+    ) -> Result<Option<Arc<Texture2D>>, RenderError> {
         let context = &self.context;
         let buffers = &mut self.panes[pane];
         let [width, height] = state.pixels;
@@ -191,7 +202,7 @@ impl Renderer {
             .take_if(|framebuffer| [framebuffer.samples.width(), framebuffer.samples.height()] != state.pixels);
         let framebuffer = buffers.framebuffer.get_or_insert_with(|| Framebuffer::new(context, width, height));
         if framebuffer.drawn.as_ref() == Some(&state) {
-            return Ok(framebuffer.picture.clone());
+            return Ok(Some(framebuffer.picture.clone()));
         }
         let playback = surface.playback;
         let mesh = buffers.mesh.get_or_insert_with(|| {
@@ -199,6 +210,9 @@ impl Renderer {
             GpuMesh::new(context, playback)
         });
         mesh.update(playback);
+        if !mesh.is_complete() {
+            return Ok(None);
+        }
         mesh.mark_submeshes(&state.submesh_marks);
         if let Some(posed) = surface.posed {
             mesh.update_pose(context, posed);
@@ -271,7 +285,7 @@ impl Renderer {
         _ = RenderTarget::screen(context, width, height).write::<std::convert::Infallible>(|| Ok(()));
         outcome?;
         framebuffer.drawn = Some(state);
-        Ok(framebuffer.picture.clone())
+        Ok(Some(framebuffer.picture.clone()))
     }
 }
 

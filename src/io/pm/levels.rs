@@ -2,7 +2,7 @@
 //! things by their place around the wedge that splits, in a byte or less.
 
 use crate::mesh::NONE;
-use crate::progressive::{Edit, History, Layer};
+use crate::progressive::{Edit, History, Layer, LayerState};
 use glam::Vec4;
 use smallvec::SmallVec;
 use std::ops::Range;
@@ -19,62 +19,95 @@ pub enum LevelError {
     Malformed(&'static str),
 }
 
+/// A wedge's corners, rising. It fills one cache line, and seldom needs more.
+#[derive(Clone, Default)]
+#[repr(align(64))]
+struct Uses(SmallVec<[u32; 13]>);
+
+/// The wedges that one split lets a level name briefly: the new one, its parent, and then the other two of each of
+/// the parent's faces.
+#[derive(Clone, Copy)]
+struct Neighbourhood {
+    wedge: u32,
+    parent: u32,
+    /// How many of those have a short reference.
+    count: usize,
+}
+
 /// One layer at the level that was coded last.
 struct LayerReplay {
     width: usize,
     values: Vec<Vec4>,
     corners: Vec<u32>,
-    /// Each wedge's corners, rising.
-    uses: Vec<SmallVec<[u32; 8]>>,
-    /// The wedges that this level's short references stand for.
-    nearby: Vec<u32>,
+    uses: Vec<Uses>,
+    /// End to end, they are what this level's short references stand for.
+    nearby: Vec<Neighbourhood>,
+    nearby_count: usize,
 }
 
 impl LayerReplay {
+    fn new(width: usize, LayerState { corners, values }: LayerState) -> Self {
+        let corners = corners.into_flattened();
+        let mut uses = vec![Uses::default(); values.len()];
+        for (corner, &wedge) in (0..).zip(&corners) {
+            uses[wedge as usize].0.push(corner);
+        }
+        Self { width, values, corners, uses, nearby: Vec::new(), nearby_count: 0 }
+    }
+
+    fn begin_level(&mut self) {
+        self.nearby.clear();
+        self.nearby_count = 0;
+    }
+
     /// What a new wedge's value is coded against.
     fn prediction(&self, parent: u32) -> Vec4 {
         self.values.get(parent as usize).or(self.values.last()).copied().unwrap_or(Vec4::ZERO)
     }
 
     fn add_wedge(&mut self, value: Vec4, parent: u32) {
-        if parent != NONE && self.nearby.len() < MOST_NEARBY {
-            self.nearby.extend([self.values.len() as u32, parent]);
-            for &corner in self.uses[parent as usize].iter().take(MOST_NEARBY) {
-                let first = corner - corner % 3;
-                self.nearby.extend([1, 2].map(|step| self.corners[(first + (corner + step) % 3) as usize]));
-            }
-            self.nearby.truncate(MOST_NEARBY);
+        if parent != NONE && self.nearby_count < MOST_NEARBY {
+            let count = (2 + 2 * self.uses[parent as usize].0.len()).min(MOST_NEARBY - self.nearby_count);
+            self.nearby.push(Neighbourhood { wedge: self.values.len() as u32, parent, count });
+            self.nearby_count += count;
         }
         self.values.push(value);
-        self.uses.push(SmallVec::new());
+        self.uses.push(Uses::default());
     }
 
     fn add_corner(&mut self, wedge: u32) {
-        self.uses[wedge as usize].push(self.corners.len() as u32);
+        self.uses[wedge as usize].0.push(self.corners.len() as u32);
         self.corners.push(wedge);
     }
 
     /// Moves those of the parent's corners whose bits are set to `wedge`.
     fn take_corners(&mut self, wedge: usize, parent: u32, mask: &[u8], taken: &mut Vec<u32>) {
-        let mut bits = (0..).map(|index: usize| mask[index / 8] >> (index % 8) & 1);
-        self.uses[parent as usize].retain(|corner| {
-            let moves = bits.next() == Some(1);
-            if moves {
-                taken.push(*corner);
-            }
-            !moves
-        });
+        // Which corners move is as good as random, so each is written to both lists, and counted in one.
+        let uses = &mut self.uses[parent as usize].0;
+        let staying = uses.as_mut_slice();
+        taken.resize(staying.len(), 0);
+        let mut moved = 0;
+        for index in 0..staying.len() {
+            taken[moved] = staying[index];
+            staying[index - moved] = staying[index];
+            moved += usize::from(mask[index / 8] >> (index % 8) & 1);
+        }
+        uses.truncate(taken.len() - moved);
+        taken.truncate(moved);
         for &corner in taken.iter() {
             self.corners[corner as usize] = wedge as u32;
         }
-        self.uses[wedge].insert_from_slice(0, taken);
-        self.uses[wedge].sort_unstable();
+        let own = &mut self.uses[wedge].0;
+        own.insert_from_slice(0, taken);
+        if !own.is_sorted() {
+            own.sort_unstable();
+        }
     }
 
     /// Reads what the splits of `parents` will need. A large mesh is far bigger than the cache, and a
     /// core can wait for many of these reads at once: it halves the time to write a million faces.
     fn warm_up(&self, parents: &[u32], later_corners: &[[u32; 3]]) {
-        let known = |wedge: &u32| self.uses.get(*wedge as usize);
+        let known = |wedge: &u32| self.uses.get(*wedge as usize).map(|uses| &uses.0);
         let mut sum =
             parents.iter().chain(later_corners.as_flattened()).filter_map(known).map(SmallVec::len).sum::<usize>();
         sum +=
@@ -85,19 +118,39 @@ impl LayerReplay {
         std::hint::black_box(sum);
     }
 
+    /// A level adds corners only at the ends of the lists before its references are done with, so these hold till then.
+    fn member(&self, neighbourhood: Neighbourhood, index: usize) -> u32 {
+        match index {
+            0 => neighbourhood.wedge,
+            1 => neighbourhood.parent,
+            _ => {
+                let corner = self.uses[neighbourhood.parent as usize].0[index / 2 - 1];
+                self.corners[(corner - corner % 3 + (corner + 1 + index as u32 % 2) % 3) as usize]
+            }
+        }
+    }
+
     fn reference(&self, wedge: u32) -> u32 {
-        let far = || self.nearby.len() + self.values.len() - 1 - wedge as usize;
-        self.nearby.iter().position(|&near| near == wedge).unwrap_or_else(far) as u32
+        let mut first = 0;
+        for &own in &self.nearby {
+            if let Some(index) = (0..own.count).find(|&index| self.member(own, index) == wedge) {
+                return (first + index) as u32;
+            }
+            first += own.count;
+        }
+        (self.nearby_count + self.values.len() - 1 - wedge as usize) as u32
     }
 
     fn wedge(&self, reference: u32) -> Result<u32, LevelError> {
-        let far =
-            || (self.nearby.len() + self.values.len()).checked_sub(reference as usize + 1).map(|wedge| wedge as u32);
-        self.nearby
-            .get(reference as usize)
-            .copied()
-            .or_else(far)
-            .ok_or(LevelError::Malformed("it uses a wedge that does not exist"))
+        let mut index = reference as usize;
+        for &own in &self.nearby {
+            if index < own.count {
+                return Ok(self.member(own, index));
+            }
+            index -= own.count;
+        }
+        let far = self.values.len().checked_sub(index + 1);
+        far.map(|wedge| wedge as u32).ok_or(LevelError::Malformed("it uses a wedge that does not exist"))
     }
 }
 
@@ -110,17 +163,16 @@ pub struct LevelCodec {
 }
 
 impl LevelCodec {
+    /// For the base mesh's record.
     pub fn new(history: &History, has_sources: bool) -> Self {
+        Self::after(vec![LayerState::default(); history.layers.len()], history, has_sources)
+    }
+
+    /// For the record that follows a level with these layers.
+    pub fn after(layers: Vec<LayerState>, history: &History, has_sources: bool) -> Self {
         let widths = [3].into_iter().chain(history.attributes.iter().map(|attribute| attribute.width()));
-        let replay = |width| LayerReplay {
-            width,
-            values: Vec::new(),
-            corners: Vec::new(),
-            uses: Vec::new(),
-            nearby: Vec::new(),
-        };
         Self {
-            layers: widths.map(replay).collect(),
+            layers: widths.zip(layers).map(|(width, state)| LayerReplay::new(width, state)).collect(),
             has_submeshes: history.common.appearance.submeshes.len() > 1,
             has_sources,
             taken: Vec::new(),
@@ -193,7 +245,7 @@ fn write_layer(
         let corners = &layer.corners[faces.start..];
         replay.warm_up(&parents[..parents.len().min(LOOK_AHEAD)], &corners[..corners.len().min(2 * LOOK_AHEAD)]);
     }
-    replay.nearby.clear();
+    replay.begin_level();
     write_varint(out, wedges.len() as u32);
     for wedge in wedges.clone() {
         let value = layer.values[wedge];
@@ -219,12 +271,11 @@ fn write_layer(
             continue;
         }
         let start = out.len();
-        let uses = &replay.uses[parent as usize];
+        let uses = &replay.uses[parent as usize].0;
         out.resize(start + uses.len().div_ceil(8), 0);
         for index in layer.taken_by(wedge).iter().filter_map(|corner| uses.binary_search(corner).ok()) {
             out[start + index / 8] |= 1 << (index % 8);
         }
-        taken.clear();
         replay.take_corners(wedge, parent, &out[start..], taken);
     }
 }
@@ -244,7 +295,7 @@ fn read_layer(
     input: &mut &[u8],
 ) -> Result<(), LevelError> {
     let mut wedges = SmallVec::<[NewWedge; 4]>::new();
-    replay.nearby.clear();
+    replay.begin_level();
     for _ in 0..read_varint(input)? {
         let parent = match read_varint(input)? {
             0 => NONE,
@@ -280,7 +331,7 @@ fn read_layer(
     for NewWedge { value, parent } in wedges {
         taken.clear();
         if let Some(uses) = replay.uses.get(parent as usize) {
-            let mask = input.split_off(..uses.len().div_ceil(8)).ok_or(LevelError::Truncated)?;
+            let mask = input.split_off(..uses.0.len().div_ceil(8)).ok_or(LevelError::Truncated)?;
             replay.take_corners(layer.values.len(), parent, mask, taken);
         }
         layer.add_wedge(value, parent, taken.iter().copied());

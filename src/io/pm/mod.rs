@@ -10,6 +10,6 @@ mod write;
 
 pub use blocks::open_blocks;
 pub use header::SIGNATURE;
-pub use read::{read, read_inner};
+pub use read::{read, read_inner, read_start};
 pub use stream::check_range;
 pub use write::{to_bytes, write, write_blocks};

@@ -41,6 +41,11 @@ pub fn check_range(levels: &ProgressiveMesh) -> Result<(), ReadError> {
 }
 
 pub fn read(bytes: &[u8]) -> Result<Layout, ReadError> {
+    read_past(bytes, |_| usize::MAX)
+}
+
+/// Decodes levels until one has more faces than `enough` gives for the model's. The rest is only checksummed.
+pub fn read_past(bytes: &[u8], enough: impl Fn(usize) -> usize) -> Result<Layout, ReadError> {
     let mut rest = chunks::after_start(bytes, SIGNATURE, VERSION, ".pm")?;
     let mut reader: Option<StreamReader> = None;
     loop {
@@ -54,7 +59,9 @@ pub fn read(bytes: &[u8]) -> Result<Layout, ReadError> {
                 if !header.blocks.is_empty() {
                     return Ok(Layout::Blocks);
                 }
-                reader = Some(StreamReader::new(header));
+                // The header of an instanced model does not count the copies.
+                let enough_faces = if header.prototypes_only { usize::MAX } else { enough(header.faces) };
+                reader = Some(StreamReader::new(header, enough_faces));
             }
             None => break,
         }
@@ -69,6 +76,8 @@ struct StreamReader {
     history: History,
     codec: LevelCodec,
     promised_faces: usize,
+    enough_faces: usize,
+    has_skipped_levels: bool,
     awaits_scene: bool,
     awaits_carried: bool,
     prototypes_only: bool,
@@ -77,7 +86,7 @@ struct StreamReader {
 }
 
 impl StreamReader {
-    fn new(header: PmHeader) -> Self {
+    fn new(header: PmHeader, enough_faces: usize) -> Self {
         let history = History::new(header.attributes.clone(), header.common(), header.provenance);
         Self {
             codec: LevelCodec::new(&history, header.has_carried),
@@ -86,14 +95,21 @@ impl StreamReader {
             prototypes_only: header.prototypes_only,
             history,
             promised_faces: header.faces,
+            enough_faces,
+            has_skipped_levels: false,
             textures_read: 0,
             is_done: false,
         }
     }
 
+    fn faces(&self) -> usize {
+        self.history.face_counts.last().map_or(0, |&faces| faces as usize)
+    }
+
     fn take(&mut self, chunk: &Chunk) -> Result<(), ReadError> {
         match chunk.tag {
             _ if self.is_done => return Err(ReadError::malformed("there is more after its end")),
+            LEVELS if self.faces() > self.enough_faces => self.has_skipped_levels = true,
             LEVELS if self.history.paint.is_empty() => return self.take_levels(chunk),
             _ if !chunk.is_whole => {}
             TEXTURE if self.textures_read < self.history.common.appearance.textures.len() => {
@@ -114,7 +130,9 @@ impl StreamReader {
                 self.awaits_carried = false;
             }
             WEIGHTS => {
-                let paint = Paint::from_bytes(chunk.payload, self.history.layers[0].values.len());
+                let vertices = self.history.layers[0].values.len();
+                let wanted = chunk.payload.get(..size_of::<Paint>() * vertices).filter(|_| self.has_skipped_levels);
+                let paint = Paint::from_bytes(wanted.unwrap_or(chunk.payload), vertices);
                 self.history.paint = paint.ok_or(ReadError::malformed("its weights do not fit its vertices"))?;
             }
             LEVELS | TEXTURE | HEAD | SCENE | CARRIED => return Err(ReadError::malformed("a chunk is out of place")),
@@ -155,7 +173,10 @@ impl StreamReader {
     }
 
     fn finish(mut self) -> Result<Decoded, ReadError> {
-        let faces = self.history.face_counts.last().map_or(0, |&faces| faces as usize);
+        if self.has_skipped_levels {
+            self.history.omitted_faces = self.promised_faces.saturating_sub(self.faces());
+        }
+        let faces = self.faces() + self.history.omitted_faces;
         let lacks_asset = self.awaits_scene || self.awaits_carried;
         let is_complete = !lacks_asset
             && faces == self.promised_faces

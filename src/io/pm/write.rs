@@ -4,7 +4,7 @@ use super::asset;
 use super::header::{BLOCK, CARRIED, END, GRID, HEAD, LEVELS, PmHeader, SCENE, SIGNATURE, TEXTURE, WEIGHTS};
 use super::levels::LevelCodec;
 use crate::io::chunks;
-use crate::mesh::{Attribute, Paint};
+use crate::mesh::{Attribute, Common, Paint};
 use crate::progressive::{Blocks, ProgressiveMesh};
 use glam::Vec4;
 use rayon::prelude::*;
@@ -31,31 +31,73 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
         history.layer_of(Attribute::Normal).is_some_and(|layer| history.layers[layer].values.contains(&Vec4::ZERO));
     chunks::write_start(out, SIGNATURE, header.version(has_flat_parts))?;
     chunks::write(out, HEAD, &serde_json::to_vec(&header)?)?;
-    let mut codec = LevelCodec::new(history, header.has_carried);
     let mut records = Vec::new();
-    for level in 0..=progressive.finest_level() {
-        codec.write_level(history, level, &mut records);
-        if level == 0 || level == progressive.finest_level() || records.len() >= CHUNK_BYTES {
-            chunks::write(out, LEVELS, &records)?;
-            records.clear();
-        }
-        // The base mesh goes before the textures, so that a stream shows something at once.
-        if level == 0 {
-            if let Some(scene) = &common.scene {
-                chunks::write(out, SCENE, &asset::encode_scene(scene)?)?;
+    let mut level = 0;
+    for stretch in encode_levels(progressive, header.has_carried) {
+        let mut start = 0;
+        for end in stretch.ends {
+            records.extend_from_slice(&stretch.records[start..end]);
+            if level == 0 || level == progressive.finest_level() || records.len() >= CHUNK_BYTES {
+                chunks::write(out, LEVELS, &records)?;
+                records.clear();
             }
-            if let Some(carried) = &common.carried {
-                chunks::write(out, CARRIED, &asset::encode_carried(carried)?)?;
+            // The base mesh goes before the textures, so that a stream shows something at once.
+            if level == 0 {
+                write_asset(common, out)?;
             }
-            for texture in &common.appearance.textures {
-                chunks::write(out, TEXTURE, &texture.bytes)?;
-            }
+            start = end;
+            level += 1;
         }
     }
     if !history.paint.is_empty() {
         chunks::write(out, WEIGHTS, &Paint::to_bytes(&history.paint))?;
     }
     chunks::write(out, END, &[])
+}
+
+fn write_asset(common: &Common, out: &mut dyn Write) -> io::Result<()> {
+    if let Some(scene) = &common.scene {
+        chunks::write(out, SCENE, &asset::encode_scene(scene)?)?;
+    }
+    if let Some(carried) = &common.carried {
+        chunks::write(out, CARRIED, &asset::encode_carried(carried)?)?;
+    }
+    common.appearance.textures.iter().try_for_each(|texture| chunks::write(out, TEXTURE, &texture.bytes))
+}
+
+/// The records of consecutive levels.
+#[derive(Default)]
+struct Stretch {
+    records: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+/// A record depends only on the level before it, so threads can start anywhere and give the same bytes.
+fn encode_levels(progressive: &ProgressiveMesh, has_sources: bool) -> Vec<Stretch> {
+    /// Each has a copy of the mesh.
+    const MOST_STRETCHES: usize = 3;
+    let history = &progressive.0;
+    let levels = history.face_counts.len();
+    let count = rayon::current_num_threads().min(MOST_STRETCHES).min(levels);
+    // A later stretch first has to reach its level, and then misses the cache more, so it is shorter.
+    let start_of = |nth: usize| (levels as f64 * (nth as f64 / count as f64).powf(0.7)).round() as usize;
+    let encode = |nth: usize| {
+        let mut codec = match start_of(nth).checked_sub(1) {
+            None => LevelCodec::new(history, has_sources),
+            Some(before) => {
+                let mut cursor = progressive.cursor();
+                cursor.seek(before);
+                LevelCodec::after(cursor.layers, history, has_sources)
+            }
+        };
+        let mut stretch = Stretch::default();
+        for level in start_of(nth)..start_of(nth + 1) {
+            codec.write_level(history, level, &mut stretch.records);
+            stretch.ends.push(stretch.records.len());
+        }
+        stretch
+    };
+    (0..count).into_par_iter().map(encode).collect()
 }
 
 pub fn to_bytes(progressive: &ProgressiveMesh) -> io::Result<Vec<u8>> {

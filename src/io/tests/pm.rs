@@ -21,6 +21,32 @@ fn every_level_reads_back_bit_for_bit() {
 }
 
 #[test]
+fn the_bytes_do_not_depend_on_the_threads() {
+    let levels = levels();
+    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| bytes(&levels));
+    assert!(on(1) == on(2) && on(1) == on(3));
+}
+
+#[test]
+fn the_start_of_a_file_gives_the_same_coarse_levels_with_their_paint() {
+    let mut mesh = shapes::torus(150, 60);
+    mesh.paint =
+        (0..mesh.positions.len()).map(|vertex| crate::mesh::Paint::new(1.0 + (vertex % 3) as f32, false)).collect();
+    let levels = crate::build(&mesh, &Default::default(), &Default::default()).unwrap();
+    let mut whole = bytes(&levels);
+    let start = pm::read_start(&whole, |faces| faces / 10).unwrap();
+    let level = levels.level_with_faces(1800);
+    assert!(start.original_faces() < 9000 && start.model_faces() == 18_000);
+    assert!(start.level_with_faces(1800) == level && start.mesh_at(level) == levels.mesh_at(level));
+
+    // What it skips must still be there, and whole.
+    assert!(pm::read_start(&whole[..whole.len() / 2], |_| 100).is_none());
+    let middle = whole.len() / 2;
+    whole[middle] ^= 1;
+    assert!(pm::read_start(&whole, |_| 100).is_none());
+}
+
+#[test]
 fn a_cut_off_file_opens_at_its_last_whole_level() {
     let levels = levels();
     let mut finest = None;

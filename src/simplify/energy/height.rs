@@ -13,7 +13,7 @@ use crate::simplify::engine::{
 };
 use crate::simplify::method::{Family, Method, Overrides};
 use crate::simplify::weighting;
-use crate::terrain::HeightField;
+use crate::terrain::{HeightField, Span};
 use glam::{DVec2, DVec3, Vec3A, Vec4};
 use index_vec::IndexVec;
 use smallvec::SmallVec;
@@ -39,6 +39,12 @@ pub const METHOD: Method = Method {
     },
 };
 
+/// A place that takes less of the merged vertex's rise is on the link, whose error does not change.
+const LEAST_SHARE: f32 = 1e-6;
+/// From this many samples on, a row is worth taking in one go.
+const LONG_SPAN: usize = 6;
+/// A place is fitted only if its probed error is within this factor of the least.
+const PROMISING: f32 = 1.25;
 /// On a flat every collapse is free. This faint cost of length takes short edges first there.
 const LENGTH_WEIGHT: f32 = 1e-8;
 
@@ -65,7 +71,7 @@ struct HeightFit {
 struct Trial {
     position: Vec3A,
     in_cells: DVec3,
-    lower_bound: f32,
+    probed_error: f32,
 }
 
 /// At many places, the ground's height above the faces, and how much of the vertex's rise they take there.
@@ -77,10 +83,33 @@ struct Residuals {
 
 impl Residuals {
     fn add(&mut self, above: f64, share: f64) {
-        if share > 1e-6 && !above.is_nan() {
+        if share > LEAST_SHARE.into() && !above.is_nan() {
             self.above.push(above as f32);
             self.shares.push(share as f32);
         }
+    }
+
+    /// The share is `first_share` at the span's first sample, and grows by `share_step` with each.
+    fn add_span(&mut self, span: &Span, first_share: f64, share_step: f64) {
+        let first_height = span.triangle_at(span.first_column);
+        let share = |nth: usize| first_share + share_step * f64::from(nth as i32);
+        let above = |nth: usize| f64::from(span.heights[nth]) - (first_height + span.slope * f64::from(nth as i32));
+        let last = span.heights.len() - 1;
+        let is_plain = || {
+            share(1).min(share(last - 1)) > LEAST_SHARE.into()
+                && !span.heights.iter().fold(false, |any, own| any | own.is_nan())
+        };
+        if last < LONG_SPAN || !is_plain() {
+            return (0..=last).for_each(|nth| self.add(above(nth), share(nth)));
+        }
+        // With no test for each sample, these loops take several at a time.
+        self.add(above(0), share(0));
+        self.add(above(last), share(last));
+        let [height, slope, first_share, share_step] =
+            [first_height, span.slope, first_share, share_step].map(|own| own as f32);
+        let inner = span.heights[1..last].iter().zip(1..last as i32);
+        self.above.extend(inner.map(|(&own, nth)| (own - height) - slope * nth as f32));
+        self.shares.extend((1..last as i32).map(|nth| first_share + share_step * nth as f32));
     }
 
     /// The rise at which the largest residual is least, and that residual. Each step balances the two worst.
@@ -180,10 +209,10 @@ impl Height {
         residuals.add(self.ground.surface(centre.truncate()) - centre.z, 1.0);
         for link_edge @ &[a, b] in link {
             let slope = (b - a).truncate().perp() * doubled_area(centre, link_edge).recip();
-            let share = |column: usize, row: usize| {
-                slope.x * (f64::from(column as i32) - a.x) + slope.y * (f64::from(row as i32) - a.y)
-            };
-            self.ground.samples_under([centre, a, b], |column, row, above| residuals.add(above, share(column, row)));
+            self.ground.spans_under([centre, a, b], |span| {
+                let first = DVec2::new(span.first_column.into(), span.row.into());
+                residuals.add_span(&span, slope.dot(first - a.truncate()), slope.x);
+            });
         }
         if self.ground.grid.error_at == ErrorAt::Surface {
             // An open fan has one more edge than it has faces, at the end that begins no edge of the link.
@@ -214,7 +243,7 @@ impl Energy for Height {
 
     /// Whatever waits on a cut misses a whole round, so rounds must be small for an even error.
     fn schedule(&self) -> Schedule {
-        Schedule { share_of_edges: 0.4, bucket_slack: 2, least_progress: 1.0 / 30.0 }
+        Schedule { share_of_edges: 0.6, bucket_slack: 3, least_progress: 1.0 / 30.0 }
     }
 
     fn begin_patch(&self, patch: &Patch) -> PatchState {
@@ -240,20 +269,19 @@ impl Energy for Height {
         };
 
         // List the middle and the ends, as far as they turn no face over.
-        let has_lower_bound = is_free && self.ground.grid.error_at == ErrorAt::Surface;
         let mut trials = SmallVec::<[Trial; 3]>::new();
         for &share in if is_free { &[0.5, 0.0, 1.0][..] } else { &[0.0] } {
             let position = edge.constraint.restrict(kept.lerp(removed, share), kept).as_vec3a();
             let in_cells = self.to_cells(position);
             if link.iter().all(|link_edge| doubled_area(in_cells, link_edge) > 0.0) {
-                let lower_bound = if has_lower_bound { self.probed_error(state, patch, edge, in_cells) } else { 0.0 };
-                trials.push(Trial { position, in_cells, lower_bound });
+                let probed_error = if is_free { self.probed_error(state, patch, edge, in_cells) } else { 0.0 };
+                trials.push(Trial { position, in_cells, probed_error });
             }
         }
 
         // Fit the height at those that might be the best.
-        let least = trials.iter().map(|trial| trial.lower_bound).fold(f32::MAX, f32::min);
-        let promising = trials.into_iter().filter(|trial| trial.lower_bound <= least * 1.25);
+        let least = trials.iter().map(|trial| trial.probed_error).fold(f32::MAX, f32::min);
+        let promising = trials.into_iter().filter(|trial| trial.probed_error <= least * PROMISING);
         let fits =
             promising.map(|trial| (trial.position, self.fit(&mut state.residuals, trial.in_cells, &link, is_free)));
         let Some((position, fit)) = fits.min_by(|(_, a), (_, b)| a.error.total_cmp(&b.error)) else {

@@ -115,8 +115,19 @@ impl Patch {
             let all_values = &working.values[index + 1];
             let mut sources = IndexVec::<WedgeId, u32>::new();
             let mut known = FxHashMap::with_capacity_and_hasher(self.positions.len(), Default::default());
-            let mut in_patch = |source: u32| *known.entry(source).or_insert_with(|| sources.push(source));
-            let corners = self.faces.iter().map(|face| all_wedges[face.source as usize].map(&mut in_patch)).collect();
+            // Most vertices have one wedge, so the last one that was seen there saves most look-ups.
+            let mut latest = index_vec![(NONE, WedgeId::NONE); self.positions.len()];
+            let mut in_patch = |vertex: VertexId, source: u32| {
+                if latest[vertex].0 != source {
+                    latest[vertex] = (source, *known.entry(source).or_insert_with(|| sources.push(source)));
+                }
+                latest[vertex].1
+            };
+            let of_face = |face: &PatchFace| {
+                let wedges = all_wedges[face.source as usize];
+                [0, 1, 2].map(|slot| in_patch(face.vertices[slot], wedges[slot]))
+            };
+            let corners = self.faces.iter().map(of_face).collect();
             let values = sources.iter().map(|&source| all_values[source as usize]).collect();
             self.channels.push(PatchChannel { attribute: channel.attribute, values, sources, corners });
         }

@@ -2,7 +2,7 @@
 
 use super::GridRefiner;
 use crate::error::{Error, Result};
-use crate::mesh::{NONE, edges};
+use crate::mesh::{Mesh, NONE, edges};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use glam::{DVec2, DVec3};
@@ -17,6 +17,8 @@ struct GreedyInserter<'a> {
     /// For each of the triangulation's faces.
     faces: Vec<FaceState>,
     queue: BinaryHeap<WorstSample>,
+    /// No sample this near is inserted.
+    tolerance: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -38,42 +40,58 @@ struct WorstSample {
 }
 
 pub(super) fn build(refiner: GridRefiner, progress: &Progress) -> Result<ProgressiveMesh> {
-    let mut inserter = GreedyInserter {
-        refiner,
-        triangulation: ConstrainedDelaunayTriangulation::new(),
-        faces: Vec::new(),
-        queue: BinaryHeap::new(),
-    };
-    inserter.add_outline()?;
-    for sample in 0..inserter.refiner.importances.len() {
-        if inserter.refiner.importances[sample].is_infinite() {
-            inserter.insert(sample, None)?;
-        }
-    }
-    // If every sample is needed already, the grid is the only level.
-    if inserter.triangulation.num_vertices() < inserter.refiner.mesh.positions.len() {
-        inserter.add_level(inserter.triangulation.fixed_inner_faces().collect());
-    }
-    while let Some(WorstSample { sample, face, version, .. }) = inserter.queue.pop() {
-        // The last level is the grid with its own diagonals.
-        if inserter.refiner.faces.len() + 2 >= inserter.refiner.mesh.faces.len() {
-            break;
-        } else if inserter.faces[face.index()].version == version {
-            let vertex = inserter.insert(sample, Some(inserter.triangulation.face(face).vertices()[0].fix()))?;
-            let around = inserter
-                .triangulation
-                .vertex(vertex)
-                .out_edges()
-                .filter_map(|edge| edge.face().as_inner())
-                .map(|face| face.fix());
-            inserter.add_level(around.collect());
-            inserter.refiner.report(progress)?;
-        }
-    }
+    // The last level is the grid with its own diagonals.
+    let most_faces = refiner.mesh.faces.len().saturating_sub(2);
+    let mut inserter = GreedyInserter::new(refiner, 0.0)?;
+    inserter.refine(most_faces, progress)?;
     Ok(inserter.refiner.finish())
 }
 
-impl GreedyInserter<'_> {
+/// The first mesh that no sample is further from than `tolerance`, unless that takes `most_faces`.
+pub(super) fn mesh_within(
+    refiner: GridRefiner,
+    tolerance: f32,
+    most_faces: usize,
+    progress: &Progress,
+) -> Result<Option<Mesh>> {
+    let mut inserter = GreedyInserter::new(refiner, tolerance)?;
+    inserter.refine(most_faces, progress)?;
+    let GridRefiner { mesh, history, faces, .. } = inserter.refiner;
+    let positions = history.layers[0].values.iter().map(|position| position.truncate()).collect();
+    Ok((1..most_faces).contains(&faces.len()).then(|| Mesh::bare(positions, faces, mesh.common.clone())))
+}
+
+impl<'a> GreedyInserter<'a> {
+    fn new(refiner: GridRefiner<'a>, tolerance: f32) -> Result<Self> {
+        let triangulation = ConstrainedDelaunayTriangulation::new();
+        let mut inserter = Self { refiner, triangulation, faces: Vec::new(), queue: BinaryHeap::new(), tolerance };
+        inserter.add_outline()?;
+        for sample in 0..inserter.refiner.importances.len() {
+            if inserter.refiner.importances[sample].is_infinite() {
+                inserter.insert(sample, None)?;
+            }
+        }
+        // If every sample is needed already, the grid is the only level.
+        if inserter.triangulation.num_vertices() < inserter.refiner.mesh.positions.len() {
+            inserter.add_level(inserter.triangulation.fixed_inner_faces().collect());
+        }
+        Ok(inserter)
+    }
+
+    fn refine(&mut self, most_faces: usize, progress: &Progress) -> Result<()> {
+        while self.refiner.faces.len() < most_faces
+            && let Some(WorstSample { sample, face, version, .. }) = self.queue.pop()
+        {
+            if self.faces[face.index()].version == version {
+                let vertex = self.insert(sample, Some(self.triangulation.face(face).vertices()[0].fix()))?;
+                let around = self.triangulation.vertex(vertex).out_edges().filter_map(|edge| edge.face().as_inner());
+                self.add_level(around.map(|face| face.fix()).collect());
+                self.refiner.report(progress)?;
+            }
+        }
+        Ok(())
+    }
+
     fn insert(&mut self, sample: usize, near: Option<FixedVertexHandle>) -> Result<FixedVertexHandle> {
         let columns = self.refiner.ground.grid.columns;
         let point = Point2::new((sample % columns) as f64, (sample / columns) as f64);
@@ -128,7 +146,7 @@ impl GreedyInserter<'_> {
                 ground.samples_under(corners, |column, row, above| {
                     let sample = row * columns + column;
                     let error = above.abs() as f32 * self.refiner.importances[sample];
-                    if error > worst.map_or(0.0, |(largest, _)| largest) && !samples.contains(&sample) {
+                    if error > worst.map_or(self.tolerance, |(largest, _)| largest) && !samples.contains(&sample) {
                         worst = Some((error, sample));
                     }
                 });

@@ -2,6 +2,9 @@
 
 mod bintree;
 mod greedy;
+mod head_start;
+
+pub(crate) use head_start::{allows_head_start, build_for_error};
 
 use super::engine::WorkingMesh;
 use super::method::{Family, Method, Overrides};
@@ -54,18 +57,31 @@ struct GridRefiner<'a> {
 }
 
 impl<'a> GridRefiner<'a> {
-    fn new(working: &WorkingMesh<'a>, options: &Options) -> Result<Self> {
-        let mesh = working.mesh;
-        let ground = working.ground()?;
+    /// With no sample more important than another.
+    fn of_ground(mesh: &'a Mesh, ground: Arc<HeightField>, options: &Options) -> Self {
         let mut sources = vec![NONE; ground.heights.len()];
         let mut importances = vec![0.0; ground.heights.len()];
+        for vertex in 0..mesh.positions.len() {
+            if let Some(sample) = ground.sample_at(mesh.world_position(vertex)) {
+                sources[sample] = vertex as u32;
+                importances[sample] = 1.0;
+            }
+        }
+        let provenance = Provenance { options: options.to_json(), limit: Limit::Outline, warnings: Vec::new() };
+        let history = History::new(Vec::new(), mesh.common.clone(), provenance);
+        Self { mesh, vertices: vec![NONE; sources.len()], sources, importances, history, faces: Vec::new(), ground }
+    }
+
+    fn new(working: &WorkingMesh<'a>, options: &Options) -> Result<Self> {
+        let mesh = working.mesh;
+        let mut refiner = Self::of_ground(mesh, working.ground()?, options);
         let borders = if options.lock_border { crate::mesh::curvature::border_vertices(mesh) } else { Vec::new() };
-        for (vertex, sample) in (0..mesh.positions.len())
-            .filter_map(|vertex| Some((vertex, ground.sample_at(mesh.world_position(vertex))?)))
+        for (importance, &vertex) in
+            refiner.importances.iter_mut().zip(&refiner.sources).filter(|(_, own)| **own != NONE)
         {
+            let vertex = vertex as usize;
             let is_locked = working.locked.get(vertex) == Some(&true) || borders.get(vertex) == Some(&true);
-            sources[sample] = vertex as u32;
-            importances[sample] =
+            *importance =
                 if is_locked { f32::INFINITY } else { working.weights.get(vertex).map_or(1.0, |weight| weight.sqrt()) };
         }
         let asks_more = options.symmetry.is_some()
@@ -73,16 +89,12 @@ impl<'a> GridRefiner<'a> {
             || options.max_valence.is_some()
             || options.prune
             || options.tile_size.is_some();
-        let warnings = Vec::from_iter(
-            asks_more.then(|| format!("{} has no symmetry, limits, tiles or pruning", options.method().name)),
-        );
-        let mut history = History::new(
-            Vec::new(),
-            mesh.common.clone(),
-            Provenance { options: options.to_json(), limit: Limit::Outline, warnings },
-        );
-        history.paint = working.paint.to_vec();
-        Ok(Self { mesh, vertices: vec![NONE; sources.len()], sources, importances, history, faces: Vec::new(), ground })
+        if asks_more {
+            let warning = format!("{} has no symmetry, limits, tiles or pruning", options.method().name);
+            refiner.history.provenance.warnings.push(warning);
+        }
+        refiner.history.paint = working.paint.to_vec();
+        Ok(refiner)
     }
 
     fn add_vertex(&mut self, sample: usize, parent: u32, taken: impl IntoIterator<Item = u32>) -> u32 {

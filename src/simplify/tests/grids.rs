@@ -79,6 +79,25 @@ fn the_faces_that_height_needs_do_not_depend_on_the_spacing() {
     assert!([steep, gentle].iter().all(|faces| (faces / usual - 1.0).abs() < 0.06), "{steep} {usual} {gentle}");
 }
 
+#[test]
+fn a_head_start_keeps_the_error_and_the_outline_with_few_more_faces() {
+    let hills = crate::terrain::Fractal::TERRAIN.terrain([97, 97], &Progress::default()).unwrap();
+    let mut with_gap = hills.clone();
+    with_gap.heights[4000..4010].fill(f32::NAN);
+    with_gap.grid.error_at = crate::ErrorAt::Samples;
+    for (field, bound) in [(&hills, 150.0), (&with_gap, 150.0), (&hills, 0.0)] {
+        let original = Original::new(field.mesh().unwrap());
+        let target = Target::MaxError(bound);
+        let levels = build_for_error(&original, target, &Progress::default()).unwrap();
+        assert_eq!((levels.0.omitted_faces > 0, levels.model_faces()), (bound > 0.0, original.mesh.faces.len()));
+        let low = extract_with(&levels, target, || &original, &Progress::default()).unwrap().mesh;
+        let of_whole_build = simplify(&original.mesh, target, &named("height"), &Progress::default()).unwrap().mesh;
+        assert!(measure(&original.mesh, &low, &Progress::default()).unwrap().largest() <= bound);
+        assert!((footprint(&low) / footprint(&original.mesh) - 1.0).abs() < 1e-6);
+        assert!(low.faces.len() as f64 <= 1.3 * of_whole_build.faces.len() as f64);
+    }
+}
+
 /// Of the two inner samples of a 4 x 3 grid, one is 6 high and the other 0. Whichever end keeps its
 /// place, the other lies halfway to the border and gets half the height: from the high end, 4 and 2.
 #[test]

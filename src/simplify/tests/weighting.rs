@@ -65,3 +65,23 @@ fn the_terms_multiply() {
         [6.0, 6.0, 30.0, 6.0, 6.0, 6.0, 2.0, 10.0, 2.0, 6.0]
     );
 }
+
+#[test]
+fn a_preview_of_new_paint_gives_the_region_about_the_faces_that_the_build_will() {
+    let mesh = crate::shapes::torus(320, 110);
+    let is_painted = |position: glam::Vec3| position.x > 3.2;
+    let weight = |&position| crate::mesh::Paint::new(if is_painted(position) { 16.0 } else { 1.0 }, false);
+    let paint: Vec<_> = mesh.positions.iter().map(weight).collect();
+    let options = Options::default();
+    let before = levels(&mesh);
+    let preview = preview_paint(&before, &paint, &options, 12_000, &Progress::default()).unwrap().unwrap();
+    let after = build_painted(&mesh, &paint, &options, &Progress::default()).unwrap();
+    let [before, previewed, after] = [&before, &preview, &after]
+        .map(|levels| at_faces(levels, 12_000).positions.into_iter().filter(|&own| is_painted(own)).count() as f64);
+    assert!(after > 2.0 * before && (previewed / after - 1.0).abs() < 0.2, "{before} {previewed} {after}");
+
+    // Its vertices still name the original's, so that weights can be shown on it.
+    let mut named = preview.0.sources.iter().zip(&preview.0.paint);
+    assert!(named.all(|(&source, &own)| paint[source as usize] == own));
+    assert!(crate::measure::Defects::of(&at_faces(&preview, 12_000)).border_edges == 0);
+}

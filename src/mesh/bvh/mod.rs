@@ -1,8 +1,13 @@
 //! A bounding volume hierarchy, for the closest point on a surface and the first on a ray.
 
+mod slabs;
+
 use super::{Bounds, Triangle};
 use glam::{Vec3, Vec3A};
+use rayon::prelude::*;
+use slabs::Slab;
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 const LEAF_SIZE: usize = 4;
 /// Smaller subtrees are not worth handing to another thread.
@@ -36,7 +41,7 @@ impl Subtree {
         (self.end - self.start) as usize <= LEAF_SIZE
     }
 
-    fn triangles(self) -> std::ops::Range<usize> {
+    fn triangles(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
@@ -70,18 +75,23 @@ pub(crate) struct Bvh {
     /// Where each triangle was in the list given to [`Bvh::new`].
     pub faces: Vec<u32>,
     boxes: Vec<Bounds>,
+    /// One for each box, or none.
+    slabs: Vec<Slab>,
 }
 
 impl Bvh {
-    pub fn new(count: usize, triangle: impl Fn(usize) -> Triangle) -> Self {
+    pub fn new(count: usize, triangle: impl Fn(usize) -> Triangle + Sync) -> Self {
         let centre = |face: usize| Vec3::from(Bounds::of(triangle(face).0).centre());
-        let mut centres: Vec<_> =
-            (0..count).map(|face| FaceCentre { centre: centre(face), face: face as u32 }).collect();
+        let mut centres: Vec<_> = (0..count)
+            .into_par_iter()
+            .with_min_len(PARALLEL_SIZE)
+            .map(|face| FaceCentre { centre: centre(face), face: face as u32 })
+            .collect();
         arrange(&mut centres);
         let faces: Vec<u32> = centres.into_iter().map(|entry| entry.face).collect();
-        let triangles = faces.iter().map(|&face| triangle(face as usize)).collect();
+        let triangles = faces.par_iter().with_min_len(PARALLEL_SIZE).map(|&face| triangle(face as usize)).collect();
         let boxes = vec![Bounds::EMPTY; 2 * count.div_ceil(LEAF_SIZE).next_power_of_two()];
-        let mut tree = Self { triangles, faces, boxes };
+        let mut tree = Self { triangles, faces, boxes, slabs: Vec::new() };
         tree.fit_boxes(tree.root());
         tree
     }
@@ -133,6 +143,27 @@ impl Bvh {
         }
     }
 
+    /// Visits the leaves of a range of triangles in order, but for those under a box that `may_skip` allows.
+    #[inline]
+    pub fn visit_leaves(
+        &self,
+        range: Range<usize>,
+        mut may_skip: impl FnMut(Bounds) -> bool,
+        mut visit: impl FnMut(Range<usize>),
+    ) {
+        let mut pending = vec![self.root()];
+        while let Some(subtree) = pending.pop() {
+            let shared = subtree.triangles().start.max(range.start)..subtree.triangles().end.min(range.end);
+            if shared.is_empty() || may_skip(self.boxes[subtree.node as usize]) {
+                continue;
+            } else if subtree.is_leaf() {
+                visit(shared);
+            } else {
+                pending.extend(subtree.children().into_iter().rev());
+            }
+        }
+    }
+
     /// The first triangle that a ray meets.
     pub fn hit(&self, start: Vec3A, direction: Vec3A) -> Option<RayHit> {
         let inverse_direction = direction.map(|step| if step == 0.0 { 1e30 } else { step.recip() });
@@ -171,7 +202,7 @@ impl Bvh {
         point: Vec3A,
         reach_squared: f32,
         node: usize,
-        range: std::ops::Range<usize>,
+        range: Range<usize>,
         found: &mut Vec<usize>,
     ) {
         if self.boxes[node].distance_squared(point) > reach_squared {
@@ -246,7 +277,10 @@ impl Bvh {
         while depth > 0 && best.distance_squared > enough_squared {
             depth -= 1;
             let PendingSubtree { distance_squared, subtree } = pending[depth];
-            if distance_squared >= best.distance_squared {
+            let is_beyond =
+                |slab: &Slab| slab.distance_squared(self.boxes[subtree.node as usize], point) >= best.distance_squared;
+            if distance_squared >= best.distance_squared || self.slabs.get(subtree.node as usize).is_some_and(is_beyond)
+            {
                 continue;
             }
             if subtree.is_leaf() {
@@ -296,8 +330,11 @@ mod tests {
     #[test]
     fn the_tree_finds_what_trying_every_face_finds() {
         let mesh = shapes::torus(17, 9);
-        let tree = Bvh::new(mesh.faces.len(), |face| mesh.triangle(face));
-        for step in 0..200 {
+        let mut tree = Bvh::new(mesh.faces.len(), |face| mesh.triangle(face));
+        for step in 0..400 {
+            if step == 200 {
+                tree.add_slabs();
+            }
             let point = Vec3A::from([0.37, 0.91, 1.73].map(|rate: f32| 4.0 * (rate * step as f32).sin()));
             let every = (0..mesh.faces.len()).map(|face| mesh.triangle(face).closest(point).0);
             let found = tree.nearest(point, 0);
