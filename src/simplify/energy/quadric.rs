@@ -72,6 +72,8 @@ const FINER: usize = 2;
 const DRIFT_WEIGHT: f32 = 1.6;
 const DEVIATION_WEIGHT: f32 = 5.0;
 const OFF_PLANE_WEIGHT: f32 = 100.0;
+/// Those terms make it dearer to move the surface, and the attributes keep pace.
+const ATTRIBUTE_WEIGHT: f64 = 1.7;
 /// About how a collapse's largest squared step goes with its mean one.
 const STEP_OVER_MEAN: f32 = 5.0;
 /// Costs that differ by less than this factor share a bucket of the queue.
@@ -105,7 +107,8 @@ struct Memory {
 
 impl QuadricEnergy {
     fn new(working: &WorkingMesh, options: &Options) -> Self {
-        let [border, uv, colour, normal] = [BORDER, UV, COLOUR, NORMAL].map(|parameter| options.value(&parameter));
+        let border = options.value(&BORDER);
+        let [uv, colour, normal] = [UV, COLOUR, NORMAL].map(|parameter| ATTRIBUTE_WEIGHT * options.value(&parameter));
         Self {
             error: PlaneError::new(working, PlaneWeights { border, uv, colour, normal }),
             flats: Flats::find(working),
