@@ -29,11 +29,13 @@ keys() { for key in "$@"; do act key "$key"; done; }
 slide_to() { act mousemove "$1" 748 && act click 1; }
 shoot() { sleep "$2" && import -window root "screenshots/$1.png"; }
 type_faces() { act mousemove 90 778 && act click 1 && keys ctrl+a && act type "$1" && keys Return; }
+step_back() { act mousemove 620 380 && act click 5; }
 # The middle of the view, with a caption.
 view() {
   act mousemove 100 600
   sleep "$1"
-  import -window root -crop 560x640+325+70 +repage -gravity north -fill white -pointsize 22 -annotate +0+8 "$2" "$work/view-$3.png"
+  import -window root png:- |
+    convert - -crop 560x600+335+50 +repage -gravity north -fill white -pointsize 22 -annotate +0+4 "$2" "$work/view-$3.png"
 }
 
 start
@@ -51,11 +53,12 @@ act mousemove 460 300
 act mousedown 1
 for point in "500 210" "590 160" "700 170"; do act mousemove $point; done
 act mouseup 1
-shoot paint 4
+shoot paint 15
 keys ctrl+z v w 4 h
-shoot compare 14
+shoot compare 45
 
 start
+step_back
 view 1 "Original: 98,000 faces" bake-1
 type_faces 600
 view 3 "Level: 600 faces" bake-2
@@ -65,6 +68,7 @@ convert "$work"/view-bake-?.png +append screenshots/bake.png
 
 start sample_meshes/robot.glb
 keys w
+step_back
 view 4 "Original" asset-1
 faces=$("$program" info sample_meshes/robot.glb | awk '/^Faces/ { gsub(",", ""); print int($2 / 10) }')
 type_faces "$faces"
@@ -81,8 +85,8 @@ act click 4
 sleep 3
 act mousemove 740 705
 act click 1
-act mousemove 1100 640
-shoot animation 8
+act mousemove 1100 14
+shoot animation 25
 
 "$program" generate terrain -o "$work/terrain.tif" --size 513
 start "$work/terrain.tif"

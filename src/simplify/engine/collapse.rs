@@ -206,10 +206,17 @@ impl Patch {
     fn leave_ring(&mut self, corner: Corner) {
         let vertex = self.vertex(corner);
         let ring = &mut self.rings[vertex];
-        let corners = &mut self.ring_corners[ring.range()];
-        let index = corners.iter().position(|&own| own == corner).expect("a corner is in its vertex's ring");
-        corners.swap(index, corners.len() - 1);
+        let count = ring.range().len();
         ring.end -= 1;
+        let last = self.ring_corners[ring.end as usize];
+        let replace = |own: &mut Corner| *own = select_unpredictable(*own == corner, last, *own);
+
+        // A fixed stretch takes no branch. It may reach into other rings, which do not have the corner.
+        let corners = &mut self.ring_corners[ring.start as usize..];
+        match corners.first_chunk_mut::<12>() {
+            Some(stretch) if count <= stretch.len() => stretch.iter_mut().for_each(replace),
+            _ => corners[..count].iter_mut().for_each(replace),
+        }
     }
 
     /// Must come before [`Patch::apply`].

@@ -16,7 +16,6 @@ struct StepEnd {
     edits: u32,
 }
 
-#[derive(Default)]
 pub struct LayerLog {
     pub merges: Vec<Merge>,
     pub moved: Vec<u32>,
@@ -63,9 +62,21 @@ pub struct CollapseLog {
 }
 
 impl CollapseLog {
-    pub fn new(channels: usize) -> Self {
-        let layers = (0..=channels).map(|_| LayerLog::default()).collect();
-        Self { layers, faces: Vec::new(), face_ends: Vec::new(), buckets: Vec::new() }
+    /// With room for about `steps` collapses.
+    pub fn new(channels: usize, steps: usize) -> Self {
+        let layer = |_| LayerLog {
+            merges: Vec::with_capacity(steps),
+            moved: Vec::with_capacity(5 * steps),
+            edits: Vec::with_capacity(steps),
+            corners: Vec::with_capacity(2 * steps),
+            ends: Vec::with_capacity(steps),
+        };
+        Self {
+            layers: (0..=channels).map(layer).collect(),
+            faces: Vec::with_capacity(2 * steps),
+            face_ends: Vec::with_capacity(steps),
+            buckets: Vec::with_capacity(steps),
+        }
     }
 
     pub fn close_step(&mut self, bucket: CostBucket) {

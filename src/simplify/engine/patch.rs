@@ -177,12 +177,13 @@ impl Patch {
 
     /// The owned vertices that are still there.
     pub fn survivors(&self) -> impl Iterator<Item = VertexId> {
-        self.owned_vertices().filter(|&vertex| self.kinds[vertex] != VertexKind::Removed)
+        indices_where(self.owned, |vertex| !matches!(self.kinds.raw[vertex], VertexKind::Removed)).map(VertexId::new)
     }
 
     /// A face that crosses a cut is handed back by the patch that owns its first vertex.
     pub(super) fn remainder(&self) -> Remainder {
-        let is_ours = |face: &&PatchFace| face.source != NONE && self.owns(face.vertices[0]);
+        let is_ours = |face: &PatchFace| (face.source != NONE) & self.owns(face.vertices[0]);
+        let ours = indices_where(self.faces.len(), |face| is_ours(&self.faces.raw[face]));
         let live = |face: &PatchFace| LiveFace {
             vertices: [0, 1, 2].map(|slot| self.sources[face.vertices[slot]]),
             source: face.source,
@@ -191,9 +192,21 @@ impl Patch {
         Remainder {
             vertices: self.survivors().map(|vertex| self.sources[vertex]).collect(),
             images: paired.map(|vertex| self.image(vertex).map_or(NONE, |image| self.sources[image])).collect(),
-            faces: self.faces.iter().filter(is_ours).map(live).collect(),
+            faces: ours.map(|face| live(&self.faces.raw[face])).collect(),
         }
     }
+}
+
+/// About half of a patch outlives a round, so a branch on each item would often be guessed wrong.
+fn indices_where(count: usize, holds: impl Fn(usize) -> bool) -> impl Iterator<Item = usize> {
+    let mut indices = vec![0; count];
+    let mut found = 0;
+    for index in 0..count {
+        indices[found] = index as u32;
+        found += usize::from(holds(index));
+    }
+    indices.truncate(found);
+    indices.into_iter().map(|index| index as usize)
 }
 
 pub fn normal_and_area(area_normal: Vec3A) -> (Vec3A, f32) {

@@ -75,7 +75,7 @@ impl<'a, E: Energy> Worker<'a, E> {
             checker: LegalityChecker::new(&patch),
             collapse: Collapse::blank(),
             candidates: Vec::new(),
-            collapse_log: CollapseLog::new(patch.channels.len()),
+            collapse_log: CollapseLog::new(patch.channels.len(), 3 * patch.owned / 4),
             refusals: BTreeMap::new(),
             crowns: if rules.free_topology && !rules.guards_intersections && !rules.endpoints_only && !E::ENDPOINTS_ONLY
             {
