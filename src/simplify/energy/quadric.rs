@@ -7,13 +7,14 @@
 //! Flat regions of the original stay in their planes.
 
 use crate::mesh::Attribute;
-use crate::simplify::engine::{self, Collapse, Edge, Energy, Patch, Schedule, WorkingMesh};
+use crate::simplify::engine::{self, Collapse, Edge, Energy, Patch, Schedule, VertexId, WorkingMesh};
 use crate::simplify::fit::{
     DeviationMemory, Deviations, DriftMemory, Drifts, Flats, HeldPlanes, PatchDeviations, PatchDrifts, PatchQuadrics,
     PlaneError, PlaneWeights,
 };
 use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
 use crate::simplify::{Options, weighting};
+use glam::Vec4;
 
 const BORDER: Parameter = Parameter {
     name: "border",
@@ -167,6 +168,16 @@ impl Energy for QuadricEnergy {
         let mean_error = state.quadrics.estimate(patch, edge);
         let step = STEP_OVER_MEAN * mean_error / (state.quadrics.area(edge) + f32::MIN_POSITIVE);
         mean_error + DRIFT_WEIGHT * state.mean_area * (state.drifts.carried(edge) + step)
+    }
+
+    #[inline(always)]
+    fn estimate_four(&self, state: &PatchState, patch: &Patch, ends: [[VertexId; 2]; 4]) -> Option<Vec4> {
+        if !patch.channels.is_empty() || !patch.weights.is_empty() {
+            return None;
+        }
+        let quadrics = state.quadrics.estimate_four(patch, ends);
+        let steps = STEP_OVER_MEAN * quadrics.costs / (quadrics.areas + f32::MIN_POSITIVE);
+        Some(quadrics.costs + DRIFT_WEIGHT * state.mean_area * (state.drifts.carried_by_four(ends) + steps))
     }
 
     #[inline(always)]

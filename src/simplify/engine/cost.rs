@@ -2,8 +2,10 @@
 
 use super::collapse::Collapse;
 use super::edge::Edge;
+use super::ids::VertexId;
 use super::patch::Patch;
 use super::working_mesh::WorkingMesh;
+use glam::Vec4;
 
 /// How closely the engine keeps to the order of the costs.
 #[derive(Clone, Copy)]
@@ -54,6 +56,12 @@ pub trait Energy: Sync {
     /// A quick estimate of [`Energy::place`]'s cost, for the queue. A low one is harmless: the edge
     /// is queued again at its full cost.
     fn estimate(&self, state: &Self::PatchState, patch: &Patch, edge: Edge) -> f32;
+
+    /// The estimates of four edges that may go anywhere, by their kept and removed ends, if that is quicker than one by one.
+    #[inline(always)]
+    fn estimate_four(&self, _state: &Self::PatchState, _patch: &Patch, _ends: [[VertexId; 2]; 4]) -> Option<Vec4> {
+        None
+    }
 
     /// Where a vertex must collapse onto a neighbour, the direction that costs less is tried first.
     fn direction_cost(&self, state: &Self::PatchState, patch: &Patch, edge: Edge) -> f32 {

@@ -15,6 +15,8 @@ const BUCKETS: usize = 1 << 12;
 impl CostBucket {
     pub const LOWEST: Self = Self(0);
     pub const HIGHEST: Self = Self(BUCKETS as u16 - 1);
+    /// Above any threshold.
+    pub const NEVER: Self = Self(u16::MAX);
 
     pub fn of(cost: f32) -> Self {
         Self(select_unpredictable(cost <= 0.0, 0, (cost.to_bits() >> 19) as u16 & Self::HIGHEST.0))

@@ -40,6 +40,8 @@ pub struct Worker<'a, E: Energy> {
     collapse: Collapse,
     /// Scratch space.
     candidates: Vec<Candidate>,
+    /// The same, for indices into the candidates.
+    free_edges: Vec<usize>,
     collapse_log: CollapseLog,
     refusals: BTreeMap<Limit, usize>,
     /// With free topology.
@@ -75,6 +77,7 @@ impl<'a, E: Energy> Worker<'a, E> {
             checker: LegalityChecker::new(&patch),
             collapse: Collapse::blank(),
             candidates: Vec::new(),
+            free_edges: Vec::new(),
             collapse_log: CollapseLog::new(patch.channels.len(), 3 * patch.owned / 4),
             refusals: BTreeMap::new(),
             crowns: if rules.free_topology && !rules.guards_intersections && !rules.endpoints_only && !E::ENDPOINTS_ONLY
@@ -156,24 +159,52 @@ impl<'a, E: Energy> Worker<'a, E> {
 
     /// All are costed before any is queued, so that the processor can work on several at once.
     fn enqueue(&mut self, candidates: &mut [Candidate]) {
+        // Edges that may go anywhere are set aside.
         let is_simple = self.rules.pairing.is_none() && (E::ENDPOINTS_ONLY || !self.rules.endpoints_only);
+        self.free_edges.clear();
+        for (index, candidate) in candidates.iter_mut().enumerate() {
+            let is_free = |vertex: VertexId| matches!(self.patch.kinds[vertex], VertexKind::Free);
+            if is_simple && is_free(candidate.ends[0]) && is_free(candidate.ends[1]) {
+                self.free_edges.push(index);
+            } else {
+                let refused = Candidate { bucket: CostBucket::NEVER, ..*candidate };
+                *candidate = self.estimate_any(candidate.halfedge).unwrap_or(refused);
+            }
+        }
+        self.estimate_free_edges(candidates);
+
         let mut count = 0;
         for index in 0..candidates.len() {
-            let Candidate { ends: [kept, removed], halfedge, .. } = candidates[index];
-            let is_free = |vertex: VertexId| matches!(self.patch.kinds[vertex], VertexKind::Free);
-            let candidate = if is_simple && is_free(kept) && is_free(removed) {
-                let edge = Edge { kept, removed, halfedge, constraint: PlacementConstraint::Anywhere };
-                Candidate { ends: [kept, removed], halfedge, bucket: CostBucket::of(self.estimate(edge)) }
-            } else if let Some(candidate) = self.estimate_any(halfedge) {
-                candidate
-            } else {
-                continue;
-            };
+            let candidate = candidates[index];
             candidates[count] = candidate;
             count += usize::from(candidate.bucket <= self.threshold);
         }
         for &candidate in &candidates[..count] {
             self.queue.push(candidate);
+        }
+    }
+
+    #[inline(always)]
+    fn estimate_free_edges(&self, candidates: &mut [Candidate]) {
+        let edge = |Candidate { ends: [kept, removed], halfedge, .. }| Edge {
+            kept,
+            removed,
+            halfedge,
+            constraint: PlacementConstraint::Anywhere,
+        };
+        for group in self.free_edges.chunks(4) {
+            let four = [0, 1, 2, 3].map(|lane| group[lane.min(group.len() - 1)]);
+            if let Some(costs) =
+                self.energy.estimate_four(&self.state, &self.patch, four.map(|own| candidates[own].ends))
+            {
+                for (index, cost) in four.into_iter().zip(costs.to_array()) {
+                    candidates[index].bucket = CostBucket::of(cost * self.patch.weight(edge(candidates[index])));
+                }
+            } else {
+                for &index in group {
+                    candidates[index].bucket = CostBucket::of(self.estimate(edge(candidates[index])));
+                }
+            }
         }
     }
 

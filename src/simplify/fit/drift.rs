@@ -47,6 +47,12 @@ impl PatchDrifts {
         CARRIED_SHARE * self.of_vertex[edge.kept].max(self.of_vertex[edge.removed])
     }
 
+    #[inline(always)]
+    pub fn carried_by_four(&self, ends: [[VertexId; 2]; 4]) -> Vec4 {
+        let at_end = |end: usize| Vec4::from(ends.map(|own| self.of_vertex[own[end]]));
+        CARRIED_SHARE * at_end(0).max(at_end(1))
+    }
+
     /// With the merged vertex at `position`.
     #[inline(always)]
     pub fn measure(&mut self, patch: &Patch, collapse: &Collapse, position: Vec3A) -> f32 {

@@ -2,7 +2,7 @@
 //! It takes a quarter of the arithmetic of a [`Quadric`].
 
 use super::quadric::Quadric;
-use glam::{DVec3, Mat4, Vec3A, Vec3Swizzles, Vec4};
+use glam::{DVec3, Mat4, Vec3A, Vec3Swizzles, Vec4, Vec4Swizzles};
 use std::ops::{Add, AddAssign, Mul};
 
 /// `d·Ad + 2 slope·d + height` at the offset `d` from a point that the holder knows.
@@ -39,24 +39,21 @@ impl LocalQuadric {
         Self { slope_and_height: (self.slope() + rise).extend(height), ..self }
     }
 
-    /// The least of the sum of two quadrics on the segment between their points. `other`'s is at `along`.
+    /// The sum of two quadrics on the segment between their points. `other`'s is at `along`.
     #[inline(always)]
-    pub fn least_towards(&self, other: &Self, along: Vec3A) -> f32 {
+    pub fn towards(&self, other: &Self, along: Vec3A) -> SegmentError {
         let squares = along * along;
         let products = 2.0 * along * along.yzx();
         let curvature = |quadric: &Self| quadric.squares * squares + quadric.products * products;
-        // Four sums of three at once.
-        let terms = [curvature(self), curvature(other), self.slope() * along, other.slope() * along];
-        let rows =
-            Mat4::from_cols(terms[0].extend(0.0), terms[1].extend(0.0), terms[2].extend(0.0), terms[3].extend(0.0))
-                .transpose();
-        let [own_curvature, other_curvature, own_rise, other_rise] =
-            (rows.x_axis + rows.y_axis + rows.z_axis).to_array();
-        let curvature = own_curvature + other_curvature;
-        let fall = other_curvature - own_rise - other_rise;
-        let at_start = self.slope_and_height.w + other.slope_and_height.w + other_curvature - 2.0 * other_rise;
-        let share = (fall / (curvature + f32::MIN_POSITIVE)).clamp(0.0, 1.0);
-        at_start + share * (share * curvature - 2.0 * fall)
+        let other_curvature = curvature(other);
+        let other_rise = other.slope() * along;
+        let heights = Vec3A::from_vec4((self.slope_and_height + other.slope_and_height).wwww()) * Vec3A::X;
+        SegmentError {
+            curvature: curvature(self) + other_curvature,
+            fall: other_curvature - self.slope() * along - other_rise,
+            at_start: heights + other_curvature - 2.0 * other_rise,
+            trace: self.squares + other.squares,
+        }
     }
 
     /// As a function of the position, if the quadric's point is `centre`.
@@ -66,6 +63,49 @@ impl LocalQuadric {
         let products = self.products.as_dvec3();
         Quadric::about(centre, squares, products.xzy(), self.slope().as_dvec3(), self.slope_and_height.w.into())
     }
+}
+
+/// A parabola along a segment. Each coefficient is the sum of its vector's elements, which is left until four can be
+/// summed at once.
+#[derive(Clone, Copy)]
+pub struct SegmentError {
+    curvature: Vec3A,
+    fall: Vec3A,
+    at_start: Vec3A,
+    trace: Vec3A,
+}
+
+impl SegmentError {
+    #[inline(always)]
+    pub fn least(&self) -> f32 {
+        let [curvature, fall, at_start, _] =
+            element_sums([self.curvature, self.fall, self.at_start, self.trace]).to_array();
+        least_of_parabolas(Vec4::splat(curvature), Vec4::splat(fall), Vec4::splat(at_start)).x
+    }
+
+    #[inline(always)]
+    pub fn least_of_four(four: &[Self; 4]) -> Vec4 {
+        let sums = |term: fn(&Self) -> Vec3A| element_sums(four.each_ref().map(term));
+        least_of_parabolas(sums(|own| own.curvature), sums(|own| own.fall), sums(|own| own.at_start))
+    }
+
+    /// Each is that of both ends' quadrics together.
+    #[inline(always)]
+    pub fn traces_of_four(four: &[Self; 4]) -> Vec4 {
+        element_sums(four.each_ref().map(|own| own.trace))
+    }
+}
+
+#[inline(always)]
+fn least_of_parabolas(curvature: Vec4, fall: Vec4, at_start: Vec4) -> Vec4 {
+    let share = (fall / (curvature + f32::MIN_POSITIVE)).clamp(Vec4::ZERO, Vec4::ONE);
+    at_start + share * (share * curvature - 2.0 * fall)
+}
+
+#[inline(always)]
+pub fn element_sums([a, b, c, d]: [Vec3A; 4]) -> Vec4 {
+    let rows = Mat4::from_cols(a.extend(0.0), b.extend(0.0), c.extend(0.0), d.extend(0.0)).transpose();
+    rows.x_axis + rows.y_axis + rows.z_axis
 }
 
 impl Add for LocalQuadric {
@@ -112,11 +152,22 @@ mod tests {
         }
     }
 
+    #[test]
+    fn four_segments_at_once_give_what_each_gives_alone() {
+        let segments = [0.2, 0.7, -1.5, 4.0].map(|lean: f32| {
+            let own = LocalQuadric::plane(vec3a(0.6, 0.0, 0.8), 2.0).moved(Vec3A::splat(lean));
+            own.towards(&LocalQuadric::plane(vec3a(lean, 1.0, 0.0), 1.0), vec3a(1.0, lean, 0.5))
+        });
+        assert_eq!(SegmentError::least_of_four(&segments).to_array(), segments.map(|segment| segment.least()));
+    }
+
     /// `3 x²` and `(x - 2)²` sum to their least, 3, at `x` = 0.5.
     #[test]
     fn the_least_between_two_planes_is_nearer_the_heavier() {
         assert_eq!(
-            LocalQuadric::plane(Vec3A::X, 3.0).least_towards(&LocalQuadric::plane(Vec3A::X, 1.0), vec3a(2.0, 1.0, 0.0)),
+            LocalQuadric::plane(Vec3A::X, 3.0)
+                .towards(&LocalQuadric::plane(Vec3A::X, 1.0), vec3a(2.0, 1.0, 0.0))
+                .least(),
             3.0
         );
     }

@@ -9,10 +9,11 @@
 //! - The merged vertex is held to the plane on which the volume stays the same (Lindstrom and Turk,
 //!   "Fast and Memory Efficient Polygonal Simplification").
 
+use super::local_quadric::{SegmentError, element_sums};
 use super::{HeldPlanes, LocalQuadric, Quadric, WedgeErrors, squared_length_of};
 use crate::mesh::{Attribute, Channel};
 use crate::simplify::engine::{Collapse, Corner, Edge, EdgeKind, Patch, PlacementConstraint, VertexId, WorkingMesh};
-use glam::{DVec3, Vec3A};
+use glam::{DVec3, Vec3A, Vec4};
 use index_vec::{IndexVec, index_vec};
 
 /// A border's planes weigh this much times its squared length. Less lets holes creep open.
@@ -44,6 +45,11 @@ pub struct PatchQuadrics {
     /// Each about its own vertex.
     vertices: IndexVec<VertexId, LocalQuadric>,
     wedges: WedgeErrors,
+}
+
+pub struct FourEstimates {
+    pub costs: Vec4,
+    pub areas: Vec4,
 }
 
 /// The error of one collapse, by where its merged vertex goes.
@@ -91,9 +97,32 @@ impl PatchQuadrics {
         if patch.channels.is_empty() && matches!(edge.constraint, PlacementConstraint::Anywhere) {
             let [kept, removed] = self.ends(patch, edge);
             let along = patch.along(edge);
-            return cost(ALONG_EDGE * kept.least_towards(&removed, along), along);
+            return cost(ALONG_EDGE * kept.towards(&removed, along).least(), along);
         }
         self.full_estimate(patch, edge)
+    }
+
+    /// [`Self::estimate`] and [`Self::area`] of four edges that may go anywhere, on a patch with no attributes or weights.
+    #[inline(always)]
+    pub fn estimate_four(&self, patch: &Patch, ends: [[VertexId; 2]; 4]) -> FourEstimates {
+        let along = ends.map(|[kept, removed]| patch.position(removed) - patch.position(kept));
+        let segments = [
+            self.segment_error(ends[0], along[0]),
+            self.segment_error(ends[1], along[1]),
+            self.segment_error(ends[2], along[2]),
+            self.segment_error(ends[3], along[3]),
+        ];
+        let errors = (ALONG_EDGE * SegmentError::least_of_four(&segments)).max(Vec4::ZERO);
+        let lengths_squared = element_sums(along.map(|along| along * along));
+        FourEstimates {
+            costs: errors + LENGTH_WEIGHT * lengths_squared * lengths_squared,
+            areas: SegmentError::traces_of_four(&segments),
+        }
+    }
+
+    #[inline(always)]
+    fn segment_error(&self, [kept, removed]: [VertexId; 2], along: Vec3A) -> SegmentError {
+        self.vertices[kept].towards(&self.vertices[removed], along)
     }
 
     #[inline(never)]
