@@ -2,7 +2,7 @@
 //! It takes a quarter of the arithmetic of a [`Quadric`].
 
 use super::quadric::Quadric;
-use glam::{DVec3, Mat4, Vec3A, Vec3Swizzles, Vec4, Vec4Swizzles};
+use glam::{DVec3, Mat4, Vec3A, Vec3Swizzles, Vec4};
 use std::ops::{Add, AddAssign, Mul};
 
 /// `d·Ad + 2 slope·d + height` at the offset `d` from a point that the holder knows.
@@ -45,14 +45,10 @@ impl LocalQuadric {
         let squares = along * along;
         let products = 2.0 * along * along.yzx();
         let curvature = |quadric: &Self| quadric.squares * squares + quadric.products * products;
-        let other_curvature = curvature(other);
-        let other_rise = other.slope() * along;
-        let heights = Vec3A::from_vec4((self.slope_and_height + other.slope_and_height).wwww()) * Vec3A::X;
         SegmentError {
-            curvature: curvature(self) + other_curvature,
-            fall: other_curvature - self.slope() * along - other_rise,
-            at_start: heights + other_curvature - 2.0 * other_rise,
-            trace: self.squares + other.squares,
+            terms: [curvature(self), curvature(other), self.slope() * along, other.slope() * along],
+            heights: self.slope_and_height.w + other.slope_and_height.w,
+            squares: [self.squares, other.squares],
         }
     }
 
@@ -65,39 +61,40 @@ impl LocalQuadric {
     }
 }
 
-/// A parabola along a segment. Each coefficient is the sum of its vector's elements, which is left until four can be
-/// summed at once.
+/// A parabola along a segment. Each vector stands for the sum of its elements, since four such sums cost as little as one.
 #[derive(Clone, Copy)]
 pub struct SegmentError {
-    curvature: Vec3A,
-    fall: Vec3A,
-    at_start: Vec3A,
-    trace: Vec3A,
+    /// The curvature of each end's quadric along the segment, and then each one's rise.
+    terms: [Vec3A; 4],
+    heights: f32,
+    squares: [Vec3A; 2],
 }
 
 impl SegmentError {
     #[inline(always)]
     pub fn least(&self) -> f32 {
-        let [curvature, fall, at_start, _] =
-            element_sums([self.curvature, self.fall, self.at_start, self.trace]).to_array();
-        least_of_parabolas(Vec4::splat(curvature), Vec4::splat(fall), Vec4::splat(at_start)).x
+        least_of_parabolas(element_sums(self.terms).to_array().map(Vec4::splat), Vec4::splat(self.heights)).x
     }
 
     #[inline(always)]
     pub fn least_of_four(four: &[Self; 4]) -> Vec4 {
-        let sums = |term: fn(&Self) -> Vec3A| element_sums(four.each_ref().map(term));
-        least_of_parabolas(sums(|own| own.curvature), sums(|own| own.fall), sums(|own| own.at_start))
+        let sums = |term: usize| element_sums(four.each_ref().map(|own| own.terms[term]));
+        least_of_parabolas([sums(0), sums(1), sums(2), sums(3)], four.each_ref().map(|own| own.heights).into())
     }
 
     /// Each is that of both ends' quadrics together.
     #[inline(always)]
     pub fn traces_of_four(four: &[Self; 4]) -> Vec4 {
-        element_sums(four.each_ref().map(|own| own.trace))
+        let traces = |end: usize| element_sums(four.each_ref().map(|own| own.squares[end]));
+        traces(0) + traces(1)
     }
 }
 
 #[inline(always)]
-fn least_of_parabolas(curvature: Vec4, fall: Vec4, at_start: Vec4) -> Vec4 {
+fn least_of_parabolas([own_curvature, other_curvature, own_rise, other_rise]: [Vec4; 4], heights: Vec4) -> Vec4 {
+    let curvature = own_curvature + other_curvature;
+    let fall = other_curvature - own_rise - other_rise;
+    let at_start = heights + other_curvature - 2.0 * other_rise;
     let share = (fall / (curvature + f32::MIN_POSITIVE)).clamp(Vec4::ZERO, Vec4::ONE);
     at_start + share * (share * curvature - 2.0 * fall)
 }

@@ -115,7 +115,7 @@ impl PatchQuadrics {
         let errors = (ALONG_EDGE * SegmentError::least_of_four(&segments)).max(Vec4::ZERO);
         let lengths_squared = element_sums(along.map(|along| along * along));
         FourEstimates {
-            costs: errors + LENGTH_WEIGHT * lengths_squared * lengths_squared,
+            costs: errors + LENGTH_WEIGHT * (lengths_squared * lengths_squared),
             areas: SegmentError::traces_of_four(&segments),
         }
     }

@@ -121,11 +121,12 @@ fn polish_alone(
     let mut least_score = score(before);
     let mut latest = before;
     let rounds = if level.faces.len() < LARGE_LEVEL { 4 } else { 3 };
+    let mut kept = 0;
     for round in 0..2 * rounds {
-        if round >= rounds && best.is_some() {
+        if kept >= rounds && best.is_some() {
             break;
         }
-        progress.report(round as f32 / rounds.max(round + 1) as f32)?;
+        progress.report(kept as f32 / rounds.max(kept + 1) as f32)?;
 
         // Improve a copy.
         reference.peaks = Peaks { from: PEAKS_FROM * latest.hausdorff as f32 * working.scale, weight: peak_weight };
@@ -137,7 +138,7 @@ fn polish_alone(
         // Mirror images would need the same changes of connectivity.
         if reference.rules.pairing.and_then(Pairing::plane).is_none() {
             passes::swap_edges(&mut trial, &reference, progress)?;
-            if round + 1 < rounds && !reference.rules.endpoints_only {
+            if kept + 1 < rounds && !reference.rules.endpoints_only {
                 passes::relocate_vertices(&mut trial, &reference, progress)?;
             }
         }
@@ -151,6 +152,7 @@ fn polish_alone(
             reference.hausdorff *= 0.7;
             continue;
         }
+        kept += 1;
         latest = after;
         reference.hausdorff = reference.hausdorff.min(after.hausdorff as f32 * working.scale);
         if after.rms < before.rms && score(after) < least_score {
