@@ -1,6 +1,6 @@
 //! The default energy: quadric error, which is a mean, with two terms for the largest error.
 //!
-//! A collapse costs its quadric error, plus its rough drift from the original. For the last thousand or two faces, where
+//! A collapse costs its quadric error, plus its rough drift from the original. For the last faces, where
 //! one collapse can take a whole tip, its true distance counts too. Both terms are squared distances, and are
 //! multiplied by the level's mean face area, so that the same distance costs the same on a small face as on a large.
 //!
@@ -63,9 +63,11 @@ pub const METHOD: Method = Method {
     },
 };
 
-/// True distances count from this many faces down, or from this share of a large model's, which can afford more.
+/// True distances count from this many faces down. Measuring is slow and uses one thread, so a large model measures
+/// its last face in so many instead, which keeps it within a tenth of the build's time.
 const FACES_MEASURED: usize = 1500;
-const SHARE_MEASURED: usize = 100;
+const LARGE_MODEL: usize = 1 << 16;
+const SHARE_MEASURED: usize = 160;
 /// The reference has at most this many times as many faces.
 const FINER: usize = 2;
 
@@ -143,7 +145,9 @@ impl Energy for QuadricEnergy {
 
     fn begin_round(&mut self, working: &WorkingMesh) {
         let faces = working.face_count();
-        let faces_measured = FACES_MEASURED.max(working.mesh.faces.len() / SHARE_MEASURED);
+        let original_faces = working.mesh.faces.len();
+        let faces_measured =
+            if original_faces < LARGE_MODEL { FACES_MEASURED } else { original_faces / SHARE_MEASURED };
         if self.deviations.is_none() && faces <= FINER * faces_measured {
             self.deviations = Some(Deviations::new(working));
         }
