@@ -19,8 +19,52 @@
 //! # Ok::<(), lodsmith::Error>(())
 //! ```
 //!
+//! # Simplify a whole glTF asset
+//!
 //! A glTF is read as one mesh in world space that remembers its scene. A level that is written as glTF has the
-//! source's nodes, materials, skins and animations.
+//! source's nodes, materials, skins and animations. The `appearance` energy keeps what shows in its textures and poses.
+//!
+//! ```
+//! use lodsmith::{Options, Progress, ReadOptions, Target};
+//!
+//! let robot = lodsmith::read("sample_meshes/robot.glb", &ReadOptions::default())?.model.into_mesh();
+//! let options = Options::with_energy("appearance")?;
+//! let low = lodsmith::simplify(&robot, Target::Ratio(0.25), &options, &Progress::default())?;
+//! assert!(low.mesh.faces().len() <= robot.faces().len() / 4);
+//!
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let folder = folder.path();
+//! lodsmith::write_mesh(&low.mesh, folder.join("robot-low.glb"))?;
+//! # Ok::<(), lodsmith::Error>(())
+//! ```
+//!
+//! # Simplify your own arrays
+//!
+//! A [`MeshBuilder`] takes positions with their normals, UVs and colours. Two maps then lead from each of your vertices
+//! to the one that stands for it in a level.
+//!
+//! ```
+//! use lodsmith::{Attribute, MeshBuilder, Options, Progress};
+//!
+//! // A curved sheet of 10 by 10 vertices.
+//! let uvs: Vec<[f32; 2]> = (0..100).map(|index| [(index % 10) as f32 / 9.0, (index / 10) as f32 / 9.0]).collect();
+//! let positions: Vec<[f32; 3]> = uvs.iter().map(|&[u, v]| [u.sin(), v, u.cos()]).collect();
+//! let normals: Vec<[f32; 3]> = uvs.iter().map(|&[u, _]| [u.sin(), 0.0, u.cos()]).collect();
+//! let cells = (0..90).filter(|index| index % 10 != 9);
+//! let faces: Vec<[u32; 3]> = cells.flat_map(|at| [[at, at + 1, at + 11], [at, at + 11, at + 10]]).collect();
+//!
+//! let (mesh, to_mesh) = MeshBuilder::new(&positions, &faces).normals(&normals).uvs(&uvs).build()?;
+//! let levels = lodsmith::build(&mesh, &Options::default(), &Progress::default())?;
+//! let level = levels.level_with_faces(20);
+//! let low = levels.mesh_at(level);
+//! assert_eq!(low.corner_values(Attribute::Uv).unwrap().count(), low.faces().len());
+//!
+//! // Where has our vertex 42 gone?
+//! let to_level = levels.vertex_map(level);
+//! let vertex = to_mesh[42].and_then(|vertex| to_level[vertex as usize]).unwrap();
+//! println!("to {:?}", low.positions()[vertex as usize]);
+//! # Ok::<(), lodsmith::Error>(())
+//! ```
 //!
 //! # Play a `.pm` in your own renderer
 //!
@@ -84,7 +128,7 @@ pub use io::{
     ByteOrder, HeightEncoding, Loaded, Model, ReadOptions, Tolerance, WeightSource, read, write_mesh, write_progressive,
 };
 pub use measure::{Distance, measure};
-pub use mesh::{Attribute, ErrorAt, Mesh};
+pub use mesh::{Attribute, ErrorAt, Mesh, MeshBuilder};
 pub use progress::Progress;
 pub use progressive::{Cursor, Geomorph, Limit, ProgressiveMesh};
 pub use simplify::{Options, Placement, Simplified, Symmetry, Target, Topology, build, extract, polish, simplify};

@@ -3,6 +3,7 @@
 mod adjacency;
 mod appearance;
 mod bounds;
+mod builder;
 mod bvh;
 mod cache_order;
 pub(crate) mod carried;
@@ -33,6 +34,7 @@ mod vertex_buffer;
 
 pub(crate) use appearance::{Appearance, Map, Material, Submesh, Texture};
 pub(crate) use bounds::Bounds;
+pub use builder::MeshBuilder;
 pub(crate) use bvh::{Bvh, Nearest};
 
 pub(crate) use components::UnionFind;
@@ -171,16 +173,12 @@ pub struct Mesh {
 impl Mesh {
     /// Makes a mesh from counter-clockwise triangles. Vertices at equal positions are joined, and
     /// unused ones are dropped. If there are any, vertices get new numbers: weights and locks go by
-    /// those of [`Mesh::positions`].
+    /// those of [`Mesh::positions`]. A [`MeshBuilder`] also takes attributes, and gives the new numbers.
     ///
     /// # Errors
     /// If an index is out of range, or no face has three distinct, finite corners.
     pub fn new(positions: &[[f64; 3]], faces: &[[u32; 3]]) -> Result<Self> {
-        if let Some(index) = faces.as_flattened().iter().find(|&&index| index as usize >= positions.len()) {
-            return Err(Error::Invalid(format!("a face uses vertex {index}, but there are only {}", positions.len())));
-        }
-        let points = positions.iter().map(|&point| point.into()).collect();
-        RawMesh { points, faces: faces.to_vec(), ..RawMesh::default() }.weld(&mut Vec::new()).map_err(Error::invalid)
+        MeshBuilder::new(positions, faces).weld()
     }
 
     /// The vertex indices of each triangle.

@@ -238,6 +238,11 @@ pub(crate) fn choose_origin(points: impl Iterator<Item = DVec3>) -> Result<DVec3
     }))
 }
 
+/// Equal for equal positions. Adding zero turns -0 into 0.
+pub(super) fn position_key(position: Vec3) -> [u32; 3] {
+    (position + 0.0).to_array().map(f32::to_bits)
+}
+
 fn join_equal_points(points: &[DVec3], groups: &[u32], used: &[bool], origin: DVec3) -> (Vec<Vec3>, Vec<u32>) {
     let mut positions = Vec::with_capacity(points.len());
     // Most models have one group, so its map is the only one made large.
@@ -246,8 +251,7 @@ fn join_equal_points(points: &[DVec3], groups: &[u32], used: &[bool], origin: DV
     let mut vertices = vec![NONE; points.len()];
     for point in (0..points.len()).filter(|&point| used[point]) {
         let position = (points[point] - origin).as_vec3();
-        // Adding zero turns -0 into 0.
-        let key = (position + 0.0).to_array().map(f32::to_bits);
+        let key = position_key(position);
         let add = || {
             positions.push(position);
             positions.len() as u32 - 1

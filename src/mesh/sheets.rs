@@ -6,6 +6,7 @@
 
 use super::components::UnionFind;
 use super::halfedge::SortedHalfedge;
+use super::raw::position_key;
 use super::{Mesh, NONE, edges};
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -81,7 +82,7 @@ impl Mesh {
 
     /// For each vertex of a face that lies back to back with another, that face's vertex in the same place; or `NONE`.
     pub(crate) fn back_vertices(&self) -> Vec<u32> {
-        let key = |vertex: u32| (self.positions[vertex as usize] + 0.0).to_array().map(f32::to_bits);
+        let key = |vertex: u32| position_key(self.positions[vertex as usize]);
         let mut backs = vec![NONE; self.positions.len()];
         let mut seen = FxHashMap::default();
         for &face in &self.faces {

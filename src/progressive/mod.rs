@@ -10,6 +10,7 @@ mod layer;
 mod limit;
 mod morph;
 mod selective;
+mod vertex_map;
 mod walk;
 
 #[cfg(test)]
