@@ -143,7 +143,7 @@ fn export_a_grid_within_a_bound_fly_over_it_and_dig_a_crater() {
 #[ignore = "needs Xvfb and xdotool"]
 fn protect_compare_polish_save_and_reopen() {
     /// Where the button that shows the polished level is lit.
-    const AFTER: Area = [1020, 640, 1100, 690];
+    const AFTER: Area = [1020, 610, 1100, 660];
     let is_polished = |desktop: &Desktop| desktop.look(AFTER).share(|[red, _, blue]| blue > 140 && red < 50) > 0.05;
     let mut desktop = Desktop::new();
     desktop.start(&[sample("vase.obj")]);
@@ -192,7 +192,7 @@ fn export_a_pm_reopen_it_and_play_it() {
 #[ignore = "needs Xvfb and xdotool"]
 fn failures_and_interruptions_lose_nothing() {
     const ENERGY_MENU: [usize; 2] = [120, 200];
-    const HOPPE: [usize; 2] = [70, 286];
+    const HOPPE: [usize; 2] = [70, 314];
     const DO_NOT_SAVE: [usize; 2] = [748, 424];
     let is_red = |[red, green, _]: [u8; 3]| red > 200 && green < 140;
     let mut desktop = Desktop::new();

@@ -8,8 +8,8 @@ use crate::words;
 use eframe::egui::{self, Align, Layout, Ui};
 use egui_plot::{GridInput, GridMark, Line, MarkerShape, Plot, Points, VLine};
 
-/// Room for the figures under the plot.
-const FIGURES_HEIGHT: f32 = 262.0;
+/// Room for the figures under the plot, with those of a bake.
+const FIGURES_HEIGHT: f32 = 300.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     header(ui, editor);

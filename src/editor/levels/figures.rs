@@ -13,9 +13,10 @@ use eframe::egui::{self, Color32, RichText, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.separator();
-    egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         matching(ui, editor);
-        table(ui, editor);
+        // Only the table may be wider than the panel, so that the text under it wraps.
+        egui::ScrollArea::horizontal().show(ui, |ui| table(ui, editor));
         super::finishing::show(ui, editor);
         super::defects::counts(ui, editor);
         let Some(lead) = editor.session.as_ref().and_then(|session| session.lead()) else { return };

@@ -82,7 +82,6 @@ fn gain(built: &BuiltLevels, finished: &Finished) -> Option<String> {
 }
 
 fn bake_notes(ui: &mut Ui, baked: &BakedLook) {
-    ui.set_max_width(ui.clip_rect().width());
     if let Some(figures) = baked.atlas {
         ui.add(egui::Label::new(RichText::new(figures.to_string()).size(12.0).weak()).wrap());
     }
