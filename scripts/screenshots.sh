@@ -35,7 +35,7 @@ view() {
   act mousemove 100 600
   sleep "$1"
   import -window root png:- |
-    convert - -crop 560x600+335+50 +repage -gravity north -fill white -pointsize 22 -annotate +0+4 "$2" "$work/view-$3.png"
+    convert - -crop 516x600+347+50 +repage -gravity north -fill white -pointsize 22 -annotate +0+4 "$2" "$work/view-$3.png"
 }
 
 start
@@ -85,7 +85,7 @@ act click 4
 sleep 3
 act mousemove 740 705
 act click 1
-act mousemove 1100 14
+act mousemove 1240 14
 shoot animation 25
 
 "$program" generate terrain -o "$work/terrain.tif" --size 513
