@@ -57,7 +57,7 @@ pub(crate) fn blended(from: Vec4, to: Vec4, blend: f32) -> Vec4 {
 }
 
 /// Cuts or lengthens `values` to `count`, giving each further wedge its parent's value, or else `orphan`'s.
-pub(crate) fn inherit(values: &mut Vec<Vec4>, count: usize, parents: &[u32], orphan: impl Fn(usize) -> Vec4) {
+pub(crate) fn inherit<T: Copy>(values: &mut Vec<T>, count: usize, parents: &[u32], orphan: impl Fn(usize) -> T) {
     values.truncate(count);
     for (wedge, &parent) in parents.iter().enumerate().take(count).skip(values.len()) {
         values.push(if parent == NONE { orphan(wedge) } else { values[parent as usize] });

@@ -1,7 +1,7 @@
 //! A level with one region from a finer level: a cut through the forest of vertex splits.
 
-use super::{Layer, ProgressiveMesh};
-use crate::mesh::{Channel, Mesh, NONE, drop_unused};
+use super::{Layer, ProgressiveMesh, inherit};
+use crate::mesh::{Channel, Mesh, drop_unused};
 
 pub(crate) struct MixedLevel {
     /// Faces may fold where its two levels meet. It has no paint.
@@ -13,9 +13,7 @@ pub(crate) struct MixedLevel {
 /// For each wedge up to `count`, the one among the first `roots` that it splits from, or else its oldest ancestor.
 fn ancestors(layer: &Layer, roots: usize, count: usize) -> Vec<u32> {
     let mut ancestors: Vec<u32> = (0..roots as u32).collect();
-    for (wedge, &parent) in (roots as u32..).zip(&layer.splits.parents[roots..count]) {
-        ancestors.push(if parent == NONE { wedge } else { ancestors[parent as usize] });
-    }
+    inherit(&mut ancestors, count, &layer.splits.parents, |wedge| wedge as u32);
     ancestors
 }
 

@@ -1,7 +1,7 @@
 //! Which vertex of a level each of the original's has become.
 
-use super::ProgressiveMesh;
-use crate::mesh::NONE;
+use super::{ProgressiveMesh, inherit};
+use crate::mesh::drop_unused;
 
 impl ProgressiveMesh {
     /// For each vertex of the original, the vertex of [`mesh_at(level)`](Self::mesh_at) that it was merged into.
@@ -17,9 +17,7 @@ impl ProgressiveMesh {
         let level = level.min(self.finest_level());
 
         let mut merged_into = self.vertex_numbers(level);
-        for &parent in &geometry.splits.parents[merged_into.len()..] {
-            merged_into.push(if parent == NONE { None } else { merged_into[parent as usize] });
-        }
+        inherit(&mut merged_into, geometry.values.len(), &geometry.splits.parents, |_| None);
 
         let sources = if history.sources.is_empty() {
             self.vertex_numbers(self.finest_level())
@@ -42,12 +40,11 @@ impl ProgressiveMesh {
         let mut faces = geometry.base(self.face_count(0)).corners;
         geometry.move_corners(&mut faces, 0, level, self.face_count(level));
 
-        let mut numbers = vec![None; geometry.wedge_count(level)];
-        for &vertex in faces.as_flattened() {
-            numbers[vertex as usize] = Some(0);
-        }
-        for (number, next) in numbers.iter_mut().flatten().zip(0..) {
-            *number = next;
+        let mut used: Vec<_> = (0..geometry.wedge_count(level)).collect();
+        let mut numbers = vec![None; used.len()];
+        drop_unused(&mut used, &mut faces);
+        for (number, vertex) in (0..).zip(used) {
+            numbers[vertex] = Some(number);
         }
         numbers
     }
