@@ -67,6 +67,11 @@ fn generated(faces: usize) -> Result<Mesh> {
     Ok(Mesh { channels: Vec::new(), ..planet })
 }
 
+/// The size of the level that the peer makes.
+fn compared_faces(mesh: &Mesh) -> usize {
+    (mesh.faces.len() / 100).max(100)
+}
+
 /// One of each for every vertex, so that the peer can take the same. The UVs are a view along z.
 fn with_uvs_and_normals(mesh: &Mesh) -> Mesh {
     let bounds = mesh.bounds();
@@ -80,11 +85,10 @@ fn with_uvs_and_normals(mesh: &Mesh) -> Mesh {
     let uv =
         |&position: &Vec3| ((Vec3A::from(position) - bounds.min) / bounds.diagonal() as f32).with_z(0.0).extend(0.0);
     let channel = |attribute, values| Channel { attribute, values, corners: mesh.faces.clone() };
-    let mut channels = vec![
+    let channels = vec![
         channel(Attribute::Normal, normals.collect()),
         channel(Attribute::Uv, mesh.positions.iter().map(uv).collect()),
     ];
-    channels.sort_by_key(|channel| channel.attribute);
     Mesh { channels, ..mesh.clone() }
 }
 
@@ -173,7 +177,7 @@ impl Benchmark {
         let mesh = &with_uvs_and_normals(mesh);
         let built = median(|| simplify::build(mesh, &Options::default(), &Progress::default()))?;
         self.add("textured_seconds", "Build with UVs and normals, s", built.seconds);
-        if let Some(theirs) = meshoptimizer(mesh, (mesh.faces.len() / 100).max(100)) {
+        if let Some(theirs) = meshoptimizer(mesh, compared_faces(mesh)) {
             self.add("textured_over_meshopt", "  over meshoptimizer's with the same", built.seconds / theirs.seconds);
         }
         Ok(())
@@ -181,7 +185,7 @@ impl Benchmark {
 
     fn add_errors(&mut self, mesh: &Mesh, levels: &ProgressiveMesh) -> Result<()> {
         let progress = &Progress::default();
-        let target = (mesh.faces.len() / 100).max(100);
+        let target = compared_faces(mesh);
         let measured = timed(|| measure::measure(mesh, &levels.mesh_at(levels.level_with_faces(target)), progress));
         let rms = measured.value?.rms;
         if let Some(theirs) = meshoptimizer(mesh, target) {

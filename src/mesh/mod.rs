@@ -47,7 +47,6 @@ pub(crate) use intersection::PlacedFace;
 pub(crate) use intersection_guard::IntersectionGuard;
 pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
-use rayon::prelude::*;
 pub(crate) use strip::strip;
 pub(crate) use triangle::Triangle;
 pub(crate) use vertex_buffer::VertexBuffer;
@@ -56,6 +55,7 @@ use crate::error::{Error, Result};
 use crate::scene::Scene;
 use carried::Carried;
 use glam::{DVec3, Vec3, Vec4};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 

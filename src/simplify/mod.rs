@@ -72,9 +72,13 @@ pub(crate) fn build_painted(
             .warnings
             .push("blocks need the height energy, with no weights, symmetry or pruning, so it was built whole".into());
     }
-    // On one of the pool's threads, sharing out a small round costs no sleep and waking.
-    let levels = rayon::scope(|_| (options.method().build)(working, options, progress))?;
+    let levels = build_in_pool(working, options, progress)?;
     if prototypes.is_some() { levels.with_copies().map_err(Error::invalid) } else { Ok(levels) }
+}
+
+/// On one of the pool's threads, sharing out a small round costs no sleep and waking.
+fn build_in_pool(working: engine::WorkingMesh, options: &Options, progress: &Progress) -> Result<ProgressiveMesh> {
+    rayon::scope(|_| (options.method().build)(working, options, progress))
 }
 
 /// Simplifies a mesh to one target: [`build`], then [`extract`].

@@ -9,7 +9,7 @@ use crate::mesh::{ErrorAt, Mesh};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::engine::WorkingMesh;
-use crate::simplify::{Options, Original, Target, build};
+use crate::simplify::{Options, Original, Target, build, build_in_pool};
 use std::sync::Arc;
 
 /// Over the wanted error. Costlier collapses give no level that is within it, and take the longest.
@@ -41,8 +41,8 @@ pub fn build_for_error(original: &Original, target: Target, progress: &Progress)
     let refiner = GridRefiner::of_ground(mesh, ground.clone(), options);
     let start = greedy::mesh_within(refiner, (start_error(ground.grid.error_at) * bound) as f32, most_faces, progress)?;
 
-    // Insertion looks at the samples alone, and the error may count between them.
     let Some(start) = start else { return build(mesh, options, progress) };
+    // Insertion looks at the samples alone, and the error may count between them.
     if !original.is_within(&start, target, progress)? {
         return build(mesh, options, progress);
     }
@@ -51,7 +51,7 @@ pub fn build_for_error(original: &Original, target: Target, progress: &Progress)
     if let Some(bucket_of_error) = options.method().overrides.bucket_of_error {
         working.highest_bucket = bucket_of_error(LAST_ERROR * bound, working.height_scale);
     }
-    let mut levels = rayon::scope(|_| (options.method().build)(working, options, progress))?;
+    let mut levels = build_in_pool(working, options, progress)?;
     Arc::get_mut(&mut levels.0).expect("new levels are not shared").omitted_faces =
         mesh.faces.len() - start.faces.len();
     Ok(levels)
