@@ -179,6 +179,14 @@ impl LevelCodec {
         }
     }
 
+    /// Growing the lists of uses would copy them each time, since they are aligned. A closed mesh has half as many
+    /// wedges as faces, and seams add a few.
+    pub fn reserve(&mut self, faces: usize) {
+        for replay in &mut self.layers {
+            _ = replay.uses.try_reserve(faces / 2 + faces / 8);
+        }
+    }
+
     pub fn write_level(&mut self, history: &History, level: usize, out: &mut Vec<u8>) {
         let faces = self.layers[0].corners.len() / 3..history.face_counts[level] as usize;
         write_varint(out, faces.len() as u32);

@@ -61,7 +61,9 @@ pub fn read_past(bytes: &[u8], enough: impl Fn(usize) -> usize) -> Result<Layout
                 }
                 // The header of an instanced model does not count the copies.
                 let enough_faces = if header.prototypes_only { usize::MAX } else { enough(header.faces) };
-                reader = Some(StreamReader::new(header, enough_faces));
+                // A header may claim any number, but each face takes at least three bytes.
+                let likely_faces = header.faces.min(enough_faces).min(bytes.len() / 3);
+                reader.insert(StreamReader::new(header, enough_faces)).codec.reserve(likely_faces);
             }
             None => break,
         }

@@ -7,7 +7,7 @@
 //! Flat regions of the original stay in their planes.
 
 use crate::mesh::Attribute;
-use crate::simplify::engine::{self, Collapse, Edge, Energy, Patch, Schedule, VertexId, WorkingMesh};
+use crate::simplify::engine::{self, Collapse, Edge, Energy, Patch, Schedule, WorkingMesh};
 use crate::simplify::fit::{
     DeviationMemory, Deviations, DriftMemory, Drifts, Flats, HeldPlanes, PatchDeviations, PatchDrifts, PatchQuadrics,
     PlaneError, PlaneWeights,
@@ -175,13 +175,13 @@ impl Energy for QuadricEnergy {
     }
 
     #[inline(always)]
-    fn estimate_four(&self, state: &PatchState, patch: &Patch, ends: [[VertexId; 2]; 4]) -> Option<Vec4> {
-        if !patch.channels.is_empty() || !patch.weights.is_empty() {
+    fn estimate_four(&self, state: &PatchState, patch: &Patch, edges: [Edge; 4]) -> Option<Vec4> {
+        if !patch.weights.is_empty() {
             return None;
         }
-        let quadrics = state.quadrics.estimate_four(patch, ends);
+        let quadrics = state.quadrics.estimate_four(patch, edges);
         let steps = STEP_OVER_MEAN * quadrics.costs / (quadrics.areas + f32::MIN_POSITIVE);
-        Some(quadrics.costs + DRIFT_WEIGHT * state.mean_area * (state.drifts.carried_by_four(ends) + steps))
+        Some(quadrics.costs + DRIFT_WEIGHT * state.mean_area * (state.drifts.carried_by_four(edges) + steps))
     }
 
     #[inline(always)]

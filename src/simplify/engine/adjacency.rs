@@ -1,6 +1,6 @@
 //! Making a patch: copying its faces, pairing their halfedges, and classifying edges and vertices.
 
-use super::ids::{Corner, VertexId, WedgeId};
+use super::ids::{Corner, FaceId, VertexId, WedgeId};
 use super::partition::Partition;
 use super::patch::{EdgeKind, Patch, PatchChannel, PatchFace, RingSpan, VertexKind, normal_and_area};
 use super::rules::{CollapseRules, SHARPEST_COSINE};
@@ -113,23 +113,28 @@ impl Patch {
         for (index, channel) in working.mesh.channels.iter().enumerate() {
             let all_wedges = &working.wedges[index];
             let all_values = &working.values[index + 1];
-            let mut sources = IndexVec::<WedgeId, u32>::new();
-            let mut known = FxHashMap::with_capacity_and_hasher(self.positions.len(), Default::default());
-            // Most vertices have one wedge, so the last one that was seen there saves most look-ups.
-            let mut latest = index_vec![(NONE, WedgeId::NONE); self.positions.len()];
-            let mut in_patch = |vertex: VertexId, source: u32| {
-                if latest[vertex].0 != source {
-                    latest[vertex] = (source, *known.entry(source).or_insert_with(|| sources.push(source)));
+            let mut sources = IndexVec::<WedgeId, u32>::with_capacity(self.positions.len());
+            // A wedge belongs to one vertex, and most vertices have one wedge. Only the others need a look-up.
+            let mut first = index_vec![(NONE, WedgeId::NONE); self.positions.len()];
+            let mut has_one_wedge = index_vec![true; self.positions.len()];
+            let mut others = FxHashMap::default();
+            // A loop of its own lets a core wait for many of these scattered reads at once.
+            let face_wedges: Vec<_> = self.faces.iter().map(|face| all_wedges[face.source as usize]).collect();
+            let mut corners: IndexVec<FaceId, _> = index_vec![[WedgeId::NONE; 3]; self.faces.len()];
+            for ((face, wedges), corners) in self.faces.iter().zip(face_wedges).zip(&mut corners) {
+                for ((vertex, source), corner) in face.vertices.into_iter().zip(wedges).zip(corners) {
+                    if first[vertex].0 == NONE {
+                        first[vertex] = (source, sources.push(source));
+                    }
+                    *corner = first[vertex].1;
+                    if first[vertex].0 != source {
+                        has_one_wedge[vertex] = false;
+                        *corner = *others.entry(source).or_insert_with(|| sources.push(source));
+                    }
                 }
-                latest[vertex].1
-            };
-            let of_face = |face: &PatchFace| {
-                let wedges = all_wedges[face.source as usize];
-                [0, 1, 2].map(|slot| in_patch(face.vertices[slot], wedges[slot]))
-            };
-            let corners = self.faces.iter().map(of_face).collect();
+            }
             let values = sources.iter().map(|&source| all_values[source as usize]).collect();
-            self.channels.push(PatchChannel { attribute: channel.attribute, values, sources, corners });
+            self.channels.push(PatchChannel { attribute: channel.attribute, values, sources, corners, has_one_wedge });
         }
     }
 
@@ -235,7 +240,8 @@ impl Patch {
     }
 
     fn find_seams(&mut self, working: &WorkingMesh) {
-        if self.channels.is_empty()
+        let is_seamless = |channel: &PatchChannel| channel.has_one_wedge.iter().all(|&has_one| has_one);
+        if self.channels.iter().all(is_seamless)
             && working.mesh.face_submeshes.is_empty()
             && working.tiles.is_empty()
             && !self.free_topology

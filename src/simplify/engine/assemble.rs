@@ -231,9 +231,8 @@ impl<'a> Assembler<'a> {
             layers.par_iter_mut().zip(&mut self.renumberings).map(|(layer, own)| own.number(layer, runs)).collect()
         };
         let ((), sources) = rayon::join(number_faces, number_wedges);
-        for ((layer, renumbering), sources) in layers.iter_mut().zip(&self.renumberings).zip(sources) {
-            renumbering.fill(layer, runs, &sources, &self.new_face);
-        }
+        let layers = layers.par_iter_mut().zip(&self.renumberings).zip(sources);
+        layers.for_each(|((layer, renumbering), sources)| renumbering.fill(layer, runs, &sources, &self.new_face));
     }
 }
 

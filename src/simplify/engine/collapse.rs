@@ -119,6 +119,9 @@ impl Collapse {
                 }
             }
             // Any other wedge of either end carries on alone.
+            if channel.has_one_wedge[edge.kept] & channel.has_one_wedge[edge.removed] && !self.vanishing.is_empty() {
+                continue;
+            }
             for &corner in patch.ring(edge.kept).iter().chain(patch.ring(edge.removed)) {
                 let wedge = channel.wedge(corner);
                 if !self.wedges[first..].iter().any(|known| known.contains(wedge)) {
@@ -158,6 +161,7 @@ impl Patch {
         // Merge the wedges.
         for group in &collapse.wedges {
             let channel = &mut self.channels[group.channel];
+            channel.has_one_wedge[kept] &= channel.has_one_wedge[removed] && !collapse.vanishing.is_empty();
             channel.values[group.survivor] = group.value;
             for absorbed in group.absorbed() {
                 for corner in &self.ring_corners[self.rings[removed].range()] {

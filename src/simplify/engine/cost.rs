@@ -2,7 +2,6 @@
 
 use super::collapse::Collapse;
 use super::edge::Edge;
-use super::ids::VertexId;
 use super::patch::Patch;
 use super::working_mesh::WorkingMesh;
 use glam::Vec4;
@@ -57,9 +56,9 @@ pub trait Energy: Sync {
     /// is queued again at its full cost.
     fn estimate(&self, state: &Self::PatchState, patch: &Patch, edge: Edge) -> f32;
 
-    /// The estimates of four edges that may go anywhere, by their kept and removed ends, if that is quicker than one by one.
+    /// The estimates of four edges that may go anywhere, if that is quicker than one by one.
     #[inline(always)]
-    fn estimate_four(&self, _state: &Self::PatchState, _patch: &Patch, _ends: [[VertexId; 2]; 4]) -> Option<Vec4> {
+    fn estimate_four(&self, _state: &Self::PatchState, _patch: &Patch, _edges: [Edge; 4]) -> Option<Vec4> {
         None
     }
 

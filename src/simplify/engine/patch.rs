@@ -58,6 +58,8 @@ pub struct PatchChannel {
     pub values: IndexVec<WedgeId, Vec4>,
     pub sources: IndexVec<WedgeId, u32>,
     pub corners: IndexVec<FaceId, [WedgeId; 3]>,
+    /// False for each vertex that may have several.
+    pub(super) has_one_wedge: IndexVec<VertexId, bool>,
 }
 
 impl PatchChannel {

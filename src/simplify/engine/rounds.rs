@@ -74,6 +74,7 @@ pub fn run<E: Energy>(
             }
             collapse_logs.push(outcome.collapse_log);
         }
+        working.follow_logs(&collapse_logs);
         rounds.push(collapse_logs);
         working.faces.shrink_to_fit();
 

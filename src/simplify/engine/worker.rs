@@ -195,7 +195,7 @@ impl<'a, E: Energy> Worker<'a, E> {
         for group in self.free_edges.chunks(4) {
             let four = [0, 1, 2, 3].map(|lane| group[lane.min(group.len() - 1)]);
             if let Some(costs) =
-                self.energy.estimate_four(&self.state, &self.patch, four.map(|own| candidates[own].ends))
+                self.energy.estimate_four(&self.state, &self.patch, four.map(|own| edge(candidates[own])))
             {
                 for (index, cost) in four.into_iter().zip(costs.to_array()) {
                     candidates[index].bucket = CostBucket::of(cost * self.patch.weight(edge(candidates[index])));

@@ -8,6 +8,7 @@ use crate::simplify::symmetry::Mirror;
 use crate::simplify::{Options, Weighting};
 use crate::terrain::HeightField;
 use glam::Vec4;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 #[derive(Clone, Copy)]
@@ -158,17 +159,28 @@ impl<'a> WorkingMesh<'a> {
                 mirror.images[vertex as usize] = image;
             }
         }
-        for (values, log) in self.values.iter_mut().zip(&collapse_log.layers) {
-            for edit in &log.edits {
+    }
+
+    /// Takes over the values and wedges that a round has left. Each array is a task of its own.
+    pub(super) fn follow_logs(&mut self, collapse_logs: &[CollapseLog]) {
+        let logs_of = |layer: usize| collapse_logs.iter().map(move |own| &own.layers[layer]);
+        let set_values = |(layer, values): (usize, &mut Vec<Vec4>)| {
+            for edit in logs_of(layer).flat_map(|log| &log.edits) {
                 values[edit.wedge as usize] = edit.coarse.into();
             }
-        }
-        for (wedges, log) in self.wedges.iter_mut().zip(&collapse_log.layers[1..]) {
-            for (index, merge) in log.merges.iter().enumerate() {
-                for &corner in log.moved_by(index).iter() {
-                    wedges.as_flattened_mut()[corner as usize] = merge.into;
+        };
+        let set_wedges = |(channel, wedges): (usize, &mut Vec<[u32; 3]>)| {
+            for log in logs_of(channel + 1) {
+                for (index, merge) in log.merges.iter().enumerate() {
+                    for &corner in log.moved_by(index) {
+                        wedges.as_flattened_mut()[corner as usize] = merge.into;
+                    }
                 }
             }
-        }
+        };
+        rayon::join(
+            || self.values.par_iter_mut().enumerate().for_each(set_values),
+            || self.wedges.par_iter_mut().enumerate().for_each(set_wedges),
+        );
     }
 }

@@ -48,9 +48,9 @@ impl PatchDrifts {
     }
 
     #[inline(always)]
-    pub fn carried_by_four(&self, ends: [[VertexId; 2]; 4]) -> Vec4 {
-        let at_end = |end: usize| Vec4::from(ends.map(|own| self.of_vertex[own[end]]));
-        CARRIED_SHARE * at_end(0).max(at_end(1))
+    pub fn carried_by_four(&self, edges: [Edge; 4]) -> Vec4 {
+        let at_kept = Vec4::from(edges.map(|edge| self.of_vertex[edge.kept]));
+        CARRIED_SHARE * at_kept.max(edges.map(|edge| self.of_vertex[edge.removed]).into())
     }
 
     /// With the merged vertex at `position`.

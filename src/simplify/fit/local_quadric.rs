@@ -22,6 +22,33 @@ impl LocalQuadric {
         Self { squares: weighted * normal, products: weighted * normal.yzx(), slope_and_height: Vec4::ZERO }
     }
 
+    /// `weight (slopes·d + values)²`, summed over the lanes. The slopes are along x, y and z.
+    #[inline(always)]
+    pub fn squared(slopes @ [x, y, z]: [Vec4; 3], values: Vec4, weight: f32) -> Self {
+        let weighted = values * weight;
+        let slope_and_height = lane_sums([x * weighted, y * weighted, z * weighted, values * weighted]);
+        Self { slope_and_height, ..Self::sum_of_squares([(slopes, weight)]) }
+    }
+
+    /// The sum of several of those, with their weights, where all the values are 0.
+    #[inline(always)]
+    pub fn sum_of_squares(functions: impl IntoIterator<Item = ([Vec4; 3], f32)>) -> Self {
+        let mut squares = [Vec4::ZERO; 4];
+        let mut products = [Vec4::ZERO; 4];
+        for (slopes, weight) in functions {
+            for (axis, next) in [(0, 1), (1, 2), (2, 0)] {
+                let weighted = slopes[axis] * weight;
+                squares[axis] += weighted * slopes[axis];
+                products[axis] += weighted * slopes[next];
+            }
+        }
+        Self {
+            squares: Vec3A::from_vec4(lane_sums(squares)),
+            products: Vec3A::from_vec4(lane_sums(products)),
+            slope_and_height: Vec4::ZERO,
+        }
+    }
+
     #[inline]
     pub fn trace(&self) -> f32 {
         self.squares.element_sum()
@@ -71,15 +98,16 @@ pub struct SegmentError {
 }
 
 impl SegmentError {
+    /// It is in the first lane.
     #[inline(always)]
-    pub fn least(&self) -> f32 {
-        least_of_parabolas(element_sums(self.terms).to_array().map(Vec4::splat), Vec4::splat(self.heights)).x
+    pub fn parabola(&self) -> LaneParabolas {
+        LaneParabolas::of_ends(element_sums(self.terms).to_array().map(Vec4::splat), Vec4::splat(self.heights))
     }
 
     #[inline(always)]
-    pub fn least_of_four(four: &[Self; 4]) -> Vec4 {
+    pub fn parabolas_of_four(four: &[Self; 4]) -> LaneParabolas {
         let sums = |term: usize| element_sums(four.each_ref().map(|own| own.terms[term]));
-        least_of_parabolas([sums(0), sums(1), sums(2), sums(3)], four.each_ref().map(|own| own.heights).into())
+        LaneParabolas::of_ends([sums(0), sums(1), sums(2), sums(3)], four.each_ref().map(|own| own.heights).into())
     }
 
     /// Each is that of both ends' quadrics together.
@@ -90,13 +118,52 @@ impl SegmentError {
     }
 }
 
+/// In each lane, `at_start - 2 fall t + curvature t²` for `t` from 0 to 1.
+#[derive(Clone, Copy, Default)]
+pub struct LaneParabolas {
+    at_start: Vec4,
+    fall: Vec4,
+    curvature: Vec4,
+}
+
+impl LaneParabolas {
+    #[inline(always)]
+    fn of_ends([own_curvature, other_curvature, own_rise, other_rise]: [Vec4; 4], heights: Vec4) -> Self {
+        Self {
+            at_start: heights + other_curvature - 2.0 * other_rise,
+            fall: other_curvature - own_rise - other_rise,
+            curvature: own_curvature + other_curvature,
+        }
+    }
+
+    /// Adds `weight (at_start + rise t)²`.
+    #[inline(always)]
+    pub fn add_square(&mut self, at_start: Vec4, rise: Vec4, weight: f32) {
+        let weighted = at_start * weight;
+        self.at_start += weighted * at_start;
+        self.fall -= weighted * rise;
+        self.curvature += rise * weight * rise;
+    }
+
+    /// Adds all the lanes of each of four others to one lane.
+    #[inline(always)]
+    pub fn add_sums(&mut self, [a, b, c, d]: [Self; 4]) {
+        self.at_start += lane_sums([a.at_start, b.at_start, c.at_start, d.at_start]);
+        self.fall += lane_sums([a.fall, b.fall, c.fall, d.fall]);
+        self.curvature += lane_sums([a.curvature, b.curvature, c.curvature, d.curvature]);
+    }
+
+    #[inline(always)]
+    pub fn least(&self) -> Vec4 {
+        let share = (self.fall / (self.curvature + f32::MIN_POSITIVE)).clamp(Vec4::ZERO, Vec4::ONE);
+        self.at_start + share * (share * self.curvature - 2.0 * self.fall)
+    }
+}
+
 #[inline(always)]
-fn least_of_parabolas([own_curvature, other_curvature, own_rise, other_rise]: [Vec4; 4], heights: Vec4) -> Vec4 {
-    let curvature = own_curvature + other_curvature;
-    let fall = other_curvature - own_rise - other_rise;
-    let at_start = heights + other_curvature - 2.0 * other_rise;
-    let share = (fall / (curvature + f32::MIN_POSITIVE)).clamp(Vec4::ZERO, Vec4::ONE);
-    at_start + share * (share * curvature - 2.0 * fall)
+fn lane_sums([a, b, c, d]: [Vec4; 4]) -> Vec4 {
+    let rows = Mat4::from_cols(a, b, c, d).transpose();
+    (rows.x_axis + rows.y_axis) + (rows.z_axis + rows.w_axis)
 }
 
 #[inline(always)]
@@ -155,7 +222,10 @@ mod tests {
             let own = LocalQuadric::plane(vec3a(0.6, 0.0, 0.8), 2.0).moved(Vec3A::splat(lean));
             own.towards(&LocalQuadric::plane(vec3a(lean, 1.0, 0.0), 1.0), vec3a(1.0, lean, 0.5))
         });
-        assert_eq!(SegmentError::least_of_four(&segments).to_array(), segments.map(|segment| segment.least()));
+        assert_eq!(
+            SegmentError::parabolas_of_four(&segments).least().to_array(),
+            segments.map(|segment| segment.parabola().least().x)
+        );
     }
 
     /// `3 x²` and `(x - 2)²` sum to their least, 3, at `x` = 0.5.
@@ -164,7 +234,9 @@ mod tests {
         assert_eq!(
             LocalQuadric::plane(Vec3A::X, 3.0)
                 .towards(&LocalQuadric::plane(Vec3A::X, 1.0), vec3a(2.0, 1.0, 0.0))
-                .least(),
+                .parabola()
+                .least()
+                .x,
             3.0
         );
     }

@@ -38,7 +38,7 @@ pub struct PlaneWeights {
 
 pub struct PlaneError {
     border_weight: f32,
-    channel_weights: Vec<f64>,
+    channel_weights: Vec<f32>,
 }
 
 pub struct PatchQuadrics {
@@ -84,27 +84,32 @@ impl PatchQuadrics {
         [kept * share, removed * (2.0 - share).max(0.0)]
     }
 
+    /// About the kept end.
     #[inline(always)]
-    fn merged(&self, patch: &Patch, edge: Edge) -> Quadric {
+    fn merged(&self, patch: &Patch, edge: Edge) -> LocalQuadric {
         let [kept, removed] = self.ends(patch, edge);
-        let centre = patch.position(edge.kept);
-        (kept + removed.moved(centre - patch.position(edge.removed))).to_quadric(centre.as_dvec3())
+        kept + removed.moved(patch.position(edge.kept) - patch.position(edge.removed))
     }
 
     /// The least along the edge takes no 3 x 3 solve, and ranks edges nearly as the true least does.
     #[inline(always)]
     pub fn estimate(&self, patch: &Patch, edge: Edge) -> f32 {
-        if patch.channels.is_empty() && matches!(edge.constraint, PlacementConstraint::Anywhere) {
+        if matches!(edge.constraint, PlacementConstraint::Anywhere) {
             let [kept, removed] = self.ends(patch, edge);
             let along = patch.along(edge);
-            return cost(ALONG_EDGE * kept.towards(&removed, along).least(), along);
+            let mut parabola = kept.towards(&removed, along).parabola();
+            if !patch.channels.is_empty() {
+                parabola.add_sums([self.wedges.along(patch, edge, along); 4]);
+            }
+            return cost(ALONG_EDGE * parabola.least().x, along);
         }
         self.full_estimate(patch, edge)
     }
 
-    /// [`Self::estimate`] and [`Self::area`] of four edges that may go anywhere, on a patch with no attributes or weights.
+    /// [`Self::estimate`] and [`Self::area`] of four edges that may go anywhere, on a patch with no weights.
     #[inline(always)]
-    pub fn estimate_four(&self, patch: &Patch, ends: [[VertexId; 2]; 4]) -> FourEstimates {
+    pub fn estimate_four(&self, patch: &Patch, edges: [Edge; 4]) -> FourEstimates {
+        let ends = edges.map(|edge| [edge.kept, edge.removed]);
         let along = ends.map(|[kept, removed]| patch.position(removed) - patch.position(kept));
         let segments = [
             self.segment_error(ends[0], along[0]),
@@ -112,7 +117,16 @@ impl PatchQuadrics {
             self.segment_error(ends[2], along[2]),
             self.segment_error(ends[3], along[3]),
         ];
-        let errors = (ALONG_EDGE * SegmentError::least_of_four(&segments)).max(Vec4::ZERO);
+        let mut parabolas = SegmentError::parabolas_of_four(&segments);
+        if !patch.channels.is_empty() {
+            parabolas.add_sums([
+                self.wedges.along(patch, edges[0], along[0]),
+                self.wedges.along(patch, edges[1], along[1]),
+                self.wedges.along(patch, edges[2], along[2]),
+                self.wedges.along(patch, edges[3], along[3]),
+            ]);
+        }
+        let errors = (ALONG_EDGE * parabolas.least()).max(Vec4::ZERO);
         let lengths_squared = element_sums(along.map(|along| along * along));
         FourEstimates {
             costs: errors + LENGTH_WEIGHT * (lengths_squared * lengths_squared),
@@ -130,6 +144,7 @@ impl PatchQuadrics {
         let mut quadric = self.merged(patch, edge);
         self.wedges.add_estimate(patch, edge, &mut quadric);
         let ends = patch.end_points(edge);
+        let quadric = quadric.to_quadric(ends[0]);
         cost(quadric.at(quadric.minimum(edge.constraint, ends, REGULARISATION)) as f32, patch.along(edge))
     }
 
@@ -138,7 +153,8 @@ impl PatchQuadrics {
         let edge = collapse.edge;
         let ends = patch.end_points(edge);
         let mut quadric = self.merged(patch, edge);
-        self.wedges.add_error(patch, collapse, &mut quadric);
+        self.wedges.add_error(collapse, &mut quadric);
+        let quadric = quadric.to_quadric(ends[0]);
         let volume_change = volume_change(collapse, ends);
         CollapseError { quadric, volume_change, constraint: edge.constraint, ends, along: patch.along(edge) }
     }
@@ -163,7 +179,7 @@ impl PatchQuadrics {
         let Edge { kept, removed, .. } = collapse.edge;
         let moved = |vertex: VertexId, from: Vec3A| self.vertices[vertex].moved(collapse.position - from);
         self.vertices[kept] = moved(kept, collapse.ends[0]) + moved(removed, collapse.ends[1]);
-        self.wedges.commit(collapse);
+        self.wedges.commit(collapse, &mut self.vertices[kept]);
     }
 }
 
@@ -175,7 +191,7 @@ impl PlaneError {
                 Attribute::Colour => weights.colour,
                 Attribute::Normal => weights.normal,
             };
-            weight * squared_length_of(channel, working)
+            (weight * squared_length_of(channel, working)) as f32
         };
         Self {
             border_weight: (weights.border * BORDER_WEIGHT) as f32,
@@ -201,7 +217,7 @@ impl PlaneError {
                 }
             }
         }
-        PatchQuadrics { vertices, wedges: WedgeErrors::new(patch, &self.channel_weights) }
+        PatchQuadrics { wedges: WedgeErrors::new(patch, &self.channel_weights, &mut vertices.raw), vertices }
     }
 
     fn upright_plane(&self, patch: &Patch, halfedge: Corner) -> LocalQuadric {
