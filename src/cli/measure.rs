@@ -4,13 +4,15 @@ use super::console::with_bar;
 use super::run::Invocation;
 use crate::error::Result;
 use crate::look::PictureQuery;
-use crate::{measure, words};
+use crate::{io, measure, words};
 use std::path::Path;
 
 impl Invocation {
     pub fn measure(&mut self, original: &Path, other: &Path) -> Result<()> {
         let original = self.read(original)?.into_mesh();
-        let other = self.read(other)?.into_mesh();
+        let mut other = self.read(other)?.into_mesh();
+        let turned = io::turn_to_match(&mut other, &original);
+        self.report.warn(turned.map(|up| format!("the glTF has Y up, and was turned to the original's {up:?} up")));
         let distance = with_bar("measuring", |progress| measure::measure(&original, &other, progress))?;
         let figures =
             [("RMS", Some(distance.rms)), ("Hausdorff", Some(distance.hausdorff)), ("Vertical", distance.vertical)];

@@ -2,6 +2,7 @@
 
 use super::animation::state::AnimationCommand;
 use super::document::DocumentSource;
+use super::levels::bound::TypedBound;
 use super::mode::Mode;
 use super::objects::state::ObjectCommand;
 use super::paint::state::BrushSetting;
@@ -31,8 +32,9 @@ pub enum Command {
     Activate(usize),
     /// From the slider or the plot.
     Scrub(usize),
-    /// From a typed value.
-    SetTarget(Target),
+    /// From a typed count or share.
+    SetFaceCount(Target),
+    Hold(TypedBound),
     SetUpAxis(UpAxis),
     Objects(ObjectCommand),
     Animate(AnimationCommand),

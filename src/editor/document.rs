@@ -3,17 +3,16 @@
 use super::animation::motions::Motions;
 use super::ground_normals::GroundNormals;
 use super::maps::DecodedMaps;
-use super::samples::SampleModel;
+use super::samples::{SAMPLES, SampleModel};
 use super::viewport::ModelExtent;
 use crate::error::{Error, Result};
 use crate::io::{self, Model, ReadOptions};
 use crate::measure::DistanceQuery;
-use crate::simplify::Original;
-
-use crate::mesh::{Mesh, Paint};
+use crate::mesh::{Attribute, Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::project::Objects;
+use crate::project::{ModelKind, Objects};
+use crate::simplify::{Feature, Original};
 use crate::terrain::Fractal;
 use crate::words;
 use crate::workflow::Opened;
@@ -25,6 +24,8 @@ use std::sync::{Arc, Mutex};
 pub enum DocumentSource {
     File(PathBuf, ReadOptions),
     Sample(&'static SampleModel),
+    /// The first sample, set up to show what the editor does.
+    Introduction,
     /// An autosave that a crash left behind.
     Recovered(PathBuf),
     Generated(GeneratedGround),
@@ -53,6 +54,7 @@ impl DocumentSource {
         match self {
             Self::File(path, _) => words::file_name(path),
             Self::Sample(sample) => sample.name.into(),
+            Self::Introduction => SAMPLES[0].name.into(),
             Self::Recovered(_) => "the autosave".into(),
             Self::Streamed(..) => "Stream".into(),
             Self::Generated(ground) => if ground.is_planet { "Planet" } else { "Terrain" }.into(),
@@ -63,6 +65,7 @@ impl DocumentSource {
         match self {
             Self::File(path, options) => Opened::read(path, options),
             Self::Sample(sample) => Ok(Opened::of_model(self.name(), sample.load()?)),
+            Self::Introduction => Self::Sample(&SAMPLES[0]).read(progress),
             &Self::Generated(GeneratedGround { fractal, is_planet, size }) => {
                 let mesh = if is_planet {
                     fractal.planet(size, progress)?
@@ -99,7 +102,8 @@ pub struct Document {
     pub stored: Option<ProgressiveMesh>,
     /// A PLY file's, which can be taken for weights.
     pub quality: Vec<Paint>,
-
+    pub kind: ModelKind,
+    is_closed: bool,
     pub extent: ModelExtent,
     pub objects: Objects,
     pub motions: Option<Motions>,
@@ -125,6 +129,8 @@ impl Document {
         original.mesh.paint = Vec::new();
         let mesh = &original.mesh;
         Self {
+            kind: ModelKind::of(&mesh.common),
+            is_closed: mesh.is_closed(),
             objects: Objects::of(&mesh.common.appearance),
             motions: Motions::of(&mesh.common),
             maps: DecodedMaps::of(mesh, &mut warnings).into(),
@@ -142,6 +148,26 @@ impl Document {
 
     pub fn mesh(&self) -> &Mesh {
         &self.original.mesh
+    }
+
+    pub fn has(&self, feature: Feature) -> bool {
+        let mesh = self.mesh();
+        match feature {
+            Feature::Attribute(attribute) => mesh.channel(attribute).is_some(),
+            Feature::Border => !self.is_closed,
+            Feature::BorderOrSeam => {
+                !self.is_closed
+                    || mesh.common.appearance.submeshes.len() > 1
+                    || mesh.channels.iter().any(|channel| channel.values.len() > mesh.positions.len())
+            }
+        }
+    }
+
+    /// If not, it is always drawn as clay.
+    pub fn has_colours(&self) -> bool {
+        self.kind == ModelKind::HeightField
+            || !self.mesh().common.appearance.materials.is_empty()
+            || self.has(Feature::Attribute(Attribute::Colour))
     }
 
     pub fn distance_query(&self) -> &Arc<DistanceQuery> {

@@ -4,6 +4,22 @@ pub fn number(text: &str) -> Option<f64> {
     text.trim().trim_end_matches('%').trim().replace(',', ".").parse().ok()
 }
 
+#[derive(Clone, Copy)]
+pub struct LengthUnit {
+    pub symbol: &'static str,
+    pub metres: f64,
+}
+
+/// `0.1 mm` or `5m`.
+pub fn length(text: &str) -> Option<(f64, LengthUnit)> {
+    const UNITS: [(&str, f64); 7] =
+        [("µm", 1e-6), ("mm", 1e-3), ("cm", 0.01), ("m", 1.0), ("km", 1e3), ("in", 0.0254), ("ft", 0.3048)];
+    let text = text.trim().to_lowercase();
+    UNITS
+        .into_iter()
+        .find_map(|(symbol, metres)| Some((number(text.strip_suffix(symbol)?)?, LengthUnit { symbol, metres })))
+}
+
 /// `12,500`, `12 500`, `12.5k` or `1m`.
 pub fn face_count(text: &str) -> Option<usize> {
     let text = text.trim().to_lowercase();

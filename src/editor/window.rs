@@ -3,7 +3,6 @@
 use super::app::{Editor, FirstModel};
 use super::document::DocumentSource;
 use super::error::{RenderError, StartError};
-use super::samples::SAMPLES;
 use super::settings::Settings;
 use super::viewport::Renderer;
 use crate::io::ReadOptions;
@@ -29,7 +28,7 @@ pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), Sta
     #[cfg(target_os = "linux")]
     super::libraries::check(["WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set))?;
     let first =
-        FirstModel::start(file.map_or(DocumentSource::Sample(&SAMPLES[0]), |path| DocumentSource::File(path, reading)));
+        FirstModel::start(file.map_or(DocumentSource::Introduction, |path| DocumentSource::File(path, reading)));
     let viewport = egui::ViewportBuilder::default()
         .with_title("Lodsmith")
         .with_app_id("lodsmith")

@@ -5,14 +5,13 @@ use super::format::{WRITABLE, check_extension, extension, is_gltf};
 use super::losses::losses;
 use super::options::{PmFormat, WriteOptions};
 use super::staging::{Staging, write_with};
+use super::up_axis::turn;
 use super::{gltf, obj, off, ply, pm, stl};
 use crate::error::Result;
 use crate::mesh::{Attribute, Mesh, UpAxis};
 use crate::progressive::{Blocks, ProgressiveMesh};
-use glam::{DQuat, DVec3};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 /// Writes a mesh in the format that the extension names, with its materials and textures beside
 /// it. Returns a warning for each thing that the format cannot hold.
@@ -113,40 +112,6 @@ fn flatten(mesh: &mut Mesh) {
     if mesh.common.scene.take().is_some() {
         mesh.common.carried = None;
     }
-}
-
-/// A quarter turn, which is exact, that takes one axis to another.
-fn turn(mesh: &mut Mesh, from: UpAxis, to: UpAxis) {
-    if from == to {
-        return;
-    }
-    let from = from as usize;
-    let to = to as usize;
-    if let Some(scene) = &mut mesh.common.scene {
-        return Arc::make_mut(scene).turn(DQuat::from_rotation_arc(DVec3::AXES[from], DVec3::AXES[to]));
-    }
-    // Subtracting from zero negates without making -0.
-    let turn_vector = |vector: &mut [f32]| {
-        vector.swap(from, to);
-        vector[from] = 0.0 - vector[from];
-    };
-    for position in &mut mesh.positions {
-        turn_vector(position.as_mut());
-    }
-    if let Some(carried) = &mut mesh.common.carried {
-        for position in &mut Arc::make_mut(carried).positions {
-            turn_vector(position.as_mut());
-        }
-    }
-    if let Some(normals) = mesh.channels.iter_mut().find(|channel| channel.attribute == Attribute::Normal) {
-        for normal in &mut normals.values {
-            turn_vector(normal.as_mut());
-        }
-    }
-    let origin = mesh.common.origin;
-    mesh.common.origin[to] = origin[from];
-    mesh.common.origin[from] = 0.0 - origin[to];
-    mesh.common.grid = None;
 }
 
 /// Writes every level, with materials and textures, as one `.pm` file.

@@ -23,6 +23,7 @@ mod tests;
 mod text;
 mod textures;
 mod tiff_file;
+mod up_axis;
 
 pub(crate) use error::{ReadError, describe};
 pub(crate) use export::{chain_paths, morph_ends, write_blocks, write_levels, write_meshes};
@@ -36,3 +37,4 @@ pub use model::{Loaded, Model};
 pub use options::{ByteOrder, HeightEncoding, ReadOptions, Tolerance, WeightSource};
 pub(crate) use options::{PmFormat, WriteOptions};
 pub(crate) use staging::{is_same_file, write_bytes, write_with};
+pub(crate) use up_axis::turn_to_match;

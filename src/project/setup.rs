@@ -83,16 +83,21 @@ impl ModelKind {
             Self::Shape
         }
     }
+
+    /// The names of those that the panes start with. The first is the one to recommend.
+    pub fn simplifiers(self) -> [&'static str; MOST_PANES] {
+        match self {
+            Self::Shape => ["quadric", "memoryless", "realtime", "springs"],
+            Self::Asset => ["appearance", "quadric", "memoryless", "realtime"],
+            Self::HeightField => ["height", "greedy", "bintree", "quadric"],
+        }
+    }
 }
 
 impl PaneSetup {
     pub fn usual(kind: ModelKind) -> Self {
-        let names = match kind {
-            ModelKind::Shape => ["quadric", "memoryless", "realtime", "springs"],
-            ModelKind::Asset => ["appearance", "quadric", "memoryless", "realtime"],
-            ModelKind::HeightField => ["height", "greedy", "bintree", "quadric"],
-        };
-        let contents = names.map(|name| PaneContent::Simplifier(Options::with_energy(name).unwrap_or_default()));
+        let contents =
+            kind.simplifiers().map(|name| PaneContent::Simplifier(Options::with_energy(name).unwrap_or_default()));
         Self { contents, panes: 1, matching: Matching::Faces, flight: FlightSetup::default() }
     }
 }
@@ -152,8 +157,10 @@ impl PartialEq for OtherMesh {
 }
 
 impl OtherMesh {
-    pub fn load(path: &Path, origin: DVec3) -> Result<Self> {
+    pub fn load(path: &Path, model: &Mesh) -> Result<Self> {
         let mut mesh = io::read(path, &Default::default())?.model.into_mesh();
+        io::turn_to_match(&mut mesh, model);
+        let origin = model.common.origin;
         let shift = mesh.common.origin - origin;
         for position in &mut mesh.positions {
             *position = (position.as_dvec3() + shift).as_vec3();

@@ -76,9 +76,16 @@ pub(crate) struct Parameter {
 pub(crate) enum Kind {
     /// A factor, whose useful values span orders of magnitude.
     Weight,
-    /// A factor that matters only on a mesh with this attribute.
-    WeightOf(crate::mesh::Attribute),
+    /// A factor that matters only on a mesh with this feature.
+    WeightOf(Feature),
     Count,
     Degrees,
     Percent,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Feature {
+    Attribute(crate::mesh::Attribute),
+    Border,
+    BorderOrSeam,
 }

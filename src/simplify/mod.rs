@@ -20,7 +20,7 @@ mod weighting;
 pub(crate) use blocks::{block_cells, build_blocks};
 pub(crate) use energy::METHODS;
 pub(crate) use grids::{allows_head_start, build_for_error};
-pub(crate) use method::{Family, Kind, Parameter};
+pub(crate) use method::{Family, Feature, Kind, Method, Parameter};
 
 pub use options::{Options, Placement, Symmetry, Topology};
 pub(crate) use original::Original;

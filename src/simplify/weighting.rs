@@ -4,7 +4,7 @@
 //! the faces.
 
 use super::Options;
-use super::method::{Kind, Parameter};
+use super::method::{Feature, Kind, Parameter};
 use crate::mesh::{Mesh, Paint, curvature};
 
 /// The parameters that every energy has, with its own defaults for the two terms.
@@ -16,7 +16,7 @@ pub(super) const fn parameters(border: f64, curvature: f64) -> [Parameter; 4] {
             help: "How much more a vertex on an open border matters. Raise it to keep the outline.",
             default: border,
             range: 0.01..=1000.0,
-            kind: Kind::Weight,
+            kind: Kind::WeightOf(Feature::Border),
         },
         Parameter {
             name: "curvature-weight",

@@ -30,7 +30,10 @@ pub fn timeline(ui: &mut Ui, editor: &mut Editor) {
     ui.ctx().accesskit_node_builder(list.response.id, |node| node.set_label("Animation"));
     list.response.on_hover_text("The animation that every pane shows");
 
-    let length = clip.map_or(0.0, |clip| clip.animation.seconds);
+    let Some(length) = clip.map(|clip| clip.animation.seconds) else {
+        ui.weak("Play an animation to see how the level deforms.");
+        return;
+    };
     let mut seconds = choice.seconds;
     ui.spacing_mut().slider_width = (ui.available_width() - 110.0).max(60.0);
     let slider = ui.add_enabled(length > 0.0, Slider::new(&mut seconds, 0.0..=length.max(1e-6)).show_value(false));

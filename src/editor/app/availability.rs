@@ -54,7 +54,7 @@ impl Editor {
                 is_painting && session.is_some_and(|session| !session.paint.is_empty())
             }
             Action::FrameModel | Action::ShowPanes(_) | Action::BrowseForPane => session.is_some(),
-            Action::Export(_) if levels.is_some_and(|built| built.preview.is_some()) => false,
+            Action::Polish | Action::Bake if session.is_some_and(|own| own.slider.search_fraction().is_some()) => false,
             Action::Export("pm") => levels.is_some() && self.exporting.is_none(),
             Action::Export(_) => session.and_then(Session::active).is_some() && self.exporting.is_none(),
             Action::Polish => is_simplified && !steps.polish,
@@ -68,7 +68,9 @@ impl Editor {
     pub fn is_on(&self, action: Action) -> Option<bool> {
         match action {
             Action::ToggleFlatShading => Some(self.settings.view.flat_shading),
-            Action::ToggleWireframe => Some(self.settings.view.wireframe),
+            Action::ToggleWireframe => {
+                Some(self.session.as_ref().map_or(self.settings.view, |own| own.view(&self.settings)).wireframe)
+            }
             Action::ToggleColours => Some(self.settings.view.colours),
             Action::ToggleHeatMap => Some(self.settings.view.heat_map),
             Action::ToggleWeights => Some(self.settings.view.weights),

@@ -17,11 +17,17 @@ pub enum Dialog {
     Export(ExportForm),
     /// With what the user wanted to do.
     Unsaved(Command),
-    /// What a height field does not say about itself.
-    Import(PathBuf, io::ReadOptions, Preview),
+    Import(ImportForm, Preview),
     Generate(GeneratedGround, Preview),
     Recover,
     Help,
+}
+
+/// What a height field does not say about itself.
+pub struct ImportForm {
+    pub path: PathBuf,
+    pub options: io::ReadOptions,
+    pub is_colour_image: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]

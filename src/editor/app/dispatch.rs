@@ -57,7 +57,11 @@ impl Editor {
             (Command::SetSetup(setup), Some(session)) => session.setup = *setup,
             (Command::Activate(pane), Some(session)) => session.activate(pane),
             (Command::Scrub(faces), Some(session)) => session.slider.set(faces),
-            (Command::SetTarget(target), Some(session)) => session.set_target(&self.context, target, &mut self.notices),
+            (Command::SetFaceCount(target), Some(session)) => session.set_face_count(target, &mut self.notices),
+            (Command::Hold(bound), Some(session)) => {
+                self.settings.view.error_unit = bound.unit().unwrap_or(self.settings.view.error_unit);
+                session.hold(bound, &self.context, &mut self.notices)
+            }
             (Command::SetUpAxis(up), Some(session)) => session.camera = Camera::new(up, &session.document.extent),
         }
         if let Some(session) = &mut self.session {
@@ -89,6 +93,10 @@ impl Editor {
             }
             (Action::ShowHelp, _) => self.dialog = Some(Dialog::Help),
             (Action::ToggleFlatShading, _) => view.flat_shading ^= true,
+            (Action::ToggleWireframe, Some(session)) if session.levels_state.introduces_edges => {
+                session.levels_state.introduces_edges = false;
+                view.wireframe = false;
+            }
             (Action::ToggleWireframe, _) => view.wireframe ^= true,
             (Action::ToggleColours, _) => view.colours ^= true,
             (Action::ToggleDefects, _) => view.defects ^= true,
@@ -105,7 +113,10 @@ impl Editor {
             (Action::ToggleMirror, _) => brush.mirror = brush.mirror.xor(Some(0)),
             (Action::Cancel, _) if self.opening.is_some() => self.opening = None,
             (_, None) => {}
-            (Action::Cancel, Some(session)) => session.cancel(),
+            (Action::Cancel, Some(session)) => {
+                self.owed_export = None;
+                session.cancel()
+            }
             (Action::Rebuild, Some(session)) => session.rebuild(),
             (Action::Undo | Action::Redo, Some(session)) => session.undo_or_redo(action == Action::Undo, view),
             (Action::SetMode(mode), Some(session)) => session.set_mode(mode),

@@ -25,9 +25,15 @@ struct Written {
 }
 
 impl Editor {
-    pub(super) fn ask_to_export(&mut self, format: &str) {
+    /// The dialog waits for a build, polish or bake, or else it would write the level from before.
+    pub(super) fn ask_to_export(&mut self, format: &'static str) {
         if let Some(session) = &mut self.session {
-            session.slider.stop();
+            session.slider.pause();
+            let needs_level = ![project::EXTENSION, "tif"].contains(&format) && !session.mode.is_view_dependent();
+            if needs_level && session.is_level_coming() {
+                self.owed_export = Some(format);
+                return;
+            }
             session.fly_state.is_touring = false;
             let faces = session.shown(session.active).map_or(0, |shown| shown.faces());
             let mut form = ExportForm::new(&session.document, self.export_folder.as_deref(), format, faces);

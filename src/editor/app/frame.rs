@@ -21,6 +21,9 @@ impl Editor {
             let seconds = ui.input(|input| input.stable_dt).min(0.1);
             session.advance(&self.context, seconds, &self.settings, &mut self.notices);
         }
+        if let Some(format) = self.owed_export.take_if(|_| self.dialog.is_none()) {
+            self.ask_to_export(format);
+        }
         layout::show(ui, self, renderer);
         for command in std::mem::take(&mut self.queue) {
             self.apply(command);

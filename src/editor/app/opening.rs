@@ -1,6 +1,6 @@
 //! Choosing files and opening them.
 
-use super::dialog::{Dialog, FileAnswer, FileChoice, choose_file, typed_path};
+use super::dialog::{Dialog, FileAnswer, FileChoice, ImportForm, choose_file, typed_path};
 use super::state::Editor;
 use super::transfers::Opening;
 use crate::editor::command::{Command, FilePurpose};
@@ -25,10 +25,11 @@ fn question(source: &DocumentSource) -> Option<Opening> {
         Err(io::ReadError::NeedsOption(_)) => 1.0,
         _ => return None,
     };
-    Some(Opening::Question(
-        path.clone(),
-        io::ReadOptions { spacing: Some(spacing), height_scale: Some(1.0), ..options.clone() },
-    ))
+    Some(Opening::Question(ImportForm {
+        path: path.clone(),
+        options: io::ReadOptions { spacing: Some(spacing), height_scale: Some(1.0), ..options.clone() },
+        is_colour_image: io::heights::is_colour_image(path),
+    }))
 }
 
 /// The model named at start-up. A file is read while the window opens.
@@ -66,7 +67,7 @@ impl Editor {
         if source.path().is_some_and(io::is_pipe) {
             return self.stream_from(std::io::stdin());
         }
-        let previous = self.session.as_ref().map(PreviousModel::of);
+        let previous = self.session.as_ref().filter(|session| !session.is_introduction()).map(PreviousModel::of);
         self.opening_name = source.name();
         self.opening = Some(start_reading(&self.context, source, previous));
     }
@@ -107,8 +108,8 @@ impl Editor {
         // A save that is under way belongs to the session that it started from.
         let opened = if self.exporting.is_none() { Job::finished(&mut self.opening) } else { None };
         let opened = opened.and_then(|result| self.notices.unless_failed(result));
-        if let Some(Opening::Question(path, options)) = opened {
-            self.dialog = Some(Dialog::Import(path, options, Default::default()));
+        if let Some(Opening::Question(form)) = opened {
+            self.dialog = Some(Dialog::Import(form, Default::default()));
         } else if let Some(Opening::Ready(mut session)) = opened {
             self.settings.view = session.stored_view.take().unwrap_or(self.settings.view);
             self.autosave.start_afresh(
@@ -119,6 +120,7 @@ impl Editor {
             }
             self.notices.0.clear();
             self.export_folder = None;
+            self.owed_export = None;
             self.session = Some(*session);
         }
     }

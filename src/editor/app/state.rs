@@ -21,6 +21,8 @@ pub struct Editor {
     pub opening: Option<Job<Opening>>,
     pub opening_name: String,
     pub exporting: Option<Job<Exported>>,
+    /// The format of an export that waits for its level.
+    pub owed_export: Option<&'static str>,
     pub(super) screenshot: Option<Screenshot>,
     /// Where the last export of this model went.
     pub(super) export_folder: Option<PathBuf>,
@@ -53,6 +55,7 @@ impl Editor {
             opening: None,
             opening_name: String::new(),
             exporting: None,
+            owed_export: None,
             screenshot: None,
             export_folder: None,
             file_chooser: rfd::FileDialog::new(),

@@ -1,8 +1,8 @@
 //! What the editor holds of files on their way in or out.
 
+use super::dialog::ImportForm;
 use crate::editor::session::Session;
 use crate::error::Result;
-use crate::io;
 use eframe::egui;
 use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 pub enum Opening {
     Ready(Box<Session>),
     /// With a first guess at the answers.
-    Question(PathBuf, io::ReadOptions),
+    Question(ImportForm),
 }
 
 /// Ever finer models. Dropping it ends the reading.

@@ -8,6 +8,7 @@ use crate::editor::maps::DecodedMaps;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
+use crate::simplify::Target;
 use crate::workflow::{BakeOutcome, Finisher, Finishing, HiddenObjects};
 use eframe::egui;
 use std::path::Path;
@@ -19,6 +20,8 @@ pub struct FinishRequest {
     pub steps: Finishing,
     /// Without its seams, a model may go below the pane's coarsest level.
     pub faces: usize,
+    /// A polish may not take the level beyond it.
+    pub bound: Option<Target>,
     pub hidden: HiddenObjects,
 }
 
@@ -48,7 +51,7 @@ impl Finished {
     pub fn new(
         build: &BuildRequest,
         levels: &ProgressiveMesh,
-        FinishRequest { steps, faces, hidden }: FinishRequest,
+        FinishRequest { steps, faces, bound, hidden }: FinishRequest,
         context: &egui::Context,
         progress: &Progress,
     ) -> Result<Option<Self>> {
@@ -67,7 +70,7 @@ impl Finished {
             options: &build.content.options().cloned().unwrap_or_default(),
             hidden: &hidden,
         };
-        let finished = finisher.finish(levels.mesh_at(levels.level_with_faces(faces)), steps, None, progress)?;
+        let finished = finisher.finish(levels.mesh_at(levels.level_with_faces(faces)), steps, bound, progress)?;
         let seconds = start.elapsed().as_secs_f64();
 
         let (mesh, baked) = match finished.bake {

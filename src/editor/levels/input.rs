@@ -1,6 +1,7 @@
 //! The slider over all the levels, and the fields that take a typed target.
 
-use crate::compare::{ErrorUnit, Metric};
+use super::bound::TypedBound;
+use crate::compare::Metric;
 use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
 use crate::editor::notices::Severity;
@@ -64,7 +65,7 @@ fn target_fields(ui: &mut Ui, editor: &mut Editor) {
     let typed_share = widgets::typed_field(ui, "Share", "Type a percentage of the original's faces", share, 62.0);
     ui.add_space(6.0);
     let tooltip = "Type the furthest that the surface may move, and get the fewest faces within it. \
-                   A number with % is a share of the model's diagonal. On terrain, one with m is in its own units.";
+                   That can be a length, such as 0.1 mm or 5 m, or a share of the model's diagonal, such as 0.5%.";
     let typed_error = widgets::typed_field(ui, "Largest error", tooltip, error.unwrap_or_default(), 72.0);
 
     ui.add_space(6.0);
@@ -76,23 +77,15 @@ fn target_fields(ui: &mut Ui, editor: &mut Editor) {
     };
     let typed_size = widgets::typed_field(ui, "Screen size", tooltip, size, 62.0);
 
-    let size_target = |text: &str| {
-        typed_numbers::face_count(text.trim().trim_end_matches("px"))
-            .map(|pixels| Target::ScreenSize(pixels.try_into().unwrap_or(u32::MAX)))
-    };
-    let error_target = |text: &str| {
-        let metres = text.trim().strip_suffix('m').filter(|_| session.document.mesh().common.grid.is_some());
-        let is_share = text.contains('%') || (unit == ErrorUnit::Percent && metres.is_none());
-        typed_numbers::number(metres.unwrap_or(text))
-            .map(|value| if is_share { Target::RelativeError(value / 100.0) } else { Target::MaxError(value) })
-    };
-    let typed = (typed_faces.map(|text| (typed_numbers::face_count(&text).map(Target::Faces), text)))
-        .or(typed_share
-            .map(|text| (typed_numbers::number(&text).map(|percent| Target::Ratio((percent / 100.0).min(1.0))), text)))
-        .or(typed_error.map(|text| (error_target(&text), text)))
-        .or(typed_size.map(|text| (size_target(&text), text)));
+    let count = |text: &str| typed_numbers::face_count(text).map(Target::Faces);
+    let share = |text: &str| typed_numbers::number(text).map(|percent| Target::Ratio((percent / 100.0).min(1.0)));
+    let model = &session.document.mesh().common;
+    let typed = (typed_faces.map(|text| (count(&text).map(Command::SetFaceCount), text)))
+        .or(typed_share.map(|text| (share(&text).map(Command::SetFaceCount), text)))
+        .or(typed_error.map(|text| (TypedBound::error(&text, unit, model).map(Command::Hold), text)))
+        .or(typed_size.map(|text| (TypedBound::screen_size(&text).map(Command::Hold), text)));
     match typed {
-        Some((Some(target), _)) => editor.queue.push(Command::SetTarget(target)),
+        Some((Some(command), _)) => editor.queue.push(command),
         Some((None, text)) => {
             editor.notices.add(Severity::Warning, &format!("{} is not a number", words::excerpt(&text)))
         }

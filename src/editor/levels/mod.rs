@@ -3,6 +3,7 @@
 //! The other modes build on these levels, so they are kept up to date whichever mode is on.
 
 mod at_rest;
+pub mod bound;
 pub mod built;
 pub mod curve;
 pub mod defects;

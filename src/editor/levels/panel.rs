@@ -7,6 +7,7 @@ use crate::editor::notices::sentence;
 use crate::editor::widgets;
 use crate::io::{ReadOptions, Tolerance};
 use crate::mesh::{Attribute, ErrorAt};
+use crate::simplify::Feature;
 use crate::words;
 use eframe::egui::{self, RichText, Ui};
 
@@ -44,6 +45,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         widgets::warning(ui, &sentence(warning));
     }
     if let DocumentSource::File(path, options) = &document.source
+        && (document.has(Feature::Border) || options.weld.is_some())
         && document.stored.is_none()
         && mesh.common.grid.is_none()
         && !crate::project::is_project(path)

@@ -5,9 +5,8 @@ use crate::editor::command::{Action, Command};
 use crate::editor::document::Document;
 use crate::editor::notices::sentence;
 use crate::editor::widgets;
-use crate::mesh::Mesh;
-use crate::project::PaneContent;
-use crate::simplify::{Family, Kind, METHODS, Options, Parameter, Placement, Symmetry, Topology};
+use crate::project::{ModelKind, PaneContent};
+use crate::simplify::{Family, Feature, Kind, METHODS, Method, Options, Parameter, Placement, Symmetry, Topology};
 use crate::words;
 use eframe::egui::{self, Slider, Ui};
 
@@ -20,36 +19,41 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let mut setup = session.setup.clone();
     let mut is_previewing = false;
     let content = &mut setup.contents[session.active];
-    chooser(ui, content, &session.document, &mut editor.queue).labelled_by(heading.id);
+    let document = &session.document;
+    chooser(ui, content, document, &mut editor.queue).labelled_by(heading.id);
     match content {
         PaneContent::Simplifier(options) => {
             ui.weak(options.method().summary);
-            widgets::fit_sliders(ui);
-            parameters(ui, options.method().parameters, options, session.document.mesh());
-            ui.checkbox(&mut options.lock_border, "Lock the border").on_hover_text(
-                "Keep every vertex of an open border where it is, so that neighbouring tiles still meet.",
-            );
-            if session.document.mesh().common.grid.is_none() {
-                ui.checkbox(&mut options.no_intersections, "No intersections").on_hover_text("Let no level pass through itself where the original does not, as a printer needs. The build takes longer.");
+            let is_grid = document.kind == ModelKind::HeightField;
+            if document.has(Feature::Border) {
+                let help = "Keep every vertex of an open border where it is, so that neighbouring tiles still meet.";
+                ui.checkbox(&mut options.lock_border, "Lock the border").on_hover_text(help);
             }
-            ui.collapsing("Border and curvature weights", |ui| {
+            if !is_grid {
+                let help = "Let no level pass through itself where the original does not, as a printer needs. \
+                            The build takes longer.";
+                ui.checkbox(&mut options.no_intersections, "No intersections").on_hover_text(help);
+            }
+            ui.collapsing("Parameters and weights", |ui| {
                 widgets::fit_sliders(ui);
-                is_previewing = parameters(ui, &options.method().weighting, options, session.document.mesh());
+                parameters(ui, options.method().parameters, options, document);
+                is_previewing = parameters(ui, &options.method().weighting, options, document);
             });
             if options.method().family != Family::Grid {
-                ui.collapsing("Symmetry and limits", |ui| limits(ui, options));
-                if session.document.mesh().common.grid.is_some() {
+                ui.collapsing("Symmetry and limits", |ui| limits(ui, options, is_grid));
+                if is_grid {
                     ui.collapsing("Tiles and blocks", |ui| tiles(ui, options));
                 }
             }
             let plain = Options::with_energy(options.method().name).unwrap_or_default();
-            if *options != plain && ui.button("Reset").on_hover_text("Go back to this energy's defaults").clicked() {
+            if *options != plain && ui.button("Reset").on_hover_text("Go back to this simplifier's defaults").clicked()
+            {
                 *options = plain;
             }
         }
-        PaneContent::Stored => _ = ui.weak("These levels came with the file. Choose an energy to build new ones."),
+        PaneContent::Stored => _ = ui.weak("These levels came with the file. Choose a simplifier to build new ones."),
         PaneContent::Original => {
-            _ = ui.weak("This pane shows the model as it was opened. Choose an energy to simplify it.")
+            _ = ui.weak("This pane shows the model as it was opened. Choose a simplifier to give it levels.")
         }
         PaneContent::Other(_) => _ = ui.weak("This mesh is measured against the model, and plotted as a point."),
     }
@@ -65,8 +69,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 }
 
 fn chooser(ui: &mut Ui, content: &mut PaneContent, document: &Document, queue: &mut Vec<Command>) -> egui::Response {
+    let is_recommended = |method: &Method| method.name == document.kind.simplifiers()[0];
+    let label =
+        |method: &Method| format!("{}{}", method.label, if is_recommended(method) { " (recommended)" } else { "" });
     let current = match content {
-        PaneContent::Simplifier(options) => options.method().label.to_owned(),
+        PaneContent::Simplifier(options) => label(options.method()),
         PaneContent::Original => "The original".into(),
         PaneContent::Stored => "The file's levels".into(),
         PaneContent::Other(other) => other.name.clone(),
@@ -77,9 +84,11 @@ fn chooser(ui: &mut Ui, content: &mut PaneContent, document: &Document, queue: &
         .truncate()
         .selected_text(current);
     let chooser = chooser.show_ui(ui, |ui| {
-        for method in METHODS.iter().filter(|method| method.suits(document.mesh())) {
+        let mut methods: Vec<_> = METHODS.iter().filter(|method| method.suits(document.mesh())).collect();
+        methods.sort_by_key(|method| !is_recommended(method));
+        for method in methods {
             let is_current = content.options().is_some_and(|options| options.method().name == method.name);
-            if ui.selectable_label(is_current, method.label).on_hover_text(method.summary).clicked() && !is_current {
+            if ui.selectable_label(is_current, label(method)).on_hover_text(method.summary).clicked() && !is_current {
                 let mut options = content.options().cloned().unwrap_or_default();
                 options.switch_to(method);
                 *content = PaneContent::Simplifier(options);
@@ -99,13 +108,15 @@ fn chooser(ui: &mut Ui, content: &mut PaneContent, document: &Document, queue: &
             queue.push(Command::Do(info.action));
         }
     });
-    chooser.response.on_hover_text("The energy: how the simplifier judges which edge to collapse next")
+    chooser
+        .response
+        .on_hover_text("The rule that decides which detail goes first. Papers and the command line call it the energy.")
 }
 
 /// Returns whether the user is dragging one of them.
-fn parameters(ui: &mut Ui, parameters: &[Parameter], options: &mut Options, mesh: &Mesh) -> bool {
+fn parameters(ui: &mut Ui, parameters: &[Parameter], options: &mut Options, document: &Document) -> bool {
     let mut is_dragging = false;
-    let applies = |parameter: &&Parameter| !matches!(parameter.kind, Kind::WeightOf(attribute) if mesh.channel(attribute).is_none());
+    let applies = |parameter: &&Parameter| !matches!(parameter.kind, Kind::WeightOf(feature) if !document.has(feature));
     for parameter in parameters.iter().filter(applies) {
         let mut value = options.value(parameter);
         let slider = Slider::new(&mut value, parameter.range.clone());
@@ -127,7 +138,7 @@ fn parameters(ui: &mut Ui, parameters: &[Parameter], options: &mut Options, mesh
     is_dragging
 }
 
-fn limits(ui: &mut Ui, options: &mut Options) {
+fn limits(ui: &mut Ui, options: &mut Options, is_grid: bool) {
     widgets::fit_sliders(ui);
     let choices = [
         (None, "Off"),
@@ -147,14 +158,9 @@ fn limits(ui: &mut Ui, options: &mut Options) {
     ui.checkbox(&mut keeps_vertices, "Keep original vertices")
         .on_hover_text("Never move a vertex, so that every level uses a subset of the original's.");
     options.placement = if keeps_vertices { Placement::Endpoint } else { Placement::Optimal };
-    let mut is_free = options.frees_topology();
-    let help = "Let collapses cross seams, close holes, and join or remove parts, to reach any number of faces.";
-    if ui.checkbox(&mut is_free, "Free topology").on_hover_text(help).changed() {
-        let chosen = if is_free { Topology::Free } else { Topology::Keep };
-        options.topology = (is_free != options.method().overrides.frees_topology).then_some(chosen);
+    if !is_grid {
+        topology(ui, options);
     }
-    ui.checkbox(&mut options.prune, "Let small parts vanish")
-        .on_hover_text("Remove separate parts once they are smaller than the error, to reach fewer faces.");
 
     let help = "No new face is thinner than this: 0 allows any sliver, and 1 only equilateral triangles.";
     widgets::labelled_slider(ui, "Least compactness", help, Slider::new(&mut options.min_compactness, 0.0..=1.0));
@@ -169,6 +175,19 @@ fn limits(ui: &mut Ui, options: &mut Options) {
             help,
             Slider::new(valence, 3..=24).clamping(egui::SliderClamping::Edits),
         );
+    }
+}
+
+fn topology(ui: &mut Ui, options: &mut Options) {
+    let mut is_free = options.frees_topology();
+    let help = "Let collapses cross seams, close holes, and join or remove parts, to reach any number of faces.";
+    if ui.checkbox(&mut is_free, "Free topology").on_hover_text(help).changed() {
+        let chosen = if is_free { Topology::Free } else { Topology::Keep };
+        options.topology = (is_free != options.method().overrides.frees_topology).then_some(chosen);
+    }
+    if !is_free {
+        ui.checkbox(&mut options.prune, "Let small parts vanish")
+            .on_hover_text("Remove separate parts once they are smaller than the error, to reach fewer faces.");
     }
 }
 

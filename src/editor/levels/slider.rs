@@ -1,28 +1,27 @@
 //! The one slider that all panes follow.
 
-use crate::editor::job::Job;
+use super::bound::HeldBound;
 
 pub struct LevelSlider {
     /// The face count that is wanted. It outlives a rebuild, even one that cannot reach it.
     pub(super) faces: f64,
     /// While playing: 1 towards the original, -1 away from it.
     pub(super) play_direction: Option<f64>,
-    /// Finds the face count for a typed error.
-    pub search: Option<Job<usize>>,
+    /// It sets the face count, until the user does.
+    pub bound: Option<HeldBound>,
 }
 
 impl LevelSlider {
     pub fn at(faces: usize) -> Self {
-        Self { faces: faces as f64, play_direction: None, search: None }
+        Self { faces: faces as f64, play_direction: None, bound: None }
     }
 
     pub fn set(&mut self, faces: usize) {
         *self = Self::at(faces);
     }
 
-    /// Ends playing, and any search.
-    pub fn stop(&mut self) {
-        self.set(self.faces());
+    pub fn pause(&mut self) {
+        self.play_direction = None;
     }
 
     pub fn faces(&self) -> usize {
@@ -31,5 +30,10 @@ impl LevelSlider {
 
     pub fn is_playing(&self) -> bool {
         self.play_direction.is_some()
+    }
+
+    /// How far the search for the bound's level is, while there is one.
+    pub fn search_fraction(&self) -> Option<f32> {
+        self.bound.as_ref()?.search_fraction()
     }
 }

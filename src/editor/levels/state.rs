@@ -19,6 +19,8 @@ pub struct LevelsState {
     pub bake_options: BakeOptions,
     /// Whether the camera keeps the level as large on the screen as it may be.
     pub shows_screen_size: bool,
+    /// The introduction draws the edges without changing the user's setting.
+    pub introduces_edges: bool,
     pub region: Option<PaintedRegion>,
     pub loading_other: Option<Job<LoadedOther>>,
 }

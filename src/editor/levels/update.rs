@@ -73,28 +73,32 @@ impl Session {
         }
     }
 
-    pub fn set_target(&mut self, context: &egui::Context, target: Target, notices: &mut Notices) {
+    pub fn set_face_count(&mut self, target: Target, notices: &mut Notices) {
         let lead = notices.unless_failed(target.validate()).and(self.lead());
         let Some(levels) = lead.map(|lead| lead.levels().clone()) else { return };
-        if let Some(faces) = target.faces(&levels) {
-            if let Some(shortfall) = workflow::shortfall(&levels, faces) {
-                notices.add(Severity::Warning, &shortfall);
-            }
-            return self.slider.set(faces.min(levels.original_faces()));
+        let Some(faces) = target.faces(&levels) else { return };
+        if let Some(shortfall) = workflow::shortfall(&levels, faces) {
+            notices.add(Severity::Warning, &shortfall);
         }
-        self.slider.stop();
-        let document = self.document.clone();
-        self.slider.search = Some(Job::start(context, move |progress| {
-            workflow::faces_within(&levels, target, &document.original, progress)
-        }));
+        self.slider.set(faces.min(levels.original_faces()));
+    }
+
+    /// Whether work is under way that will replace the active pane's level.
+    pub fn is_level_coming(&self) -> bool {
+        let pane = &self.panes[self.active];
+        pane.building.is_some()
+            || pane.finishing.is_some()
+            || self.slider.search_fraction().is_some()
+            || self.levels_state.owed_steps.has_steps()
     }
 
     /// Starts on the active pane's level.
     pub fn finish(&mut self, steps: Finishing, context: &egui::Context) {
-        self.slider.stop();
+        self.slider.pause();
         let Some(playback) = self.active().map(|built| &built.playback) else { return };
         let faces = if playback.level() == 0 { playback.faces().min(self.slider.faces()) } else { playback.faces() };
-        let request = FinishRequest { steps, faces, hidden: self.hidden_objects() };
+        let bound = self.slider.bound.as_ref().map(|bound| bound.typed.target);
+        let request = FinishRequest { steps, faces, bound, hidden: self.hidden_objects() };
         self.panes[self.active].finish(request, context);
     }
 
@@ -141,9 +145,10 @@ impl Session {
     }
 
     pub fn load_other(&mut self, context: &egui::Context, path: PathBuf) {
-        let origin = self.document.mesh().common.origin;
+        let document = self.document.clone();
         let pane = self.active;
-        self.levels_state.loading_other =
-            Some(Job::start(context, move |_| Ok(LoadedOther { pane, other: OtherMesh::load(&path, origin)? })));
+        self.levels_state.loading_other = Some(Job::start(context, move |_| {
+            Ok(LoadedOther { pane, other: OtherMesh::load(&path, document.mesh())? })
+        }));
     }
 }

@@ -32,7 +32,7 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
             Dialog::Open { purpose, path } => open(ui, editor, *purpose, path),
             Dialog::Export(form) => export_dialog::show(ui, editor, form),
             Dialog::Unsaved(command) => unsaved(ui, editor, command),
-            Dialog::Import(path, options, preview) => ground_dialogs::import(ui, editor, path, options, preview),
+            Dialog::Import(form, preview) => ground_dialogs::import(ui, editor, form, preview),
             Dialog::Generate(ground, preview) => ground_dialogs::generate(ui, editor, ground, preview),
             Dialog::Recover => recover(ui, editor),
             Dialog::Help => help(ui),

@@ -96,6 +96,20 @@ fn formats(ui: &mut Ui, session: &Session, form: &mut ExportForm) {
     });
 }
 
+/// With one pane, the simplifier goes without saying.
+fn describe_shown(session: &Session, faces: usize) -> String {
+    let faces = words::faces(faces);
+    let name = match session.active() {
+        _ if session.mode.is_view_dependent() => fly::panel::label(session, session.active),
+        Some(built) if session.panes.len() > 1 || !built.content().has_levels() => built.label(),
+        built => {
+            let steps = built.and_then(|built| built.shown_finish()).map(|finished| finished.steps.participle());
+            return format!("This level, with {faces}{}", steps.map(|steps| format!(", {steps}")).unwrap_or_default());
+        }
+    };
+    format!("Pane {} ({}), with {faces}", session.active + 1, words::excerpt(&name).trim_matches('"'))
+}
+
 /// What the chosen format leaves open. Returns whether that makes sense.
 fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
     let path = typed_path(&form.path);
@@ -114,17 +128,8 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
     if !io::WRITABLE.contains(&extension.as_str()) {
         return true;
     }
-    let name = if session.mode.is_view_dependent() {
-        fly::panel::label(session, session.active)
-    } else {
-        session.active().map(|built| built.label()).unwrap_or_default()
-    };
     let mut is_chain = form.chain.is_some();
-    ui.radio_value(
-        &mut is_chain,
-        false,
-        format!("{} of {}", words::faces(faces), words::excerpt(&name).trim_matches('"')),
-    );
+    ui.radio_value(&mut is_chain, false, describe_shown(session, faces));
     if session.panes[session.active].simplified().is_some() && !session.mode.is_view_dependent() {
         ui.horizontal(|ui| {
             let label = ui
@@ -165,12 +170,12 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
     let can_morph =
         io::is_gltf(&path) && has_splits(session) && choices.chain.len() == 2 && !choices.finishing.has_steps();
     choices.style.is_morph &= can_morph;
-    if io::is_gltf(&path) {
+    if io::is_gltf(&path) && is_chain {
         let morph = ui.add_enabled(can_morph, egui::Checkbox::new(&mut choices.style.is_morph, "As a morph target"));
         morph
             .on_hover_text("One mesh that glides from the first level to the second")
             .on_disabled_hover_text("It needs a chain of two levels, with no polish or bake");
-    } else {
+    } else if !io::is_gltf(&path) {
         widgets::choice_row(
             ui,
             "Up axis",

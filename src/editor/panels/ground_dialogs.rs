@@ -2,15 +2,15 @@
 
 use super::dialog_widgets::{DialogAnswer, buttons};
 use crate::editor::app::Editor;
+use crate::editor::app::dialog::ImportForm;
 use crate::editor::app::preview::{Captioned, Preview, PreviewSubject, SIDE};
 use crate::editor::command::Command;
 use crate::editor::document::{DocumentSource, GeneratedGround};
 use crate::editor::notices::sentence;
 use crate::editor::widgets;
-use crate::io::{self, HeightEncoding, ReadOptions};
+use crate::io::{self, HeightEncoding};
 use crate::words;
 use eframe::egui::{self, DragValue, Slider, Ui};
-use std::path::Path;
 
 /// The buttons, or Enter while no field has a use for it.
 fn or_enter(ui: &mut Ui, confirm: &str, can_confirm: bool) -> DialogAnswer {
@@ -49,16 +49,15 @@ fn beside(ui: &mut Ui, preview: &Preview, controls: impl FnOnce(&mut Ui)) {
 pub fn import(
     ui: &mut Ui,
     editor: &mut Editor,
-    path: &Path,
-    options: &mut ReadOptions,
+    ImportForm { path, options, is_colour_image }: &mut ImportForm,
     preview: &mut Preview,
 ) -> DialogAnswer {
     widgets::heading(ui, &format!("Open {}", words::file_name(path)));
-    ui.label("This height field does not say how large it is. With its true figures, errors are in true units.");
+    ui.label("This file does not say how large the ground is. Type its figures in metres if you know them.");
     beside(ui, preview, |ui| {
         let fields = [
             ("Distance between samples", &mut options.spacing),
-            ("Height of one step of value", &mut options.height_scale),
+            ("Height of one step of the stored values", &mut options.height_scale),
         ];
         for (label, value) in fields {
             let label = ui.label(label);
@@ -68,13 +67,13 @@ pub fn import(
                 .labelled_by(label.id);
         }
         if matches!(io::extension(path).as_str(), "raw" | "r16") {
-            let samples = std::fs::metadata(path).map_or(0, |about| about.len() as usize / 2);
+            let samples = std::fs::metadata(&path).map_or(0, |about| about.len() as usize / 2);
             let label = ui.label("Columns");
             let mut columns = options.size.map_or(samples.isqrt(), |size| size[0]);
             if ui.add(DragValue::new(&mut columns).range(2..=1 << 20)).labelled_by(label.id).changed() {
                 options.size = Some([columns, samples / columns]);
             }
-        } else {
+        } else if *is_colour_image {
             let encodings = [
                 (None, "Auto"),
                 (Some(HeightEncoding::Mapbox), "Terrain-RGB"),
@@ -84,12 +83,12 @@ pub fn import(
             widgets::choice_row(ui, "", "How a colour image stores heights", &mut options.encoding, &encodings);
         }
     });
-    preview.follow(ui.ctx(), PreviewSubject::File(path.into(), options.clone()));
+    preview.follow(ui.ctx(), PreviewSubject::File(path.clone(), options.clone()));
     let answer = or_enter(ui, "Open", matches!(preview.shown, Some(Ok(_))));
     if answer == DialogAnswer::Confirmed {
         // Unsaved work has been asked about already.
         editor.queue.push(Command::Resume {
-            command: Box::new(Command::Open(DocumentSource::File(path.into(), options.clone()))),
+            command: Box::new(Command::Open(DocumentSource::File(path.clone(), options.clone()))),
             saves_first: false,
         });
     }

@@ -43,7 +43,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         });
         ui.menu_button("View", |ui| view_menu(ui, editor));
         ui.menu_button("Help", |ui| items(ui, editor, &[Action::ShowHelp]));
-        let Some(mode) = editor.session.as_ref().map(|session| session.mode) else { return };
+        let Some(session) = &editor.session else { return };
+        let applies = |switch: &Action| match switch {
+            Action::ToggleColours => session.document.has_colours(),
+            Action::ToggleHeatMap | Action::ToggleWeights => !session.mode.is_view_dependent(),
+            _ => true,
+        };
+        let switches: Vec<_> = SWITCHES.into_iter().filter(applies).collect();
         ui.separator();
         for mode in MODES {
             if editor.is_enabled(mode) {
@@ -58,7 +64,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         // What does not fit is still in the View menu.
         if ui.available_width() > 380.0 {
             ui.separator();
-            for &switch in SWITCHES[..if mode.is_view_dependent() { 3 } else { 5 }].iter() {
+            for switch in switches {
                 widgets::action_button(ui, editor, switch);
             }
         }

@@ -79,7 +79,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
             None => Overlay::default(),
         };
         if let Some(renderer) = renderer.as_deref_mut() {
-            renderer.show(ui, rect, session, index, settings.view, overlay);
+            renderer.show(ui, rect, session, index, session.view(settings), overlay);
         }
         if session.mode == Mode::Paint && !is_taking_screenshot {
             paint::input::show_ring(ui, &responses[index], session, index, &settings.brush);
@@ -119,17 +119,26 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
             HeatMeasure::Picture => "Picture error, of 255",
         };
         legend::show(ui, whole, HEAT_RAMP, title, &[label(0.0), label(0.5), label(1.0) + "+"]);
-    } else if let Some(pixels) = held_size {
-        hint(
-            ui,
-            whole,
-            format!("The model's longest side is {} pixels on your screen.", words::grouped(pixels as usize)),
-        );
-    } else if !is_taking_screenshot
-        && !session.mode.is_view_dependent()
-        && session.lead().is_some_and(|lead| lead.playback.level() == lead.levels().finest_level())
-    {
-        hint(ui, whole, "This is the original. Drag the slider below to simplify it.".into());
+    } else if let Some(text) = hint(session, held_size).filter(|_| !is_taking_screenshot) {
+        let text =
+            ui.painter().layout(text, FontId::proportional(14.0), ui.visuals().text_color(), whole.width() - 32.0);
+        let place = Align2::CENTER_BOTTOM.anchor_size(whole.center_bottom() - vec2(0.0, 12.0), text.size());
+        label(ui, ui.painter(), place.min, text);
+    }
+}
+
+/// What is shown, or what to do next. `held_size` is in pixels.
+fn hint(session: &Session, held_size: Option<u32>) -> Option<String> {
+    let lead = session.lead().filter(|_| !session.mode.is_view_dependent())?;
+    if let Some(pixels) = held_size {
+        Some(format!("The model's longest side is {} pixels on your screen.", words::grouped(pixels as usize)))
+    } else if let Some(bound) = &session.slider.bound {
+        Some(format!("The slider keeps to the fewest faces {}.", bound.typed.meaning))
+    } else if session.is_introduction() && session.mode == Mode::Levels {
+        Some("Drag the slider below to choose the number of faces, or drop a model of your own here.".into())
+    } else {
+        let is_original = lead.playback.level() == lead.levels().finest_level();
+        is_original.then(|| "This is the original. Drag the slider below to simplify it.".into())
     }
 }
 
@@ -141,12 +150,6 @@ fn hottest(session: &Session, heat: HeatMeasure) -> f64 {
     };
     let worst = session.built().filter_map(|(built, _)| typical.of(&built.figures()?.figures)).fold(least, f64::max);
     format!("{:.1e}", HEAT_RANGE * worst).parse().unwrap_or(0.0)
-}
-
-fn hint(ui: &Ui, view: Rect, text: String) {
-    let text = ui.painter().layout_no_wrap(text, FontId::proportional(14.0), ui.visuals().text_color());
-    let place = Align2::CENTER_BOTTOM.anchor_size(view.center_bottom() - vec2(0.0, 12.0), text.size());
-    label(ui, ui.painter(), place.min, text);
 }
 
 /// Two panes stand whichever way leaves them nearer square, or nearer twice as wide as high.

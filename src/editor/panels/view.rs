@@ -56,8 +56,9 @@ fn banner(ui: &mut Ui, stroke: egui::Color32, contents: impl FnOnce(&mut Ui)) {
 
 fn progress(ui: &mut Ui, editor: &mut Editor) {
     let opening = editor.opening.as_ref().map(|_| (format!("Opening {}…", editor.opening_name), 0.0));
-    let work =
-        editor.session.as_ref().and_then(|session| session.work()).map(|work| (work.label.into(), work.fraction));
+    let then = if editor.owed_export.is_some() { " The export will follow." } else { "" };
+    let work = editor.session.as_ref().and_then(|session| session.work());
+    let work = work.map(|work| (format!("{}{then}", work.label), work.fraction));
     if let Some((text, fraction)) = opening.or(work) {
         banner(ui, ui.visuals().window_stroke.color, |ui| {
             widgets::action_button(ui, editor, Action::Cancel);

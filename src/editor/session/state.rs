@@ -4,7 +4,7 @@ use super::history::UndoHistory;
 use crate::compare::COLOURS;
 use crate::display::{Playback, ShownSurface};
 use crate::editor::animation::state::AnimationState;
-use crate::editor::document::{Document, SharedPaint};
+use crate::editor::document::{Document, DocumentSource, SharedPaint};
 use crate::editor::fly::state::FlyState;
 use crate::editor::levels::built::BuiltLevels;
 use crate::editor::levels::pane::Pane;
@@ -14,7 +14,7 @@ use crate::editor::mode::Mode;
 use crate::editor::objects::state::ObjectsState;
 use crate::editor::paint::state::PaintState;
 use crate::editor::sculpt::state::SculptState;
-use crate::editor::settings::ViewSettings;
+use crate::editor::settings::{Settings, ViewSettings};
 use crate::editor::viewport::{Camera, ScreenProjection};
 use crate::measure::DistanceQuery;
 use crate::project::{FlightMethod, PaneSetup};
@@ -51,6 +51,15 @@ pub struct Session {
 impl Session {
     pub fn active(&self) -> Option<&BuiltLevels> {
         self.panes[self.active].built.as_ref()
+    }
+
+    pub fn is_introduction(&self) -> bool {
+        self.document.source == DocumentSource::Introduction
+    }
+
+    /// How the panes are drawn.
+    pub fn view(&self, settings: &Settings) -> ViewSettings {
+        ViewSettings { wireframe: settings.view.wireframe || self.levels_state.introduces_edges, ..settings.view }
     }
 
     pub fn lead_index(&self) -> Option<usize> {

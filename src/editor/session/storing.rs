@@ -26,6 +26,8 @@ use std::sync::Arc;
 
 /// Preparing and drawing more would hold up both the first picture and the build.
 const MOST_FACES_SHOWN_AT_ONCE: usize = 400_000;
+/// Few enough for the triangles to be seen, and enough for the sample to keep its shape.
+const INTRODUCTORY_FACES: usize = 3000;
 
 /// A project's `editor` field. Its field names, and those of the types in it, are part of the format.
 #[derive(Default, Serialize, Deserialize)]
@@ -47,12 +49,12 @@ pub struct PreviousModel {
 
 impl PreviousModel {
     pub fn of(session: &Session) -> Self {
-        Self { setup: session.setup.clone(), kind: ModelKind::of(&session.document.mesh().common) }
+        Self { setup: session.setup.clone(), kind: session.document.kind }
     }
 
     /// A file's own levels keep the first pane.
     fn hand_over(self, setup: &mut PaneSetup, document: &Document) {
-        if self.kind != ModelKind::of(&document.mesh().common) {
+        if self.kind != document.kind {
             return;
         }
         setup.panes = self.setup.panes;
@@ -71,7 +73,7 @@ impl Session {
     /// The first pane shows the original, or a sketch of a large one, until its levels are built.
     pub fn load(source: DocumentSource, previous: Option<PreviousModel>, progress: &Progress) -> Result<Self> {
         let Opened { project, was_saved, warnings, quality } = source.read(progress)?;
-        let Project { name, model, paint, object_settings, mut setup, shown, editor } = project;
+        let Project { name, model, paint, object_settings, mut setup, mut shown, editor } = project;
         let stored: StoredView = serde_json::from_value(editor).unwrap_or_default();
         let is_recovered = matches!(source, DocumentSource::Recovered(_));
         let project_path =
@@ -81,10 +83,16 @@ impl Session {
         let mut objects = ObjectsState::new(object_settings);
         objects.weigh(&document, &paint);
         if !was_saved && document.stored.is_none() {
-            setup = PaneSetup::usual(ModelKind::of(&document.mesh().common));
+            setup = PaneSetup::usual(document.kind);
         }
         if let Some(previous) = previous.filter(|_| !was_saved) {
             previous.hand_over(&mut setup, &document);
+        }
+        let is_introduction = document.source == DocumentSource::Introduction;
+        if is_introduction {
+            setup.panes = 2;
+            setup.contents[1] = PaneContent::Original;
+            shown.faces = INTRODUCTORY_FACES;
         }
         let mut first = BuildRequest {
             document: document.clone(),
@@ -113,6 +121,7 @@ impl Session {
             panes: vec![pane],
             levels_state: LevelsState {
                 sketch,
+                introduces_edges: is_introduction,
                 owed_steps: Finishing { polish: shown.polished, bake: shown.baked },
                 bake_options: shown.baked.unwrap_or_default(),
                 ..LevelsState::default()
@@ -131,7 +140,6 @@ impl Session {
             stored_view: stored.view,
             animation: AnimationState::default(),
             objects,
-
             document,
             setup,
             paint,

@@ -22,9 +22,6 @@ pub struct PendingWork {
 
 impl Session {
     pub fn advance(&mut self, context: &egui::Context, seconds: f32, settings: &Settings, notices: &mut Notices) {
-        if let Some(faces) = Job::finished(&mut self.slider.search).and_then(|result| notices.unless_failed(result)) {
-            self.slider.set(faces);
-        }
         if let Some(LoadedOther { pane, other }) =
             Job::finished(&mut self.levels_state.loading_other).and_then(|result| notices.unless_failed(result))
         {
@@ -38,6 +35,7 @@ impl Session {
         }
         self.levels_state.sketch.take_if(|_| self.panes.iter().all(|pane| pane.built.is_some()));
         self.advance_flight(context, seconds, settings);
+        self.follow_bound(context, notices);
         self.play(seconds);
         self.move_panes(settings.view.metric);
         self.follow_region(settings.view.painted_region && settings.view.metric != Metric::Picture);
@@ -109,14 +107,14 @@ impl Session {
                 "Getting ready to fly…",
                 self.fly_state.refiners.iter().any(|refiner| refiner.is_starting()).then_some(0.0),
             ),
-            ("Finding the level…", self.slider.search.as_ref().map(Job::fraction)),
+            ("Finding the level…", self.slider.search_fraction()),
         ];
         kinds.into_iter().find_map(|(label, fraction)| Some(PendingWork { label, fraction: fraction? }))
     }
 
     /// The controls go back to what each pane shows. Paint stays, and waits for a rebuild.
     pub fn cancel(&mut self) {
-        self.slider.search = None;
+        self.slider.bound.take_if(|bound| bound.search_fraction().is_some());
         self.levels_state.loading_other = None;
         self.levels_state.owed_steps = Default::default();
         for (pane, content) in self.panes.iter_mut().zip(&mut self.setup.contents) {

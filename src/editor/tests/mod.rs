@@ -3,6 +3,7 @@
 mod animating;
 mod comparing;
 mod flying;
+mod guidance;
 mod objects;
 mod painting;
 mod saving;

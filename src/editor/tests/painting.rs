@@ -76,7 +76,7 @@ fn the_plot_shows_how_much_the_painted_region_gained() {
 #[test]
 fn a_drag_of_a_setting_is_one_step_and_shows_the_weights_meanwhile() {
     let mut user = User::new();
-    user.ui.get_by_label("Border and curvature weights").click();
+    user.ui.get_by_label("Parameters and weights").click();
     user.ui.run_steps(10);
     let track = user.ui.get_by_role_and_label(Role::Slider, "Curvature strength").rect();
     user.ui.drag_at(track.left_center() + egui::vec2(10.0, 0.0));

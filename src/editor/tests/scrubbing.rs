@@ -21,6 +21,33 @@ fn a_typed_count_share_or_error_chooses_the_level() {
 }
 
 #[test]
+fn a_typed_error_holds_through_a_rebuild_until_the_slider_is_moved() {
+    let mut user = User::new();
+    user.fill("Largest error", "0.02 mm");
+    let faces = user.faces();
+    user.choose("Edge length");
+    user.wait_for_figures();
+    assert!(user.faces() > faces && user.pane().figures().unwrap().figures.distance.hausdorff <= 0.02);
+    assert_eq!(user.editor().settings.view.error_unit, ErrorUnit::Model);
+    user.fill("Faces", "300");
+    user.choose("Anchor springs");
+    assert_eq!(user.faces(), 300);
+}
+
+#[test]
+fn an_export_waits_for_the_bake_that_is_under_way() {
+    let mut user = User::new();
+    user.fill("Faces", "300");
+    user.editor_mut().session.as_mut().unwrap().levels_state.bake_options.texture_size = 512;
+    for action in [Action::Bake, Action::Export("")] {
+        user.editor_mut().apply(Command::Do(action));
+    }
+    assert!(user.editor().dialog.is_none());
+    user.wait_until(|user| user.editor().dialog.is_some());
+    assert!(user.sees("This level, with 300 faces, baked"));
+}
+
+#[test]
 fn arrow_keys_move_by_one_split_even_after_using_the_slider() {
     let mut user = User::new();
     user.ui.get_by_role_and_label(Role::Slider, "Level").click();
@@ -72,6 +99,8 @@ fn another_energy_rebuilds_and_keeps_the_face_count() {
     user.fill("Faces", "300");
     let before = user.pane().levels().clone();
     user.choose("Anchor springs");
+    user.ui.get_by_label("Parameters and weights").click();
+    user.ui.run_steps(10);
     assert!(user.sees("Points tried") && user.faces() == 300 && *user.pane().levels() != before);
 }
 

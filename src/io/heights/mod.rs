@@ -13,5 +13,6 @@ mod sidecars;
 mod write;
 
 pub(crate) use degrees::shared_origins;
+pub(crate) use picture::is_colour_image;
 pub(crate) use read::{FORMATS, drape, read};
 pub(crate) use write::{GRID_FORMATS, write_grid};

@@ -17,6 +17,12 @@ impl HeightEncoding {
     }
 }
 
+/// Only such an image can hold its heights in a [`HeightEncoding`].
+pub(crate) fn is_colour_image(path: &std::path::Path) -> bool {
+    let decoder = image::ImageReader::open(path).ok().and_then(|reader| reader.into_decoder().ok());
+    decoder.is_some_and(|decoder| decoder.color_type().has_color())
+}
+
 pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
     // Deflate cannot do better than 1032 to 1.
     const MOST_BITS_A_BYTE: usize = 1032 * 8;

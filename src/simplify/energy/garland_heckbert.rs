@@ -13,7 +13,7 @@ use crate::simplify::engine::{
     self, Collapse, CollapseRules, Corner, Edge, Energy, Patch, PlacementConstraint, Schedule, VertexId, WorkingMesh,
 };
 use crate::simplify::fit::Quadric;
-use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
+use crate::simplify::method::{Family, Feature, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::{DMat3, DVec3};
 use index_vec::IndexVec;
@@ -24,7 +24,7 @@ const PENALTY: Parameter = Parameter {
     help: "The weight of the planes that hold open borders and seams, against 1 for a face.",
     default: 1000.0,
     range: 0.0..=10_000.0,
-    kind: Kind::Weight,
+    kind: Kind::WeightOf(Feature::BorderOrSeam),
 };
 
 pub const METHOD: Method = Method {

@@ -20,7 +20,7 @@ use crate::simplify::engine::{
     WorkingMesh,
 };
 use crate::simplify::fit::{Fan, FanWedge, Sample, SampleSource, Stiffness, TriangleValues, squared_length_of};
-use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
+use crate::simplify::method::{Family, Feature, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::Vec3A;
 use index_vec::IndexVec;
@@ -48,7 +48,7 @@ const DISCONTINUITY: Parameter = Parameter {
     help: "How firmly open borders, seams and material boundaries keep their shape.",
     default: 1.0,
     range: 0.0..=100.0,
-    kind: Kind::Weight,
+    kind: Kind::WeightOf(Feature::BorderOrSeam),
 };
 
 pub const METHOD: Method = Method {

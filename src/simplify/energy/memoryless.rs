@@ -14,7 +14,7 @@
 
 use crate::simplify::engine::{self, Collapse, Edge, EdgeKind, Energy, Patch, PlacementConstraint};
 use crate::simplify::fit::Quadric;
-use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
+use crate::simplify::method::{Family, Feature, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::{DMat3, DVec3};
 use smallvec::SmallVec;
@@ -33,7 +33,7 @@ const BOUNDARY: Parameter = Parameter {
     help: "How much the area that a border or seam sweeps counts.",
     default: 0.5,
     range: 0.0..=100.0,
-    kind: Kind::Weight,
+    kind: Kind::WeightOf(Feature::BorderOrSeam),
 };
 
 pub const METHOD: Method = Method {

@@ -12,7 +12,7 @@ use crate::simplify::fit::{
     DeviationMemory, Deviations, DriftMemory, Drifts, Flats, HeldPlanes, PatchDeviations, PatchDrifts, PatchQuadrics,
     PlaneError, PlaneWeights,
 };
-use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
+use crate::simplify::method::{Family, Feature, Kind, Method, Overrides, Parameter};
 use crate::simplify::{Options, weighting};
 use glam::Vec4;
 
@@ -22,7 +22,7 @@ const BORDER: Parameter = Parameter {
     help: "How firmly open borders, texture seams and material boundaries keep their shape.",
     default: 1.0,
     range: 0.01..=100.0,
-    kind: Kind::Weight,
+    kind: Kind::WeightOf(Feature::BorderOrSeam),
 };
 const UV: Parameter = Parameter {
     name: "uv",
@@ -30,7 +30,7 @@ const UV: Parameter = Parameter {
     help: "How much a texture sliding over the surface counts, beside the surface itself moving.",
     default: 1.0,
     range: 0.0..=100.0,
-    kind: Kind::WeightOf(Attribute::Uv),
+    kind: Kind::WeightOf(Feature::Attribute(Attribute::Uv)),
 };
 const COLOUR: Parameter = Parameter {
     name: "colour",
@@ -38,7 +38,7 @@ const COLOUR: Parameter = Parameter {
     help: "How much a change of colour counts. Raise it to spend more faces on colour edges.",
     default: 1.0,
     range: 0.0..=100.0,
-    kind: Kind::WeightOf(Attribute::Colour),
+    kind: Kind::WeightOf(Feature::Attribute(Attribute::Colour)),
 };
 const NORMAL: Parameter = Parameter {
     name: "normal",
@@ -46,7 +46,7 @@ const NORMAL: Parameter = Parameter {
     help: "How much a change of the model's normals counts. Raise it to keep highlights and fine relief.",
     default: 1.0,
     range: 0.0..=100.0,
-    kind: Kind::WeightOf(Attribute::Normal),
+    kind: Kind::WeightOf(Feature::Attribute(Attribute::Normal)),
 };
 
 pub const METHOD: Method = Method {

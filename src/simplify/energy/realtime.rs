@@ -14,7 +14,7 @@ use crate::simplify::Options;
 use crate::simplify::engine::{
     self, Collapse, Corner, Edge, Energy, Patch, Schedule, VertexId, VertexKind, WorkingMesh,
 };
-use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
+use crate::simplify::method::{Family, Feature, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
 use glam::{Vec3A, Vec4};
 
@@ -40,7 +40,7 @@ const COLOUR: Parameter = Parameter {
     help: "How many average edges of length a change from black to full red counts as.",
     default: 20.0,
     range: 0.0..=1000.0,
-    kind: Kind::WeightOf(Attribute::Colour),
+    kind: Kind::WeightOf(Feature::Attribute(Attribute::Colour)),
 };
 const UV: Parameter = Parameter {
     name: "uv",
@@ -48,7 +48,7 @@ const UV: Parameter = Parameter {
     help: "How much an edge's length in the texture counts.",
     default: 1.0,
     range: 0.0..=100.0,
-    kind: Kind::WeightOf(Attribute::Uv),
+    kind: Kind::WeightOf(Feature::Attribute(Attribute::Uv)),
 };
 
 pub const METHOD: Method = Method {
