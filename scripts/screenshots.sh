@@ -39,6 +39,10 @@ view() {
 }
 
 start
+act mousemove 100 600
+shoot first-screen 6
+
+start sample_meshes/ammonite.ply
 slide_to 900
 keys w
 for x in 960 900 840 780 720 660 600; do
@@ -57,7 +61,7 @@ shoot paint 15
 keys ctrl+z v w 4 h
 shoot compare 45
 
-start
+start sample_meshes/ammonite.ply
 step_back
 view 1 "Original: 98,000 faces" bake-1
 type_faces 600

@@ -58,6 +58,18 @@ fn a_largest_error_holds_when_measured() {
 }
 
 #[test]
+fn a_height_field_is_measured_against_its_gltf_with_the_same_axis_up() {
+    let shell = Shell::new();
+    shell.json("generate terrain -o hills.tif --size 33");
+    shell.json("simplify hills.tif -o hills.glb --max-error 30");
+    let report = shell.json("measure hills.tif hills.glb");
+    assert!((20.0..30.01).contains(&report["vertical"].as_f64().unwrap()), "{report}");
+    assert!(report["warnings"].to_string().contains("turned"));
+    shell.json("simplify gear.ply -o gear.glb --faces 2000");
+    assert_eq!(shell.json("measure gear.ply gear.glb")["warnings"], serde_json::json!([]));
+}
+
+#[test]
 fn a_target_out_of_reach_gives_the_nearest_level_and_says_why() {
     let report = Shell::new().json("simplify gear.ply -o low.obj --faces 4");
     assert_eq!(report["stopped_by"], "topology");

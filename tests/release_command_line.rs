@@ -1,5 +1,5 @@
-//! The command line of release 0.1.0, as scripts use it. The lists in `tests/release/` were taken from that
-//! release's program. Anything may be added to the command line, and nothing on the lists may go.
+//! The released command line, as scripts use it. The lists in `tests/release/` were taken from released
+//! programs. Anything may be added to the command line, and nothing on the lists may go.
 
 #[path = "common/shell.rs"]
 mod shell;

@@ -1,9 +1,10 @@
-//! Every public item of release 0.1.0, used as a program would use it. What stops compiling or passing
+//! Every public item that has been released, used as a program would use it. What stops compiling or passing
 //! here would break such a program, so add to this file and never weaken it.
 
 use lodsmith::{
-    Attribute, Cursor, Distance, Error, ErrorAt, Geomorph, HeightEncoding, Limit, Loaded, Mesh, Model, Options,
-    Placement, Progress, ProgressiveMesh, ReadOptions, Simplified, Symmetry, Target, Tolerance, WeightSource,
+    Attribute, ByteOrder, Cursor, Distance, Error, ErrorAt, Geomorph, HeightEncoding, Limit, Loaded, Mesh, MeshBuilder,
+    Model, Options, Placement, Progress, ProgressiveMesh, ReadOptions, Simplified, Symmetry, Target, Tolerance,
+    Topology, WeightSource,
 };
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 type Result<T> = std::result::Result<T, Error>;
 type Points = [[f64; 3]];
 type Faces = [[u32; 3]];
+type VertexMap = Vec<Option<u32>>;
 
 /// Compiles only if each type has all the traits.
 macro_rules! assert_implements {
@@ -35,6 +37,9 @@ assert_implements!([Clone] for Cursor, Geomorph, Loaded, Model, Simplified);
 assert_implements!([Clone + PartialEq] for Mesh, Options, ProgressiveMesh, ReadOptions);
 assert_implements!([Copy + PartialEq] for Distance, Target, Tolerance);
 assert_implements!([Copy + Eq] for Attribute, ErrorAt, HeightEncoding, Limit, Placement, Symmetry, WeightSource);
+assert_implements!([Debug + Clone + Send + Sync] for ByteOrder, MeshBuilder, Topology);
+assert_implements!([Copy + Eq] for ByteOrder, Topology);
+assert_implements!([Serialize + DeserializeOwned] for Topology);
 assert_implements!([Ord] for Attribute, Limit);
 assert_implements!([Default] for Distance, ErrorAt, Options, Placement, Progress, ReadOptions);
 assert_implements!([Serialize + DeserializeOwned] for Attribute, ErrorAt, Limit, Options, Placement, Symmetry);
@@ -55,6 +60,21 @@ const _: fn(&Mesh) -> &[[f32; 3]] = Mesh::positions;
 const _: fn(&Mesh) -> [f64; 3] = Mesh::origin;
 const _: fn(&mut Mesh, &[f32]) -> Result<()> = Mesh::set_weights;
 const _: fn(&mut Mesh, usize) -> Result<()> = Mesh::lock_vertex;
+const _: fn(&Points, &Faces) -> MeshBuilder = MeshBuilder::new;
+const _: fn(&[[f32; 3]], &Faces) -> MeshBuilder = MeshBuilder::new;
+const _: fn(MeshBuilder, &[[f32; 3]]) -> MeshBuilder = MeshBuilder::normals;
+const _: fn(MeshBuilder, &[[f32; 2]]) -> MeshBuilder = MeshBuilder::uvs;
+const _: fn(MeshBuilder, &[[f32; 4]]) -> MeshBuilder = MeshBuilder::colours;
+const _: fn(MeshBuilder) -> Result<(Mesh, VertexMap)> = MeshBuilder::build;
+const _: fn(&ProgressiveMesh, usize) -> VertexMap = ProgressiveMesh::vertex_map;
+const _: fn(u32) -> Target = Target::ScreenSize;
+const _: [Topology; 2] = [Topology::Keep, Topology::Free];
+const _: [ByteOrder; 2] = [ByteOrder::LittleEndian, ByteOrder::BigEndian];
+const _: fn(Options) -> Option<Topology> = |options| options.topology;
+const _: fn(Options) -> bool = |options| options.no_intersections;
+const _: fn(ReadOptions) -> Option<[f64; 2]> = |options| options.origin;
+const _: fn(ReadOptions) -> Option<usize> = |options| options.band;
+const _: fn(ReadOptions) -> Option<ByteOrder> = |options| options.byte_order;
 const _: fn(Model) -> Mesh = Model::into_mesh;
 const _: fn(&str) -> Result<Options> = Options::with_energy;
 const _: fn(&mut Options, &str, f64) -> Result<()> = Options::set;

@@ -80,7 +80,7 @@ fn chooser(ui: &mut Ui, content: &mut PaneContent, document: &Document, queue: &
     };
     let chooser = egui::ComboBox::from_id_salt("energy")
         .width(ui.available_width())
-        .height(400.0)
+        .height(480.0)
         .truncate()
         .selected_text(current);
     let chooser = chooser.show_ui(ui, |ui| {

@@ -121,6 +121,9 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
     // A step counts only while its checkbox shows.
     let wanted = std::mem::take(&mut choices.finishing);
     if extension == "pm" {
+        if let Some(built) = session.active().filter(|_| session.panes.len() > 1) {
+            ui.label(format!("Every level of pane {} ({})", session.active + 1, built.content().label()));
+        }
         let formats =
             [(PmFormat::Lodsmith, "Lodsmith's"), (PmFormat::Hoppe, "Hoppe's"), (PmFormat::OpenMesh, "OpenMesh's")];
         widgets::choice_row(ui, "Format", "Only Lodsmith's own holds everything.", &mut choices.pm_format, &formats);

@@ -1,6 +1,6 @@
 //! A private X display with the real editor on it, driven by xdotool.
 
-use super::PROGRAM;
+use crate::common::PROGRAM;
 use std::ffi::OsStr;
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;

@@ -1,41 +1,11 @@
-//! The real window, under Xvfb: `cargo test --test window -- --ignored --test-threads 1`.
+//! Scrubbing, painting, saving, flying and failing.
 
-#![cfg(all(feature = "editor", target_os = "linux"))]
-
-mod common;
-#[path = "common/desktop.rs"]
-mod desktop;
-
-use common::{PROGRAM, open, sample};
-
-use desktop::{Area, Desktop};
-
-const VIEW: Area = [260, 100, 960, 680];
-const PLOT: Area = [1040, 130, 1270, 400];
-const SLIDER_END: [usize; 2] = [1262, 748];
-const FACES_FIELD: [usize; 2] = [90, 778];
-const ERROR_FIELD: [usize; 2] = [380, 778];
-/// Where progress and messages show.
-const BANNER: Area = [340, 30, 870, 70];
-
-/// The levels are built once the plot has a curve.
-fn wait_for_levels(desktop: &Desktop) {
-    let is_curve = |[red, _, blue]: [u8; 3]| blue > 180 && red < 100;
-    desktop.wait_until("the plot has a curve", || desktop.look(PLOT).share(is_curve) > 0.002);
-}
+use crate::common::{open, sample};
+use crate::desktop::{Area, Desktop};
+use crate::layout::*;
 
 fn is_glaze([red, _, blue]: [u8; 3]) -> bool {
     blue > red.saturating_add(60)
-}
-
-fn is_building(desktop: &Desktop) -> bool {
-    desktop.look(BANNER).share(|[red, _, blue]| blue > 140 && red < 50) > 0.002
-}
-
-/// Until there is no dialog, progress bar or message of success.
-fn wait_for_quiet(desktop: &Desktop) {
-    let has_message = || desktop.look(BANNER).share(|[red, green, _]| green > 130 && red < 80) > 0.002;
-    desktop.wait_until("the work is done", || !is_building(desktop) && !has_message() && !desktop.has_dialog());
 }
 
 #[test]
@@ -191,8 +161,8 @@ fn export_a_pm_reopen_it_and_play_it() {
 #[test]
 #[ignore = "needs Xvfb and xdotool"]
 fn failures_and_interruptions_lose_nothing() {
-    const ENERGY_MENU: [usize; 2] = [120, 200];
-    const HOPPE: [usize; 2] = [70, 314];
+    const ENERGY_MENU: [usize; 2] = [120, 172];
+    const HOPPE: [usize; 2] = [70, 286];
     const DO_NOT_SAVE: [usize; 2] = [748, 424];
     let is_red = |[red, green, _]: [u8; 3]| red > 200 && green < 140;
     let mut desktop = Desktop::new();

@@ -1,0 +1,10 @@
+//! The real window, under Xvfb: `cargo test --test window -- --ignored --test-threads 1`.
+
+#![cfg(all(feature = "editor", target_os = "linux"))]
+
+mod basics;
+#[path = "../common/mod.rs"]
+mod common;
+mod desktop;
+mod layout;
+mod walks;
