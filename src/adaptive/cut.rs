@@ -121,7 +121,7 @@ impl Cutter {
         let tree = self.tree;
         let grid = self.field.grid;
         let exceeds_threshold = |centre @ [x, y]: GridPoint| {
-            let in_world = grid.corner + DVec2::new(x.into(), y.into()) * grid.spacing;
+            let in_world = grid.place(DVec2::new(x.into(), y.into()));
             let reach = f64::from(tree.diamond(centre).radius) * grid.spacing.length();
             f64::from(self.errors[tree.index(centre) as usize]) > threshold(in_world, reach)
         };

@@ -190,7 +190,7 @@ impl DiamondPool {
     fn with_bounds(&self, node: DiamondNode) -> DiamondNode {
         let Self { field, tree, .. } = self;
         let centre = node.centre;
-        let in_plan = field.grid.corner + DVec2::new(centre[0].into(), centre[1].into()) * field.grid.spacing;
+        let in_plan = field.grid.place(DVec2::new(centre[0].into(), centre[1].into()));
         let at_height = |height: f32| (in_plan.extend(height.into()) - self.origin).as_vec3();
         let position = at_height(field.at(centre));
         if !tree.is_centre(centre) {

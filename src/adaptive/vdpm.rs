@@ -44,7 +44,7 @@ impl BlockLoader {
         let grid = self.blocks.ground.grid;
         let block = &self.blocks.list[block];
         let in_plan = |[column, row]: [usize; 2]| {
-            grid.corner + DVec2::new(column as f64, row as f64) * grid.spacing - self.blocks.common.origin.truncate()
+            grid.place(DVec2::new(column as f64, row as f64)) - self.blocks.common.origin.truncate()
         };
         let [low, high] = [0, 1].map(|end| in_plan(block.area[end]).as_vec2().extend(block.heights[end]) * scale);
         SplitBounds {

@@ -40,9 +40,9 @@ pub fn lay_out(level: &Mesh, faces: &[u32], size: u32) -> Result<Vec<FaceInTexel
     let spread_area: f64 =
         faces.iter().filter(|face| is_spread(face)).map(|&face| level.area_normal(face as usize).length()).sum();
     let area: f64 = faces.iter().map(|&face| level.area_normal(face as usize).length()).sum();
-    if used == 0.0 {
+    if all().all(|uv| uv == Vec2::ZERO) {
         Err(UvFault::Missing)
-    } else if shared > MOST_OVERLAP * used || spread_area < (1.0 - MOST_OVERLAP) * area {
+    } else if used == 0.0 || shared > MOST_OVERLAP * used || spread_area < (1.0 - MOST_OVERLAP) * area {
         // Faces that take one colour from a palette all lie on one point.
         Err(UvFault::Overlapping)
     } else {

@@ -66,7 +66,7 @@ impl<'a> Projection<'a> {
         hidden: &BTreeSet<u32>,
         progress: &Progress,
     ) -> Result<Self> {
-        let tree = |mesh: &Mesh| Bvh::new(mesh.faces.len(), |face| scaled(mesh, face, scale));
+        let tree = |mesh: &Mesh| Bvh::new(mesh.faces.len(), |face| mesh.triangle(face).scaled(scale));
         let (source_tree, level_tree) = rayon::join(|| tree(source), || tree(level));
         progress.check()?;
         let mut projection = Self {
@@ -94,7 +94,7 @@ impl<'a> Projection<'a> {
             (direction + normal * lacking).normalize_or(normal)
         };
         Prism {
-            base: scaled(self.level, face as usize, self.scale),
+            base: self.level.triangle(face as usize).scaled(self.scale),
             directions: Triangle(vertices.map(upright)),
             reaches: vertices.map(|vertex| self.reaches[vertex]).into(),
         }
@@ -136,7 +136,7 @@ impl<'a> Projection<'a> {
     fn measure_reaches(&self) -> Vec<f32> {
         // From the level to the original.
         let distance_of = |hint: &mut usize, face: usize| {
-            let triangle = scaled(self.level, face, self.scale);
+            let triangle = self.level.triangle(face).scaled(self.scale);
             let distance = |at| self.closest(face as u32, triangle.at(at), triangle.area_normal(), hint).1;
             MEASURED_POINTS.into_iter().map(distance).fold(LEAST_REACH, f32::max)
         };
@@ -170,10 +170,6 @@ impl<'a> Projection<'a> {
         }
         reaches
     }
-}
-
-fn scaled(mesh: &Mesh, face: usize, scale: f32) -> Triangle {
-    Triangle(mesh.triangle(face).0.map(|corner| corner * scale))
 }
 
 /// One for each vertex, whatever its creases, so that the lines leave no gap at an edge.

@@ -4,7 +4,7 @@ use super::groups::MaterialGroups;
 use super::projection::SourcePoint;
 use crate::look::MipChain;
 use crate::mesh::pbr::{AlphaMode, PbrMaterial, TextureUse, to_linear, to_srgb};
-use crate::mesh::{Attribute, Channel, Mesh, Triangle};
+use crate::mesh::{Attribute, Channel, Mesh, Triangle, interpolate};
 use crate::words;
 use glam::{DMat3, Mat3A, Vec3, Vec3A, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
@@ -85,15 +85,10 @@ pub struct Source<'a> {
     colours: Option<Channel>,
 }
 
-#[inline]
-fn blend([a, b, c]: [Vec4; 3], barycentrics: Vec3) -> Vec4 {
-    a * barycentrics.x + b * barycentrics.y + c * barycentrics.z
-}
-
 /// From tangent space, as MikkTSpace defines it between the corners of a face.
 #[inline]
 pub fn tangent_frame(normals: [Vec4; 3], tangents: [Vec4; 3], barycentrics: Vec3) -> Mat3A {
-    let [normal, tangent] = [normals, tangents].map(|corners| Vec3A::from_vec4(blend(corners, barycentrics)));
+    let [normal, tangent] = [normals, tangents].map(|corners| Vec3A::from_vec4(interpolate(corners, barycentrics)));
     Mat3A::from_cols(tangent, normal.cross(tangent) * tangents[0].w.signum(), normal)
 }
 
@@ -154,7 +149,7 @@ impl<'a> Source<'a> {
 
     /// In the projection's scale.
     pub fn triangle(&self, face: u32) -> Triangle {
-        Triangle(self.mesh.triangle(face as usize).0.map(|corner| corner * self.scale))
+        self.mesh.triangle(face as usize).scaled(self.scale)
     }
 
     /// In a form that can be averaged. A normal is in the model's space. `area` is what the sample stands for.
@@ -173,13 +168,12 @@ impl<'a> Source<'a> {
                         let tilted = (Vec3A::from_vec4(texel) * 2.0 - 1.0) * Vec3A::new(steepness, steepness, 1.0);
                         tangent_frame(normals, self.tangents[&used.uv_set][face], point.barycentrics) * tilted
                     }
-                    None => Vec3A::from_vec4(blend(normals, point.barycentrics)),
+                    None => Vec3A::from_vec4(interpolate(normals, point.barycentrics)),
                 };
                 normal.normalize_or_zero().extend(0.0)
             }
             MapKind::BaseColour => {
-                let painted =
-                    self.colours.as_ref().map_or(Vec4::ONE, |own| blend(own.of_face(face), point.barycentrics));
+                let painted = self.colours.as_ref().map_or(Vec4::ONE, |own| own.at(face, point.barycentrics));
                 let colour = material.base_colour * painted * texel(first).map_or(Vec4::ONE, linear);
                 let alpha = if material.pbr.alpha_mode == AlphaMode::Opaque { 1.0 } else { colour.w };
                 (colour * (alpha + CLEAR_WEIGHT)).with_w(alpha)
@@ -209,7 +203,7 @@ impl<'a> Source<'a> {
         let uvs @ [a, b, c] = self.uv_sets[used.uv_set].of_face(point.face as usize);
         let uv_area =
             (b - a).xy().perp_dot((c - a).xy()).abs() * area / self.triangle(point.face).area_normal().length();
-        Some(self.images.get(&used.texture)?.at(blend(uvs, point.barycentrics).xy(), uv_area, used))
+        Some(self.images.get(&used.texture)?.at(interpolate(uvs, point.barycentrics).xy(), uv_area, used))
     }
 }
 

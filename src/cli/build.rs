@@ -56,7 +56,7 @@ impl Invocation {
         return_freed_memory();
         self.report.warn(with_bar("writing", |_| io::write_levels(&progressive, &output.path, format))?);
         super::info::describe_levels(&progressive, &mut self.report);
-        self.report.field("input_faces", progressive.original_faces());
+        self.report.field("input_faces", progressive.finest_faces());
         self.wrote(&output.path);
         Ok(())
     }

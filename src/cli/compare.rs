@@ -7,7 +7,6 @@ use super::values::one_of;
 use crate::compare::{self, COLOURS, Chart, Column, ErrorUnit, Figures, Metric, Series};
 use crate::error::Result;
 
-use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::project::{ModelKind, PaneContent};
 use crate::simplify::{Family, METHODS, Options, Original};
@@ -99,7 +98,7 @@ impl Comparison<'_> {
             for level in chosen() {
                 let finished = finisher.finish(levels.mesh_at(level), Finishing::POLISH, None, progress)?;
                 polish_seconds += finished.polish.map_or(0.0, |outcome| outcome.seconds);
-                rows.push(all_figures(original, &finished.mesh, progress)?);
+                rows.push(Figures::all_of(original, &finished.mesh, progress)?);
             }
             let seconds = seconds.map(|seconds| seconds + polish_seconds / rows.len() as f64);
             results.push(MethodResult { series: series(content.label() + ", polished", seconds, rows.clone()), rows });
@@ -130,10 +129,6 @@ impl Comparison<'_> {
         }
         table
     }
-}
-
-fn all_figures(original: &Original, mesh: &Mesh, progress: &Progress) -> Result<Figures> {
-    Figures::of(&original.distance_query, mesh, progress)?.and_picture(original, mesh, progress)
 }
 
 fn series(label: String, seconds: Option<f64>, mut points: Vec<Figures>) -> Series {
@@ -179,12 +174,12 @@ impl Invocation {
         let mut others = Vec::new();
         for content in &panes {
             if let PaneContent::Other(other) = content {
-                let figures = all_figures(&original, &other.mesh, &Progress::default())?;
+                let figures = Figures::all_of(&original, &other.mesh, &Progress::default())?;
                 others.push(MethodResult { series: series(other.name.clone(), None, vec![figures]), rows: Vec::new() });
             }
         }
         for path in &args.others {
-            let figures = all_figures(&original, &self.read(path)?.into_mesh(), &Progress::default())?;
+            let figures = Figures::all_of(&original, &self.read_beside(path, &original.mesh)?, &Progress::default())?;
             others.push(MethodResult { series: series(words::file_name(path), None, vec![figures]), rows: Vec::new() });
         }
         let own_counts: Vec<_> = others.iter().map(|other| other.series.points[0].faces).collect();

@@ -54,7 +54,7 @@ pub struct FlyArgs {
     /// ROAM: stop splitting in a frame that has taken this long
     #[arg(long, value_name = "MS", default_value_t = 8.0, value_parser = positive)]
     time_budget: f64,
-    /// Write the first method's last mesh
+    /// Write the last frame's mesh, which is VDPM's if both methods fly
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     output: Option<PathBuf>,
 }

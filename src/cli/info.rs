@@ -53,7 +53,7 @@ pub fn describe_levels(progressive: &ProgressiveMesh, report: &mut Report) {
     let base = progressive.face_count(0);
     report.line(
         "Levels",
-        format!("{}, from {} to {}", grouped(levels), grouped(base), words::faces(progressive.original_faces())),
+        format!("{}, from {} to {}", grouped(levels), grouped(base), words::faces(progressive.finest_faces())),
     );
     report.line("Limit", progressive.limit().to_string());
     report.field("levels", levels);

@@ -119,6 +119,11 @@ impl Figures {
         Ok(Self { picture_error: Some(original.pictures(progress)?.error(mesh, progress)?), ..self })
     }
 
+    /// With the picture error.
+    pub fn all_of(original: &Original, mesh: &Mesh, progress: &Progress) -> Result<Self> {
+        Self::of(&original.distance_query, mesh, progress)?.and_picture(original, mesh, progress)
+    }
+
     fn with(distance: Distance, mesh: &Mesh) -> Self {
         let scale = mesh.bounds().unit_scale();
         let compactness =
@@ -152,7 +157,7 @@ pub(crate) fn rough_curve(
 /// that its whole shape shows early.
 pub(crate) fn curve_levels(levels: &ProgressiveMesh) -> Vec<usize> {
     let fewest = levels.face_count(0) as f64;
-    let most = levels.original_faces() as f64;
+    let most = levels.finest_faces() as f64;
     let mut steps: Vec<_> = (0..CURVE_POINTS).collect();
     steps.sort_by_key(|step| std::cmp::Reverse(step.trailing_zeros().min(3)));
     let faces = |step: usize| (fewest * (most / fewest).powf(step as f64 / CURVE_POINTS as f64)).round() as usize;

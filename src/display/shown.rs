@@ -52,7 +52,7 @@ impl<'a> ShownSurface<'a> {
         let scale = self.playback.scale;
         let face_submeshes = &self.playback.levels().0.face_submeshes;
         let hits = (0..self.face_count()).filter_map(|face| {
-            let triangle = Triangle(self.triangle(face).0.map(|corner| corner * scale));
+            let triangle = self.triangle(face).scaled(scale);
             let depth = triangle.hit(start * scale, direction * scale)?;
             let submesh = face_submeshes.get(face).copied().unwrap_or(0);
             let is_drawn = match sides_of(submesh) {

@@ -1,7 +1,7 @@
 //! A rough copy of a large mesh by vertex clustering, to look at while its levels are built (Rossignac
 //! and Borrel, "Multi-Resolution 3D Approximations for Rendering Complex Scenes").
 
-use crate::mesh::{Mesh, drop_unused};
+use crate::mesh::Mesh;
 use rustc_hash::FxHashMap;
 
 /// Along the diagonal: some 50,000 faces for a usual shape.
@@ -25,11 +25,8 @@ pub fn sketch(mesh: &Mesh) -> Option<Mesh> {
     }
     let left = (0..).zip(&rough.faces).filter(|(_, [a, b, c])| a != b && b != c && c != a);
     rough.reorder_faces(&left.map(|(face, _)| face).collect::<Vec<_>>());
-    drop_unused(&mut rough.positions, &mut rough.faces);
-    for channel in &mut rough.channels {
-        drop_unused(&mut channel.values, &mut channel.corners);
-    }
     rough.paint.clear();
+    rough.drop_unused_values();
     Some(rough).filter(|rough| !rough.faces.is_empty())
 }
 

@@ -38,6 +38,12 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     }
     let is_grid = heights::FORMATS.contains(&extension(path).as_str());
     warnings.extend(options.unused(matches!(model, Model::Mesh(_)) && !is_grid, is_grid));
+    if options.size.is_some() && !is_grid {
+        warnings.push("--size does not apply to it".into());
+    }
+    if options.error_at.is_some() && model.common().grid.is_none() {
+        warnings.push("--error-at does not apply to it".into());
+    }
     Ok(Loaded { model, warnings, quality })
 }
 

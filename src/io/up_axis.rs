@@ -4,7 +4,7 @@ use crate::mesh::{Attribute, Bounds, Mesh, UpAxis};
 use glam::{DQuat, DVec3};
 use std::sync::Arc;
 
-/// A quarter turn, which is exact, that takes one axis to another.
+/// An exact quarter turn from one axis to another. A glTF's vertices stay as they are, and its scene gets turned roots.
 pub(super) fn turn(mesh: &mut Mesh, from: UpAxis, to: UpAxis) {
     if from == to {
         return;
@@ -56,7 +56,9 @@ pub(crate) fn turn_to_match(other: &mut Mesh, model: &Mesh) -> Option<UpAxis> {
     };
     let as_it_is = misfit(UpAxis::Y);
     let is_astray = as_it_is > 0.1 * model_min.distance(model_max);
-    let up = [UpAxis::Z, UpAxis::X].into_iter().find(|&up| is_astray && misfit(up) < 0.25 * as_it_is)?;
+    let up = [UpAxis::Z, UpAxis::X].into_iter().min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)));
+    let up = up.filter(|&up| is_astray && misfit(up) < 0.25 * as_it_is)?;
+    // Without its scene, the vertices themselves are turned.
     other.common.scene = None;
     turn(other, UpAxis::Y, up);
     Some(up)

@@ -1,7 +1,7 @@
 //! Whether a level that keeps its shape keeps its attributes too. Distance alone calls ruined colours perfect.
 
 use super::shading::Shading;
-use crate::mesh::{Attribute, Bvh, Mesh, Triangle};
+use crate::mesh::{Attribute, Bvh, Mesh};
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
@@ -25,7 +25,7 @@ fn differing_share(
     const TIE: f32 = 1e-5;
     const BLOCK: usize = 2048;
     let scale = original.bounds().unit_scale();
-    let scaled = |mesh: &Mesh, face: usize| Triangle(mesh.triangle(face).0.map(|corner| corner * scale));
+    let scaled = |mesh: &Mesh, face: usize| mesh.triangle(face).scaled(scale);
     let tree = Bvh::new(level.faces.len(), |face| scaled(level, face));
     let area = |face: usize| f64::from(scaled(original, face).area_normal().length());
     let of_block = |start: usize| {

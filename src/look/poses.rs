@@ -3,7 +3,7 @@
 use crate::scene::{Pose, Scene};
 
 /// The rest pose first, and then up to `most` others: moments spread over the animations, and the morph
-/// targets at full weight. None at all if nothing moves.
+/// targets at full weight. Only the rest pose if nothing moves.
 pub fn typical_poses(scene: &Scene, most: usize) -> Vec<Pose> {
     /// Successive multiples of the golden ratio fill a span evenly.
     const GOLDEN: f64 = 0.618_033_988_75;

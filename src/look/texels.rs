@@ -24,20 +24,24 @@ impl Texels {
         (!image.is_empty()).then(|| Self { width, height, rgba: image.as_raw().as_chunks().0.to_vec() })
     }
 
-    /// With one texel for each block of this many.
+    /// With one texel for each block of about this many. Where a side does not divide evenly, some blocks are one larger.
     fn averaged(&self, [step_x, step_y]: [usize; 2]) -> Self {
         let width = self.width as usize / step_x;
         let height = self.height as usize / step_y;
+        let block =
+            |nth: usize, blocks: usize, side: i32| nth * side as usize / blocks..(nth + 1) * side as usize / blocks;
         let mut rgba = Vec::with_capacity(width * height);
         for y in 0..height {
             for x in 0..width {
                 let mut sum = [0u32; 4];
-                for row in y * step_y..(y + 1) * step_y {
-                    for texel in &self.rgba[row * self.width as usize + x * step_x..][..step_x] {
+                let columns = block(x, width, self.width);
+                let rows = block(y, height, self.height);
+                let count = (columns.len() * rows.len()) as u32;
+                for row in rows {
+                    for texel in &self.rgba[row * self.width as usize..][columns.clone()] {
                         sum = std::array::from_fn(|component| sum[component] + u32::from(texel[component]));
                     }
                 }
-                let count = (step_x * step_y) as u32;
                 rgba.push(sum.map(|total| ((total + count / 2) / count) as u8));
             }
         }

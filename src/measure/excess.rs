@@ -42,7 +42,7 @@ impl Excess {
     /// Forgets the places that a new or moved face may have mended.
     pub fn follow_change(&mut self, face: u32, triangle: Triangle) {
         self.stray_faces.remove(&face);
-        let triangle = Triangle(triangle.0.map(|corner| corner * self.scale));
+        let triangle = triangle.scaled(self.scale);
         let bounds = Bounds::of(triangle.0);
         let reach_squared = self.reach * self.reach;
         self.uncovered.retain(|&point| {

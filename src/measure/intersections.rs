@@ -18,7 +18,7 @@ pub(crate) struct Intersection {
 
 pub(crate) fn self_intersections(mesh: &Mesh, progress: &Progress) -> Result<Vec<Intersection>> {
     let scale = mesh.bounds().unit_scale();
-    let tree = Bvh::new(mesh.faces.len(), |face| Triangle(mesh.triangle(face).0.map(|corner| corner * scale)));
+    let tree = Bvh::new(mesh.faces.len(), |face| mesh.triangle(face).scaled(scale));
     let placed =
         |slot: usize| PlacedFace { vertices: mesh.faces[tree.faces[slot] as usize], triangle: tree.triangles[slot] };
     let of_block = |start: usize| {

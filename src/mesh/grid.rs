@@ -32,6 +32,11 @@ impl Grid {
         Self { columns, rows, spacing, corner: DVec2::ZERO, error_at: ErrorAt::Surface }
     }
 
+    /// Where a point that is given in cells lies in the world.
+    pub fn place(&self, cells: DVec2) -> DVec2 {
+        self.corner + cells * self.spacing
+    }
+
     /// From the first sample to the last.
     pub fn extent(&self) -> DVec2 {
         DVec2::new(self.columns as f64 - 1.0, self.rows as f64 - 1.0) * self.spacing

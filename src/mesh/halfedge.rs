@@ -30,11 +30,18 @@ impl Mesh {
         halfedges
     }
 
+    /// Whether a halfedge runs from its lower vertex to its higher.
+    pub(crate) fn runs_up(&self, halfedge: SortedHalfedge) -> bool {
+        let [a, b, c] = self.faces[halfedge.face as usize];
+        [[a, b], [b, c], [c, a]].contains(&halfedge.ends())
+    }
+
     /// Whether every halfedge has one that runs the other way. Hashes of those cancel, so it needs no sort.
     pub(crate) fn is_closed(&self) -> bool {
         let hash = |from: u32, to: u32| {
             let mixed = (u64::from(from) << 32 | u64::from(to)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-            (mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
+            let mixed = (mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+            mixed ^ mixed >> 32
         };
         let halfedges = self.faces.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
         halfedges.fold(0, |sum: u64, [from, to]| sum.wrapping_add(hash(from, to)).wrapping_sub(hash(to, from))) == 0

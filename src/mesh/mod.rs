@@ -48,7 +48,7 @@ pub(crate) use intersection_guard::IntersectionGuard;
 pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
 pub(crate) use strip::strip;
-pub(crate) use triangle::Triangle;
+pub(crate) use triangle::{Triangle, interpolate};
 pub(crate) use vertex_buffer::VertexBuffer;
 
 use crate::error::{Error, Result};
@@ -121,8 +121,7 @@ impl Channel {
 
     #[inline]
     pub fn at(&self, face: usize, barycentrics: Vec3) -> Vec4 {
-        let [a, b, c] = self.of_face(face);
-        a * barycentrics.x + b * barycentrics.y + c * barycentrics.z
+        interpolate(self.of_face(face), barycentrics)
     }
 }
 

@@ -41,7 +41,7 @@ impl RawMesh {
             self.faces.push(corners.map(|corner| vertices[corner]));
             added(corners);
         };
-        // A polygon of fewer corners is dropped, and counted, with the other flat faces.
+        // A polygon of one or two corners becomes a degenerate face, which welding drops and counts.
         match vertices.len() {
             0 => {}
             1 => emit([0, 0, 0]),
@@ -199,6 +199,19 @@ fn join_paint(point_paint: &[Paint], vertex_of_point: &[u32], vertex_count: usiz
     paint
 }
 
+impl Mesh {
+    /// Removes the vertices and wedges that no face uses.
+    pub(crate) fn drop_unused_values(&mut self) {
+        if !self.paint.is_empty() {
+            drop_unused(&mut self.paint, &mut self.faces.clone());
+        }
+        drop_unused(&mut self.positions, &mut self.faces);
+        for channel in &mut self.channels {
+            drop_unused(&mut channel.values, &mut channel.corners);
+        }
+    }
+}
+
 /// Removes the values that no face uses, keeping the order of the rest.
 pub(crate) fn drop_unused<T: Copy>(values: &mut Vec<T>, faces: &mut [[u32; 3]]) {
     let mut new_index = vec![NONE; values.len()];
@@ -314,9 +327,7 @@ fn make_wedges(mesh: &Mesh, source: &Channel) -> Channel {
 fn usable(mesh: &Mesh, face: usize, attribute: Attribute, value: Vec4) -> Vec4 {
     match attribute {
         Attribute::Normal if (value.length_squared() - 1.0).abs() < 0.01 => value,
-        Attribute::Normal => {
-            value.try_normalize().unwrap_or_else(|| mesh.area_normal(face).normalize_or(DVec3::Z).as_vec3().extend(0.0))
-        }
+        Attribute::Normal => value.try_normalize().unwrap_or_else(|| mesh.face_normal(face)),
         _ if value.is_finite() => attribute.constrain(value),
         _ => Vec4::ZERO,
     }

@@ -87,11 +87,7 @@ impl Mesh {
         let mut adjacent = vec![SmallVec::new(); self.faces.len()];
         for edge in edges(&self.sorted_halfedges()) {
             let [first, second] = edge else { continue };
-            let runs_up = |face: u32| {
-                let [a, b, c] = self.faces[face as usize];
-                [[a, b], [b, c], [c, a]].contains(&first.ends())
-            };
-            let is_wound_otherwise = runs_up(first.face) == runs_up(second.face);
+            let is_wound_otherwise = self.runs_up(*first) == self.runs_up(*second);
             adjacent[first.face as usize].push(AdjacentFace { face: second.face, is_wound_otherwise });
             adjacent[second.face as usize].push(AdjacentFace { face: first.face, is_wound_otherwise });
         }

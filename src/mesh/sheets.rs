@@ -111,7 +111,7 @@ impl Mesh {
             Fin {
                 face: halfedge.face,
                 angle: outward.dot(axis.cross(across)).atan2(outward.dot(across)),
-                runs_up: [[a, b], [b, c], [c, a]].contains(&[low, high]),
+                runs_up: self.runs_up(*halfedge),
             }
         };
         edge.iter().map(fin).collect()

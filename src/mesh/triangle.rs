@@ -1,11 +1,22 @@
 //! Queries on one triangle.
 
-use glam::{Vec3, Vec3A};
+use glam::{Vec3, Vec3A, Vec4};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Triangle(pub [Vec3A; 3]);
 
+/// Between the values at a triangle's corners.
+#[inline]
+pub(crate) fn interpolate([a, b, c]: [Vec4; 3], barycentrics: Vec3) -> Vec4 {
+    a * barycentrics.x + b * barycentrics.y + c * barycentrics.z
+}
+
 impl Triangle {
+    #[inline]
+    pub fn scaled(self, factor: f32) -> Self {
+        Self(self.0.map(|corner| corner * factor))
+    }
+
     /// Twice the area, along the normal.
     pub fn area_normal(self) -> Vec3A {
         let [a, b, c] = self.0;

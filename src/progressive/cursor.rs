@@ -22,14 +22,14 @@ impl Cursor {
         self.level
     }
 
-    /// Moves to the next level, by one vertex split. Returns `false` at the finest.
+    /// Moves to the next level, which usually has one vertex more. Returns `false` at the finest.
     pub fn next_level(&mut self) -> bool {
         let before = self.level;
         self.seek(before + 1);
         self.level != before
     }
 
-    /// Moves to the previous level, by one edge collapse. Returns `false` at the coarsest.
+    /// Moves to the previous level, which usually has one vertex fewer. Returns `false` at the coarsest.
     pub fn previous_level(&mut self) -> bool {
         let before = self.level;
         self.seek(before.saturating_sub(1));

@@ -33,8 +33,7 @@ impl ProgressiveMesh {
 
         // Number the faces.
         let submesh_of = |face: usize| source.face_submeshes.get(face).copied().unwrap_or(0);
-        let face_copies: Vec<_> =
-            (0..self.original_faces()).map(|face| &copies[submesh_of(face) as usize][..]).collect();
+        let face_copies: Vec<_> = (0..self.finest_faces()).map(|face| &copies[submesh_of(face) as usize][..]).collect();
         let copied_faces: usize = face_copies.iter().map(|copies| copies.len()).sum();
         if copied_faces > MOST_COPIED_FACES {
             return Err(InstanceError::TooManyFaces);

@@ -143,7 +143,7 @@ impl History {
 }
 
 impl ProgressiveMesh {
-    /// The index of the original mesh.
+    /// The index of the last level, which is the original unless the build was told to drop detail.
     pub fn finest_level(&self) -> usize {
         self.0.face_counts.len() - 1
     }
@@ -217,12 +217,12 @@ impl ProgressiveMesh {
         query
     }
 
-    pub(crate) fn original_faces(&self) -> usize {
+    pub(crate) fn finest_faces(&self) -> usize {
         self.face_count(self.finest_level())
     }
 
     /// What a ratio is a share of.
     pub(crate) fn model_faces(&self) -> usize {
-        self.original_faces() + self.0.omitted_faces
+        self.finest_faces() + self.0.omitted_faces
     }
 }

@@ -13,12 +13,12 @@ pub struct Geomorph {
     /// The finest level that either end needs.
     top_level: usize,
     /// The levels that the start is a mixture of.
-    mixture: Vec<MixedLevel>,
+    mixture: Vec<LevelShare>,
     pub(crate) layers: Vec<MorphLayer>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct MixedLevel {
+struct LevelShare {
     level: usize,
     /// A bound on its share of the mixture.
     share: f32,
@@ -93,7 +93,7 @@ impl Geomorph {
             mixed.share *= 1.0 - blend;
         }
         self.mixture.retain(|mixed| mixed.share > INVISIBLE_SHARE && mixed.level > self.target.level());
-        self.mixture.push(MixedLevel { level: self.target.level(), share: 1.0 });
+        self.mixture.push(LevelShare { level: self.target.level(), share: 1.0 });
         self.target.seek(level);
         let top_level = self.mixture[0].level.max(self.target.level());
         let source = &self.target.source;

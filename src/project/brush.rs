@@ -154,8 +154,8 @@ impl Stroke {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Fill {
     All,
-    /// The faces of these parts.
-    Parts(Vec<u32>),
+    /// The faces of these submeshes.
+    Submeshes(Vec<u32>),
     Invert,
     Clear,
 }
@@ -163,9 +163,9 @@ pub enum Fill {
 impl Fill {
     /// A fill is one full dab of the brush on every vertex that it covers.
     pub fn applied(&self, brush: Brush, mesh: &Mesh, paint: &[Paint], curvature: impl Fn(usize) -> f32) -> Vec<Paint> {
-        let mut covered = vec![!matches!(self, Self::Parts(_)); mesh.positions.len()];
-        if let Self::Parts(parts) = self {
-            let faces = (0..mesh.faces.len()).filter(|&face| parts.binary_search(&mesh.submesh_of(face)).is_ok());
+        let mut covered = vec![!matches!(self, Self::Submeshes(_)); mesh.positions.len()];
+        if let Self::Submeshes(submeshes) = self {
+            let faces = (0..mesh.faces.len()).filter(|&face| submeshes.binary_search(&mesh.submesh_of(face)).is_ok());
             for vertex in faces.flat_map(|face| mesh.faces[face]) {
                 covered[vertex as usize] = true;
             }

@@ -80,7 +80,7 @@ fn a_stroke_does_not_jump_to_a_separate_sheet() {
 fn a_part_is_filled_inverted_and_cleared() {
     let torus = shapes::dressed_torus(8, 4);
     let apply = |fill: Fill, paint: &[Paint]| fill.applied(Brush::default(), &torus, paint, |_| 0.0);
-    let filled = apply(Fill::Parts(vec![1]), &[]);
+    let filled = apply(Fill::Submeshes(vec![1]), &[]);
     assert!(torus.positions.iter().zip(&filled).all(|(p, own)| own.weight() == if p.y < 0.01 { 16.0 } else { 1.0 }));
     assert!(apply(Fill::Invert, &filled).iter().zip(&filled).all(|(a, b)| a.weight() * b.weight() == 1.0));
     assert_eq!(apply(Fill::Clear, &filled), []);

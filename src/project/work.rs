@@ -35,10 +35,13 @@ impl Project {
         Objects::of(&self.model.common().appearance)
     }
 
-    /// What the slider was counting: the chosen pane's levels, or else the first that there are.
+    /// What the slider was counting: the chosen pane's levels, or else those of the first pane that has any.
     pub fn lead(&self) -> PaneContent {
         let contents = &self.setup.contents;
-        let lead = [&contents[self.shown.pane]].into_iter().chain(contents).find(|content| content.has_levels());
+        let lead = [&contents[self.shown.pane]]
+            .into_iter()
+            .chain(&contents[..self.setup.panes])
+            .find(|content| content.has_levels());
         lead.cloned()
             .unwrap_or_else(|| PaneContent::Simplifier(crate::Options::default().resolved_for(self.model.common())))
     }

@@ -2,7 +2,7 @@
 
 use super::document::Scene;
 use super::json::{list, whole};
-use super::nodes::NodeTransform;
+use super::nodes::{NodeTransform, unit_quaternion};
 use glam::{DMat4, DQuat, DVec3, DVec4};
 use serde_json::Value;
 
@@ -109,7 +109,7 @@ impl Track {
 }
 
 fn rotation(components: &[f64]) -> DQuat {
-    DQuat::from_vec4(DVec4::from_slice(components).normalize_or(DVec4::W))
+    unit_quaternion(DVec4::from_slice(components))
 }
 
 impl Animation {

@@ -31,7 +31,7 @@ impl NodeTransform {
     }
 }
 
-fn unit_quaternion(components: DVec4) -> DQuat {
+pub(super) fn unit_quaternion(components: DVec4) -> DQuat {
     DQuat::from_vec4(components.normalize_or(DVec4::W))
 }
 
@@ -89,6 +89,10 @@ impl Scene {
 
     /// Puts all that the scenes show under new nodes, which are turned.
     pub fn turn(&mut self, rotation: DQuat) {
+        let roots = self.roots();
+        if self.all("scenes").is_empty() && !roots.is_empty() {
+            json::push(&mut self.json, "scenes", json!({ "nodes": roots }));
+        }
         let mut scenes_of_root = IndexMap::<usize, Vec<usize>>::new();
         for (index, scene) in list_mut(&mut self.json, "scenes").iter_mut().enumerate() {
             for root in list(&json::remove(scene, "nodes").unwrap_or_default()).iter().filter_map(whole) {

@@ -74,7 +74,7 @@ pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progres
         let stop = if tier.len() > 1 { builder.choose_stop(&tier)? } else { CostBucket::HIGHEST };
         let finish = |(area, children): (GridRect, Vec<BuiltBlock>)| {
             let built = builder.build_block(area, children, stop)?;
-            let removed = built.levels.original_faces() - built.levels.face_count(0);
+            let removed = built.levels.finest_faces() - built.levels.face_count(0);
             progress
                 .report((done.fetch_add(removed, Relaxed) + removed) as f32 / mesh.faces.len() as f32)
                 .map(|()| built)
@@ -97,7 +97,7 @@ pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progres
         all_levels.push(levels);
     }
     let faces = all_levels[0].face_count(0)
-        + all_levels.iter().map(|levels| levels.original_faces() - levels.face_count(0)).sum::<usize>();
+        + all_levels.iter().map(|levels| levels.finest_faces() - levels.face_count(0)).sum::<usize>();
     let provenance = all_levels[0].0.provenance.clone();
     Ok(Blocks {
         ground,
@@ -160,7 +160,7 @@ impl BlockBuilder<'_> {
         };
         let goal: usize = sampled
             .iter()
-            .map(|levels| levels.face_count(0) + (levels.original_faces() - levels.face_count(0)) / 4)
+            .map(|levels| levels.face_count(0) + (levels.finest_faces() - levels.face_count(0)) / 4)
             .sum();
         let bucket = (0..CostBucket::HIGHEST.0).find(|&bucket| faces_at(bucket) <= goal).unwrap_or(0);
         Ok(CostBucket(bucket).max(self.dropped_bucket()))

@@ -31,7 +31,7 @@ pub(crate) fn preview_paint(
     let history = &levels.0;
     let start_faces = ((START * faces as f64) as usize).max(FEWEST_START_FACES).max(levels.face_count(0));
     let needs_whole_model = history.common.grid.is_some() || history.common.appearance.has_copies();
-    if needs_whole_model || levels.original_faces() < LEAST_GAIN * start_faces {
+    if needs_whole_model || levels.finest_faces() < LEAST_GAIN * start_faces {
         return Ok(None);
     }
     let source = |vertex: usize| history.sources.get(vertex).map_or(vertex, |&source| source as usize);

@@ -118,7 +118,7 @@ pub(crate) fn crowding(progressive: &ProgressiveMesh, faces: usize) -> Option<St
     /// From about this share on, free topology gives game assets a plainly lower picture error.
     const MOST_HELD: f64 = 2.0 / 3.0;
     let held = progressive.face_count(0);
-    let is_crowded = held > FEW_HELD && held as f64 > MOST_HELD * faces as f64 && faces < progressive.original_faces();
+    let is_crowded = held > FEW_HELD && held as f64 > MOST_HELD * faces as f64 && faces < progressive.finest_faces();
     let holders = match progressive.limit() {
         Limit::Seams => "texture seams and boundaries between materials",
         Limit::NonManifold => "non-manifold edges and vertices",

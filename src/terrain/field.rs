@@ -81,7 +81,7 @@ impl HeightField {
 
     /// A sample's position, relative to a mesh's origin.
     pub fn position(&self, column: usize, row: usize, origin: DVec3) -> Vec3 {
-        let in_plan = self.grid.corner + DVec2::new(column as f64, row as f64) * self.grid.spacing;
+        let in_plan = self.grid.place(DVec2::new(column as f64, row as f64));
         (in_plan.extend(self.height(column, row).into()) - origin).as_vec3()
     }
 

@@ -67,7 +67,7 @@ impl SculptDab {
         let mut changes = Vec::new();
         for row in span(1, grid.rows) {
             for column in span(0, grid.columns) {
-                let offset = grid.corner + DVec2::new(column as f64, row as f64) * grid.spacing - self.centre;
+                let offset = grid.place(DVec2::new(column as f64, row as f64)) - self.centre;
                 let displacement =
                     self.brush.displacement(stroke_from_world.rotate(offset) / self.radius, is_left_foot);
                 let height = field.height(column, row) + (displacement * self.radius * self.strength) as f32;

@@ -79,7 +79,7 @@ impl Chain {
 
     /// For each level, the size on the screen from which down it stays within a pixel.
     pub fn screen_sizes(&self, progress: &Progress) -> Result<Vec<u32>> {
-        let size_of = |level: &FinishedLevel| match level.mesh.faces.len() == self.progressive.original_faces() {
+        let size_of = |level: &FinishedLevel| match level.mesh.faces.len() == self.progressive.finest_faces() {
             true => Ok(LARGEST_SCREEN_SIZE),
             false => self.original().screen_size_of(&level.mesh, progress),
         };

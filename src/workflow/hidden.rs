@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::io::{self, WriteOptions};
-use crate::mesh::{Appearance, Mesh, drop_unused};
+use crate::mesh::{Appearance, Mesh};
 use crate::progressive::ProgressiveMesh;
 use crate::project::{ObjectSettings, Objects};
 use crate::scene::{Scene, json};
@@ -48,7 +48,7 @@ impl HiddenObjects {
 
     /// From a target for the objects that are shown, to one for the whole model.
     pub fn widen(&self, target: Target, levels: &ProgressiveMesh) -> Target {
-        let all = levels.original_faces();
+        let all = levels.finest_faces();
         let shown = || self.shown_faces(&levels.0.face_submeshes, all);
         let allowed = match target {
             _ if self.submeshes.is_empty() => return target,
@@ -77,7 +77,7 @@ impl HiddenObjects {
         let mut warnings = vec![format!("hidden objects were left out: {}", self.names)];
         let mut dropped = self.submeshes.clone();
         let common = meshes[0].common.clone();
-        if let Some(scene) = common.scene.filter(|_| matches!(io::extension(path).as_str(), "glb" | "gltf")) {
+        if let Some(scene) = common.scene.filter(|_| io::is_gltf(path)) {
             let scene = Arc::new(self.empty_nodes(&scene, &common.appearance, &mut dropped, &mut warnings));
             for mesh in &mut meshes {
                 mesh.common.scene = Some(scene.clone());
@@ -123,11 +123,5 @@ impl HiddenObjects {
 fn drop_submeshes(mesh: &mut Mesh, dropped: &BTreeSet<u32>) {
     let kept = (0..mesh.faces.len() as u32).filter(|&face| !dropped.contains(&mesh.submesh_of(face as usize)));
     mesh.reorder_faces(&kept.collect::<Vec<_>>());
-    if !mesh.paint.is_empty() {
-        drop_unused(&mut mesh.paint, &mut mesh.faces.clone());
-    }
-    drop_unused(&mut mesh.positions, &mut mesh.faces);
-    for channel in &mut mesh.channels {
-        drop_unused(&mut channel.values, &mut channel.corners);
-    }
+    mesh.drop_unused_values();
 }

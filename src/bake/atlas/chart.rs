@@ -131,14 +131,14 @@ impl Chart {
     pub fn joined(&self, other: &Self, shared: &[SharedEdge]) -> Option<Self> {
         let mut chart = self.glued(other, shared);
         for _ in 0..RELAXATIONS {
-            let (usual, worst) = chart.stretch();
-            if usual < SLIGHT_STRETCH && worst < 1.0 + 10.0 * SLIGHT_STRETCH {
+            let (rms, worst) = chart.stretch();
+            if rms < SLIGHT_STRETCH && worst < 1.0 + 10.0 * SLIGHT_STRETCH {
                 break;
             }
             chart.relax();
         }
-        let (usual, worst) = chart.stretch();
-        (usual <= MOST_STRETCH && worst <= MOST_STRETCH_OF_A_FACE && !chart.border_crosses_itself()).then_some(chart)
+        let (rms, worst) = chart.stretch();
+        (rms <= MOST_STRETCH && worst <= MOST_STRETCH_OF_A_FACE && !chart.border_crosses_itself()).then_some(chart)
     }
 
     fn glued(&self, other: &Self, shared: &[SharedEdge]) -> Self {

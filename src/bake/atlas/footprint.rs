@@ -102,17 +102,17 @@ impl FreeCells {
     /// Each span in turn pushes the footprint to the right, until none has to.
     fn leftmost(&self, footprint: &Footprint, y: u32) -> Option<u32> {
         let mut x = 0;
-        let mut content = 0;
+        let mut fitting_spans = 0;
         for span in [&footprint.widest].into_iter().chain(footprint.spans.iter().cycle()) {
             let runs = &self.rows[(y + span.row) as usize];
             let ahead = &runs[runs.partition_point(|run| run.end < x + span.end)..];
             let run = ahead.iter().find(|run| run.end - run.start >= span.end - span.start)?;
             if run.start > x + span.start {
                 x = run.start - span.start;
-                content = 0;
+                fitting_spans = 0;
             }
-            content += 1;
-            if content > footprint.spans.len() {
+            fitting_spans += 1;
+            if fitting_spans > footprint.spans.len() {
                 break;
             }
         }

@@ -6,6 +6,7 @@ use super::transfers::{Exported, SavedProject, Screenshot};
 use crate::editor::command::ExportChoices;
 use crate::editor::job::Job;
 use crate::editor::notices::{Severity, sentence};
+use crate::editor::session::Session;
 use crate::error::{Error, Result};
 use crate::look::describe_screen_size;
 use crate::progress::Progress;
@@ -24,18 +25,36 @@ struct Written {
     warnings: Vec<String>,
 }
 
+impl Session {
+    fn hidden_from_export(&self) -> HiddenObjects {
+        match self.active().map(|built| built.content()) {
+            Some(project::PaneContent::Other(_)) => HiddenObjects::default(),
+            _ => self.hidden_objects(),
+        }
+    }
+
+    /// Those of the active pane, without the hidden objects.
+    pub fn exported_faces(&self) -> usize {
+        let Some(shown) = self.shown(self.active) else { return 0 };
+        self.hidden_from_export().shown_face_count(&shown.levels().0.face_submeshes, shown.faces())
+    }
+}
+
 impl Editor {
     /// The dialog waits for a build, polish or bake, or else it would write the level from before.
     pub(super) fn ask_to_export(&mut self, format: &'static str) {
         if let Some(session) = &mut self.session {
             session.slider.pause();
-            let needs_level = ![project::EXTENSION, "tif"].contains(&format) && !session.mode.is_view_dependent();
+            let needs_level = match format {
+                project::EXTENSION | "tif" => false,
+                _ => format == "pm" || !session.mode.is_view_dependent(),
+            };
             if needs_level && session.is_level_coming() {
                 self.owed_export = Some(format);
                 return;
             }
             session.fly_state.is_touring = false;
-            let faces = session.shown(session.active).map_or(0, |shown| shown.faces());
+            let faces = session.exported_faces();
             let mut form = ExportForm::new(&session.document, self.export_folder.as_deref(), format, faces);
             let is_baked =
                 session.shown(session.active).is_some_and(|shown| shown.levels().0.common.appearance.is_baked());
@@ -66,10 +85,7 @@ impl Editor {
         }
         let Some(built) = session.active() else { return };
         let style = io::WriteOptions { model_up: Some(session.camera.up), ..style };
-        let hidden = match built.content() {
-            project::PaneContent::Other(_) => HiddenObjects::default(),
-            _ => session.hidden_objects(),
-        };
+        let hidden = session.hidden_from_export();
         match io::extension(&path).as_str() {
             "png" => {
                 self.dialog = None;

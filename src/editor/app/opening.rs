@@ -121,6 +121,7 @@ impl Editor {
             self.notices.0.clear();
             self.export_folder = None;
             self.owed_export = None;
+            self.dialog.take_if(|dialog| matches!(dialog, Dialog::Export(_)));
             self.session = Some(*session);
         }
     }

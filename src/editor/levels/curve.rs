@@ -58,7 +58,7 @@ impl ErrorCurve {
             ends_at_original,
             pending,
             job: None,
-            rough: if levels.original_faces() < FEWEST_FACES_ROUGHED {
+            rough: if levels.finest_faces() < FEWEST_FACES_ROUGHED {
                 RoughCurve::Done(Vec::new())
             } else {
                 RoughCurve::Wanted

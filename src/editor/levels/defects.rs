@@ -6,7 +6,7 @@ use crate::editor::session::Session;
 use crate::editor::widgets;
 use crate::error::Result;
 use crate::measure::{non_manifold_vertices, self_intersections};
-use crate::mesh::{Mesh, Triangle};
+use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::words;
 use eframe::egui::{Color32, Rect, RichText, Ui};
@@ -34,7 +34,7 @@ impl DefectPlaces {
         let mut intersections = Vec::new();
         for found in self_intersections(mesh, progress)? {
             let face = found.faces[0] as usize;
-            let triangle = Triangle(mesh.triangle(face).0.map(|corner| corner * scale));
+            let triangle = mesh.triangle(face).scaled(scale);
             intersections.push(Place { face, barycentrics: triangle.closest(found.point * scale).1 });
         }
         let mut corner_of = vec![0; mesh.positions.len()];

@@ -89,11 +89,7 @@ impl Finished {
             None if finished.polish.is_some_and(|outcome| outcome.has_improved) => (finished.mesh, None),
             None => return Ok(None),
         };
-        let figures = Figures::of(document.distance_query(), &mesh, progress)?.and_picture(
-            &document.original,
-            &mesh,
-            progress,
-        )?;
+        let figures = Figures::all_of(&document.original, &mesh, progress)?;
         let playback = Playback::new(&ProgressiveMesh::of_one_level(&mesh), 0, document.extent.scale);
         Ok(Some(Self { steps, playback, figures, seconds, baked, is_shown: true }))
     }

@@ -86,7 +86,7 @@ fn bake_notes(ui: &mut Ui, baked: &BakedLook) {
         ui.add(egui::Label::new(RichText::new(figures.to_string()).size(12.0).weak()).wrap());
     }
     for warning in &baked.warnings {
-        ui.add(egui::Label::new(RichText::new(sentence(warning)).size(11.5).color(ui.visuals().warn_fg_color)).wrap());
+        widgets::warning(ui, &sentence(warning));
     }
 }
 

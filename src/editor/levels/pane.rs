@@ -144,7 +144,7 @@ impl Pane {
             built.finished = None;
             self.finishing = None;
         }
-        built.preview.take_if(|preview| preview.levels().original_faces() < faces);
+        built.preview.take_if(|preview| preview.levels().finest_faces() < faces);
         if let Some(preview) = &mut built.preview {
             preview.go_to(preview.levels().level_with_faces(faces));
         }

@@ -8,6 +8,7 @@ use super::state::{LoadedOther, PaintedRegion};
 use crate::compare::{COLOURS, Chart, Metric};
 use crate::editor::job::Job;
 use crate::editor::notices::{Notices, Severity};
+use crate::editor::sculpt::state::SculptState;
 use crate::editor::session::Session;
 use crate::editor::settings::Settings;
 use crate::project::{Matching, OtherMesh};
@@ -44,11 +45,15 @@ impl Session {
         }
     }
 
-    /// With panes matched by error, the slider takes over the new pane's own face count.
+    /// No level moves: a bound is let go, and with panes matched by error the slider takes over the new pane's face count.
     pub fn activate(&mut self, index: usize) {
+        let lead_before = self.lead_index();
         self.active = index.min(self.panes.len() - 1);
-        if let Some(lead) = self.lead().filter(|_| self.setup.matching == Matching::Error) {
-            self.slider.set(lead.playback.faces());
+        if self.lead_index() != lead_before {
+            self.slider.bound = None;
+            if self.setup.matching == Matching::Error {
+                self.slider.set(self.lead_faces());
+            }
         }
     }
 
@@ -80,7 +85,7 @@ impl Session {
         if let Some(shortfall) = workflow::shortfall(&levels, faces) {
             notices.add(Severity::Warning, &shortfall);
         }
-        self.slider.set(faces.min(levels.original_faces()));
+        self.slider.set(faces.min(levels.finest_faces()));
     }
 
     /// Whether work is under way that will replace the active pane's level.
@@ -89,6 +94,7 @@ impl Session {
         pane.building.is_some()
             || pane.finishing.is_some()
             || self.slider.search_fraction().is_some()
+            || self.sculpt_state.as_ref().is_some_and(SculptState::is_catching_up)
             || self.levels_state.owed_steps.has_steps()
     }
 

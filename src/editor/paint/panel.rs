@@ -85,9 +85,9 @@ fn fills(ui: &mut Ui, editor: &mut Editor) {
     if appearance.submeshes.len() > 1 {
         ui.menu_button("Fill a part", |ui| {
             egui::ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
-                for (label, parts) in named_parts(appearance) {
+                for (label, submeshes) in named_submeshes(appearance) {
                     if ui.button(label).clicked() {
-                        editor.queue.push(Command::Fill(Fill::Parts(parts)));
+                        editor.queue.push(Command::Fill(Fill::Submeshes(submeshes)));
                     }
                 }
             });
@@ -118,7 +118,7 @@ fn fills(ui: &mut Ui, editor: &mut Editor) {
 }
 
 /// Each object, group and material, with its parts in rising order.
-fn named_parts(appearance: &Appearance) -> indexmap::IndexMap<String, Vec<u32>> {
+fn named_submeshes(appearance: &Appearance) -> indexmap::IndexMap<String, Vec<u32>> {
     let mut named = indexmap::IndexMap::<_, Vec<_>>::new();
     for (index, part) in (0..).zip(&appearance.submeshes) {
         let material = appearance.material_of(index).map_or("", |material| &material.name);

@@ -115,7 +115,7 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
     let path = typed_path(&form.path);
     let choices = &mut form.choices;
     let extension = io::extension(&path);
-    let faces = session.shown(session.active).map_or(0, |shown| shown.faces());
+    let faces = session.exported_faces();
     ui.separator();
     choices.chain.clear();
     // A step counts only while its checkbox shows.

@@ -17,7 +17,7 @@ fn radius_at(session: &Session, projection: &ScreenProjection, point: Vec3A, set
 /// Returns whether the mouse is taken. A stroke keeps the radius that it began with.
 pub fn handle(ui: &Ui, response: &Response, session: &mut Session, pane: usize, settings: &Settings) -> bool {
     let projection = session.projection(response.rect);
-    let id = response.id.with("last dig");
+    let id = response.id.with("last dab");
     let pointer = ui.input(|input| input.pointer.clone());
     let modifiers = ui.input(|input| input.modifiers);
     let under = |session: &Session, place: Option<Pos2>| ground::point_under(session, pane, &projection, place?);
@@ -43,17 +43,17 @@ pub fn handle(ui: &Ui, response: &Response, session: &mut Session, pane: usize, 
         });
         // A foot needs to know which way it walks.
         if brush != SculptBrush::Footprints {
-            session.dig(first);
+            session.sculpt(first);
         }
     }
-    if let Some(dig) = &mut last
+    if let Some(dab) = &mut last
         && let Some(goal) = under(session, pointer.interact_pos()).map(|point| ground::in_world(session, point))
     {
-        let stride = dig.brush.stride() * dig.radius;
-        for _ in 0..((goal.distance(dig.centre) / stride) as usize).min(200) {
-            let heading = (goal - dig.centre).normalize();
-            *dig = SculptDab { centre: dig.centre + heading * stride, heading, count: dig.count + 1, ..*dig };
-            session.dig(*dig);
+        let stride = dab.brush.stride() * dab.radius;
+        for _ in 0..((goal.distance(dab.centre) / stride) as usize).min(200) {
+            let heading = (goal - dab.centre).normalize();
+            *dab = SculptDab { centre: dab.centre + heading * stride, heading, count: dab.count + 1, ..*dab };
+            session.sculpt(*dab);
         }
     }
     ui.data_mut(|data| match last.filter(|_| pointer.primary_down()) {
@@ -67,8 +67,8 @@ pub fn show_ring(ui: &Ui, response: &Response, session: &Session, pane: usize, s
     let projection = session.projection(response.rect);
     let pointer = ui.input(|input| input.pointer.hover_pos()).filter(|_| response.contains_pointer());
     if let Some(point) = pointer.and_then(|pointer| ground::point_under(session, pane, &projection, pointer)) {
-        let stroke: Option<SculptDab> = ui.data(|data| data.get_temp(response.id.with("last dig")));
-        let radius = stroke.map_or_else(|| radius_at(session, &projection, point, settings), |dig| dig.radius);
+        let stroke: Option<SculptDab> = ui.data(|data| data.get_temp(response.id.with("last dab")));
+        let radius = stroke.map_or_else(|| radius_at(session, &projection, point, settings), |dab| dab.radius);
         ground::show_ring(ui, session, &projection, ground::in_world(session, point), radius);
     }
 }

@@ -13,8 +13,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 impl Session {
-    pub fn dig(&mut self, dig: SculptDab) {
-        let Some(mut changes) = self.sculpt_state.as_ref().map(|sculpt_state| dig.changes(&sculpt_state.field)) else {
+    pub fn sculpt(&mut self, dab: SculptDab) {
+        let Some(mut changes) = self.sculpt_state.as_ref().map(|sculpt_state| dab.changes(&sculpt_state.field)) else {
             return;
         };
         self.swap_heights(&mut changes);

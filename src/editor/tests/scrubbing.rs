@@ -35,6 +35,18 @@ fn a_typed_error_holds_through_a_rebuild_until_the_slider_is_moved() {
 }
 
 #[test]
+fn choosing_another_pane_leaves_a_level_that_was_typed_as_an_error_where_it_is() {
+    let mut user = User::new();
+    user.click("2");
+    user.settle();
+    user.fill("Largest error", "1%");
+    let faces = user.faces();
+    user.click("Pane 2");
+    user.settle();
+    assert_eq!(user.session().shown(0).unwrap().faces(), faces);
+}
+
+#[test]
 fn an_export_waits_for_the_bake_that_is_under_way() {
     let mut user = User::new();
     user.fill("Faces", "300");

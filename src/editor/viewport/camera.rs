@@ -95,7 +95,7 @@ impl Camera {
     /// Takes the flying camera to a place and a direction in the model's own space.
     pub fn look_from(&mut self, eye: Vec3A, forward: Vec3A, extent: &ModelExtent) {
         let forward = self.upright() * Vec3::from(forward);
-        self.eye = self.upright() * ((Vec3::from(eye) - extent.centre) * extent.scale);
+        self.eye = self.normalised(eye, extent);
         self.yaw_radians = (-forward.x).atan2(-forward.z);
         self.pitch_radians = forward.y.clamp(-1.0, 1.0).asin();
         self.spread = crate::adaptive::Viewpoint::FLIGHT_TAN_HALF_FOV;
@@ -107,6 +107,11 @@ impl Camera {
 
     pub fn eye(&self) -> Vec3 {
         self.eye
+    }
+
+    /// A point of the model, centred, scaled and turned upright.
+    pub fn normalised(&self, point: Vec3A, extent: &ModelExtent) -> Vec3 {
+        self.upright() * ((Vec3::from(point) - extent.centre) * extent.scale)
     }
 
     pub fn rotation(&self) -> Quat {

@@ -99,7 +99,7 @@ impl GpuMesh {
         for (layer, MorphLayer { corners, from, to }) in self.layers.iter_mut().zip(playback.layers()) {
             let corners = corners.as_flattened();
             if corners.len() > layer.room {
-                layer.room = (2 * corners.len()).min(3 * self.levels.original_faces());
+                layer.room = (2 * corners.len()).min(3 * self.levels.finest_faces());
                 layer.corners.fill(&vec![0; layer.room]);
                 layer.uploaded = Uploaded::default();
             }

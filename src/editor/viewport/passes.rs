@@ -110,7 +110,7 @@ impl Pass {
         let mut passes: Vec<_> = passes.into_values().collect();
         if passes.len() > 1 || passes[0].is_blended() {
             let mut lists = vec![Vec::new(); passes.len()];
-            for face in 0..levels.original_faces() {
+            for face in 0..levels.finest_faces() {
                 let submesh = history.face_submeshes.get(face).copied().unwrap_or(0);
                 lists[pass_of_submesh[submesh as usize]].push(face as u32);
             }

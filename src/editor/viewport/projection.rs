@@ -45,7 +45,7 @@ impl ScreenProjection {
     }
 
     pub fn to_normalised(self, point: Vec3A) -> Vec3 {
-        self.camera.upright() * ((Vec3::from(point) - self.extent.centre) * self.extent.scale)
+        self.camera.normalised(point, &self.extent)
     }
 
     /// From the eye through a point of the view.

@@ -354,8 +354,8 @@ fn drawing_order(
 ) -> Vec<(usize, Phase)> {
     let camera = &state.camera;
     let depth_of = |face: usize| {
-        let centre = Vec3::from(surface.triangle(face).at(Vec3::splat(1.0 / 3.0)));
-        camera.depth_of(camera.upright() * ((centre - document.extent.centre) * document.extent.scale))
+        let centre = surface.triangle(face).at(Vec3::splat(1.0 / 3.0));
+        camera.depth_of(camera.normalised(centre, &document.extent))
     };
     let mut order = Vec::new();
     let mut blended = Vec::new();

@@ -61,7 +61,7 @@ pub enum EncodeError {
     InexpressibleSplit,
     /// The decoder that runs alongside refused a record.
     #[error(transparent)]
-    VsplitRecord(#[from] RecordError),
+    RefusedRecord(#[from] RecordError),
     #[error(transparent)]
     DoesNotReadBack(#[from] ReadError),
     #[error("that format cannot express these levels")]

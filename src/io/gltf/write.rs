@@ -4,7 +4,7 @@ use super::container;
 use super::materials::MaterialWriter;
 use super::write_primitive::{Layout, LevelWriter};
 use super::write_scene::{self, COARSE_TARGET};
-use crate::mesh::{Material, Mesh, Prototypes};
+use crate::mesh::{Material, Mesh};
 use crate::scene::{Scene, json};
 use glam::DMat4;
 use indexmap::IndexMap;
@@ -22,7 +22,7 @@ pub fn write(
     let common = &meshes[0].common;
     let prototypes: Vec<Mesh>;
     let meshes = if common.scene.is_some() && common.appearance.has_copies() {
-        prototypes = meshes.iter().map(|mesh| Prototypes::of(mesh, &[]).mesh).collect();
+        prototypes = meshes.iter().map(|mesh| mesh.without_copies().into_owned()).collect();
         &prototypes
     } else {
         meshes

@@ -27,7 +27,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Decoded, ReadError> {
     if let Some(history) = Arc::get_mut(&mut levels.0) {
         history.blocks = None;
     }
-    let cut_off = CutOff { faces: levels.original_faces(), promised_faces };
+    let cut_off = CutOff { faces: levels.finest_faces(), promised_faces };
     Ok(Decoded { levels, cut_off: Some(cut_off) })
 }
 

@@ -118,7 +118,7 @@ impl LayerReplay {
         std::hint::black_box(sum);
     }
 
-    /// A level adds corners only at the ends of the lists before its references are done with, so these hold till then.
+    /// While a level's references are coded, corners are only appended to `uses`, so an index keeps its meaning.
     fn member(&self, neighbourhood: Neighbourhood, index: usize) -> u32 {
         match index {
             0 => neighbourhood.wedge,

@@ -214,7 +214,7 @@ impl StreamReader {
 
 /// The finest level may be simplified again, which relies on each wedge belonging to one vertex.
 fn check_wedges(levels: &ProgressiveMesh) -> Result<(), ReadError> {
-    if levels.0.attributes.is_empty() || levels.0.face_counts.is_empty() {
+    if levels.0.attributes.is_empty() {
         return Ok(());
     }
     let mut finest = levels.cursor();

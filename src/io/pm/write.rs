@@ -25,7 +25,7 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
     }
     let header = PmHeader {
         prototypes_only: prototypes.is_some(),
-        ..PmHeader::new(progressive.original_faces(), &history.attributes, common, &history.provenance)
+        ..PmHeader::new(progressive.finest_faces(), &history.attributes, common, &history.provenance)
     };
     let has_flat_parts =
         history.layer_of(Attribute::Normal).is_some_and(|layer| history.layers[layer].values.contains(&Vec4::ZERO));

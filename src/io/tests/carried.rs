@@ -114,7 +114,7 @@ fn a_pm_and_a_project_export_what_their_source_does() {
         let source = folder.put("a.glb", asset.glb());
         let levels = levels_of(&open(&source).0);
         let half = |levels: &ProgressiveMesh| {
-            glb_of(&[levels.mesh_at(levels.level_with_faces(levels.original_faces() / 2))], WriteOptions::default())
+            glb_of(&[levels.mesh_at(levels.level_with_faces(levels.finest_faces() / 2))], WriteOptions::default())
         };
         write_progressive(&levels, folder.path("a.pm")).unwrap();
         let Model::Progressive(stored) = read(folder.path("a.pm"), &Default::default()).unwrap().model else {

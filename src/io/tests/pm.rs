@@ -36,7 +36,7 @@ fn the_start_of_a_file_gives_the_same_coarse_levels_with_their_paint() {
     let mut whole = bytes(&levels);
     let start = pm::read_start(&whole, |faces| faces / 10).unwrap();
     let level = levels.level_with_faces(1800);
-    assert!(start.original_faces() < 9000 && start.model_faces() == 18_000);
+    assert!(start.finest_faces() < 9000 && start.model_faces() == 18_000);
     assert!(start.level_with_faces(1800) == level && start.mesh_at(level) == levels.mesh_at(level));
 
     // What it skips must still be there, and whole.
@@ -102,8 +102,6 @@ fn blocks_read_back_whole_lazily_or_cut_off() {
     }
     let (cut, warnings) = open(folder.put("cut.pm", &whole[..whole.len() / 2]));
     assert!(
-        warnings[0].contains("cut off")
-            && cut.faces.len() < levels.original_faces()
-            && signed_area(&cut) == 19.0 * 16.0
+        warnings[0].contains("cut off") && cut.faces.len() < levels.finest_faces() && signed_area(&cut) == 19.0 * 16.0
     );
 }

@@ -193,27 +193,21 @@ impl Bvh {
     /// The triangles that come within `reach` of a point.
     pub fn within(&self, point: Vec3A, reach: f32) -> Vec<usize> {
         let mut found = Vec::new();
-        self.gather_within(point, reach * reach, 0, 0..self.triangles.len(), &mut found);
+        self.gather_within(point, reach * reach, self.root(), &mut found);
         found
     }
 
-    fn gather_within(
-        &self,
-        point: Vec3A,
-        reach_squared: f32,
-        node: usize,
-        range: Range<usize>,
-        found: &mut Vec<usize>,
-    ) {
-        if self.boxes[node].distance_squared(point) > reach_squared {
+    fn gather_within(&self, point: Vec3A, reach_squared: f32, subtree: Subtree, found: &mut Vec<usize>) {
+        if self.boxes[subtree.node as usize].distance_squared(point) > reach_squared {
             return;
         }
-        if range.len() <= LEAF_SIZE {
-            return found.extend(range.filter(|&index| self.triangles[index].closest(point).0 <= reach_squared));
+        if subtree.is_leaf() {
+            let is_near = |&index: &usize| self.triangles[index].closest(point).0 <= reach_squared;
+            return found.extend(subtree.triangles().filter(is_near));
         }
-        let middle = range.start.midpoint(range.end);
-        self.gather_within(point, reach_squared, 2 * node + 1, range.start..middle, found);
-        self.gather_within(point, reach_squared, 2 * node + 2, middle..range.end, found);
+        for child in subtree.children() {
+            self.gather_within(point, reach_squared, child, found);
+        }
     }
 
     /// The closest point. `hint` is any triangle; one near the answer saves most of the search.

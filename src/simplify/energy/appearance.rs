@@ -14,15 +14,15 @@
 
 use crate::error::Result;
 use crate::look::Sensitivity;
-use crate::mesh::NONE;
 use crate::progress::Progress;
 use crate::simplify::Options;
 use crate::simplify::engine::{
-    self, Collapse, Edge, EdgeKind, Energy, FaceId, Patch, PlacementConstraint, Schedule, VertexId, WorkingMesh,
+    self, Collapse, Edge, EdgeKind, Energy, FaceId, Patch, PlacementConstraint, Schedule, VertexId, WedgeGroup,
+    WorkingMesh,
 };
 use crate::simplify::fit::{
-    FanWedge, HeldPlanes, HeldSample, LookFace, LookFan, PatchQuadrics, PictureError, PlaneError, PlaneWeights,
-    Stiffness, Trial, TriangleValues, Wedges,
+    FanWedge, HeldPlanes, HeldSample, LookFace, LookFan, PatchQuadrics, PictureError, PlaneError, PlaneWeights, Trial,
+    TriangleValues, Wedges,
 };
 use crate::simplify::method::{Family, Kind, Method, Overrides, Parameter};
 use crate::simplify::weighting;
@@ -69,7 +69,6 @@ const SAMPLES: RangeInclusive<usize> = 40_000..=80_000;
 const MOST_SAMPLES_A_FACE: usize = 16;
 /// With fewer round an edge, a fit would learn the samples and not the surface.
 const FEWEST_SAMPLES_FITTED: usize = 16;
-const STIFFNESS: Stiffness = Stiffness { spring: 0.0, damping: 0.02 };
 
 /// The squared difference that the quadric's cost counts as, for a squared pixel of distance.
 const QUADRIC_WEIGHT: f32 = 2e-4;
@@ -141,13 +140,9 @@ impl Appearance {
                 submesh,
                 is_double_sided: self.error.looks.shading.is_double_sided(submesh),
             };
-            let values = patch.channels.iter().enumerate().map(|(index, channel)| {
-                let wedge = channel.wedge(corner);
-                let group = collapse.wedges.iter().position(|group| group.channel == index && group.contains(wedge));
-                TriangleValues {
-                    wedge: group.unwrap_or(0),
-                    rim: [channel.value(corner.next()), channel.value(corner.previous())],
-                }
+            let values = patch.channels.iter().enumerate().map(|(index, channel)| TriangleValues {
+                wedge: WedgeGroup::index_among(&collapse.wedges, index, channel.wedge(corner)),
+                rim: [channel.value(corner.next()), channel.value(corner.previous())],
             });
             fan.add_face(face, values, [posed(member.next), posed(member.previous)]);
             fan.add_samples(&state.samples[corner.face()], Some(index));
@@ -211,7 +206,7 @@ impl Appearance {
         }
 
         // An edge that has had its fit is taken now, so that the work is not done twice.
-        let fitted = fan.refine(&self.error, best, constraint, patch.end_points(collapse.edge), STIFFNESS);
+        let fitted = fan.refine(&self.error, best, constraint, patch.end_points(collapse.edge));
         let fitted_cost = cost(&fitted).min(affordable);
         (fitted, fitted_cost)
     }
@@ -300,11 +295,8 @@ impl Energy for Appearance {
     }
 
     fn end_patch(&self, state: PatchState, patch: &Patch) -> Memory {
-        let faces = patch.faces.iter().zip(state.samples);
-        let own_faces = faces
-            .filter(|(face, _)| face.source != NONE && face.vertices[..3].iter().all(|&vertex| patch.owns(vertex)));
         Memory {
-            samples: own_faces.map(|(face, samples)| (face.source, samples)).collect(),
+            samples: patch.of_own_faces(state.samples),
             vertices: patch.owned_vertices().map(|vertex| patch.sources[vertex]).collect(),
             posed: state.posed,
         }

@@ -44,7 +44,7 @@ pub const METHOD: Method = Method {
 /// Of the cube of its trace. With a smaller determinant, a matrix is singular but for the rounding of the normals.
 const SINGULAR: f64 = 1e-12;
 /// The same for the curvature along an edge.
-const LEVEL: f64 = 1e-10;
+const LEAST_CURVATURE: f64 = 1e-10;
 
 struct GarlandHeckbert {
     quadrics: Vec<Quadric>,
@@ -74,13 +74,13 @@ impl GarlandHeckbert {
 
 fn target(quadric: &Quadric, constraint: PlacementConstraint, ends @ [a, b]: [DVec3; 2]) -> DVec3 {
     if !matches!(constraint, PlacementConstraint::Anywhere | PlacementConstraint::OnEdge) {
-        return quadric.minimum(constraint, ends, LEVEL.sqrt());
+        return quadric.minimum(constraint, ends, LEAST_CURVATURE.sqrt());
     }
     let matrix = DMat3::from_cols(quadric.times(DVec3::X), quadric.times(DVec3::Y), quadric.times(DVec3::Z));
     let along = b - a;
     if constraint == PlacementConstraint::Anywhere && matrix.determinant() > SINGULAR * quadric.trace().powi(3) {
         matrix.inverse() * -quadric.linear()
-    } else if along.dot(matrix * along) > LEVEL * quadric.trace() * along.length_squared() {
+    } else if along.dot(matrix * along) > LEAST_CURVATURE * quadric.trace() * along.length_squared() {
         quadric.minimum(PlacementConstraint::OnEdge, ends, 0.0)
     } else {
         [a, b].into_iter().fold(a.midpoint(b), |best, end| if quadric.at(end) < quadric.at(best) { end } else { best })

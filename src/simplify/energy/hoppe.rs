@@ -13,7 +13,6 @@
 //! - A face that has gathered very many points keeps half, at twice the weight.
 //! - Edges are queued by a shorter fit, and costed in full when their turn comes.
 
-use crate::mesh::NONE;
 use crate::simplify::Options;
 use crate::simplify::engine::{
     self, Collapse, CollapseRules, Corner, Edge, EdgeKind, Energy, FaceId, Patch, PlacementConstraint, WedgeGroup,
@@ -159,10 +158,8 @@ impl MergedFan {
     /// With no `groups`, attributes and seams play no part.
     fn new(samples: &IndexVec<FaceId, Vec<Sample>>, patch: &Patch, edge: Edge, groups: &[WedgeGroup]) -> Self {
         let channels = if groups.is_empty() { &[] } else { &patch.channels[..] };
-        let group_of = |corner: Corner, channel: usize| {
-            let wedge = channels[channel].wedge(corner);
-            groups.iter().position(|group| group.channel == channel && group.contains(wedge)).unwrap_or(0)
-        };
+        let group_of =
+            |corner: Corner, channel: usize| WedgeGroup::index_among(groups, channel, channels[channel].wedge(corner));
         let vanishes =
             |face: FaceId| [edge.kept, edge.removed].iter().all(|end| patch.faces[face].vertices.contains(end));
         // An edge that falls onto a border or seam becomes one.
@@ -280,13 +277,7 @@ impl Energy for Hoppe {
     }
 
     fn end_patch(&self, state: PatchState, patch: &Patch) -> Self::Memory {
-        let is_ours = |&vertex: &_| patch.owns(vertex);
-        let faces = patch
-            .faces
-            .iter()
-            .zip(state.samples)
-            .filter(|(face, _)| face.source != NONE && face.vertices[..3].iter().all(is_ours));
-        faces.map(|(face, samples)| (face.source, samples)).collect()
+        patch.of_own_faces(state.samples)
     }
 
     fn remember(&mut self, memory: Self::Memory) {

@@ -63,8 +63,8 @@ pub const METHOD: Method = Method {
     },
 };
 
-/// True distances count from this many faces down. Measuring is slow and uses one thread, so a large model measures
-/// its last face in so many instead, which keeps it within a tenth of the build's time.
+/// True distances count from this many faces down. Measuring is slow and uses one thread, so a large model starts
+/// when one face in `SHARE_MEASURED` is left, which keeps it within a tenth of the build's time.
 const FACES_MEASURED: usize = 1500;
 const LARGE_MODEL: usize = 1 << 16;
 const SHARE_MEASURED: usize = 160;
@@ -79,7 +79,7 @@ const OFF_PLANE_WEIGHT: f32 = 100.0;
 const ATTRIBUTE_WEIGHT: f64 = 1.7;
 /// About how a collapse's largest squared step goes with its mean one.
 const STEP_OVER_MEAN: f32 = 5.0;
-/// Costs that differ by less than this factor share a bucket of the queue.
+/// Costs in one bucket of the queue differ by less than this factor.
 const BUCKET_WIDTH: f32 = 1.07;
 
 struct QuadricEnergy {
@@ -170,7 +170,7 @@ impl Energy for QuadricEnergy {
     #[inline(always)]
     fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
         let mean_error = state.quadrics.estimate(patch, edge);
-        let step = STEP_OVER_MEAN * mean_error / (state.quadrics.area(edge) + f32::MIN_POSITIVE);
+        let step = STEP_OVER_MEAN * mean_error / (state.quadrics.trace(edge) + f32::MIN_POSITIVE);
         mean_error + DRIFT_WEIGHT * state.mean_area * (state.drifts.carried(edge) + step)
     }
 
@@ -180,7 +180,7 @@ impl Energy for QuadricEnergy {
             return None;
         }
         let quadrics = state.quadrics.estimate_four(patch, edges);
-        let steps = STEP_OVER_MEAN * quadrics.costs / (quadrics.areas + f32::MIN_POSITIVE);
+        let steps = STEP_OVER_MEAN * quadrics.costs / (quadrics.traces + f32::MIN_POSITIVE);
         Some(quadrics.costs + DRIFT_WEIGHT * state.mean_area * (state.drifts.carried_by_four(edges) + steps))
     }
 

@@ -150,7 +150,8 @@ impl<'a> Assembler<'a> {
         let levels = 1 + rounds.iter().flatten().map(|collapse_log| collapse_log.buckets.len()).sum::<usize>();
         let mut renumberings = Vec::new();
         for (index, (layer, last_values)) in history.layers.iter_mut().zip(&working.values).enumerate() {
-            let total = |count: fn(&LayerLog) -> usize| rounds.iter().flatten().map(|j| count(&j.layers[index])).sum();
+            let total =
+                |count: fn(&LayerLog) -> usize| rounds.iter().flatten().map(|own| count(&own.layers[index])).sum();
             layer.reserve(faces, last_values.len(), total(|log| log.moved.len()), total(|log| log.edits.len()), levels);
             let factor = if index == 0 { working.scale.recip() } else { 1.0 };
             renumberings.push(Renumbering {

@@ -23,20 +23,27 @@ struct Card {
     area: f32,
 }
 
+/// The ends of the diagonal come first.
+fn is_card(patch: &Patch, vertices: [VertexId; 4]) -> bool {
+    vertices.iter().all(|&vertex| matches!(patch.kinds[vertex], VertexKind::Curve(_)))
+        && vertices.map(|vertex| patch.ring(vertex).len()) == [2, 2, 1, 1]
+}
+
+fn centre_of(patch: &Patch, vertices: [VertexId; 4]) -> Vec3A {
+    vertices.iter().map(|&vertex| patch.position(vertex)).sum::<Vec3A>() / 4.0
+}
+
 impl Card {
     /// The card whose diagonal a halfedge is.
     fn on(patch: &Patch, halfedge: Corner) -> Option<Self> {
         let twin = Some(patch.twin(halfedge)).filter(|&twin| twin != Corner::NONE)?;
         let vertices = [halfedge, twin, halfedge.previous(), twin.previous()].map(|corner| patch.vertex(corner));
-        let is_movable = |&vertex: &VertexId| matches!(patch.kinds[vertex], VertexKind::Curve(_));
-        (vertices.iter().all(is_movable) && vertices.map(|vertex| patch.ring(vertex).len()) == [2, 2, 1, 1]).then(
-            || Self {
-                vertices,
-                face: halfedge.face(),
-                centre: vertices.iter().map(|&vertex| patch.position(vertex)).sum::<Vec3A>() / 4.0,
-                area: patch.faces[halfedge.face()].area + patch.faces[twin.face()].area,
-            },
-        )
+        is_card(patch, vertices).then(|| Self {
+            vertices,
+            face: halfedge.face(),
+            centre: centre_of(patch, vertices),
+            area: patch.faces[halfedge.face()].area + patch.faces[twin.face()].area,
+        })
     }
 }
 
@@ -82,12 +89,9 @@ impl Crowns {
     /// then wait for the next round, since the energy's state is of their old size. Returns their vertices.
     pub fn cover_for(&self, gone: &FallingCard, patch: &mut Patch, collapse_log: &mut CollapseLog) -> Vec<VertexId> {
         let cards = self.0.get(&patch.submesh(gone.card.face)).into_iter().flatten();
-        let is_there = |card: &&Card| {
-            card.vertices.iter().all(|&vertex| matches!(patch.kinds[vertex], VertexKind::Curve(_)))
-                && card.vertices.map(|vertex| patch.ring(vertex).len()) == [2, 2, 1, 1]
-        };
         let distance = |card: &Card| card.centre.distance(gone.card.centre);
-        let nearest = cards.filter(is_there).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let nearest =
+            cards.filter(|card| is_card(patch, card.vertices)).min_by(|a, b| distance(a).total_cmp(&distance(b)));
         let Some(card) = nearest.filter(|card| distance(card) <= FURTHEST_NEIGHBOUR * gone.diagonal) else {
             return Vec::new();
         };
@@ -100,7 +104,7 @@ impl Crowns {
         }
         let mut grown = Vec::new();
         for vertices in [Some(card.vertices), has_image.then_some(images)].into_iter().flatten() {
-            let centre = vertices.iter().map(|&vertex| patch.position(vertex)).sum::<Vec3A>() / 4.0;
+            let centre = centre_of(patch, vertices);
             for vertex in vertices {
                 let fine = patch.position(vertex);
                 let coarse = centre + (fine - centre) * growth;

@@ -34,6 +34,11 @@ impl WedgeGroup {
         self.absorbed.into_iter().filter(|&wedge| wedge != WedgeId::NONE)
     }
 
+    /// The place of the group that has a wedge, or 0 if none has.
+    pub fn index_among(groups: &[Self], channel: usize, wedge: WedgeId) -> usize {
+        groups.iter().position(|group| group.channel == channel && group.contains(wedge)).unwrap_or(0)
+    }
+
     pub fn contains(&self, wedge: WedgeId) -> bool {
         self.survivor == wedge || self.absorbed.contains(&wedge)
     }

@@ -71,9 +71,9 @@ pub trait Energy: Sync {
     fn place(&self, state: &mut Self::PatchState, patch: &Patch, collapse: &mut Collapse) -> f32;
 
     /// Called once the patch has carried out the collapse that was placed last.
-    fn commit(&self, _local: &mut Self::PatchState, _patch: &Patch, _collapse: &Collapse) {}
+    fn commit(&self, _state: &mut Self::PatchState, _patch: &Patch, _collapse: &Collapse) {}
 
-    fn end_patch(&self, _local: Self::PatchState, _patch: &Patch) -> Self::Memory {
+    fn end_patch(&self, _state: Self::PatchState, _patch: &Patch) -> Self::Memory {
         Self::Memory::default()
     }
 

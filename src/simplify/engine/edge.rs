@@ -122,7 +122,7 @@ impl Patch {
     /// Which end of a halfedge may be removed, and where the other may then go. An edge that only has
     /// to wait for a later round is refused with no limit.
     #[inline(always)]
-    pub(super) fn orient(&self, halfedge: Corner, keeps_outline: bool) -> Result<Edge, Option<Limit>> {
+    pub(super) fn orient(&self, halfedge: Corner) -> Result<Edge, Option<Limit>> {
         use PlacementConstraint::{Anywhere, Fixed, OnEdge};
         use VertexKind::{Curve, Free, Pinned, Removed, Waiting};
         if self.free_topology {
@@ -132,6 +132,7 @@ impl Patch {
         let b = self.vertex(halfedge.next());
         let edge = |kept, removed, constraint| Ok(Edge { kept, removed, halfedge, constraint });
         let along_curve = self.edge_kind(halfedge).is_curve();
+        let keeps_outline = self.is_height_field;
         match (self.kinds[a], self.kinds[b]) {
             (Free, Free) => edge(a, b, Anywhere),
             (Waiting | Removed, _) | (_, Waiting | Removed) => Err(None),

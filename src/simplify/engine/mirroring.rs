@@ -70,7 +70,7 @@ pub fn try_image(
     let mut check = |patch: &Patch| {
         // The image must be an edge that may collapse the same way.
         let halfedge = patch.halfedge_between(removed, kept).ok_or(Limit::Symmetry)?;
-        let allowed = patch.orient(halfedge, rules.height_field).map_err(|limit| limit.unwrap_or(Limit::Symmetry))?;
+        let allowed = patch.orient(halfedge).map_err(|limit| limit.unwrap_or(Limit::Symmetry))?;
         let is_on_edge = allowed.constraint == OnEdge && collapse.is_irregular;
         let may_move = allowed.constraint == Anywhere || allowed.constraint == collapse.edge.constraint || is_on_edge;
         if (allowed.kept != kept && !patch.is_reversible(allowed)) || (constraint != Fixed && !may_move) {

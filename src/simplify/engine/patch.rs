@@ -182,6 +182,14 @@ impl Patch {
         indices_where(self.owned, |vertex| !matches!(self.kinds.raw[vertex], VertexKind::Removed)).map(VertexId::new)
     }
 
+    /// The values of the live faces that cross no cut, each with the face's index in the original.
+    pub fn of_own_faces<T>(&self, values: IndexVec<FaceId, T>) -> Vec<(u32, T)> {
+        let is_own =
+            |face: &PatchFace| face.source != NONE && face.vertices[..3].iter().all(|&vertex| self.owns(vertex));
+        let own = self.faces.iter().zip(values).filter(|(face, _)| is_own(face));
+        own.map(|(face, value)| (face.source, value)).collect()
+    }
+
     /// A face that crosses a cut is handed back by the patch that owns its first vertex.
     pub(super) fn remainder(&self) -> Remainder {
         let is_ours = |face: &PatchFace| (face.source != NONE) & self.owns(face.vertices[0]);

@@ -138,7 +138,7 @@ impl<'a, E: Energy> Worker<'a, E> {
 
     #[inline(always)]
     fn orient(&self, halfedge: Corner) -> Result<Edge, Option<Limit>> {
-        let edge = self.patch.orient(halfedge, self.rules.height_field)?;
+        let edge = self.patch.orient(halfedge)?;
         match self.rules.pairing {
             Some(pairing) => mirroring::restrict(&self.patch, edge, pairing).ok_or(Some(Limit::Symmetry)),
             None => Ok(edge),
@@ -350,7 +350,7 @@ impl<'a, E: Energy> Worker<'a, E> {
         let back = || {
             let [kept, removed] = [self.patch.image(edge.kept)?, self.patch.image(edge.removed)?];
             let halfedge = self.patch.halfedge_between(kept, removed)?;
-            self.patch.orient(halfedge, false).ok().map(|_| Edge { kept, removed, halfedge, ..edge })
+            self.patch.orient(halfedge).ok().map(|_| Edge { kept, removed, halfedge, ..edge })
         };
         back().map_or(0.0, |back| self.energy.estimate(&self.state, &self.patch, back))
     }

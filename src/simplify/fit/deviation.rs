@@ -6,7 +6,6 @@
 
 use super::fan_distance::{FanDistance, NearestFace};
 use super::reference_surface::ReferenceSurface;
-use crate::mesh::NONE;
 use crate::simplify::engine::{Collapse, Corner, FaceId, Patch, VertexId, WorkingMesh};
 use glam::{Vec3A, Vec4};
 use index_vec::IndexVec;
@@ -155,11 +154,8 @@ impl PatchDeviations {
     }
 
     pub fn end_patch(self, patch: &Patch) -> DeviationMemory {
-        let faces = patch.faces.iter().zip(self.faces);
-        let own = faces
-            .filter(|(face, _)| face.source != NONE && face.vertices[..3].iter().all(|&vertex| patch.owns(vertex)));
         DeviationMemory {
-            faces: own.map(|(face, points)| (face.source, points)).collect(),
+            faces: patch.of_own_faces(self.faces),
             anchors: patch.survivors().map(|vertex| (patch.sources[vertex], self.anchors[vertex])).collect(),
         }
     }

@@ -11,6 +11,7 @@ use super::projection::{FanTriangle, ProjectedSample, TriangleBasis};
 use super::quadric::Quadric;
 use super::samples::{Sample, SampleSource};
 use crate::mesh::Attribute;
+use crate::mesh::interpolate;
 use crate::simplify::engine::PlacementConstraint;
 use glam::{DVec3, Vec3, Vec3A, Vec4};
 use smallvec::{SmallVec, smallvec};
@@ -153,18 +154,10 @@ impl Fan {
         let mut quadric = Quadric::default();
         let mut total_weight = 0.0;
 
-        // Each sample pulls along its face's normal, and also sideways if it lies beyond an edge.
+        // The samples.
         for &ProjectedSample { ref sample, triangle, barycentrics, distance_squared } in &self.projected {
             let gap = self.triangles[triangle].about(centre).at(barycentrics) - sample.position;
-            let mut pull = |direction: Vec3A| {
-                let gradient = (direction * barycentrics.x).as_dvec3();
-                let offset = f64::from(direction.dot(gap)) - gradient.dot(origin);
-                quadric += Quadric::squared(gradient, offset, sample.weight.into());
-            };
-            pull(normals[triangle]);
-            if barycentrics.min_element() <= 0.0 {
-                pull(gap.reject_from_normalized(normals[triangle]).normalize_or_zero());
-            }
+            add_pull(&mut quadric, origin, gap, normals[triangle], barycentrics, sample.weight);
             if distance_squared > self.peaks.from.powi(2) && self.peaks.weight > 0.0 {
                 quadric += self.peak_pull(origin, gap, barycentrics.x, sample.weight);
             }
@@ -193,8 +186,7 @@ impl Fan {
     /// The original's value at a sample, less the fan's.
     fn residual(&self, source: &SampleSource, projected: &ProjectedSample, channel: usize) -> Vec4 {
         let TriangleValues { wedge, rim: [next, previous] } = self.values_of(projected.triangle)[channel];
-        let barycentrics = projected.barycentrics;
-        let shown = self.wedges[wedge].value * barycentrics.x + next * barycentrics.y + previous * barycentrics.z;
+        let shown = interpolate([self.wedges[wedge].value, next, previous], projected.barycentrics);
         source.value(&projected.sample, channel) - shown
     }
 
@@ -233,5 +225,25 @@ impl Fan {
             }
         }
         energy
+    }
+}
+
+/// A sample pulls a fan's vertex, which is at `origin`, along its face's normal, and also sideways if it lies beyond an edge.
+#[inline(always)]
+pub(super) fn add_pull(
+    quadric: &mut Quadric,
+    origin: DVec3,
+    gap: Vec3A,
+    normal: Vec3A,
+    barycentrics: Vec3,
+    weight: f32,
+) {
+    let mut pull = |direction: Vec3A| {
+        let gradient = (direction * barycentrics.x).as_dvec3();
+        *quadric += Quadric::squared(gradient, f64::from(direction.dot(gap)) - gradient.dot(origin), weight.into());
+    };
+    pull(normal);
+    if barycentrics.min_element() <= 0.0 {
+        pull(gap.reject_from_normalized(normal).normalize_or_zero());
     }
 }

@@ -98,7 +98,7 @@ pub struct SegmentError {
 }
 
 impl SegmentError {
-    /// It is in the first lane.
+    /// The same in every lane.
     #[inline(always)]
     pub fn parabola(&self) -> LaneParabolas {
         LaneParabolas::of_ends(element_sums(self.terms).to_array().map(Vec4::splat), Vec4::splat(self.heights))
@@ -145,7 +145,7 @@ impl LaneParabolas {
         self.curvature += rise * weight * rise;
     }
 
-    /// Adds all the lanes of each of four others to one lane.
+    /// Each lane gains the sum of the lanes of one of four others.
     #[inline(always)]
     pub fn add_sums(&mut self, [a, b, c, d]: [Self; 4]) {
         self.at_start += lane_sums([a.at_start, b.at_start, c.at_start, d.at_start]);

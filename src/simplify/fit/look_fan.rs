@@ -1,9 +1,10 @@
 //! Fitting one vertex, and its attributes, to samples of how the original looks.
 
-use super::fan::{FanWedge, Stiffness, TriangleValues};
+use super::fan::{FanWedge, TriangleValues, add_pull};
 use super::look_projection::{FanShape, LookFace, Projection};
 use super::picture_error::{HeldSample, PictureError};
 use super::quadric::Quadric;
+use crate::mesh::interpolate;
 use crate::mesh::{Attribute, Triangle};
 use crate::simplify::engine::PlacementConstraint;
 use glam::{DVec3, Vec3A, Vec4};
@@ -114,9 +115,8 @@ impl LookFan {
         trial: Trial,
         constraint: PlacementConstraint,
         ends: [DVec3; 2],
-        stiffness: Stiffness,
     ) -> Trial {
-        let moved = self.project(error, self.step(error, &trial, constraint, ends, stiffness));
+        let moved = self.project(error, self.step(error, &trial, constraint, ends));
         if moved.is_upright {
             let wedges = self.fitted_values(error, &moved, &trial.wedges);
             let moved = self.shade(error, moved, wedges);
@@ -188,8 +188,7 @@ impl LookFan {
     #[inline(always)]
     fn value(&self, projection: &Projection, channel: usize, wedges: &[FanWedge]) -> Vec4 {
         let TriangleValues { wedge, rim: [next, previous] } = self.values[projection.face * self.channels + channel];
-        let [u, v, w] = projection.barycentrics.to_array();
-        wedges[wedge].value * u + next * v + previous * w
+        interpolate([wedges[wedge].value, next, previous], projection.barycentrics)
     }
 
     /// Gives a projected trial its values, and sums its error.
@@ -213,35 +212,18 @@ impl LookFan {
     }
 
     /// One step of reweighted least squares on the samples' distances.
-    fn step(
-        &self,
-        error: &PictureError,
-        trial: &Trial,
-        constraint: PlacementConstraint,
-        ends: [DVec3; 2],
-        stiffness: Stiffness,
-    ) -> Vec3A {
+    fn step(&self, error: &PictureError, trial: &Trial, constraint: PlacementConstraint, ends: [DVec3; 2]) -> Vec3A {
+        /// Against the samples' pull.
+        const DAMPING: f64 = 0.02;
         let origin = trial.position.as_dvec3();
         let mut quadric = Quadric::default();
         for (sample, projection) in self.samples.iter().zip(&trial.projections) {
             let weight = error.stiffness(&sample.held, projection.offset);
             let normal = trial.normals[projection.face];
-            let mut pull = |direction: Vec3A| {
-                let gradient = (direction * projection.barycentrics.x).as_dvec3();
-                quadric += Quadric::squared(
-                    gradient,
-                    f64::from(direction.dot(projection.offset)) - gradient.dot(origin),
-                    weight.into(),
-                );
-            };
-            pull(normal);
-            if projection.barycentrics.min_element() <= 0.0 {
-                pull(projection.offset.reject_from_normalized(normal).normalize_or_zero());
-            }
+            add_pull(&mut quadric, origin, projection.offset, normal, projection.barycentrics, weight);
         }
         // With no pull at all, any stiffness keeps the vertex as near as the constraint allows.
-        quadric +=
-            Quadric::point(origin, if quadric.trace() > 0.0 { stiffness.damping * quadric.trace() } else { 1.0 });
+        quadric += Quadric::point(origin, if quadric.trace() > 0.0 { DAMPING * quadric.trace() } else { 1.0 });
         quadric.minimum(constraint, ends, 1e-9).as_vec3a()
     }
 

@@ -49,7 +49,7 @@ pub struct PatchQuadrics {
 
 pub struct FourEstimates {
     pub costs: Vec4,
-    pub areas: Vec4,
+    pub traces: Vec4,
 }
 
 /// The error of one collapse, by where its merged vertex goes.
@@ -106,7 +106,7 @@ impl PatchQuadrics {
         self.full_estimate(patch, edge)
     }
 
-    /// [`Self::estimate`] and [`Self::area`] of four edges that may go anywhere, on a patch with no weights.
+    /// [`Self::estimate`] and [`Self::trace`] of four edges that may go anywhere, on a patch with no weights.
     #[inline(always)]
     pub fn estimate_four(&self, patch: &Patch, edges: [Edge; 4]) -> FourEstimates {
         let ends = edges.map(|edge| [edge.kept, edge.removed]);
@@ -130,7 +130,7 @@ impl PatchQuadrics {
         let lengths_squared = element_sums(along.map(|along| along * along));
         FourEstimates {
             costs: errors + LENGTH_WEIGHT * (lengths_squared * lengths_squared),
-            areas: SegmentError::traces_of_four(&segments),
+            traces: SegmentError::traces_of_four(&segments),
         }
     }
 
@@ -168,9 +168,9 @@ impl PatchQuadrics {
         }
     }
 
-    /// About that of the faces which an edge's ends stand for.
+    /// The area that an edge's ends stand for, and more where a border or an attribute holds them.
     #[inline(always)]
-    pub fn area(&self, edge: Edge) -> f32 {
+    pub fn trace(&self, edge: Edge) -> f32 {
         self.vertices[edge.kept].trace() + self.vertices[edge.removed].trace()
     }
 

@@ -1,6 +1,7 @@
 //! Points on the original surface, for a simplified one to be fitted to.
 
 use crate::measure::even_barycentrics;
+use crate::mesh::interpolate;
 use crate::simplify::engine::{Corner, EdgeKind, FaceId, Patch, VertexId};
 use glam::{Vec3, Vec3A, Vec4};
 use index_vec::IndexVec;
@@ -57,8 +58,7 @@ impl SampleSource {
 
     pub fn value(&self, sample: &Sample, channel: usize) -> Vec4 {
         let channel = &self.patch.channels[channel];
-        let [a, b, c] = channel.corners[sample.face].map(|wedge| channel.values[wedge]);
-        a * sample.barycentrics.x + b * sample.barycentrics.y + c * sample.barycentrics.z
+        interpolate(channel.corners[sample.face].map(|wedge| channel.values[wedge]), sample.barycentrics)
     }
 
     /// Each vertex once.

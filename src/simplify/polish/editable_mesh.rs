@@ -119,11 +119,7 @@ impl<'a> EditableMesh<'a> {
             flat_regions: patch
                 .faces
                 .indices()
-                .map(|face| {
-                    reference
-                        .flats
-                        .region_holding(Triangle(level.triangle(face.index()).0.map(|corner| corner * original.scale)))
-                })
+                .map(|face| reference.flats.region_holding(level.triangle(face.index()).scaled(original.scale)))
                 .collect(),
             guard: None,
         };

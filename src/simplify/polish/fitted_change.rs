@@ -17,8 +17,6 @@ const STIFFNESS: Stiffness = Stiffness { spring: 0.0, damping: 0.004 };
 /// In samples.
 const TETHER_WEIGHT: f32 = 2.0;
 
-const LOOK_STIFFNESS: Stiffness = Stiffness { spring: 0.0, damping: 0.02 };
-
 /// The points of a face whose distance from the original is checked.
 const CHECKED_POINTS: [[f32; 3]; 4] = [[0.5, 0.5, 0.0], [0.0, 0.5, 0.5], [0.5, 0.0, 0.5], [1.0 / 3.0; 3]];
 
@@ -165,7 +163,7 @@ impl Change {
         let mut trial = fan.try_place(error, start.as_vec3a(), values);
         for _ in 0..steps {
             let here = trial.position.as_dvec3();
-            trial = fan.refine(error, trial, self.constraint, [here; 2], LOOK_STIFFNESS);
+            trial = fan.refine(error, trial, self.constraint, [here; 2]);
         }
         FittedChange {
             position: trial.position,

@@ -131,11 +131,11 @@ fn dropped_detail_stays_under_its_tolerance_and_a_finer_bound_says_why_it_is_mis
     let mesh = shapes::hills(40, 33, 2, 0.3).mesh().unwrap();
     let levels = levels_with(&mesh, &Options { block_size: Some(16), drop_below: 0.4, ..Options::default() });
     let error = measure(&mesh, &levels.mesh_at(usize::MAX), &Progress::default()).unwrap().largest();
-    assert!((0.2..=0.4).contains(&error) && levels.original_faces() < mesh.faces.len() / 2, "{error}");
+    assert!((0.2..=0.4).contains(&error) && levels.finest_faces() < mesh.faces.len() / 2, "{error}");
     let nearest = extract(&levels, Target::MaxError(0.1), &Progress::default()).unwrap();
     assert_eq!(
         (nearest.stopped_by, nearest.mesh.faces.len()),
-        (Some(crate::Limit::DroppedDetail), levels.original_faces())
+        (Some(crate::Limit::DroppedDetail), levels.finest_faces())
     );
 }
 
