@@ -65,7 +65,7 @@ fn an_artist_keeps_a_face_checks_an_animation_and_exports_a_chain() {
     assert!(faces_of(&chain, "Body_LOD0") > faces_of(&chain, "Body_LOD2"));
     desktop.run("simplify robot.glb -o plain.glb --ratio 25% --energy appearance");
     let plain = desktop.run("info plain.glb");
-    assert!(faces_of(&chain, "Head_LOD0") > faces_of(&plain, "Head") * 11 / 10, "the paint did not keep the face");
+    assert!(faces_of(&chain, "Eye right_LOD0") > faces_of(&plain, "Eye right") * 3 / 2, "the paint did not keep the face");
     let bytes = std::fs::read(desktop.path("chain.glb")).unwrap();
     assert!(["\"skins\"", "\"Wave\""].iter().all(|word| String::from_utf8_lossy(&bytes).contains(word)));
 }
@@ -138,7 +138,7 @@ fn a_student_weighs_springs_paints_a_ridge_compares_and_exports_every_level() {
         choose(simplifier);
     }
     desktop.click(FIRST_PANE);
-    wait_for_quiet(&desktop);
+    desktop.wait_until("all four are built", || !is_building(&desktop));
 
     desktop.answer("ctrl+e", "curves.csv");
     desktop.wait_for_file("curves.csv");

@@ -246,7 +246,7 @@ impl Energy for Appearance {
     /// As if every sample round the edge moved by the mean distance that the quadric finds.
     fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
         let faces = || patch.ring(edge.kept).iter().chain(patch.ring(edge.removed)).map(|corner| corner.face());
-        let quadric_cost = state.quadric.estimate(patch, edge);
+        let quadric_cost = state.quadric.full_estimate(patch, edge);
         let area: f32 = faces().map(|face| patch.faces[face].area).sum();
         let pixels = (quadric_cost / area.max(f32::MIN_POSITIVE)).sqrt() / self.error.looks.pixel;
         let mut rise = 0.0;

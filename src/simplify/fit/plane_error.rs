@@ -139,8 +139,9 @@ impl PatchQuadrics {
         self.vertices[kept].towards(&self.vertices[removed], along)
     }
 
+    /// The least anywhere that the edge allows.
     #[inline(never)]
-    fn full_estimate(&self, patch: &Patch, edge: Edge) -> f32 {
+    pub fn full_estimate(&self, patch: &Patch, edge: Edge) -> f32 {
         let mut quadric = self.merged(patch, edge);
         self.wedges.add_estimate(patch, edge, &mut quadric);
         let ends = patch.end_points(edge);
