@@ -6,6 +6,7 @@ use crate::progressive::{Geomorph, LayerState, MorphLayer, ProgressiveMesh, inhe
 use glam::Vec4;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 /// Revisions are unique across all playbacks, so equal ones mean equal data.
 pub(super) fn new_revision() -> u64 {
@@ -56,6 +57,13 @@ struct ComingLevel {
     made: Arc<Mutex<Option<LitMorph>>>,
 }
 
+impl ComingLevel {
+    /// `None` while it is still being made.
+    fn take(&self) -> Option<LitMorph> {
+        self.made.try_lock().ok()?.take()
+    }
+}
+
 #[derive(Clone)]
 pub struct Playback {
     pub morph: Geomorph,
@@ -80,8 +88,28 @@ fn finest_morphed(levels: &ProgressiveMesh) -> usize {
 }
 
 /// Giving back hundreds of megabytes takes longer than a frame.
-fn drop_elsewhere(level: impl Send + 'static) {
-    std::thread::spawn(move || drop(level));
+fn drop_elsewhere(LitMorph { morph, shading }: LitMorph) {
+    std::thread::spawn(move || {
+        for MorphLayer { corners, from, to } in morph.layers.into_iter().chain(shading.map(|normals| normals.layer)) {
+            free_in_steps(corners);
+            free_in_steps(from);
+            free_in_steps(to);
+        }
+        for LayerState { corners, values } in morph.target.layers {
+            free_in_steps(corners);
+            free_in_steps(values);
+        }
+    });
+}
+
+/// While the system takes memory back, no other thread can get any, so one large step would stall the window all the same.
+fn free_in_steps<T>(mut items: Vec<T>) {
+    const BYTES_A_STEP: usize = 4 << 20;
+    while let Some(length) = items.len().checked_sub(BYTES_A_STEP / size_of::<T>()) {
+        items.truncate(length);
+        items.shrink_to_fit();
+        std::thread::sleep(Duration::from_millis(1));
+    }
 }
 
 impl Playback {
@@ -157,8 +185,8 @@ impl Playback {
         let is_lit_at_once =
             self.levels().face_count(morphed) <= MOST_FACES_LIT_AT_ONCE || !self.levels().0.is_made_of_splits();
         self.waited_seconds = (morphed < level || (self.shading.is_some() && !is_lit_at_once)).then_some(0.0);
-        if let Some(coming) = self.coming.take_if(|_| self.waited_seconds.is_none()) {
-            drop_elsewhere(coming);
+        if let Some(made) = self.coming.take_if(|_| self.waited_seconds.is_none()).and_then(|coming| coming.take()) {
+            drop_elsewhere(made);
         }
         if morphed != self.morph.target.level() {
             self.start_morph(morphed, |estimator, target| is_lit_at_once.then(|| estimator.normals(target)));
@@ -198,7 +226,7 @@ impl Playback {
 
     /// Has the level made on another thread, and shows it when it is there.
     fn fetch_level(&mut self) {
-        let Some(ComingLevel { level, made }) = self.coming.clone() else {
+        let Some(coming @ ComingLevel { level, .. }) = self.coming.clone() else {
             let coming = ComingLevel { level: self.level, made: Arc::default() };
             let levels = self.levels().clone();
             let estimator = self.shading.as_ref().map(|normals| normals.estimator.clone());
@@ -214,7 +242,7 @@ impl Playback {
         if is_large && self.elapsed < 1.0 {
             return;
         }
-        let Some(made) = made.try_lock().ok().and_then(|mut made| made.take()) else { return };
+        let Some(made) = coming.take() else { return };
         self.coming = None;
         if level != self.level {
             return drop_elsewhere(made);

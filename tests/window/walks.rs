@@ -65,7 +65,10 @@ fn an_artist_keeps_a_face_checks_an_animation_and_exports_a_chain() {
     assert!(faces_of(&chain, "Body_LOD0") > faces_of(&chain, "Body_LOD2"));
     desktop.run("simplify robot.glb -o plain.glb --ratio 25% --energy appearance");
     let plain = desktop.run("info plain.glb");
-    assert!(faces_of(&chain, "Eye right_LOD0") > faces_of(&plain, "Eye right") * 3 / 2, "the paint did not keep the face");
+    assert!(
+        faces_of(&chain, "Eye right_LOD0") > faces_of(&plain, "Eye right") * 3 / 2,
+        "the paint did not keep the face"
+    );
     let bytes = std::fs::read(desktop.path("chain.glb")).unwrap();
     assert!(["\"skins\"", "\"Wave\""].iter().all(|word| String::from_utf8_lossy(&bytes).contains(word)));
 }
