@@ -257,7 +257,7 @@ impl Patch {
         for id in collapse.vanishing.iter().map(|face| face.at_removed.face()) {
             let face = &self.faces[id];
             collapse_log.faces.push(face.source);
-            collapse_log.layers[0].corners.push([0, 1, 2].map(|slot| self.sources[face.vertices[slot]]));
+            collapse_log.layers[0].corners.push(self.source_vertices(face));
             for (channel, log) in self.channels.iter().zip(&mut collapse_log.layers[1..]) {
                 log.corners.push(channel.corners[id].map(|wedge| channel.sources[wedge]));
             }

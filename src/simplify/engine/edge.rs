@@ -88,7 +88,7 @@ impl Patch {
 
     /// The positions of the kept and the removed vertex.
     pub fn end_points(&self, edge: Edge) -> [DVec3; 2] {
-        [edge.kept, edge.removed].map(|vertex| self.position(vertex).as_dvec3())
+        [self.position(edge.kept).as_dvec3(), self.position(edge.removed).as_dvec3()]
     }
 
     /// The faces that a collapse of an edge removes.

@@ -39,5 +39,5 @@ pub(super) use patch::{EdgeKind, Patch, PatchChannel, VertexKind};
 pub(super) use queue::CostBucket;
 pub(super) use rounds::run;
 pub(super) use rules::{CollapseRules, SHARPEST_COSINE};
-pub(super) use wide::Vec3x4;
+pub(super) use wide::{Vec3x4, lanes};
 pub(super) use working_mesh::WorkingMesh;

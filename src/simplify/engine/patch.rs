@@ -154,7 +154,14 @@ impl Patch {
 
     pub fn triangle(&self, face: FaceId) -> Triangle {
         let [a, b, c, _] = self.faces[face].vertices;
-        Triangle([a, b, c].map(|vertex| self.position(vertex)))
+        Triangle([self.position(a), self.position(b), self.position(c)])
+    }
+
+    /// A face's vertices, by their indices in the original.
+    #[inline(always)]
+    pub(super) fn source_vertices(&self, face: &PatchFace) -> [u32; 3] {
+        let [a, b, c, _] = face.vertices;
+        [self.sources[a], self.sources[b], self.sources[c]]
     }
 
     pub fn submesh(&self, face: FaceId) -> u32 {
@@ -194,10 +201,7 @@ impl Patch {
     pub(super) fn remainder(&self) -> Remainder {
         let is_ours = |face: &PatchFace| (face.source != NONE) & self.owns(face.vertices[0]);
         let ours = indices_where(self.faces.len(), |face| is_ours(&self.faces.raw[face]));
-        let live = |face: &PatchFace| LiveFace {
-            vertices: [0, 1, 2].map(|slot| self.sources[face.vertices[slot]]),
-            source: face.source,
-        };
+        let live = |face: &PatchFace| LiveFace { vertices: self.source_vertices(face), source: face.source };
         let paired = self.survivors().take(self.images.len());
         Remainder {
             vertices: self.survivors().map(|vertex| self.sources[vertex]).collect(),

@@ -53,3 +53,9 @@ impl std::ops::Sub for Vec3x4 {
         Self { x: self.x - other.x, y: self.y - other.y, z: self.z - other.z }
     }
 }
+
+/// As `std::array::from_fn`, which a build in several units may leave as a call in the hottest loop.
+#[inline(always)]
+pub fn lanes<T>(of_lane: impl Fn(usize) -> T) -> [T; 4] {
+    [of_lane(0), of_lane(1), of_lane(2), of_lane(3)]
+}

@@ -12,6 +12,7 @@ use super::mirroring;
 use super::patch::{Patch, VertexKind};
 use super::queue::{Candidate, CostBucket, Queue};
 use super::rules::CollapseRules;
+use super::wide::lanes;
 use super::working_mesh::Remainder;
 use crate::error::Result;
 use crate::mesh::IntersectionGuard;
@@ -193,9 +194,9 @@ impl<'a, E: Energy> Worker<'a, E> {
             constraint: PlacementConstraint::Anywhere,
         };
         for group in self.free_edges.chunks(4) {
-            let four = [0, 1, 2, 3].map(|lane| group[lane.min(group.len() - 1)]);
+            let four = lanes(|lane| group[lane.min(group.len() - 1)]);
             if let Some(costs) =
-                self.energy.estimate_four(&self.state, &self.patch, four.map(|own| edge(candidates[own])))
+                self.energy.estimate_four(&self.state, &self.patch, lanes(|lane| edge(candidates[four[lane]])))
             {
                 for (index, cost) in four.into_iter().zip(costs.to_array()) {
                     candidates[index].bucket = CostBucket::of(cost * self.patch.weight(edge(candidates[index])));

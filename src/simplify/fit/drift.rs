@@ -4,7 +4,7 @@
 //! "Full-Range Approximation of Triangulated Polyhedra"). The largest such step, squared, is added to a share of
 //! the drift that the edge's ends had.
 
-use crate::simplify::engine::{Collapse, Edge, Patch, Vec3x4, VertexId};
+use crate::simplify::engine::{Collapse, Edge, Patch, Vec3x4, VertexId, lanes};
 use glam::{Vec3A, Vec4};
 use index_vec::IndexVec;
 
@@ -49,8 +49,8 @@ impl PatchDrifts {
 
     #[inline(always)]
     pub fn carried_by_four(&self, edges: [Edge; 4]) -> Vec4 {
-        let at_kept = Vec4::from(edges.map(|edge| self.of_vertex[edge.kept]));
-        CARRIED_SHARE * at_kept.max(edges.map(|edge| self.of_vertex[edge.removed]).into())
+        let at_kept = Vec4::from(lanes(|lane| self.of_vertex[edges[lane].kept]));
+        CARRIED_SHARE * at_kept.max(lanes(|lane| self.of_vertex[edges[lane].removed]).into())
     }
 
     /// With the merged vertex at `position`.

@@ -12,7 +12,9 @@
 use super::local_quadric::{SegmentError, element_sums};
 use super::{HeldPlanes, LocalQuadric, Quadric, WedgeErrors, squared_length_of};
 use crate::mesh::{Attribute, Channel};
-use crate::simplify::engine::{Collapse, Corner, Edge, EdgeKind, Patch, PlacementConstraint, VertexId, WorkingMesh};
+use crate::simplify::engine::{
+    Collapse, Corner, Edge, EdgeKind, Patch, PlacementConstraint, VertexId, WorkingMesh, lanes,
+};
 use glam::{DVec3, Vec3A, Vec4};
 use index_vec::{IndexVec, index_vec};
 
@@ -109,13 +111,12 @@ impl PatchQuadrics {
     /// [`Self::estimate`] and [`Self::trace`] of four edges that may go anywhere, on a patch with no weights.
     #[inline(always)]
     pub fn estimate_four(&self, patch: &Patch, edges: [Edge; 4]) -> FourEstimates {
-        let ends = edges.map(|edge| [edge.kept, edge.removed]);
-        let along = ends.map(|[kept, removed]| patch.position(removed) - patch.position(kept));
+        let along = lanes(|lane| patch.along(edges[lane]));
         let segments = [
-            self.segment_error(ends[0], along[0]),
-            self.segment_error(ends[1], along[1]),
-            self.segment_error(ends[2], along[2]),
-            self.segment_error(ends[3], along[3]),
+            self.segment_error(edges[0], along[0]),
+            self.segment_error(edges[1], along[1]),
+            self.segment_error(edges[2], along[2]),
+            self.segment_error(edges[3], along[3]),
         ];
         let mut parabolas = SegmentError::parabolas_of_four(&segments);
         if !patch.channels.is_empty() {
@@ -135,8 +136,8 @@ impl PatchQuadrics {
     }
 
     #[inline(always)]
-    fn segment_error(&self, [kept, removed]: [VertexId; 2], along: Vec3A) -> SegmentError {
-        self.vertices[kept].towards(&self.vertices[removed], along)
+    fn segment_error(&self, edge: Edge, along: Vec3A) -> SegmentError {
+        self.vertices[edge.kept].towards(&self.vertices[edge.removed], along)
     }
 
     /// The least anywhere that the edge allows.
