@@ -119,7 +119,11 @@ impl Editor {
             }
             (Action::Rebuild, Some(session)) => session.rebuild(),
             (Action::Undo | Action::Redo, Some(session)) => session.undo_or_redo(action == Action::Undo, view),
-            (Action::SetMode(mode), Some(session)) => session.set_mode(mode),
+            (Action::SetMode(mode), Some(session)) => {
+                // A flight shows no level, so an export that waits for one would write something else.
+                self.owed_export.take_if(|_| mode.is_view_dependent());
+                session.set_mode(mode)
+            }
             (Action::ToggleFrozen, Some(session)) => session.toggle_frozen(),
             (Action::TogglePainting, Some(session)) => {
                 session.set_mode(if session.mode == Mode::Paint { Mode::Levels } else { Mode::Paint })

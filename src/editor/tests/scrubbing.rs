@@ -60,6 +60,17 @@ fn an_export_waits_for_the_bake_that_is_under_way() {
 }
 
 #[test]
+fn starting_a_flight_drops_an_export_that_waits() {
+    let mut user = User::new();
+    for action in [Action::Polish, Action::Export("")] {
+        user.editor_mut().apply(Command::Do(action));
+    }
+    assert!(user.editor().owed_export.is_some());
+    user.editor_mut().apply(Command::Do(Action::SetMode(crate::editor::mode::Mode::Fly)));
+    assert!(user.editor().owed_export.is_none());
+}
+
+#[test]
 fn arrow_keys_move_by_one_split_even_after_using_the_slider() {
     let mut user = User::new();
     user.ui.get_by_role_and_label(Role::Slider, "Level").click();
