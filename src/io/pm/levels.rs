@@ -1,6 +1,8 @@
 //! The record of one level. Writer and reader replay the mesh in step, so a record can name
 //! things by their place around the wedge that splits, in a byte or less.
 
+use super::skim::{LikelySplit, likely_splits};
+use super::varint::{read_value, read_varint, write_value, write_varint};
 use crate::mesh::NONE;
 use crate::progressive::{Edit, History, Layer, LayerState};
 use glam::Vec4;
@@ -106,16 +108,32 @@ impl LayerReplay {
 
     /// Reads what the splits of `parents` will need. A large mesh is far bigger than the cache, and a
     /// core can wait for many of these reads at once: it halves the time to write a million faces.
-    fn warm_up(&self, parents: &[u32], later_corners: &[[u32; 3]]) {
+    fn warm_up(&self, parents: &[u32], neighbours: &[u32]) {
         let known = |wedge: &u32| self.uses.get(*wedge as usize).map(|uses| &uses.0);
-        let mut sum =
-            parents.iter().chain(later_corners.as_flattened()).filter_map(known).map(SmallVec::len).sum::<usize>();
+        let mut sum = parents.iter().chain(neighbours).filter_map(known).map(SmallVec::len).sum::<usize>();
         sum +=
             parents.iter().filter_map(|&parent| self.values.get(parent as usize)).filter(|value| value.x > 0.0).count();
         for uses in parents.iter().filter_map(known) {
             sum += uses.iter().map(|&corner| self.corners[corner as usize] as usize).sum::<usize>();
         }
         std::hint::black_box(sum);
+    }
+
+    /// The same for a reader, which has only the bytes of the `records` ahead.
+    fn warm_up_for(&self, records: &[u8]) {
+        let splits: SmallVec<[LikelySplit; LOOK_AHEAD]> =
+            likely_splits(records, self.values.len() as u32).take(LOOK_AHEAD).collect();
+        self.warm_up(&splits.iter().map(|split| split.parent).collect::<SmallVec<[_; LOOK_AHEAD]>>(), &[]);
+        let mut neighbours = SmallVec::<[u32; 2 * LOOK_AHEAD]>::new();
+        for LikelySplit { parent, references } in splits {
+            let Some(uses) = self.uses.get(parent as usize) else { continue };
+            let around = Neighbourhood { wedge: parent, parent, count: 2 + 2 * uses.0.len() };
+            let named = references.into_iter().map(|reference| reference as usize);
+            neighbours.extend(
+                named.filter(|index| (2..around.count).contains(index)).map(|index| self.member(around, index)),
+            );
+        }
+        self.warm_up(&[], &neighbours);
     }
 
     /// While a level's references are coded, corners are only appended to `uses`, so an index keeps its meaning.
@@ -207,6 +225,9 @@ impl LevelCodec {
 
     /// After an error the codec is spent, and `history` may hold part of a level.
     pub fn read_level(&mut self, history: &mut History, input: &mut &[u8]) -> Result<(), LevelError> {
+        if history.face_counts.len().is_multiple_of(LOOK_AHEAD) {
+            self.layers[0].warm_up_for(input);
+        }
         let faces = read_varint(input)? as usize;
         if faces == 0 {
             return Err(LevelError::Malformed("it adds no face"));
@@ -250,8 +271,8 @@ fn write_layer(
     let edits = layer.edits_between(level.saturating_sub(1), level);
     if level.is_multiple_of(LOOK_AHEAD) {
         let parents = &layer.splits.parents[wedges.start..];
-        let corners = &layer.corners[faces.start..];
-        replay.warm_up(&parents[..parents.len().min(LOOK_AHEAD)], &corners[..corners.len().min(2 * LOOK_AHEAD)]);
+        let corners = layer.corners[faces.start..].as_flattened();
+        replay.warm_up(&parents[..parents.len().min(LOOK_AHEAD)], &corners[..corners.len().min(6 * LOOK_AHEAD)]);
     }
     replay.begin_level();
     write_varint(out, wedges.len() as u32);
@@ -345,43 +366,4 @@ fn read_layer(
         layer.add_wedge(value, parent, taken.iter().copied());
     }
     Ok(())
-}
-
-/// LEB128.
-fn write_varint(out: &mut Vec<u8>, mut number: u32) {
-    while number >= 0x80 {
-        out.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    out.push(number as u8);
-}
-
-fn read_varint(input: &mut &[u8]) -> Result<u32, LevelError> {
-    let mut number = 0;
-    for shift in [0, 7, 14, 21, 28] {
-        let byte = *input.split_off_first().ok_or(LevelError::Truncated)?;
-        number |= u32::from(byte & 0x7F) << shift;
-        if byte < 0x80 {
-            return Ok(number);
-        }
-    }
-    Err(LevelError::Malformed("a number is too long"))
-}
-
-/// Nearby floats have nearby bit patterns, so their difference is short, and exact.
-fn write_value(out: &mut Vec<u8>, value: Vec4, prediction: Vec4, width: usize) {
-    for index in 0..width {
-        let difference = value[index].to_bits().wrapping_sub(prediction[index].to_bits()) as i32;
-        write_varint(out, (difference << 1 ^ difference >> 31) as u32);
-    }
-}
-
-fn read_value(input: &mut &[u8], prediction: Vec4, width: usize) -> Result<Vec4, LevelError> {
-    let mut value = [0.0; 4];
-    for (component, predicted) in value.iter_mut().zip(prediction.to_array()).take(width) {
-        let zigzag = read_varint(input)?;
-        *component = f32::from_bits(predicted.to_bits().wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg()));
-    }
-    let value = Vec4::from(value);
-    if value.is_finite() { Ok(value) } else { Err(LevelError::Malformed("a value is not a finite number")) }
 }

@@ -5,7 +5,9 @@ mod blocks;
 mod header;
 mod levels;
 mod read;
+mod skim;
 mod stream;
+mod varint;
 mod write;
 
 pub use blocks::open_blocks;
