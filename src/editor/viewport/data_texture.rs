@@ -4,6 +4,7 @@
 
 #![allow(unsafe_code)]
 
+use super::gl_texture::{GlTexture, TARGET};
 use crate::display::{UploadPart, Uploaded};
 use eframe::glow::{self, HasContext, PixelUnpackData};
 use glam::Vec4;
@@ -13,21 +14,14 @@ use three_d::core::{Context, Program};
 const WIDTH: usize = crate::display::ROW;
 
 pub struct DataTexture {
-    context: Context,
-    id: Option<glow::Texture>,
+    texture: GlTexture,
     rows: usize,
     uploaded: Uploaded,
 }
 
 impl DataTexture {
     pub fn new(context: &Context) -> Self {
-        // SAFETY: the call takes no pointers, and the context is current throughout the frame.
-        Self {
-            context: context.clone(),
-            id: unsafe { context.create_texture() }.ok(),
-            rows: 0,
-            uploaded: Uploaded::default(),
-        }
+        Self { texture: GlTexture::new(context), rows: 0, uploaded: Uploaded::default() }
     }
 
     /// Sends only the rows that have changed.
@@ -36,21 +30,18 @@ impl DataTexture {
     }
 
     pub fn fill_part(&mut self, values: &[Vec4], part: UploadPart) {
-        let gl = &self.context;
-        let target = glow::TEXTURE_2D;
-
+        let gl = self.texture.edit();
         let rows = values.len() / WIDTH + 1;
         // SAFETY: each upload's width times height is its slice's length, within the rows allocated.
         unsafe {
-            gl.bind_texture(target, self.id);
             if rows > self.rows {
                 self.rows = rows + rows / 2;
                 self.uploaded = Uploaded::default();
                 let format = glow::RGBA32F as i32;
                 let nothing = PixelUnpackData::Slice(None);
-                gl.tex_image_2d(target, 0, format, WIDTH as i32, self.rows as i32, 0, glow::RGBA, glow::FLOAT, nothing);
-                gl.tex_parameter_i32(target, glow::TEXTURE_MIN_FILTER, glow::NEAREST as i32);
-                gl.tex_parameter_i32(target, glow::TEXTURE_MAG_FILTER, glow::NEAREST as i32);
+                gl.tex_image_2d(TARGET, 0, format, WIDTH as i32, self.rows as i32, 0, glow::RGBA, glow::FLOAT, nothing);
+                gl.tex_parameter_i32(TARGET, glow::TEXTURE_MIN_FILTER, glow::NEAREST as i32);
+                gl.tex_parameter_i32(TARGET, glow::TEXTURE_MAG_FILTER, glow::NEAREST as i32);
             }
             for run in self.uploaded.changes(values, part) {
                 let (whole_rows, rest) = values[run.clone()].split_at(run.len() / WIDTH * WIDTH);
@@ -59,7 +50,7 @@ impl DataTexture {
                     let height = part.len() / width;
                     let bytes = PixelUnpackData::Slice(Some(bytemuck::cast_slice(part)));
                     gl.tex_sub_image_2d(
-                        target,
+                        TARGET,
                         0,
                         0,
                         top as i32,
@@ -80,20 +71,7 @@ impl DataTexture {
         self.fill(&numbers.chunks(4).map(item).collect::<Vec<_>>());
     }
 
-    /// Does nothing if the shader has no use for it.
-    #[allow(deprecated)]
     pub fn bind(&self, program: &Program, name: &str) {
-        if let Some(id) = self.id.filter(|_| program.requires_uniform(name)) {
-            program.use_raw_texture(name, glow::TEXTURE_2D, id);
-        }
-    }
-}
-
-impl Drop for DataTexture {
-    fn drop(&mut self) {
-        if let Some(id) = self.id {
-            // SAFETY: nothing else holds the name, and the renderer is dropped before its context.
-            unsafe { self.context.delete_texture(id) };
-        }
+        self.texture.bind(program, name);
     }
 }

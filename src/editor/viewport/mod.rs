@@ -2,8 +2,10 @@
 
 mod camera;
 mod data_texture;
+mod gl_texture;
 mod gpu_mesh;
 pub mod ground;
+mod image_texture;
 pub mod marks;
 pub mod navigation;
 mod overlay;

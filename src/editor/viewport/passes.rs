@@ -3,6 +3,7 @@
 //! Faces stand in the order of their splits, not of their materials. So each pass has a list of its own
 //! faces, of which a level takes a prefix.
 
+use super::image_texture::ImageTexture;
 use super::textures::GpuTextures;
 use crate::mesh::pbr::{AlphaMode, PbrMaterial, TextureUse};
 use crate::mesh::{Appearance, Attribute};
@@ -10,8 +11,8 @@ use crate::progressive::ProgressiveMesh;
 use glam::{Affine2, Mat3, Vec2, Vec4};
 use indexmap::IndexMap;
 use three_d::core::{
-    Blend, BlendEquationType, BlendMultiplierType, Context, Cull, ElementBuffer, Program, RenderStates, Texture2D,
-    Viewport, WriteMask,
+    Blend, BlendEquationType, BlendMultiplierType, Context, Cull, ElementBuffer, Program, RenderStates, Viewport,
+    WriteMask,
 };
 
 /// OpenGL 3.3 promises a vertex shader 16 textures, which leaves room for this many in one material.
@@ -51,7 +52,7 @@ struct FaceList {
 struct BoundMap<'a> {
     /// What the shader calls it.
     slot: &'static str,
-    texture: &'a Texture2D,
+    texture: &'a ImageTexture,
     image_from_uv: Affine2,
     /// An index into [`Maps::uv_sets`].
     uv: usize,
@@ -192,7 +193,7 @@ impl Pass {
     }
 
     pub fn bind(&self, program: &Program, maps: &Maps, phase: Phase) {
-        // `three-d` stores an image with its last row first.
+        // A texture has its image's last row first.
         const FLIP_ROWS: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
         let Some(material) = &self.material else {
             return program.use_uniform_if_required("base_colour", three_d::Vec4::from([1.0; 4]));
@@ -211,10 +212,7 @@ impl Pass {
         program.use_uniform_if_required("drawn_alphas", three_d::Vec2::from(drawn_alphas));
         program.use_uniform_if_required("is_blended", i32::from(phase == Phase::Blended));
         for map in &maps.maps {
-            let name = format!("{}_map", map.slot);
-            if program.requires_uniform(&name) {
-                program.use_texture(&name, map.texture);
-            }
+            map.texture.bind(program, &format!("{}_map", map.slot));
             let transform = three_d::Mat3::from(Mat3::from(FLIP_ROWS * map.image_from_uv).to_cols_array_2d());
             program.use_uniform_if_required(&format!("{}_transform", map.slot), transform);
         }

@@ -136,13 +136,16 @@ impl Renderer {
         let is_lit_by_grid = session.mode != Mode::Sculpt && !settings.flat_shading && own_maps.is_none();
         let ground_normals = session.document.ground_normals.as_ref().filter(|_| is_lit_by_grid);
         if let Some(normals) = ground_normals {
-            self.ground_normals.follow(&self.context, normals);
+            self.ground_normals.upload_some(&self.context, normals);
+            if self.ground_normals.get().is_none() {
+                ui.ctx().request_repaint();
+            }
         }
         let state = DrawState {
             revision: surface.posed.map_or(playback.revision, |posed| posed.revision),
             blend: surface.blend,
             has_textures,
-            is_lit_by_grid: ground_normals.is_some(),
+            is_lit_by_grid: ground_normals.is_some() && self.ground_normals.get().is_some(),
             submesh_marks: submesh_marks(session, surface),
             camera: session.camera,
             settings,
@@ -268,10 +271,8 @@ impl Renderer {
                 let program = program.as_ref().map_err(RenderError::clone)?;
                 set_uniforms(program, &state, document);
                 program.use_uniform_if_required("has_sources", has_sources);
-                if let Some(texture) =
-                    self.ground_normals.texture.as_ref().filter(|_| program.requires_uniform("ground_normals"))
-                {
-                    program.use_texture("ground_normals", texture);
+                if let Some(texture) = self.ground_normals.get() {
+                    texture.bind(program, "ground_normals");
                 }
                 overlay.bind(program);
                 mesh.bind(program, &maps.uv_sets);

@@ -1,23 +1,23 @@
 //! The model's images on the graphics card.
 
+use super::image_texture::{BYTES_AT_ONCE, ImageTexture, Sampler, TexelFormat};
 use crate::editor::ground_normals::GroundNormals;
 use crate::editor::maps::DecodedMaps;
 use crate::mesh::pbr::{PbrMaterial, TextureUse, Wrap};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Weak};
-use three_d::core::{Context, CpuTexture, Interpolation, Texture2D, TextureData, Wrapping};
+use three_d::core::Context;
 
 /// An image with the way that it is sampled.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct SampledImage {
     image: usize,
-    wrap: [Wrap; 2],
-    is_nearest: bool,
+    sampler: Sampler,
 }
 
 impl From<&TextureUse> for SampledImage {
     fn from(used: &TextureUse) -> Self {
-        Self { image: used.texture, wrap: used.wrap, is_nearest: used.is_nearest }
+        Self { image: used.texture, sampler: Sampler { wrap: used.wrap, is_nearest: used.is_nearest } }
     }
 }
 
@@ -25,7 +25,7 @@ impl From<&TextureUse> for SampledImage {
 pub struct GpuTextures {
     maps: Weak<DecodedMaps>,
     pending: Vec<SampledImage>,
-    uploaded: FxHashMap<SampledImage, Texture2D>,
+    uploaded: FxHashMap<SampledImage, ImageTexture>,
 }
 
 impl GpuTextures {
@@ -41,16 +41,18 @@ impl GpuTextures {
         true
     }
 
-    /// Sends the next few, since all the images of a large asset at once would freeze the window.
+    /// Sends one frame's share.
     pub fn upload_some(&mut self, context: &Context, maps: &DecodedMaps) {
-        const BYTES_AT_ONCE: usize = 1 << 22;
         let mut bytes = 0;
         while bytes < BYTES_AT_ONCE
             && let Some(sampled) = self.pending.pop()
         {
-            if let Some(image) = &maps.images[sampled.image] {
-                bytes += image.len();
-                self.uploaded.insert(sampled, upload(context, image, sampled));
+            let Some(image) = maps.images[sampled.image].as_ref().filter(|image| !image.is_empty()) else { continue };
+            let start = || ImageTexture::new(context, image.dimensions().into(), TexelFormat::Rgba8, sampled.sampler);
+            let texture = self.uploaded.entry(sampled).or_insert_with(start);
+            bytes += texture.send_band(image);
+            if !texture.is_complete() {
+                self.pending.push(sampled);
             }
         }
     }
@@ -60,47 +62,31 @@ impl GpuTextures {
     }
 
     /// There are none until all have arrived, which spares a shader for each stage between.
-    pub fn get(&self, used: &TextureUse) -> Option<&Texture2D> {
+    pub fn get(&self, used: &TextureUse) -> Option<&ImageTexture> {
         self.uploaded.get(&used.into()).filter(|_| self.is_complete())
     }
-}
-
-fn upload(context: &Context, image: &image::RgbaImage, sampled: SampledImage) -> Texture2D {
-    let [wrap_s, wrap_t] = sampled.wrap.map(|wrap| match wrap {
-        Wrap::Repeat => Wrapping::Repeat,
-        Wrap::Clamp => Wrapping::ClampToEdge,
-        Wrap::Mirror => Wrapping::MirroredRepeat,
-    });
-    let texture = CpuTexture {
-        data: TextureData::RgbaU8(image.as_raw().as_chunks().0.to_vec()),
-        width: image.width(),
-        height: image.height(),
-        mag_filter: if sampled.is_nearest { Interpolation::Nearest } else { Interpolation::Linear },
-        wrap_s,
-        wrap_t,
-        ..Default::default()
-    };
-    Texture2D::new(context, &texture)
 }
 
 #[derive(Default)]
 pub struct GpuGroundNormals {
     source: Weak<GroundNormals>,
-    pub texture: Option<Texture2D>,
+    texture: Option<ImageTexture>,
 }
 
 impl GpuGroundNormals {
-    pub fn follow(&mut self, context: &Context, normals: &Arc<GroundNormals>) {
+    pub fn upload_some(&mut self, context: &Context, normals: &Arc<GroundNormals>) {
         if self.source.as_ptr() != Arc::as_ptr(normals) {
-            let texture = CpuTexture {
-                data: TextureData::RgF16(normals.texels.clone()),
-                width: normals.size.x,
-                height: normals.size.y,
-                wrap_s: Wrapping::ClampToEdge,
-                wrap_t: Wrapping::ClampToEdge,
-                ..Default::default()
-            };
-            *self = Self { source: Arc::downgrade(normals), texture: Some(Texture2D::new(context, &texture)) };
+            let sampler = Sampler { wrap: [Wrap::Clamp; 2], is_nearest: false };
+            let texture = ImageTexture::new(context, normals.size, TexelFormat::Rg16Float, sampler);
+            *self = Self { source: Arc::downgrade(normals), texture: Some(texture) };
         }
+        if let Some(texture) = self.texture.as_mut().filter(|texture| !texture.is_complete()) {
+            texture.send_band(bytemuck::cast_slice(&normals.texels));
+        }
+    }
+
+    /// `None` until all of it has arrived.
+    pub fn get(&self) -> Option<&ImageTexture> {
+        self.texture.as_ref().filter(|texture| texture.is_complete())
     }
 }
