@@ -23,7 +23,7 @@ pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> 
         (is_plain && !appearance.materials.is_empty(), "materials"),
         (is_plain && appearance.submeshes.len() > 1 && !(format == "stl" && style.stl_as_text), "groups"),
         (format == "obj" && has_occlusion, "occlusion maps"),
-        (format != "ply" && !mesh.paint.is_empty(), "painted weights"),
+        (format != "ply" && !mesh.paint.is_empty(), "the paint that marks where detail matters"),
         (format != "ply" && !is_gltf && has_vertex_properties, "the vertices' own properties"),
         ((format != "ply" || style.ply_as_strip) && has_face_properties, "the faces' own properties"),
         (is_binary_stl && mesh.rounding_in_f32() > 1e-6, "all the digits of coordinates so far from the origin"),
