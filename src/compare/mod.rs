@@ -10,7 +10,7 @@ pub(crate) use table::Column;
 
 use crate::error::Result;
 use crate::measure::{Distance, DistanceQuery, Precision};
-use crate::mesh::{Mesh, Triangle};
+use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Original;
@@ -126,8 +126,7 @@ impl Figures {
 
     fn with(distance: Distance, mesh: &Mesh) -> Self {
         let scale = mesh.bounds().unit_scale();
-        let compactness =
-            |face: usize| f64::from(Triangle(mesh.triangle(face).0.map(|position| position * scale)).compactness());
+        let compactness = |face: usize| f64::from(mesh.triangle(face).scaled(scale).compactness());
         Self {
             faces: mesh.faces.len(),
             distance,

@@ -38,6 +38,7 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     }
     let is_grid = heights::FORMATS.contains(&extension(path).as_str());
     warnings.extend(options.unused(matches!(model, Model::Mesh(_)) && !is_grid, is_grid));
+    // This is not in `unused`, because `generate` reads no grid and yet takes a size.
     if options.size.is_some() && !is_grid {
         warnings.push("--size does not apply to it".into());
     }

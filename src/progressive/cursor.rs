@@ -1,7 +1,7 @@
 //! A level that moves.
 
 use super::{LayerState, ProgressiveMesh};
-use crate::mesh::{Channel, Mesh, drop_unused};
+use crate::mesh::{Channel, Mesh};
 
 /// One level of a progressive mesh. A move costs only the splits that it crosses.
 #[derive(Clone, Debug)]
@@ -58,22 +58,17 @@ impl Cursor {
 }
 
 pub(super) fn assemble(source: &ProgressiveMesh, mut layers: Vec<LayerState>) -> Mesh {
-    let mut paint: Vec<_> = source.0.paint.iter().take(layers[0].values.len()).copied().collect();
-    if !paint.is_empty() {
-        drop_unused(&mut paint, &mut layers[0].corners.clone());
-    }
-    for layer in layers.iter_mut() {
-        drop_unused(&mut layer.values, &mut layer.corners);
-    }
     let geometry = layers.remove(0);
     let channel = |(&attribute, LayerState { corners, values })| Channel { attribute, values, corners };
-    Mesh {
+    let mut mesh = Mesh {
         positions: geometry.values.iter().map(|position| position.truncate()).collect(),
         channels: source.0.attributes.iter().zip(layers).map(channel).collect(),
         face_submeshes: source.0.face_submeshes.iter().take(geometry.corners.len()).copied().collect(),
         face_sources: source.0.face_sources.iter().take(geometry.corners.len()).copied().collect(),
         faces: geometry.corners,
-        paint,
+        paint: source.0.paint.iter().take(geometry.values.len()).copied().collect(),
         common: source.0.common.clone(),
-    }
+    };
+    mesh.drop_unused_values();
+    mesh
 }

@@ -1,7 +1,7 @@
 //! The mesh that is being polished, in a form that takes any local change.
 
 use super::reference::Reference;
-use crate::mesh::{IntersectionGuard, Mesh, NONE, Paint, PlacedFace, Triangle, drop_unused};
+use crate::mesh::{IntersectionGuard, Mesh, NONE, Paint, PlacedFace, Triangle};
 use crate::progressive::Limit;
 use crate::simplify::Options;
 use crate::simplify::engine::{Corner, EdgeKind, FaceId, Patch, VertexId, VertexKind, WedgeId, WorkingMesh};
@@ -246,18 +246,16 @@ impl<'a> EditableMesh<'a> {
                 let mean = around.iter().sum::<f32>() / around.len() as f32;
                 mesh.paint.push(if around.is_empty() { Paint::NEUTRAL } else { Paint::new(mean, false) });
             }
-            drop_unused(&mut mesh.paint, &mut mesh.faces.clone());
         }
 
-        drop_unused(&mut mesh.positions, &mut mesh.faces);
         for (index, channel) in mesh.channels.iter_mut().enumerate() {
             channel.values.clone_from(&self.values[index].raw);
             channel.corners = live().map(|face| face.corners.map(|corner| self.wedge(corner, index).raw())).collect();
-            drop_unused(&mut channel.values, &mut channel.corners);
         }
         let inherited = |all: &[u32]| live().map_while(|face| all.get(face.ancestor).copied()).collect();
         mesh.face_submeshes = inherited(&self.level.face_submeshes);
         mesh.face_sources = inherited(&self.level.face_sources);
+        mesh.drop_unused_values();
         mesh
     }
 }
