@@ -27,8 +27,7 @@ fn open_scrub_export_and_read_back() {
     assert!(low.corner_values(lodsmith::Attribute::Uv).is_some() && desktop.path("vase.png").exists());
 
     const CHAIN_CHOICE: [usize; 2] = [386, 440];
-    desktop.click(FACES_FIELD);
-    desktop.enter("1600");
+    desktop.type_into(FACES_FIELD, "1600");
     desktop.open_dialog("ctrl+e");
     desktop.click(CHAIN_CHOICE);
     desktop.still(PLOT);
@@ -84,8 +83,7 @@ fn export_a_grid_within_a_bound_fly_over_it_and_dig_a_crater() {
     desktop.run("generate terrain --size 129 -o hills.tif");
     desktop.start(&["hills.tif"]);
     wait_for_levels(&desktop);
-    desktop.click(ERROR_FIELD);
-    desktop.enter("5 m");
+    desktop.type_into(ERROR_FIELD, "5 m");
     desktop.still([0, 730, 1280, 800]);
     wait_for_quiet(&desktop);
     desktop.answer("ctrl+e", "near.ply");
@@ -118,8 +116,7 @@ fn protect_compare_polish_save_and_reopen() {
     let mut desktop = Desktop::new();
     desktop.start(&[sample("vase.obj")]);
     wait_for_levels(&desktop);
-    desktop.click(FACES_FIELD);
-    desktop.enter("800");
+    desktop.type_into(FACES_FIELD, "800");
     desktop.press("p");
     desktop.still(VIEW);
     desktop.drag([570, 410], [670, 410]);

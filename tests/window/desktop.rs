@@ -116,6 +116,11 @@ impl Desktop {
         self.press("Return");
     }
 
+    pub fn type_into(&self, field: [usize; 2], text: &str) {
+        self.click(field);
+        self.enter(text);
+    }
+
     /// Runs the command line in the same folder, and returns its report.
     pub fn run(&self, words: &str) -> serde_json::Value {
         let output = Command::new(PROGRAM)

@@ -14,11 +14,6 @@ fn editor_on(name: &str, flags: &[&str]) -> Desktop {
     desktop
 }
 
-fn type_into(desktop: &Desktop, field: [usize; 2], text: &str) {
-    desktop.click(field);
-    desktop.enter(text);
-}
-
 fn faces_of(info: &Value, object: &str) -> u64 {
     let found = info["objects"].as_array().unwrap().iter().find(|own| own["name"] == object);
     found.unwrap_or_else(|| panic!("no {object} in {info}"))["faces"].as_u64().unwrap()
@@ -44,7 +39,7 @@ fn an_artist_keeps_a_face_checks_an_animation_and_exports_a_chain() {
     const ANIMATE: [usize; 2] = [45, 705];
     const CHAIN_CHOICE: [usize; 2] = [388, 454];
     let desktop = editor_on("robot.glb", &[]);
-    type_into(&desktop, SHARE_FIELD, "25");
+    desktop.type_into(SHARE_FIELD, "25");
     desktop.press("p");
     wait_for_quiet(&desktop);
     desktop.drag([550, 205], [630, 215]);
@@ -77,7 +72,7 @@ fn an_artist_keeps_a_face_checks_an_animation_and_exports_a_chain() {
 #[ignore = "needs Xvfb and xdotool"]
 fn a_scan_is_reduced_baked_and_exported_without_waiting_for_the_bake() {
     let desktop = editor_on("ammonite.ply", &[]);
-    type_into(&desktop, FACES_FIELD, "3000");
+    desktop.type_into(FACES_FIELD, "3000");
     desktop.press("ctrl+b");
     desktop.open_dialog("ctrl+e");
     desktop.press("Return");
@@ -94,7 +89,7 @@ fn a_scan_is_reduced_baked_and_exported_without_waiting_for_the_bake() {
 fn a_part_is_held_within_a_tenth_of_a_millimetre_for_a_printer() {
     const NO_INTERSECTIONS: [usize; 2] = [20, 251];
     let desktop = editor_on("gear.ply", &[]);
-    type_into(&desktop, ERROR_FIELD, "0.1 mm");
+    desktop.type_into(ERROR_FIELD, "0.1 mm");
     desktop.click(NO_INTERSECTIONS);
     desktop.answer("ctrl+e", "gear.stl");
     desktop.wait_for_file("gear.stl");
@@ -126,8 +121,8 @@ fn a_student_weighs_springs_paints_a_ridge_compares_and_exports_every_level() {
     choose(SPRINGS);
     desktop.click(WEIGHTS_SECTION);
     desktop.still([0, 340, 250, 700]);
-    type_into(&desktop, BORDER_WEIGHT_FIELD, "100");
-    type_into(&desktop, FACES_FIELD, "4000");
+    desktop.type_into(BORDER_WEIGHT_FIELD, "100");
+    desktop.type_into(FACES_FIELD, "4000");
 
     desktop.press("p");
     desktop.click(CURVATURE_BRUSH);
