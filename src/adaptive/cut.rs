@@ -5,7 +5,7 @@
 //! The faces come out along a space-filling curve, so they make one generalised strip.
 
 use super::error::RefinementError;
-use crate::mesh::{Common, Mesh, Paint};
+use crate::mesh::{Asset, Mesh, Paint};
 use crate::terrain::{Bintree, GridPoint, HeightField};
 use glam::DVec2;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -39,7 +39,7 @@ impl Focus {
 
 pub(crate) struct Cutter {
     field: Arc<HeightField>,
-    common: Common,
+    asset: Asset,
     tree: Bintree,
     /// One for each diamond.
     errors: Vec<f32>,
@@ -78,7 +78,7 @@ impl Cutter {
             add_attribute(sensitivity.slope, &|column, row| field.gradient(column, row).length() as f32);
         }
         if let Some(texture) = mesh.drape().filter(|_| sensitivity.colour > 0.0) {
-            let drape = mesh.common.appearance.textures[texture]
+            let drape = mesh.asset.appearance.textures[texture]
                 .decode()
                 .map_err(|error| RefinementError::UnreadableDrape(error.to_string()))?;
             let image = image::imageops::thumbnail(&drape, grid.columns as u32, grid.rows as u32);
@@ -99,7 +99,7 @@ impl Cutter {
             }
             errors = tree.weighted(&field, errors, &importances);
         }
-        Ok(Self { field, common: mesh.common.clone(), tree, errors })
+        Ok(Self { field, asset: mesh.asset.clone(), tree, errors })
     }
 
     /// `threshold` gives its least value within a distance of a point of the world.
@@ -112,8 +112,8 @@ impl Cutter {
             |centre| split.contains(&centre),
             |face| faces.push(face.map(|point| points.insert_full(point).0 as u32)),
         );
-        let positions = points.into_iter().map(|point| self.field.position_at(point, self.common.origin)).collect();
-        Mesh::bare(positions, faces, self.common.clone())
+        let positions = points.into_iter().map(|point| self.field.position_at(point, self.asset.origin)).collect();
+        Mesh::bare(positions, faces, self.asset.clone())
     }
 
     /// The centres of the diamonds whose error is above the threshold, and of those that they force.

@@ -284,7 +284,7 @@ impl SplitHierarchy {
         let centre = Bounds::of(points.clone()).centre();
         let radius = points.map(|point| point.distance_squared(centre)).fold(0.0, f32::max).sqrt();
         let error = if let Some(field) = field {
-            let in_cells = |point: Vec3A| field.to_cells((point / self.scale).as_dvec3() + history.common.origin);
+            let in_cells = |point: Vec3A| field.to_cells((point / self.scale).as_dvec3() + history.asset.origin);
             let errors =
                 before.iter().map(|triangle| field.max_vertical_error(triangle.0.map(in_cells), ErrorAt::Surface));
             errors.fold(0.0, f64::max) as f32 * self.scale

@@ -11,7 +11,7 @@ use super::error::RefinementError;
 use super::node::{NodeId, SplitGraph};
 use super::refiner::{FaceBudget, RefinementCriteria, RefinementOutcome, Refiner};
 use super::view::{ErrorDirection, Frustum};
-use crate::mesh::{Common, Mesh, NONE};
+use crate::mesh::{Asset, Mesh, NONE};
 use crate::terrain::{Bintree, GridPoint, HeightField};
 use glam::Vec3;
 use smallvec::SmallVec;
@@ -43,7 +43,7 @@ type MergeQueue = BinaryHeap<Reverse<QueueEntry>>;
 
 pub(crate) struct Roam {
     diamonds: DiamondPool,
-    common: Common,
+    asset: Asset,
     has_voids: bool,
     splits: ActiveSplits,
     frame: u32,
@@ -80,9 +80,9 @@ struct VertexMorph {
 }
 
 impl Roam {
-    pub fn new(field: HeightField, common: Common) -> Self {
+    pub fn new(field: HeightField, asset: Asset) -> Self {
         let has_voids = field.heights.iter().any(|height| height.is_nan());
-        let mut diamonds = DiamondPool::new(field, common.origin);
+        let mut diamonds = DiamondPool::new(field, asset.origin);
         let mut splits = ActiveSplits::default();
         let tree = diamonds.tree;
 
@@ -103,7 +103,7 @@ impl Roam {
         tree.for_each_face(&diamonds.field, is_split, |_| faces += 1);
         splits.target_faces = faces;
         splits.active_faces = faces;
-        Self { diamonds, has_voids, common, splits, frame: 0, splittable: Vec::new(), mergeable: Vec::new() }
+        Self { diamonds, has_voids, asset, splits, frame: 0, splittable: Vec::new(), mergeable: Vec::new() }
     }
 
     /// A diamond that has only just been added has none yet.
@@ -323,7 +323,7 @@ impl Refiner for Roam {
         }
         // Every diamond in the mesh now knows its children.
         self.diamonds.compact(&mut self.splits);
-        Mesh::bare(builder.positions, builder.faces, self.common.clone())
+        Mesh::bare(builder.positions, builder.faces, self.asset.clone())
     }
 
     fn set_heights(&mut self, changes: &[(u32, f32)]) {

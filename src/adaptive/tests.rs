@@ -26,7 +26,7 @@ fn flights(field: &HeightField) -> [Flight; 3] {
         let levels = crate::build(&mesh, &Options { block_size, ..Options::default() }, &Progress::default()).unwrap();
         Flight::new(Vdpm::new(&levels, Some(Arc::new(field.clone()))).unwrap())
     };
-    [Flight::new(Roam::new(field.clone(), mesh.common.clone())), vdpm(None), vdpm(Some(8))]
+    [Flight::new(Roam::new(field.clone(), mesh.asset.clone())), vdpm(None), vdpm(Some(8))]
 }
 
 fn view_from(eye: Vec3A, target: Vec3A) -> Viewpoint {

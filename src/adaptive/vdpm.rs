@@ -44,7 +44,7 @@ impl BlockLoader {
         let grid = self.blocks.ground.grid;
         let block = &self.blocks.list[block];
         let in_plan = |[column, row]: [usize; 2]| {
-            grid.place(DVec2::new(column as f64, row as f64)) - self.blocks.common.origin.truncate()
+            grid.place(DVec2::new(column as f64, row as f64)) - self.blocks.asset.origin.truncate()
         };
         let [low, high] = [0, 1].map(|end| in_plan(block.area[end]).as_vec2().extend(block.heights[end]) * scale);
         SplitBounds {
@@ -375,7 +375,7 @@ impl Refiner for Vdpm {
     fn mesh(&mut self) -> Mesh {
         let geometry = active_part(&self.layers[0], &self.active_faces, &mut self.wedge_remap);
         let positions = geometry.values.iter().map(|value| value.truncate()).collect();
-        let mut mesh = Mesh::bare(positions, geometry.corners, self.history.common.clone());
+        let mut mesh = Mesh::bare(positions, geometry.corners, self.history.asset.clone());
         for (&attribute, layer) in self.history.attributes.iter().zip(&self.layers[1..]) {
             let LayerState { corners, values } = active_part(layer, &self.active_faces, &mut self.wedge_remap);
             mesh.channels.push(Channel { attribute, values, corners });

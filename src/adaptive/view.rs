@@ -71,7 +71,7 @@ impl Viewpoint {
             let triangle = face.map(|vertex| field.to_cells(mesh.world_position(vertex as usize)));
             let mut largest = 0f32;
             field.samples_under(triangle, |column, row, above| {
-                let real = view_from_model * (Vec3A::from(field.position(column, row, mesh.common.origin)) - self.eye);
+                let real = view_from_model * (Vec3A::from(field.position(column, row, mesh.asset.origin)) - self.eye);
                 let drawn = real - view_from_model.z_axis * above as f32;
                 if real.truncate().abs().cmple(self.tan_half_fov * real.z).all() {
                     largest = largest.max((real.truncate() / real.z).distance(drawn.truncate() / drawn.z));

@@ -2,7 +2,7 @@
 
 use super::{Bake, dress_scene};
 use crate::io;
-use crate::mesh::{Appearance, Common, Map, Material, Mesh, Texture};
+use crate::mesh::{Appearance, Asset, Map, Material, Mesh, Texture};
 use crate::scene::Scene;
 use indexmap::IndexSet;
 use serde_json::json;
@@ -19,8 +19,8 @@ pub struct Wardrobe {
 
 /// The levels are of one model. The names of their textures begin with `stem`.
 pub fn dress(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>) -> Vec<Mesh> {
-    let common = &bakes[0].mesh.common;
-    let mut textures = common.appearance.textures.clone();
+    let asset = &bakes[0].mesh.asset;
+    let mut textures = asset.appearance.textures.clone();
     let mut first_textures = Vec::new();
     for (nth, bake) in bakes.iter().enumerate() {
         let stem = if bakes.len() > 1 { format!("{stem}_LOD{nth}") } else { stem.into() };
@@ -31,16 +31,17 @@ pub fn dress(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>) -> Vec<Mes
                 .map(|own| Texture { name: format!("{stem}_{}.png", own.name), bytes: own.bytes.clone() }),
         );
     }
-    let Wardrobe { scene, materials, textures, assignments } = match common.scene.as_deref() {
+    let Wardrobe { scene, materials, textures, assignments } = match asset.scene.as_deref() {
         Some(scene) => dress_scene::wardrobe(scene, bakes, textures, &first_textures, warnings),
-        None => plain_wardrobe(&common.appearance, bakes, textures, &first_textures),
+        None => plain_wardrobe(&asset.appearance, bakes, textures, &first_textures),
     };
 
     let scene = scene.map(Arc::new);
     let dressed = |(bake, assignment): (&&Bake, Vec<Option<usize>>)| {
-        let mut appearance = Appearance::clone(&bake.mesh.common.appearance);
+        let mut appearance = Appearance::clone(&bake.mesh.asset.appearance);
         appearance.materials.clone_from(&materials);
         appearance.textures.clone_from(&textures);
+        appearance.bake_source = None;
         appearance.faceted &= bake.atlas.is_none();
         for (index, (submesh, material)) in appearance.submeshes.iter_mut().zip(assignment).enumerate() {
             submesh.material = material;
@@ -54,13 +55,7 @@ pub fn dress(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>) -> Vec<Mes
             }
         }
         let mut mesh = bake.mesh.clone();
-        mesh.common = Common {
-            appearance: Arc::new(appearance),
-            scene: scene.clone(),
-            bake_source: None,
-            derived: Default::default(),
-            ..mesh.common
-        };
+        mesh.asset = Asset { appearance: Arc::new(appearance), scene: scene.clone(), ..mesh.asset };
         mesh
     };
     bakes.iter().zip(assignments).map(dressed).collect()
@@ -70,7 +65,7 @@ pub fn dress(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>) -> Vec<Mes
 pub fn assignments(bakes: &[&Bake], old_count: usize) -> Vec<Vec<Option<usize>>> {
     let mut first = old_count;
     let of_level = |bake: &&Bake| {
-        let submeshes = bake.mesh.common.appearance.submeshes.iter().zip(&bake.material_of_submesh);
+        let submeshes = bake.mesh.asset.appearance.submeshes.iter().zip(&bake.material_of_submesh);
         let assignment =
             submeshes.map(|(submesh, baked)| baked.map(|index| first + index).or(submesh.material)).collect();
         first += bake.materials.len();

@@ -1,7 +1,7 @@
 //! Which materials become one. Only what a texture cannot say keeps two apart: the alpha mode, whether the back is
 //! drawn, and the settings of extensions.
 
-use crate::mesh::Common;
+use crate::mesh::Asset;
 use crate::mesh::pbr::{AlphaMode, PbrMaterial};
 use crate::scene::json;
 use indexmap::{IndexMap, IndexSet};
@@ -27,13 +27,13 @@ pub struct MaterialGroups {
 }
 
 impl MaterialGroups {
-    pub fn new(common: &Common) -> Self {
-        let materials = common.pbr_materials();
+    pub fn new(asset: &Asset) -> Self {
+        let materials = asset.pbr_materials();
         let mut fronts = IndexSet::new();
         let mut groups = IndexMap::new();
         let mut of_submesh = Vec::new();
         for (submesh, material) in (0..).zip(&materials) {
-            let mut template = front_template(material, common.gltf_material(submesh));
+            let mut template = front_template(material, asset.gltf_material(submesh));
             let (front, _) = fronts.insert_full(template.to_string());
             template["doubleSided"] = material.is_double_sided.into();
             let is_opaque = material.alpha_mode == AlphaMode::Opaque;

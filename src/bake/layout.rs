@@ -70,7 +70,7 @@ impl Planner<'_> {
 
     /// A normal map for each material whose UVs allow one.
     pub fn own_uvs(&self, level: &mut Mesh, warnings: &mut Vec<String>) -> Result<Layout> {
-        let appearance = level.common.appearance.clone();
+        let appearance = level.asset.appearance.clone();
         if level.channel(Attribute::Normal).is_none() && !appearance.is_meant_to_be_flat() {
             level.channels.insert(0, level.estimated_normals());
         }
@@ -130,7 +130,7 @@ impl Planner<'_> {
         let mut lost = IndexSet::<&str>::new();
         lost.extend((sets(Attribute::Uv) > 1).then_some("further sets of UVs"));
         lost.extend((sets(Attribute::Colour) > 1).then_some("further sets of colours"));
-        let materials = source.common.appearance.materials.iter().filter(|_| source.common.scene.is_none());
+        let materials = source.asset.appearance.materials.iter().filter(|_| source.asset.scene.is_none());
         lost.extend(materials.flat_map(Material::unrendered_maps).map(|map| map.slot.as_str()));
         let is_brushed =
             |group: &super::groups::MaterialGroup| !group.template["extensions"]["KHR_materials_anisotropy"].is_null();

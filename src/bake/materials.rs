@@ -21,7 +21,7 @@ pub struct BakedMaterial {
 
 impl BakedMaterial {
     pub fn with_new_normal_map(source: &Mesh, submesh: u32, texture: usize) -> Self {
-        let mut json = source.common.gltf_material(submesh).clone();
+        let mut json = source.asset.gltf_material(submesh).clone();
         json["normalTexture"] = json!({});
         Self { json, slots: vec![("/normalTexture".into(), texture)], like_submesh: Some(submesh) }
     }
@@ -57,7 +57,7 @@ pub fn merged_materials(
     for (index, group) in groups.groups.iter().enumerate() {
         let (mut json, wanted) = describe(source, groups, group, has_ambient_occlusion);
         let mut names =
-            group.submeshes.iter().filter_map(|&own| source.common.appearance.material_of(own)).map(|own| &own.name);
+            group.submeshes.iter().filter_map(|&own| source.asset.appearance.material_of(own)).map(|own| &own.name);
         json["name"] = match names.next().filter(|&first| names.all(|name| name == first)) {
             Some(only) => only.clone(),
             None if index == 0 => "baked".into(),
@@ -81,7 +81,7 @@ fn describe(
     group: &MaterialGroup,
     has_ambient_occlusion: bool,
 ) -> (Value, Vec<(String, MapKind)>) {
-    let appearance = &source.common.appearance;
+    let appearance = &source.asset.appearance;
     let first = &groups.materials[group.submeshes[0] as usize];
     let any = |test: &dyn Fn(&PbrMaterial) -> bool| members(groups, group).any(test);
     let mut json = group.template.clone();

@@ -65,7 +65,7 @@ impl Bake {
     ) -> Result<Self> {
         options.validate()?;
         progress.report(0.0)?;
-        let drawn = level.common.bake_source.as_deref().unwrap_or(original);
+        let drawn = level.asset.appearance.bake_source.as_deref().unwrap_or(original);
         let source = &*drawn.without_copies();
         let mut level = level.without_copies().into_owned();
         let unseen = unseen_prototypes(drawn, hidden);
@@ -77,10 +77,10 @@ impl Bake {
 
         // Lay the level out.
         let mut warnings = Vec::new();
-        let groups = MaterialGroups::new(&source.common);
+        let groups = MaterialGroups::new(&source.asset);
         let planner = Planner { source, groups: &groups, faces: &faces, options };
         let Layout { pages, maps, materials, material_of_submesh, atlas } = match options.maps {
-            _ if level.common.grid.is_some() && source.channels.is_empty() => planner.over_grid(&mut level),
+            _ if level.asset.grid.is_some() && source.channels.is_empty() => planner.over_grid(&mut level),
             BakedMaps::All => planner.new_atlas(&mut level, &mut warnings, progress)?,
             BakedMaps::Normals => planner.own_uvs(&mut level, &mut warnings)?,
         };
@@ -125,7 +125,7 @@ impl Bake {
 
 /// The hidden submeshes that have no copy which is shown.
 fn unseen_prototypes(drawn: &Mesh, hidden: &BTreeSet<u32>) -> BTreeSet<u32> {
-    let copies = drawn.common.appearance.copies(drawn.common.origin);
+    let copies = drawn.asset.appearance.copies(drawn.asset.origin);
     let is_unseen = |submesh: &u32| copies[*submesh as usize].iter().all(|copy| hidden.contains(&copy.submesh));
     hidden.iter().copied().filter(is_unseen).collect()
 }

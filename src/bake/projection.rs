@@ -89,7 +89,7 @@ impl<'a> Projection<'a> {
         let normal = Vec3A::from_vec4(self.level.face_normal(face as usize));
         let upright = |vertex: usize| {
             let direction = self.directions[vertex];
-            let is_vertical = self.level.common.grid.is_some();
+            let is_vertical = self.level.asset.grid.is_some();
             let lacking = if is_vertical { 0.0 } else { (LEAST_COSINE - direction.dot(normal)).max(0.0) };
             (direction + normal * lacking).normalize_or(normal)
         };
@@ -174,7 +174,7 @@ impl<'a> Projection<'a> {
 
 /// One for each vertex, whatever its creases, so that the lines leave no gap at an edge.
 fn directions(level: &Mesh) -> Vec<Vec3A> {
-    if level.common.grid.is_some() {
+    if level.asset.grid.is_some() {
         return vec![Vec3A::Z; level.positions.len()];
     }
     let mut sums = vec![Vec3A::ZERO; level.positions.len()];
@@ -188,8 +188,8 @@ fn directions(level: &Mesh) -> Vec<Vec3A> {
 
 /// Objects that stay together are one body. One that moves, is drawn several times or is hidden is its own.
 fn bodies(source: &Mesh, hidden: &BTreeSet<u32>) -> Vec<usize> {
-    let appearance = &source.common.appearance;
-    let come_apart = source.common.can_move() || appearance.has_copies();
+    let appearance = &source.asset.appearance;
+    let come_apart = source.asset.can_move() || appearance.has_copies();
     let body = |(index, submesh): (u32, &crate::mesh::Submesh)| match &submesh.primitive {
         _ if hidden.contains(&index) => usize::MAX,
         Some(primitive) if come_apart => primitive.instance,

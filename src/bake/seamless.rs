@@ -1,16 +1,16 @@
 //! The model to simplify for a level that will get a new atlas, and so need not keep the old seams.
 
 use super::groups::MaterialGroups;
-use crate::mesh::{Common, Mesh};
+use crate::mesh::{Appearance, Asset, Mesh};
 use crate::scene::json;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// It has no normals, UVs or colours, and the submeshes of an object that will share a material are one.
 pub fn without_seams(original: &Mesh) -> Mesh {
-    let common = &original.common;
-    let mut carried = common.carried.as_deref().cloned();
-    let mut table_of_submesh = vec![None; common.appearance.submeshes.len()];
+    let asset = &original.asset;
+    let mut carried = asset.carried.as_deref().cloned();
+    let mut table_of_submesh = vec![None; asset.appearance.submeshes.len()];
     if let Some(carried) = &mut carried {
         for table in &mut carried.tables {
             table.drop_tangents();
@@ -21,15 +21,15 @@ pub fn without_seams(original: &Mesh) -> Mesh {
     }
 
     // Each submesh goes to the first that it differs from in nothing that is left.
-    let groups = MaterialGroups::new(common);
+    let groups = MaterialGroups::new(asset);
     let mut firsts = FxHashMap::default();
     let mut merged = Vec::new();
-    for (index, submesh) in common.appearance.submeshes.iter().enumerate() {
+    for (index, submesh) in asset.appearance.submeshes.iter().enumerate() {
         let instance = submesh.primitive.as_ref().map(|primitive| primitive.instance);
         let columns =
             carried.as_ref().zip(table_of_submesh[index]).map(|(own, table)| own.tables[table].column_types());
         let key =
-            (&submesh.object, &submesh.group, instance, groups.of_submesh[index], columns, settings(common, index));
+            (&submesh.object, &submesh.group, instance, groups.of_submesh[index], columns, settings(asset, index));
         merged.push(*firsts.entry(key).or_insert(index));
     }
     if let Some(carried) = &mut carried {
@@ -45,19 +45,21 @@ pub fn without_seams(original: &Mesh) -> Mesh {
         face_submeshes: original.face_submeshes.iter().map(|&submesh| merged[submesh as usize] as u32).collect(),
         face_sources: original.face_sources.clone(),
         paint: original.paint.clone(),
-        common: Common {
+        asset: Asset {
             carried: carried.map(Arc::new),
-            bake_source: Some(Arc::new(original.clone())),
-            derived: Default::default(),
-            ..common.clone()
+            appearance: Arc::new(Appearance {
+                bake_source: Some(Arc::new(original.clone())),
+                ..Appearance::clone(&asset.appearance)
+            }),
+            ..asset.clone()
         },
     }
 }
 
 /// What a submesh's glTF primitive says, besides its materials.
-fn settings(common: &Common, submesh: usize) -> Option<String> {
-    let primitive = common.appearance.submeshes[submesh].primitive.as_ref()?;
-    let mesh = &common.scene.as_ref()?.all("meshes")[common.appearance.instances[primitive.instance].mesh];
+fn settings(asset: &Asset, submesh: usize) -> Option<String> {
+    let primitive = asset.appearance.submeshes[submesh].primitive.as_ref()?;
+    let mesh = &asset.scene.as_ref()?.all("meshes")[asset.appearance.instances[primitive.instance].mesh];
     let mut settings = mesh["primitives"][primitive.index].clone();
     json::remove(&mut settings, "material");
     json::remove_extension(&mut settings, super::dress_scene::VARIANTS);

@@ -115,7 +115,7 @@ impl<'a> Source<'a> {
         let materials = source_materials(mesh, groups, maps, uv_sets.len());
         let used: BTreeSet<_> =
             materials.iter().flat_map(|own| own.textures.as_flattened()).flatten().map(|own| own.texture).collect();
-        let textures = &mesh.common.appearance.textures;
+        let textures = &mesh.asset.appearance.textures;
         let decoded: Vec<_> =
             used.into_par_iter().map(|index| (index, textures[index].decode().map(MipChain::new))).collect();
         let mut images = BTreeMap::new();
@@ -129,7 +129,7 @@ impl<'a> Source<'a> {
 
         let normals = match mesh.channel(Attribute::Normal) {
             Some(normals) => Cow::Borrowed(normals),
-            None if mesh.common.appearance.is_meant_to_be_flat() => {
+            None if mesh.asset.appearance.is_meant_to_be_flat() => {
                 let corners = vec![[0; 3]; mesh.faces.len()];
                 Cow::Owned(Channel { attribute: Attribute::Normal, values: vec![Vec4::ZERO], corners })
             }
@@ -213,9 +213,9 @@ fn source_materials<'a>(
     maps: &[MapKind],
     uv_sets: usize,
 ) -> Vec<SourceMaterial<'a>> {
-    let common = &mesh.common;
-    let paint_replaces_colour = common.scene.is_none() && mesh.channel(Attribute::Colour).is_some();
-    let is_decodable = common.appearance.decodable_textures();
+    let asset = &mesh.asset;
+    let paint_replaces_colour = asset.scene.is_none() && mesh.channel(Attribute::Colour).is_some();
+    let is_decodable = asset.appearance.decodable_textures();
     let peaks: Vec<_> = groups.groups.iter().map(|group| super::materials::brightest_emission(groups, group)).collect();
     let material = |(submesh, pbr): (u32, &'a PbrMaterial)| {
         let textures = |kind: &MapKind| match kind {
@@ -224,7 +224,7 @@ fn source_materials<'a>(
             MapKind::Surface => [pbr.metallic_roughness_texture, pbr.occlusion_texture],
             MapKind::Emissive => [pbr.emissive_texture, None],
             MapKind::Extension(slot) => {
-                let given = common.scene.as_deref().zip(common.gltf_material(submesh).pointer(slot));
+                let given = asset.scene.as_deref().zip(asset.gltf_material(submesh).pointer(slot));
                 [given.and_then(|(scene, info)| TextureUse::of_gltf(scene, info, &is_decodable)), None]
             }
         };
@@ -242,10 +242,10 @@ fn source_materials<'a>(
 /// A glTF's own where it has them, and else MikkTSpace's.
 fn corner_tangents(mesh: &Mesh, normals: &Channel, uvs: &Channel) -> Vec<[Vec4; 3]> {
     let given = |face: usize| {
-        let carried = mesh.common.carried.as_deref()?;
+        let carried = mesh.asset.carried.as_deref()?;
         let source = mesh.face_sources[face];
         let tangents = carried.tables[carried.table_index(source)].properties.iter().find(|own| own.is_tangent())?;
-        let world = DMat3::from_mat4(mesh.common.appearance.instance_of(mesh.submesh_of(face))?.world_from_mesh);
+        let world = DMat3::from_mat4(mesh.asset.appearance.instance_of(mesh.submesh_of(face))?.world_from_mesh);
         Some(carried.corner_rows[source as usize].map(|row| {
             let tangent = tangents.column.vector(row as usize);
             (world * tangent.truncate()).normalize_or_zero().extend(tangent.w * world.determinant().signum()).as_vec4()

@@ -7,7 +7,6 @@ use crate::mesh::{Material, Paint, RawMesh};
 use crate::scene::json::list;
 use crate::{Options, Target, shapes};
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
-use std::sync::Arc;
 
 const SIZE: u32 = 256;
 const ALL: BakeOptions = BakeOptions { maps: BakedMaps::All, texture_size: SIZE, ambient_occlusion: false };
@@ -39,7 +38,7 @@ fn texel(image: &image::RgbaImage, uv: Vec2) -> Vec3 {
 }
 
 fn map(mesh: &Mesh, word: &str) -> image::RgbaImage {
-    mesh.common.appearance.textures.iter().find(|texture| texture.name.contains(word)).unwrap().decode().unwrap()
+    mesh.asset.appearance.textures.iter().find(|texture| texture.name.contains(word)).unwrap().decode().unwrap()
 }
 
 /// Some points of each face.
@@ -91,7 +90,7 @@ fn a_baked_bump_decodes_to_its_true_normal_under_mirrored_uvs_too() {
     for (options, is_mirrored) in [(ALL, false), (NORMALS, false), (NORMALS, true)] {
         io::write_mesh(&baked(&bump(64, HEIGHT, is_mirrored), &bump(2, 0.0, is_mirrored), options), &path).unwrap();
         let mesh = io::read(&path, &ReadOptions::default()).unwrap().model.into_mesh();
-        let carried = mesh.common.carried.as_deref().unwrap();
+        let carried = mesh.asset.carried.as_deref().unwrap();
         let tangents = &carried.tables[0].properties.iter().find(|own| own.is_tangent()).unwrap().column;
         let image = map(&mesh, "normal");
         let mut steepest = 0f32;
@@ -161,7 +160,7 @@ fn a_scan_cut_into_islands_goes_down_to_few_faces_and_keeps_its_look() {
     let original = shapes::welded(raw);
     assert!(level_of(&original, 300).faces.len() > 1000);
     let mesh = baked(&original, &level_of(&without_seams(&original), 300), ALL);
-    assert!(mesh.faces.len() <= 300 && mesh.common.appearance.textures.len() == 2);
+    assert!(mesh.faces.len() <= 300 && mesh.asset.appearance.textures.len() == 2);
     assert!(picture_error(&original, &mesh) < 6.0);
 }
 
@@ -206,19 +205,19 @@ fn a_rigged_asset_keeps_its_rig_and_gets_fewer_materials() {
     let path = folder.path().join("robot.glb");
     io::write_mesh(&baked(&original, &level, ALL), &path).unwrap();
     let mesh = io::read(&path, &ReadOptions::default()).unwrap().model.into_mesh();
-    let [before, after] = [&original, &mesh].map(|own| own.common.scene.clone().unwrap());
+    let [before, after] = [&original, &mesh].map(|own| own.asset.scene.clone().unwrap());
     for kind in ["nodes", "skins", "animations"] {
         assert_eq!(list(&before.json[kind]).len(), list(&after.json[kind]).len(), "{kind}");
     }
     assert!(after.all("materials").len() < before.all("materials").len());
-    assert!(mesh.faces.len() == level.faces.len() && mesh.common.can_move());
+    assert!(mesh.faces.len() == level.faces.len() && mesh.asset.can_move());
     assert!(picture_error(&original, &mesh) < picture_error(&original, &level_of(&original, level.faces.len())));
 }
 
 #[test]
 fn a_height_field_gets_a_normal_map_over_its_grid_and_keeps_its_drape() {
     let mut original = shapes::hills(33, 33, 1, 0.0).mesh().unwrap();
-    let appearance = Arc::make_mut(&mut original.common.appearance);
+    let appearance = original.asset.appearance_mut();
     appearance
         .textures
         .push(Texture::of_image("photo.png".into(), image::RgbaImage::from_pixel(2, 2, [200; 4].into())).unwrap());
@@ -228,7 +227,7 @@ fn a_height_field_gets_a_normal_map_over_its_grid_and_keeps_its_drape() {
     let mesh = baked(&original, &level, ALL);
     assert_eq!(mesh.channel(Attribute::Uv), level.plan_uvs().as_ref());
     assert_eq!(
-        Vec::from_iter(mesh.common.appearance.textures.iter().map(|own| own.name.as_str())),
+        Vec::from_iter(mesh.asset.appearance.textures.iter().map(|own| own.name.as_str())),
         ["photo.png", "model_normal.png"]
     );
 }

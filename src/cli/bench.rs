@@ -122,7 +122,7 @@ fn meshoptimizer(mesh: &Mesh, faces: usize) -> Option<Timed<Mesh>> {
         })
     });
     let level = level.ok().filter(|level| !level.value.is_empty())?;
-    let value = Mesh::bare(mesh.positions.clone(), level.value.as_chunks().0.to_vec(), mesh.common.clone());
+    let value = Mesh::bare(mesh.positions.clone(), level.value.as_chunks().0.to_vec(), mesh.asset.clone());
     Some(Timed { value, seconds: level.seconds })
 }
 

@@ -107,7 +107,7 @@ impl Comparison<'_> {
     }
 
     fn table(&self, results: &[MethodResult]) -> Vec<Vec<String>> {
-        let labels = Column::ALL.map(|column| format!("{}  ", column.label(self.original.mesh.common.grid.is_some())));
+        let labels = Column::ALL.map(|column| format!("{}  ", column.label(self.original.mesh.asset.grid.is_some())));
         let mut table = vec![["Method".into()].into_iter().chain(labels).collect()];
         for (group, &faces) in self.face_counts.iter().enumerate() {
             // Another tool's mesh has no rows of its own, and stands with the count nearest to its own.
@@ -165,7 +165,7 @@ impl Invocation {
         let opened = self.read_to_simplify(input, flags)?;
         let panes = opened.saved_panes().to_vec();
         let shown = opened.saved_level().map(|level| level.faces);
-        let contents = contents(&panes, ModelKind::of(opened.project.model.common()), args, flags)?;
+        let contents = contents(&panes, ModelKind::of(opened.project.model.asset()), args, flags)?;
         // Only a project's panes reuse stored levels. For a plain `.pm` each energy is built, to be timed.
         let stored = opened.stored().filter(|_| opened.was_saved);
         let sources: Vec<_> =

@@ -85,7 +85,7 @@ impl SimplifierFlags {
     /// The levels that a file leads with, or those that the flags make of them.
     pub fn level_source(&self, opened: &Opened) -> Result<LevelSource> {
         let lead = opened.project.lead();
-        let usual = || Options::default().resolved_for(opened.project.model.common());
+        let usual = || Options::default().resolved_for(opened.project.model.asset());
         let options = lead.options().cloned().unwrap_or_else(usual);
         let options = self.applied_to_each(vec![options], &[])?.remove(0);
         let content = if *self == Self::default() { lead } else { PaneContent::Simplifier(options) };

@@ -6,7 +6,7 @@ use super::run::Invocation;
 use super::values::{not_negative, one_of, positive, size};
 use crate::adaptive::{Flight, LAP_SECONDS, RefinementGoal, RefinementOptions, Roam, Tour, Vdpm, Viewpoint};
 use crate::error::{Error, Result};
-use crate::mesh::{Common, Mesh};
+use crate::mesh::{Asset, Mesh};
 use crate::progress::Progress;
 use crate::terrain::HeightField;
 use crate::{io, words};
@@ -156,7 +156,7 @@ struct FlightModel {
     /// If VDPM is wanted: its refiner, or why these levels cannot have one.
     vdpm: Option<Result<Vdpm>>,
     ground: Option<Arc<HeightField>>,
-    common: Common,
+    asset: Asset,
     /// What the tour goes round, where there is no ground.
     outline: Vec<Vec3>,
 }
@@ -176,12 +176,12 @@ impl Invocation {
             )?;
         }
         let wants = |name| args.methods.is_empty() || args.methods.contains(&name);
-        let FlightModel { vdpm, ground, common, outline } = self.flight_model(path, flags, wants("vdpm"))?;
+        let FlightModel { vdpm, ground, asset, outline } = self.flight_model(path, flags, wants("vdpm"))?;
         if ground.is_none() && args.methods.contains(&"roam") {
             return Err(Error::Invalid("roam works on height fields only".into()));
         }
         let flight_path = match ground {
-            Some(ground) => FlightPath { tour: Tour::over(&ground, common.origin), up: Vec3A::Z, ground: Some(ground) },
+            Some(ground) => FlightPath { tour: Tour::over(&ground, asset.origin), up: Vec3A::Z, ground: Some(ground) },
             None => FlightPath {
                 tour: Tour::around(outline.iter().map(|&position| position.into()), Vec3A::Y),
                 up: Vec3A::Y,
@@ -194,7 +194,7 @@ impl Invocation {
             flown.push(fly("vdpm", Flight::new(vdpm?))?);
         }
         if let Some(ground) = flight_path.ground.as_deref().filter(|_| wants("roam")) {
-            flown.push(fly("roam", Flight::new(Roam::new(ground.clone(), common)))?);
+            flown.push(fly("roam", Flight::new(Roam::new(ground.clone(), asset)))?);
         }
         self.report_flights(args, &flown);
         if let Some((output, first)) = args.output.as_ref().zip(flown.first()) {
@@ -210,7 +210,7 @@ impl Invocation {
             return Ok(FlightModel {
                 vdpm: wants_vdpm.then(|| Vdpm::of_blocks(&blocks).map_err(Error::invalid)),
                 ground: Some(blocks.ground.clone()),
-                common: blocks.common.clone(),
+                asset: blocks.asset.clone(),
                 outline: Vec::new(),
             });
         }
@@ -223,7 +223,7 @@ impl Invocation {
             let levels = self.levels(&mesh, &source)?;
             vdpm = Some(with_bar("preparing", |_| Vdpm::new(&levels, ground.clone())).map_err(Error::invalid));
         }
-        Ok(FlightModel { vdpm, ground, common: mesh.common, outline: mesh.positions })
+        Ok(FlightModel { vdpm, ground, asset: mesh.asset, outline: mesh.positions })
     }
 
     fn report_flights(&mut self, args: &FlyArgs, flown: &[FinishedFlight]) {

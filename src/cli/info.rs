@@ -21,13 +21,13 @@ pub fn describe(opened: Opened, report: &mut Report) -> Result<()> {
         report.field(&label.to_lowercase(), count);
     }
     let bounds = mesh.bounds();
-    let [min, max] = [bounds.min, bounds.max].map(|corner| mesh.common.origin + corner.as_dvec3());
+    let [min, max] = [bounds.min, bounds.max].map(|corner| mesh.asset.origin + corner.as_dvec3());
     let decimals = (5.0 - bounds.diagonal().log10().floor()).clamp(0.0, 40.0) as usize;
     report.line("Bounds", format!("{min:.decimals$} to {max:.decimals$}"));
     report.line("Diagonal", words::significant(bounds.diagonal()));
     report.field("bounds", serde_json::json!({ "min": min, "max": max }));
     report.field("diagonal", bounds.diagonal());
-    if let Some(grid) = mesh.common.grid {
+    if let Some(grid) = mesh.asset.grid {
         report
             .line("Grid", format!("{} x {}, spaced {} by {}", grid.columns, grid.rows, grid.spacing.x, grid.spacing.y));
         report.field("grid", grid);
@@ -62,7 +62,7 @@ pub fn describe_levels(progressive: &ProgressiveMesh, report: &mut Report) {
 }
 
 fn describe_appearance(mesh: &Mesh, report: &mut Report) {
-    let appearance = &mesh.common.appearance;
+    let appearance = &mesh.asset.appearance;
     let groups: IndexSet<_> = appearance
         .submeshes
         .iter()
@@ -82,7 +82,7 @@ fn describe_appearance(mesh: &Mesh, report: &mut Report) {
 }
 
 fn describe_objects(mesh: &Mesh, settings: &ObjectSettings, report: &mut Report) {
-    let objects = Objects::of(&mesh.common.appearance);
+    let objects = Objects::of(&mesh.asset.appearance);
     let counts = objects.face_counts(&mesh.face_submeshes, mesh.faces.len());
     let mut fields = Vec::new();
     for (index, (object, faces)) in objects.list.iter().zip(counts).enumerate() {

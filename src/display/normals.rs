@@ -27,7 +27,7 @@ pub struct NormalEstimator {
 impl NormalEstimator {
     pub fn new(levels: &ProgressiveMesh, scale: f32) -> Self {
         // Rough ground is all creases, and looks better without.
-        if levels.0.common.grid.is_some() {
+        if levels.0.asset.grid.is_some() {
             return Self::smooth(scale);
         }
         let mut finest = levels.cursor();

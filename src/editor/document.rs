@@ -129,10 +129,10 @@ impl Document {
         original.mesh.paint = Vec::new();
         let mesh = &original.mesh;
         Self {
-            kind: ModelKind::of(&mesh.common),
+            kind: ModelKind::of(&mesh.asset),
             is_closed: mesh.is_closed(),
-            objects: Objects::of(&mesh.common.appearance),
-            motions: Motions::of(&mesh.common),
+            objects: Objects::of(&mesh.asset.appearance),
+            motions: Motions::of(&mesh.asset),
             maps: DecodedMaps::of(mesh, &mut warnings).into(),
             ground_normals: GroundNormals::of(mesh).map(Arc::new),
             extent: ModelExtent::of(mesh),
@@ -157,7 +157,7 @@ impl Document {
             Feature::Border => !self.is_closed,
             Feature::BorderOrSeam => {
                 !self.is_closed
-                    || mesh.common.appearance.submeshes.len() > 1
+                    || mesh.asset.appearance.submeshes.len() > 1
                     || mesh.channels.iter().any(|channel| channel.values.len() > mesh.positions.len())
             }
         }
@@ -166,7 +166,7 @@ impl Document {
     /// If not, it is always drawn as clay.
     pub fn has_colours(&self) -> bool {
         self.kind == ModelKind::HeightField
-            || !self.mesh().common.appearance.materials.is_empty()
+            || !self.mesh().asset.appearance.materials.is_empty()
             || self.has(Feature::Attribute(Attribute::Colour))
     }
 
@@ -176,7 +176,7 @@ impl Document {
 
     /// The same model with other heights or another drape, where it was on the screen.
     pub fn with_mesh(&self, mesh: Mesh) -> Self {
-        let keeps_drape = Arc::ptr_eq(&mesh.common.appearance, &self.mesh().common.appearance);
+        let keeps_drape = Arc::ptr_eq(&mesh.asset.appearance, &self.mesh().asset.appearance);
         let new = Self::new(self.source.clone(), self.name.clone(), Model::Mesh(mesh), Vec::new(), Vec::new());
         Self { extent: self.extent, maps: if keeps_drape { self.maps.clone() } else { new.maps.clone() }, ..new }
     }

@@ -16,7 +16,7 @@ pub struct GroundNormals {
 impl GroundNormals {
     /// `None` unless the mesh is a height field with all its samples.
     pub fn of(mesh: &Mesh) -> Option<Self> {
-        let grid = mesh.common.grid.filter(|_| mesh.is_grid())?;
+        let grid = mesh.asset.grid.filter(|_| mesh.is_grid())?;
         let [width, height] = [grid.columns, grid.rows].map(|samples| samples.min(LARGEST_SIDE));
         let size = UVec2::new(width as u32, height as u32);
         let texel_of = |vertex: usize| {

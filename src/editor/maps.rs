@@ -14,8 +14,8 @@ pub struct DecodedMaps {
 
 impl DecodedMaps {
     pub fn of(mesh: &Mesh, warnings: &mut Vec<String>) -> Self {
-        let materials = mesh.common.pbr_materials();
-        let textures = &mesh.common.appearance.textures;
+        let materials = mesh.asset.pbr_materials();
+        let textures = &mesh.asset.appearance.textures;
         let mut is_shown = vec![false; textures.len()];
         for used in materials.iter().flat_map(PbrMaterial::textures) {
             is_shown[used.texture] = true;

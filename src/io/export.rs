@@ -47,7 +47,7 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptio
     let format = extension(path);
     let mut staging = Staging::default();
     let mut warnings = Vec::new();
-    let model_up = style.model_up.unwrap_or(if meshes[0].common.grid.is_some() { UpAxis::Z } else { UpAxis::Y });
+    let model_up = style.model_up.unwrap_or(if meshes[0].asset.grid.is_some() { UpAxis::Z } else { UpAxis::Y });
     let file_up = if is_gltf(path) { UpAxis::Y } else { style.file_up.unwrap_or(model_up) };
     let as_strip = style.ply_as_strip && format == "ply";
     for mesh in &mut meshes {
@@ -62,8 +62,8 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptio
             flatten(mesh);
         }
         // A glTF that had flat normals gets them back, since its shaders may expect them.
-        let mut primitives = mesh.common.appearance.submeshes.iter().filter_map(|submesh| submesh.primitive.as_ref());
-        let had_normals = mesh.common.scene.is_some() && primitives.any(|primitive| primitive.has_normals);
+        let mut primitives = mesh.asset.appearance.submeshes.iter().filter_map(|submesh| submesh.primitive.as_ref());
+        let had_normals = mesh.asset.scene.is_some() && primitives.any(|primitive| primitive.has_normals);
         if mesh.has_flat_parts() || (had_normals && mesh.channel(Attribute::Normal).is_none()) {
             mesh.spell_out_flat_normals();
         }
@@ -90,10 +90,8 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptio
 
 /// A glTF with no normals is drawn flat, which the other formats do not mean by having none.
 fn add_missing_normals(meshes: &mut [Mesh], is_morph: bool) {
-    let common = &meshes[0].common;
-    if common.scene.is_some()
-        || common.appearance.is_meant_to_be_flat()
-        || meshes[0].channel(Attribute::Normal).is_some()
+    let asset = &meshes[0].asset;
+    if asset.scene.is_some() || asset.appearance.is_meant_to_be_flat() || meshes[0].channel(Attribute::Normal).is_some()
     {
         return;
     }
@@ -109,8 +107,8 @@ fn add_missing_normals(meshes: &mut [Mesh], is_morph: bool) {
 /// Leaves a mesh with what the formats other than glTF can hold.
 fn flatten(mesh: &mut Mesh) {
     mesh.channels.dedup_by_key(|channel| channel.attribute);
-    if mesh.common.scene.take().is_some() {
-        mesh.common.carried = None;
+    if mesh.asset.scene.take().is_some() {
+        mesh.asset.carried = None;
     }
 }
 

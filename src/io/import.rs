@@ -33,7 +33,7 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     } else if options.weights.is_some() {
         warnings.push("a .pm keeps the weights that it was built with, so no others were read".into());
     }
-    if model.common().grid.zip(options.error_at).is_some_and(|(grid, asked)| grid.error_at != asked) {
+    if model.asset().grid.zip(options.error_at).is_some_and(|(grid, asked)| grid.error_at != asked) {
         warnings.push("a .pm keeps the --error-at that it was built with".into());
     }
     let is_grid = heights::FORMATS.contains(&extension(path).as_str());
@@ -42,7 +42,7 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     if options.size.is_some() && !is_grid {
         warnings.push("--size does not apply to it".into());
     }
-    if options.error_at.is_some() && model.common().grid.is_none() {
+    if options.error_at.is_some() && model.asset().grid.is_none() {
         warnings.push("--error-at does not apply to it".into());
     }
     Ok(Loaded { model, warnings, quality })
@@ -97,7 +97,7 @@ fn read_terrain(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) 
     let field = heights::read(path, options, warnings)?.field;
     let mut mesh = field.mesh().map_err(|error| ReadError::malformed(error.to_string()))?;
     if let Some(image) = &options.drape {
-        mesh.common.appearance = Arc::new(heights::drape(image)?);
+        mesh.asset.appearance = Arc::new(heights::drape(image)?);
     }
     Ok(mesh)
 }

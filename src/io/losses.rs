@@ -7,7 +7,7 @@ use crate::scene::json::{list, members, whole};
 use serde_json::Value;
 
 pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> {
-    let appearance = &mesh.common.appearance;
+    let appearance = &mesh.asset.appearance;
     let is_gltf = matches!(format, "glb" | "gltf");
     let is_plain = matches!(format, "stl" | "off");
     let is_binary_stl = format == "stl" && !style.stl_as_text;
@@ -28,7 +28,7 @@ pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> 
         ((format != "ply" || style.ply_as_strip) && has_face_properties, "the faces' own properties"),
         (is_binary_stl && mesh.rounding_in_f32() > 1e-6, "all the digits of coordinates so far from the origin"),
     ];
-    if let Some(scene) = mesh.common.scene.as_deref().filter(|_| !is_gltf) {
+    if let Some(scene) = mesh.asset.scene.as_deref().filter(|_| !is_gltf) {
         kinds.extend(scene_contents(scene, mesh, format == "obj"));
     }
     sentence(&format.to_uppercase(), kinds)
@@ -41,7 +41,7 @@ pub fn foreign_pm_losses(mesh: &Mesh) -> Option<String> {
         (has_vertex_properties, "the vertices' own properties"),
         (has_face_properties, "the faces' own properties"),
     ];
-    kinds.extend(mesh.common.scene.iter().flat_map(|scene| scene_contents(scene, mesh, true)));
+    kinds.extend(mesh.asset.scene.iter().flat_map(|scene| scene_contents(scene, mesh, true)));
     sentence("that format", kinds)
 }
 
@@ -52,7 +52,7 @@ fn sentence(format: &str, kinds: Vec<(bool, &str)>) -> Option<String> {
 
 /// Whether it has a PLY's own properties on its vertices, and on its faces.
 fn own_properties(mesh: &Mesh) -> [bool; 2] {
-    let Some(carried) = mesh.common.carried.as_deref().filter(|_| mesh.common.scene.is_none()) else {
+    let Some(carried) = mesh.asset.carried.as_deref().filter(|_| mesh.asset.scene.is_none()) else {
         return [false; 2];
     };
     [carried.tables.iter().any(|table| !table.properties.is_empty()), !carried.face_values.properties.is_empty()]
@@ -62,14 +62,14 @@ fn own_properties(mesh: &Mesh) -> [bool; 2] {
 fn scene_contents(scene: &Scene, mesh: &Mesh, keeps_materials: bool) -> Vec<(bool, &'static str)> {
     let has = |kind: &str| !scene.all(kind).is_empty();
     let properties =
-        || mesh.common.carried.iter().flat_map(|carried| &carried.tables).flat_map(|table| &table.properties);
+        || mesh.asset.carried.iter().flat_map(|carried| &carried.tables).flat_map(|table| &table.properties);
     let is_custom = |name: &str| name.starts_with('_');
     let is_placed = |node: &Value| {
         ["matrix", "translation", "rotation", "scale", "children"].iter().any(|key| !node[key].is_null())
     };
     let untouched_modes =
         || scene.primitives().filter(|own| !own["attributes"].is_null()).map(|own| whole(&own["mode"]).unwrap_or(4));
-    let textures_in_mtl: usize = mesh.common.appearance.materials.iter().map(|material| material.maps.len()).sum();
+    let textures_in_mtl: usize = mesh.asset.appearance.materials.iter().map(|material| material.maps.len()).sum();
     let textures: usize = scene.all("materials").iter().map(count_textures).sum();
     let changes_wrapping = |sampler: &Value| {
         const REPEAT: usize = 10_497;
@@ -78,7 +78,7 @@ fn scene_contents(scene: &Scene, mesh: &Mesh, keeps_materials: bool) -> Vec<(boo
     };
     vec![
         (scene.all("nodes").len() > 1 && scene.all("nodes").iter().any(is_placed), "the nodes' hierarchy and pivots"),
-        (mesh.common.appearance.has_copies(), "instancing"),
+        (mesh.asset.appearance.has_copies(), "instancing"),
         (has("skins"), "skins"),
         (has("animations"), "animations"),
         (properties().any(|property| property.target.is_some()), "morph targets"),

@@ -1,6 +1,6 @@
 //! What reading gives.
 
-use crate::mesh::{Common, Mesh, Paint};
+use crate::mesh::{Asset, Mesh, Paint};
 use crate::progressive::ProgressiveMesh;
 
 /// What a file holds.
@@ -15,10 +15,10 @@ pub enum Model {
 }
 
 impl Model {
-    pub(crate) fn common(&self) -> &Common {
+    pub(crate) fn asset(&self) -> &Asset {
         match self {
-            Self::Mesh(mesh) => &mesh.common,
-            Self::Progressive(progressive) => &progressive.0.common,
+            Self::Mesh(mesh) => &mesh.asset,
+            Self::Progressive(progressive) => &progressive.0.asset,
         }
     }
 

@@ -144,7 +144,7 @@ fn write_binary(mesh: &Mesh, out: &mut FileWriter) -> io::Result<()> {
 fn write_text(mesh: &Mesh, out: &mut FileWriter) -> io::Result<()> {
     let faces: Vec<_> = (0..mesh.faces.len()).collect();
     for run in faces.chunk_by(|&a, &b| mesh.submesh_of(a) == mesh.submesh_of(b)) {
-        let submesh = &mesh.common.appearance.submeshes[mesh.submesh_of(run[0]) as usize];
+        let submesh = &mesh.asset.appearance.submeshes[mesh.submesh_of(run[0]) as usize];
         let name = words::one_line(submesh.name());
         writeln!(out, "solid {name}")?;
         for &face in run {

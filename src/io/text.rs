@@ -78,7 +78,7 @@ pub fn required_number(word: &str) -> Result<f64, ReadError> {
 pub fn write_position(mesh: &Mesh, vertex: usize, out: &mut impl Write) -> std::io::Result<()> {
     for (axis, gap) in ["", " ", " "].into_iter().enumerate() {
         let offset = mesh.positions[vertex][axis];
-        let origin = mesh.common.origin[axis];
+        let origin = mesh.asset.origin[axis];
         if origin == 0.0 {
             write!(out, "{gap}{offset}")?
         } else {

@@ -11,7 +11,7 @@ pub(super) fn turn(mesh: &mut Mesh, from: UpAxis, to: UpAxis) {
     }
     let from = from as usize;
     let to = to as usize;
-    if let Some(scene) = &mut mesh.common.scene {
+    if let Some(scene) = &mut mesh.asset.scene {
         return Arc::make_mut(scene).turn(DQuat::from_rotation_arc(DVec3::AXES[from], DVec3::AXES[to]));
     }
     // Subtracting from zero negates without making -0.
@@ -22,7 +22,7 @@ pub(super) fn turn(mesh: &mut Mesh, from: UpAxis, to: UpAxis) {
     for position in &mut mesh.positions {
         turn_vector(position.as_mut());
     }
-    if let Some(carried) = &mut mesh.common.carried {
+    if let Some(carried) = &mut mesh.asset.carried {
         for position in &mut Arc::make_mut(carried).positions {
             turn_vector(position.as_mut());
         }
@@ -32,21 +32,21 @@ pub(super) fn turn(mesh: &mut Mesh, from: UpAxis, to: UpAxis) {
             turn_vector(normal.as_mut());
         }
     }
-    let origin = mesh.common.origin;
-    mesh.common.origin[to] = origin[from];
-    mesh.common.origin[from] = 0.0 - origin[to];
-    mesh.common.grid = None;
+    let origin = mesh.asset.origin;
+    mesh.asset.origin[to] = origin[from];
+    mesh.asset.origin[from] = 0.0 - origin[to];
+    mesh.asset.grid = None;
 }
 
 /// A glTF has Y up, so one that was exported from a model with another axis up lies on its side beside that model. This
 /// turns it back if its box then fits the model's far better, and returns the model's up axis.
 pub(crate) fn turn_to_match(other: &mut Mesh, model: &Mesh) -> Option<UpAxis> {
-    if other.common.scene.is_none() || model.common.scene.is_some() {
+    if other.asset.scene.is_none() || model.asset.scene.is_some() {
         return None;
     }
     let corners = |mesh: &Mesh| {
         let Bounds { min, max } = mesh.bounds();
-        [min, max].map(|corner| mesh.common.origin + corner.as_dvec3())
+        [min, max].map(|corner| mesh.asset.origin + corner.as_dvec3())
     };
     let [model_min, model_max] = corners(model);
     let own_corners = corners(other);
@@ -59,7 +59,7 @@ pub(crate) fn turn_to_match(other: &mut Mesh, model: &Mesh) -> Option<UpAxis> {
     let up = [UpAxis::Z, UpAxis::X].into_iter().min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)));
     let up = up.filter(|&up| is_astray && misfit(up) < 0.25 * as_it_is)?;
     // Without its scene, the vertices themselves are turned.
-    other.common.scene = None;
+    other.asset.scene = None;
     turn(other, UpAxis::Y, up);
     Some(up)
 }

@@ -111,7 +111,7 @@ struct DrawnFaces<'a> {
 
 impl<'a> DrawnFaces<'a> {
     fn new(prototypes: &'a Mesh) -> Self {
-        let copies = prototypes.common.appearance.copies(prototypes.common.origin);
+        let copies = prototypes.asset.appearance.copies(prototypes.asset.origin);
         let mut firsts = Vec::with_capacity(prototypes.faces.len());
         let mut count = 0;
         for face in 0..prototypes.faces.len() {
@@ -139,10 +139,8 @@ impl LookSamples {
 
         // Pose the model.
         let rig = Rig::new(drawn);
-        let poses = rig
-            .as_ref()
-            .and(drawn.common.scene.as_deref())
-            .map_or(Vec::new(), |scene| typical_poses(scene, MOST_POSES));
+        let poses =
+            rig.as_ref().and(drawn.asset.scene.as_deref()).map_or(Vec::new(), |scene| typical_poses(scene, MOST_POSES));
         let deformations: Vec<_> = rig.iter().flat_map(|rig| poses.iter().map(|pose| rig.deformations(pose))).collect();
         let mut posed: Vec<_> =
             rig.iter().flat_map(|rig| deformations.iter().map(|own| PosedMesh::new(drawn, rig, own, scale))).collect();
@@ -191,7 +189,7 @@ impl LookSamples {
 
         // Only skins and morph targets bend a mesh. A node's own motion changes no distance on it.
         let bends = drawn
-            .common
+            .asset
             .carried
             .iter()
             .flat_map(|own| &own.tables)

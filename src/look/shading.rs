@@ -79,8 +79,11 @@ impl Shading {
     /// A model's levels have its textures, which are decoded once.
     pub fn shared(mesh: &Mesh) -> Arc<Self> {
         let attributes: Vec<_> = mesh.channels.iter().map(|channel| channel.attribute as u8).collect();
-        let Ok(shading) =
-            mesh.common.derive(crc32fast::hash(&attributes).into(), || Ok::<_, Infallible>(Self::new(mesh)));
+        let Ok(shading) = mesh
+            .asset
+            .appearance
+            .cache
+            .get_or_make(crc32fast::hash(&attributes).into(), || Ok::<_, Infallible>(Self::new(mesh)));
         shading
     }
 
@@ -100,10 +103,10 @@ impl Shading {
             alpha_mode: material.alpha_mode,
             is_double_sided: material.is_double_sided,
             // A normal map will make up for whatever the shading of a model that is to be baked loses.
-            is_unlit: material.is_unlit || mesh.common.bake_source.is_some(),
+            is_unlit: material.is_unlit || mesh.asset.appearance.bake_source.is_some(),
         };
-        let submeshes: Vec<_> = mesh.common.pbr_materials().into_iter().map(shading).collect();
-        let textures = &mesh.common.appearance.textures;
+        let submeshes: Vec<_> = mesh.asset.pbr_materials().into_iter().map(shading).collect();
+        let textures = &mesh.asset.appearance.textures;
         let mut is_read = vec![false; textures.len()];
         for slot in submeshes.iter().flat_map(|own| [own.colour_slot, own.glow_slot, own.normal_slot]).flatten() {
             is_read[slot.usage.texture] = true;

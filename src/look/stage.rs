@@ -21,15 +21,15 @@ pub struct Stage {
 
 impl Stage {
     pub fn of(original: &Mesh) -> Self {
-        Self { origin: original.common.origin, scale: original.bounds().unit_scale() }
+        Self { origin: original.asset.origin, scale: original.bounds().unit_scale() }
     }
 
     pub fn with(self, mesh: &Mesh) -> StagedMesh<'_> {
         let rig = Rig::new(mesh);
-        let scene = rig.as_ref().and(mesh.common.scene.as_deref());
+        let scene = rig.as_ref().and(mesh.asset.scene.as_deref());
         StagedMesh {
             poses: scene.map_or(Vec::new(), |scene| typical_poses(scene, MOST_POSES)),
-            shift: ((mesh.common.origin - self.origin) * f64::from(self.scale)).as_vec3a(),
+            shift: ((mesh.asset.origin - self.origin) * f64::from(self.scale)).as_vec3a(),
             shading: Shading::shared(mesh),
             scale: self.scale,
             mesh,

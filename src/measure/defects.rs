@@ -23,7 +23,7 @@ impl Defects {
         let normals: Vec<_> = (0..mesh.faces.len()).map(|face| mesh.area_normal(face).normalize_or_zero()).collect();
         let mut found = Self {
             zero_area_faces: normals.iter().filter(|normal| normal.length_squared() == 0.0).count(),
-            overhangs: mesh.common.grid.map_or(0, |_| normals.iter().filter(|normal| normal.z <= 0.0).count()),
+            overhangs: mesh.asset.grid.map_or(0, |_| normals.iter().filter(|normal| normal.z <= 0.0).count()),
             separate_parts: mesh.connected_components([]).1,
             euler_number: (mesh.positions.len() + mesh.faces.len()) as i64,
             ..Self::default()
@@ -33,7 +33,7 @@ impl Defects {
             match edge {
                 [_] => found.border_edges += 1,
                 // On a height field a fold is an overhang.
-                [_, _] if mesh.common.grid.is_some() => {}
+                [_, _] if mesh.asset.grid.is_some() => {}
                 [a, b] => {
                     found.folds += usize::from(normals[a.face as usize].dot(normals[b.face as usize]) < FOLD_COSINE)
                 }

@@ -51,7 +51,7 @@ pub(crate) fn added_intersections<'a>(
         return Ok(0);
     }
     let original = original();
-    let shift = (original.common.origin - level.common.origin).as_vec3a();
+    let shift = (original.asset.origin - level.asset.origin).as_vec3a();
     let known = self_intersections(original, progress)?;
     if known.is_empty() {
         return Ok(own.len());

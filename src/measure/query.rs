@@ -75,9 +75,9 @@ pub(crate) struct DistanceQuery {
 impl DistanceQuery {
     pub fn new(original: &Mesh) -> Self {
         let bounds = original.bounds();
-        let geometry = Mesh::bare(original.positions.clone(), original.faces.clone(), original.common.clone());
+        let geometry = Mesh::bare(original.positions.clone(), original.faces.clone(), original.asset.clone());
         Self {
-            space: UnitSpace { origin: original.common.origin, scale: bounds.unit_scale().into() },
+            space: UnitSpace { origin: original.asset.origin, scale: bounds.unit_scale().into() },
             diagonal: bounds.diagonal(),
             surface_bvh: OnceLock::new(),
             heights: HeightField::of_mesh(original).map(Arc::new),
@@ -91,7 +91,7 @@ impl DistanceQuery {
         let touches = |face: &&[u32; 3]| face.iter().any(|&vertex| is_chosen(vertex as usize));
         let faces: Vec<_> = self.geometry.faces.iter().filter(touches).copied().collect();
         let geometry = (!faces.is_empty())
-            .then(|| Mesh::bare(self.geometry.positions.clone(), faces, self.geometry.common.clone()))?;
+            .then(|| Mesh::bare(self.geometry.positions.clone(), faces, self.geometry.asset.clone()))?;
         Some(Self { geometry, surface_bvh: OnceLock::new(), heights: None, is_region: true, ..*self })
     }
 

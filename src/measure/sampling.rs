@@ -16,7 +16,7 @@ pub(super) struct UnitSpace {
 
 impl UnitSpace {
     pub fn positions(self, mesh: &Mesh) -> Vec<Vec3A> {
-        let shift = mesh.common.origin - self.origin;
+        let shift = mesh.asset.origin - self.origin;
         mesh.positions.iter().map(|position| ((position.as_dvec3() + shift) * self.scale).as_vec3a()).collect()
     }
 }

@@ -1,11 +1,14 @@
 //! Materials, textures and groups.
 
+use super::Mesh;
+use super::cache::Cache;
 use super::error::TextureError;
 use super::instances::{Instance, Primitive};
 use crate::scene::Scene;
 use image::DynamicImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Appearance {
@@ -25,6 +28,11 @@ pub(crate) struct Appearance {
     /// Where a glTF draws its meshes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub instances: Vec<Instance>,
+    /// For a model that was stripped of its seams, the one that its levels will be baked from, and will look like.
+    #[serde(skip)]
+    pub bake_source: Option<Arc<Mesh>>,
+    #[serde(skip)]
+    pub cache: Cache,
 }
 
 impl Default for Appearance {
@@ -37,6 +45,8 @@ impl Default for Appearance {
             may_be_smooth: false,
             has_back_faces: false,
             instances: Vec::new(),
+            bake_source: None,
+            cache: Cache::default(),
         }
     }
 }

@@ -65,7 +65,7 @@ impl MeshBuilder {
         let points = self.points.clone();
         let mesh = self.weld()?;
         let vertex_at: FxHashMap<_, u32> = mesh.positions.iter().copied().map(position_key).zip(0..).collect();
-        let vertex_of = |&point: &DVec3| vertex_at.get(&position_key((point - mesh.common.origin).as_vec3())).copied();
+        let vertex_of = |&point: &DVec3| vertex_at.get(&position_key((point - mesh.asset.origin).as_vec3())).copied();
         let vertex_map = points.iter().map(vertex_of).collect();
         Ok((mesh, vertex_map))
     }

@@ -4,7 +4,6 @@
 use super::{Attribute, Channel, Mesh, NONE, drop_unused};
 use glam::{DVec3, Vec4};
 use rustc_hash::FxHashMap;
-use std::sync::Arc;
 
 /// How the normals of one part compare with its faces'.
 #[derive(Clone, Copy, Default)]
@@ -43,7 +42,7 @@ impl Mesh {
         }
         if tallies.values().all(|tally| tally.is_flat()) {
             self.channels.retain(|channel| channel.attribute != Attribute::Normal);
-            Arc::make_mut(&mut self.common.appearance).faceted = true;
+            self.asset.appearance_mut().faceted = true;
             return;
         }
         if !tallies.values().any(|tally| tally.is_flat()) {

@@ -71,6 +71,6 @@ impl RawValues {
         carried.positions.clone_from(&mesh.positions);
         carried.faces.clone_from(&mesh.faces);
         mesh.face_sources = (0..mesh.faces.len() as u32).collect();
-        mesh.common.carried = Some(Arc::new(carried));
+        mesh.asset.carried = Some(Arc::new(carried));
     }
 }

@@ -102,7 +102,7 @@ impl Appearance {
 
 impl Mesh {
     pub(crate) fn without_copies(&self) -> Cow<'_, Self> {
-        match self.common.appearance.has_copies() {
+        match self.asset.appearance.has_copies() {
             true => Cow::Owned(Prototypes::of(self, &self.paint).mesh),
             false => Cow::Borrowed(self),
         }
@@ -120,7 +120,7 @@ pub(crate) struct Prototypes {
 impl Prototypes {
     /// `paint` is for the mesh as it is drawn. A vertex takes the strongest of its copies'.
     pub fn of(drawn: &Mesh, paint: &[Paint]) -> Self {
-        let appearance = &drawn.common.appearance;
+        let appearance = &drawn.asset.appearance;
         let kept = (0..drawn.faces.len() as u32).filter(|&face| !appearance.is_copy(drawn.submesh_of(face as usize)));
         let mut mesh = drawn.clone();
         mesh.reorder_faces(&kept.collect::<Vec<_>>());

@@ -2,14 +2,15 @@
 
 mod adjacency;
 mod appearance;
+mod asset;
 mod bounds;
 mod builder;
 mod bvh;
+mod cache;
 mod cache_order;
 pub(crate) mod carried;
 mod components;
 pub(crate) mod curvature;
-mod derived;
 mod error;
 mod flat;
 mod grid;
@@ -33,6 +34,7 @@ mod triangle;
 mod vertex_buffer;
 
 pub(crate) use appearance::{Appearance, Map, Material, Submesh, Texture};
+pub(crate) use asset::Asset;
 pub(crate) use bounds::Bounds;
 pub use builder::MeshBuilder;
 pub(crate) use bvh::{Bvh, Nearest};
@@ -52,12 +54,9 @@ pub(crate) use triangle::{Triangle, interpolate};
 pub(crate) use vertex_buffer::VertexBuffer;
 
 use crate::error::{Error, Result};
-use crate::scene::Scene;
-use carried::Carried;
 use glam::{DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
 
 /// Stands for a missing index.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -134,21 +133,6 @@ pub(crate) enum UpAxis {
     Z,
 }
 
-/// What all the levels of a model have in common.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Common {
-    /// Added to every position, so that surveyed coordinates fit in `f32`.
-    pub origin: DVec3,
-    pub grid: Option<Grid>,
-    pub appearance: Arc<Appearance>,
-    /// The glTF that it came from, without its triangles.
-    pub scene: Option<Arc<Scene>>,
-    pub carried: Option<Arc<Carried>>,
-    /// For a model that was stripped of its seams, the one that its levels will be baked from.
-    pub bake_source: Option<Arc<Mesh>>,
-    pub derived: derived::Derived,
-}
-
 /// A triangle mesh with its attributes, materials and groups.
 ///
 /// Vertices at equal positions are one vertex, except between parts that merely touch or that move apart.
@@ -162,11 +146,11 @@ pub struct Mesh {
     pub(crate) channels: Vec<Channel>,
     /// Each face's index in [`Appearance::submeshes`]; empty when all are 0.
     pub(crate) face_submeshes: Vec<u32>,
-    /// For a model with [`Carried`] values, the face of the original that each face once was.
+    /// For a model with [`carried`] values, the face of the original that each face once was.
     pub(crate) face_sources: Vec<u32>,
     /// One for each vertex, or none.
     pub(crate) paint: Vec<Paint>,
-    pub(crate) common: Common,
+    pub(crate) asset: Asset,
 }
 
 impl Mesh {
@@ -193,7 +177,7 @@ impl Mesh {
     /// What to add to a position to get the file's coordinates. It is zero unless the model lies
     /// far from the origin for its size.
     pub fn origin(&self) -> [f64; 3] {
-        self.common.origin.into()
+        self.asset.origin.into()
     }
 
     /// An attribute at the three corners of each face, if the mesh has it. Unused components are 0.
@@ -237,13 +221,13 @@ impl Mesh {
 
     /// The texture of a height field that has no UVs: it is stretched over the grid.
     pub(crate) fn drape(&self) -> Option<usize> {
-        let map = self.common.grid.and(self.common.appearance.material_of(0))?.colour_map()?;
+        let map = self.asset.grid.and(self.asset.appearance.material_of(0))?.colour_map()?;
         self.channel(Attribute::Uv).is_none().then_some(map.texture)
     }
 
     /// For a height field, UVs that stretch an image over the grid.
     pub(crate) fn plan_uvs(&self) -> Option<Channel> {
-        let grid = self.common.grid?;
+        let grid = self.asset.grid?;
         let uv = |vertex: usize| {
             ((self.world_position(vertex).truncate() - grid.corner) / grid.extent()).as_vec2().extend(0.0).extend(0.0)
         };
@@ -252,7 +236,7 @@ impl Mesh {
     }
 
     /// Positions and faces alone.
-    pub(crate) fn bare(positions: Vec<Vec3>, faces: Vec<[u32; 3]>, common: Common) -> Self {
+    pub(crate) fn bare(positions: Vec<Vec3>, faces: Vec<[u32; 3]>, asset: Asset) -> Self {
         Self {
             positions,
             faces,
@@ -260,13 +244,13 @@ impl Mesh {
             face_submeshes: Vec::new(),
             face_sources: Vec::new(),
             paint: Vec::new(),
-            common,
+            asset,
         }
     }
 
     /// Whether it is a height field's own triangles, and not a coarser level of one.
     pub(crate) fn is_grid(&self) -> bool {
-        let Some(grid) = self.common.grid else { return false };
+        let Some(grid) = self.asset.grid else { return false };
         let cell = 1.5 * grid.spacing.as_vec2();
         let is_in_one_cell = |face: usize| {
             let bounds = Bounds::of(self.triangle(face).0);
@@ -308,7 +292,7 @@ impl Mesh {
     }
 
     pub(crate) fn world_position(&self, vertex: usize) -> DVec3 {
-        self.common.origin + self.positions[vertex].as_dvec3()
+        self.asset.origin + self.positions[vertex].as_dvec3()
     }
 
     /// The most that writing positions as `f32` would move one, as a share of the diagonal.

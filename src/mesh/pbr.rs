@@ -1,6 +1,6 @@
 //! Materials as a renderer wants them: glTF's metal and roughness, whatever file they came from.
 
-use super::{Common, Material};
+use super::{Asset, Material};
 use crate::scene::Scene;
 use crate::scene::json::{numbers, whole};
 use glam::{Affine2, Vec2, Vec3, Vec4};
@@ -69,7 +69,7 @@ pub(crate) fn to_linear_unclamped(srgb: f32) -> f32 {
     if srgb <= 0.040_45 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).powf(2.4) }
 }
 
-impl Common {
+impl Asset {
     /// One for each submesh.
     pub fn pbr_materials(&self) -> Vec<PbrMaterial> {
         let appearance = &self.appearance;

@@ -2,7 +2,7 @@
 
 use super::carried::Table;
 use super::error::{DroppedFaces, MeshError};
-use super::{Appearance, Attribute, Channel, Common, MAX_FACES, Mesh, NONE, Paint, polygon};
+use super::{Appearance, Asset, Attribute, Channel, MAX_FACES, Mesh, NONE, Paint, polygon};
 use crate::scene::Scene;
 use crate::words;
 use glam::{DVec3, Vec3, Vec4};
@@ -135,17 +135,17 @@ impl RawMesh {
         if self.face_submeshes.iter().all(|&submesh| submesh == 0) {
             self.face_submeshes = Vec::new();
         }
-        let common = Common { origin, appearance: Arc::new(self.appearance), scene: self.scene, ..Common::default() };
+        let asset = Asset { origin, appearance: Arc::new(self.appearance), scene: self.scene, ..Asset::default() };
         let mut mesh = Mesh {
             face_submeshes: self.face_submeshes,
             face_sources: self.face_sources,
             paint,
-            ..Mesh::bare(positions, self.faces, common)
+            ..Mesh::bare(positions, self.faces, asset)
         };
         self.channels.sort_by_key(|channel| channel.attribute);
         for channel in &self.channels {
             if channel.attribute == Attribute::Normal && !self.is_authored && repeats_face_normals(&mesh, channel) {
-                Arc::make_mut(&mut mesh.common.appearance).faceted = true;
+                mesh.asset.appearance_mut().faceted = true;
             } else {
                 mesh.channels.push(make_wedges(&mesh, channel));
             }
@@ -381,7 +381,7 @@ mod tests {
     fn far_off_single_precision_input_comes_back_unchanged() {
         let points = [[1000.1f32, 7.3, 0.1], [1000.7, 7.1, 0.2], [1000.3, 7.9, 0.3]].map(|point| point.map(f64::from));
         let mesh = Mesh::new(&points, &[[0, 1, 2]]).unwrap();
-        assert_ne!(mesh.common.origin, DVec3::ZERO);
+        assert_ne!(mesh.asset.origin, DVec3::ZERO);
         assert_eq!([0, 1, 2].map(|vertex| mesh.world_position(vertex).to_array()), points);
     }
 
@@ -390,6 +390,6 @@ mod tests {
         let mut raw = soup();
         raw.add_vertex_values(Attribute::Normal, vec![Vec4::Z; 6]);
         let mesh = raw.weld(&mut Vec::new()).unwrap();
-        assert!(mesh.channels.is_empty() && mesh.common.appearance.faceted);
+        assert!(mesh.channels.is_empty() && mesh.asset.appearance.faceted);
     }
 }

@@ -1,7 +1,7 @@
 //! How a pose of its scene moves the vertices of a mesh, or of any level of it.
 
 use super::carried::{Influence, Place, Resampler};
-use super::{Common, Instance, Mesh, Prototypes};
+use super::{Asset, Instance, Mesh, Prototypes};
 use crate::scene::json::whole;
 use crate::scene::{Pose, Scene};
 use glam::{Affine3A, DMat4, Mat3A, Vec3A};
@@ -38,7 +38,7 @@ impl Deformation {
     }
 }
 
-impl Common {
+impl Asset {
     /// Whether it has a scene with animations, skins or morph targets.
     pub fn can_move(&self) -> bool {
         self.scene.as_deref().is_some_and(|scene| {
@@ -50,7 +50,7 @@ impl Common {
 
 /// Made once for a mesh, and then posed any number of times.
 pub(crate) struct Rig {
-    common: Common,
+    asset: Asset,
     pub vertices: Vec<RigVertex>,
     /// The mesh's faces, as indices into `vertices`.
     pub faces: Vec<[u32; 3]>,
@@ -70,14 +70,14 @@ struct PosedInstance<'a> {
 impl Rig {
     /// `None` unless the mesh has a scene that can move it.
     pub fn new(mesh: &Mesh) -> Option<Self> {
-        if !mesh.common.can_move() {
+        if !mesh.asset.can_move() {
             return None;
         }
 
         // A copy's vertices read their values where its prototype's do.
         let prototypes = Prototypes::of(mesh, &[]);
         let resampler = Resampler::new(&prototypes.mesh);
-        let carried = mesh.common.carried.as_deref();
+        let carried = mesh.asset.carried.as_deref();
         let most_influences: Vec<_> =
             carried.iter().flat_map(|own| &own.tables).map(|table| table.most_influences()).collect();
         let rig_vertex = |vertex: u32, face: usize| {
@@ -88,7 +88,7 @@ impl Rig {
                 let table = carried.table_index(place.face);
                 carried.tables[table].influences(carried.blend(place), most_influences[table]).into_iter().collect()
             });
-            let primitive = mesh.common.appearance.submeshes[mesh.submesh_of(face) as usize].primitive.as_ref();
+            let primitive = mesh.asset.appearance.submeshes[mesh.submesh_of(face) as usize].primitive.as_ref();
             RigVertex {
                 vertex,
                 instance: primitive.map_or(0, |own| own.instance),
@@ -108,15 +108,15 @@ impl Rig {
                 })
             }));
         }
-        Some(Self { common: mesh.common.clone(), vertices, faces })
+        Some(Self { asset: mesh.asset.clone(), vertices, faces })
     }
 
     /// One for each of [`Rig::vertices`]. The pose must be of the mesh's own scene.
     pub fn deformations(&self, pose: &Pose) -> Vec<Deformation> {
-        let Some(scene) = self.common.scene.as_deref() else { return Vec::new() };
+        let Some(scene) = self.asset.scene.as_deref() else { return Vec::new() };
         let rest = scene.world_matrices(scene.rest_matrices());
         let instances: Vec<_> =
-            self.common.appearance.instances.iter().map(|own| self.posed(scene, own, &rest, pose)).collect();
+            self.asset.appearance.instances.iter().map(|own| self.posed(scene, own, &rest, pose)).collect();
         self.vertices
             .par_iter()
             .with_min_len(1024)
@@ -127,7 +127,7 @@ impl Rig {
     fn posed<'a>(&self, scene: &Scene, instance: &Instance, rest: &[DMat4], pose: &'a Pose) -> PosedInstance<'a> {
         // A node that is squashed flat at rest has no inverse, and stays as it is.
         let in_model = |in_world: DMat4| {
-            let origin = self.common.origin;
+            let origin = self.asset.origin;
             let matrix = (DMat4::from_translation(-origin) * in_world * DMat4::from_translation(origin)).as_mat4();
             if matrix.is_finite() { Affine3A::from_mat4(matrix) } else { Affine3A::IDENTITY }
         };
@@ -158,7 +158,7 @@ impl Rig {
                 deformation.transform.translation += joint.translation * influence.weight;
             }
         }
-        let Some((carried, place)) = self.common.carried.as_deref().zip(vertex.place) else { return deformation };
+        let Some((carried, place)) = self.asset.carried.as_deref().zip(vertex.place) else { return deformation };
         for property in &carried.tables[carried.table_index(place.face)].properties {
             let weight =
                 property.target.and_then(|target| instance.morph_weights.get(target)).filter(|&&weight| weight != 0.0);

@@ -12,7 +12,6 @@ use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 /// In radians: faces closer than this about their edge lie on each other.
 const COINCIDENT: f64 = 1e-3;
@@ -76,7 +75,7 @@ impl Mesh {
         if !added.is_empty() {
             self.separate_wedges();
             let has_back_faces = self.back_vertices().iter().any(|&back| back != NONE);
-            Arc::make_mut(&mut self.common.appearance).has_back_faces = has_back_faces;
+            self.asset.appearance_mut().has_back_faces = has_back_faces;
         }
     }
 

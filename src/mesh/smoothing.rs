@@ -12,7 +12,7 @@ const CREASE_COSINE: f64 = 0.766;
 impl Mesh {
     /// Smooth, except at creases. Rough ground is all creases, and looks better without.
     pub(crate) fn estimated_normals(&self) -> Channel {
-        let is_ground = self.common.grid.is_some();
+        let is_ground = self.asset.grid.is_some();
         self.normals_smoothed_across(|halfedge, twin| is_ground || self.cosine_between(halfedge, twin) > CREASE_COSINE)
     }
 

@@ -4,7 +4,7 @@
 //! Each block is a progressive mesh whose base is a piece of its parent's finest level.
 
 use super::{CostBucketRun, Edit, History, ProgressiveMesh, Provenance};
-use crate::mesh::{Common, NONE};
+use crate::mesh::{Asset, NONE};
 use crate::terrain::{GridRect, HeightField};
 use glam::Vec4;
 use rayon::prelude::*;
@@ -38,7 +38,7 @@ pub(crate) enum BlockError {
 
 pub(crate) struct Blocks {
     pub ground: Arc<HeightField>,
-    pub common: Common,
+    pub asset: Asset,
     pub provenance: Provenance,
     /// At the finest level.
     pub faces: usize,
@@ -96,7 +96,7 @@ pub(crate) struct Stitcher {
 impl Stitcher {
     /// With a history that has no level yet.
     pub fn new(blocks: &Arc<Blocks>) -> (Self, History) {
-        let history = History::new(Vec::new(), blocks.common.clone(), blocks.provenance.clone());
+        let history = History::new(Vec::new(), blocks.asset.clone(), blocks.provenance.clone());
         (Self { blocks: blocks.clone(), indexes: vec![None; blocks.list.len()] }, history)
     }
 

@@ -67,7 +67,7 @@ pub(super) fn assemble(source: &ProgressiveMesh, mut layers: Vec<LayerState>) ->
         face_sources: source.0.face_sources.iter().take(geometry.corners.len()).copied().collect(),
         faces: geometry.corners,
         paint: source.0.paint.iter().take(geometry.values.len()).copied().collect(),
-        common: source.0.common.clone(),
+        asset: source.0.asset.clone(),
     };
     mesh.drop_unused_values();
     mesh

@@ -28,8 +28,8 @@ impl ProgressiveMesh {
     /// These levels have prototypes only.
     pub(crate) fn with_copies(&self) -> Result<Self, InstanceError> {
         let source = &self.0;
-        let copies = source.common.appearance.copies(source.common.origin);
-        let mut drawn = History::new(source.attributes.clone(), source.common.clone(), source.provenance.clone());
+        let copies = source.asset.appearance.copies(source.asset.origin);
+        let mut drawn = History::new(source.attributes.clone(), source.asset.clone(), source.provenance.clone());
 
         // Number the faces.
         let submesh_of = |face: usize| source.face_submeshes.get(face).copied().unwrap_or(0);
@@ -77,7 +77,7 @@ impl ProgressiveMesh {
 
 /// A mesh of prototypes, as it is drawn.
 pub(crate) fn with_copies(prototypes: Mesh) -> Result<Mesh, InstanceError> {
-    if !prototypes.common.appearance.has_copies() {
+    if !prototypes.asset.appearance.has_copies() {
         return Ok(prototypes);
     }
     Ok(ProgressiveMesh::of_one_level(&prototypes).with_copies()?.mesh_at(0))

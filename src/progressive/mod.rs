@@ -27,7 +27,7 @@ pub(crate) use selective::MixedLevel;
 pub(crate) use walk::FaceWalk;
 
 use crate::measure::DistanceQuery;
-use crate::mesh::{Attribute, Common, Mesh, NONE, Paint};
+use crate::mesh::{Asset, Attribute, Mesh, NONE, Paint};
 use std::sync::Arc;
 
 /// Every level of a model. Level 0 is the coarsest, and the last is the original, unless the build was
@@ -51,7 +51,7 @@ pub(crate) struct History {
     pub paint: Vec<Paint>,
     /// Each vertex's index in the mesh that this was built from. Empty if that is its own.
     pub sources: Vec<u32>,
-    pub common: Common,
+    pub asset: Asset,
     pub provenance: Provenance,
     /// The cost buckets of the levels, from the coarse end.
     pub cost_buckets: Vec<CostBucketRun>,
@@ -101,7 +101,7 @@ impl Provenance {
 }
 
 impl History {
-    pub fn new(attributes: Vec<Attribute>, common: Common, provenance: Provenance) -> Self {
+    pub fn new(attributes: Vec<Attribute>, asset: Asset, provenance: Provenance) -> Self {
         let layers = vec![Layer::default(); 1 + attributes.len()];
         Self {
             layers,
@@ -115,13 +115,13 @@ impl History {
             sources: Vec::new(),
             cost_buckets: Vec::new(),
             blocks: None,
-            common,
+            asset,
             provenance,
         }
     }
 
     pub fn for_mesh(mesh: &Mesh, provenance: Provenance) -> Self {
-        Self::new(mesh.channels.iter().map(|channel| channel.attribute).collect(), mesh.common.clone(), provenance)
+        Self::new(mesh.channels.iter().map(|channel| channel.attribute).collect(), mesh.asset.clone(), provenance)
     }
 
     /// Ends a level: all that was added since the last call belongs to it.

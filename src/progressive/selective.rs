@@ -94,7 +94,7 @@ impl ProgressiveMesh {
             ..Mesh::bare(
                 vertices.iter().map(|&vertex| positions[vertex as usize].truncate()).collect(),
                 faces,
-                history.common.clone(),
+                history.asset.clone(),
             )
         };
         MixedLevel { mesh, vertices }

@@ -142,7 +142,7 @@ impl Project {
             [] => Vec::new(),
             bytes => Paint::from_bytes(bytes, mesh.positions.len()).ok_or(DecodeError::Weights)?,
         };
-        if !header.objects.fit(&Objects::of(&mesh.common.appearance)) {
+        if !header.objects.fit(&Objects::of(&mesh.asset.appearance)) {
             return Err(DecodeError::Objects);
         }
         let mut setup = PaneSetup {

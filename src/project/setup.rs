@@ -4,7 +4,7 @@ use super::objects::Objects;
 use crate::adaptive::{RefinementOptions, Sensitivity};
 use crate::error::Result;
 use crate::io;
-use crate::mesh::{Common, Mesh};
+use crate::mesh::{Asset, Mesh};
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Options;
 use crate::words;
@@ -70,7 +70,7 @@ pub enum ModelKind {
 }
 
 impl ModelKind {
-    pub fn of(model: &Common) -> Self {
+    pub fn of(model: &Asset) -> Self {
         let appearance = &model.appearance;
         if model.grid.is_some() {
             Self::HeightField
@@ -160,18 +160,18 @@ impl OtherMesh {
     pub fn load(path: &Path, model: &Mesh) -> Result<Self> {
         let mut mesh = io::read(path, &Default::default())?.model.into_mesh();
         io::turn_to_match(&mut mesh, model);
-        let origin = model.common.origin;
-        let shift = mesh.common.origin - origin;
+        let origin = model.asset.origin;
+        let shift = mesh.asset.origin - origin;
         for position in &mut mesh.positions {
             *position = (position.as_dvec3() + shift).as_vec3();
         }
         // Carried values are found by their place about the old origin.
         if shift != DVec3::ZERO {
-            mesh.common.carried = None;
+            mesh.asset.carried = None;
             mesh.face_sources = Vec::new();
         }
-        mesh.common.origin = origin;
-        mesh.common.grid = None;
+        mesh.asset.origin = origin;
+        mesh.asset.grid = None;
         Ok(Self { name: words::file_name(path), mesh })
     }
 }

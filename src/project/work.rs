@@ -32,7 +32,7 @@ pub struct ShownLevel {
 
 impl Project {
     pub fn objects(&self) -> Objects {
-        Objects::of(&self.model.common().appearance)
+        Objects::of(&self.model.asset().appearance)
     }
 
     /// What the slider was counting: the chosen pane's levels, or else those of the first pane that has any.
@@ -43,6 +43,6 @@ impl Project {
             .chain(&contents[..self.setup.panes])
             .find(|content| content.has_levels());
         lead.cloned()
-            .unwrap_or_else(|| PaneContent::Simplifier(crate::Options::default().resolved_for(self.model.common())))
+            .unwrap_or_else(|| PaneContent::Simplifier(crate::Options::default().resolved_for(self.model.asset())))
     }
 }

@@ -25,7 +25,7 @@ const SAMPLED_BLOCKS: usize = 4;
 /// across blocks, so with them it never is.
 pub(crate) fn block_cells(mesh: &Mesh, is_painted: bool, options: &Options) -> Option<usize> {
     let grid =
-        mesh.common.grid.filter(|_| options.resolved_for(&mesh.common).method().overrides.bucket_of_error.is_some())?;
+        mesh.asset.grid.filter(|_| options.resolved_for(&mesh.asset).method().overrides.bucket_of_error.is_some())?;
     let is_plain =
         !is_painted && options.symmetry.is_none() && !options.prune && super::Weighting::of(options).is_neutral();
     let is_large = grid.columns * grid.rows > MOST_SAMPLES_WHOLE || options.drop_below > 0.0;
@@ -48,7 +48,7 @@ struct BuiltBlock {
 }
 
 pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progress: &Progress) -> Result<Blocks> {
-    let options = &options.resolved_for(&mesh.common);
+    let options = &options.resolved_for(&mesh.asset);
     options.validate()?;
     let ground = HeightField::required_of(mesh)?;
     let builder = BlockBuilder { mesh, ground: ground.clone(), bounds: mesh.bounds(), options, progress };
@@ -101,7 +101,7 @@ pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progres
     let provenance = all_levels[0].0.provenance.clone();
     Ok(Blocks {
         ground,
-        common: mesh.common.clone(),
+        asset: mesh.asset.clone(),
         provenance,
         faces,
         list,
@@ -112,9 +112,9 @@ pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progres
 impl BlockBuilder<'_> {
     /// The samples of an area, or else its children's base meshes stitched together.
     fn gather(&self, area: GridRect, children: &[BuiltBlock]) -> Mesh {
-        let common = crate::mesh::Common { appearance: Arc::default(), ..self.mesh.common.clone() };
+        let asset = crate::mesh::Asset { appearance: Arc::default(), ..self.mesh.asset.clone() };
         if children.is_empty() {
-            return self.ground.mesh_of(area, 1, common);
+            return self.ground.mesh_of(area, 1, asset);
         }
         let mut positions = indexmap::IndexSet::<_, rustc_hash::FxBuildHasher>::default();
         let mut faces = Vec::new();
@@ -126,7 +126,7 @@ impl BlockBuilder<'_> {
                 .collect();
             faces.extend(base.faces.iter().map(|face| face.map(|vertex| numbers[vertex as usize])));
         }
-        Mesh::bare(positions.into_iter().map(|bits| bits.map(f32::from_bits).into()).collect(), faces, common)
+        Mesh::bare(positions.into_iter().map(|bits| bits.map(f32::from_bits).into()).collect(), faces, asset)
     }
 
     fn simplify(&self, [first, last]: GridRect, mesh: &Mesh, stop: CostBucket) -> Result<ProgressiveMesh> {

@@ -14,7 +14,7 @@ pub(super) fn working_mesh<'a>(drawn: &Mesh, prototypes: &'a Prototypes, options
 
     // A collapse errs in every copy, by the fourth power of its size, and removes faces from every copy too.
     // So what counts is the mean of those powers. A weight enters a cost to the power of 1.5.
-    let copies = mesh.common.appearance.copies(mesh.common.origin);
+    let copies = mesh.asset.appearance.copies(mesh.asset.origin);
     let size_weights: Vec<f32> = copies
         .iter()
         .map(|copies| {
@@ -62,7 +62,7 @@ fn meeting_vertices(drawn: &Mesh) -> Vec<bool> {
     for edge in edges(&drawn.sorted_halfedges()) {
         if let [only] = edge {
             let ends = only.ends().map(|vertex| drawn.positions[vertex as usize]);
-            let submesh = &drawn.common.appearance.submeshes[drawn.submesh_of(only.face as usize) as usize];
+            let submesh = &drawn.asset.appearance.submeshes[drawn.submesh_of(only.face as usize) as usize];
             let instance = submesh.primitive.as_ref().map(|primitive| primitive.instance);
             borders.push(BorderEdge {
                 vertices: only.ends(),

@@ -51,7 +51,7 @@ pub(crate) enum Family {
 
 impl Method {
     pub fn suits(&self, mesh: &crate::mesh::Mesh) -> bool {
-        self.family == Family::Energy || mesh.common.grid.is_some()
+        self.family == Family::Energy || mesh.asset.grid.is_some()
     }
 
     pub fn judges_by_looks(&self) -> bool {

@@ -53,16 +53,16 @@ pub(crate) fn build_painted(
     progress: &Progress,
 ) -> Result<ProgressiveMesh> {
     // A simplified height field is a mesh like any other.
-    let is_thinned = options.energy.is_empty() && mesh.common.grid.is_some() && !mesh.is_grid();
+    let is_thinned = options.energy.is_empty() && mesh.asset.grid.is_some() && !mesh.is_grid();
     let options =
-        &if is_thinned { options.resolved_for(&Default::default()) } else { options.resolved_for(&mesh.common) };
+        &if is_thinned { options.resolved_for(&Default::default()) } else { options.resolved_for(&mesh.asset) };
     options.validate()?;
     if !options.method().suits(mesh) {
         return Err(Error::Invalid(format!("{} works on height fields only", options.method().name)));
     } else if let Some(cells) = block_cells(mesh, !paint.is_empty(), options) {
         return std::sync::Arc::new(build_blocks(mesh, cells, options, progress)?).stitched().map_err(Error::invalid);
     }
-    let prototypes = mesh.common.appearance.has_copies().then(|| Prototypes::of(mesh, paint));
+    let prototypes = mesh.asset.appearance.has_copies().then(|| Prototypes::of(mesh, paint));
     let mut working = match &prototypes {
         Some(prototypes) => instances::working_mesh(mesh, prototypes, options),
         None => engine::WorkingMesh::new(mesh, paint, options),

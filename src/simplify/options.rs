@@ -151,7 +151,7 @@ impl Options {
     }
 
     /// With the default energy named.
-    pub(crate) fn resolved_for(&self, model: &crate::mesh::Common) -> Self {
+    pub(crate) fn resolved_for(&self, model: &crate::mesh::Asset) -> Self {
         let for_grids = METHODS.iter().find(|method| method.family == Family::HeightEnergy && model.grid.is_some());
         let usual = for_grids.unwrap_or(&METHODS[0]).name;
         Self { energy: if self.energy.is_empty() { usual.into() } else { self.energy.clone() }, ..self.clone() }

@@ -30,7 +30,7 @@ pub(crate) fn preview_paint(
 ) -> Result<Option<ProgressiveMesh>> {
     let history = &levels.0;
     let start_faces = ((START * faces as f64) as usize).max(FEWEST_START_FACES).max(levels.face_count(0));
-    let needs_whole_model = history.common.grid.is_some() || history.common.appearance.has_copies();
+    let needs_whole_model = history.asset.grid.is_some() || history.asset.appearance.has_copies();
     if needs_whole_model || levels.finest_faces() < LEAST_GAIN * start_faces {
         return Ok(None);
     }

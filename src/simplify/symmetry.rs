@@ -92,7 +92,7 @@ impl Mirror {
 
     /// The two sides of the model's sheets, if it has any.
     pub fn of_back_faces(mesh: &Mesh) -> Option<Self> {
-        mesh.common
+        mesh.asset
             .appearance
             .has_back_faces
             .then(|| Self { pairing: Pairing::BackToBack, images: mesh.back_vertices() })

@@ -94,7 +94,7 @@ pub(crate) fn extract_with<'a>(
 }
 
 fn would_free_topology_help(progressive: &ProgressiveMesh) -> bool {
-    progressive.0.common.grid.is_none()
+    progressive.0.asset.grid.is_none()
         && Options::of(progressive).is_some_and(|options| !options.frees_topology())
         && matches!(progressive.limit(), Limit::Topology | Limit::Shape | Limit::Seams | Limit::NonManifold)
 }

@@ -1,6 +1,6 @@
 //! A grid of heights, and its finest mesh.
 
-use crate::mesh::{Common, Grid, Mesh, MeshError, NONE, choose_origin, drop_unused};
+use crate::mesh::{Asset, Grid, Mesh, MeshError, NONE, choose_origin, drop_unused};
 use glam::{DVec2, DVec3, Vec3};
 
 /// x is the column, y is the row, and z is the height. Row 0 is the bottom of the image.
@@ -30,7 +30,7 @@ impl HeightField {
     pub fn of_mesh(mesh: &Mesh) -> Option<Self> {
         // A header can claim any grid, and must not be given memory for one that the mesh cannot fill.
         let grid = mesh
-            .common
+            .asset
             .grid
             .filter(|grid| grid.columns * grid.rows <= (1 << 24) + 64 * mesh.positions.len() && mesh.is_grid())?;
         let mut field = Self { grid, heights: vec![f32::NAN; grid.columns * grid.rows] };
@@ -86,7 +86,7 @@ impl HeightField {
     }
 
     /// All that its meshes share, with no appearance.
-    pub fn common(&self) -> Result<Common, TriangulationError> {
+    pub fn asset(&self) -> Result<Asset, TriangulationError> {
         let [low, high] = self.range();
         if low > high {
             return Err(TriangulationError::NoData);
@@ -94,22 +94,22 @@ impl HeightField {
         let corners =
             [self.grid.corner.extend(low.into()), (self.grid.corner + self.grid.extent()).extend(high.into())];
         let origin = choose_origin(corners.into_iter())?;
-        Ok(Common { origin, grid: Some(self.grid), ..Common::default() })
+        Ok(Asset { origin, grid: Some(self.grid), ..Asset::default() })
     }
 
     pub fn mesh(&self) -> Result<Mesh, TriangulationError> {
-        let mesh = self.mesh_of(self.whole(), 1, self.common()?);
+        let mesh = self.mesh_of(self.whole(), 1, self.asset()?);
         if mesh.faces.is_empty() { Err(TriangulationError::NoFaces) } else { Ok(mesh) }
     }
 
     /// The mesh of every `stride`th column and row of an area, and of its last. Diagonals alternate,
     /// as a bintree's do. It may have no faces.
-    pub fn mesh_of(&self, [first, last]: GridRect, stride: usize, common: Common) -> Mesh {
+    pub fn mesh_of(&self, [first, last]: GridRect, stride: usize, asset: Asset) -> Mesh {
         let [columns, rows] =
             [0, 1].map(|axis| (first[axis]..last[axis]).step_by(stride).chain([last[axis]]).collect::<Vec<_>>());
         let mut positions = Vec::with_capacity(columns.len() * rows.len());
         for &row in &rows {
-            positions.extend(columns.iter().map(|&column| self.position(column, row, common.origin)));
+            positions.extend(columns.iter().map(|&column| self.position(column, row, asset.origin)));
         }
         let mut faces = Vec::with_capacity(2 * positions.len());
         let vertex = |across: usize, up: usize| {
@@ -131,7 +131,7 @@ impl HeightField {
         if faces.len() < 2 * (columns.len() - 1) * (rows.len() - 1) {
             drop_unused(&mut positions, &mut faces);
         }
-        Mesh::bare(positions, faces, common)
+        Mesh::bare(positions, faces, asset)
     }
 
     /// The rise of the ground for each unit along x and y.

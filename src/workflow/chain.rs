@@ -91,8 +91,8 @@ impl Chain {
         /// Of the surface.
         const NOTICEABLE: f64 = 0.02;
         let history = &self.progressive.0;
-        let has_colours = history.common.bake_source.is_none()
-            && (history.layer_of(Attribute::Colour).is_some() || !history.common.appearance.materials.is_empty());
+        let has_colours = history.asset.appearance.bake_source.is_none()
+            && (history.layer_of(Attribute::Colour).is_some() || !history.asset.appearance.materials.is_empty());
         let by_error = |(_, target): &(&FinishedLevel, &Target)| target.faces(&self.progressive).is_none();
         let (level, _) = self.levels.iter().zip(&self.targets).find(by_error).filter(|_| has_colours)?;
         let share = recoloured_share(&self.original().mesh, &level.mesh);

@@ -76,11 +76,11 @@ impl HiddenObjects {
         }
         let mut warnings = vec![format!("hidden objects were left out: {}", self.names)];
         let mut dropped = self.submeshes.clone();
-        let common = meshes[0].common.clone();
-        if let Some(scene) = common.scene.filter(|_| io::is_gltf(path)) {
-            let scene = Arc::new(self.empty_nodes(&scene, &common.appearance, &mut dropped, &mut warnings));
+        let asset = meshes[0].asset.clone();
+        if let Some(scene) = asset.scene.filter(|_| io::is_gltf(path)) {
+            let scene = Arc::new(self.empty_nodes(&scene, &asset.appearance, &mut dropped, &mut warnings));
             for mesh in &mut meshes {
-                mesh.common.scene = Some(scene.clone());
+                mesh.asset.scene = Some(scene.clone());
             }
         }
         for mesh in &mut meshes {

@@ -59,7 +59,7 @@ impl LevelSource {
         };
         let has_seams = !original.channels.is_empty() || !original.face_submeshes.is_empty();
         // Under an energy that judges by looks, even a bare model's shading would count.
-        let would_differ = original.common.grid.is_none() && (has_seams || options.method().judges_by_looks());
+        let would_differ = original.asset.grid.is_none() && (has_seams || options.method().judges_by_looks());
         (finishing.makes_atlas() && would_differ)
             .then(|| SeamlessModel { mesh: bake::without_seams(original), source: Self::Build(options) })
     }

@@ -34,7 +34,7 @@ impl Opened {
 
     pub fn of_model(name: String, Loaded { mut model, warnings, quality }: Loaded) -> Self {
         // Only the editor picks an energy for an asset. The command line's default is promised to stay.
-        let kind = if model.common().grid.is_some() { ModelKind::HeightField } else { ModelKind::Shape };
+        let kind = if model.asset().grid.is_some() { ModelKind::HeightField } else { ModelKind::Shape };
         let mut setup = PaneSetup::usual(kind);
         let (paint, faces) = match &mut model {
             Model::Mesh(mesh) => (std::mem::take(&mut mesh.paint), mesh.faces.len()),

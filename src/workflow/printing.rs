@@ -14,7 +14,7 @@ pub fn intersection_warning<'a>(
     path: &Path,
     progress: &Progress,
 ) -> Result<Option<String>> {
-    if io::extension(path) != "stl" || level.common.grid.is_some() {
+    if io::extension(path) != "stl" || level.asset.grid.is_some() {
         return Ok(None);
     }
     let added = added_intersections(level, original, progress)?;

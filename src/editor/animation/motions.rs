@@ -1,6 +1,6 @@
 //! The ways in which a scene can move.
 
-use crate::mesh::Common;
+use crate::mesh::Asset;
 use crate::scene::{Animation, Pose, Scene};
 use crate::words;
 use serde_json::Value;
@@ -42,8 +42,8 @@ fn name_or(name: &Value, kind: &str, index: usize) -> String {
 
 impl Motions {
     /// `None` if nothing can move the model.
-    pub fn of(common: &Common) -> Option<Self> {
-        let scene = common.scene.clone().filter(|_| common.can_move())?;
+    pub fn of(asset: &Asset) -> Option<Self> {
+        let scene = asset.scene.clone().filter(|_| asset.can_move())?;
         let clip = |(index, own): (usize, &Value)| Clip {
             name: name_or(&own["name"], "Animation", index),
             animation: scene.animation(index),
@@ -51,7 +51,7 @@ impl Motions {
         let clips = scene.all("animations").iter().enumerate().map(clip).collect();
 
         let mut nodes_of_mesh = BTreeMap::<usize, Vec<usize>>::new();
-        for instance in &common.appearance.instances {
+        for instance in &asset.appearance.instances {
             if let Some(node) = instance.node {
                 nodes_of_mesh.entry(instance.mesh).or_default().push(node);
             }

@@ -8,7 +8,7 @@ use crate::editor::mode::Mode;
 use crate::editor::notices::Severity;
 use crate::editor::settings::Settings;
 use crate::editor::viewport::Camera;
-use crate::mesh::{Common, Grid};
+use crate::mesh::{Asset, Grid};
 use crate::project::Fill;
 use crate::terrain::Fractal;
 use crate::workflow::Finishing;
@@ -39,9 +39,9 @@ impl Editor {
             (Command::ExportGrid(path), Some(_)) => self.export_grid(path),
             (Command::Drape(image), Some(session)) => session.drape(&self.context, image),
             (Command::SetErrorAt(error_at), Some(session)) => {
-                let common =
-                    session.sculpt_state.as_ref().map(|sculpt_state| sculpt_state.common.clone()).unwrap_or_default();
-                session.set_common(Common { grid: common.grid.map(|grid| Grid { error_at, ..grid }), ..common });
+                let asset =
+                    session.sculpt_state.as_ref().map(|sculpt_state| sculpt_state.asset.clone()).unwrap_or_default();
+                session.set_asset(Asset { grid: asset.grid.map(|grid| Grid { error_at, ..grid }), ..asset });
             }
             (Command::Seek(seconds), Some(session)) => session.fly_state.seek(seconds),
             (Command::Objects(command), Some(session)) => session.change_objects(command),

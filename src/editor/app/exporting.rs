@@ -57,7 +57,7 @@ impl Editor {
             let faces = session.exported_faces();
             let mut form = ExportForm::new(&session.document, self.export_folder.as_deref(), format, faces);
             let is_baked =
-                session.shown(session.active).is_some_and(|shown| shown.levels().0.common.appearance.is_baked());
+                session.shown(session.active).is_some_and(|shown| shown.levels().0.asset.appearance.is_baked());
             if is_baked && format.is_empty() {
                 form.path = Path::new(&form.path).with_extension("glb").to_string_lossy().into();
             }

@@ -13,7 +13,7 @@ const LEAST_CLEARANCE: f32 = 0.004;
 /// How far the eye is above the ground, or roughly from any other model, in normalised units.
 fn clearance(session: &Session, projection: &ScreenProjection) -> f32 {
     let Some(sculpt_state) = &session.sculpt_state else { return (session.camera.eye().length() - 0.9).abs().max(0.1) };
-    let eye = sculpt_state.common.origin + projection.ray(projection.rect.center()).origin.as_dvec3();
+    let eye = sculpt_state.asset.origin + projection.ray(projection.rect.center()).origin.as_dvec3();
     let above = eye.z - sculpt_state.field.surface(sculpt_state.field.to_cells(eye).truncate());
     if above.is_nan() { 0.05 } else { above as f32 * session.document.extent.scale }
 }
@@ -61,7 +61,7 @@ pub fn move_focus(response: &Response, session: &mut Session, pane: usize) -> bo
         .interact_pointer_pos()
         .filter(|_| is_held)
         .and_then(|pointer| ground::point_under(session, pane, &session.projection(response.rect), pointer));
-    if let Some((point, grid)) = point.zip(session.document.mesh().common.grid) {
+    if let Some((point, grid)) = point.zip(session.document.mesh().asset.grid) {
         session.setup.flight.focus = (ground::in_world(session, point) - grid.corner) / grid.extent();
     }
     is_held

@@ -5,7 +5,7 @@ use crate::display::Playback;
 use crate::editor::document::{Document, SharedPaint};
 use crate::editor::job::Job;
 use crate::error::{Error, Result};
-use crate::mesh::{Common, Mesh};
+use crate::mesh::{Asset, Mesh};
 use crate::progressive::ProgressiveMesh;
 use crate::terrain::HeightField;
 use eframe::egui;
@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 #[derive(Clone)]
 pub enum RefinerKind {
     Vdpm(ProgressiveMesh, Option<Arc<HeightField>>),
-    Roam(Common),
+    Roam(Asset),
     Focus(Arc<Document>, SharedPaint, Sensitivity),
 }
 
@@ -86,7 +86,7 @@ impl PaneRefiner {
             RefinerKind::Vdpm(levels, ground) => {
                 Self::Flight(Flight::new(Vdpm::new(&levels, ground).map_err(Error::invalid)?))
             }
-            RefinerKind::Roam(common) => Self::Flight(Flight::new(Roam::new((*ground()?).clone(), common))),
+            RefinerKind::Roam(asset) => Self::Flight(Flight::new(Roam::new((*ground()?).clone(), asset))),
             RefinerKind::Focus(document, paint, sensitivity) => {
                 Self::Cut(Cutter::new(ground()?, document.mesh(), &paint, sensitivity).map_err(Error::invalid)?)
             }

@@ -47,7 +47,7 @@ impl Session {
 
     pub fn focus(&self) -> Focus {
         let setup = self.setup.flight;
-        let grid = self.document.mesh().common.grid.unwrap_or(crate::mesh::Grid::new([2; 2], glam::DVec2::ONE));
+        let grid = self.document.mesh().asset.grid.unwrap_or(crate::mesh::Grid::new([2; 2], glam::DVec2::ONE));
         Focus {
             error: setup.focus_error * grid.spacing.x,
             centre: grid.corner + setup.focus * grid.extent(),
@@ -73,7 +73,7 @@ impl Session {
         self.fly_state.refiners.resize_with(self.panes.len(), RefinerJob::default);
         for pane in 0..self.panes.len() {
             let kind = match (self.flight_method(pane), &self.sculpt_state, &self.panes[pane].built) {
-                (FlightMethod::Roam, Some(sculpt_state), _) => RefinerKind::Roam(sculpt_state.common.clone()),
+                (FlightMethod::Roam, Some(sculpt_state), _) => RefinerKind::Roam(sculpt_state.asset.clone()),
                 (FlightMethod::Focus, ..) => {
                     RefinerKind::Focus(self.document.clone(), self.paint.clone(), self.setup.flight.sensitivity)
                 }
@@ -99,7 +99,7 @@ impl Session {
             let up = Vec3A::AXES[self.camera.up as usize];
             fly_state.planning = Some(Job::start(context, move |_| {
                 Ok(match &document.distance_query().heights {
-                    Some(ground) => Tour::over(ground, document.mesh().common.origin),
+                    Some(ground) => Tour::over(ground, document.mesh().asset.origin),
                     None => Tour::around(document.mesh().positions.iter().map(|&position| position.into()), up),
                 })
             }));

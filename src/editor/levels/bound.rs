@@ -5,7 +5,7 @@ use crate::editor::job::Job;
 use crate::editor::notices::Notices;
 use crate::editor::session::Session;
 use crate::editor::typed_numbers;
-use crate::mesh::Common;
+use crate::mesh::Asset;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Target;
 use crate::{words, workflow};
@@ -21,7 +21,7 @@ pub struct TypedBound {
 
 impl TypedBound {
     /// A bare number is in the unit that errors are `shown` in.
-    pub fn error(text: &str, shown: ErrorUnit, model: &Common) -> Option<Self> {
+    pub fn error(text: &str, shown: ErrorUnit, model: &Asset) -> Option<Self> {
         let is_in_metres = model.grid.is_some() || model.scene.is_some();
         if let Some((number, unit)) = typed_numbers::length(text) {
             let within = format!("within {number} {}", unit.symbol);
@@ -109,8 +109,8 @@ mod tests {
 
     #[test]
     fn a_length_is_converted_only_where_the_model_is_in_metres() {
-        let ground = shapes::hills(4, 4, 1, 1.0).mesh().unwrap().common;
-        let part = Common::default();
+        let ground = shapes::hills(4, 4, 1, 1.0).mesh().unwrap().asset;
+        let part = Asset::default();
         let target = |text, shown, model| TypedBound::error(text, shown, model).map(|bound| bound.target);
         assert_eq!(target("50 cm", ErrorUnit::Percent, &ground), Some(Target::MaxError(0.5)));
         assert_eq!(target("0,1MM", ErrorUnit::Percent, &part), Some(Target::MaxError(0.1)));

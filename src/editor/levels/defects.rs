@@ -54,7 +54,7 @@ fn places(session: &Session, pane: usize) -> Option<&DefectPlaces> {
 
 /// For the active pane.
 pub fn counts(ui: &mut Ui, editor: &mut Editor) {
-    let Some(session) = editor.session.as_ref().filter(|session| session.document.mesh().common.grid.is_none()) else {
+    let Some(session) = editor.session.as_ref().filter(|session| session.document.mesh().asset.grid.is_none()) else {
         return;
     };
     let Some(found) = places(session, session.active) else { return };

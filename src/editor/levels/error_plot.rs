@@ -109,7 +109,7 @@ fn header(ui: &mut Ui, editor: &mut Editor) {
             ui.selectable_value(
                 &mut settings.view.metric,
                 metric,
-                metric.label(session.document.mesh().common.grid.is_some()),
+                metric.label(session.document.mesh().asset.grid.is_some()),
             )
             .on_hover_text(help);
         }

@@ -86,7 +86,7 @@ fn table(ui: &mut Ui, editor: &Editor) {
             ui.end_row();
         }
         for column in Column::ALL {
-            let label = ui.weak(column.label(session.document.mesh().common.grid.is_some()));
+            let label = ui.weak(column.label(session.document.mesh().asset.grid.is_some()));
             if column == Column::Quality {
                 label.on_hover_text("How well shaped the triangles are on average: 1 is equilateral, 0 is flat");
             } else if column == Column::Error(Metric::Picture) {

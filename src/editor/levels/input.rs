@@ -79,7 +79,7 @@ fn target_fields(ui: &mut Ui, editor: &mut Editor) {
 
     let count = |text: &str| typed_numbers::face_count(text).map(Target::Faces);
     let share = |text: &str| typed_numbers::number(text).map(|percent| Target::Ratio((percent / 100.0).min(1.0)));
-    let model = &session.document.mesh().common;
+    let model = &session.document.mesh().asset;
     let typed = (typed_faces.map(|text| (count(&text).map(Command::SetFaceCount), text)))
         .or(typed_share.map(|text| (share(&text).map(Command::SetFaceCount), text)))
         .or(typed_error.map(|text| (TypedBound::error(&text, unit, model).map(Command::Hold), text)))

@@ -195,7 +195,7 @@ impl Pane {
         self.defects.follow(
             context,
             built.shown(),
-            is_idle && document.mesh().common.grid.is_none(),
+            is_idle && document.mesh().asset.grid.is_none(),
             DefectPlaces::find,
         );
         ErrorCurve::mirror(&mut self.region_curve, Some(&built.curve), region);

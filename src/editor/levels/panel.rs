@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         ("Vertices", words::grouped(mesh.positions.len())),
         ("Size", size.join(" × ")),
     ];
-    rows.extend(mesh.common.grid.map(|grid| ("Grid", format!("{} × {}", grid.columns, grid.rows))));
+    rows.extend(mesh.asset.grid.map(|grid| ("Grid", format!("{} × {}", grid.columns, grid.rows))));
 
     let kinds = [(Attribute::Normal, "normals"), (Attribute::Uv, "UVs"), (Attribute::Colour, "vertex colours")];
     let attributes = kinds.into_iter().filter_map(|(attribute, name)| match mesh.channel_sets(attribute).count() {
@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         1 => Some(name.to_owned()),
         sets => Some(format!("{sets} sets of {name}")),
     });
-    let appearance = &mesh.common.appearance;
+    let appearance = &mesh.asset.appearance;
     let counts =
         [(appearance.materials.len(), "material", "materials"), (appearance.textures.len(), "texture", "textures")];
     let counts =
@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     if let DocumentSource::File(path, options) = &document.source
         && (document.has(Feature::Border) || options.weld.is_some())
         && document.stored.is_none()
-        && mesh.common.grid.is_none()
+        && mesh.asset.grid.is_none()
         && !crate::project::is_project(path)
     {
         let menu = ui.menu_button("Weld", |ui| {
@@ -68,11 +68,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         });
         menu.response.on_hover_text("Open the file again, joining vertices that nearly meet, so that cracks close");
     }
-    let Some(common) = editor.session.as_ref().and_then(|session| Some(&session.sculpt_state.as_ref()?.common)) else {
+    let Some(asset) = editor.session.as_ref().and_then(|session| Some(&session.sculpt_state.as_ref()?.asset)) else {
         return;
     };
-    let mut at_samples = common.grid.is_some_and(|grid| grid.error_at == ErrorAt::Samples);
-    let is_draped = !common.appearance.textures.is_empty();
+    let mut at_samples = asset.grid.is_some_and(|grid| grid.error_at == ErrorAt::Samples);
+    let is_draped = !asset.appearance.textures.is_empty();
     if ui
         .checkbox(&mut at_samples, "Error at the samples only")
         .on_hover_text("Ignore the ground between the samples, as Delatin does.")

@@ -81,7 +81,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 
 fn fills(ui: &mut Ui, editor: &mut Editor) {
     let Some(document) = editor.session.as_ref().map(|session| &session.document) else { return };
-    let appearance = &document.mesh().common.appearance;
+    let appearance = &document.mesh().asset.appearance;
     if appearance.submeshes.len() > 1 {
         ui.menu_button("Fill a part", |ui| {
             egui::ScrollArea::vertical().max_height(320.0).show(ui, |ui| {

@@ -166,7 +166,7 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
             ui.indent("bake", |ui| levels::finishing::bake_options(ui, options, session.document.mesh()));
         }
     } else if BakeOptions::check_format(&path).is_err()
-        && session.shown(session.active).is_some_and(|shown| shown.levels().0.common.appearance.is_baked())
+        && session.shown(session.active).is_some_and(|shown| shown.levels().0.asset.appearance.is_baked())
     {
         widgets::warning(ui, "This format has no place for a normal map. GLB, glTF and OBJ keep the whole bake.");
     }

@@ -10,7 +10,7 @@ use glam::{DVec2, Vec3A};
 /// A brush of fewer cells would fall between the samples.
 fn radius_at(session: &Session, projection: &ScreenProjection, point: Vec3A, settings: &Settings) -> f64 {
     const FEWEST_CELLS: f64 = 5.0;
-    let least = session.document.mesh().common.grid.map_or(0.0, |grid| FEWEST_CELLS * grid.spacing.max_element());
+    let least = session.document.mesh().asset.grid.map_or(0.0, |grid| FEWEST_CELLS * grid.spacing.max_element());
     least.max(projection.length_at(point, settings.brush.radius_points).into())
 }
 

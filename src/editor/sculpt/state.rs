@@ -2,7 +2,7 @@
 
 use crate::editor::document::Document;
 use crate::editor::job::Job;
-use crate::mesh::{Appearance, Common, Mesh};
+use crate::mesh::{Appearance, Asset, Mesh};
 use crate::terrain::HeightField;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub struct SculptState {
     pub field: Arc<HeightField>,
     /// With the drape, and where error is taken.
-    pub common: Common,
+    pub asset: Asset,
     /// The heights from before the stroke under way.
     pub before: FxHashMap<u32, f32>,
     /// It has changes that no document has been started for.
@@ -27,7 +27,7 @@ impl SculptState {
         let field = document.distance_query().heights.clone().filter(|_| !has_lost_detail)?;
         Some(Self {
             field,
-            common: document.mesh().common.clone(),
+            asset: document.mesh().asset.clone(),
             before: FxHashMap::default(),
             is_ahead: false,
             remaking: None,
@@ -43,14 +43,14 @@ impl SculptState {
     /// Its mesh, if the document's is out of date. The vertices keep their order, and so their paint.
     pub fn newer_mesh(&self, document: &Arc<Document>) -> Option<impl FnOnce() -> Mesh + Send + use<>> {
         let field = self.field.clone();
-        let common = self.common.clone();
+        let asset = self.asset.clone();
         let document = document.clone();
         (self.is_ahead || self.remaking.is_some()).then_some(move || {
-            let mut mesh = Mesh { common, ..document.mesh().clone() };
+            let mut mesh = Mesh { asset, ..document.mesh().clone() };
             for (vertex, position) in mesh.positions.iter_mut().enumerate() {
                 let height =
                     field.sample_at(document.mesh().world_position(vertex)).map(|sample| field.heights[sample]);
-                position.z = height.map_or(position.z, |height| (f64::from(height) - mesh.common.origin.z) as f32);
+                position.z = height.map_or(position.z, |height| (f64::from(height) - mesh.asset.origin.z) as f32);
             }
             mesh
         })

@@ -6,7 +6,7 @@ use crate::editor::paint::state::PaintState;
 use crate::editor::session::Session;
 use crate::editor::session::history::UndoStep;
 use crate::error::Error;
-use crate::mesh::{Appearance, Common};
+use crate::mesh::{Appearance, Asset};
 use crate::terrain::SculptDab;
 use eframe::egui;
 use std::path::PathBuf;
@@ -38,10 +38,10 @@ impl Session {
         sculpt_state.is_ahead = true;
     }
 
-    pub fn set_common(&mut self, common: Common) {
+    pub fn set_asset(&mut self, asset: Asset) {
         if let Some(sculpt_state) = &mut self.sculpt_state {
             sculpt_state.is_ahead = true;
-            self.history.record_work(UndoStep::Common(std::mem::replace(&mut sculpt_state.common, common)));
+            self.history.record_work(UndoStep::Asset(std::mem::replace(&mut sculpt_state.asset, asset)));
         }
     }
 
@@ -77,8 +77,8 @@ impl Session {
         if let Some(appearance) =
             Job::finished(&mut sculpt_state.draping).and_then(|result| notices.unless_failed(result))
         {
-            let common = Common { appearance: Arc::new(appearance), ..sculpt_state.common.clone() };
-            self.set_common(common);
+            let asset = Asset { appearance: Arc::new(appearance), ..sculpt_state.asset.clone() };
+            self.set_asset(asset);
         }
     }
 }

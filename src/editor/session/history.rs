@@ -1,7 +1,7 @@
 //! The steps that undo can take back, and whether they are saved.
 
 use crate::editor::settings::ViewSettings;
-use crate::mesh::{Common, Paint, UpAxis};
+use crate::mesh::{Asset, Paint, UpAxis};
 use crate::project::{ObjectSettings, PaneSetup, UndoStack};
 
 /// Every setting.
@@ -18,7 +18,7 @@ pub enum UndoStep {
     /// Only the vertices that changed.
     Paint(Vec<(u32, Paint)>),
     Ground(Vec<(u32, f32)>),
-    Common(Common),
+    Asset(Asset),
 }
 
 pub struct UndoHistory {

@@ -128,7 +128,7 @@ impl Session {
             },
             active: shown.pane,
             slider: LevelSlider::at(shown.faces.min(document.mesh().faces.len())),
-            mode: if stored.mode == Mode::Sculpt && document.mesh().common.grid.is_none() {
+            mode: if stored.mode == Mode::Sculpt && document.mesh().asset.grid.is_none() {
                 Mode::Levels
             } else {
                 stored.mode

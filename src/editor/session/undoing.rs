@@ -47,9 +47,9 @@ impl Session {
                 self.paint = Arc::new(unless_neutral(paint));
             }
             (Some(UndoStep::Ground(others)), _) => self.swap_heights(others),
-            (Some(UndoStep::Common(other)), _) => {
+            (Some(UndoStep::Asset(other)), _) => {
                 if let Some(sculpt_state) = &mut self.sculpt_state {
-                    std::mem::swap(&mut sculpt_state.common, other);
+                    std::mem::swap(&mut sculpt_state.asset, other);
                     sculpt_state.is_ahead = true;
                 }
             }

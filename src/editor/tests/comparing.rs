@@ -171,7 +171,7 @@ fn a_bake_shows_its_atlas_is_exported_and_comes_back_with_its_project() {
     user.export("baked.glb");
     let exported = io::read(user.path("baked.glb"), &Default::default()).unwrap().model.into_mesh();
     assert_eq!(exported.faces.len(), 200);
-    assert_eq!(exported.common.appearance.textures[0].decode().unwrap().width(), 512);
+    assert_eq!(exported.asset.appearance.textures[0].decode().unwrap().width(), 512);
 
     user.press(Modifiers::COMMAND, Key::S);
     user.fill("Path", user.path("work").to_str().unwrap());
@@ -179,7 +179,7 @@ fn a_bake_shows_its_atlas_is_exported_and_comes_back_with_its_project() {
     other.open(user.path("work.lodsmith").to_str().unwrap());
     other.settle();
     let shown = |user: &User| user.pane().shown().levels().mesh_at(0);
-    assert!(shown(&other).common.appearance.is_baked() && shown(&other).channels == shown(&user).channels);
+    assert!(shown(&other).asset.appearance.is_baked() && shown(&other).channels == shown(&user).channels);
 
     user.click("Before");
     assert!(user.pane().own_maps().is_none());

@@ -23,7 +23,7 @@ pub struct ModelExtent {
 impl ModelExtent {
     pub fn of(mesh: &Mesh) -> Self {
         let bounds = mesh.bounds();
-        let is_terrain = mesh.common.grid.is_some();
+        let is_terrain = mesh.asset.grid.is_some();
         let centre = Vec3::from(bounds.centre());
         let radius = mesh
             .positions

@@ -12,7 +12,7 @@ pub fn point_under(session: &Session, pane: usize, projection: &ScreenProjection
 }
 
 pub fn in_world(session: &Session, point: Vec3A) -> DVec2 {
-    (session.document.mesh().common.origin + point.as_dvec3()).truncate()
+    (session.document.mesh().asset.origin + point.as_dvec3()).truncate()
 }
 
 /// A circle that lies on the ground.
@@ -21,7 +21,7 @@ pub fn show_ring(ui: &Ui, session: &Session, projection: &ScreenProjection, cent
     let on_screen = |unit: Vec2| {
         let place = centre + unit.as_dvec2() * radius;
         let height = sculpt_state.field.surface(sculpt_state.field.to_cells(place.extend(0.0)).truncate());
-        projection.project((place.extend(height) - sculpt_state.common.origin).as_vec3a())
+        projection.project((place.extend(height) - sculpt_state.asset.origin).as_vec3a())
     };
     marks::outline(&ui.painter().with_clip_rect(projection.rect), marks::circle().filter_map(on_screen).collect(), 1.5);
 }

@@ -84,8 +84,8 @@ impl Maps<'_> {
 impl Pass {
     pub fn all_of(context: &Context, levels: &ProgressiveMesh, original: &Appearance) -> Vec<Self> {
         let history = &levels.0;
-        let appearance = &history.common.appearance;
-        let materials = history.common.pbr_materials();
+        let appearance = &history.asset.appearance;
+        let materials = history.asset.pbr_materials();
         let has_colours = history.layer_of(Attribute::Colour).is_some();
         let mut passes = IndexMap::new();
         let mut pass_of_submesh = Vec::new();

@@ -209,7 +209,7 @@ impl Renderer {
         }
         let playback = surface.playback;
         let mesh = buffers.mesh.get_or_insert_with(|| {
-            buffers.passes = Pass::all_of(context, playback.levels(), &document.mesh().common.appearance);
+            buffers.passes = Pass::all_of(context, playback.levels(), &document.mesh().asset.appearance);
             GpuMesh::new(context, playback)
         });
         mesh.update(playback);
@@ -226,10 +226,10 @@ impl Renderer {
         overlay.update(&state.overlay);
 
         let progressive = &playback.levels().0;
-        let is_terrain = document.mesh().common.grid.is_some();
+        let is_terrain = document.mesh().asset.grid.is_some();
         // A level that is older or newer than the document may have another drape than the textures hold.
         let is_draped = document.mesh().drape().is_some()
-            && Arc::ptr_eq(&progressive.common.appearance, &document.mesh().common.appearance);
+            && Arc::ptr_eq(&progressive.asset.appearance, &document.mesh().asset.appearance);
         let uv_set_count =
             progressive.attributes.iter().filter(|&&own| own == Attribute::Uv).count().max(is_draped.into());
         let shows_heat = matches!(state.overlay.kind, OverlayKind::Heat(_));
@@ -248,7 +248,7 @@ impl Renderer {
                 let has_material = pass.has_material() && !is_terrain;
                 let has_own_colours = has_material || pass.has_vertex_colours || maps.has_base_colour();
                 let switches = [
-                    ("FLAT", state.settings.flat_shading || progressive.common.appearance.faceted),
+                    ("FLAT", state.settings.flat_shading || progressive.asset.appearance.faceted),
                     ("WIREFRAME", state.settings.wireframe),
                     ("COLOURS", shows_colours),
                     ("OWN_COLOURS", shows_colours && has_own_colours),
@@ -318,7 +318,7 @@ fn submesh_marks(session: &Session, surface: ShownSurface) -> Vec<Vec4> {
         Vec4::new(is_hidden.into(), session.objects.selected.contains(object).into(), 0.0, 0.0)
     };
     let mut marks: Vec<_> = session.objects_of(surface.playback).iter().map(mark).collect();
-    marks.resize(surface.playback.levels().0.common.appearance.submeshes.len(), Vec4::ZERO);
+    marks.resize(surface.playback.levels().0.asset.appearance.submeshes.len(), Vec4::ZERO);
     marks
 }
 
@@ -336,8 +336,8 @@ fn set_uniforms(program: &Program, state: &DrawState, document: &Document) {
     program.use_uniform_if_required("scale", extent.scale);
     program.use_uniform_if_required("relief", (extent.size.z * extent.scale).max(1e-6));
 
-    if let Some(grid) = document.mesh().common.grid {
-        let corner = (grid.corner - document.mesh().common.origin.truncate()).as_vec2().extend(0.0);
+    if let Some(grid) = document.mesh().asset.grid {
+        let corner = (grid.corner - document.mesh().asset.origin.truncate()).as_vec2().extend(0.0);
         vector("grid_corner", (corner - extent.centre) * extent.scale);
         vector("grid_extent", grid.extent().as_vec2().extend(0.0) * extent.scale);
     }

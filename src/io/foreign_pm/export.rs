@@ -35,7 +35,7 @@ pub fn check_fit(
         warnings.push("that format cannot hold weights".into());
     }
     warnings.extend(foreign_pm_losses(finest));
-    let origin = finest.common.origin;
+    let origin = finest.asset.origin;
     Ok(move |position: Vec4| (position.truncate().as_dvec3() + origin).as_vec3())
 }
 
@@ -99,7 +99,7 @@ pub fn verified(
     let copy = read(&bytes, &mut Vec::new())?.mesh_at(usize::MAX);
     // A figure that depends on every face, and not on how they are numbered.
     let signature = |mesh: &Mesh| {
-        let offset = |&vertex: &u32| mesh.world_position(vertex as usize) - finest.common.origin;
+        let offset = |&vertex: &u32| mesh.world_position(vertex as usize) - finest.asset.origin;
         let of_face = |face: &[u32; 3]| face.iter().map(offset).sum::<DVec3>().length();
         mesh.faces.iter().map(of_face).sum::<f64>() / mesh.faces.len() as f64
     };

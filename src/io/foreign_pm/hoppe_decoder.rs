@@ -118,7 +118,7 @@ impl VsplitDecoder {
     }
 
     pub fn add_face(&mut self, vertices: [u32; 3], wedges: [u32; 3], material: u32) -> Result<(), RecordError> {
-        if material as usize >= self.history.common.appearance.submeshes.len() {
+        if material as usize >= self.history.asset.appearance.submeshes.len() {
             return Err(RecordError::NoSuchMaterial);
         }
         self.wedges.extend(wedges);

@@ -4,7 +4,7 @@ use super::error::RecordError;
 use super::hoppe_decoder::{HAS_MATERIALS, VsplitDecoder, VsplitRecord, WedgeAttributes, slot};
 use crate::io::error::{CutOff, ReadError, Truncation};
 use crate::io::text;
-use crate::mesh::{Appearance, Attribute, Common, Material, Submesh};
+use crate::mesh::{Appearance, Asset, Attribute, Material, Submesh};
 use crate::progressive::{History, ProgressiveMesh, Provenance};
 use glam::{Vec3, Vec4};
 
@@ -144,8 +144,8 @@ pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh,
         .into_iter()
         .filter(|&attribute| widths[slot(attribute)].min(base_widths[slot(attribute)]) > 0)
         .collect();
-    let common = Common { appearance: appearance(&materials).into(), ..Common::default() };
-    let history = History::new(attributes, common, Provenance::unknown());
+    let asset = Asset { appearance: appearance(&materials).into(), ..Asset::default() };
+    let history = History::new(attributes, asset, Provenance::unknown());
     let mut decoder = VsplitDecoder::new(history, positions, values, has_two_deltas);
     for _ in 0..faces {
         let at = bytes.len() - input.0.len();

@@ -119,7 +119,7 @@ fn material_lines(appearance: &Appearance) -> String {
 
 pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<Vec<u8>, EncodeError> {
     let history = &levels.0;
-    let appearance = &history.common.appearance;
+    let appearance = &history.asset.appearance;
     let finest = levels.mesh_at(usize::MAX);
     let stored = check_fit(levels, &finest, warnings)?;
     if appearance.submeshes.len() > 65_536 {
@@ -148,7 +148,7 @@ pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<
         out.extend(vertex.to_be_bytes());
         values.put(value, &mut out);
     }
-    let decoded = History::new(Vec::new(), history.common.clone(), Provenance::unknown());
+    let decoded = History::new(Vec::new(), history.asset.clone(), Provenance::unknown());
     let mut decoder = VsplitDecoder::new(decoded, positions, base_values, true);
     for (face, &vertices) in cursor.layers[0].corners.iter().enumerate() {
         out.extend(vertices.into_iter().flat_map(u32::to_be_bytes));

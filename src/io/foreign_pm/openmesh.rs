@@ -4,7 +4,7 @@ use super::corner_table::{CornerTable, next, previous};
 use super::error::{EncodeError, RecordError};
 use super::export::{check_fit, split_of, verified};
 use crate::io::error::{ReadError, Truncation};
-use crate::mesh::{Common, NONE};
+use crate::mesh::{Asset, NONE};
 use crate::progressive::{History, Layer, ProgressiveMesh, Provenance};
 use glam::Vec4;
 
@@ -30,7 +30,7 @@ pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh,
         return Err(error.at_byte(SIGNATURE.len()));
     }
 
-    let mut history = History::new(Vec::new(), Common::default(), Provenance::unknown());
+    let mut history = History::new(Vec::new(), Asset::default(), Provenance::unknown());
     let mut table = CornerTable::default();
     let (points, corners) = base.as_chunks::<3>().0.split_at(vertices);
     for &point in points {
@@ -107,7 +107,7 @@ pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<
     if !layer.edits.is_empty() {
         return Err(EncodeError::MovedVertices);
     }
-    let appearance = &history.common.appearance;
+    let appearance = &history.asset.appearance;
     if !history.attributes.is_empty() || appearance.submeshes.len() > 1 || !appearance.materials.is_empty() {
         warnings.push("OpenMesh's format holds positions alone: no normals, UVs, colours, materials or groups".into());
     }

@@ -105,7 +105,7 @@ impl<'a> MaterialWriter<'a> {
             match self.texture_info(used) {
                 Ok(info) => *path.iter().fold(&mut own, |parent, key| &mut parent[key]) = info,
                 Err(cause) => {
-                    let name = excerpt(&self.mesh.common.appearance.textures[used.texture].name);
+                    let name = excerpt(&self.mesh.asset.appearance.textures[used.texture].name);
                     warnings.push(format!("left out the texture {name}, since {cause}"));
                 }
             }
@@ -190,7 +190,7 @@ impl<'a> MaterialWriter<'a> {
         const CLAMP_TO_EDGE: usize = 33_071;
         self.mesh.channel(Attribute::Uv).ok_or("the model has no UVs")?;
         let scene = &mut *self.scene;
-        let add_image = || images::add(scene, &self.mesh.common.appearance.textures[used.texture]);
+        let add_image = || images::add(scene, &self.mesh.asset.appearance.textures[used.texture]);
         let image = self.images.entry(used.texture).or_insert_with(add_image).ok_or("it cannot be decoded")?;
         let is_clamped = used.wrap[0] == Wrap::Clamp;
         let index = *self.textures.entry((image, is_clamped)).or_insert_with(|| {

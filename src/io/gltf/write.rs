@@ -19,9 +19,9 @@ pub fn write(
     out: &mut dyn Write,
     warnings: &mut Vec<String>,
 ) -> io::Result<()> {
-    let common = &meshes[0].common;
+    let asset = &meshes[0].asset;
     let prototypes: Vec<Mesh>;
-    let meshes = if common.scene.is_some() && common.appearance.has_copies() {
+    let meshes = if asset.scene.is_some() && asset.appearance.has_copies() {
         prototypes = meshes.iter().map(|mesh| mesh.without_copies().into_owned()).collect();
         &prototypes
     } else {
@@ -31,7 +31,7 @@ pub fn write(
         [mesh, target] if is_morph_target => vec![LevelWriter::new(mesh, Some(target))],
         _ => meshes.iter().map(|mesh| LevelWriter::new(mesh, None)).collect(),
     };
-    let scene = match &common.scene {
+    let scene = match &asset.scene {
         Some(source) => write_scene::put_back(source, &levels),
         None => new_scene(&levels, warnings),
     };
@@ -44,7 +44,7 @@ fn new_scene(levels: &[LevelWriter], warnings: &mut Vec<String>) -> Scene {
         json: json!({ "asset": { "version": "2.0", "generator": "Lodsmith" }, "scene": 0 }),
         views: Vec::new(),
     };
-    let appearance = &levels[0].mesh.common.appearance;
+    let appearance = &levels[0].mesh.asset.appearance;
     let mut writer = MaterialWriter::new(&mut scene, levels[0].mesh);
     for material in &appearance.materials {
         writer.add(material, warnings);
@@ -65,13 +65,13 @@ fn add_nodes(scene: &mut Scene, level: &LevelWriter, place_in_chain: Option<usiz
     let layout =
         Layout { mesh_from_model: DMat4::IDENTITY, has_normals: true, uv_sets: usize::MAX, colour_sets: usize::MAX };
     let mut named = IndexMap::<&str, Vec<Value>>::new();
-    for (index, submesh) in level.mesh.common.appearance.submeshes.iter().enumerate() {
+    for (index, submesh) in level.mesh.asset.appearance.submeshes.iter().enumerate() {
         let Some(written) = level.write(scene, index, layout) else { continue };
         let mut primitive = json!({ "indices": written.indices, "attributes": written.attributes });
         if let Some(displacements) = written.level_target {
             primitive["targets"] = json!([displacements]);
         }
-        primitive["material"] = submesh.material.unwrap_or(level.mesh.common.appearance.materials.len()).into();
+        primitive["material"] = submesh.material.unwrap_or(level.mesh.asset.appearance.materials.len()).into();
         named.entry(submesh.name()).or_default().push(primitive);
     }
     for (name, primitives) in named {

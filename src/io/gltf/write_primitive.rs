@@ -58,11 +58,11 @@ impl NamedValues {
 
 impl<'a> LevelWriter<'a> {
     pub fn new(mesh: &'a Mesh, morph_target: Option<&'a Mesh>) -> Self {
-        let mut faces = vec![Vec::new(); mesh.common.appearance.submeshes.len()];
+        let mut faces = vec![Vec::new(); mesh.asset.appearance.submeshes.len()];
         for face in 0..mesh.faces.len() {
             faces[mesh.submesh_of(face) as usize].push(face as u32);
         }
-        let is_baked = mesh.common.appearance.is_baked();
+        let is_baked = mesh.asset.appearance.is_baked();
         let frame = mesh.channel(Attribute::Normal).zip(mesh.channel(Attribute::Uv)).filter(|_| is_baked);
         let tangents = frame.map(|(normals, uvs)| mesh.tangents(normals, uvs));
         let channels: Vec<_> =
@@ -117,7 +117,7 @@ impl<'a> LevelWriter<'a> {
 
         // Write what it carries.
         let normals = own.iter().find(|values| values.name == "NORMAL");
-        let is_baked = self.mesh.common.appearance.submeshes[submesh].has_baked_normals;
+        let is_baked = self.mesh.asset.appearance.submeshes[submesh].has_baked_normals;
         if let Some(tangents) = self.tangents.as_ref().filter(|_| is_baked) {
             carried.drop_tangents();
             let column = orthonormal_tangents(&tangents_in_mesh(tangents, &corners, layout), normals);
@@ -127,7 +127,7 @@ impl<'a> LevelWriter<'a> {
             if property.is_tangent() {
                 property.column = orthonormal_tangents(&property.column, normals);
             }
-            if self.mesh.common.scene.is_none() {
+            if self.mesh.asset.scene.is_none() {
                 as_custom_attribute(property);
             }
             let accessor = scene.add_attribute(&property.column).into();

@@ -17,7 +17,7 @@ pub const ANIMATION_POINTER: &str = "/target/extensions/KHR_animation_pointer/po
 /// Several levels are a chain. They share everything but their meshes.
 pub fn put_back(source: &Scene, levels: &[LevelWriter]) -> Scene {
     let mut scene = source.clone();
-    let appearance = &levels[0].mesh.common.appearance;
+    let appearance = &levels[0].mesh.asset.appearance;
     let simplified: FxHashSet<usize> = appearance.instances.iter().map(|instance| instance.mesh).collect();
 
     // The first level takes the meshes' own places, and the others follow them.
@@ -54,17 +54,16 @@ fn add_level_to_name(object: &mut Value, unnamed: &str, level: usize) {
 
 /// Each mesh that was simplified, by its index in the source, with this level's primitives.
 fn level_meshes(scene: &mut Scene, source: &Scene, level: &LevelWriter) -> std::collections::BTreeMap<usize, Value> {
-    let Mesh { common, .. } = level.mesh;
+    let Mesh { asset, .. } = level.mesh;
     let mut meshes = std::collections::BTreeMap::new();
-    for (submesh, described) in common.appearance.submeshes.iter().enumerate() {
-        let Some(primitive) = described.primitive.as_ref().filter(|_| !common.appearance.is_copy(submesh as u32))
-        else {
+    for (submesh, described) in asset.appearance.submeshes.iter().enumerate() {
+        let Some(primitive) = described.primitive.as_ref().filter(|_| !asset.appearance.is_copy(submesh as u32)) else {
             continue;
         };
-        let instance = &common.appearance.instances[primitive.instance];
+        let instance = &asset.appearance.instances[primitive.instance];
         let mesh = meshes.entry(instance.mesh).or_insert_with(|| source.all("meshes")[instance.mesh].clone());
         let layout = Layout {
-            mesh_from_model: instance.world_from_mesh.inverse() * DMat4::from_translation(common.origin),
+            mesh_from_model: instance.world_from_mesh.inverse() * DMat4::from_translation(asset.origin),
             has_normals: primitive.has_normals,
             uv_sets: primitive.uv_sets,
             colour_sets: primitive.colour_sets,

@@ -13,7 +13,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub fn write(mesh: &Mesh, path: &Path, staging: &mut Staging, warnings: &mut Vec<String>) -> Result<()> {
-    let appearance = &mesh.common.appearance;
+    let appearance = &mesh.asset.appearance;
     let mut names = IndexSet::new();
     for material in &appearance.materials {
         let wanted = safe_name(&material.name);
@@ -88,7 +88,7 @@ fn write_faces(
     material_names: &[String],
     out: &mut FileWriter,
 ) -> io::Result<()> {
-    let appearance = &mesh.common.appearance;
+    let appearance = &mesh.asset.appearance;
     if appearance.faceted {
         writeln!(out, "s off")?;
     }

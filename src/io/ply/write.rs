@@ -17,7 +17,7 @@ pub fn write(
     staging: &mut Staging,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let appearance = &mesh.common.appearance;
+    let appearance = &mesh.asset.appearance;
     let mut files = IndexSet::new();
     let mut submesh_files = Vec::new();
     let mut placed = vec![None; appearance.textures.len()];

@@ -118,7 +118,7 @@ fn open(mut file: impl Read + Seek + Send + 'static) -> Result<BlockFile, ReadEr
     };
     let blocks = Blocks {
         ground: Arc::new(HeightField { grid, heights }),
-        common: header.common(),
+        asset: header.asset(),
         provenance: header.provenance,
         faces: header.faces,
         list: header.blocks,

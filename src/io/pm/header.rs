@@ -2,7 +2,7 @@
 
 use crate::io::chunks::Chunk;
 use crate::io::error::ReadError;
-use crate::mesh::{Appearance, Attribute, Common, Grid};
+use crate::mesh::{Appearance, Asset, Attribute, Grid};
 use crate::progressive::{Block, Provenance};
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
@@ -46,17 +46,17 @@ pub struct PmHeader {
 }
 
 impl PmHeader {
-    pub fn new(faces: usize, attributes: &[Attribute], common: &Common, provenance: &Provenance) -> Self {
+    pub fn new(faces: usize, attributes: &[Attribute], asset: &Asset, provenance: &Provenance) -> Self {
         Self {
             faces,
             attributes: attributes.into(),
-            origin: common.origin,
-            grid: common.grid,
-            appearance: (*common.appearance).clone(),
+            origin: asset.origin,
+            grid: asset.grid,
+            appearance: (*asset.appearance).clone(),
             provenance: provenance.clone(),
             blocks: Vec::new(),
-            has_scene: common.scene.is_some(),
-            has_carried: common.carried.is_some(),
+            has_scene: asset.scene.is_some(),
+            has_carried: asset.carried.is_some(),
             prototypes_only: false,
         }
     }
@@ -89,7 +89,7 @@ impl PmHeader {
         }
     }
 
-    pub fn common(&self) -> Common {
-        Common { origin: self.origin, grid: self.grid, appearance: self.appearance.clone().into(), ..Common::default() }
+    pub fn asset(&self) -> Asset {
+        Asset { origin: self.origin, grid: self.grid, appearance: self.appearance.clone().into(), ..Asset::default() }
     }
 }

@@ -191,7 +191,7 @@ impl LevelCodec {
         let widths = [3].into_iter().chain(history.attributes.iter().map(|attribute| attribute.width()));
         Self {
             layers: widths.zip(layers).map(|(width, state)| LayerReplay::new(width, state)).collect(),
-            has_submeshes: history.common.appearance.submeshes.len() > 1,
+            has_submeshes: history.asset.appearance.submeshes.len() > 1,
             has_sources,
             taken: Vec::new(),
         }
@@ -243,7 +243,7 @@ impl LevelCodec {
         if self.has_submeshes {
             for _ in 0..faces {
                 let submesh = read_varint(input)?;
-                if submesh as usize >= history.common.appearance.submeshes.len() {
+                if submesh as usize >= history.asset.appearance.submeshes.len() {
                     return Err(LevelError::Malformed("it uses a part that does not exist"));
                 }
                 history.face_submeshes.push(submesh);

@@ -1,6 +1,6 @@
 //! Lodsmith's `.pm` format, as `docs/pm-format.md` specifies it.
 
-mod asset;
+mod asset_chunks;
 mod blocks;
 mod header;
 mod levels;

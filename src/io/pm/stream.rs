@@ -1,6 +1,6 @@
 //! Reading a `.pm` that is one stream of levels, as far as its bytes go.
 
-use super::asset;
+use super::asset_chunks;
 use super::header::{CARRIED, END, HEAD, LEVELS, PmHeader, SCENE, SIGNATURE, TEXTURE, VERSION, WEIGHTS};
 use super::levels::{LevelCodec, LevelError};
 use crate::io::chunks::{self, Chunk};
@@ -89,7 +89,7 @@ struct StreamReader {
 
 impl StreamReader {
     fn new(header: PmHeader, enough_faces: usize) -> Self {
-        let history = History::new(header.attributes.clone(), header.common(), header.provenance);
+        let history = History::new(header.attributes.clone(), header.asset(), header.provenance);
         Self {
             codec: LevelCodec::new(&history, header.has_carried),
             awaits_scene: header.has_scene,
@@ -114,21 +114,20 @@ impl StreamReader {
             LEVELS if self.faces() > self.enough_faces => self.has_skipped_levels = true,
             LEVELS if self.history.paint.is_empty() => return self.take_levels(chunk),
             _ if !chunk.is_whole => {}
-            TEXTURE if self.textures_read < self.history.common.appearance.textures.len() => {
-                Arc::make_mut(&mut self.history.common.appearance).textures[self.textures_read].bytes =
-                    chunk.payload.to_vec();
+            TEXTURE if self.textures_read < self.history.asset.appearance.textures.len() => {
+                self.history.asset.appearance_mut().textures[self.textures_read].bytes = chunk.payload.to_vec();
                 self.textures_read += 1;
             }
             SCENE if self.awaits_scene => {
-                let scene = asset::decode_scene(chunk.payload)?;
-                if !self.history.common.appearance.fits(&scene) {
+                let scene = asset_chunks::decode_scene(chunk.payload)?;
+                if !self.history.asset.appearance.fits(&scene) {
                     return Err(ReadError::malformed("its header names nodes or meshes that its scene lacks"));
                 }
-                self.history.common.scene = Some(scene.into());
+                self.history.asset.scene = Some(scene.into());
                 self.awaits_scene = false;
             }
             CARRIED if self.awaits_carried => {
-                self.history.common.carried = Some(asset::decode_carried(chunk.payload)?.into());
+                self.history.asset.carried = Some(asset_chunks::decode_carried(chunk.payload)?.into());
                 self.awaits_carried = false;
             }
             WEIGHTS => {
@@ -164,11 +163,11 @@ impl StreamReader {
 
     /// Copies are made from prototypes, so the base mesh must have some, and if the header says so nothing else.
     fn check_prototypes(&self) -> Result<(), ReadError> {
-        let History { common, face_submeshes, face_counts, .. } = &self.history;
-        let is_copy = |face: usize| common.appearance.is_copy(face_submeshes.get(face).copied().unwrap_or(0));
+        let History { asset, face_submeshes, face_counts, .. } = &self.history;
+        let is_copy = |face: usize| asset.appearance.is_copy(face_submeshes.get(face).copied().unwrap_or(0));
         let mut base = 0..face_counts.first().map_or(0, |&count| count as usize);
         let mut all = 0..face_counts.last().map_or(0, |&count| count as usize);
-        if common.appearance.has_copies() && (base.all(is_copy) || (self.prototypes_only && all.any(is_copy))) {
+        if asset.appearance.has_copies() && (base.all(is_copy) || (self.prototypes_only && all.any(is_copy))) {
             return Err(ReadError::malformed("it has a copy of an instanced mesh where the prototype should be"));
         }
         Ok(())
@@ -182,7 +181,7 @@ impl StreamReader {
         let lacks_asset = self.awaits_scene || self.awaits_carried;
         let is_complete = !lacks_asset
             && faces == self.promised_faces
-            && self.textures_read == self.history.common.appearance.textures.len();
+            && self.textures_read == self.history.asset.appearance.textures.len();
         if self.is_done && !is_complete {
             return Err(ReadError::malformed(format!(
                 "its header claims {} faces and textures that it does not hold",
@@ -192,13 +191,13 @@ impl StreamReader {
         let cut_off = (!self.is_done).then_some(CutOff { faces, promised_faces: self.promised_faces });
 
         // A scene without its skin weights and morph targets would be no valid glTF.
-        let History { common, face_sources, .. } = &mut self.history;
+        let History { asset, face_sources, .. } = &mut self.history;
         if lacks_asset {
-            common.scene = None;
-            common.carried = None;
+            asset.scene = None;
+            asset.carried = None;
             face_sources.clear();
         }
-        if common
+        if asset
             .carried
             .as_ref()
             .is_some_and(|carried| face_sources.iter().any(|&face| face as usize >= carried.faces.len()))

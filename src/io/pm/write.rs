@@ -1,10 +1,10 @@
 //! From a progressive mesh to a `.pm` file.
 
-use super::asset;
+use super::asset_chunks;
 use super::header::{BLOCK, CARRIED, END, GRID, HEAD, LEVELS, PmHeader, SCENE, SIGNATURE, TEXTURE, WEIGHTS};
 use super::levels::LevelCodec;
 use crate::io::chunks;
-use crate::mesh::{Attribute, Common, Paint};
+use crate::mesh::{Asset, Attribute, Paint};
 use crate::progressive::{Blocks, ProgressiveMesh};
 use glam::Vec4;
 use rayon::prelude::*;
@@ -17,7 +17,7 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
     let prototypes = progressive.0.prototypes.as_ref();
     let progressive = prototypes.unwrap_or(progressive);
     let history = &progressive.0;
-    let common = &progressive.0.common;
+    let asset = &progressive.0.asset;
     if let Some(blocks) = &history.blocks {
         return write_blocks(blocks, out);
     } else if !history.is_made_of_splits() {
@@ -25,7 +25,7 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
     }
     let header = PmHeader {
         prototypes_only: prototypes.is_some(),
-        ..PmHeader::new(progressive.finest_faces(), &history.attributes, common, &history.provenance)
+        ..PmHeader::new(progressive.finest_faces(), &history.attributes, asset, &history.provenance)
     };
     let has_flat_parts =
         history.layer_of(Attribute::Normal).is_some_and(|layer| history.layers[layer].values.contains(&Vec4::ZERO));
@@ -43,7 +43,7 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
             }
             // The base mesh goes before the textures, so that a stream shows something at once.
             if level == 0 {
-                write_asset(common, out)?;
+                write_asset(asset, out)?;
             }
             start = end;
             level += 1;
@@ -55,14 +55,14 @@ pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<(
     chunks::write(out, END, &[])
 }
 
-fn write_asset(common: &Common, out: &mut dyn Write) -> io::Result<()> {
-    if let Some(scene) = &common.scene {
-        chunks::write(out, SCENE, &asset::encode_scene(scene)?)?;
+fn write_asset(asset: &Asset, out: &mut dyn Write) -> io::Result<()> {
+    if let Some(scene) = &asset.scene {
+        chunks::write(out, SCENE, &asset_chunks::encode_scene(scene)?)?;
     }
-    if let Some(carried) = &common.carried {
-        chunks::write(out, CARRIED, &asset::encode_carried(carried)?)?;
+    if let Some(carried) = &asset.carried {
+        chunks::write(out, CARRIED, &asset_chunks::encode_carried(carried)?)?;
     }
-    common.appearance.textures.iter().try_for_each(|texture| chunks::write(out, TEXTURE, &texture.bytes))
+    asset.appearance.textures.iter().try_for_each(|texture| chunks::write(out, TEXTURE, &texture.bytes))
 }
 
 /// The records of consecutive levels.
@@ -109,13 +109,11 @@ pub fn to_bytes(progressive: &ProgressiveMesh) -> io::Result<Vec<u8>> {
 pub fn write_blocks(blocks: &Blocks, out: &mut dyn Write) -> io::Result<()> {
     /// Enough to keep the threads busy, with few blocks in memory at once.
     const BATCH: usize = 16;
-    let header = PmHeader {
-        blocks: blocks.list.clone(),
-        ..PmHeader::new(blocks.faces, &[], &blocks.common, &blocks.provenance)
-    };
+    let header =
+        PmHeader { blocks: blocks.list.clone(), ..PmHeader::new(blocks.faces, &[], &blocks.asset, &blocks.provenance) };
     chunks::write_start(out, SIGNATURE, header.version(false))?;
     chunks::write(out, HEAD, &serde_json::to_vec(&header)?)?;
-    for texture in &blocks.common.appearance.textures {
+    for texture in &blocks.asset.appearance.textures {
         chunks::write(out, TEXTURE, &texture.bytes)?;
     }
     let encode = |&index: &usize| {

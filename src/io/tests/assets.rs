@@ -7,9 +7,9 @@ use crate::{Options, Target};
 use glam::{DVec3, DVec4, Vec3};
 use serde_json::{Value, json};
 
-pub struct Asset(pub Scene);
+pub struct GltfBuilder(pub Scene);
 
-impl Asset {
+impl GltfBuilder {
     pub fn new() -> Self {
         Self(Scene { json: json!({ "asset": { "version": "2.0" } }), views: Vec::new() })
     }
@@ -60,7 +60,7 @@ pub fn waves(left: f64, width: f64, quads: usize) -> (Vec<Vec3>, Vec<[u32; 3]>) 
 }
 
 /// Waves whose attributes are simple functions of x and y. The second UVs and colours jump at x = 0.5.
-pub fn rigged(quads: usize) -> Asset {
+pub fn rigged(quads: usize) -> GltfBuilder {
     let (mut points, mut faces) = waves(0.0, 0.5, quads);
     let (right_points, right_faces) = waves(0.5, 0.5, quads);
     let half = points.len();
@@ -71,7 +71,7 @@ pub fn rigged(quads: usize) -> Asset {
     let first_joint = |point: &Vec3| u8::from(point.y > 0.5);
     let second_weight = |point: &Vec3| 2.0 * point.y - f32::from(first_joint(point));
 
-    let mut asset = Asset::new();
+    let mut asset = GltfBuilder::new();
     let mut primitive = asset.primitive(&points, &faces);
     let all = || points.iter();
     let attributes = [
@@ -115,9 +115,9 @@ pub fn rigged(quads: usize) -> Asset {
 }
 
 /// One torus, shown plainly, mirrored, and stretched, under one parent.
-pub fn instanced(around: usize) -> Asset {
+pub fn instanced(around: usize) -> GltfBuilder {
     let torus = shapes::torus(around, around / 2);
-    let mut asset = Asset::new();
+    let mut asset = GltfBuilder::new();
     let primitive = asset.primitive(&torus.positions, &torus.faces);
     asset.object("ring", &[primitive]);
     asset.add("nodes", json!({ "name": "mirrored", "mesh": 0, "translation": [20, 0, 0], "scale": [-1, 1, 1] }));

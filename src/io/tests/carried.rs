@@ -189,7 +189,7 @@ fn a_ply_keeps_its_own_values_on_vertices_and_faces() {
     assert_eq!(write_mesh(&low, folder.path("low.ply")).unwrap(), [""; 0]);
     assert!(write_mesh(&low, folder.path("low.obj")).unwrap()[0].contains("own properties"));
 
-    let carried = open(folder.path("low.ply")).0.common.carried.unwrap();
+    let carried = open(folder.path("low.ply")).0.asset.carried.unwrap();
     let [wear, zone] = &carried.tables[0].properties[..] else { panic!() };
     let patch = &carried.face_values.properties[0];
     assert_eq!([&wear.name, &zone.name, &patch.name], ["wear", "zone", "patch"]);

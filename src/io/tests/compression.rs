@@ -18,7 +18,7 @@ fn encode_attributes(bytes: &[u8], stride: usize, version: i32) -> Vec<u8> {
 }
 
 /// The asset as a `.gltf` whose every view is compressed, with a fallback buffer that does not exist.
-pub fn with_meshopt(asset: &Asset, name: &str, index_mode: &str) -> Value {
+pub fn with_meshopt(asset: &GltfBuilder, name: &str, index_mode: &str) -> Value {
     let mut root = asset.0.json.clone();
     let mut binary = Vec::new();
     for accessor in asset.0.all("accessors") {
@@ -86,7 +86,7 @@ fn each_meshopt_filter_is_undone() {
         ("COLOR", 5123, filtered(|out| vertexfilter::encode_filter_color16(out, 12, &value))),
     ];
     for (filter, component, bytes) in cases {
-        let mut asset = Asset::new();
+        let mut asset = GltfBuilder::new();
         let view = asset.0.add_view(json!({}), bytes);
         let accessor = json!({ "bufferView": view, "componentType": component, "normalized": component != 5126, "type": "VEC4", "count": 1 });
         asset.add("accessors", accessor);
@@ -129,10 +129,10 @@ fn draco_opens_and_is_exported_plain() {
 }
 
 /// The torus's file, with another stream in it.
-fn with_draco_stream(stream: &[u8]) -> Asset {
+fn with_draco_stream(stream: &[u8]) -> GltfBuilder {
     let json_length = u32::from_le_bytes(DRACO_TORUS[12..16].try_into().unwrap()) as usize;
     let json = serde_json::from_slice(&DRACO_TORUS[20..][..json_length]).unwrap();
-    Asset(crate::scene::Scene { json, views: vec![stream.into()] })
+    GltfBuilder(crate::scene::Scene { json, views: vec![stream.into()] })
 }
 
 #[test]

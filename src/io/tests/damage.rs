@@ -15,7 +15,7 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
     let folder = Folder::new();
     let field = shapes::hills(6, 5, 1, 1.0);
     let mut mesh = shapes::dressed_torus(5, 4);
-    mesh.common.appearance = textured_torus().common.appearance;
+    mesh.asset.appearance = textured_torus().asset.appearance;
     let levels =
         crate::build(&mesh, &Options { placement: Placement::Endpoint, ..Options::default() }, &Default::default())
             .unwrap();
@@ -75,7 +75,7 @@ fn asset_samples() -> [(&'static str, Vec<u8>); 6] {
     for name in ["TEXCOORD_0", "TEXCOORD_1"] {
         crate::scene::json::remove(&mut meshopt["meshes"][0]["primitives"][0]["attributes"], name);
     }
-    let as_pm = |asset: &assets::Asset| {
+    let as_pm = |asset: &assets::GltfBuilder| {
         let folder = Folder::new();
         write_progressive(&assets::levels_of(&asset.mesh()), folder.path("a.pm")).unwrap();
         std::fs::read(folder.path("a.pm")).unwrap()

@@ -47,9 +47,9 @@ fn every_format_gives_the_shape_back_and_names_what_it_loses() {
             .zip(&copy.channels)
             .all(|(a, b)| (0..3 * 96).all(|corner| a.at_corner(corner).abs_diff_eq(b.at_corner(corner), 1e-5)))
     );
-    let appearance = &copy.common.appearance;
+    let appearance = &copy.asset.appearance;
     assert_eq!((appearance.submeshes[1].name(), &*appearance.material_of(1).unwrap().name), ("far half", "skin #1"));
-    assert_eq!(appearance.textures, mesh.common.appearance.textures);
+    assert_eq!(appearance.textures, mesh.asset.appearance.textures);
 }
 
 #[test]
@@ -96,7 +96,7 @@ fn gltf_nodes_place_their_meshes_and_buffers_stay_in_their_folder() {
     let nodes = r#""animations":[{}],"nodes":[{"translation":[0,0,5],"children":[1,2]},{"mesh":0,"name":"a"},{"mesh":0,"scale":[-2,1,1]}]"#;
     let (mesh, warnings) = open(folder.put("a.gltf", gltf_with("my%20data.bin", nodes)));
     assert_eq!(
-        (signed_area(&mesh), mesh.world_position(0).z, mesh.common.appearance.submeshes[0].name()),
+        (signed_area(&mesh), mesh.world_position(0).z, mesh.asset.appearance.submeshes[0].name()),
         (3.0, 5.0, "a")
     );
     assert_eq!(warnings, [""; 0]);
@@ -136,7 +136,7 @@ fn hoppes_and_openmeshs_formats_give_every_level_back_or_refuse() {
     let endpoints = Options { placement: Placement::Endpoint, ..Options::default() };
     let build = |mesh: &Mesh, options: &Options| crate::build(mesh, options, &Default::default()).unwrap();
     let mut open_surface = shapes::hills(9, 7, 2, 1.0).mesh().unwrap();
-    open_surface.common.grid = None;
+    open_surface.asset.grid = None;
     for (format, options) in
         [(PmFormat::Hoppe, Options::default()), (PmFormat::Hoppe, endpoints.clone()), (PmFormat::OpenMesh, endpoints)]
     {

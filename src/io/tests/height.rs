@@ -132,6 +132,6 @@ fn a_drape_is_exported_with_uvs() {
     let copy = open(folder.path("a.obj")).0;
     let uvs = &copy.channel(Attribute::Uv).unwrap().values;
     assert!(
-        copy.common.appearance.textures.len() == 1 && uvs.len() == 9 && uvs.contains(&glam::vec4(0.5, 1.0, 0.0, 0.0))
+        copy.asset.appearance.textures.len() == 1 && uvs.len() == 9 && uvs.contains(&glam::vec4(0.5, 1.0, 0.0, 0.0))
     );
 }

@@ -38,15 +38,15 @@ impl Dressed {
     }
 
     fn pbr(&self) -> PbrMaterial {
-        self.0.common.pbr_materials().remove(0)
+        self.0.asset.pbr_materials().remove(0)
     }
 
     fn json(&self) -> Value {
-        self.through("a.glb").0.common.gltf_material(0).clone()
+        self.through("a.glb").0.asset.gltf_material(0).clone()
     }
 
     fn texel(&self, used: Option<TextureUse>, x: u32) -> [u8; 4] {
-        self.0.common.appearance.textures[used.unwrap().texture].decode().unwrap()[(x, 0)].0
+        self.0.asset.appearance.textures[used.unwrap().texture].decode().unwrap()[(x, 0)].0
     }
 }
 

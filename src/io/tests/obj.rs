@@ -62,7 +62,7 @@ fn materials_are_read_and_what_is_missing_is_a_warning() {
     folder.put("a b.mtl", "newmtl oak\nKd 0.5\nNs 10\nmap_Kd -s 2 3 C:\\maps\\My Wood.png\nbump secret.png\n");
     let (mesh, warnings) =
         open(folder.put("a.obj", format!("mtllib a b.mtl\nmtllib gone.mtl\n{SQUARE}usemtl oak\nf 1 2 3 4\n")));
-    let oak = mesh.common.appearance.material_of(0).unwrap();
+    let oak = mesh.asset.appearance.material_of(0).unwrap();
     assert_eq!(
         (oak.colour, &oak.properties[..], oak.maps.len()),
         (Some([0.5; 3]), &[("Ns".into(), vec![10.0])][..], 1)
@@ -81,7 +81,7 @@ fn an_export_reads_back_the_same_with_its_materials_and_textures() {
     assert_eq!(write_mesh(&mesh, folder.path("my model.obj")).unwrap(), [""; 0]);
     let (copy, warnings) = open(folder.path("my model.obj"));
     assert!(warnings.is_empty() && shapes::fingerprint(&copy) == shapes::fingerprint(&mesh));
-    assert_eq!(copy.common, mesh.common);
+    assert_eq!(copy.asset, mesh.asset);
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn an_export_leaves_other_files_of_the_same_names_alone() {
         write_mesh(&textured_torus(), folder.path("low.obj")).unwrap();
     }
     assert!(theirs.iter().all(|path| std::fs::read(path).unwrap() == b"someone's work"));
-    assert_eq!(open(folder.path("low.obj")).0.common.appearance.textures[0].name, "skin_2.png");
+    assert_eq!(open(folder.path("low.obj")).0.asset.appearance.textures[0].name, "skin_2.png");
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 5);
 }
 
@@ -100,10 +100,10 @@ fn an_export_leaves_other_files_of_the_same_names_alone() {
 fn a_name_cannot_add_statements_to_an_export() {
     let folder = Folder::new();
     let mut mesh = textured_torus();
-    let appearance = std::sync::Arc::make_mut(&mut mesh.common.appearance);
+    let appearance = mesh.asset.appearance_mut();
     appearance.submeshes[1].group = "a\nf 1 2 30\\".into();
     appearance.materials[0].name = "b\rmap_Ks /etc/passwd".into();
     write_mesh(&mesh, folder.path("a.obj")).unwrap();
     let (copy, warnings) = open(folder.path("a.obj"));
-    assert_eq!((copy.faces.len(), copy.common.appearance.materials[0].maps.len(), warnings.len()), (96, 1, 0));
+    assert_eq!((copy.faces.len(), copy.asset.appearance.materials[0].maps.len(), warnings.len()), (96, 1, 0));
 }

@@ -57,7 +57,7 @@ fn solids_that_touch_in_one_stl_stay_closed() {
 fn cloth_keeps_its_back() {
     let (points, front) = waves(0.0, 1.0, 10);
     let back: Vec<_> = front.iter().map(|&[a, b, c]| [a, c, b]).collect();
-    let mut asset = Asset::new();
+    let mut asset = GltfBuilder::new();
     let primitives = [front, back].map(|faces| asset.primitive(&points, &faces));
     asset.object("cloth", &primitives);
     let low = mesh_of("a.glb", glb_of(&[reduced(&asset.mesh(), 0.4)], WriteOptions::default()));
@@ -69,7 +69,7 @@ fn cloth_keeps_its_back() {
 
 #[test]
 fn a_surface_cut_into_objects_never_cracks() {
-    let mut asset = Asset::new();
+    let mut asset = GltfBuilder::new();
     for left in [0.0, 0.5] {
         let (points, faces) = waves(left, 0.5, 8);
         let primitive = asset.primitive(&points, &faces);
@@ -78,7 +78,7 @@ fn a_surface_cut_into_objects_never_cracks() {
     let whole = asset.mesh();
     for ratio in [0.5, 0.25, 0.1] {
         let low = mesh_of("a.glb", glb_of(&[reduced(&whole, ratio)], WriteOptions::default()));
-        assert!(low.faces.len() as f64 <= 256.0 * ratio && low.common.appearance.submeshes.len() == 2);
+        assert!(low.faces.len() as f64 <= 256.0 * ratio && low.asset.appearance.submeshes.len() == 2);
         let is_on_rim = |[a, b]: &[Vec3; 2]| ((a + b) / 2.0 - 0.5).truncate().abs().max_element() > 0.45;
         assert!(open_edges(&low).iter().all(is_on_rim));
     }
@@ -89,7 +89,7 @@ fn a_flat_part_stays_flat_beside_a_smooth_one() {
     let ball = shapes::sphere(6);
     let corners: Vec<_> = ball.faces.as_flattened().iter().map(|&vertex| ball.positions[vertex as usize]).collect();
     let numbers: Vec<_> = (0..corners.len() as u32).collect();
-    let mut asset = Asset::new();
+    let mut asset = GltfBuilder::new();
     let mut rock = asset.primitive(&corners, numbers.as_chunks().0);
     let normals = (0..corners.len()).map(|corner| ball.face_normal(corner / 3).truncate().to_array());
     rock["attributes"]["NORMAL"] = asset.floats(normals).into();

@@ -63,5 +63,5 @@ fn an_export_reads_back_with_its_attributes_and_texture() {
         let rounding = if ours.attribute == Attribute::Colour { 0.501 / 255.0 } else { 0.0 };
         assert!((0..3 * 96).all(|corner| ours.at_corner(corner).abs_diff_eq(theirs.at_corner(corner), rounding)));
     }
-    assert_eq!(copy.common.appearance.textures, mesh.common.appearance.textures);
+    assert_eq!(copy.asset.appearance.textures, mesh.asset.appearance.textures);
 }

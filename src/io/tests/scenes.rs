@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 const KTX2: &[u8] = b"\xABKTX 20\xBB\r\n\x1A\n and then bytes that nobody decodes";
 
 /// A rigged flag, with one of everything else that a glTF can hold.
-pub fn furnished() -> Asset {
+pub fn furnished() -> GltfBuilder {
     let mut asset = rigged(4);
     let ends = asset.floats([[0.0, 0.0, 1.0], [2.0, 3.0, 4.0]]);
     let marks = [0, 1].map(|mode| json!({ "mode": mode, "attributes": { "POSITION": ends } }));

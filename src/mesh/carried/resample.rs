@@ -38,7 +38,7 @@ struct Reading {
 impl<'a> Resampler<'a> {
     /// `mesh` has no copies of prototypes. `None` if it carries nothing.
     pub fn new(mesh: &'a Mesh) -> Option<Self> {
-        let carried = mesh.common.carried.as_deref()?;
+        let carried = mesh.asset.carried.as_deref()?;
         let sources =
             VertexAdjacency::new(&mesh.faces, mesh.positions.len(), |corner| mesh.face_sources[corner as usize / 3]);
         let locate = |(vertex, &position): (usize, &glam::Vec3)| locate(carried, position.into(), sources.of(vertex));

@@ -31,7 +31,7 @@ pub const METHOD: Method = Method {
         let ground = working.ground()?;
         let energy = Height {
             ground,
-            origin: working.mesh.common.origin,
+            origin: working.mesh.asset.origin,
             scale: working.scale.into(),
             height_scale: working.height_scale,
         };

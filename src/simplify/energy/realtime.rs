@@ -68,7 +68,7 @@ pub const METHOD: Method = Method {
 /// A texture counts as a face's own if no more than the two triangles of a quad use it.
 fn lock_faces_with_own_texture(working: &mut WorkingMesh) {
     let mesh = working.mesh;
-    let appearance = &working.mesh.common.appearance;
+    let appearance = &working.mesh.asset.appearance;
     if appearance.textures.is_empty() {
         return;
     }

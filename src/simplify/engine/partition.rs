@@ -96,7 +96,7 @@ fn place_cuts(working: &WorkingMesh, patches: usize, round: usize) -> Vec<SplitP
     // Turning the axes by unrelated angles keeps one round's cuts away from the last one's.
     let turn = (round + 1) as f32;
     // Ground is cut in plan, so that its heights play no part.
-    let tilt = if working.mesh.common.grid.is_some() { 0.0 } else { turn };
+    let tilt = if working.mesh.asset.grid.is_some() { 0.0 } else { turn };
     let axes = Mat3A::from_euler(EulerRot::ZXY, 0.9 * turn, 0.37 * tilt, 0.53 * tilt);
     let stride = (working.vertices.len() / (patches * SAMPLES_A_PATCH)).max(1) | 1;
     let sample = |&vertex: &u32| axes * working.site(vertex);

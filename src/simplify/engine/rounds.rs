@@ -101,7 +101,7 @@ pub fn run<E: Energy>(
     };
 
     // Turn the collapses into vertex splits.
-    let is_grid = working.mesh.common.grid.is_some();
+    let is_grid = working.mesh.asset.grid.is_some();
     if options.prune && is_grid {
         working.warnings.push("no part of a height field is pruned".into());
     }
@@ -115,7 +115,7 @@ pub fn run<E: Energy>(
             .warnings
             .push("nothing was pruned, since that could add intersections; free topology removes parts too".into());
     }
-    if options.no_intersections && working.mesh.common.appearance.has_copies() {
+    if options.no_intersections && working.mesh.asset.appearance.has_copies() {
         working
             .warnings
             .push("a mesh that is drawn several times is kept from intersections at its first place only".into());

@@ -50,11 +50,11 @@ impl CollapseRules {
     pub fn new(options: &Options, working: &WorkingMesh, last_resort: bool) -> Self {
         Self {
             lock_border: options.lock_border,
-            height_field: working.mesh.common.grid.is_some(),
+            height_field: working.mesh.asset.grid.is_some(),
             in_plan: false,
             endpoints_only: options.placement == Placement::Endpoint,
             free_topology: working.free_topology,
-            guards_intersections: options.no_intersections && working.mesh.common.grid.is_none(),
+            guards_intersections: options.no_intersections && working.mesh.asset.grid.is_none(),
             pairing: working.mirror.as_ref().map(|mirror| mirror.pairing),
             least_turn_cosine: match (working.free_topology, last_resort) {
                 (false, false) => 0.5,

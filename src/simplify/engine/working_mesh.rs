@@ -73,7 +73,7 @@ impl<'a> WorkingMesh<'a> {
                 .and_then(|symmetry| Mirror::find(mesh, scale, symmetry, &mut warnings))
                 .or_else(|| Mirror::of_back_faces(mesh)),
             warnings,
-            free_topology: options.frees_topology() && mesh.common.grid.is_none(),
+            free_topology: options.frees_topology() && mesh.asset.grid.is_none(),
             ground: None,
             tiles: Vec::new(),
             highest_bucket: CostBucket::HIGHEST,
@@ -100,9 +100,9 @@ impl<'a> WorkingMesh<'a> {
 
     /// Lines between tiles become seams, which simplify only along themselves.
     fn keep_tiles(&mut self, cells: usize) {
-        let Some(grid) = self.mesh.common.grid else { return };
+        let Some(grid) = self.mesh.asset.grid else { return };
         let tile_of = |face: usize| {
-            let middle = self.mesh.common.origin + self.mesh.triangle(face).at(glam::Vec3::splat(1.0 / 3.0)).as_dvec3();
+            let middle = self.mesh.asset.origin + self.mesh.triangle(face).at(glam::Vec3::splat(1.0 / 3.0)).as_dvec3();
             let tile = (middle.truncate() - grid.corner) / grid.spacing / cells as f64;
             (tile.x as u32 & 1 | (tile.y as u32 & 1) << 1) as u8
         };
@@ -142,7 +142,7 @@ impl<'a> WorkingMesh<'a> {
             None => self.position(vertex),
         };
         // Cuts across the heights of steep ground would leave patches that are all rim.
-        if self.mesh.common.grid.is_some() { site.with_z(0.0) } else { site }
+        if self.mesh.asset.grid.is_some() { site.with_z(0.0) } else { site }
     }
 
     pub(super) fn absorb(&mut self, remainder: &Remainder, collapse_log: &CollapseLog) {

@@ -49,14 +49,17 @@ impl PictureError {
     /// `hidden` is how much a face that is never seen counts, beside one in full view.
     pub fn new(working: &WorkingMesh, count: usize, hidden: f32, progress: &Progress) -> Result<Self> {
         let mesh = working.mesh;
-        let source = mesh.common.bake_source.as_deref();
-        let looks = source.unwrap_or(mesh).common.derive(shape_checksum(mesh) ^ count as u64, || match source {
-            Some(drawn) => LookSamples::new(&drawn.without_copies(), drawn, working.scale, count, progress),
-            None => {
-                let drawn = with_copies(mesh.clone()).map_err(crate::Error::invalid)?;
-                LookSamples::new(mesh, &drawn, working.scale, count, progress)
-            }
-        })?;
+        let source = mesh.asset.appearance.bake_source.as_deref();
+        let looks =
+            source.unwrap_or(mesh).asset.appearance.cache.get_or_make(shape_checksum(mesh) ^ count as u64, || {
+                match source {
+                    Some(drawn) => LookSamples::new(&drawn.without_copies(), drawn, working.scale, count, progress),
+                    None => {
+                        let drawn = with_copies(mesh.clone()).map_err(crate::Error::invalid)?;
+                        LookSamples::new(mesh, &drawn, working.scale, count, progress)
+                    }
+                }
+            })?;
         let adjusted = |sample: &LookSample| {
             let mut sensitivity = sample.sensitivity;
             let unseen = hidden * (Sensitivity::FULL_VISIBILITY - sensitivity.visibility).max(0.0);

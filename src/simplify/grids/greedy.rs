@@ -58,7 +58,7 @@ pub(super) fn mesh_within(
     inserter.refine(most_faces, progress)?;
     let GridRefiner { mesh, history, faces, .. } = inserter.refiner;
     let positions = history.layers[0].values.iter().map(|position| position.truncate()).collect();
-    Ok((1..most_faces).contains(&faces.len()).then(|| Mesh::bare(positions, faces, mesh.common.clone())))
+    Ok((1..most_faces).contains(&faces.len()).then(|| Mesh::bare(positions, faces, mesh.asset.clone())))
 }
 
 impl<'a> GreedyInserter<'a> {

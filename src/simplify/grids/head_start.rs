@@ -24,8 +24,8 @@ fn start_error(error_at: ErrorAt) -> f64 {
 
 pub fn allows_head_start(mesh: &Mesh, options: &Options, target: Target) -> bool {
     matches!(target, Target::MaxError(_) | Target::RelativeError(_))
-        && mesh.common.grid.is_some()
-        && options.resolved_for(&mesh.common) == Options::default().resolved_for(&mesh.common)
+        && mesh.asset.grid.is_some()
+        && options.resolved_for(&mesh.asset) == Options::default().resolved_for(&mesh.asset)
         && mesh.channels.is_empty()
         && mesh.is_grid()
 }
@@ -33,7 +33,7 @@ pub fn allows_head_start(mesh: &Mesh, options: &Options, target: Target) -> bool
 /// Levels whose finest is within the target, and need not be the original. See [`allows_head_start`].
 pub fn build_for_error(original: &Original, target: Target, progress: &Progress) -> Result<ProgressiveMesh> {
     let mesh = &original.mesh;
-    let options = &Options::default().resolved_for(&mesh.common);
+    let options = &Options::default().resolved_for(&mesh.asset);
     let (Some(ground), Some(bound)) = (&original.distance_query.heights, original.bound_of(target)) else {
         return build(mesh, options, progress);
     };

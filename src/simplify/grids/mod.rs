@@ -68,7 +68,7 @@ impl<'a> GridRefiner<'a> {
             }
         }
         let provenance = Provenance { options: options.to_json(), limit: Limit::Outline, warnings: Vec::new() };
-        let history = History::new(Vec::new(), mesh.common.clone(), provenance);
+        let history = History::new(Vec::new(), mesh.asset.clone(), provenance);
         Self { mesh, vertices: vec![NONE; sources.len()], sources, importances, history, faces: Vec::new(), ground }
     }
 
@@ -162,7 +162,7 @@ fn subsample(mut refiner: GridRefiner, progress: &Progress) -> Result<Progressiv
         .map(|(&height, &source)| if source == NONE { f32::NAN } else { height });
     let ground = HeightField { grid: refiner.ground.grid, heights: heights.collect() };
     for stride in (2..ground.grid.columns.max(ground.grid.rows)).rev() {
-        let mesh = ground.mesh_of(ground.whole(), stride, refiner.mesh.common.clone());
+        let mesh = ground.mesh_of(ground.whole(), stride, refiner.mesh.asset.clone());
         if mesh.faces.len() < refiner.mesh.faces.len() {
             refiner.add_mesh(&mesh);
         }

@@ -66,12 +66,12 @@ pub(crate) fn polish_with(
     options.validate()?;
     let attributes = |mesh: &Mesh| mesh.channels.iter().map(|channel| channel.attribute).collect::<Vec<_>>();
     if attributes(level) != attributes(original)
-        || level.common.origin != original.common.origin
-        || level.common.appearance.instances != original.common.appearance.instances
+        || level.asset.origin != original.asset.origin
+        || level.asset.appearance.instances != original.asset.appearance.instances
     {
         return Err(Error::Invalid("the mesh to polish is not a level of that original".into()));
     }
-    if !original.common.appearance.has_copies() {
+    if !original.asset.appearance.has_copies() {
         return polish_alone(&WorkingMesh::new(original, paint, options), distance_query, level, options, progress);
     }
     let prototypes = Prototypes::of(original, paint);

@@ -183,8 +183,8 @@ pub fn relocate_vertices(editable: &mut EditableMesh, reference: &Reference, pro
     let splits = best_first(edges[edges.len() - tried..].par_iter().filter_map(split).collect());
 
     // A change counts once for each instance of its mesh, so a pair must have equally many.
-    let common = &editable.level.common;
-    let copies = common.appearance.copies(common.origin);
+    let asset = &editable.level.asset;
+    let copies = asset.appearance.copies(asset.origin);
     let mut by_instances = BTreeMap::<usize, [Vec<FittedChange>; 2]>::new();
     for (kind, changes) in [collapses, splits].into_iter().enumerate() {
         for fitted in changes {

@@ -30,7 +30,7 @@ pub fn is_symmetric(mesh: &Mesh, middle: f32) -> bool {
 #[test]
 fn a_symmetric_model_stays_symmetric_at_every_level() {
     let mut surface = symmetric_hills(2);
-    surface.common.grid = None;
+    surface.asset.grid = None;
     for (mut options, mesh) in
         every_energy().flat_map(|options| [(options.clone(), symmetric_hills(1)), (options, surface.clone())])
     {

@@ -101,8 +101,9 @@ fn it_keeps_the_topology_when_told_to_and_gives_the_same_levels_on_any_threads()
     let mesh = shapes::dressed_torus(70, 34);
     let options = Options { topology: Some(Topology::Keep), ..appearance() };
     let on_threads = |threads: usize| {
-        let fresh =
-            Mesh { common: crate::mesh::Common { derived: Default::default(), ..mesh.common.clone() }, ..mesh.clone() };
+        // Changing the appearance forgets the samples of the last build.
+        let mut fresh = mesh.clone();
+        fresh.asset.appearance_mut();
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| levels_with(&fresh, &options))
     };
     let levels = on_threads(1);

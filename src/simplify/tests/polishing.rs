@@ -50,7 +50,7 @@ fn seams_groups_and_uvs_survive() {
 #[test]
 fn locks_symmetry_and_endpoints_hold() {
     let mut mesh = symmetric_hills(3);
-    mesh.common.grid = None;
+    mesh.asset.grid = None;
     let springs = Options::with_energy("springs").unwrap();
     let [before, after] =
         polished(&mesh, 100, &Options { lock_border: true, symmetry: Some(Symmetry::X), ..springs.clone() });

@@ -1,6 +1,5 @@
-//! A place to keep what took long to work out about a model, so that the next build can use it again.
+//! A place to keep what took long to work out about a model's looks, so that the next build can use it again.
 
-use super::{Appearance, Common};
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -8,22 +7,23 @@ use std::sync::{Arc, Mutex, PoisonError};
 const MOST_KEPT: usize = 4;
 
 struct Kept {
-    /// Clones of a model share their store, even one that is then given another drape.
-    appearance: Arc<Appearance>,
     key: u64,
     value: Arc<dyn Any + Send + Sync>,
 }
 
 /// The values that were used last, the latest at the end. It is no part of a model's identity.
-#[derive(Clone, Default)]
-pub(crate) struct Derived(Arc<Mutex<Vec<Kept>>>);
+#[derive(Default)]
+pub(crate) struct Cache(Mutex<Vec<Kept>>);
 
-impl Common {
+impl Cache {
     /// The value of this type that was made for `key`, or else a new one.
-    pub fn derive<T: Any + Send + Sync, E>(&self, key: u64, make: impl FnOnce() -> Result<T, E>) -> Result<Arc<T>, E> {
-        let lock = || self.derived.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_wanted =
-            |kept: &Kept| kept.key == key && kept.value.is::<T>() && Arc::ptr_eq(&kept.appearance, &self.appearance);
+    pub fn get_or_make<T: Any + Send + Sync, E>(
+        &self,
+        key: u64,
+        make: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Arc<T>, E> {
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_wanted = |kept: &Kept| kept.key == key && kept.value.is::<T>();
         let known = lock().iter().find(|kept| is_wanted(kept)).and_then(|kept| kept.value.clone().downcast().ok());
         // The lock is not held meanwhile, since `make` may wait for a thread that wants it too.
         let value = match known {
@@ -32,7 +32,7 @@ impl Common {
         };
         let mut all = lock();
         all.retain(|kept| !is_wanted(kept));
-        all.push(Kept { appearance: self.appearance.clone(), key, value: value.clone() });
+        all.push(Kept { key, value: value.clone() });
         if all.len() > MOST_KEPT {
             all.remove(0);
         }
@@ -40,14 +40,21 @@ impl Common {
     }
 }
 
-impl PartialEq for Derived {
+/// A copy starts empty, since its owner is copied in order to be changed.
+impl Clone for Cache {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl PartialEq for Cache {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl std::fmt::Debug for Derived {
+impl std::fmt::Debug for Cache {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("Derived")
+        formatter.write_str("Cache")
     }
 }

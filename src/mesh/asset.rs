@@ -1,0 +1,27 @@
+//! What a source says besides its triangles. Every level of a model shares it, unchanged.
+
+use super::carried::Carried;
+use super::{Appearance, Grid};
+use crate::scene::Scene;
+use glam::DVec3;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Asset {
+    /// Added to every position, so that surveyed coordinates fit in `f32`.
+    pub origin: DVec3,
+    pub grid: Option<Grid>,
+    pub appearance: Arc<Appearance>,
+    /// The glTF that it came from, without its triangles.
+    pub scene: Option<Arc<Scene>>,
+    pub carried: Option<Arc<Carried>>,
+}
+
+impl Asset {
+    /// Other meshes keep the old appearance, and what was worked out from it is forgotten.
+    pub fn appearance_mut(&mut self) -> &mut Appearance {
+        let appearance = Arc::make_mut(&mut self.appearance);
+        appearance.cache = Default::default();
+        appearance
+    }
+}
