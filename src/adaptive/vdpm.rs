@@ -109,9 +109,9 @@ pub(crate) struct Vdpm {
 
 impl Vdpm {
     pub fn new(levels: &ProgressiveMesh, field: Option<Arc<HeightField>>) -> Result<Self, RefinementError> {
-        match &levels.0.blocks {
+        match levels.blocks() {
             Some(blocks) => Self::of_blocks(blocks),
-            None if levels.0.is_made_of_splits() => Ok(Self::start(levels.0.clone(), field, None)),
+            None if levels.is_made_of_splits() => Ok(Self::start(levels.history().clone(), field, None)),
             None => Err(RefinementError::NoVertexSplits),
         }
     }

@@ -190,7 +190,7 @@ impl Invocation {
             Chain::extract_against(&progressive, known_original, targets, progress)
         })?;
         let chain = with_bar("finishing", |progress| chain.finish(finishing, &hidden, progress))?;
-        let original = hidden.shown_face_count(&progressive.0.face_submeshes, progressive.model_faces());
+        let original = hidden.shown_face_count(progressive.face_submeshes(), progressive.model_faces());
         let wants_sizes = chain.levels.len() > 1 || !args.screen_size.is_empty();
         let screen_sizes = match wants_sizes {
             true => with_bar("measuring", |progress| chain.screen_sizes(progress))?,

@@ -27,7 +27,7 @@ pub struct NormalEstimator {
 impl NormalEstimator {
     pub fn new(levels: &ProgressiveMesh, scale: f32) -> Self {
         // Rough ground is all creases, and looks better without.
-        if levels.0.asset.grid.is_some() {
+        if levels.asset().grid.is_some() {
             return Self::smooth(scale);
         }
         let mut finest = levels.cursor();
@@ -36,7 +36,7 @@ impl NormalEstimator {
             .iter()
             .map(|normal| normal.w < AT_CREASE.sharp)
             .collect();
-        for (vertex, &parent) in levels.0.layers[0].splits.parents.iter().enumerate().take(has_crease.len()).rev() {
+        for (vertex, &parent) in levels.parents().iter().enumerate().take(has_crease.len()).rev() {
             if parent != NONE && has_crease[vertex] {
                 has_crease[parent as usize] = true;
             }

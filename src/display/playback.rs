@@ -84,7 +84,7 @@ pub struct Playback {
 
 /// Levels that share no splits are made afresh at each move, which takes longer.
 fn finest_morphed(levels: &ProgressiveMesh) -> usize {
-    levels.level_with_faces(if levels.0.is_made_of_splits() { MOST_FACES_MORPHED } else { MOST_FACES_LIT_AT_ONCE })
+    levels.level_with_faces(if levels.is_made_of_splits() { MOST_FACES_MORPHED } else { MOST_FACES_LIT_AT_ONCE })
 }
 
 /// Giving back hundreds of megabytes takes longer than a frame.
@@ -124,7 +124,7 @@ impl Playback {
         estimator: impl FnOnce(&ProgressiveMesh) -> NormalEstimator,
     ) -> Self {
         let level = level.min(levels.finest_level());
-        let estimator = levels.0.layer_of(Attribute::Normal).is_none().then(|| estimator(levels));
+        let estimator = (!levels.attributes().contains(&Attribute::Normal)).then(|| estimator(levels));
         let stand_in = Some(finest_morphed(levels)).filter(|&finest| finest < level);
         let stand_in = stand_in.map(|finest| LitMorph::at_rest(levels, finest, estimator.clone()));
         let LitMorph { morph, shading } = LitMorph::at_rest(levels, level, estimator);
@@ -183,7 +183,7 @@ impl Playback {
         }
         let morphed = level.min(finest_morphed(self.levels()));
         let is_lit_at_once =
-            self.levels().face_count(morphed) <= MOST_FACES_LIT_AT_ONCE || !self.levels().0.is_made_of_splits();
+            self.levels().face_count(morphed) <= MOST_FACES_LIT_AT_ONCE || !self.levels().is_made_of_splits();
         self.waited_seconds = (morphed < level || (self.shading.is_some() && !is_lit_at_once)).then_some(0.0);
         if let Some(made) = self.coming.take_if(|_| self.waited_seconds.is_none()).and_then(|coming| coming.take()) {
             drop_elsewhere(made);
@@ -212,11 +212,11 @@ impl Playback {
                 layer.to = normals;
             }
             let count = self.morph.layers[0].to.len();
-            let parents = &self.morph.target.source.0.layers[0].splits.parents;
+            let parents = self.morph.target.source.parents();
             for normals in [&mut layer.from, &mut layer.to] {
                 inherit(normals, count, parents, |_| Vec4::ZERO);
             }
-            if !self.morph.target.source.0.is_made_of_splits() {
+            if !self.morph.target.source.is_made_of_splits() {
                 layer.settle(layer.to.len());
             }
         }

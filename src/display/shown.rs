@@ -50,7 +50,7 @@ impl<'a> ShownSurface<'a> {
     /// The first face on a ray in the model's own space. `sides_of` takes a submesh.
     pub fn hit(&self, start: Vec3A, direction: Vec3A, sides_of: impl Fn(u32) -> DrawnSides) -> Option<SurfaceHit> {
         let scale = self.playback.scale;
-        let face_submeshes = &self.playback.levels().0.face_submeshes;
+        let face_submeshes = self.playback.levels().face_submeshes();
         let hits = (0..self.face_count()).filter_map(|face| {
             let triangle = self.triangle(face).scaled(scale);
             let depth = triangle.hit(start * scale, direction * scale)?;

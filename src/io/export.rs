@@ -34,7 +34,7 @@ pub(crate) fn chain_paths(path: &Path, count: usize) -> Vec<PathBuf> {
 
 /// The two ends of the geomorph from one level to a coarser one.
 pub(crate) fn morph_ends(levels: &ProgressiveMesh, [fine, coarse]: [usize; 2]) -> Result<Vec<Mesh>> {
-    if !levels.0.is_made_of_splits() {
+    if !levels.is_made_of_splits() {
         return Err(crate::Error::Invalid("greedy insertion and subsampling have no geomorphs".into()));
     }
     let morph = levels.geomorph(fine, coarse);

@@ -18,7 +18,7 @@ impl Model {
     pub(crate) fn asset(&self) -> &Asset {
         match self {
             Self::Mesh(mesh) => &mesh.asset,
-            Self::Progressive(progressive) => &progressive.0.asset,
+            Self::Progressive(progressive) => progressive.asset(),
         }
     }
 

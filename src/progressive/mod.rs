@@ -35,7 +35,7 @@ use std::sync::Arc;
 ///
 /// Clones share their data.
 #[derive(Clone, Debug, PartialEq)]
-pub struct ProgressiveMesh(pub(crate) Arc<History>);
+pub struct ProgressiveMesh(Arc<History>);
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct History {
@@ -47,15 +47,12 @@ pub(crate) struct History {
     /// As in [`Mesh`].
     pub face_submeshes: Vec<u32>,
     pub face_sources: Vec<u32>,
-    /// For each vertex, its paint in the original; or none.
     pub paint: Vec<Paint>,
-    /// Each vertex's index in the mesh that this was built from. Empty if that is its own.
     pub sources: Vec<u32>,
     pub asset: Asset,
     pub provenance: Provenance,
     /// The cost buckets of the levels, from the coarse end.
     pub cost_buckets: Vec<CostBucketRun>,
-    /// The blocks that it was stitched from, if it was.
     pub blocks: Option<Arc<Blocks>>,
     /// The levels without their copies, if it was made from those.
     pub prototypes: Option<ProgressiveMesh>,
@@ -132,7 +129,6 @@ impl History {
         }
     }
 
-    /// Whether every level follows from the one before by splitting vertices, so that they can morph.
     pub fn is_made_of_splits(&self) -> bool {
         self.layers[0].rewires.is_empty()
     }
@@ -186,6 +182,67 @@ impl ProgressiveMesh {
         let mut morph = Geomorph::at_rest(self, from_level);
         morph.retarget(1.0, to_level);
         morph
+    }
+
+    pub(crate) fn new(history: History) -> Self {
+        Self(history.into())
+    }
+
+    /// The arrays themselves, for the code that builds, stores or refines them.
+    pub(crate) fn history(&self) -> &Arc<History> {
+        &self.0
+    }
+
+    /// For the code that has just made these levels, before anyone has cloned them.
+    pub(crate) fn history_mut(&mut self) -> &mut History {
+        Arc::get_mut(&mut self.0).expect("new levels are not shared")
+    }
+
+    /// Whether one is a clone of the other, which is quicker to tell than whether they are equal.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub(crate) fn asset(&self) -> &Asset {
+        &self.0.asset
+    }
+
+    pub(crate) fn attributes(&self) -> &[Attribute] {
+        &self.0.attributes
+    }
+
+    pub(crate) fn provenance(&self) -> &Provenance {
+        &self.0.provenance
+    }
+
+    /// As in [`Mesh`], for the finest level. A coarser one has a prefix of it.
+    pub(crate) fn face_submeshes(&self) -> &[u32] {
+        &self.0.face_submeshes
+    }
+
+    /// For each vertex, its paint in the original; or none.
+    pub(crate) fn paint(&self) -> &[Paint] {
+        &self.0.paint
+    }
+
+    /// Each vertex's index in the mesh that this was built from. Empty if that is its own.
+    pub(crate) fn sources(&self) -> &[u32] {
+        &self.0.sources
+    }
+
+    /// For each vertex, the one that it was split from.
+    pub(crate) fn parents(&self) -> &[u32] {
+        &self.0.layers[0].splits.parents
+    }
+
+    /// The blocks that it was stitched from, if it was.
+    pub(crate) fn blocks(&self) -> Option<&Arc<Blocks>> {
+        self.0.blocks.as_ref()
+    }
+
+    /// Whether every level follows from the one before by splitting vertices, so that they can morph.
+    pub(crate) fn is_made_of_splits(&self) -> bool {
+        self.0.is_made_of_splits()
     }
 
     /// A mesh as its own only level.

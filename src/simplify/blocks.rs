@@ -98,7 +98,7 @@ pub(crate) fn build_blocks(mesh: &Mesh, cells: usize, options: &Options, progres
     }
     let faces = all_levels[0].face_count(0)
         + all_levels.iter().map(|levels| levels.finest_faces() - levels.face_count(0)).sum::<usize>();
-    let provenance = all_levels[0].0.provenance.clone();
+    let provenance = all_levels[0].provenance().clone();
     Ok(Blocks {
         ground,
         asset: mesh.asset.clone(),
@@ -193,7 +193,7 @@ impl BlockBuilder<'_> {
                 parent: None,
                 error: error as f32,
                 heights,
-                cost_buckets: levels.0.cost_buckets.clone(),
+                cost_buckets: levels.history().cost_buckets.clone(),
             },
             levels,
             children,
@@ -203,5 +203,5 @@ impl BlockBuilder<'_> {
 
 /// The last level that the collapses up to a bucket leave.
 fn last_level_above(levels: &ProgressiveMesh, bucket: u16) -> usize {
-    levels.0.cost_buckets.iter().rfind(|run| run.cost_bucket > bucket).map_or(0, |run| run.last_level as usize)
+    levels.history().cost_buckets.iter().rfind(|run| run.cost_bucket > bucket).map_or(0, |run| run.last_level as usize)
 }

@@ -207,7 +207,7 @@ impl Options {
 
     /// The options that a progressive mesh was built with, if it says and this version has them.
     pub(crate) fn of(progressive: &crate::ProgressiveMesh) -> Option<Self> {
-        let options: Self = serde_json::from_value(progressive.0.provenance.options.clone()).ok()?;
+        let options: Self = serde_json::from_value(progressive.provenance().options.clone()).ok()?;
         (options.method().name == options.energy).then_some(options)
     }
 }

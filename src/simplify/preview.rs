@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::mesh::Paint;
 use crate::progress::Progress;
 use crate::progressive::{MixedLevel, ProgressiveMesh};
-use std::sync::Arc;
 
 /// The start's faces over those shown. The margin is for paint that gives faces away.
 const START: f64 = 1.1;
@@ -28,23 +27,22 @@ pub(crate) fn preview_paint(
     faces: usize,
     progress: &Progress,
 ) -> Result<Option<ProgressiveMesh>> {
-    let history = &levels.0;
     let start_faces = ((START * faces as f64) as usize).max(FEWEST_START_FACES).max(levels.face_count(0));
-    let needs_whole_model = history.asset.grid.is_some() || history.asset.appearance.has_copies();
+    let needs_whole_model = levels.asset().grid.is_some() || levels.asset().appearance.has_copies();
     if needs_whole_model || levels.finest_faces() < LEAST_GAIN * start_faces {
         return Ok(None);
     }
-    let source = |vertex: usize| history.sources.get(vertex).map_or(vertex, |&source| source as usize);
+    let source = |vertex: usize| levels.sources().get(vertex).map_or(vertex, |&source| source as usize);
     let at = |paint: &[Paint], vertex: usize| paint.get(vertex).copied().unwrap_or(Paint::NEUTRAL);
     let MixedLevel { mesh, vertices } = levels.refined_at(
         levels.level_with_faces(start_faces),
         levels.level_with_faces(FINEST * start_faces),
         (ADDED * start_faces as f64) as usize,
-        |vertex| at(paint, source(vertex)) != at(&history.paint, vertex),
+        |vertex| at(paint, source(vertex)) != at(levels.paint(), vertex),
     );
     let own_paint: Vec<_> = vertices.iter().map_while(|&vertex| paint.get(source(vertex as usize)).copied()).collect();
     let mut preview = build_painted(&mesh, &own_paint, options, progress)?;
-    for own in &mut Arc::get_mut(&mut preview.0).expect("new levels are not shared").sources {
+    for own in &mut preview.history_mut().sources {
         *own = source(vertices[*own as usize] as usize) as u32;
     }
     Ok(Some(preview))

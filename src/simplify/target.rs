@@ -86,7 +86,7 @@ pub(crate) fn extract_with<'a>(
     let stopped_by = match target.faces(progressive) {
         Some(faces) => (faces < progressive.face_count(0)).then(|| progressive.limit()),
         None => {
-            let may_lack_detail = level == progressive.finest_level() && progressive.0.blocks.is_some();
+            let may_lack_detail = level == progressive.finest_level() && progressive.blocks().is_some();
             (may_lack_detail && !original().is_within(&mesh, target, progress)?).then_some(Limit::DroppedDetail)
         }
     };
@@ -94,7 +94,7 @@ pub(crate) fn extract_with<'a>(
 }
 
 fn would_free_topology_help(progressive: &ProgressiveMesh) -> bool {
-    progressive.0.asset.grid.is_none()
+    progressive.asset().grid.is_none()
         && Options::of(progressive).is_some_and(|options| !options.frees_topology())
         && matches!(progressive.limit(), Limit::Topology | Limit::Shape | Limit::Seams | Limit::NonManifold)
 }

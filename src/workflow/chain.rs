@@ -90,7 +90,7 @@ impl Chain {
     pub fn colour_warning(&self) -> Option<String> {
         /// Of the surface.
         const NOTICEABLE: f64 = 0.02;
-        let history = &self.progressive.0;
+        let history = self.progressive.history();
         let has_colours = history.asset.appearance.bake_source.is_none()
             && (history.layer_of(Attribute::Colour).is_some() || !history.asset.appearance.materials.is_empty());
         let by_error = |(_, target): &(&FinishedLevel, &Target)| target.faces(&self.progressive).is_none();

@@ -49,7 +49,7 @@ impl HiddenObjects {
     /// From a target for the objects that are shown, to one for the whole model.
     pub fn widen(&self, target: Target, levels: &ProgressiveMesh) -> Target {
         let all = levels.finest_faces();
-        let shown = || self.shown_faces(&levels.0.face_submeshes, all);
+        let shown = || self.shown_faces(levels.face_submeshes(), all);
         let allowed = match target {
             _ if self.submeshes.is_empty() => return target,
             Target::Faces(faces) => faces,

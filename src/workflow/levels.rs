@@ -38,7 +38,7 @@ impl LevelSource {
     /// `stored` levels are reused if they are asked for by name, or were built with the same options and paint.
     pub fn choose(content: &PaneContent, stored: Option<&ProgressiveMesh>, paint: &[Paint]) -> Self {
         if let Some(stored) = stored {
-            let is_same_build = *content == PaneContent::of_levels(stored) && paint == stored.0.paint;
+            let is_same_build = *content == PaneContent::of_levels(stored) && paint == stored.paint();
             if *content == PaneContent::Stored || is_same_build {
                 return Self::Stored(stored.clone());
             }

@@ -40,7 +40,7 @@ impl Opened {
             Model::Mesh(mesh) => (std::mem::take(&mut mesh.paint), mesh.faces.len()),
             Model::Progressive(levels) => {
                 setup.contents[0] = PaneContent::of_levels(levels);
-                (levels.0.paint.clone(), levels.finest_faces())
+                (levels.paint().to_vec(), levels.finest_faces())
             }
         };
         let shown = ShownLevel { pane: 0, faces, polished: false, baked: None };

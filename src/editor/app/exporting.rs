@@ -36,7 +36,7 @@ impl Session {
     /// Those of the active pane, without the hidden objects.
     pub fn exported_faces(&self) -> usize {
         let Some(shown) = self.shown(self.active) else { return 0 };
-        self.hidden_from_export().shown_face_count(&shown.levels().0.face_submeshes, shown.faces())
+        self.hidden_from_export().shown_face_count(shown.levels().face_submeshes(), shown.faces())
     }
 }
 
@@ -57,7 +57,7 @@ impl Editor {
             let faces = session.exported_faces();
             let mut form = ExportForm::new(&session.document, self.export_folder.as_deref(), format, faces);
             let is_baked =
-                session.shown(session.active).is_some_and(|shown| shown.levels().0.asset.appearance.is_baked());
+                session.shown(session.active).is_some_and(|shown| shown.levels().asset().appearance.is_baked());
             if is_baked && format.is_empty() {
                 form.path = Path::new(&form.path).with_extension("glb").to_string_lossy().into();
             }
@@ -146,7 +146,7 @@ impl Editor {
                 let level = built.exported().level();
                 let own_paint = (*built.content() == project::PaneContent::Original)
                     .then(|| session.objects.effective_paint().clone());
-                let faces = hidden.shown_face_count(&levels.0.face_submeshes, levels.face_count(level));
+                let faces = hidden.shown_face_count(levels.face_submeshes(), levels.face_count(level));
                 let document = session.document.clone();
                 self.write(words::faces(faces), path, move |path, progress| {
                     let mut mesh = levels.mesh_at(level);

@@ -10,7 +10,6 @@ use crate::progressive::ProgressiveMesh;
 use crate::simplify::Target;
 use crate::{words, workflow};
 use eframe::egui;
-use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct TypedBound {
@@ -88,7 +87,7 @@ impl Session {
         let lead = lead.map(|lead| (lead.levels().clone(), lead.request.document.clone()));
         let Some(bound) = &mut self.slider.bound else { return };
         if let Some((levels, document)) = lead
-            && bound.searched.replace(levels.clone()).is_none_or(|searched| !Arc::ptr_eq(&searched.0, &levels.0))
+            && bound.searched.replace(levels.clone()).is_none_or(|searched| !searched.is_same(&levels))
         {
             let target = bound.typed.target;
             let search = move |progress: &_| workflow::faces_within(&levels, target, &document.original, progress);

@@ -72,9 +72,7 @@ impl ErrorCurve {
             *copy = None;
             return;
         };
-        copy.take_if(|copy| {
-            !Arc::ptr_eq(&copy.distance_query, distance_query) || !Arc::ptr_eq(&copy.levels.0, &curve.levels.0)
-        });
+        copy.take_if(|copy| !Arc::ptr_eq(&copy.distance_query, distance_query) || !copy.levels.is_same(&curve.levels));
         copy.get_or_insert_with(|| Self {
             rough: RoughCurve::Done(Vec::new()),
             ..Self::new(distance_query, &curve.levels, curve.ends_at_original)

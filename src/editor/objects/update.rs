@@ -69,7 +69,7 @@ impl Session {
     /// The object of each of a playback's submeshes. Empty for a model of one object, and for another tool's mesh.
     pub fn objects_of(&self, playback: &Playback) -> &[usize] {
         let objects = &self.document.objects;
-        let appearance = &playback.levels().0.asset.appearance;
+        let appearance = &playback.levels().asset().appearance;
         let is_own = Arc::ptr_eq(appearance, &self.document.mesh().asset.appearance) || appearance.is_baked();
         if is_own && objects.list.len() > 1 { &objects.of_submesh } else { &[] }
     }
@@ -78,7 +78,7 @@ impl Session {
         let shown = self.shown(self.active).filter(|shown| !self.objects_of(shown).is_empty());
         let revision = shown.map(|shown| shown.revision);
         if revision != self.objects.counted {
-            let count = |own: &Playback| self.document.objects.face_counts(&own.levels().0.face_submeshes, own.faces());
+            let count = |own: &Playback| self.document.objects.face_counts(own.levels().face_submeshes(), own.faces());
             self.objects.face_counts = shown.map(count).unwrap_or_default();
             self.objects.counted = revision;
         }
@@ -88,7 +88,7 @@ impl Session {
     pub fn hit(&self, pane: usize, ray: PickRay) -> Option<SurfaceHit> {
         let surface = self.surface(pane)?;
         let objects = self.objects_of(surface.playback);
-        let submeshes = &surface.playback.levels().0.asset.appearance.submeshes;
+        let submeshes = &surface.playback.levels().asset().appearance.submeshes;
         surface.hit(ray.origin, ray.direction, |submesh| {
             let submesh = submesh as usize;
             let material = self.document.maps.materials.get(submesh).filter(|_| submeshes[submesh].material.is_some());

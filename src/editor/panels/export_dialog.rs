@@ -70,7 +70,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
 }
 
 fn has_splits(session: &Session) -> bool {
-    session.panes[session.active].simplified().is_some_and(|built| built.levels().0.is_made_of_splits())
+    session.panes[session.active].simplified().is_some_and(|built| built.levels().is_made_of_splits())
 }
 
 fn formats(ui: &mut Ui, session: &Session, form: &mut ExportForm) {
@@ -166,7 +166,7 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
             ui.indent("bake", |ui| levels::finishing::bake_options(ui, options, session.document.mesh()));
         }
     } else if BakeOptions::check_format(&path).is_err()
-        && session.shown(session.active).is_some_and(|shown| shown.levels().0.asset.appearance.is_baked())
+        && session.shown(session.active).is_some_and(|shown| shown.levels().asset().appearance.is_baked())
     {
         widgets::warning(ui, "This format has no place for a normal map. GLB, glTF and OBJ keep the whole bake.");
     }

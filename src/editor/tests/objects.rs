@@ -19,7 +19,7 @@ impl User {
     pub(super) fn middle_of(&self, name: &str) -> glam::Vec3A {
         let surface = self.session().surface(0).unwrap();
         let objects = self.session().objects_of(surface.playback);
-        let submeshes = &surface.playback.levels().0.face_submeshes;
+        let submeshes = surface.playback.levels().face_submeshes();
         let object = self.object(name);
         let faces = (0..surface.face_count()).filter(|&face| objects[submeshes[face] as usize] == object);
         crate::mesh::Bounds::of(faces.flat_map(|face| surface.triangle(face).0)).centre()

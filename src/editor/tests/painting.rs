@@ -129,8 +129,8 @@ fn a_cancelled_rebuild_keeps_the_paint_and_offers_to_rebuild() {
     user.editor_mut().apply(Command::Fill(crate::project::Fill::All));
     user.editor_mut().apply(Command::Do(Action::Cancel));
     user.settle();
-    assert!(!user.session().paint.is_empty() && user.pane().levels().0.paint.is_empty());
+    assert!(!user.session().paint.is_empty() && user.pane().levels().paint().is_empty());
     user.click("Rebuild");
     user.settle();
-    assert_eq!(user.pane().levels().0.paint.len(), 800);
+    assert_eq!(user.pane().levels().paint().len(), 800);
 }

@@ -45,7 +45,7 @@ pub struct GpuMesh {
 
 impl GpuMesh {
     pub fn new(context: &Context, playback: &Playback) -> Self {
-        let progressive = &playback.levels().0;
+        let progressive = playback.levels();
         let name = |attribute: &Attribute| match attribute {
             Attribute::Normal => "normal",
             Attribute::Uv => "uv",
@@ -53,7 +53,7 @@ impl GpuMesh {
         };
         let names = ["position"]
             .into_iter()
-            .chain(progressive.attributes.iter().map(name))
+            .chain(progressive.attributes().iter().map(name))
             .chain(playback.shading.as_ref().map(|_| "shading"));
         let layer = |name| GpuLayer {
             name,
@@ -63,7 +63,7 @@ impl GpuMesh {
             from: DataTexture::new(context),
             to: DataTexture::new(context),
         };
-        let corner_submeshes: Vec<_> = progressive.face_submeshes.iter().flat_map(|&submesh| [submesh; 3]).collect();
+        let corner_submeshes: Vec<_> = progressive.face_submeshes().iter().flat_map(|&submesh| [submesh; 3]).collect();
         Self {
             levels: playback.levels().clone(),
             progress: UploadProgress::default(),
@@ -76,7 +76,7 @@ impl GpuMesh {
     }
 
     pub fn is_for(&self, playback: &Playback) -> bool {
-        Arc::ptr_eq(&self.levels.0, &playback.levels().0)
+        self.levels.is_same(&playback.levels())
     }
 
     /// The shader's switches for what this mesh has.
@@ -136,7 +136,7 @@ impl GpuMesh {
 
     /// Returns whether the vertices are numbered otherwise than the original's.
     pub fn upload_sources(&mut self, context: &Context) -> bool {
-        let sources = &self.levels.0.sources;
+        let sources = self.levels.sources();
         self.sources.get_or_insert_with(|| {
             let mut texture = DataTexture::new(context);
             texture.fill_numbers(&sources.iter().map(|&source| source as f32).collect::<Vec<_>>());

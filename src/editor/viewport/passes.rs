@@ -83,10 +83,9 @@ impl Maps<'_> {
 
 impl Pass {
     pub fn all_of(context: &Context, levels: &ProgressiveMesh, original: &Appearance) -> Vec<Self> {
-        let history = &levels.0;
-        let appearance = &history.asset.appearance;
-        let materials = history.asset.pbr_materials();
-        let has_colours = history.layer_of(Attribute::Colour).is_some();
+        let appearance = &levels.asset().appearance;
+        let materials = levels.asset().pbr_materials();
+        let has_colours = levels.attributes().contains(&Attribute::Colour);
         let mut passes = IndexMap::new();
         let mut pass_of_submesh = Vec::new();
         for (number, (submesh, mut material)) in (0..).zip(appearance.submeshes.iter().zip(materials)) {
@@ -112,7 +111,7 @@ impl Pass {
         if passes.len() > 1 || passes[0].is_blended() {
             let mut lists = vec![Vec::new(); passes.len()];
             for face in 0..levels.finest_faces() {
-                let submesh = history.face_submeshes.get(face).copied().unwrap_or(0);
+                let submesh = levels.face_submeshes().get(face).copied().unwrap_or(0);
                 lists[pass_of_submesh[submesh as usize]].push(face as u32);
             }
             for (pass, faces) in passes.iter_mut().zip(lists) {

@@ -225,13 +225,13 @@ impl Renderer {
         let overlay = buffers.overlay.get_or_insert_with(|| GpuOverlay::new(context));
         overlay.update(&state.overlay);
 
-        let progressive = &playback.levels().0;
+        let progressive = playback.levels();
         let is_terrain = document.mesh().asset.grid.is_some();
         // A level that is older or newer than the document may have another drape than the textures hold.
         let is_draped = document.mesh().drape().is_some()
-            && Arc::ptr_eq(&progressive.asset.appearance, &document.mesh().asset.appearance);
+            && Arc::ptr_eq(&progressive.asset().appearance, &document.mesh().asset.appearance);
         let uv_set_count =
-            progressive.attributes.iter().filter(|&&own| own == Attribute::Uv).count().max(is_draped.into());
+            progressive.attributes().iter().filter(|&&own| own == Attribute::Uv).count().max(is_draped.into());
         let shows_heat = matches!(state.overlay.kind, OverlayKind::Heat(_));
         let shows_colours = state.settings.colours && !shows_heat;
         let order = drawing_order(context, &mut buffers.passes, surface, &state, document);
@@ -248,7 +248,7 @@ impl Renderer {
                 let has_material = pass.has_material() && !is_terrain;
                 let has_own_colours = has_material || pass.has_vertex_colours || maps.has_base_colour();
                 let switches = [
-                    ("FLAT", state.settings.flat_shading || progressive.asset.appearance.faceted),
+                    ("FLAT", state.settings.flat_shading || progressive.asset().appearance.faceted),
                     ("WIREFRAME", state.settings.wireframe),
                     ("COLOURS", shows_colours),
                     ("OWN_COLOURS", shows_colours && has_own_colours),
@@ -318,7 +318,7 @@ fn submesh_marks(session: &Session, surface: ShownSurface) -> Vec<Vec4> {
         Vec4::new(is_hidden.into(), session.objects.selected.contains(object).into(), 0.0, 0.0)
     };
     let mut marks: Vec<_> = session.objects_of(surface.playback).iter().map(mark).collect();
-    marks.resize(surface.playback.levels().0.asset.appearance.submeshes.len(), Vec4::ZERO);
+    marks.resize(surface.playback.levels().asset().appearance.submeshes.len(), Vec4::ZERO);
     marks
 }
 

@@ -14,11 +14,11 @@ pub fn check_fit(
     finest: &Mesh,
     warnings: &mut Vec<String>,
 ) -> Result<impl Fn(Vec4) -> Vec3 + use<>, EncodeError> {
-    let layer = &levels.0.layers[0];
+    let layer = &levels.history().layers[0];
     let is_one_split = |level: usize| {
         layer.wedges_of(level).len() == 1 && levels.face_count(level) - levels.face_count(level - 1) <= 2
     };
-    if !levels.0.is_made_of_splits() || !(1..=levels.finest_level()).all(is_one_split) {
+    if !levels.is_made_of_splits() || !(1..=levels.finest_level()).all(is_one_split) {
         return Err(EncodeError::NotSingleSplits);
     }
     if !is_oriented_manifold(finest) {

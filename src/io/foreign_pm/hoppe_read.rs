@@ -171,5 +171,5 @@ pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh,
     if materials.len() == 1 {
         decoder.history.face_submeshes.clear();
     }
-    Ok(ProgressiveMesh(decoder.history.into()))
+    Ok(ProgressiveMesh::new(decoder.history))
 }

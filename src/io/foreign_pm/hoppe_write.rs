@@ -118,7 +118,7 @@ fn material_lines(appearance: &Appearance) -> String {
 }
 
 pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<Vec<u8>, EncodeError> {
-    let history = &levels.0;
+    let history = levels.history();
     let appearance = &history.asset.appearance;
     let finest = levels.mesh_at(usize::MAX);
     let stored = check_fit(levels, &finest, warnings)?;

@@ -55,7 +55,7 @@ pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<ProgressiveMesh,
     if records.len() < splits {
         warnings.push(format!("the file is cut off: it opens with {} of its {splits} splits", records.len()));
     }
-    Ok(ProgressiveMesh(history.into()))
+    Ok(ProgressiveMesh::new(history))
 }
 
 fn position([x, y, z]: [u32; 3]) -> Result<Vec4, RecordError> {
@@ -100,7 +100,7 @@ fn moving_corners(table: &CornerTable, old: u32, left: u32, right: u32) -> Vec<u
 }
 
 pub fn to_bytes(levels: &ProgressiveMesh, warnings: &mut Vec<String>) -> Result<Vec<u8>, EncodeError> {
-    let history = &levels.0;
+    let history = levels.history();
     let layer = &history.layers[0];
     let finest = levels.mesh_at(usize::MAX);
     let stored = check_fit(levels, &finest, warnings)?;

@@ -24,9 +24,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Decoded, ReadError> {
     if is_whole {
         return Ok(Decoded { levels, cut_off: None });
     }
-    if let Some(history) = Arc::get_mut(&mut levels.0) {
-        history.blocks = None;
-    }
+    levels.history_mut().blocks = None;
     let cut_off = CutOff { faces: levels.finest_faces(), promised_faces };
     Ok(Decoded { levels, cut_off: Some(cut_off) })
 }

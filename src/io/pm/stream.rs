@@ -8,7 +8,6 @@ use crate::io::error::{CutOff, ReadError, Truncation};
 use crate::mesh::Paint;
 use crate::progressive::{History, ProgressiveMesh};
 use glam::Vec4;
-use std::sync::Arc;
 
 pub enum Layout {
     Stream(Decoded),
@@ -32,7 +31,7 @@ impl Decoded {
 }
 
 pub fn check_range(levels: &ProgressiveMesh) -> Result<(), ReadError> {
-    let layer = &levels.0.layers[0];
+    let layer = &levels.history().layers[0];
     let edited = layer.edits.iter().map(|edit| Vec4::from(edit.fine));
     if layer.values.iter().copied().chain(edited).any(|position| position.abs().max_element() > 1e30) {
         return Err(ReadError::over_limit("it has a position beyond 1e30"));
@@ -205,7 +204,7 @@ impl StreamReader {
             return Err(ReadError::malformed("a face comes from one that its carried values lack"));
         }
         self.check_prototypes()?;
-        let levels = ProgressiveMesh(Arc::new(self.history));
+        let levels = ProgressiveMesh::new(self.history);
         check_wedges(&levels)?;
         Ok(Decoded { levels: if self.prototypes_only { levels.with_copies()? } else { levels }, cut_off })
     }
@@ -213,7 +212,7 @@ impl StreamReader {
 
 /// The finest level may be simplified again, which relies on each wedge belonging to one vertex.
 fn check_wedges(levels: &ProgressiveMesh) -> Result<(), ReadError> {
-    if levels.0.attributes.is_empty() {
+    if levels.attributes().is_empty() {
         return Ok(());
     }
     let mut finest = levels.cursor();

@@ -14,10 +14,10 @@ use std::io::{self, Write};
 const CHUNK_BYTES: usize = 1 << 15;
 
 pub fn write(progressive: &ProgressiveMesh, out: &mut dyn Write) -> io::Result<()> {
-    let prototypes = progressive.0.prototypes.as_ref();
+    let prototypes = progressive.history().prototypes.as_ref();
     let progressive = prototypes.unwrap_or(progressive);
-    let history = &progressive.0;
-    let asset = &progressive.0.asset;
+    let history = progressive.history();
+    let asset = progressive.asset();
     if let Some(blocks) = &history.blocks {
         return write_blocks(blocks, out);
     } else if !history.is_made_of_splits() {
@@ -76,7 +76,7 @@ struct Stretch {
 fn encode_levels(progressive: &ProgressiveMesh, has_sources: bool) -> Vec<Stretch> {
     /// Each has a copy of the mesh.
     const MOST_STRETCHES: usize = 3;
-    let history = &progressive.0;
+    let history = progressive.history();
     let levels = history.face_counts.len();
     let count = rayon::current_num_threads().min(MOST_STRETCHES).min(levels);
     // A later stretch first has to reach its level, and then misses the cache more, so it is shorter.

@@ -155,7 +155,7 @@ fn hoppes_and_openmeshs_formats_give_every_level_back_or_refuse() {
             );
             assert!(
                 warnings[0].contains("cut off")
-                    && (format == PmFormat::OpenMesh || copy.0.face_submeshes.len() == levels.0.face_submeshes.len())
+                    && (format == PmFormat::OpenMesh || copy.face_submeshes().len() == levels.face_submeshes().len())
             );
         }
     }

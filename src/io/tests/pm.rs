@@ -15,7 +15,7 @@ fn bytes(levels: &ProgressiveMesh) -> Vec<u8> {
 fn every_level_reads_back_bit_for_bit() {
     let levels = levels();
     let copy = pm::read(&bytes(&levels), &mut Vec::new()).unwrap();
-    assert_eq!((copy.finest_level(), &copy.0.provenance), (levels.finest_level(), &levels.0.provenance));
+    assert_eq!((copy.finest_level(), copy.provenance()), (levels.finest_level(), levels.provenance()));
     assert!((0..=levels.finest_level()).all(|level| copy.mesh_at(level) == levels.mesh_at(level)));
     assert_eq!(bytes(&copy), bytes(&levels));
 }

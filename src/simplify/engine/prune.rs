@@ -43,7 +43,7 @@ pub fn history(
     if components.iter().all(|component| component.is_kept) {
         return Ok(assembler.finish());
     }
-    let errors = measure_levels(working, &ProgressiveMesh(assembler.finish().into()), progress)?;
+    let errors = measure_levels(working, &ProgressiveMesh::new(assembler.finish()), progress)?;
 
     // From here on, levels run from coarse to fine: a component appears after the last level that hides it.
     let first_level = |component: &Component| {

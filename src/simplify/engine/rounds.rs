@@ -128,7 +128,7 @@ pub fn run<E: Energy>(
         assemble::history(&working, rounds, provenance)
     };
     progress.report(1.0)?;
-    Ok(ProgressiveMesh(history.into()))
+    Ok(ProgressiveMesh::new(history))
 }
 
 fn run_round<E: Energy>(

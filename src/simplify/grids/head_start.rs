@@ -10,7 +10,6 @@ use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::engine::WorkingMesh;
 use crate::simplify::{Options, Original, Target, build, build_in_pool};
-use std::sync::Arc;
 
 /// Over the wanted error. Costlier collapses give no level that is within it, and take the longest.
 const LAST_ERROR: f64 = 1.2;
@@ -52,7 +51,6 @@ pub fn build_for_error(original: &Original, target: Target, progress: &Progress)
         working.highest_bucket = bucket_of_error(LAST_ERROR * bound, working.height_scale);
     }
     let mut levels = build_in_pool(working, options, progress)?;
-    Arc::get_mut(&mut levels.0).expect("new levels are not shared").omitted_faces =
-        mesh.faces.len() - start.faces.len();
+    levels.history_mut().omitted_faces = mesh.faces.len() - start.faces.len();
     Ok(levels)
 }

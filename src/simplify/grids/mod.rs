@@ -145,7 +145,7 @@ impl<'a> GridRefiner<'a> {
         let paint = std::mem::take(&mut self.history.paint);
         self.history.paint =
             self.history.sources.iter().map_while(|&source| paint.get(source as usize).copied()).collect();
-        ProgressiveMesh(self.history.into())
+        ProgressiveMesh::new(self.history)
     }
 }
 

@@ -89,7 +89,10 @@ fn a_head_start_keeps_the_error_and_the_outline_with_few_more_faces() {
         let original = Original::new(field.mesh().unwrap());
         let target = Target::MaxError(bound);
         let levels = build_for_error(&original, target, &Progress::default()).unwrap();
-        assert_eq!((levels.0.omitted_faces > 0, levels.model_faces()), (bound > 0.0, original.mesh.faces.len()));
+        assert_eq!(
+            (levels.history().omitted_faces > 0, levels.model_faces()),
+            (bound > 0.0, original.mesh.faces.len())
+        );
         let low = extract_with(&levels, target, || &original, &Progress::default()).unwrap().mesh;
         let of_whole_build = simplify(&original.mesh, target, &named("height"), &Progress::default()).unwrap().mesh;
         assert!(measure(&original.mesh, &low, &Progress::default()).unwrap().largest() <= bound);

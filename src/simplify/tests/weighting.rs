@@ -81,7 +81,7 @@ fn a_preview_of_new_paint_gives_the_region_about_the_faces_that_the_build_will()
     assert!(after > 2.0 * before && (previewed / after - 1.0).abs() < 0.2, "{before} {previewed} {after}");
 
     // Its vertices still name the original's, so that weights can be shown on it.
-    let mut named = preview.0.sources.iter().zip(&preview.0.paint);
+    let mut named = preview.sources().iter().zip(preview.paint());
     assert!(named.all(|(&source, &own)| paint[source as usize] == own));
     assert!(crate::measure::Defects::of(&at_faces(&preview, 12_000)).border_edges == 0);
 }
