@@ -232,7 +232,7 @@ impl Energy for Hoppe {
     fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
         let MergedFan { mut fan, error_before, .. } = MergedFan::new(&state.samples, patch, edge, &[]);
         if fan.triangles.is_empty() {
-            return if patch.free_topology { cost_of_whole_part(&fan, patch, edge) } else { f32::MAX };
+            return if patch.topology.lets_parts_vanish() { cost_of_whole_part(&fan, patch, edge) } else { f32::MAX };
         }
         cost(self.fit(&mut fan, patch, edge, &[0.5], 0).error - error_before, patch, edge)
     }
@@ -244,7 +244,7 @@ impl Energy for Hoppe {
         // A lone triangle leaves no face, and the checks will refuse it unless the topology is free.
         if fan.triangles.is_empty() {
             collapse.place_and_blend(patch, patch.position(edge.kept));
-            return if patch.free_topology { cost_of_whole_part(fan, patch, edge) } else { 0.0 };
+            return if patch.topology.lets_parts_vanish() { cost_of_whole_part(fan, patch, edge) } else { 0.0 };
         }
         let fit = self.fit(fan, patch, edge, &[0.0, 1.0, 0.5], 2);
         collapse.place_and_blend(patch, fit.position);

@@ -37,7 +37,7 @@ impl Patch {
             faces: IndexVec::with_capacity(partition.faces(index).map(Vec::len).sum()),
             submeshes: IndexVec::new(),
             channels: Vec::new(),
-            free_topology: rules.free_topology,
+            topology: rules.topology,
             lock_border: rules.lock_border,
             is_height_field: rules.height_field,
             rings: index_vec![RingSpan::default(); owned],
@@ -224,7 +224,9 @@ impl Patch {
                 edge.faces += 1;
                 let first = edge.first_halfedge;
                 // Two faces that disagree stay twins where the topology is kept, so that no fold can open between them.
-                if edge.faces == 2 && (self.vertex(first) != self.vertex(halfedge) || !self.free_topology) {
+                if edge.faces == 2
+                    && (self.vertex(first) != self.vertex(halfedge) || !self.topology.allows_non_manifold())
+                {
                     self.join_halfedges(first, halfedge, EdgeKind::Smooth);
                 } else {
                     for halfedge in [self.twin(first), first, halfedge] {
@@ -244,7 +246,7 @@ impl Patch {
         if self.channels.iter().all(is_seamless)
             && working.mesh.face_submeshes.is_empty()
             && working.tiles.is_empty()
-            && !self.free_topology
+            && !self.topology.allows_folds()
         {
             return;
         }
@@ -265,7 +267,7 @@ impl Patch {
         }
         // A part that has been pressed flat has a fold for its outline, which the faces' own planes do not hold.
         let is_fold = || self.faces[halfedge.face()].normal.dot(self.faces[twin.face()].normal) < SHARPEST_COSINE;
-        let mut kind = if self.free_topology && is_fold() { EdgeKind::SoftSeam } else { EdgeKind::Smooth };
+        let mut kind = if self.topology.allows_folds() && is_fold() { EdgeKind::SoftSeam } else { EdgeKind::Smooth };
         for channel in &self.channels {
             let jumps = channel.wedge(halfedge) != channel.wedge(twin.next())
                 || channel.wedge(halfedge.next()) != channel.wedge(twin);
@@ -281,7 +283,7 @@ impl Patch {
         let doubtful = if has_seams { self.owned_vertices().collect() } else { irregular };
         for vertex in doubtful {
             if self.kinds[vertex] == VertexKind::Free
-                || (self.free_topology && self.kinds[vertex] != VertexKind::Waiting)
+                || (self.topology.allows_non_manifold() && self.kinds[vertex] != VertexKind::Waiting)
             {
                 self.kinds[vertex] = self.kind_from_ring(vertex);
             }
@@ -312,7 +314,7 @@ impl Patch {
             reached += 1;
         }
         match (border_start, seams) {
-            (Some(_), _) if self.lock_border && self.free_topology => VertexKind::Pinned(Limit::Locked),
+            (Some(_), _) if self.lock_border && self.topology.crosses_seams() => VertexKind::Pinned(Limit::Locked),
             _ if reached != ring.len() => VertexKind::Pinned(Limit::NonManifold),
             (Some(_), _) if self.lock_border => VertexKind::Pinned(Limit::Locked),
             (Some(_), 0) if self.is_height_field && self.outline_turns(start, last) => {

@@ -157,7 +157,7 @@ impl<'a> Assembler<'a> {
             renumberings.push(Renumbering {
                 layer: index,
                 new_index: vec![NONE; last_values.len()],
-                has_orphans: index > 0 || working.free_topology,
+                has_orphans: index > 0 || working.topology.lets_parts_vanish(),
                 last_values,
                 factor,
             });

@@ -112,7 +112,10 @@ impl Collapse {
                 let groups = &mut self.wedges[first..];
                 if let Some(other) = groups.iter().find(|other| other.absorbed.contains(&absorbed)) {
                     // A seam ends at the removed vertex, whose faces cannot take both sides' UVs.
-                    if other.survivor != survivor && channel.attribute == Attribute::Uv && !patch.free_topology {
+                    if other.survivor != survivor
+                        && channel.attribute == Attribute::Uv
+                        && !patch.topology.crosses_seams()
+                    {
                         return Err(Limit::Seams);
                     }
                 } else if let Some(other) = groups.iter_mut().find(|other| other.survivor == survivor) {

@@ -114,7 +114,7 @@ impl Patch {
         use VertexKind::{Curve, Free};
         match (self.kinds[edge.kept], self.kinds[edge.removed]) {
             (Free, Free) | (Curve(_), Curve(_)) => true,
-            (kept, _) if self.free_topology => kept != VertexKind::Pinned(Limit::Locked),
+            (kept, _) if self.topology.crosses_seams() => kept != VertexKind::Pinned(Limit::Locked),
             _ => self.is_irregular(edge) && self.is_inside_spine(edge.kept, edge.removed),
         }
     }
@@ -125,7 +125,7 @@ impl Patch {
     pub(super) fn orient(&self, halfedge: Corner) -> Result<Edge, Option<Limit>> {
         use PlacementConstraint::{Anywhere, Fixed, OnEdge};
         use VertexKind::{Curve, Free, Pinned, Removed, Waiting};
-        if self.free_topology {
+        if self.topology.crosses_seams() {
             return self.orient_freely(halfedge);
         }
         let a = self.vertex(halfedge);

@@ -39,7 +39,7 @@ impl LegalityChecker {
     /// The link condition (Dey, Edelsbrunner, Guha and Nekhayev, "Topology Preserving Edge
     /// Contraction"), with seams held to it as borders are.
     pub fn check_topology(&mut self, patch: &Patch, collapse: &Collapse) -> Result<(), Limit> {
-        if patch.free_topology {
+        if patch.topology.allows_non_manifold() {
             return match (cuts_a_card(patch, collapse), patch.strands_a_lock(collapse)) {
                 (true, _) => Err(Limit::Shape),
                 (_, true) => Err(Limit::Locked),
@@ -91,7 +91,7 @@ impl LegalityChecker {
         rules: &CollapseRules,
     ) -> Result<(), Limit> {
         match self.check_shape(patch, collapse, rules) {
-            Err(Limit::Shape) if rules.free_topology && patch.is_whole_part(collapse) => {
+            Err(Limit::Shape) if rules.topology.lets_parts_vanish() && patch.is_whole_part(collapse) => {
                 self.check_shape(patch, collapse, &rules.allowing_any_turn())
             }
             result => result,
@@ -122,7 +122,7 @@ impl LegalityChecker {
             self.face_stamps[corner.face()] = FaceStamp { stamp: self.stamp, index: index as u32 };
             one_ring.shapes[index] = normal.extend(area);
         }
-        if rules.in_plan || rules.free_topology { Ok(()) } else { self.check_folds(patch, collapse, moving) }
+        if rules.in_plan || rules.topology.allows_folds() { Ok(()) } else { self.check_folds(patch, collapse, moving) }
     }
 
     fn check_folds(&self, patch: &Patch, collapse: &Collapse, moving: usize) -> Result<(), Limit> {

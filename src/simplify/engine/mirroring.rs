@@ -94,7 +94,9 @@ pub fn try_image(
 
     // An irregular collapse is not taken back. Where the topology is kept, the two must not touch instead.
     let touches = |member: &OneRingFace| [member.next, member.previous].iter().any(|own| [kept, removed].contains(own));
-    if !rules.free_topology && (kept == collapse.edge.kept || collapse.one_ring.faces().iter().any(touches)) {
+    if !rules.topology.allows_non_manifold()
+        && (kept == collapse.edge.kept || collapse.one_ring.faces().iter().any(touches))
+    {
         return Err(Limit::Symmetry);
     }
     check(patch)

@@ -26,6 +26,7 @@ mod prune;
 mod queue;
 mod rounds;
 mod rules;
+mod topology;
 mod wide;
 mod worker;
 mod working_mesh;

@@ -16,7 +16,7 @@ impl Patch {
     /// Whether a collapse cannot count on its edge having at most two faces, and its ends one fan each.
     #[inline(always)]
     pub(super) fn is_irregular(&self, edge: Edge) -> bool {
-        self.free_topology || self.kinds[edge.removed] == VertexKind::Pinned(Limit::NonManifold)
+        self.topology.allows_non_manifold() || self.kinds[edge.removed] == VertexKind::Pinned(Limit::NonManifold)
     }
 
     /// All the faces that have both ends of an edge.
@@ -180,7 +180,7 @@ impl Collapse {
     /// its own faces had, so that no face samples the texture between two islands.
     pub fn keep_uvs_on_islands(&mut self, patch: &Patch) {
         let Edge { kept, removed, .. } = self.edge;
-        if !patch.free_topology || [kept, removed].map(|end| patch.kinds[end]) == [VertexKind::Free; 2] {
+        if [kept, removed].map(|end| patch.kinds[end]) == [VertexKind::Free; 2] {
             return;
         }
         for group in &mut self.wedges {

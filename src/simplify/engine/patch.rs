@@ -1,6 +1,7 @@
 //! A piece of the mesh with its own adjacency, which one thread simplifies.
 
 use super::ids::{Corner, FaceId, VertexId, WedgeId};
+use super::topology::TopologyPolicy;
 use super::working_mesh::{LiveFace, Remainder};
 use crate::mesh::{Attribute, NONE, Triangle};
 use crate::progressive::Limit;
@@ -100,7 +101,7 @@ pub struct Patch {
     /// Each face's, or none if all are 0.
     pub(super) submeshes: IndexVec<FaceId, u32>,
     pub channels: Vec<PatchChannel>,
-    pub free_topology: bool,
+    pub topology: TopologyPolicy,
     pub(super) lock_border: bool,
     pub(super) is_height_field: bool,
     /// Each owned vertex's corners, in no order.

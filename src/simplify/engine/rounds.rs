@@ -108,7 +108,7 @@ pub fn run<E: Energy>(
     if options.topology == Some(Topology::Free) && is_grid {
         working.warnings.push("a height field keeps its topology".into());
     }
-    let prunes = options.prune && !is_grid && !working.free_topology;
+    let prunes = options.prune && !is_grid && !working.topology.lets_parts_vanish();
     // Pruning changes the order of the collapses, and only their own order is known to be clear.
     if prunes && options.no_intersections {
         working

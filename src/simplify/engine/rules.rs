@@ -3,6 +3,7 @@
 use super::collapse::Collapse;
 use super::edge::Edge;
 use super::patch::{Patch, normal_and_area};
+use super::topology::TopologyPolicy;
 use super::wide::Vec3x4;
 use super::working_mesh::WorkingMesh;
 use crate::mesh::Triangle;
@@ -33,13 +34,11 @@ pub struct CollapseRules {
     /// See [`Energy::IN_PLAN`](super::Energy::IN_PLAN).
     pub in_plan: bool,
     pub endpoints_only: bool,
-    pub free_topology: bool,
+    pub topology: TopologyPolicy,
     /// A height field has none to begin with, and no overhang that could make one.
     pub guards_intersections: bool,
     pub pairing: Option<Pairing>,
-    /// The cosine of the most that a face may turn in one collapse.
     least_turn_cosine: f32,
-    /// Large fans make slivers, and make every collapse beside them slow.
     most_faces_at_vertex: usize,
     /// The user's own limits.
     least_compactness: f32,
@@ -53,22 +52,11 @@ impl CollapseRules {
             height_field: working.mesh.asset.grid.is_some(),
             in_plan: false,
             endpoints_only: options.placement == Placement::Endpoint,
-            free_topology: working.free_topology,
+            topology: working.topology,
             guards_intersections: options.no_intersections && working.mesh.asset.grid.is_none(),
             pairing: working.mirror.as_ref().map(|mirror| mirror.pairing),
-            least_turn_cosine: match (working.free_topology, last_resort) {
-                (false, false) => 0.5,
-                (false, true) => 0.05,
-                (true, false) => 0.2,
-                (true, true) => -1.0,
-            },
-            most_faces_at_vertex: if last_resort {
-                512
-            } else if working.free_topology {
-                48
-            } else {
-                24
-            },
+            least_turn_cosine: working.topology.least_turn_cosine(last_resort),
+            most_faces_at_vertex: working.topology.most_faces_at_vertex(last_resort),
             least_compactness: options.min_compactness as f32,
             most_neighbours: options.max_valence.unwrap_or(usize::MAX),
         }

@@ -81,13 +81,20 @@ impl<'a, E: Energy> Worker<'a, E> {
             free_edges: Vec::new(),
             collapse_log: CollapseLog::new(patch.channels.len(), 3 * patch.owned / 4),
             refusals: BTreeMap::new(),
-            crowns: if rules.free_topology && !rules.guards_intersections && !rules.endpoints_only && !E::ENDPOINTS_ONLY
+            crowns: if rules.topology.lets_parts_vanish()
+                && !rules.guards_intersections
+                && !rules.endpoints_only
+                && !E::ENDPOINTS_ONLY
             {
                 Crowns::find(&patch)
             } else {
                 Crowns::default()
             },
-            borders: if rules.free_topology { BorderVertices::find(&patch) } else { BorderVertices::default() },
+            borders: if rules.topology.allows_non_manifold() {
+                BorderVertices::find(&patch)
+            } else {
+                BorderVertices::default()
+            },
             live_faces: patch.faces.len(),
             guard: rules.guards_intersections.then(|| patch.intersection_guard()),
             patch,
@@ -238,8 +245,10 @@ impl<'a, E: Energy> Worker<'a, E> {
             return;
         }
         match self.examine(edge, candidate.bucket) {
-            Ok(Decision::Collapse) if self.rules.free_topology => self.apply_freely(None, candidate.bucket),
-            Ok(Decision::CollapseWith(image)) if self.rules.free_topology => {
+            Ok(Decision::Collapse) if self.rules.topology.allows_non_manifold() => {
+                self.apply_freely(None, candidate.bucket)
+            }
+            Ok(Decision::CollapseWith(image)) if self.rules.topology.allows_non_manifold() => {
                 self.apply_freely(Some(image), candidate.bucket)
             }
             Ok(Decision::Collapse) => self.apply(),
@@ -296,11 +305,11 @@ impl<'a, E: Energy> Worker<'a, E> {
                 self.checker.check_topology(&self.patch, &self.collapse)?;
                 is_topology_checked = true;
             }
-            if self.rules.free_topology {
-                // A model keeps its last face.
-                if self.live_faces <= 2 * self.collapse.vanishing.len() {
-                    return Err(Limit::Topology);
-                }
+            // A model keeps its last face.
+            if self.rules.topology.lets_parts_vanish() && self.live_faces <= 2 * self.collapse.vanishing.len() {
+                return Err(Limit::Topology);
+            }
+            if self.rules.topology.crosses_seams() {
                 self.collapse.keep_uvs_on_islands(&self.patch);
             }
             let shape = self.checker.check_shape_or_last_faces(&self.patch, &mut self.collapse, self.rules);
@@ -334,7 +343,8 @@ impl<'a, E: Energy> Worker<'a, E> {
         let here = if image.kept == first.0.kept { first.1 } else { self.patch.position(image.kept) }.as_dvec3();
         let second = (image, image.constraint.restrict(here, here).as_vec3a());
         // With free topology the image may yet be left out.
-        self.patch.stays_clear(guard, &[first, second]) && (!self.rules.free_topology || is_clear_alone())
+        self.patch.stays_clear(guard, &[first, second])
+            && (!self.rules.topology.allows_non_manifold() || is_clear_alone())
     }
 
     /// The same collapse at a place that is clear, if it was free to choose one.

@@ -2,6 +2,7 @@
 
 use super::log::CollapseLog;
 use super::queue::CostBucket;
+use super::topology::TopologyPolicy;
 use crate::error::Result;
 use crate::mesh::{Bounds, Mesh, Paint};
 use crate::simplify::symmetry::Mirror;
@@ -42,7 +43,7 @@ pub struct WorkingMesh<'a> {
     pub locked: Vec<bool>,
     pub mirror: Option<Mirror>,
     pub warnings: Vec<String>,
-    pub free_topology: bool,
+    pub topology: TopologyPolicy,
     /// For a block of a height field, the whole field.
     pub ground: Option<Arc<HeightField>>,
     /// No costlier collapse is made.
@@ -73,7 +74,7 @@ impl<'a> WorkingMesh<'a> {
                 .and_then(|symmetry| Mirror::find(mesh, scale, symmetry, &mut warnings))
                 .or_else(|| Mirror::of_back_faces(mesh)),
             warnings,
-            free_topology: options.frees_topology() && mesh.asset.grid.is_none(),
+            topology: TopologyPolicy::new(options, mesh),
             ground: None,
             tiles: Vec::new(),
             highest_bucket: CostBucket::HIGHEST,

@@ -245,7 +245,7 @@ impl FittedChange {
 
         // Nor may it fold against a neighbour, in the fan or beyond its rim.
         let new = || self.change.new.iter().map(|turned| &turned.face).zip(&normals);
-        reference.rules.free_topology
+        reference.rules.topology.allows_folds()
             || new().all(|(face, normal)| {
                 let inside = new().filter(|(other, _)| other.vertex(2) == face.vertex(1)).map(|(_, &normal)| normal);
                 let is_outside = |id: &FaceId| editable.faces[*id].has(face.vertex(2)) && !self.change.old.contains(id);
