@@ -36,7 +36,7 @@ pub fn torus(around: usize, across: usize) -> Mesh {
 }
 
 /// A torus with normals, colours, two texture seams, and two groups.
-pub fn dressed_torus(around: usize, across: usize) -> Mesh {
+pub fn attributed_torus(around: usize, across: usize) -> Mesh {
     let mut raw = raw_torus(around, across);
     let uv = |index: usize| {
         Vec4::new(

@@ -188,7 +188,7 @@ fn only_the_blocks_that_the_camera_needs_are_loaded() {
 
 #[test]
 fn any_mesh_under_any_energy_stays_closed_and_spends_its_faces_where_they_show() {
-    let torus = shapes::dressed_torus(40, 20);
+    let torus = shapes::attributed_torus(40, 20);
     let view = view_from(Vec3A::new(0.5, 0.0, 14.0), Vec3A::ZERO);
     for energy in ["quadric", "springs", "realtime"] {
         let levels = crate::build(&torus, &Options::with_energy(energy).unwrap(), &Progress::default()).unwrap();

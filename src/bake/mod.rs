@@ -1,11 +1,10 @@
 //! Baking: the detail that a level has lost goes into its textures.
 //!
 //! [`layout`] decides where each face lies in them, [`projection`] which point of the original each texel shows, and
-//! [`source`] what is there. [`dress`] then gives the level its new materials.
+//! [`source`] what is there. [`assign_materials`] then gives the level its new materials.
 
+mod assignment;
 mod atlas;
-mod dress;
-mod dress_scene;
 mod groups;
 mod layout;
 mod materials;
@@ -14,6 +13,7 @@ mod options;
 mod own_uvs;
 mod page;
 mod projection;
+mod scene_materials;
 mod seamless;
 mod source;
 #[cfg(test)]
@@ -21,8 +21,8 @@ mod tests;
 mod texels;
 mod tracer;
 
+pub(crate) use assignment::assign_materials;
 pub(crate) use atlas::AtlasFigures;
-pub(crate) use dress::dress;
 pub(crate) use options::{BakeOptions, BakedMaps};
 pub(crate) use page::MapPreview;
 pub(crate) use seamless::without_seams;
@@ -43,7 +43,7 @@ use texels::Painter;
 /// About the share of the time that goes before the first texel.
 const PREPARATION: f32 = 0.3;
 
-/// A level with its new textures, until it is [`dress`]ed in them.
+/// A level with its new textures, until [`assign_materials`] gives them to it.
 pub(crate) struct Bake {
     mesh: Mesh,
     textures: Vec<Texture>,

@@ -21,7 +21,7 @@ fn bake(original: &Mesh, level: &Mesh, options: BakeOptions) -> Result<Bake> {
 }
 
 fn baked(original: &Mesh, level: &Mesh, options: BakeOptions) -> Mesh {
-    dress(&[&bake(original, level, options).unwrap()], "model", &mut Vec::new()).remove(0)
+    assign_materials(&[&bake(original, level, options).unwrap()], "model", &mut Vec::new()).remove(0)
 }
 
 fn potato(quads: usize) -> Mesh {

@@ -100,7 +100,7 @@ mod tests {
 
     #[test]
     fn a_vertex_buffer_comes_back_as_the_mesh_that_it_was() {
-        let torus = shapes::dressed_torus(12, 8);
+        let torus = shapes::attributed_torus(12, 8);
         let values = |attribute| torus.corner_values(attribute).unwrap().flatten();
         let positions: Vec<_> = torus.faces.as_flattened().iter().map(|&at| torus.positions()[at as usize]).collect();
         let faces: Vec<_> = (0..positions.len() as u32).step_by(3).map(|first| [first, first + 1, first + 2]).collect();

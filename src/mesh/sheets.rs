@@ -16,16 +16,16 @@ use std::f64::consts::TAU;
 /// In radians: faces closer than this about their edge lie on each other.
 const COINCIDENT: f64 = 1e-3;
 
-/// A face, seen along one of its edges.
+/// One of the faces that radiate from an edge, as in Weiler's radial-edge structure.
 #[derive(Clone, Copy)]
-struct Fin {
+struct RadialFace {
     face: u32,
     /// About the edge. The face's front looks towards larger angles if it runs from the low vertex to the high.
     angle: f64,
     runs_up: bool,
 }
 
-impl Fin {
+impl RadialFace {
     fn is_back_of(self, other: Self) -> bool {
         let apart = (self.angle - other.angle).rem_euclid(TAU);
         self.runs_up != other.runs_up && apart.min(TAU - apart) < COINCIDENT
@@ -99,51 +99,52 @@ impl Mesh {
         backs
     }
 
-    fn fins(&self, edge: &[SortedHalfedge]) -> SmallVec<[Fin; 4]> {
+    fn radial_faces(&self, edge: &[SortedHalfedge]) -> SmallVec<[RadialFace; 4]> {
         let [low, high] = edge[0].ends();
         let start = self.positions[low as usize].as_dvec3();
         let axis = (self.positions[high as usize].as_dvec3() - start).normalize_or(DVec3::X);
         let across = axis.any_orthonormal_vector();
-        let fin = |halfedge: &SortedHalfedge| {
+        let radial = |halfedge: &SortedHalfedge| {
             let [a, b, c] = self.faces[halfedge.face as usize];
             let outward = self.positions[(a ^ b ^ c ^ low ^ high) as usize].as_dvec3() - start;
-            Fin {
+            RadialFace {
                 face: halfedge.face,
                 angle: outward.dot(axis.cross(across)).atan2(outward.dot(across)),
                 runs_up: self.runs_up(*halfedge),
             }
         };
-        edge.iter().map(fin).collect()
+        edge.iter().map(radial).collect()
     }
 
     /// Joins the faces of one edge that continue each other.
     fn pair_faces(&self, edge: &[SortedHalfedge], sheets: &mut UnionFind) {
         /// An edge with more faces is left as it is, which also bounds the work.
         const MOST_FACES: usize = 16;
-        let all = self.fins(edge);
+        let all = self.radial_faces(edge);
         let mut left = all.clone();
         if (3..=MOST_FACES).contains(&all.len()) {
             // The only two faces of a submesh belong together.
-            let submesh = |fin: &Fin| self.submesh_of(fin.face as usize);
-            for fin in &all {
-                let own: SmallVec<[Fin; 4]> =
-                    all.iter().copied().filter(|other| submesh(other) == submesh(fin)).collect();
+            let submesh = |radial: &RadialFace| self.submesh_of(radial.face as usize);
+            for radial in &all {
+                let own: SmallVec<[RadialFace; 4]> =
+                    all.iter().copied().filter(|other| submesh(other) == submesh(radial)).collect();
                 if let [a, b] = own[..]
                     && a.runs_up != b.runs_up
                     && !a.is_back_of(b)
                 {
                     sheets.join(a.face, b.face);
-                    left.retain(|other| submesh(other) != submesh(fin));
+                    left.retain(|other| submesh(other) != submesh(radial));
                 }
             }
             pair_round_solids(&mut left, sheets);
         }
 
         // A back face may end anywhere. Any other face that is left, such as a fin, holds them all together.
-        let is_back = |fin: &Fin| all.len() <= MOST_FACES && all.iter().any(|other| fin.is_back_of(*other));
+        let is_back =
+            |radial: &RadialFace| all.len() <= MOST_FACES && all.iter().any(|other| radial.is_back_of(*other));
         if !left.iter().all(is_back) {
-            for fin in &all {
-                sheets.join(all[0].face, fin.face);
+            for radial in &all {
+                sheets.join(all[0].face, radial.face);
             }
         }
     }
@@ -169,16 +170,17 @@ impl Mesh {
 }
 
 /// Pairs the faces that have solid between them, and takes them off the list.
-fn pair_round_solids(fins: &mut SmallVec<[Fin; 4]>, sheets: &mut UnionFind) {
+fn pair_round_solids(unpaired: &mut SmallVec<[RadialFace; 4]>, sheets: &mut UnionFind) {
     // Each face steps back a little, so that two which lie on each other have air between them.
-    let stepped_back = |fin: &Fin| (fin.angle + if fin.runs_up { -COINCIDENT } else { COINCIDENT }).rem_euclid(TAU);
-    fins.sort_by(|a, b| stepped_back(a).total_cmp(&stepped_back(b)));
-    let around = fins.clone();
-    for (index, &fin) in around.iter().enumerate() {
+    let stepped_back =
+        |radial: &RadialFace| (radial.angle + if radial.runs_up { -COINCIDENT } else { COINCIDENT }).rem_euclid(TAU);
+    unpaired.sort_by(|a, b| stepped_back(a).total_cmp(&stepped_back(b)));
+    let around = unpaired.clone();
+    for (index, &radial) in around.iter().enumerate() {
         let next = around[(index + 1) % around.len()];
-        if !fin.runs_up && next.runs_up && !fin.is_back_of(next) {
-            sheets.join(fin.face, next.face);
-            fins.retain(|other| other.face != fin.face && other.face != next.face);
+        if !radial.runs_up && next.runs_up && !radial.is_back_of(next) {
+            sheets.join(radial.face, next.face);
+            unpaired.retain(|other| other.face != radial.face && other.face != next.face);
         }
     }
 }

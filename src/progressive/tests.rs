@@ -3,7 +3,7 @@ use crate::shapes::{self, fingerprint};
 use crate::{Options, Progress};
 
 fn levels() -> ProgressiveMesh {
-    crate::build(&shapes::dressed_torus(16, 10), &Options::default(), &Progress::default()).unwrap()
+    crate::build(&shapes::attributed_torus(16, 10), &Options::default(), &Progress::default()).unwrap()
 }
 
 /// Without the faces that a morph has shrunk to nothing.

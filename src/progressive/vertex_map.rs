@@ -71,7 +71,7 @@ mod tests {
 
     #[test]
     fn the_faces_of_every_level_are_the_originals_with_their_vertices_mapped() {
-        let torus = shapes::dressed_torus(16, 10);
+        let torus = shapes::attributed_torus(16, 10);
         let levels = crate::build(&torus, &Options::default(), &Progress::default()).unwrap();
         for level in 0..=levels.finest_level() + 1 {
             assert_faces_follow(&torus, &levels, level);

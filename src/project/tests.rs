@@ -78,7 +78,7 @@ fn a_stroke_does_not_jump_to_a_separate_sheet() {
 
 #[test]
 fn a_part_is_filled_inverted_and_cleared() {
-    let torus = shapes::dressed_torus(8, 4);
+    let torus = shapes::attributed_torus(8, 4);
     let apply = |fill: Fill, paint: &[Paint]| fill.applied(Brush::default(), &torus, paint, |_| 0.0);
     let filled = apply(Fill::Submeshes(vec![1]), &[]);
     assert!(torus.positions.iter().zip(&filled).all(|(p, own)| own.weight() == if p.y < 0.01 { 16.0 } else { 1.0 }));
@@ -101,7 +101,7 @@ fn undoing_to_the_saved_state_leaves_nothing_to_save() {
 }
 
 fn example() -> Project {
-    let mesh = shapes::dressed_torus(8, 6);
+    let mesh = shapes::attributed_torus(8, 6);
     let mut setup = PaneSetup { panes: 4, matching: Matching::Error, ..PaneSetup::usual(ModelKind::Shape) };
     setup.contents[2] = PaneContent::Original;
     setup.contents[3] =

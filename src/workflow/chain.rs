@@ -3,7 +3,7 @@
 use super::finish::{FinishedLevel, Finisher, Finishing};
 use super::hidden::HiddenObjects;
 use super::printing::intersection_warning;
-use crate::bake::{Bake, dress};
+use crate::bake::{Bake, assign_materials};
 use crate::error::Result;
 use crate::io::{self, WriteOptions};
 use crate::look::{LARGEST_SCREEN_SIZE, recoloured_share};
@@ -130,7 +130,7 @@ impl Chain {
         let bakes: Vec<_> = self.levels.iter().filter_map(|level| Some(&level.bake.as_ref()?.bake)).collect();
         let mut meshes = match bakes.is_empty() {
             true => self.levels.into_iter().map(|level| level.mesh).collect(),
-            false => dress_for(path, &bakes, &mut warnings),
+            false => assign_materials_for(path, &bakes, &mut warnings),
         };
         if let [fine, coarse] = &meshes[..]
             && style.is_morph
@@ -144,11 +144,13 @@ impl Chain {
 }
 
 /// The levels of one file share a list of materials, and a level with a file of its own has only its own.
-fn dress_for(path: &Path, bakes: &[&Bake], warnings: &mut Vec<String>) -> Vec<Mesh> {
+fn assign_materials_for(path: &Path, bakes: &[&Bake], warnings: &mut Vec<String>) -> Vec<Mesh> {
     warnings.extend(bakes.iter().flat_map(|bake| &bake.warnings).cloned());
     let paths = io::chain_paths(path, bakes.len());
     let files = bakes.chunks(bakes.len() / paths.len()).zip(paths);
     files
-        .flat_map(|(bakes, path)| dress(bakes, &path.file_stem().unwrap_or_default().to_string_lossy(), warnings))
+        .flat_map(|(bakes, path)| {
+            assign_materials(bakes, &path.file_stem().unwrap_or_default().to_string_lossy(), warnings)
+        })
         .collect()
 }

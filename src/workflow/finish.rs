@@ -50,7 +50,7 @@ pub struct Finisher<'a> {
 pub struct FinishedLevel {
     pub mesh: Mesh,
     pub polish: Option<PolishOutcome>,
-    /// The level gets its new UVs and textures from this when it is dressed.
+    /// The level gets its new UVs and textures from this when its materials are assigned.
     pub bake: Option<BakeOutcome>,
 }
 

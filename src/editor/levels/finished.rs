@@ -1,7 +1,7 @@
 //! A pane's level after its polish or its bake.
 
 use super::built::BuildRequest;
-use crate::bake::{AtlasFigures, dress};
+use crate::bake::{AtlasFigures, assign_materials};
 use crate::compare::Figures;
 use crate::display::Playback;
 use crate::editor::maps::DecodedMaps;
@@ -77,7 +77,7 @@ impl Finished {
             Some(BakeOutcome { bake, .. }) => {
                 let mut warnings = bake.warnings.clone();
                 let stem = Path::new(&document.name).file_stem().unwrap_or_default().to_string_lossy();
-                let mesh = dress(&[&bake], &stem, &mut warnings).remove(0);
+                let mesh = assign_materials(&[&bake], &stem, &mut warnings).remove(0);
                 let maps = DecodedMaps::of(&mesh, &mut warnings).into();
                 let previews = bake.previews.iter().map(|preview| {
                     let size = [preview.image.width(), preview.image.height()].map(|side| side as usize);

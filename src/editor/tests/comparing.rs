@@ -105,7 +105,7 @@ fn a_model_without_the_symmetry_that_is_asked_for_says_so() {
 #[test]
 fn an_asset_opens_with_the_appearance_energy_and_a_bare_mesh_after_it_does_not() {
     let mut user = User::new();
-    io::write_mesh(&shapes::dressed_torus(20, 10), user.path("two groups.obj")).unwrap();
+    io::write_mesh(&shapes::attributed_torus(20, 10), user.path("two groups.obj")).unwrap();
     user.open("two groups.obj");
     assert_eq!(user.pane().label(), "appearance");
     user.open("torus.obj");

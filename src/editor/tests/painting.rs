@@ -104,7 +104,7 @@ fn a_drag_of_a_setting_is_one_step_and_shows_the_weights_meanwhile() {
 #[test]
 fn one_group_is_filled_and_weights_go_out_and_come_back_as_quality() {
     let mut user = User::new();
-    io::write_mesh(&shapes::dressed_torus(16, 8), user.path("halves.obj")).unwrap();
+    io::write_mesh(&shapes::attributed_torus(16, 8), user.path("halves.obj")).unwrap();
     user.open("halves.obj");
     user.click("Paint");
     user.settle();

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
     let folder = Folder::new();
     let field = shapes::hills(6, 5, 1, 1.0);
-    let mut mesh = shapes::dressed_torus(5, 4);
+    let mut mesh = shapes::attributed_torus(5, 4);
     mesh.asset.appearance = textured_torus().asset.appearance;
     let levels =
         crate::build(&mesh, &Options { placement: Placement::Endpoint, ..Options::default() }, &Default::default())
@@ -283,7 +283,7 @@ fn a_pm_whose_faces_all_belong_to_copies_is_refused() {
 #[test]
 fn a_pm_whose_vertices_share_a_wedge_is_refused() {
     let folder = Folder::new();
-    let mut mesh = shapes::dressed_torus(5, 4);
+    let mut mesh = shapes::attributed_torus(5, 4);
     mesh.channels[1].corners[0][0] = mesh.channels[1].corners[0][1];
     write_progressive(&ProgressiveMesh::of_one_level(&mesh), folder.path("a.pm")).unwrap();
     assert!(refusal("a.pm", std::fs::read(folder.path("a.pm")).unwrap()).contains("share one wedge"));

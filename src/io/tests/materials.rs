@@ -11,9 +11,9 @@ const SQUARE: &str =
 const BLENDER: &str = "# Blender 4.2 MTL File: 'None'\n";
 
 /// A model with one material, as it was read.
-struct Dressed(Mesh);
+struct Textured(Mesh);
 
-impl Dressed {
+impl Textured {
     fn of_mtl(header: &str, statements: &str) -> Self {
         let folder = Folder::new();
         folder.put("colour.png", png(RgbImage::from_pixel(2, 2, Rgb([200, 100, 50]))));
@@ -59,7 +59,7 @@ fn a_bare_mesh_becomes_a_smooth_matt_gltf_with_its_creases() {
     }
     for name in ["a.ply", "a.stl"] {
         write_mesh(&drum, folder.path(name)).unwrap();
-        let gltf = Dressed(open(folder.path(name)).0).through("a.glb");
+        let gltf = Textured(open(folder.path(name)).0).through("a.glb");
         assert!(gltf.pbr().metallic == 0.0 && gltf.pbr().is_double_sided);
         let normals = gltf.0.channel(Attribute::Normal).unwrap();
         for face in 0..gltf.0.faces.len() {
@@ -80,7 +80,7 @@ fn opacity_is_read_from_either_statement_and_meshlabs_one_is_opaque() {
     for (statements, opacity) in
         [("Tr 1.000000", 1.0), ("Tr 0", 1.0), ("Tr 0.25", 0.75), ("d 0.5\nTr 0.9", 0.5), ("d -halo 0.5", 0.5)]
     {
-        for model in Dressed::of_mtl("", statements).in_each_format() {
+        for model in Textured::of_mtl("", statements).in_each_format() {
             let mode = if opacity < 1.0 { AlphaMode::Blend } else { AlphaMode::Opaque };
             assert_eq!((model.pbr().base_colour.w, model.pbr().alpha_mode), (opacity, mode), "{statements}");
         }
@@ -90,49 +90,49 @@ fn opacity_is_read_from_either_statement_and_meshlabs_one_is_opaque() {
 #[test]
 fn both_colours_are_linear_in_blenders_files_and_srgb_in_others() {
     for (header, linear) in [(BLENDER, 0.5), ("", 0.214)] {
-        for model in Dressed::of_mtl(header, "Kd 0.5 0.5 0.5\nKe 0.5 0.5 0.5").in_each_format() {
+        for model in Textured::of_mtl(header, "Kd 0.5 0.5 0.5\nKe 0.5 0.5 0.5").in_each_format() {
             assert!([model.pbr().base_colour.x, model.pbr().emissive.x].iter().all(|own| (own - linear).abs() < 1e-3));
         }
     }
-    for model in Dressed::of_mtl(BLENDER, "Ke 4 2 0").in_each_format() {
+    for model in Textured::of_mtl(BLENDER, "Ke 4 2 0").in_each_format() {
         assert!(model.pbr().emissive.abs_diff_eq(Vec3::new(4.0, 2.0, 0.0), 1e-3));
     }
 }
 
 #[test]
 fn a_bump_map_gives_normals_whether_it_holds_those_or_heights() {
-    for model in Dressed::of_mtl(BLENDER, "map_Bump -bm 0.5 normal.png").in_each_format() {
+    for model in Textured::of_mtl(BLENDER, "map_Bump -bm 0.5 normal.png").in_each_format() {
         assert_eq!((model.texel(model.pbr().normal_texture, 0), model.pbr().normal_scale), ([128, 128, 255, 255], 0.5));
     }
-    let ramp = Dressed::of_mtl("", "bump ramp.png").through("a.glb");
+    let ramp = Textured::of_mtl("", "bump ramp.png").through("a.glb");
     // It rises to the right, so its normal leans to the left.
     assert!(matches!(ramp.texel(ramp.pbr().normal_texture, 3), [..=126, 128, 255, 255]));
 }
 
 #[test]
 fn an_opacity_map_becomes_the_colours_alpha() {
-    for model in Dressed::of_mtl(BLENDER, "d 1\nmap_Kd leaf.png\nmap_d leaf.png").in_each_format() {
+    for model in Textured::of_mtl(BLENDER, "d 1\nmap_Kd leaf.png\nmap_d leaf.png").in_each_format() {
         assert_eq!(
             (model.pbr().alpha_mode, model.texel(model.pbr().base_colour_texture, 0)[3]),
             (AlphaMode::Mask(0.5), 0)
         );
     }
-    for model in Dressed::of_mtl("", "map_Kd colour.png\nmap_d grey.png").in_each_format() {
+    for model in Textured::of_mtl("", "map_Kd colour.png\nmap_d grey.png").in_each_format() {
         assert_eq!(
             (model.pbr().alpha_mode, model.texel(model.pbr().base_colour_texture, 3)),
             (AlphaMode::Blend, [200, 100, 50, 102])
         );
     }
-    assert_eq!(Dressed::of_mtl("", "map_Kd leaf.png").pbr().alpha_mode, AlphaMode::Opaque);
+    assert_eq!(Textured::of_mtl("", "map_Kd leaf.png").pbr().alpha_mode, AlphaMode::Opaque);
 }
 
 #[test]
 fn metal_and_roughness_survive_as_numbers_and_as_maps() {
-    for model in Dressed::of_mtl(BLENDER, "Ns 250\nKa 0.75 0.75 0.75\nillum 3").in_each_format() {
+    for model in Textured::of_mtl(BLENDER, "Ns 250\nKa 0.75 0.75 0.75\nillum 3").in_each_format() {
         assert_eq!((model.pbr().roughness, model.pbr().metallic), (0.5, 0.75));
     }
     for (header, statements) in [("", "Pm 0.2\nPr 0.9\nmap_Pr grey.png"), (BLENDER, "Pm 0.2\nmap_Ns grey.png")] {
-        for model in Dressed::of_mtl(header, statements).in_each_format() {
+        for model in Textured::of_mtl(header, statements).in_each_format() {
             let texel = Vec4::from(model.texel(model.pbr().metallic_roughness_texture, 0).map(f32::from)) / 255.0;
             assert!(
                 (texel.y * model.pbr().roughness - 0.4).abs() < 0.01
@@ -145,7 +145,7 @@ fn metal_and_roughness_survive_as_numbers_and_as_maps() {
 #[test]
 fn a_texture_keeps_its_place_and_its_clamping() {
     for model in
-        Dressed::of_mtl("", "map_Kd -clamp on -s 2 4 -o 0.5 0.25 colour.png\nmap_Ke colour.png").in_each_format()
+        Textured::of_mtl("", "map_Kd -clamp on -s 2 4 -o 0.5 0.25 colour.png\nmap_Ke colour.png").in_each_format()
     {
         let used = model.pbr().base_colour_texture.unwrap();
         assert_eq!(
@@ -158,7 +158,7 @@ fn a_texture_keeps_its_place_and_its_clamping() {
 
 #[test]
 fn the_other_statements_become_extensions_and_come_back() {
-    let model = Dressed::of_mtl("", "Ni 1.25\nPc 0.5\nPcr 0.25\nPs 0.75\nKs 0.25 0.25 0.25");
+    let model = Textured::of_mtl("", "Ni 1.25\nPc 0.5\nPcr 0.25\nPs 0.75\nKs 0.25 0.25 0.25");
     for json in [model.json(), model.through("a.glb").through("a.obj").json()] {
         let fields = [
             "ior/ior",
@@ -171,8 +171,8 @@ fn the_other_statements_become_extensions_and_come_back() {
             fields.map(|field| json.pointer(&format!("/extensions/KHR_materials_{field}")).unwrap().as_f64().unwrap());
         assert_eq!(numbers, [1.25, 0.5, 0.25, 0.75, 0.5]);
     }
-    assert!(Dressed::of_mtl(BLENDER, "Ni 1.5\nKs 0.5 0.5 0.5\nPc 0\nPcr 0.03\nPs 0").json()["extensions"].is_null());
-    let displaced = Dressed::of_mtl("", "disp grey.png").0;
+    assert!(Textured::of_mtl(BLENDER, "Ni 1.5\nKs 0.5 0.5 0.5\nPc 0\nPcr 0.03\nPs 0").json()["extensions"].is_null());
+    let displaced = Textured::of_mtl("", "disp grey.png").0;
     assert!(write_mesh(&displaced, Folder::new().path("a.glb")).unwrap()[0].contains("disp"));
 }
 

@@ -61,7 +61,7 @@ fn png(image: impl Into<image::DynamicImage>) -> Vec<u8> {
 
 /// With every attribute, two groups, and a material with a texture.
 fn textured_torus() -> Mesh {
-    let mut mesh = shapes::dressed_torus(8, 6);
+    let mut mesh = shapes::attributed_torus(8, 6);
     let appearance = mesh.asset.appearance_mut();
     appearance.textures.push(crate::mesh::Texture { name: "skin.png".into(), bytes: png(image::RgbImage::new(2, 2)) });
     appearance.materials.push(crate::mesh::Material::textured("skin #1", 0));

@@ -1,5 +1,5 @@
 //! Leaf cards: parts that are one quad. With free topology a card goes whole or not at all, and a
-//! neighbour grows to cover for it, so that a crown keeps its density (Cook, Halstead, Planck and Ryu,
+//! neighbour grows to cover for it, so that foliage keeps its density (Cook, Halstead, Planck and Ryu,
 //! "Stochastic Simplification of Aggregate Detail").
 
 use super::collapse::Collapse;
@@ -11,7 +11,7 @@ use glam::Vec3A;
 use rustc_hash::FxHashMap;
 
 /// Fewer cards of a material are signs or decals, which must keep their size.
-const FEWEST_IN_CROWN: usize = 16;
+const FEWEST_FOLIAGE_CARDS: usize = 16;
 /// In diagonals of the card that goes.
 const FURTHEST_NEIGHBOUR: f32 = 4.0;
 
@@ -49,7 +49,7 @@ impl Card {
 
 /// The cards of a patch that are many enough to be foliage, by submesh.
 #[derive(Default)]
-pub struct Crowns(FxHashMap<u32, Vec<Card>>);
+pub struct FoliageCards(FxHashMap<u32, Vec<Card>>);
 
 /// What is known of a card while it is still there.
 pub struct FallingCard {
@@ -73,16 +73,16 @@ pub fn cuts_a_card(patch: &Patch, collapse: &Collapse) -> bool {
     is_alone(left.next) && is_alone(left.previous)
 }
 
-impl Crowns {
+impl FoliageCards {
     pub fn find(patch: &Patch) -> Self {
-        let mut crowns = Self::default();
+        let mut foliage = Self::default();
         let halfedges =
             patch.faces.indices().flat_map(Corner::all_of).filter(|&halfedge| halfedge < patch.twin(halfedge));
         for card in halfedges.filter_map(|halfedge| Card::on(patch, halfedge)) {
-            crowns.0.entry(patch.submesh(card.face)).or_default().push(card);
+            foliage.0.entry(patch.submesh(card.face)).or_default().push(card);
         }
-        crowns.0.retain(|_, cards| cards.len() >= FEWEST_IN_CROWN);
-        crowns
+        foliage.0.retain(|_, cards| cards.len() >= FEWEST_FOLIAGE_CARDS);
+        foliage
     }
 
     /// Grows the nearest card by the area of one that has gone, and its mirror image or back with it. They

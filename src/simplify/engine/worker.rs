@@ -1,6 +1,6 @@
 //! The greedy loop over one patch: cost, check, apply, requeue.
 
-use super::cards::{Crowns, FallingCard};
+use super::cards::{FallingCard, FoliageCards};
 use super::collapse::Collapse;
 use super::cost::Energy;
 use super::edge::{Edge, PlacementConstraint};
@@ -46,7 +46,7 @@ pub struct Worker<'a, E: Energy> {
     collapse_log: CollapseLog,
     refusals: BTreeMap<Limit, usize>,
     /// With free topology.
-    crowns: Crowns,
+    foliage: FoliageCards,
     borders: BorderVertices,
     live_faces: usize,
     guard: Option<IntersectionGuard>,
@@ -81,14 +81,14 @@ impl<'a, E: Energy> Worker<'a, E> {
             free_edges: Vec::new(),
             collapse_log: CollapseLog::new(patch.channels.len(), 3 * patch.owned / 4),
             refusals: BTreeMap::new(),
-            crowns: if rules.topology.lets_parts_vanish()
+            foliage: if rules.topology.lets_parts_vanish()
                 && !rules.guards_intersections
                 && !rules.endpoints_only
                 && !E::ENDPOINTS_ONLY
             {
-                Crowns::find(&patch)
+                FoliageCards::find(&patch)
             } else {
-                Crowns::default()
+                FoliageCards::default()
             },
             borders: if rules.topology.allows_non_manifold() {
                 BorderVertices::find(&patch)
@@ -394,7 +394,7 @@ impl<'a, E: Energy> Worker<'a, E> {
             self.apply();
         }
         if let Some(falling) = falling {
-            for vertex in self.crowns.cover_for(&falling, &mut self.patch, &mut self.collapse_log) {
+            for vertex in self.foliage.cover_for(&falling, &mut self.patch, &mut self.collapse_log) {
                 self.changed_at[vertex] = u32::MAX;
             }
         } else if let Some(join) = self.borders.join_for(&self.patch, kept)

@@ -93,7 +93,7 @@ fn a_boundary_between_groups_stays_straight_and_simplifies_along_itself() {
 
 #[test]
 fn uvs_stay_true_and_their_seams_stay_closed() {
-    let low = at_faces(&levels(&shapes::dressed_torus(48, 24)), 400);
+    let low = at_faces(&levels(&shapes::attributed_torus(48, 24)), 400);
     let uvs = low.channel(Attribute::Uv).unwrap();
     for (face, slot) in (0..low.faces.len()).flat_map(|face| [(face, 0), (face, 1), (face, 2)]) {
         let turns = low.triangle(face).0[slot].truncate().to_angle() / std::f32::consts::TAU;
@@ -105,7 +105,7 @@ fn uvs_stay_true_and_their_seams_stay_closed() {
 
 #[test]
 fn the_number_of_threads_changes_nothing() {
-    let mesh = shapes::dressed_torus(130, 70);
+    let mesh = shapes::attributed_torus(130, 70);
     let with =
         |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| levels(&mesh));
     assert!(with(1) == with(3));

@@ -53,7 +53,7 @@ fn a_model_with_no_symmetry_is_simplified_all_the_same_with_a_warning() {
 
 #[test]
 fn endpoint_placement_keeps_the_originals_vertices_and_values() {
-    let mesh = shapes::dressed_torus(16, 10);
+    let mesh = shapes::attributed_torus(16, 10);
     for mut options in every_energy() {
         options.placement = Placement::Endpoint;
         let low = at_faces(&levels_with(&mesh, &options), 100);

@@ -49,7 +49,7 @@ fn the_picture_heat_is_where_the_colour_has_changed() {
 
 #[test]
 fn a_build_after_a_polish_reuses_the_samples_of_the_first() {
-    let mesh = shapes::dressed_torus(20, 10);
+    let mesh = shapes::attributed_torus(20, 10);
     let make = appearance().method().overrides.picture_error.unwrap();
     let working = engine::WorkingMesh::new(&mesh, &[], &appearance());
     let samples = || make(&working, 1000, &appearance(), &Progress::default()).unwrap().looks;
@@ -98,7 +98,7 @@ fn a_rigged_asset_looks_better_than_with_quadrics_and_better_still_when_polished
 
 #[test]
 fn it_keeps_the_topology_when_told_to_and_gives_the_same_levels_on_any_threads() {
-    let mesh = shapes::dressed_torus(70, 34);
+    let mesh = shapes::attributed_torus(70, 34);
     let options = Options { topology: Some(Topology::Keep), ..appearance() };
     let on_threads = |threads: usize| {
         // Changing the appearance forgets the samples of the last build.

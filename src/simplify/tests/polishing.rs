@@ -24,7 +24,7 @@ fn a_polish_makes_up_for_a_weak_energy() {
 
 #[test]
 fn seams_groups_and_uvs_survive() {
-    let mesh = shapes::dressed_torus(48, 24);
+    let mesh = shapes::attributed_torus(48, 24);
     let [before, after] = polished(&mesh, 400, &Options::with_energy("springs").unwrap());
     assert!(rms(&mesh, &after) < 0.8 * rms(&mesh, &before));
     let seams = |mesh: &Mesh| mesh.channel(Attribute::Uv).unwrap().values.len() - mesh.positions.len();

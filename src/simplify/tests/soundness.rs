@@ -82,7 +82,7 @@ proptest! {
 
     #[test]
     fn surfaces_with_seams_and_groups(seed: u64, around in 6..16usize, amount in 0.0..0.5) {
-        assert_all_sound(&shaken(shapes::dressed_torus(around, 8), seed, amount));
+        assert_all_sound(&shaken(shapes::attributed_torus(around, 8), seed, amount));
     }
 
     #[test]
@@ -100,7 +100,7 @@ proptest! {
 fn polished_levels_are_sound_and_closer() {
     for seed in 0..2 {
         let damaged = assert_polish_is_sound(&wreck(seed, 0.1));
-        let rough = assert_polish_is_sound(&shaken(shapes::dressed_torus(12, 8), seed, 0.6));
+        let rough = assert_polish_is_sound(&shaken(shapes::attributed_torus(12, 8), seed, 0.6));
         let hills = assert_polish_is_sound(&shapes::hills(12, 9, seed, 6.0).mesh().unwrap());
         // The polish may decline a level, but not most of them.
         assert!(damaged * rough * hills < 0.8, "{damaged} {rough} {hills}");
@@ -110,13 +110,13 @@ fn polished_levels_are_sound_and_closer() {
 #[test]
 fn symmetric_levels_of_many_patches() {
     let options = Options { symmetry: Some(Symmetry::Y), ..Options::default() };
-    assert_sound(&shapes::dressed_torus(130, 70), &options, 97);
+    assert_sound(&shapes::attributed_torus(130, 70), &options, 97);
     assert_sound(&symmetric_hills(4), &options, 1);
 }
 
 #[test]
 fn a_mesh_of_many_patches() {
-    let mesh = shaken(shapes::dressed_torus(130, 70), 5, 0.03);
+    let mesh = shaken(shapes::attributed_torus(130, 70), 5, 0.03);
     for options in every_energy() {
         assert_sound(&mesh, &options, 397);
     }

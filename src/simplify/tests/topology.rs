@@ -64,7 +64,7 @@ proptest! {
         let uvs = raw.points.iter().map(|point| Vec4::new(point.x as f32, point.y.floor() as f32, 0.0, 0.0)).collect();
         raw.add_vertex_values(Attribute::Uv, uvs);
         assert_valid(&shapes::welded(raw), &freed(Options::default()));
-        assert_valid(&shapes::dressed_torus(24, 12), &Options::with_energy("appearance").unwrap());
+        assert_valid(&shapes::attributed_torus(24, 12), &Options::with_energy("appearance").unwrap());
     }
 }
 
@@ -119,17 +119,17 @@ fn pinholes_close_only_when_the_topology_is_free() {
 }
 
 #[test]
-fn leaf_cards_go_whole_and_the_crown_keeps_its_area() {
+fn leaf_cards_go_whole_and_the_foliage_keeps_its_area() {
     let vector = |index: usize| DVec3::from([0, 1, 2].map(|axis| random(7, 3 * index + axis) - 0.5));
     let card = |index: usize| {
         let (across, up) = vector(2 * index).normalize().any_orthonormal_pair();
         shapes::sheet(1, 1, move |x, y| 4.0 * vector(2 * index + 1) + 0.4 * (across * x as f64 + up * y as f64))
     };
-    let crown = shapes::welded(joined((0..300).map(card)));
-    let level = at_faces(&levels_with(&crown, &freed(Options::default())), 300);
+    let foliage = shapes::welded(joined((0..300).map(card)));
+    let level = at_faces(&levels_with(&foliage, &freed(Options::default())), 300);
     let diagonals = edges(&level.sorted_halfedges()).filter(|edge| edge.len() == 2).count();
     assert_eq!((level.faces.len(), diagonals), (300, 150));
-    assert!(area(&level) > 0.85 * area(&crown), "{} of {}", area(&level), area(&crown));
+    assert!(area(&level) > 0.85 * area(&foliage), "{} of {}", area(&level), area(&foliage));
 }
 
 #[test]

@@ -24,7 +24,7 @@ fn a_half_of_weight_16_gets_about_four_fifths_of_the_faces() {
 
 #[test]
 fn locked_vertices_are_at_every_level_unmoved() {
-    let mut torus = shapes::dressed_torus(20, 10);
+    let mut torus = shapes::attributed_torus(20, 10);
     let locked: Vec<_> = (0..200).filter(|&vertex| shapes::random(4, vertex) < 0.1).collect();
     for &vertex in locked.iter() {
         torus.lock_vertex(vertex).unwrap();

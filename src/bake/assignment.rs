@@ -1,6 +1,6 @@
 //! Giving baked levels their materials and textures, in place of the original's.
 
-use super::{Bake, dress_scene};
+use super::{Bake, scene_materials};
 use crate::io;
 use crate::mesh::{Appearance, Asset, Map, Material, Mesh, Texture};
 use crate::scene::Scene;
@@ -9,7 +9,7 @@ use serde_json::json;
 use std::sync::Arc;
 
 /// The materials and textures of some levels that go into one file.
-pub struct Wardrobe {
+pub struct MaterialLibrary {
     pub scene: Option<Scene>,
     pub materials: Vec<Material>,
     pub textures: Vec<Texture>,
@@ -18,7 +18,7 @@ pub struct Wardrobe {
 }
 
 /// The levels are of one model. The names of their textures begin with `stem`.
-pub fn dress(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>) -> Vec<Mesh> {
+pub fn assign_materials(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>) -> Vec<Mesh> {
     let asset = &bakes[0].mesh.asset;
     let mut textures = asset.appearance.textures.clone();
     let mut first_textures = Vec::new();
@@ -31,13 +31,13 @@ pub fn dress(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>) -> Vec<Mes
                 .map(|own| Texture { name: format!("{stem}_{}.png", own.name), bytes: own.bytes.clone() }),
         );
     }
-    let Wardrobe { scene, materials, textures, assignments } = match asset.scene.as_deref() {
-        Some(scene) => dress_scene::wardrobe(scene, bakes, textures, &first_textures, warnings),
-        None => plain_wardrobe(&asset.appearance, bakes, textures, &first_textures),
+    let MaterialLibrary { scene, materials, textures, assignments } = match asset.scene.as_deref() {
+        Some(scene) => scene_materials::material_library(scene, bakes, textures, &first_textures, warnings),
+        None => plain_material_library(&asset.appearance, bakes, textures, &first_textures),
     };
 
     let scene = scene.map(Arc::new);
-    let dressed = |(bake, assignment): (&&Bake, Vec<Option<usize>>)| {
+    let with_materials = |(bake, assignment): (&&Bake, Vec<Option<usize>>)| {
         let mut appearance = Appearance::clone(&bake.mesh.asset.appearance);
         appearance.materials.clone_from(&materials);
         appearance.textures.clone_from(&textures);
@@ -58,7 +58,7 @@ pub fn dress(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>) -> Vec<Mes
         mesh.asset = Asset { appearance: Arc::new(appearance), scene: scene.clone(), ..mesh.asset };
         mesh
     };
-    bakes.iter().zip(assignments).map(dressed).collect()
+    bakes.iter().zip(assignments).map(with_materials).collect()
 }
 
 /// Each level's materials follow the `old_count` that the model had, and those of the levels before it.
@@ -75,12 +75,12 @@ pub fn assignments(bakes: &[&Bake], old_count: usize) -> Vec<Vec<Option<usize>>>
 }
 
 /// For a model that is no glTF.
-fn plain_wardrobe(
+fn plain_material_library(
     appearance: &Appearance,
     bakes: &[&Bake],
     textures: Vec<Texture>,
     first_textures: &[usize],
-) -> Wardrobe {
+) -> MaterialLibrary {
     let sources: Vec<_> = (0..textures.len()).map(|source| json!({ "source": source })).collect();
     let mut materials = appearance.materials.clone();
     for (bake, &first) in bakes.iter().zip(first_textures) {
@@ -113,5 +113,5 @@ fn plain_wardrobe(
         map.texture = used_textures.insert_full(map.texture).0;
     }
     let textures = used_textures.into_iter().map(|index| textures[index].clone()).collect();
-    Wardrobe { scene: None, materials, textures, assignments }
+    MaterialLibrary { scene: None, materials, textures, assignments }
 }

@@ -1,7 +1,7 @@
 //! Putting baked materials into a glTF, and taking out those that nothing shows any more.
 
 use super::Bake;
-use super::dress::{Wardrobe, assignments};
+use super::assignment::{MaterialLibrary, assignments};
 use crate::io;
 use crate::mesh::Texture;
 use crate::scene::Scene;
@@ -14,13 +14,13 @@ pub const VARIANTS: &str = "KHR_materials_variants";
 const OTHER_IMAGE_USERS: [&str; 3] = ["EXT_mesh_features", "EXT_structural_metadata", "EXT_lights_image_based"];
 
 /// `textures` has the scene's images, and then those of each bake from its place in `first_images`.
-pub fn wardrobe(
+pub fn material_library(
     source: &Scene,
     bakes: &[&Bake],
     mut textures: Vec<Texture>,
     first_images: &[usize],
     warnings: &mut Vec<String>,
-) -> Wardrobe {
+) -> MaterialLibrary {
     let mut scene = source.clone();
     for (bake, &first_image) in bakes.iter().zip(first_images) {
         let first_texture = scene.all("textures").len();
@@ -47,7 +47,7 @@ pub fn wardrobe(
     for name in declared.iter().filter(is_of_materials) {
         io::undeclare_if_unused(&mut scene.json, name);
     }
-    Wardrobe { materials: io::materials_of(&scene, &textures), scene: Some(scene), textures, assignments }
+    MaterialLibrary { materials: io::materials_of(&scene, &textures), scene: Some(scene), textures, assignments }
 }
 
 fn primitives_mut(scene: &mut Scene) -> impl Iterator<Item = &mut Value> {
