@@ -18,7 +18,8 @@ const LEAST_REACH: f32 = 2e-4;
 const HIGHEST_DETAIL: f32 = 0.01;
 /// A face that looks the right way is not sought further than this.
 const FURTHEST_FACING: f32 = 0.03;
-/// A line is slanted, and only some points are measured.
+/// A ray reaches this many times the distance that was measured, since it is slanted, and since the farthest point may
+/// not have been measured.
 const REACH_OVER_DISTANCE: f32 = 2.0;
 /// A direction leans from its face's normal by at most 70°.
 const LEAST_COSINE: f32 = 0.35;

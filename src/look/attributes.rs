@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 /// Inside a face and off its lines of symmetry, so that the point is on no seam of the original.
 const INSIDE: [Vec3; 1] = [Vec3::new(0.29, 0.33, 0.38)];
-/// A seam that has moved across a face parts these.
+/// Barycentrics near each corner. If a seam has moved across a face, they land on different sides of it.
 const NEAR_CORNERS: [Vec3; 3] = [Vec3::new(0.95, 0.03, 0.02), Vec3::new(0.02, 0.95, 0.03), Vec3::new(0.03, 0.02, 0.95)];
 
 /// A face, and barycentrics there.

@@ -41,7 +41,7 @@ pub(crate) struct Sensitivity {
 }
 
 impl Sensitivity {
-    /// A convex surface's.
+    /// The visibility of a point that nothing hides, as on a convex surface.
     pub const FULL_VISIBILITY: f32 = 0.25;
 
     /// For a shift of any number of pixels.

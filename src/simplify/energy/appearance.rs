@@ -79,7 +79,8 @@ const COVERED_HOLE: f32 = 0.03;
 
 /// An estimate is kept low, since that only costs a second look, while a high one delays a good collapse.
 const ESTIMATE_SHARE: f32 = 0.25;
-/// About the least share of a cost that is left after trying the ends, and after fitting.
+/// Trying the edge's ends, or fitting the vertex, rarely takes a cost below these shares of it. A collapse that is too
+/// dear even then is put back without that work.
 const AFTER_ENDS: f32 = 0.6;
 const AFTER_FIT: f32 = 0.7;
 
@@ -224,7 +225,8 @@ impl Energy for Appearance {
     type PatchState = PatchState;
     type Memory = Memory;
 
-    /// Between an edge, which errs by its shift, and a smooth surface, which errs by the square.
+    /// A picture's error grows linearly with a face's size at an outline, and with its square on a smooth surface.
+    /// This lies between the powers that those two would need.
     const WEIGHT_POWER: f32 = 1.25;
 
     fn schedule(&self) -> Schedule {

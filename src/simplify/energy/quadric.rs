@@ -71,14 +71,16 @@ const SHARE_MEASURED: usize = 160;
 /// The reference has at most this many times as many faces.
 const FINER: usize = 2;
 
-/// What a squared drift, a squared true distance and a squared step off a flat region count, beside the quadric.
+/// The weights of the terms that are added to the quadric's error, each a squared distance: how far the surface has
+/// drifted, how far it is from the original, and how far a vertex leaves a flat region.
 const DRIFT_WEIGHT: f32 = 1.6;
 const DEVIATION_WEIGHT: f32 = 5.0;
 const OFF_PLANE_WEIGHT: f32 = 100.0;
-/// Those terms make it dearer to move the surface, and the attributes keep pace.
+/// The added terms raise the cost of moving the surface, so the attributes' weights are raised to match.
 const ATTRIBUTE_WEIGHT: f64 = 1.7;
-/// About how a collapse's largest squared step goes with its mean one.
-const STEP_OVER_MEAN: f32 = 5.0;
+/// The drift term wants the largest squared distance by which a collapse moves the surface. An estimate knows only the
+/// mean, from the quadric, and takes the largest to be this many times that.
+const LARGEST_STEP_OVER_MEAN: f32 = 5.0;
 /// Costs in one bucket of the queue differ by less than this factor.
 const BUCKET_WIDTH: f32 = 1.07;
 
@@ -170,7 +172,7 @@ impl Energy for QuadricEnergy {
     #[inline(always)]
     fn estimate(&self, state: &PatchState, patch: &Patch, edge: Edge) -> f32 {
         let mean_error = state.quadrics.estimate(patch, edge);
-        let step = STEP_OVER_MEAN * mean_error / (state.quadrics.trace(edge) + f32::MIN_POSITIVE);
+        let step = LARGEST_STEP_OVER_MEAN * mean_error / (state.quadrics.trace(edge) + f32::MIN_POSITIVE);
         mean_error + DRIFT_WEIGHT * state.mean_area * (state.drifts.carried(edge) + step)
     }
 
@@ -180,7 +182,7 @@ impl Energy for QuadricEnergy {
             return None;
         }
         let quadrics = state.quadrics.estimate_four(patch, edges);
-        let steps = STEP_OVER_MEAN * quadrics.costs / (quadrics.traces + f32::MIN_POSITIVE);
+        let steps = LARGEST_STEP_OVER_MEAN * quadrics.costs / (quadrics.traces + f32::MIN_POSITIVE);
         Some(quadrics.costs + DRIFT_WEIGHT * state.mean_area * (state.drifts.carried_by_four(edges) + steps))
     }
 

@@ -11,7 +11,8 @@ use glam::{Vec3A, Vec4};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-/// A squared height, as a share of the squared distance that would matter.
+/// An edge is not measured if the vertex rises so little off its face's plane that the squared height is below this
+/// share of the harmless squared distance.
 const NEGLIGIBLE_RISE: f32 = 0.1;
 
 /// The farthest first, with their squared distances in `w`. An empty place has a negative one.

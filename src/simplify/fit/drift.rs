@@ -8,7 +8,8 @@ use crate::simplify::engine::{Collapse, Edge, Patch, Vec3x4, VertexId, lanes};
 use glam::{Vec3A, Vec4};
 use index_vec::IndexVec;
 
-/// Steps go in and out by turns, and so partly cancel.
+/// The share of a vertex's drift that the next collapse inherits. It is below 1 because successive collapses move the
+/// surface inwards and outwards, and so partly cancel.
 const CARRIED_SHARE: f32 = 0.4;
 
 /// Between rounds, for each of the original's vertices.

@@ -212,7 +212,7 @@ impl LookFan {
 
     /// One step of reweighted least squares on the samples' distances.
     fn step(&self, error: &PictureError, trial: &Trial, constraint: PlacementConstraint, ends: [DVec3; 2]) -> Vec3A {
-        /// Against the samples' pull.
+        /// Holds the vertex where it is, as a share of the samples' pull on it.
         const DAMPING: f64 = 0.02;
         let origin = trial.position.as_dvec3();
         let mut quadric = Quadric::default();

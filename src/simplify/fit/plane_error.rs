@@ -22,7 +22,7 @@ use index_vec::{IndexVec, index_vec};
 const BORDER_WEIGHT: f64 = 3.0;
 /// Against the faces' planes. A penalty, unlike a constraint, gives way at a thin tip.
 const VOLUME_WEIGHT: f64 = 10.0;
-/// About the share of the least along an edge that is left when the vertex may leave the edge.
+/// An estimate finds the least error on the edge itself. The best place off the edge has about this share of that.
 const ALONG_EDGE: f32 = 0.7;
 /// See [`Quadric::minimum`].
 const REGULARISATION: f64 = 1e-6;

@@ -83,7 +83,8 @@ impl Quadric {
         match constraint {
             PlacementConstraint::At(_) | PlacementConstraint::Fixed => constraint.restrict(a, a),
             PlacementConstraint::InPlane(plane) => {
-                // A plane far stiffer than the quadric, and a regularisation that makes up for its trace.
+                // A heavy penalty holds the vertex to the plane. It inflates the trace, which scales the regularisation,
+                // so the regularisation is divided by as much.
                 const STIFFNESS: f64 = 1e3;
                 let constrained =
                     *self + Self::plane(DVec3::AXES[plane.axis], plane.project(middle), STIFFNESS * self.trace());

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 
 const STIFFNESS: Stiffness = Stiffness { spring: 0.0, damping: 0.004 };
 
-/// In samples.
+/// The pull of the original's nearest point on a vertex, as a number of samples.
 const TETHER_WEIGHT: f32 = 2.0;
 
 /// The points of a face whose distance from the original is checked.

@@ -14,7 +14,7 @@ const FEWEST_SAMPLES: usize = 24_000;
 /// Vertices of the original further off than this share of the largest error are sampled as well,
 /// so that tips and corners, which have little area, are not traded away.
 const FAR: f32 = 0.45;
-/// In ordinary samples.
+/// What a sample under the middle of a stray edge counts for, as a number of ordinary samples.
 const UNDER_STRAY_WEIGHT: f32 = 2.0;
 /// A well-placed vertex stands about twice the RMS error off a curved surface.
 const MAX_DEVIATION_OVER_RMS: f32 = 5.0;
