@@ -117,6 +117,7 @@ mod scene;
 mod shapes;
 mod simplify;
 mod terrain;
+mod warning;
 mod words;
 mod workflow;
 
@@ -125,10 +126,12 @@ mod workflow;
 pub use cli::run as run_program;
 pub use error::Error;
 pub use io::{
-    ByteOrder, HeightEncoding, Loaded, Model, ReadOptions, Tolerance, WeightSource, read, write_mesh, write_progressive,
+    ByteOrder, HeightEncoding, Loaded, Model, NamedBytes, ReadOptions, Tolerance, WeightSource, read, write_mesh,
+    write_progressive,
 };
 pub use measure::{Distance, measure};
 pub use mesh::{Attribute, ErrorAt, Mesh, MeshBuilder};
 pub use progress::Progress;
 pub use progressive::{Cursor, Geomorph, Limit, ProgressiveMesh};
 pub use simplify::{Options, Placement, Simplified, Symmetry, Target, Topology, build, extract, polish, simplify};
+pub use warning::{Warning, WarningKind};

@@ -5,6 +5,7 @@ use super::run::Invocation;
 use crate::bake::{Bake, BakeOptions};
 use crate::display::{Playback, UploadPart, UploadProgress, Uploaded};
 use crate::error::{Error, Result};
+use crate::io::InputFile;
 use crate::mesh::{Attribute, Channel, Mesh};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
@@ -209,7 +210,7 @@ impl Benchmark {
         self.add("read_obj_seconds", "Read OBJ, s", read(&obj)?.seconds);
         self.add("write_pm_seconds", "Write .pm, s", median(|| io::write_progressive(levels, &pm))?.seconds);
         self.add("read_pm_seconds", "Read .pm, s", read(&pm)?.seconds);
-        let start = median(|| Ok(io::read_coarse_levels(&pm, |faces| faces / 100)))?;
+        let start = median(|| Ok(io::read_coarse_levels(&InputFile::on_disk(&pm), |faces| faces / 100)))?;
         self.add("read_pm_start_seconds", "  as far as 1%, s", start.seconds);
         let size = |path: &Path| std::fs::metadata(path).map_or(0.0, |about| about.len() as f64);
         self.add("pm_over_ply", "Size of .pm over PLY", size(&pm) / size(&ply));

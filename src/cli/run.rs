@@ -8,6 +8,7 @@ use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Options;
+use crate::warning::Setting;
 use crate::words;
 use crate::workflow::{Finishing, LevelSource, Opened, SeamlessModel};
 use std::path::Path;
@@ -26,10 +27,12 @@ impl Invocation {
 
     /// The objects' weights, from a project and from the flags, become part of the paint.
     pub fn read_to_simplify(&mut self, path: &Path, flags: &SimplifierFlags) -> Result<Opened> {
-        let mut opened = with_bar("reading", |_| Opened::read(path, &self.reading))?;
+        let mut opened = with_bar("reading", |_| Opened::read(&io::InputFile::on_disk(path), &self.reading))?;
         flags.objects.apply_to(&mut opened.project)?;
         opened.weigh_objects();
-        self.report.warn(opened.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+        self.report.warn(
+            opened.warnings.iter().map(|warning| format!("{}: {}", path.display(), warning.worded(Setting::flag))),
+        );
         Ok(opened)
     }
 

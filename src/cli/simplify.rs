@@ -231,8 +231,10 @@ impl Invocation {
         if !is_as_stored || needs_original {
             return None;
         }
-        let loaded = io::read_coarse_levels(input, |model_faces| target.faces_of(model_faces).unwrap_or(usize::MAX))?;
-        Some(Opened::of_model(words::file_name(input), loaded))
+        let loaded = io::read_coarse_levels(&io::InputFile::on_disk(input), |model_faces| {
+            target.faces_of(model_faces).unwrap_or(usize::MAX)
+        })?;
+        Some(Opened::of_model(words::file_name(input), io::Model::Progressive(loaded)))
     }
 
     /// `screen_sizes` has one for each level, or none.

@@ -6,7 +6,7 @@ use super::maps::DecodedMaps;
 use super::samples::{SAMPLES, SampleModel};
 use super::viewport::ModelExtent;
 use crate::error::{Error, Result};
-use crate::io::{self, Model, ReadOptions};
+use crate::io::{InputFile, Model, ReadOptions};
 use crate::measure::DistanceQuery;
 use crate::mesh::{Attribute, Mesh, Paint};
 use crate::progress::Progress;
@@ -14,6 +14,7 @@ use crate::progressive::ProgressiveMesh;
 use crate::project::{ModelKind, Objects};
 use crate::simplify::{Feature, Original};
 use crate::terrain::Fractal;
+use crate::warning::{Warning, WarningKind};
 use crate::words;
 use crate::workflow::Opened;
 
@@ -63,7 +64,7 @@ impl DocumentSource {
 
     pub fn read(&self, progress: &Progress) -> Result<Opened> {
         match self {
-            Self::File(path, options) => Opened::read(path, options),
+            Self::File(path, options) => Opened::read(&InputFile::on_disk(path), options),
             Self::Sample(sample) => Ok(Opened::of_model(self.name(), sample.load()?)),
             Self::Introduction => Self::Sample(&SAMPLES[0]).read(progress),
             &Self::Generated(GeneratedGround { fractal, is_planet, size }) => {
@@ -72,20 +73,13 @@ impl DocumentSource {
                 } else {
                     fractal.terrain([size; 2], progress)?.mesh().map_err(Error::invalid)?
                 };
-                Ok(Opened::of_model(
-                    self.name(),
-                    io::Loaded { model: Model::Mesh(mesh), warnings: Vec::new(), quality: Vec::new() },
-                ))
+                Ok(Opened::of_model(self.name(), Model::Mesh(mesh)))
             }
-            Self::Streamed(levels, warnings) => Ok(Opened::of_model(
-                self.name(),
-                io::Loaded {
-                    model: Model::Progressive(levels.clone()),
-                    warnings: warnings.clone(),
-                    quality: Vec::new(),
-                },
-            )),
-            Self::Recovered(path) => Opened::read(path, &ReadOptions::default()),
+            Self::Streamed(levels, warnings) => Ok(Opened {
+                warnings: Warning::all_of(WarningKind::Source, warnings.clone()).collect(),
+                ..Opened::of_model(self.name(), Model::Progressive(levels.clone()))
+            }),
+            Self::Recovered(path) => Opened::read(&InputFile::on_disk(path), &ReadOptions::default()),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Messages that show over the viewport.
 
 use crate::error::Error;
+use crate::warning::{Setting, Warning};
 
 const MOST_NOTICES: usize = 4;
 pub const SUCCESS_SECONDS: f64 = 6.0;
@@ -31,6 +32,12 @@ impl Notices {
         self.0.drain(..self.0.len().saturating_sub(MOST_NOTICES));
     }
 
+    pub fn warn<'a>(&mut self, warnings: impl IntoIterator<Item = &'a Warning>) {
+        for warning in warnings {
+            self.add(Severity::Warning, &worded(warning));
+        }
+    }
+
     /// The value, or `None` with the failure on show.
     pub fn unless_failed<T>(&mut self, result: Result<T, Error>) -> Option<T> {
         match &result {
@@ -39,6 +46,16 @@ impl Notices {
         }
         result.ok()
     }
+}
+
+/// A setting goes by the label of its control, or by its flag if the editor has none for it.
+pub fn worded(warning: &Warning) -> String {
+    warning.worded(|setting| match setting {
+        Setting::FREE_TOPOLOGY => "Free topology".into(),
+        Setting::NO_INTERSECTIONS => "No intersections".into(),
+        Setting::AUTO_ENERGY => "the recommended energy".into(),
+        _ => setting.flag(),
+    })
 }
 
 /// The core's messages are clauses.

@@ -1,7 +1,7 @@
 //! The models that are built into the program.
 
-use crate::error::{Error, Result};
-use crate::io::{self, Loaded, ReadOptions};
+use crate::error::Result;
+use crate::io::{self, InputFile, NamedBytes, ReadModel, ReadOptions};
 
 #[derive(Debug, PartialEq)]
 pub struct SampleModel {
@@ -52,20 +52,11 @@ pub static SAMPLES: [SampleModel; 6] = [
 ];
 
 impl SampleModel {
-    /// The readers find a model's materials and textures in its folder, so it gets one for a moment.
-    pub fn load(&self) -> Result<Loaded> {
-        let unpack = || {
-            let folder = tempfile::tempdir()?;
-            for (name, bytes) in self.files {
-                std::fs::write(folder.path().join(name), bytes)?;
-            }
-            Ok(folder)
-        };
-        let folder = unpack()
-            .map_err(|error: std::io::Error| Error::Write { path: std::env::temp_dir(), cause: error.to_string() })?;
+    pub fn load(&self) -> Result<ReadModel> {
+        let files: Vec<_> = self.files.iter().map(|&(name, bytes)| NamedBytes::new(name, bytes)).collect();
         let options =
             ReadOptions { spacing: self.spacing, height_scale: self.spacing.map(|_| 0.1), ..ReadOptions::default() };
-        io::read(folder.path().join(self.files[0].0), &options)
+        io::read_file(&InputFile::in_memory(&files[0].name, &files), &options)
     }
 }
 
@@ -74,7 +65,7 @@ mod tests {
     #[test]
     fn every_sample_opens_with_no_warning() {
         for sample in &super::SAMPLES {
-            assert_eq!(sample.load().unwrap().warnings, [""; 0], "{}", sample.name);
+            assert_eq!(sample.load().unwrap().warnings, [], "{}", sample.name);
         }
     }
 }

@@ -3,13 +3,14 @@
 use super::error::ReadError;
 use super::foreign_pm::{hoppe_read, openmesh};
 use super::format::{READABLE, WrongExtension, extension};
-use super::input::{is_pipe, read_bytes};
-use super::model::{Loaded, Model};
+use super::input::InputFile;
+use super::model::{Loaded, Model, ReadModel};
 use super::options::{ReadOptions, Tolerance};
 use super::{gltf, heights, obj, off, ply, pm, stl};
 use crate::error::Result;
 use crate::mesh::{Mesh, Paint, RawMesh};
 use crate::progressive::{ProgressiveMesh, with_copies};
+use crate::warning::{Setting, Warning, WarningKind};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -18,44 +19,46 @@ use std::sync::Arc;
 /// # Errors
 /// If the file cannot be read, is broken, or needs an option that was not given.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
-    let path = path.as_ref();
+    let ReadModel { model, warnings, .. } = read_file(&InputFile::on_disk(path.as_ref()), options)?;
+    Ok(Loaded { model, warnings: warnings.iter().map(ToString::to_string).collect() })
+}
+
+pub(crate) fn read_file(file: &InputFile, options: &ReadOptions) -> Result<ReadModel> {
+    let path = &file.path;
+    let ignored = |text: &str| Warning::new(WarningKind::IgnoredSetting, text);
     let mut warnings = Vec::new();
     let mut quality = Vec::new();
-    let mut model = read_model(path, options, &mut warnings).map_err(|error| error.in_file(path))?;
+    let mut model = read_model(file, options, &mut warnings).map_err(|error| error.in_file(path))?;
     if let Model::Mesh(mesh) = &mut model {
         quality = std::mem::take(&mut mesh.paint);
         if let Some(source) = options.weights {
             mesh.paint = source.paint(mesh, &quality).map_err(|missing| ReadError::from(missing).in_file(path))?;
         }
         if mesh.paint.iter().any(|paint| paint.weight() == Paint::HEAVIEST.recip()) {
-            warnings.push("weights under 1/256 count as 1/256; the neutral weight is 1".into());
+            warnings.push(Warning::about_source("weights under 1/256 count as 1/256; the neutral weight is 1"));
         }
     } else if options.weights.is_some() {
-        warnings.push("a .pm keeps the weights that it was built with, so no others were read".into());
+        warnings.push(ignored("a .pm keeps the weights that it was built with, so no others were read"));
     }
     if model.asset().grid.zip(options.error_at).is_some_and(|(grid, asked)| grid.error_at != asked) {
-        warnings.push("a .pm keeps the --error-at that it was built with".into());
+        warnings.push(ignored("a .pm keeps the ").naming(Setting::named("error_at"), " that it was built with"));
     }
     let is_grid = heights::FORMATS.contains(&extension(path).as_str());
     warnings.extend(options.unused(matches!(model, Model::Mesh(_)) && !is_grid, is_grid));
     // This is not in `unused`, because `generate` reads no grid and yet takes a size.
     if options.size.is_some() && !is_grid {
-        warnings.push("--size does not apply to it".into());
+        warnings.push(Warning::does_not_apply("size"));
     }
     if options.error_at.is_some() && model.asset().grid.is_none() {
-        warnings.push("--error-at does not apply to it".into());
+        warnings.push(Warning::does_not_apply("error_at"));
     }
-    Ok(Loaded { model, warnings, quality })
+    Ok(ReadModel { model, warnings, quality })
 }
 
 /// Only as many of a `.pm` file's levels as `enough` faces need. `None` for any file that [`read`] must judge.
-pub(crate) fn read_coarse_levels(path: &Path, enough: impl Fn(usize) -> usize) -> Option<Loaded> {
-    let bytes = (extension(path) == "pm" && path.is_file()).then(|| read_bytes(path).ok())??;
-    Some(Loaded {
-        model: Model::Progressive(pm::read_start(&bytes, enough)?),
-        warnings: Vec::new(),
-        quality: Vec::new(),
-    })
+pub(crate) fn read_coarse_levels(file: &InputFile, enough: impl Fn(usize) -> usize) -> Option<ProgressiveMesh> {
+    let bytes = (extension(&file.path) == "pm" && file.is_ordinary()).then(|| file.read_model().ok())??;
+    pm::read_start(&bytes, enough)
 }
 
 /// Any of the three kinds of `.pm`, whole or cut off.
@@ -74,30 +77,39 @@ pub(crate) fn read_levels(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Pr
     Ok(levels)
 }
 
-fn read_model(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Model, ReadError> {
-    if path.is_dir() {
+fn read_model(file: &InputFile, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<Model, ReadError> {
+    if file.is_folder() {
         return Err(ReadError::IsFolder);
     }
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let format = if is_pipe(path) { "pm".into() } else { extension(path) };
-    let raw = match format.as_str() {
-        "obj" => obj::read(&read_bytes(path)?, folder, warnings)?,
-        "ply" => ply::read(&read_bytes(path)?, folder, warnings)?,
-        "stl" => stl::read(&read_bytes(path)?, warnings)?,
-        "off" => off::read(&read_bytes(path)?)?,
-        "glb" | "gltf" => gltf::read(&read_bytes(path)?, folder, warnings)?,
-        "pm" => return read_levels(&read_bytes(path)?, warnings).map(Model::Progressive),
-        format if heights::FORMATS.contains(&format) => return read_terrain(path, options, warnings).map(Model::Mesh),
-        _ => return Err(WrongExtension::new(READABLE).into()),
+    let format = if file.is_pipe() { "pm".into() } else { extension(&file.path) };
+    if heights::FORMATS.contains(&format.as_str()) {
+        return read_terrain(file, options, warnings).map(Model::Mesh);
+    }
+    let mut notes = Vec::new();
+    let model = match format.as_str() {
+        "pm" => Model::Progressive(read_levels(&file.read_model()?, &mut notes)?),
+        format => Model::Mesh(weld_and_repair(read_faces(file, format, &mut notes)?, options.weld, &mut notes)?),
     };
-    weld_and_repair(raw, options.weld, warnings).map(Model::Mesh)
+    warnings.extend(Warning::all_of(WarningKind::Source, notes));
+    Ok(model)
 }
 
-fn read_terrain(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Mesh, ReadError> {
-    let field = heights::read(path, options, warnings)?.field;
+fn read_faces(file: &InputFile, format: &str, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
+    match format {
+        "obj" => obj::read(&file.read_model()?, file, warnings),
+        "ply" => ply::read(&file.read_model()?, file, warnings),
+        "stl" => stl::read(&file.read_model()?, warnings),
+        "off" => off::read(&file.read_model()?),
+        "glb" | "gltf" => gltf::read(&file.read_model()?, file, warnings),
+        _ => Err(WrongExtension::new(READABLE).into()),
+    }
+}
+
+fn read_terrain(file: &InputFile, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<Mesh, ReadError> {
+    let field = heights::read(file, options, warnings)?.field;
     let mut mesh = field.mesh().map_err(|error| ReadError::malformed(error.to_string()))?;
     if let Some(image) = &options.drape {
-        mesh.asset.appearance = Arc::new(heights::drape(image)?);
+        mesh.asset.appearance = Arc::new(heights::drape(&file.other(image))?);
     }
     Ok(mesh)
 }

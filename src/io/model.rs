@@ -2,6 +2,7 @@
 
 use crate::mesh::{Asset, Mesh, Paint};
 use crate::progressive::ProgressiveMesh;
+use crate::warning::Warning;
 
 /// What a file holds.
 #[derive(Clone, Debug)]
@@ -39,6 +40,18 @@ pub struct Loaded {
     pub model: Model,
     /// What was missing, repaired or assumed, in words for the user.
     pub warnings: Vec<String>,
+}
+
+/// The same, for the crate's own use.
+pub(crate) struct ReadModel {
+    pub model: Model,
+    pub warnings: Vec<Warning>,
     /// A PLY file's, whether or not it was asked for.
-    pub(crate) quality: Vec<Paint>,
+    pub quality: Vec<Paint>,
+}
+
+impl From<Model> for ReadModel {
+    fn from(model: Model) -> Self {
+        Self { model, warnings: Vec::new(), quality: Vec::new() }
+    }
 }

@@ -2,6 +2,7 @@
 
 use super::error::MissingWeights;
 use crate::mesh::{ErrorAt, Mesh, Paint, UpAxis, unless_neutral};
+use crate::warning::Warning;
 use std::path::PathBuf;
 
 /// What a file cannot say about itself, or says wrongly.
@@ -39,18 +40,18 @@ impl ReadOptions {
     }
 
     /// A warning for each option that was given, but is not for a file of this kind.
-    pub(crate) fn unused(&self, is_mesh: bool, is_grid: bool) -> impl Iterator<Item = String> {
+    pub(crate) fn unused(&self, is_mesh: bool, is_grid: bool) -> impl Iterator<Item = Warning> {
         let options = [
-            ("--spacing", self.spacing.is_some() && !is_grid),
-            ("--height-scale", self.height_scale.is_some() && !is_grid),
-            ("--encoding", self.encoding.is_some() && !is_grid),
-            ("--drape", self.drape.is_some() && !is_grid),
-            ("--origin", self.origin.is_some() && !is_grid),
-            ("--band", self.band.is_some() && !is_grid),
-            ("--byte-order", self.byte_order.is_some() && !is_grid),
-            ("--weld", self.weld.is_some() && !is_mesh),
+            ("spacing", self.spacing.is_some() && !is_grid),
+            ("height_scale", self.height_scale.is_some() && !is_grid),
+            ("encoding", self.encoding.is_some() && !is_grid),
+            ("drape", self.drape.is_some() && !is_grid),
+            ("origin", self.origin.is_some() && !is_grid),
+            ("band", self.band.is_some() && !is_grid),
+            ("byte_order", self.byte_order.is_some() && !is_grid),
+            ("weld", self.weld.is_some() && !is_mesh),
         ];
-        options.into_iter().filter(|&(_, is_unused)| is_unused).map(|(flag, _)| format!("{flag} does not apply to it"))
+        options.into_iter().filter(|&(_, is_unused)| is_unused).map(|(key, _)| Warning::does_not_apply(key))
     }
 }
 

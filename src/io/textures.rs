@@ -2,6 +2,7 @@
 
 use super::error::ReadError;
 use super::format::extension;
+use super::input::InputFile;
 use super::staging::Staging;
 use super::tiff_file;
 use crate::error::Result;
@@ -12,30 +13,6 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-/// Finds a file that was named on another machine: with `\`, in other letter case, or by a full
-/// path that only its end is left of.
-pub fn locate(folder: &Path, name: &str) -> Option<PathBuf> {
-    let name = name.trim_matches('"').replace('\\', "/");
-    let segments: Vec<_> = name.split('/').filter(|segment| !segment.is_empty()).collect();
-    let follow =
-        |start: usize| segments[start..].iter().try_fold(folder.to_path_buf(), |path, name| entry_in(&path, name));
-    let tails = (0..segments.len()).filter_map(follow);
-    // A name that begins with two slashes would make Windows contact another machine.
-    let as_given = (!name.starts_with("//")).then(|| folder.join(&name));
-    as_given.into_iter().chain(tails).find(|path| path.is_file())
-}
-
-/// The entry of a folder that has this name, in any letter case.
-fn entry_in(folder: &Path, name: &str) -> Option<PathBuf> {
-    let exact = folder.join(name);
-    if exact.exists() {
-        return Some(exact);
-    }
-    let is_match = |entry: &fs::DirEntry| entry.file_name().to_string_lossy().to_lowercase() == name.to_lowercase();
-    let entry = fs::read_dir(folder.join(".")).ok()?.flatten().find(is_match)?;
-    Some(entry.path())
-}
-
 /// The textures of a model that is being read. Each file is read once.
 #[derive(Default)]
 pub struct TextureCache {
@@ -44,10 +21,10 @@ pub struct TextureCache {
 }
 
 impl TextureCache {
-    pub fn load(&mut self, folder: &Path, name: &str, warnings: &mut Vec<String>) -> Option<usize> {
-        let found = locate(folder, name);
-        *self.known.entry(found.clone().unwrap_or_else(|| name.into())).or_insert_with(|| {
-            match found.ok_or(ReadError::NotFound).and_then(|path| read_image(&path)) {
+    pub fn load(&mut self, named_by: &InputFile, name: &str, warnings: &mut Vec<String>) -> Option<usize> {
+        let found = named_by.locate(name);
+        *self.known.entry(found.as_ref().map_or_else(|| name.into(), |file| file.path.clone())).or_insert_with(|| {
+            match found.ok_or(ReadError::NotFound).and_then(|file| read_image(&file)) {
                 Ok(texture) => {
                     self.textures.push(texture);
                     Some(self.textures.len() - 1)
@@ -62,17 +39,17 @@ impl TextureCache {
 }
 
 /// Whether or not it is an image.
-pub fn read_image_bytes(path: &Path) -> Result<Texture, ReadError> {
+pub fn read_image_bytes(file: &InputFile) -> Result<Texture, ReadError> {
     const LARGEST_BYTES: u64 = 1 << 30;
-    if fs::metadata(path).is_ok_and(|about| about.len() > LARGEST_BYTES) {
+    if file.size().is_some_and(|size| size > LARGEST_BYTES) {
         return Err(ReadError::over_limit("it is larger than 1 GB"));
     }
-    let bytes = fs::read(path)?;
-    Ok(Texture { name: path.file_name().unwrap_or_default().to_string_lossy().into(), bytes })
+    let bytes = file.read()?.into_owned();
+    Ok(Texture { name: file.path.file_name().unwrap_or_default().to_string_lossy().into(), bytes })
 }
 
-pub fn read_image(path: &Path) -> Result<Texture, ReadError> {
-    let texture = read_image_bytes(path)?;
+pub fn read_image(file: &InputFile) -> Result<Texture, ReadError> {
+    let texture = read_image_bytes(file)?;
     // GDAL writes many kinds of TIFF that the `image` crate, like most programs, cannot decode.
     if image::guess_format(&texture.bytes).is_ok_and(|format| format == image::ImageFormat::Tiff)
         && texture.decode().is_err()
@@ -132,14 +109,5 @@ mod tests {
     fn a_name_cannot_leave_the_folder_or_break_a_statement() {
         let names = ["../../etc/cron.d/job.png", "C:\\x\\my map\n#.png", "-o.png", "..", "NUL.png", "木目.png"];
         assert_eq!(names.map(safe_stem), ["job", "my_map__", "_-o", "_", "_NUL", "木目"]);
-    }
-
-    #[test]
-    fn a_windows_path_in_other_case_is_found() {
-        let folder = tempfile::tempdir().unwrap();
-        fs::create_dir(folder.path().join("maps")).unwrap();
-        fs::write(folder.path().join("maps/wood.png"), "").unwrap();
-        assert!(locate(folder.path(), "C:\\Users\\me\\Maps\\Wood.PNG").is_some_and(|path| path.is_file()));
-        assert_eq!(locate(folder.path(), "maps"), None);
     }
 }

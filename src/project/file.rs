@@ -5,7 +5,7 @@ use super::setup::{FlightSetup, MOST_PANES, Matching, ModelKind, OtherMesh, Pane
 use super::work::{Project, ShownLevel};
 use crate::bake::BakeOptions;
 use crate::error::{Error, Result};
-use crate::io::{self, Model, ReadError, chunks, pm};
+use crate::io::{self, InputFile, Model, ReadError, chunks, pm};
 use crate::mesh::Paint;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Options;
@@ -82,8 +82,9 @@ impl Project {
         io::write_with(path, |out| self.encode(out))
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
-        let bytes = io::read_bytes(path).map_err(|error| error.in_file(path))?;
+    pub fn read(file: &InputFile) -> Result<Self> {
+        let path = &file.path;
+        let bytes = file.read_model().map_err(|error| error.in_file(path))?;
         Self::decode(&bytes).map_err(|cause| Error::Read { path: path.into(), cause: cause.to_string() })
     }
 

@@ -183,8 +183,7 @@ fn objects_that_share_a_name_are_numbered_and_found_one_by_one_or_together() {
 
 #[test]
 fn a_project_of_version_2_opens_whole() {
-    let stored =
-        Project::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/version-2.lodsmith").as_ref()).unwrap();
+    let stored = Project::read(&crate::io::InputFile::on_disk("tests/formats/version-2.lodsmith")).unwrap();
     assert_eq!(stored.objects().names(stored.object_settings.hidden().into_iter()), "far half");
     assert_eq!((stored.object_settings, stored.paint), (example().object_settings, example().paint));
     assert_eq!(stored.model.into_mesh().faces, example().model.into_mesh().faces);

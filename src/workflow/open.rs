@@ -4,35 +4,37 @@ use super::hidden::HiddenObjects;
 use super::levels::LevelSource;
 use super::weights::{effective_paint, spread_over_vertices};
 use crate::error::Result;
-use crate::io::{self, Loaded, Model, ReadOptions};
+use crate::io::{self, InputFile, Model, ReadModel, ReadOptions};
 use crate::mesh::{Mesh, Paint};
 use crate::progressive::ProgressiveMesh;
 use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel, is_project};
 use crate::simplify::{self, Options, Target};
+use crate::warning::{Warning, WarningKind};
 use crate::words;
-use std::path::Path;
 
 /// Any file that Lodsmith reads, as a project.
 pub struct Opened {
     pub project: Project,
     /// Whether the file was a project, so that its panes and level are the user's choice.
     pub was_saved: bool,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// A PLY file's, whether or not it was asked for.
     pub quality: Vec<Paint>,
 }
 
 impl Opened {
-    pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        if !is_project(path) {
-            return Ok(Self::of_model(words::file_name(path), io::read(path, options)?));
+    pub fn read(file: &InputFile, options: &ReadOptions) -> Result<Self> {
+        if !is_project(&file.path) {
+            return Ok(Self::of_model(words::file_name(&file.path), io::read_file(file, options)?));
         }
-        let weights = options.weights.map(|_| "a project has its own weights, so no others were read".into());
+        let own_weights = "a project has its own weights, so no others were read";
+        let weights = options.weights.map(|_| Warning::new(WarningKind::IgnoredSetting, own_weights));
         let warnings = options.unused(false, false).chain(weights).collect();
-        Ok(Self { project: Project::read(path)?, was_saved: true, warnings, quality: Vec::new() })
+        Ok(Self { project: Project::read(file)?, was_saved: true, warnings, quality: Vec::new() })
     }
 
-    pub fn of_model(name: String, Loaded { mut model, warnings, quality }: Loaded) -> Self {
+    pub fn of_model(name: String, read: impl Into<ReadModel>) -> Self {
+        let ReadModel { mut model, warnings, quality } = read.into();
         // Only the editor picks an energy for an asset. The command line's default is promised to stay.
         let kind = if model.asset().grid.is_some() { ModelKind::HeightField } else { ModelKind::Shape };
         let mut setup = PaneSetup::usual(kind);

@@ -7,6 +7,7 @@ use crate::editor::command::{Command, FilePurpose};
 use crate::editor::document::DocumentSource;
 use crate::editor::job::Job;
 use crate::editor::session::{PreviousModel, Session};
+use crate::io::InputFile;
 use crate::{io, words};
 use eframe::egui;
 use std::path::Path;
@@ -20,7 +21,7 @@ fn question(source: &DocumentSource) -> Option<Opening> {
     {
         return None;
     }
-    let spacing = match io::heights::read(path, options, &mut Vec::new()) {
+    let spacing = match io::heights::read(&InputFile::on_disk(path), options, &mut Vec::new()) {
         Ok(loaded) if !loaded.has_true_proportions => loaded.field.grid.spacing.x,
         Err(io::ReadError::NeedsOption(_)) => 1.0,
         _ => return None,

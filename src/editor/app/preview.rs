@@ -3,6 +3,7 @@
 use crate::editor::document::GeneratedGround;
 use crate::editor::job::Job;
 use crate::error::{Error, Result};
+use crate::io::InputFile;
 use crate::io::{ReadOptions, heights};
 use crate::terrain::{HeightField, ground_colour};
 use crate::words;
@@ -42,9 +43,11 @@ impl Preview {
         }
         if self.job.is_none() && self.asked.replace(subject.clone()).as_ref() != Some(&subject) {
             self.job = Some(Job::start(context, move |progress| match subject {
-                PreviewSubject::File(path, options) => {
-                    Ok(relief_map(&heights::read(&path, &options, &mut Vec::new()).map_err(Error::invalid)?.field))
-                }
+                PreviewSubject::File(path, options) => Ok(relief_map(
+                    &heights::read(&InputFile::on_disk(&path), &options, &mut Vec::new())
+                        .map_err(Error::invalid)?
+                        .field,
+                )),
                 PreviewSubject::Generated(ground) if ground.is_planet => {
                     Ok(Captioned { picture: globe(ground), caption: String::new() })
                 }

@@ -6,6 +6,7 @@ use crate::editor::paint::state::PaintState;
 use crate::editor::session::Session;
 use crate::editor::session::history::UndoStep;
 use crate::error::Error;
+use crate::io::{InputFile, heights};
 use crate::mesh::{Appearance, Asset};
 use crate::terrain::SculptDab;
 use eframe::egui;
@@ -49,7 +50,7 @@ impl Session {
         let read = move |_: &_| {
             image
                 .as_deref()
-                .map_or_else(|| Ok(Appearance::default()), crate::io::heights::drape)
+                .map_or_else(|| Ok(Appearance::default()), |path| heights::drape(&InputFile::on_disk(path)))
                 .map_err(Error::invalid)
         };
         if let Some(sculpt_state) = &mut self.sculpt_state {

@@ -11,6 +11,7 @@ use crate::editor::levels::pane::Pane;
 use crate::editor::levels::slider::LevelSlider;
 use crate::editor::levels::state::LevelsState;
 use crate::editor::mode::Mode;
+use crate::editor::notices;
 use crate::editor::objects::state::ObjectsState;
 use crate::editor::paint::state::PaintState;
 use crate::editor::sculpt::state::SculptState;
@@ -78,6 +79,7 @@ impl Session {
         let is_recovered = matches!(source, DocumentSource::Recovered(_));
         let project_path =
             if is_recovered { stored.autosave_of } else { source.path().filter(|_| was_saved).map(Path::to_path_buf) };
+        let warnings = warnings.iter().map(notices::worded).collect();
         let document = Arc::new(Document::new(source, name, model, quality, warnings));
         let paint = Arc::new(paint);
         let mut objects = ObjectsState::new(object_settings);

@@ -1,6 +1,7 @@
 //! Projects and the autosave.
 
 use super::*;
+use crate::io::InputFile;
 
 #[test]
 fn a_project_brings_everything_back_after_its_source_has_gone() {
@@ -47,7 +48,7 @@ fn opening_over_unsaved_work_asks_and_goes_on_only_once_it_is_saved() {
     user.click("Save");
     user.fill("Path", user.path("kept.lodsmith").to_str().unwrap());
     user.wait_until(|user| user.session().paint.is_empty());
-    assert!(!crate::project::Project::read(&user.path("kept.lodsmith")).unwrap().paint.is_empty());
+    assert!(!crate::project::Project::read(&InputFile::on_disk(user.path("kept.lodsmith"))).unwrap().paint.is_empty());
 }
 
 #[test]

@@ -4,15 +4,13 @@ use super::budget::DecodeBudget;
 use super::container::Container;
 use super::{draco, extensions, meshopt};
 use crate::io::error::ReadError;
-use crate::io::textures::locate;
+use crate::io::input::InputFile;
 use crate::scene::Scene;
 use crate::scene::json::{self, list_mut, whole};
 use crate::words::excerpt;
 use base64::Engine;
 use serde_json::Value;
 use std::borrow::Cow;
-use std::io::Read;
-use std::path::Path;
 
 /// Views may overlap, but together they may hold only this many times their buffers.
 const MOST_OVERLAP: usize = 16;
@@ -28,7 +26,7 @@ pub fn file_name(uri: &str) -> Cow<'_, str> {
     percent_encoding::percent_decode_str(uri).decode_utf8_lossy()
 }
 
-fn load_buffer<'a>(buffer: &Value, binary: &'a [u8], folder: &Path) -> Result<Cow<'a, [u8]>, ReadError> {
+fn load_buffer<'a>(buffer: &Value, binary: &'a [u8], model: &InputFile<'a>) -> Result<Cow<'a, [u8]>, ReadError> {
     // A fallback only repeats what is compressed, and need not exist.
     if meshopt::extension_of(buffer).is_some_and(|extension| extension["fallback"] == true) {
         return Ok(Cow::Borrowed(&[]));
@@ -39,13 +37,11 @@ fn load_buffer<'a>(buffer: &Value, binary: &'a [u8], folder: &Path) -> Result<Co
     }
     // Any file can be read as numbers, so a buffer must be the model's own.
     let name = file_name(uri);
-    let own_folder = folder.join(".").canonicalize()?;
-    let path = locate(folder, &name)
-        .filter(|path| path.canonicalize().is_ok_and(|path| path.starts_with(&own_folder)))
+    let file = model
+        .locate(&name)
+        .filter(|file| file.is_in_folder_of(model))
         .ok_or_else(|| ReadError::malformed(format!("its buffer {} is not in its folder", excerpt(&name))))?;
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(whole(&buffer["byteLength"]).unwrap_or(0) as u64).read_to_end(&mut bytes)?;
-    Ok(bytes.into())
+    file.read_start(whole(&buffer["byteLength"]).unwrap_or(0) as u64)
 }
 
 /// A scene with nothing compressed in it.
@@ -55,12 +51,12 @@ pub struct Unpacked {
     pub stored_bytes: usize,
 }
 
-pub fn load(container: Container, folder: &Path) -> Result<Unpacked, ReadError> {
+pub fn load(container: Container, model: &InputFile) -> Result<Unpacked, ReadError> {
     let mut scene = Scene { json: container.json, views: Vec::new() };
     let buffers: Vec<_> = scene
         .all("buffers")
         .iter()
-        .map(|buffer| load_buffer(buffer, container.binary, folder))
+        .map(|buffer| load_buffer(buffer, container.binary, model))
         .collect::<Result<_, _>>()?;
     let largest_buffer = buffers.iter().map(|buffer| buffer.len()).max().unwrap_or(0);
     let own_bytes: usize =

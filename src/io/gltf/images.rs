@@ -2,14 +2,14 @@
 
 use super::buffers::{embedded, file_name};
 use crate::io::error::ReadError;
-use crate::io::textures::{locate, read_image_bytes};
+use crate::io::input::InputFile;
+use crate::io::textures::read_image_bytes;
 use crate::mesh::Texture;
 use crate::scene::Scene;
 use crate::scene::json::{self, list_mut, whole};
 use crate::words::excerpt;
 use image::ImageFormat;
 use serde_json::{Value, json};
-use std::path::Path;
 
 /// The media type of the formats that glTF or one of its extensions allows.
 fn media_type(bytes: &[u8]) -> Option<&'static str> {
@@ -25,7 +25,7 @@ fn media_type(bytes: &[u8]) -> Option<&'static str> {
     }
 }
 
-fn load(scene: &Scene, index: usize, folder: &Path) -> Result<Texture, ReadError> {
+fn load(scene: &Scene, index: usize, model: &InputFile) -> Result<Texture, ReadError> {
     let image = &scene.all("images")[index];
     let name = image["name"].as_str().map_or_else(|| format!("image_{index}"), Into::into);
     let Some(uri) = image["uri"].as_str() else {
@@ -35,7 +35,7 @@ fn load(scene: &Scene, index: usize, folder: &Path) -> Result<Texture, ReadError
         return Ok(Texture { name, bytes: bytes? });
     }
     // A model can name any file, and only an image may be copied into an export.
-    let texture = read_image_bytes(&locate(folder, &file_name(uri)).ok_or(ReadError::NotFound)?)?;
+    let texture = read_image_bytes(&model.locate(&file_name(uri)).ok_or(ReadError::NotFound)?)?;
     if media_type(&texture.bytes).is_none() && texture.format().is_none() {
         return Err(ReadError::unsupported("it is not an image"));
     }
@@ -52,10 +52,10 @@ pub fn check_claims(scene: &Scene, most_reuse: usize) -> Result<(), ReadError> {
 }
 
 /// Takes the images' bytes out of the scene. One that cannot be had keeps its address, and its texture is empty.
-pub fn take(scene: &mut Scene, folder: &Path, warnings: &mut Vec<String>) -> Vec<Texture> {
+pub fn take(scene: &mut Scene, model: &InputFile, warnings: &mut Vec<String>) -> Vec<Texture> {
     let mut textures = Vec::new();
     for index in 0..scene.all("images").len() {
-        let loaded = load(scene, index, folder);
+        let loaded = load(scene, index, model);
         let image = &mut list_mut(&mut scene.json, "images")[index];
         match loaded {
             Ok(texture) => {

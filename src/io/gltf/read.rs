@@ -4,6 +4,7 @@ use super::buffers::Unpacked;
 use super::read_primitive::{PrimitiveReader, Triangles, has_triangles};
 use super::{buffers, container, extensions, images, instances, materials, take_out};
 use crate::io::error::ReadError;
+use crate::io::input::InputFile;
 use crate::mesh::pbr::to_srgb;
 use crate::mesh::{Attribute, Instance, MAX_FACES, Primitive, RawMesh, Submesh};
 use crate::scene::json::{list, members, whole};
@@ -13,7 +14,6 @@ use glam::{DMat3, Vec4};
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 use smallvec::SmallVec;
-use std::path::Path;
 
 /// A file may stand for this many times its bytes in corners, or in decoded bytes. Instances and
 /// shared accessors cost a file nothing, so their sum is checked before memory is taken for it.
@@ -24,23 +24,23 @@ const MOST_REUSE: usize = 16;
 const MOST_INSTANCES: usize = 1_000_000;
 
 /// A file's scene as it was written, but decompressed and validated.
-pub fn unpack(bytes: &[u8], folder: &Path) -> Result<Unpacked, ReadError> {
+pub fn unpack(bytes: &[u8], model: &InputFile) -> Result<Unpacked, ReadError> {
     let container = container::parse(bytes)?;
     extensions::check_required(&container.json)?;
-    let unpacked = buffers::load(container, folder)?;
+    let unpacked = buffers::load(container, model)?;
     unpacked.scene.validate()?;
     Ok(unpacked)
 }
 
-pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
-    let Unpacked { mut scene, stored_bytes } = unpack(bytes, folder)?;
+pub fn read(bytes: &[u8], model: &InputFile, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
+    let Unpacked { mut scene, stored_bytes } = unpack(bytes, model)?;
     let room = MOST_EXPANSION * (bytes.len() + stored_bytes) + MOST_REUSE * scene.byte_count();
     check_claims(&scene, room.min(3 * MAX_FACES))?;
     images::check_claims(&scene, MOST_REUSE)?;
     let instances = instances::find(&scene)?;
 
     let mut raw = gather(&scene, &instances, room, warnings)?;
-    raw.appearance.textures = images::take(&mut scene, folder, warnings);
+    raw.appearance.textures = images::take(&mut scene, model, warnings);
     raw.appearance.materials = materials::read(&scene, &raw.appearance.textures);
     take_out::take_out_triangles(&mut scene, &instances, warnings);
     raw.appearance.instances = instances;

@@ -3,6 +3,7 @@
 use super::metadata::MapUnit;
 use super::read::{FORMATS, read_raster};
 use crate::io::format::extension;
+use crate::io::input::InputFile;
 use crate::io::options::ReadOptions;
 use crate::mesh::UnionFind;
 use glam::DVec2;
@@ -37,7 +38,7 @@ pub(crate) fn shared_origins(paths: &[PathBuf], options: &ReadOptions) -> Vec<Op
     let tile = |(index, path): (usize, &PathBuf)| {
         let is_candidate = paths.len() > 1 && FORMATS.contains(&extension(path).as_str());
         // A file that cannot be read is reported in its turn.
-        let raster = is_candidate.then(|| read_raster(path, options, &mut Vec::new()))?.ok()?;
+        let raster = is_candidate.then(|| read_raster(&InputFile::on_disk(path), options, &mut Vec::new()))?.ok()?;
         let placement = raster.metadata.placement.filter(|_| raster.metadata.map_unit == Some(MapUnit::Degree))?;
         let half = 0.5 * placement.step * DVec2::from(raster.size.map(|side| side as f64 - 1.0));
         Some((index, Tile { centre: placement.first + half, half_size: half.abs() }))

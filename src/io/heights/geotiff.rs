@@ -7,6 +7,7 @@ use crate::io::error::ReadError;
 use crate::io::options::ReadOptions;
 use crate::io::text;
 use crate::io::tiff_file::{self, Interpretation, Tags, TiffImage};
+use crate::warning::{Setting, Warning};
 use tiff::tags::Tag;
 
 const GDAL_METADATA: Tag = Tag::Unknown(42_112);
@@ -21,7 +22,7 @@ struct GdalTags {
 }
 
 impl GdalTags {
-    fn read(tags: &mut Tags, band: usize, warnings: &mut Vec<String>) -> Result<Self, ReadError> {
+    fn read(tags: &mut Tags, band: usize, warnings: &mut Vec<Warning>) -> Result<Self, ReadError> {
         let mut own = Self::default();
         let no_data = tags.get_tag_ascii_string(Tag::GdalNodata).unwrap_or_default();
         own.metadata.no_data = text::number(no_data.trim_matches([' ', '\0']));
@@ -41,7 +42,7 @@ impl GdalTags {
     }
 }
 
-pub(super) fn read(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
+pub(super) fn read(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<Raster, ReadError> {
     let mut tags = tiff_file::tags(bytes)?;
     let image = TiffImage::new(bytes, &mut tags)?;
     check_size(image.size)?;
@@ -67,7 +68,8 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<Strin
     } else {
         let value_bands = image.band_count - usize::from(alpha_band.is_some());
         if value_bands > 1 && options.band.is_none() {
-            warnings.push(format!("took the first of its {value_bands} bands for heights; --band chooses another"));
+            let taken = Warning::about_source(format!("took the first of its {value_bands} bands for heights"));
+            warnings.push(taken.with_remedy(Setting::named("band"), "chooses another"));
         }
         let bands: Vec<_> = [band].into_iter().chain(alpha_band).collect();
         let unless_clear = |samples: &[f64]| if samples.get(1) == Some(&0.0) { f64::NAN } else { samples[0] };

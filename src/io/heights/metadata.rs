@@ -2,6 +2,7 @@
 
 use crate::io::error::ReadError;
 use crate::io::text;
+use crate::warning::Warning;
 use glam::DVec2;
 
 pub const FOOT: f64 = 0.3048;
@@ -64,7 +65,7 @@ impl Metadata {
     }
 
     /// Takes one of the things that GDAL says of a band, by the name that it has in XML.
-    pub fn set_for_band(&mut self, name: &str, value: &str, warnings: &mut Vec<String>) {
+    pub fn set_for_band(&mut self, name: &str, value: &str, warnings: &mut Vec<Warning>) {
         let value = value.trim();
         match name.to_lowercase().as_str() {
             "scale" => self.scale = text::number(value),
@@ -73,8 +74,10 @@ impl Metadata {
             "unittype" if !value.is_empty() => {
                 self.height_unit = metres_in(value);
                 if self.height_unit.is_none() {
-                    warnings
-                        .push(format!("its heights are in {}, which is no known length", crate::words::excerpt(value)));
+                    warnings.push(Warning::about_source(format!(
+                        "its heights are in {}, which is no known length",
+                        crate::words::excerpt(value)
+                    )));
                 }
             }
             _ => {}

@@ -3,6 +3,7 @@
 use super::raster::{Raster, check_size};
 use crate::io::error::ReadError;
 use crate::io::options::{ByteOrder, HeightEncoding, ReadOptions};
+use crate::warning::{Setting, Warning};
 use crate::words;
 
 use image::{DynamicImage, ImageDecoder};
@@ -23,7 +24,7 @@ pub(crate) fn is_colour_image(path: &std::path::Path) -> bool {
     decoder.is_some_and(|decoder| decoder.color_type().has_color())
 }
 
-pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
+pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<Raster, ReadError> {
     // Deflate cannot do better than 1032 to 1.
     const MOST_BITS_A_BYTE: usize = 1032 * 8;
     let broken = |error: image::ImageError| {
@@ -51,7 +52,7 @@ pub fn read_png(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>)
     of_image(DynamicImage::from_decoder(decoder).map_err(broken)?, options, warnings)
 }
 
-pub fn of_image(image: DynamicImage, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
+pub fn of_image(image: DynamicImage, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<Raster, ReadError> {
     let size = [image.width() as usize, image.height() as usize];
     let is_16_bit = image.color().bytes_per_pixel() > image.color().channel_count();
     let is_grey = !image.color().has_color() || image.to_rgb16().pixels().all(|p| p[0] == p[1] && p[1] == p[2]);
@@ -73,10 +74,11 @@ pub fn of_image(image: DynamicImage, options: &ReadOptions, warnings: &mut Vec<S
 }
 
 /// The encodings put the Earth's heights in ranges of red that are far apart.
-fn guess_encoding(pixels: &image::RgbaImage, warnings: &mut Vec<String>) -> Result<HeightEncoding, ReadError> {
+fn guess_encoding(pixels: &image::RgbaImage, warnings: &mut Vec<Warning>) -> Result<HeightEncoding, ReadError> {
     for (encoding, name) in [(HeightEncoding::Mapbox, "mapbox"), (HeightEncoding::Terrarium, "terrarium")] {
         if pixels.pixels().all(|pixel| pixel[3] == 0 || (-11_500.0..9_000.0).contains(&encoding.metres(pixel.0))) {
-            warnings.push(format!("took the colours for heights in the {name} encoding; --encoding chooses another"));
+            let taken = Warning::about_source(format!("took the colours for heights in the {name} encoding"));
+            warnings.push(taken.with_remedy(Setting::named("encoding"), "chooses another"));
             return Ok(encoding);
         }
     }
@@ -85,7 +87,7 @@ fn guess_encoding(pixels: &image::RgbaImage, warnings: &mut Vec<String>) -> Resu
     ))
 }
 
-pub fn read_raw(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
+pub fn read_raw(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<Raster, ReadError> {
     let (samples, odd_byte) = bytes.as_chunks::<2>();
     if !odd_byte.is_empty() {
         return Err(ReadError::malformed(format!(
@@ -106,7 +108,8 @@ pub fn read_raw(bytes: &[u8], options: &ReadOptions, warnings: &mut Vec<String>)
         // In the wrong order, ground is noise.
         let is_big_endian = roughness(samples, u16::from_be_bytes) < 0.5 * roughness(samples, u16::from_le_bytes);
         if is_big_endian {
-            warnings.push("took its bytes for big-endian, since they are noise otherwise; --byte-order chooses".into());
+            let taken = Warning::about_source("took its bytes for big-endian, since they are noise otherwise");
+            warnings.push(taken.with_remedy(Setting::named("byte_order"), "chooses"));
         }
         if is_big_endian { ByteOrder::BigEndian } else { ByteOrder::LittleEndian }
     });

@@ -5,14 +5,14 @@ use super::raster::Raster;
 use super::{asc, binary, degrees, geotiff, picture, sidecars};
 use crate::io::error::ReadError;
 use crate::io::format::extension;
-use crate::io::input::read_bytes;
+use crate::io::input::InputFile;
 use crate::io::options::ReadOptions;
 use crate::io::textures::read_image;
 use crate::mesh::{Appearance, Grid, Material};
 use crate::terrain::HeightField;
+use crate::warning::{Setting, Warning, WarningKind};
 use crate::words;
 use glam::DVec2;
-use std::path::Path;
 
 pub(crate) const FORMATS: &[&str] = &["png", "raw", "r16", "tif", "tiff", "asc", "hgt", "ter"];
 
@@ -26,26 +26,30 @@ pub(crate) struct LoadedHeights {
 }
 
 /// With all that the file and those beside it say.
-pub(super) fn read_raster(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Raster, ReadError> {
-    let bytes = read_bytes(path)?;
-    let mut raster = match extension(path).as_str() {
+pub(super) fn read_raster(
+    file: &InputFile,
+    options: &ReadOptions,
+    warnings: &mut Vec<Warning>,
+) -> Result<Raster, ReadError> {
+    let bytes = file.read_model()?;
+    let mut raster = match extension(&file.path).as_str() {
         "png" => picture::read_png(&bytes, options, warnings),
         "tif" | "tiff" => geotiff::read(&bytes, options, warnings),
         "asc" => asc::read(&bytes),
-        "hgt" => binary::read_hgt(&bytes, path),
+        "hgt" => binary::read_hgt(&bytes, &file.path),
         "ter" => binary::read_ter(&bytes),
         _ => picture::read_raw(&bytes, options, warnings),
     }?;
-    if let Some(has_data) = sidecars::mask(path, raster.size, options.band_index())? {
+    if let Some(has_data) = sidecars::mask(file, raster.size, options.band_index())? {
         raster.keep_only(&has_data);
     }
-    let mut metadata = sidecars::auxiliary(path, options.band_index(), warnings)?.or(raster.metadata);
-    let is_unitless = metadata.placement.is_none() || extension(path) == "asc";
+    let mut metadata = sidecars::auxiliary(file, options.band_index(), warnings)?.or(raster.metadata);
+    let is_unitless = metadata.placement.is_none() || extension(&file.path) == "asc";
     if metadata.placement.is_none() {
-        metadata.placement = sidecars::world_file(path)?;
+        metadata.placement = sidecars::world_file(file)?;
     }
     if metadata.map_unit.is_none() {
-        metadata = metadata.or(sidecars::projection(path)?);
+        metadata = metadata.or(sidecars::projection(file)?);
     }
     if is_unitless
         && metadata.map_unit.is_none()
@@ -68,17 +72,18 @@ fn south_west(Placement { first, step }: Placement, size: [usize; 2]) -> DVec2 {
 }
 
 /// In the unit of the map, or in metres if that is the degree, and from the south-west.
-fn heights(Raster { size, samples, metadata }: Raster, factor: f64, warnings: &mut Vec<String>) -> Vec<f32> {
+fn heights(Raster { size, samples, metadata }: Raster, factor: f64, warnings: &mut Vec<Warning>) -> Vec<f32> {
     let map_metres = if let Some(MapUnit::Length(metres)) = metadata.map_unit { metres } else { 1.0 };
     let conversion = metadata.height_unit.map_or(1.0, |metres| metres / map_metres);
     // The two kinds of foot differ by less than is worth a word.
     if (conversion - 1.0).abs() > 1e-5 {
         let unit = if map_metres == 1.0 { "metres" } else { "the unit of its map" };
-        warnings.push(format!("multiplied its heights by {conversion:.4}, to bring them to {unit}"));
+        warnings
+            .push(Warning::about_source(format!("multiplied its heights by {conversion:.4}, to bring them to {unit}")));
     }
     let is_depth = metadata.is_depth == Some(true);
     if is_depth {
-        warnings.push("its values are depths, so they were negated".into());
+        warnings.push(Warning::about_source("its values are depths, so they were negated"));
     }
     let factor = factor * if is_depth { -conversion } else { conversion };
     let [scale, offset] = [metadata.scale.unwrap_or(1.0), metadata.offset.unwrap_or(0.0)];
@@ -100,21 +105,27 @@ fn heights(Raster { size, samples, metadata }: Raster, factor: f64, warnings: &m
 }
 
 /// Turns a corner and a spacing in degrees into metres.
-fn flatten(grid: &mut Grid, options: &ReadOptions, warnings: &mut Vec<String>) {
+fn flatten(grid: &mut Grid, options: &ReadOptions, warnings: &mut Vec<Warning>) {
     let origin = options.origin.map(DVec2::from);
     let latitude = origin.map_or(grid.corner.y + 0.5 * grid.spacing.y * grid.rows as f64, |origin| origin.y);
     let metres = options.spacing.map_or(grid.spacing * degrees::metres_a_degree(latitude), DVec2::splat);
     if options.spacing.is_none() {
         let [across, up] = metres.to_array().map(words::significant);
-        let start =
-            origin.map_or("its south-west sample".into(), |origin| format!("--origin {},{}", origin.x, origin.y));
-        warnings.push(format!("took its spacing for degrees: {across} by {up} metres, counted from {start}"));
+        let taken = format!("took its spacing for degrees: {across} by {up} metres, counted from ");
+        warnings.push(match origin {
+            Some(DVec2 { x, y }) => Warning::about_source(taken).naming(Setting::named("origin"), format!(" {x},{y}")),
+            None => Warning::about_source(taken + "its south-west sample"),
+        });
     }
     grid.corner = origin.map_or(DVec2::ZERO, |origin| degrees::offset(origin, grid.corner) / grid.spacing * metres);
     grid.spacing = metres;
 }
 
-pub(crate) fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<LoadedHeights, ReadError> {
+pub(crate) fn read(
+    file: &InputFile,
+    options: &ReadOptions,
+    warnings: &mut Vec<Warning>,
+) -> Result<LoadedHeights, ReadError> {
     let factor = options.height_scale.unwrap_or(1.0);
     if factor == 0.0 || !factor.is_finite() {
         return Err(ReadError::InvalidOption("the height scale must be a number other than 0"));
@@ -123,7 +134,7 @@ pub(crate) fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<String
     } else if options.band == Some(0) {
         return Err(ReadError::InvalidOption("bands count from 1"));
     }
-    let raster = read_raster(path, options, warnings)?;
+    let raster = read_raster(file, options, warnings)?;
     let mut grid = Grid { error_at: options.error_at.unwrap_or_default(), ..Grid::new(raster.size, DVec2::ONE) };
     if let Some(placement) = raster.metadata.placement {
         grid.corner = south_west(placement, raster.size);
@@ -133,7 +144,10 @@ pub(crate) fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<String
     if is_placed && raster.metadata.map_unit == Some(MapUnit::Degree) {
         flatten(&mut grid, options, warnings);
     } else if options.origin.is_some() {
-        warnings.push("--origin does not apply to it, since it is not in degrees".into());
+        warnings.push(
+            Warning::new(WarningKind::IgnoredSetting, "")
+                .naming(Setting::named("origin"), " does not apply to it, since it is not in degrees"),
+        );
     }
     let spacing = is_placed.then_some(grid.spacing);
     let mut field = HeightField { grid, heights: heights(raster, factor, warnings) };
@@ -147,21 +161,25 @@ pub(crate) fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<String
 }
 
 /// Choosing the spacing rather than the scale keeps heights, and so errors, in the file's units.
-fn natural_spacing(field: &HeightField, warnings: &mut Vec<String>) -> f64 {
+fn natural_spacing(field: &HeightField, warnings: &mut Vec<Warning>) -> f64 {
     let [low, high] = field.range();
     let cells = field.grid.columns.max(field.grid.rows) - 1;
     let wanted = if high > low { f64::from(high - low) / NATURAL_RELIEF / cells as f64 } else { 1.0 };
     let spacing = format!("{wanted:.1e}").parse().unwrap_or(wanted);
-    warnings.push(format!(
-        "the file gives no spacing, so its samples are set {spacing} height units apart for a natural relief; \
-         --spacing and --height-scale set the true proportions"
-    ));
+    let guess =
+        format!("the file gives no spacing, so its samples are set {spacing} height units apart for a natural relief");
+    warnings.push(
+        Warning::about_source(guess)
+            .with_remedy(Setting::named("spacing"), "and ")
+            .naming(Setting::named("height_scale"), " set the true proportions"),
+    );
     spacing
 }
 
 /// The appearance of a height field under an image.
-pub(crate) fn drape(path: &Path) -> Result<Appearance, ReadError> {
-    let texture = read_image(path).map_err(|cause| ReadError::Drape { path: path.into(), cause: cause.into() })?;
+pub(crate) fn drape(file: &InputFile) -> Result<Appearance, ReadError> {
+    let texture =
+        read_image(file).map_err(|cause| ReadError::Drape { path: file.path.clone(), cause: cause.into() })?;
     let mut appearance = Appearance {
         materials: vec![Material::textured("ground", 0)],
         textures: vec![texture],

@@ -3,28 +3,27 @@
 use super::metadata::{Metadata, Placement, parse_xml};
 use crate::io::error::ReadError;
 use crate::io::format::extension;
+use crate::io::input::InputFile;
 use crate::io::text;
-use crate::io::textures::locate;
 use crate::io::tiff_file::{self, TiffImage};
+use crate::warning::Warning;
 use crate::words;
 use glam::DVec2;
-use std::path::Path;
 
 /// Reads the first that exists, in any letter case. A broken one is an error, since the heights would be wrong without it.
 fn read_beside<T>(
-    raster: &Path,
+    raster: &InputFile,
     extensions: &[&str],
     parse: impl FnOnce(&[u8]) -> Result<T, ReadError>,
 ) -> Result<Option<T>, ReadError> {
-    let folder = raster.parent().unwrap_or(Path::new(""));
-    let find = |extension: &&str| locate(folder, &raster.with_extension(extension).file_name()?.to_string_lossy());
-    let Some(path) = extensions.iter().find_map(find) else { return Ok(None) };
-    let parsed = std::fs::read(&path).map_err(ReadError::from).and_then(|bytes| parse(&bytes));
-    parsed.map(Some).map_err(|cause| ReadError::Sidecar { name: words::file_name(&path), cause: cause.into() })
+    let find = |extension: &&str| raster.locate(&raster.path.with_extension(extension).file_name()?.to_string_lossy());
+    let Some(file) = extensions.iter().find_map(find) else { return Ok(None) };
+    let parsed = file.read().and_then(|bytes| parse(&bytes));
+    parsed.map(Some).map_err(|cause| ReadError::Sidecar { name: words::file_name(&file.path), cause: cause.into() })
 }
 
 /// As in GDAL, it overrides what the raster says itself. Bands count from 0.
-pub fn auxiliary(raster: &Path, band: usize, warnings: &mut Vec<String>) -> Result<Metadata, ReadError> {
+pub fn auxiliary(raster: &InputFile, band: usize, warnings: &mut Vec<Warning>) -> Result<Metadata, ReadError> {
     let parse = |bytes: &[u8]| {
         let source = text::decode(bytes);
         let document = parse_xml(&source)?;
@@ -43,12 +42,12 @@ pub fn auxiliary(raster: &Path, band: usize, warnings: &mut Vec<String>) -> Resu
         }
         Ok(metadata)
     };
-    Ok(read_beside(raster, &[&format!("{}.aux.xml", extension(raster))], parse)?.unwrap_or_default())
+    Ok(read_beside(raster, &[&format!("{}.aux.xml", extension(&raster.path))], parse)?.unwrap_or_default())
 }
 
 /// For a raster that does not say where it is.
-pub fn world_file(raster: &Path) -> Result<Option<Placement>, ReadError> {
-    let own = extension(raster);
+pub fn world_file(raster: &InputFile) -> Result<Option<Placement>, ReadError> {
+    let own = extension(&raster.path);
     let short: String = own.chars().take(1).chain(own.chars().last()).collect();
     read_beside(raster, &[&format!("{short}w"), &format!("{own}w"), "wld"], |bytes| {
         let [across, skew_y, skew_x, down, x, y] = six_numbers(text::decode(bytes).split_whitespace())?;
@@ -56,13 +55,13 @@ pub fn world_file(raster: &Path) -> Result<Option<Placement>, ReadError> {
     })
 }
 
-pub fn projection(raster: &Path) -> Result<Metadata, ReadError> {
+pub fn projection(raster: &InputFile) -> Result<Metadata, ReadError> {
     Ok(read_beside(raster, &["prj"], |bytes| Ok(Metadata::of_projection(&text::decode(bytes))))?.unwrap_or_default())
 }
 
 /// For each sample, whether it has data.
-pub fn mask(raster: &Path, size: [usize; 2], band: usize) -> Result<Option<Vec<bool>>, ReadError> {
-    read_beside(raster, &[&format!("{}.msk", extension(raster))], |bytes| {
+pub fn mask(raster: &InputFile, size: [usize; 2], band: usize) -> Result<Option<Vec<bool>>, ReadError> {
+    read_beside(raster, &[&format!("{}.msk", extension(&raster.path))], |bytes| {
         has_data(&TiffImage::new(bytes, &mut tiff_file::tags(bytes)?)?, size, band)
     })
 }

@@ -3,14 +3,14 @@
 use super::gltf_maps::MapMaker;
 use super::preprocess::{name_in, statements};
 use crate::io::error::ReadError;
+use crate::io::input::InputFile;
 use crate::io::text;
-use crate::io::textures::{TextureCache, locate};
+use crate::io::textures::TextureCache;
 use crate::mesh::pbr::{to_linear_unclamped, to_srgb};
 use crate::mesh::{Map, Material, Texture};
 use crate::words::{self, excerpt};
 use indexmap::IndexSet;
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
 
 /// A reader that finds Blender's name in a file's first comments takes its colours for linear.
 const BLENDER_NOTE: &str = "# The colours are linear, as in Blender.";
@@ -63,7 +63,7 @@ const MAP_OPTIONS: [(&str, usize); 14] = [
 pub fn read(
     libraries: &IndexSet<String>,
     names: &IndexSet<String>,
-    folder: &Path,
+    model: &InputFile,
     warnings: &mut Vec<String>,
 ) -> (Vec<Material>, Vec<Texture>) {
     let mut materials: Vec<_> =
@@ -71,17 +71,17 @@ pub fn read(
     let mut cache = TextureCache::default();
     let mut defined = vec![false; names.len()];
     let warnings_before = warnings.len();
-    let paths: Vec<_> = libraries.iter().flat_map(|statement| find_libraries(folder, statement, warnings)).collect();
-    for path in paths {
-        let name = excerpt(&path.file_name().unwrap_or_default().to_string_lossy());
-        let Library { sources, is_blenders } = parse_library(&path, &name, warnings).unwrap_or_else(|error| {
+    let files: Vec<_> = libraries.iter().flat_map(|statement| find_libraries(model, statement, warnings)).collect();
+    for library in files {
+        let name = excerpt(&library.path.file_name().unwrap_or_default().to_string_lossy());
+        let Library { sources, is_blenders } = parse_library(&library, &name, warnings).unwrap_or_else(|error| {
             warnings.push(format!("left out the materials in {name}: {error}"));
             Library::default()
         });
         for source in sources {
             if let Some(index) = names.get_index_of(&source.name).filter(|&index| !defined[index]) {
                 defined[index] = true;
-                materials[index] = convert(source, |file| cache.load(path.parent().unwrap_or(folder), file, warnings));
+                materials[index] = convert(source, |file| cache.load(&library, file, warnings));
                 if is_blenders {
                     change_colours(&mut materials[index], to_srgb);
                     materials[index].properties.push((Material::FROM_BLENDER.into(), Vec::new()));
@@ -113,9 +113,9 @@ struct Library {
     is_blenders: bool,
 }
 
-fn parse_library(path: &Path, name: &str, warnings: &mut Vec<String>) -> Result<Library, ReadError> {
+fn parse_library(library: &InputFile, name: &str, warnings: &mut Vec<String>) -> Result<Library, ReadError> {
     let mut skipped_lines = Vec::new();
-    let bytes = std::fs::read(path)?;
+    let bytes = library.read()?;
     let given = text::decode(&bytes);
     let mut first_comments = given.lines().map(str::trim).take_while(|line| line.is_empty() || line.starts_with('#'));
     let is_blenders = first_comments.any(|line| line.contains("Blender"));
@@ -129,9 +129,9 @@ fn parse_library(path: &Path, name: &str, warnings: &mut Vec<String>) -> Result<
 }
 
 /// A statement names one file, whose name may have spaces, or several.
-fn find_libraries(folder: &Path, statement: &str, warnings: &mut Vec<String>) -> Vec<PathBuf> {
-    let each = || statement.split_whitespace().filter_map(|name| locate(folder, name)).collect();
-    let found = locate(folder, statement).map_or_else(each, |path| vec![path]);
+fn find_libraries<'a>(model: &InputFile<'a>, statement: &str, warnings: &mut Vec<String>) -> Vec<InputFile<'a>> {
+    let each = || statement.split_whitespace().filter_map(|name| model.locate(name)).collect();
+    let found = model.locate(statement).map_or_else(each, |file| vec![file]);
     if found.is_empty() {
         warnings.push(format!("left out the materials in {}: it was not found", excerpt(statement)));
     }

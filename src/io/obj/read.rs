@@ -3,13 +3,14 @@
 use super::mtl;
 use super::preprocess::{self, FaceState};
 use crate::io::error::ReadError;
+use crate::io::input::InputFile;
 use crate::io::text;
 use crate::mesh::{Attribute, Channel, RawMesh};
 use glam::{DVec3, Vec4};
 use rustc_hash::FxHashMap;
 use std::path::Path;
 
-pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
+pub fn read(bytes: &[u8], model: &InputFile, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
     let preprocessed = preprocess::preprocess(&text::decode(bytes), warnings)?;
     let no_materials = |_: &Path| Err(tobj::LoadError::OpenFileFailed);
     let parsed = tobj::load_obj_buf(&mut preprocessed.text.as_bytes(), &tobj::LoadOptions::default(), no_materials);
@@ -61,7 +62,7 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
     raw.face_submeshes = states.iter().map(|state| state.submesh).collect();
     if !states.is_empty() {
         (raw.appearance.materials, raw.appearance.textures) =
-            mtl::read(&preprocessed.libraries, &preprocessed.material_names, folder, warnings);
+            mtl::read(&preprocessed.libraries, &preprocessed.material_names, model, warnings);
         raw.appearance.submeshes = preprocessed.submeshes.into_iter().collect();
     }
     Ok(raw)

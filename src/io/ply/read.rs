@@ -4,12 +4,12 @@ use super::header::{self, PlyFile};
 use super::properties::OwnProperties;
 use super::records::{self, PlyRecord};
 use crate::io::error::ReadError;
+use crate::io::input::InputFile;
 use crate::io::text;
 use crate::io::textures::TextureCache;
 use crate::mesh::{Attribute, Channel, Material, Paint, RawMesh, Submesh};
 use glam::{DVec3, Vec4};
 use ply_rs_bw::ply::{ElementDef, PropertyType, ScalarType};
-use std::path::Path;
 
 const NORMAL_NAMES: &[&[&str]] = &[&["nx", "ny", "nz"], &["normal_x", "normal_y", "normal_z"]];
 const UV_NAMES: &[&[&str]] = &[&["s", "t"], &["u", "v"], &["texture_u", "texture_v"], &["texture_s", "texture_t"]];
@@ -205,7 +205,7 @@ impl Polygons {
     }
 }
 
-pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
+pub fn read(bytes: &[u8], model: &InputFile, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
     let narrowed = text::wide_encoding(bytes).map(|_| text::decode(bytes));
     let bytes = narrowed.as_ref().map_or(bytes, |text| text.as_bytes());
     let ply = header::parse(bytes)?;
@@ -269,17 +269,17 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<R
             raw.add_vertex_values(attribute, source.finish());
         }
     }
-    attach_textures(&mut raw, &ply.texture_files, folder, warnings);
+    attach_textures(&mut raw, &ply.texture_files, model, warnings);
     Ok(raw)
 }
 
 /// One material and submesh for each texture, which `texnumber` chooses among.
-fn attach_textures(raw: &mut RawMesh, files: &[String], folder: &Path, warnings: &mut Vec<String>) {
+fn attach_textures(raw: &mut RawMesh, files: &[String], model: &InputFile, warnings: &mut Vec<String>) {
     let mut cache = TextureCache::default();
     let appearance = &mut raw.appearance;
     appearance.submeshes.resize(files.len().max(1), Submesh::default());
     for (index, (file, submesh)) in files.iter().zip(&mut appearance.submeshes).enumerate() {
-        if let Some(texture) = cache.load(folder, file, warnings) {
+        if let Some(texture) = cache.load(model, file, warnings) {
             submesh.material = Some(appearance.materials.len());
             appearance.materials.push(Material::textured(&format!("texture_{index}"), texture));
         }

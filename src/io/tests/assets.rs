@@ -142,7 +142,7 @@ pub fn glb_of(meshes: &[Mesh], style: WriteOptions) -> Vec<u8> {
 }
 
 pub fn scene_of(glb: &[u8]) -> Scene {
-    gltf::unpack(glb, Path::new("")).unwrap().scene
+    gltf::unpack(glb, &crate::io::InputFile::on_disk("")).unwrap().scene
 }
 
 pub fn exported(mesh: &Mesh) -> Scene {

@@ -2,6 +2,7 @@
 
 use super::assets::*;
 use super::*;
+use crate::io::InputFile;
 use crate::scene::Scene;
 use crate::scene::json::list;
 use glam::DVec4;
@@ -122,9 +123,12 @@ fn a_pm_and_a_project_export_what_their_source_does() {
         };
         assert!(half(&stored) == half(&levels));
 
-        let project = crate::workflow::Opened::read(&source, &Default::default()).unwrap().project;
+        let project = crate::workflow::Opened::read(&InputFile::on_disk(&source), &Default::default()).unwrap().project;
         project.write(&folder.path("a.lodsmith")).unwrap();
-        let reopened = crate::workflow::Opened::read(&folder.path("a.lodsmith"), &Default::default()).unwrap().project;
+        let reopened =
+            crate::workflow::Opened::read(&InputFile::on_disk(folder.path("a.lodsmith")), &Default::default())
+                .unwrap()
+                .project;
         assert!(exported(&reopened.model.into_mesh()) == exported(&project.model.into_mesh()));
     }
 }

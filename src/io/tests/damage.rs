@@ -5,6 +5,7 @@
 
 use super::*;
 use super::{assets, compression, scenes};
+use crate::io::InputFile;
 use crate::project::Project;
 use crate::workflow::Opened;
 use crate::{Options, Placement};
@@ -43,7 +44,8 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
     for name in ["a.tif", "a.png"] {
         heights::write_grid(&field, &folder.path(name)).unwrap();
     }
-    let project: Project = Opened::read(&folder.path("a.ply"), &Default::default()).unwrap().project;
+    let project: Project =
+        Opened::read(&InputFile::on_disk(folder.path("a.ply")), &Default::default()).unwrap().project;
     project.write(&folder.path("a.lodsmith")).unwrap();
     let axes = "element vertex 3\nproperty float x\nproperty float y\nproperty float z\nproperty uchar quality\n";
     folder.put("text.ply", format!("ply\nformat ascii 1.0\n{axes}element face 1\nproperty list uchar int vertex_indices\nend_header\n0 0 0 1\n1 0 0 2\n0 1 0 3\n3 0 1 2\n"));
@@ -223,7 +225,9 @@ fn use_file(folder: &Folder, name: &str, bytes: &[u8], goes_on: bool) -> bool {
     if name.ends_with(".mtl") {
         path = folder.put("uses.obj", format!("mtllib {name}\nusemtl skin #1\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"));
     }
-    let Ok(Opened { project: Project { model, .. }, .. }) = Opened::read(&path, &Default::default()) else {
+    let Ok(Opened { project: Project { model, .. }, .. }) =
+        Opened::read(&InputFile::on_disk(&path), &Default::default())
+    else {
         return false;
     };
     if let Model::Progressive(levels) = &model {

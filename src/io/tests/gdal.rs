@@ -1,12 +1,15 @@
 //! Elevation as GDAL writes it. `scripts/gdal_samples.sh` made the files.
 
 use super::*;
+use crate::io::InputFile;
 use crate::terrain::HeightField;
 use glam::dvec2;
 
 fn field_with(path: impl AsRef<Path>, options: &ReadOptions) -> HeightField {
     let path = path.as_ref();
-    heights::read(path, options, &mut Vec::new()).unwrap_or_else(|error| panic!("{}: {error}", path.display())).field
+    heights::read(&InputFile::on_disk(path), options, &mut Vec::new())
+        .unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+        .field
 }
 
 fn field(name: &str) -> HeightField {
@@ -65,7 +68,9 @@ fn lerc_and_a_broken_file_beside_a_grid_are_refused_by_name() {
 
 #[test]
 fn an_orthophoto_in_ycbcr_is_draped_in_its_colours() {
-    let image = heights::drape(Path::new("tests/gdal/other/ycbcr.tif")).unwrap().textures[0].decode().unwrap();
+    let image = heights::drape(&InputFile::on_disk(Path::new("tests/gdal/other/ycbcr.tif"))).unwrap().textures[0]
+        .decode()
+        .unwrap();
     assert_eq!(image.dimensions(), (21, 18));
     assert!(image[(19, 10)].0.iter().zip([139, 40, 200, 255]).all(|(own, wanted)| own.abs_diff(wanted) < 5));
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::io::InputFile;
 use glam::Vec3;
 
 fn summit(name: &str, bytes: Vec<u8>, options: &ReadOptions) -> Vec3 {
@@ -43,7 +44,9 @@ fn a_raw_file_that_is_not_square_asks_for_its_size() {
 }
 
 fn field_of(name: &str, bytes: impl AsRef<[u8]>) -> crate::terrain::HeightField {
-    heights::read(&Folder::new().put(name, bytes), &ReadOptions::default(), &mut Vec::new()).unwrap().field
+    heights::read(&InputFile::on_disk(&Folder::new().put(name, bytes)), &ReadOptions::default(), &mut Vec::new())
+        .unwrap()
+        .field
 }
 
 #[test]
@@ -118,7 +121,7 @@ fn an_exported_grid_reads_back() {
             size: Some([7, 5]),
             ..Default::default()
         };
-        let copy = heights::read(&folder.path(name), &options, &mut Vec::new()).unwrap().field;
+        let copy = heights::read(&InputFile::on_disk(&folder.path(name)), &options, &mut Vec::new()).unwrap().field;
         assert!(copy.heights.iter().zip(&field.heights).all(|(copy, height)| (copy + low - height).abs() < 1e-4));
     }
 }
