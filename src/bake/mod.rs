@@ -55,6 +55,19 @@ pub(crate) struct Bake {
 }
 
 impl Bake {
+    /// For a level that keeps its own materials, in a file with others that are baked.
+    pub fn unbaked(mesh: Mesh) -> Self {
+        Self {
+            material_of_submesh: vec![None; mesh.asset.appearance.submeshes.len()],
+            mesh,
+            textures: Vec::new(),
+            materials: Vec::new(),
+            atlas: None,
+            previews: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
     /// The `hidden` submeshes get no texels, and show on no other.
     pub fn new(
         original: &Mesh,

@@ -1,7 +1,7 @@
 //! Writing levels: one, a chain, a geomorph, or all.
 
 use super::foreign_pm::{hoppe_write, openmesh};
-use super::format::{WRITABLE, check_extension, extension, is_gltf};
+use super::format::{check_extension, extension, is_gltf};
 use super::losses::losses;
 use super::options::{PmFormat, WriteOptions};
 use super::staging::{Staging, write_with};
@@ -42,12 +42,24 @@ pub(crate) fn morph_ends(levels: &ProgressiveMesh, [fine, coarse]: [usize; 2]) -
 }
 
 /// Writes all the files of [`chain_paths`], or none.
-pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptions) -> Result<Vec<String>> {
-    check_extension(path, if style.is_morph { &["glb", "gltf"] } else { WRITABLE })?;
-    let format = extension(path);
+pub(crate) fn write_meshes(meshes: Vec<Mesh>, path: &Path, style: WriteOptions) -> Result<Vec<String>> {
     let mut staging = Staging::default();
+    let warnings = stage_meshes(meshes, path, style, &mut staging)?;
+    staging.commit()?;
+    Ok(warnings)
+}
+
+/// Returns what the format could not hold.
+pub(crate) fn stage_meshes(
+    mut meshes: Vec<Mesh>,
+    path: &Path,
+    style: WriteOptions,
+    staging: &mut Staging,
+) -> Result<Vec<String>> {
+    check_extension(path, style.formats())?;
+    let format = extension(path);
     let mut warnings = Vec::new();
-    let model_up = style.model_up.unwrap_or(if meshes[0].asset.grid.is_some() { UpAxis::Z } else { UpAxis::Y });
+    let model_up = style.model_up.unwrap_or(meshes[0].asset.usual_up());
     let file_up = if is_gltf(path) { UpAxis::Y } else { style.file_up.unwrap_or(model_up) };
     let as_strip = style.ply_as_strip && format == "ply";
     for mesh in &mut meshes {
@@ -77,25 +89,26 @@ pub(crate) fn write_meshes(mut meshes: Vec<Mesh>, path: &Path, style: WriteOptio
     }
     for (mesh, path) in meshes.iter().zip(chain_paths(path, meshes.len())) {
         match format.as_str() {
-            "obj" => obj::write(mesh, &path, &mut staging, &mut warnings)?,
-            "ply" => ply::write(mesh, as_strip, &path, &mut staging, &mut warnings)?,
+            "obj" => obj::write(mesh, &path, staging, &mut warnings)?,
+            "ply" => ply::write(mesh, as_strip, &path, staging, &mut warnings)?,
             "stl" => staging.add(&path, |out| stl::write(mesh, style.stl_as_text, out))?,
             "off" => staging.add(&path, |out| off::write(mesh, out))?,
             _ => {}
         }
     }
-    staging.commit()?;
     Ok(warnings.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect())
 }
 
 /// A glTF with no normals is drawn flat, which the other formats do not mean by having none.
 fn add_missing_normals(meshes: &mut [Mesh], is_morph: bool) {
-    let asset = &meshes[0].asset;
-    if asset.scene.is_some() || asset.appearance.is_meant_to_be_flat() || meshes[0].channel(Attribute::Normal).is_some()
-    {
-        return;
-    }
     for nth in 0..meshes.len() {
+        let Mesh { asset, .. } = &meshes[nth];
+        if asset.scene.is_some()
+            || asset.appearance.is_meant_to_be_flat()
+            || meshes[nth].channel(Attribute::Normal).is_some()
+        {
+            continue;
+        }
         let normals = match meshes[0].channel(Attribute::Normal).filter(|_| is_morph) {
             Some(of_fine_end) => meshes[nth].normals_after_morph(of_fine_end),
             None => meshes[nth].estimated_normals(),

@@ -130,6 +130,13 @@ pub(crate) struct WriteOptions {
     pub is_morph: bool,
 }
 
+impl WriteOptions {
+    /// The extensions of the formats that can be written so.
+    pub fn formats(self) -> &'static [&'static str] {
+        if self.is_morph { &["glb", "gltf"] } else { super::format::WRITABLE }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum PmFormat {
     #[default]

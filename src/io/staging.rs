@@ -1,45 +1,102 @@
 //! Writing files so that a failure or a kill leaves the old ones whole.
 
 use super::error::describe;
+use super::input::NamedBytes;
 use crate::error::{Error, Result};
+use indexmap::IndexMap;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 /// Files that are written under temporary names, and take their real ones only when all are whole.
+/// Or files that stay in memory.
 #[derive(Default)]
 pub(crate) struct Staging {
-    files: Vec<StagedFile>,
+    on_disk: Vec<StagedFile>,
+    in_memory: Option<Vec<NamedBytes>>,
+    /// Of all that a model needs, so also of a file that was there already with the right bytes.
+    sizes: FileSizes,
 }
 
+pub(crate) type FileSizes = IndexMap<PathBuf, u64>;
+
 struct StagedFile {
-    temporary: NamedTempFile,
+    /// It is closed, since a model may have more textures than a process may have open files.
+    temporary: TempPath,
     target: PathBuf,
 }
 
-pub(crate) type FileWriter<'a> = BufWriter<&'a mut File>;
+pub(crate) type FileWriter<'a> = BufWriter<&'a mut dyn Write>;
 
 impl Staging {
+    pub fn in_memory() -> Self {
+        Self { in_memory: Some(Vec::new()), ..Self::default() }
+    }
+
     pub fn add(&mut self, path: &Path, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> Result<()> {
-        // Writing through a link changes the file that it points to, as a plain write would.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| end_of_links(path));
-        let temporary = stage(&target, write).map_err(|error| failure(path, &error))?;
-        self.files.push(StagedFile { temporary, target });
+        let size = self.stage(path, write).map_err(|error| failure(path, &error))?;
+        self.sizes.insert(path.into(), size);
         Ok(())
     }
 
-    /// Where the bytes are that `path` will have.
-    pub fn current<'a>(&'a self, path: &'a Path) -> &'a Path {
-        self.files.iter().find(|file| file.target == path).map_or(path, |file| file.temporary.path())
+    fn stage(&mut self, path: &Path, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> io::Result<u64> {
+        if let Some(files) = &mut self.in_memory {
+            let mut bytes = Vec::new();
+            write_buffered(&mut bytes, write)?;
+            let size = bytes.len() as u64;
+            files.push(NamedBytes::new(path.to_string_lossy(), bytes));
+            return Ok(size);
+        }
+        let target = target_of(path);
+        let mut file = temporary_for(&target)?;
+        write_buffered(file.as_file_mut(), write)?;
+        flush_to_disk(file.as_file())?;
+        let size = file.as_file().metadata()?.len();
+        self.on_disk.push(StagedFile { temporary: file.into_temp_path(), target });
+        Ok(size)
     }
 
-    pub fn commit(self) -> Result<()> {
-        for StagedFile { temporary, target } in self.files {
+    /// Returns whether `path` will hold these bytes. It will not if another file has that name.
+    pub fn add_unless_taken(&mut self, path: &Path, bytes: &[u8]) -> Result<bool> {
+        match self.has_same_bytes(path, bytes) {
+            None => self.add(path, |out| out.write_all(bytes))?,
+            Some(true) => _ = self.sizes.insert(path.into(), bytes.len() as u64),
+            Some(false) => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// `None` if the name is free.
+    fn has_same_bytes(&self, path: &Path, bytes: &[u8]) -> Option<bool> {
+        if let Some(files) = &self.in_memory {
+            return files.iter().find(|file| Path::new(&file.name) == path).map(|file| file.bytes == bytes);
+        }
+        let current = self.on_disk.iter().find(|file| file.target == path).map_or(path, |file| &file.temporary);
+        let existing = fs::symlink_metadata(current).ok()?;
+        Some(existing.len() == bytes.len() as u64 && fs::read(current).is_ok_and(|old| old == bytes))
+    }
+
+    pub fn commit(self) -> Result<FileSizes> {
+        for StagedFile { temporary, target } in self.on_disk {
             temporary.persist(&target).map_err(|refusal| failure(&target, &refusal.error))?;
         }
-        Ok(())
+        Ok(self.sizes)
     }
+
+    pub fn into_files(self) -> Vec<NamedBytes> {
+        self.in_memory.unwrap_or_default()
+    }
+}
+
+/// Finds out now what would otherwise stop a file after the long work. It changes nothing.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    temporary_for(&target_of(path)).map(drop).map_err(|error| failure(path, &error))
+}
+
+/// Writing through a link changes the file that it points to, as a plain write would.
+fn target_of(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| end_of_links(path))
 }
 
 /// For a path that leads to no file yet.
@@ -67,8 +124,12 @@ fn flush_to_disk(file: &File) -> io::Result<()> {
     outcome
 }
 
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 fn failure(path: &Path, error: &io::Error) -> Error {
-    let cause = match (error.kind(), path.parent().is_some_and(Path::exists)) {
+    let cause = match (error.kind(), folder_of(path).exists()) {
         (io::ErrorKind::NotFound, false) => "its folder does not exist".into(),
         (io::ErrorKind::NotFound, true) => "its folder takes no new files".into(),
         _ => describe(error),
@@ -76,33 +137,33 @@ fn failure(path: &Path, error: &io::Error) -> Error {
     Error::Write { path: path.into(), cause }
 }
 
-fn stage(path: &Path, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> io::Result<NamedTempFile> {
+fn temporary_for(path: &Path) -> io::Result<NamedTempFile> {
     let existing = fs::metadata(path).ok();
     match &existing {
         Some(old) if !old.is_file() => return Err(io::Error::other("it is not an ordinary file")),
         Some(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
         _ => {}
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Made by hand so that it gets a new file's usual permissions rather than private ones.
-    let mut file = tempfile::Builder::new().prefix(".lodsmith-").make_in(folder, |path| File::create_new(path))?;
+    let file = tempfile::Builder::new().prefix(".lodsmith-").make_in(folder_of(path), |path| File::create_new(path))?;
     if let Some(old) = existing {
         // FAT and many shares have no permissions to set.
         _ = file.as_file().set_permissions(old.permissions());
     }
-    let mut writer = BufWriter::with_capacity(1 << 18, file.as_file_mut());
-    write(&mut writer)?;
-    writer.flush()?;
-    drop(writer);
-    flush_to_disk(file.as_file())?;
     Ok(file)
+}
+
+fn write_buffered(out: &mut dyn Write, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> io::Result<()> {
+    let mut writer = BufWriter::with_capacity(1 << 18, out);
+    write(&mut writer)?;
+    writer.flush()
 }
 
 /// One file alone.
 pub(crate) fn write_with(path: &Path, write: impl FnOnce(&mut FileWriter) -> io::Result<()>) -> Result<()> {
     let mut staging = Staging::default();
     staging.add(path, write)?;
-    staging.commit()
+    staging.commit().map(drop)
 }
 
 pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {

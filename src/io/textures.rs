@@ -9,8 +9,6 @@ use crate::error::Result;
 use crate::mesh::Texture;
 use crate::words;
 use std::collections::HashMap;
-use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// The textures of a model that is being read. Each file is read once.
@@ -79,13 +77,7 @@ pub fn safe_stem(name: &str) -> String {
 pub fn place_beside(model: &Path, stem: &str, extension: &str, bytes: &[u8], staging: &mut Staging) -> Result<String> {
     for number in 1.. {
         let name = if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}_{number}.{extension}") };
-        let path = model.with_file_name(&name);
-        let current = staging.current(&path);
-        let Ok(existing) = fs::symlink_metadata(current) else {
-            staging.add(&path, |out| out.write_all(bytes))?;
-            return Ok(name);
-        };
-        if existing.len() == bytes.len() as u64 && fs::read(current).is_ok_and(|old| old == bytes) {
+        if staging.add_unless_taken(&model.with_file_name(&name), bytes)? {
             return Ok(name);
         }
     }

@@ -1,7 +1,7 @@
 //! What a source says besides its triangles. Every level of a model shares it, unchanged.
 
 use super::carried::Carried;
-use super::{Appearance, Grid};
+use super::{Appearance, Grid, UpAxis};
 use crate::scene::Scene;
 use glam::DVec3;
 use std::sync::Arc;
@@ -18,6 +18,11 @@ pub(crate) struct Asset {
 }
 
 impl Asset {
+    /// The axis that is taken to be up unless the user says otherwise.
+    pub fn usual_up(&self) -> UpAxis {
+        if self.grid.is_some() { UpAxis::Z } else { UpAxis::Y }
+    }
+
     /// Other meshes keep the old appearance, and what was worked out from it is forgotten.
     pub fn appearance_mut(&mut self) -> &mut Appearance {
         let appearance = Arc::make_mut(&mut self.appearance);

@@ -50,7 +50,8 @@ fn new_scene(levels: &[LevelWriter], warnings: &mut Vec<String>) -> Scene {
         writer.add(material, warnings);
     }
     // glTF's own default is rough metal.
-    if appearance.submeshes.iter().any(|submesh| submesh.material.is_none()) {
+    let mut submeshes = levels.iter().flat_map(|level| &level.mesh.asset.appearance.submeshes);
+    if submeshes.any(|submesh| submesh.material.is_none()) {
         writer.add(&Material { name: "default".into(), colour: Some([0.8; 3]), ..Material::default() }, warnings);
     }
     for (nth, level) in levels.iter().enumerate() {
