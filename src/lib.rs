@@ -112,6 +112,7 @@ mod mesh;
 mod progress;
 mod progressive;
 mod project;
+mod recipe;
 mod scene;
 #[cfg(test)]
 mod shapes;
@@ -121,6 +122,7 @@ mod warning;
 mod words;
 mod workflow;
 
+pub use bake::{BakeOptions, BakedMaps};
 /// The program's entry point, which is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::run as run_program;
@@ -133,5 +135,6 @@ pub use measure::{Distance, measure};
 pub use mesh::{Attribute, ErrorAt, Mesh, MeshBuilder};
 pub use progress::Progress;
 pub use progressive::{Cursor, Geomorph, Limit, ProgressiveMesh};
+pub use recipe::{Level, Recipe};
 pub use simplify::{Options, Placement, Simplified, Symmetry, Target, Topology, build, extract, polish, simplify};
 pub use warning::{Warning, WarningKind};

@@ -50,8 +50,12 @@ impl Setting {
 
     /// As the command line has it.
     pub fn flag(self) -> String {
-        let flag = format!("--{}", self.key.replace('_', "-"));
+        let flag = Self::flag_of(self.key);
         self.value.map_or(flag.clone(), |value| format!("{flag} {value}"))
+    }
+
+    pub fn flag_of(key: &str) -> String {
+        format!("--{}", key.replace('_', "-"))
     }
 }
 

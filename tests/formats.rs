@@ -40,6 +40,14 @@ fn a_pm_of_version_1_gives_the_level_that_was_exported_beside_it() {
 }
 
 #[test]
+fn a_recipe_of_version_1_keeps_every_key() {
+    let text = include_str!("formats/recipe-1.json");
+    let recipe: lodsmith::Recipe = text.parse().unwrap();
+    assert_eq!((recipe.reading.spacing, recipe.levels[1].target), (Some(30.0), lodsmith::Target::Faces(800)));
+    assert_eq!(serde_json::to_value(recipe).unwrap(), serde_json::from_str::<serde_json::Value>(text).unwrap());
+}
+
+#[test]
 fn a_pm_of_version_2_gives_its_scene_and_its_rig() {
     let Model::Progressive(levels) = stored("version-2.pm").model else { panic!("not a progressive mesh") };
     assert_eq!(levels.face_count(levels.finest_level()), 898);

@@ -23,7 +23,7 @@ mod tracer;
 
 pub(crate) use assignment::assign_materials;
 pub(crate) use atlas::AtlasFigures;
-pub(crate) use options::{BakeOptions, BakedMaps};
+pub use options::{BakeOptions, BakedMaps};
 pub(crate) use page::MapPreview;
 pub(crate) use seamless::without_seams;
 

@@ -6,19 +6,24 @@ use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-/// Its field names, and those of the types in it, are part of the project format.
+/// How a level's lost detail is put into textures. By default it gets every map, on a new atlas of 2048 texels a side.
+// Its field names, and those of the types in it, are part of the project format.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct BakeOptions {
+    /// Which maps are made.
     pub maps: BakedMaps,
-    /// Texels a side.
+    /// Texels a side, from 32 to 8192.
     pub texture_size: u32,
     /// Whether the shade that the original casts on itself goes into the occlusion map.
     pub ambient_occlusion: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+/// Which maps a bake makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum BakedMaps {
     /// Everything, on a new atlas.
     All,
@@ -34,11 +39,11 @@ impl Default for BakeOptions {
 
 impl BakeOptions {
     /// One map of the largest size takes 268 MB while it is made.
-    pub const TEXTURE_SIZES: RangeInclusive<u32> = 32..=8192;
+    pub(crate) const TEXTURE_SIZES: RangeInclusive<u32> = 32..=8192;
     /// Those that have a place for a normal map.
-    pub const FORMATS: &[&str] = &["glb", "gltf", "obj"];
+    pub(crate) const FORMATS: &[&str] = &["glb", "gltf", "obj"];
 
-    pub fn check_format(path: &Path) -> Result<()> {
+    pub(crate) fn check_format(path: &Path) -> Result<()> {
         if Self::FORMATS.contains(&io::extension(path).as_str()) {
             return Ok(());
         }
@@ -48,7 +53,7 @@ impl BakeOptions {
         })
     }
 
-    pub fn validate(self) -> Result<()> {
+    pub(crate) fn validate(self) -> Result<()> {
         if !Self::TEXTURE_SIZES.contains(&self.texture_size) {
             let [least, most, given] = [*Self::TEXTURE_SIZES.start(), *Self::TEXTURE_SIZES.end(), self.texture_size]
                 .map(|size| words::grouped(size as usize));

@@ -2,6 +2,7 @@
 
 use super::values::{ParameterValue, setting};
 use crate::error::{Error, Result};
+use crate::mesh::Paint;
 use crate::project::{ObjectSetting, Objects, Project};
 use clap::Args;
 use std::collections::BTreeSet;
@@ -41,7 +42,7 @@ impl ObjectWeightFlags {
         let objects = project.objects();
         for ParameterValue { name, value } in &self.object_weight {
             let weight = *value as f32;
-            if !ObjectSetting::WEIGHTS.contains(&weight) {
+            if !Paint::WEIGHTS.contains(&weight) {
                 return Err(Error::Invalid(format!(
                     "an object's weight lies between 1/256 and 256, and {value} does not"
                 )));

@@ -39,4 +39,5 @@ pub use model::{Loaded, Model};
 pub use options::{ByteOrder, HeightEncoding, ReadOptions, Tolerance, WeightSource};
 pub(crate) use options::{PmFormat, WriteOptions};
 pub(crate) use staging::{is_same_file, write_bytes, write_with};
+pub(crate) use text::decode as decode_text;
 pub(crate) use up_axis::turn_to_match;

@@ -3,6 +3,7 @@
 use super::error::MissingWeights;
 use crate::mesh::{ErrorAt, Mesh, Paint, UpAxis, unless_neutral};
 use crate::warning::Warning;
+use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
 /// What a file cannot say about itself, or says wrongly.
@@ -35,6 +36,23 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Its own options, and the other's where it has none.
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self {
+            spacing: self.spacing.or(other.spacing),
+            height_scale: self.height_scale.or(other.height_scale),
+            size: self.size.or(other.size),
+            encoding: self.encoding.or(other.encoding),
+            weights: self.weights.or(other.weights),
+            drape: self.drape.or(other.drape),
+            error_at: self.error_at.or(other.error_at),
+            weld: self.weld.or(other.weld),
+            origin: self.origin.or(other.origin),
+            band: self.band.or(other.band),
+            byte_order: self.byte_order.or(other.byte_order),
+        }
+    }
+
     pub(crate) fn band_index(&self) -> usize {
         self.band.map_or(0, |band| band.saturating_sub(1))
     }
@@ -66,7 +84,8 @@ pub enum Tolerance {
 }
 
 /// What in a file says how much each vertex's detail matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum WeightSource {
     /// A PLY file's `quality`, where 1 is neutral, with its `locked` if it has that.
@@ -97,7 +116,8 @@ impl WeightSource {
 }
 
 /// How a colour image stores heights in metres.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum HeightEncoding {
     /// Terrain-RGB: `(65536 R + 256 G + B) / 10 - 10000`.

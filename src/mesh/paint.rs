@@ -11,6 +11,7 @@ impl Paint {
     pub const NEUTRAL: Self = Self(1.0);
     /// Weights lie between this and its inverse.
     pub const HEAVIEST: f32 = 256.0;
+    pub const WEIGHTS: std::ops::RangeInclusive<f32> = 1.0 / Self::HEAVIEST..=Self::HEAVIEST;
     /// What a full stroke, or a full colour channel, multiplies a weight by.
     pub const FULL_STROKE: f32 = 16.0;
 

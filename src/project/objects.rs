@@ -112,10 +112,6 @@ impl Default for ObjectSetting {
     }
 }
 
-impl ObjectSetting {
-    pub const WEIGHTS: std::ops::RangeInclusive<f32> = 1.0 / Paint::HEAVIEST..=Paint::HEAVIEST;
-}
-
 /// By each object's number. Those with the default setting are left out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ObjectSettings(BTreeMap<usize, ObjectSetting>);
@@ -150,6 +146,6 @@ impl ObjectSettings {
 
     /// Whether settings that came from a file are usable.
     pub fn fit(&self, objects: &Objects) -> bool {
-        self.0.iter().all(|(&object, own)| object < objects.list.len() && ObjectSetting::WEIGHTS.contains(&own.weight))
+        self.0.iter().all(|(&object, own)| object < objects.list.len() && Paint::WEIGHTS.contains(&own.weight))
     }
 }

@@ -133,6 +133,10 @@ impl Options {
         Ok(())
     }
 
+    pub(crate) fn has_parameter(&self, name: &str) -> bool {
+        self.method().all_parameters().any(|parameter| parameter.name == name)
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         if !self.energy.is_empty() {
             Self::with_energy(&self.energy)?;

@@ -1,6 +1,6 @@
 //! One or more levels on their way to a file.
 
-use super::finish::{FinishedLevel, Finisher, Finishing};
+use super::finish::{FinishedLevel, Finisher};
 use super::hidden::HiddenObjects;
 use super::printing::intersection_warning;
 use crate::bake::{Bake, assign_materials};
@@ -10,6 +10,7 @@ use crate::look::{LARGEST_SCREEN_SIZE, recoloured_share};
 use crate::mesh::{Attribute, Mesh};
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh};
+use crate::recipe::Finishing;
 use crate::simplify::{self, Options, Original, Target};
 use crate::words;
 use indexmap::IndexSet;

@@ -5,37 +5,9 @@ use crate::bake::{Bake, BakeOptions, BakedMaps};
 use crate::error::Result;
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
+use crate::recipe::Finishing;
 use crate::simplify::{self, Options, Original, Target};
 use std::time::Instant;
-
-/// The finishing steps that are wanted. By default there are none.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Finishing {
-    pub polish: bool,
-    pub bake: Option<BakeOptions>,
-}
-
-impl Finishing {
-    pub const POLISH: Self = Self { polish: true, bake: None };
-
-    pub fn has_steps(self) -> bool {
-        self != Self::default()
-    }
-
-    /// If so, the level need not keep the old seams.
-    pub fn makes_atlas(self) -> bool {
-        self.bake.is_some_and(|options| options.maps == BakedMaps::All)
-    }
-
-    /// As in "the polished level".
-    pub fn participle(self) -> &'static str {
-        match (self.polish, self.bake.is_some()) {
-            (true, true) => "polished and baked",
-            (false, true) => "baked",
-            _ => "polished",
-        }
-    }
-}
 
 /// The original that levels are finished against, and the options that they were built with.
 pub struct Finisher<'a> {

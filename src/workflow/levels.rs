@@ -1,12 +1,12 @@
 //! Getting a model's levels: the file's own where they will do, and new ones otherwise.
 
-use super::finish::Finishing;
 use crate::bake;
 use crate::error::Result;
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::{OtherMesh, PaneContent};
+use crate::recipe::Finishing;
 use crate::simplify::{self, Options};
 use std::sync::Arc;
 use std::time::Instant;

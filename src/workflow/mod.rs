@@ -11,8 +11,9 @@ mod target;
 mod tests;
 mod weights;
 
+pub(crate) use crate::recipe::Finishing;
 pub(crate) use chain::Chain;
-pub(crate) use finish::{BakeOutcome, Finisher, Finishing, PolishOutcome};
+pub(crate) use finish::{BakeOutcome, Finisher, PolishOutcome};
 pub(crate) use hidden::HiddenObjects;
 pub(crate) use levels::{LevelSource, SeamlessModel};
 pub(crate) use open::Opened;

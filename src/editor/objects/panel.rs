@@ -5,6 +5,7 @@ use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
 use crate::editor::session::Session;
 use crate::editor::widgets;
+use crate::mesh::Paint;
 use crate::project::ObjectSetting;
 use crate::words;
 use eframe::egui::{self, Align, Button, Layout, RichText, Slider, Ui};
@@ -85,7 +86,7 @@ fn selection(ui: &mut Ui, session: &Session, queue: &mut Vec<Command>) {
     let ObjectSetting { mut weight, mut is_kept_whole, .. } = session.objects.settings.get(first);
     widgets::fit_sliders(ui);
     let help = "How much the selected objects matter. 16 gives them about four times the faces.";
-    let slider = Slider::new(&mut weight, ObjectSetting::WEIGHTS).logarithmic(true).max_decimals(3);
+    let slider = Slider::new(&mut weight, Paint::WEIGHTS).logarithmic(true).max_decimals(3);
     if widgets::labelled_slider(ui, "Object weight", help, slider).changed() {
         queue.push(Command::Objects(ObjectCommand::SetWeight(weight)));
     }

@@ -1,0 +1,97 @@
+//! One level of a chain: its target, and what is done to it once it has been chosen.
+
+use super::stored::StoredLevel;
+use crate::bake::{BakeOptions, BakedMaps};
+use crate::error::Result;
+use crate::simplify::Target;
+use serde::{Deserialize, Serialize};
+
+/// A level that a [`Recipe`](crate::Recipe) asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "StoredLevel", into = "StoredLevel")]
+#[non_exhaustive]
+pub struct Level {
+    /// How far to simplify.
+    pub target: Target,
+    /// Fits the level to the original afterwards, with the same number of faces.
+    pub polish: bool,
+    /// Puts the detail that the level has lost into textures of its own.
+    pub bake: Option<BakeOptions>,
+}
+
+impl Level {
+    /// With no polish and no bake.
+    pub fn new(target: Target) -> Self {
+        Self { target, polish: false, bake: None }
+    }
+
+    /// The same level with a polish.
+    #[must_use]
+    pub fn polished(self) -> Self {
+        Self { polish: true, ..self }
+    }
+
+    /// The same level with a bake.
+    #[must_use]
+    pub fn baked(self, options: BakeOptions) -> Self {
+        Self { bake: Some(options), ..self }
+    }
+
+    pub(crate) fn finishing(self) -> Finishing {
+        Finishing { polish: self.polish, bake: self.bake }
+    }
+
+    pub(crate) fn with_finishing(self, Finishing { polish, bake }: Finishing) -> Self {
+        Self { polish, bake, ..self }
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        self.target.validate()?;
+        self.finishing().validate()
+    }
+}
+
+impl From<Target> for Level {
+    fn from(target: Target) -> Self {
+        Self::new(target)
+    }
+}
+
+/// The finishing steps that are wanted. By default there are none.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Finishing {
+    pub polish: bool,
+    pub bake: Option<BakeOptions>,
+}
+
+impl Finishing {
+    pub const POLISH: Self = Self { polish: true, bake: None };
+
+    /// The steps of both, with its own bake if both have one.
+    pub fn or(self, other: Self) -> Self {
+        Self { polish: self.polish || other.polish, bake: self.bake.or(other.bake) }
+    }
+
+    pub fn has_steps(self) -> bool {
+        self != Self::default()
+    }
+
+    /// If so, the level need not keep the old seams.
+    pub fn makes_atlas(self) -> bool {
+        self.bake.is_some_and(|options| options.maps == BakedMaps::All)
+    }
+
+    /// As in "the polished level".
+    pub fn participle(self) -> &'static str {
+        match (self.polish, self.bake.is_some()) {
+            (true, true) => "polished and baked",
+            (false, true) => "baked",
+            (true, false) => "polished",
+            (false, false) => "plain",
+        }
+    }
+
+    pub fn validate(self) -> Result<()> {
+        self.bake.map_or(Ok(()), BakeOptions::validate)
+    }
+}

@@ -1,0 +1,56 @@
+//! What a recipe says about writing.
+
+use super::stored::is_default;
+use crate::io::{self, WriteOptions};
+use crate::mesh::UpAxis;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
+
+/// Its field names are part of the recipe format and of the project format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "the output's settings")]
+pub(crate) struct OutputSettings {
+    /// An extension, for when no file is named.
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "writable_format")]
+    pub format: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub up: Option<UpAxis>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub input_up: Option<UpAxis>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub ascii: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub morph: bool,
+}
+
+impl OutputSettings {
+    /// Its own settings, and the other's where it has none.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            format: self.format.or(other.format),
+            up: self.up.or(other.up),
+            input_up: self.input_up.or(other.input_up),
+            ascii: self.ascii || other.ascii,
+            morph: self.morph || other.morph,
+        }
+    }
+
+    pub fn style(&self) -> WriteOptions {
+        WriteOptions {
+            model_up: self.input_up,
+            file_up: self.up,
+            stl_as_text: self.ascii,
+            ply_as_strip: false,
+            is_morph: self.morph,
+        }
+    }
+}
+
+fn writable_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
+    match Option::<String>::deserialize(deserializer)? {
+        Some(format) if !io::WRITABLE.contains(&format.as_str()) => {
+            Err(D::Error::unknown_variant(&format, io::WRITABLE))
+        }
+        format => Ok(format),
+    }
+}
