@@ -2,6 +2,7 @@
 
 mod attributes;
 mod picture;
+mod portrait;
 mod poses;
 mod raster;
 mod screen_size;
@@ -13,6 +14,7 @@ mod views;
 
 pub(crate) use attributes::{keeps_attributes, recoloured_share};
 pub(crate) use picture::PictureQuery;
+pub(crate) use portrait::{Portrait, PortraitStudio};
 pub(crate) use raster::{Camera, rasterise};
 pub(crate) use screen_size::{LARGEST_SCREEN_SIZE, ScreenSizeQuery, describe_screen_size};
 pub(crate) use sensitivity::{LookSample, LookSamples, Sensitivity};

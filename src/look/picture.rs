@@ -107,30 +107,33 @@ impl Difference<'_> {
     }
 }
 
+/// In sRGB.
+#[inline]
+pub(super) fn lit(staged: &StagedMesh, posture: &Posture, depths: &DepthBuffer, fragment: Fragment) -> Vec3A {
+    if fragment.is_background() {
+        return BACKGROUND;
+    }
+    let face = fragment.face as usize;
+    let Look { colour, mut normal } = staged.shading.shown_on(staged.mesh, face, fragment.barycentrics);
+    if let Some(deformations) = &posture.deformations {
+        let turned = |vertex: u32| deformations[vertex as usize].normal_matrix() * normal;
+        normal = Triangle(posture.posed.faces[face].map(turned)).at(fragment.barycentrics);
+    }
+    let Some(normal) = depths.camera.project_offset(normal).try_normalize() else { return Vec3A::from_vec4(colour) };
+    let normal = normal * facing_area(depths.projected.triangle(face)).signum();
+    let light: f32 = LIGHTS.iter().map(|&(towards, strength)| strength * normal.dot(towards).max(0.0)).sum();
+    // A square root is near enough to sRGB's curve.
+    Vec3A::from_vec4(colour) * (AMBIENT + light).sqrt()
+}
+
 impl Picture {
     /// Lights the fragments, and averages each four.
     fn new(staged: &StagedMesh, posture: &Posture, depths: &DepthBuffer) -> Self {
         let camera = depths.camera;
-        let lit = |fragment: Fragment| {
-            if fragment.is_background() {
-                return BACKGROUND;
-            }
-            let face = fragment.face as usize;
-            let Look { colour, mut normal } = staged.shading.shown_on(staged.mesh, face, fragment.barycentrics);
-            if let Some(deformations) = &posture.deformations {
-                let turned = |vertex: u32| deformations[vertex as usize].normal_matrix() * normal;
-                normal = Triangle(posture.posed.faces[face].map(turned)).at(fragment.barycentrics);
-            }
-            let Some(normal) = camera.project_offset(normal).try_normalize() else { return Vec3A::from_vec4(colour) };
-            let normal = normal * facing_area(depths.projected.triangle(face)).signum();
-            let light: f32 = LIGHTS.iter().map(|&(towards, strength)| strength * normal.dot(towards).max(0.0)).sum();
-            // A square root is near enough to sRGB's curve.
-            Vec3A::from_vec4(colour) * (AMBIENT + light).sqrt()
-        };
         let pixel = |index: usize| {
             let first = 2 * (index / SIDE * camera.side + index % SIDE);
-            let [a, b, c, d] =
-                [first, first + 1, first + camera.side, first + camera.side + 1].map(|own| lit(depths.fragments[own]));
+            let [a, b, c, d] = [first, first + 1, first + camera.side, first + camera.side + 1]
+                .map(|own| lit(staged, posture, depths, depths.fragments[own]));
             ((a + b) + (c + d)) * 0.25
         };
         Self { camera, pixels: (0..SIDE * SIDE).map(pixel).collect() }

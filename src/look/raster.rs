@@ -15,7 +15,11 @@ pub struct Camera {
 
 impl Camera {
     pub fn new(backward: Vec3A, centre: Vec3A, radius: f32, side: usize) -> Self {
-        let right = backward.any_orthonormal_vector();
+        Self::with_right(backward, backward.any_orthonormal_vector(), centre, radius, side)
+    }
+
+    /// For a picture that people look at, which must stand upright.
+    pub fn with_right(backward: Vec3A, right: Vec3A, centre: Vec3A, radius: f32, side: usize) -> Self {
         let pixels_a_unit = side as f32 / (2.0 * radius);
         let from_offset = Mat3A::from_cols(right, backward.cross(right), -backward).transpose() * pixels_a_unit;
         Self { backward, from_offset, centre, side }
