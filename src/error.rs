@@ -30,6 +30,9 @@ pub enum Error {
     /// [`Progress::cancel`](crate::Progress::cancel) was called.
     #[error("cancelled")]
     Cancelled,
+    /// A fault of Lodsmith's own ended one file of several, or one job of the editor.
+    #[error("Lodsmith hit an internal error: {0}")]
+    Internal(String),
 }
 
 impl Error {
@@ -37,6 +40,14 @@ impl Error {
     pub(crate) fn invalid(cause: impl std::error::Error) -> Self {
         Self::Invalid(cause.to_string())
     }
+}
+
+/// A bug in one piece of work must not take the others with it.
+pub(crate) fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Error::Internal(message.unwrap_or("it gave no reason").into()))
+    })
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;

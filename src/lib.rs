@@ -138,3 +138,4 @@ pub use progressive::{Cursor, Geomorph, Limit, ProgressiveMesh};
 pub use recipe::{Level, Recipe};
 pub use simplify::{Options, Placement, Simplified, Symmetry, Target, Topology, build, extract, polish, simplify};
 pub use warning::{Warning, WarningKind};
+pub use workflow::{Chain, Encoded, Source, run};

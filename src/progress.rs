@@ -63,6 +63,11 @@ impl Progress {
         outcome
     }
 
+    /// For work that has ended, however it did.
+    pub(crate) fn finish(&self) {
+        self.fraction_bits.store(1f32.to_bits(), Relaxed);
+    }
+
     /// Empty if the work has no stages.
     pub(crate) fn stage_name(&self) -> &'static str {
         self.current().name

@@ -39,6 +39,13 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{}%", significant(share * 100.0))
 }
 
+/// `1500` as `1.5 kB`.
+pub(crate) fn bytes(count: u64) -> String {
+    let units = [(1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
+    let (scale, unit) = units.into_iter().find(|&(scale, _)| count as f64 >= scale).unwrap_or((1.0, "bytes"));
+    format!("{} {unit}", significant(count as f64 / scale))
+}
+
 /// `1500` as `1.5k`.
 pub(crate) fn short_count(count: f64) -> String {
     let (scale, suffix) = [(1e6, "M"), (1e3, "k")].into_iter().find(|&(scale, _)| count >= scale).unwrap_or((1.0, ""));
@@ -48,6 +55,30 @@ pub(crate) fn short_count(count: f64) -> String {
 /// Text from a file, without the control characters that could end a line or steer a terminal.
 pub(crate) fn one_line(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+/// The core's messages are clauses.
+pub(crate) fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    let capitalised: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
+    one_line(&capitalised) + "."
+}
+
+/// Spreadsheets run a cell that starts like a formula, even a quoted one, unless an apostrophe leads.
+pub(crate) fn csv_cell(text: &str) -> String {
+    let text = one_line(text);
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    format!("\"{guard}{}\"", text.replace('"', "\"\""))
+}
+
+/// Text that stays text in SVG or HTML, between tags or within an attribute's double quotes.
+pub(crate) fn markup_text(text: &str) -> String {
+    one_line(text)
+        .replace(['\u{FFFE}', '\u{FFFF}'], " ")
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 pub(crate) fn file_name(path: &std::path::Path) -> String {

@@ -1,7 +1,7 @@
 //! The words of the command line.
 
 use super::compare::CompareArgs;
-use super::flags::{OutputArgs, ReadArgs, SharedArgs, SimplifierFlags, parameter_help};
+use super::flags::{OutputArgs, ReadArgs, RecipeFlag, SharedArgs, SimplifierFlags, parameter_help, recipe_help};
 use super::fly::FlyArgs;
 use super::simplify::SimplifyArgs;
 use super::terrain::{CutArgs, GenerateArgs};
@@ -17,6 +17,7 @@ Examples:
   lodsmith simplify hills.png -o hills.ply --spacing 30 --max-error 5
   lodsmith build scan.ply -o scan.pm                 keep every level
   lodsmith simplify a.obj b.stl -o low/ --format glb --ratio 50%,10%,2%
+  lodsmith simplify assets/ -o out/ --recipe game --report out.html
   lodsmith measure scan.ply low.obj
   lodsmith generate terrain -o hills.tif && lodsmith fly hills.tif --faces 20000
   lodsmith compare scan.ply --energies quadric,hoppe --with theirs.obj -o plot.svg";
@@ -42,7 +43,7 @@ pub enum CliCommand {
         shared: SharedArgs,
     },
     /// Writes a level of a model, or a chain of them; a .pm needs no rebuild, and a project gives what the editor shows
-    #[command(after_help = parameter_help())]
+    #[command(after_help = recipe_help())]
     Simplify {
         #[command(flatten)]
         args: SimplifyArgs,
@@ -60,6 +61,8 @@ pub enum CliCommand {
         pm_format: PmFormat,
         #[command(flatten)]
         output: OutputArgs,
+        #[command(flatten)]
+        recipe: RecipeFlag,
         #[command(flatten)]
         flags: SimplifierFlags,
         #[command(flatten)]

@@ -1,16 +1,20 @@
 //! The `compare` command.
 
 use super::console::with_bar;
+use super::console::worded;
 use super::flags::{SimplifierFlags, energy_names};
 use super::run::Invocation;
 use super::values::one_of;
 use crate::compare::{self, COLOURS, Chart, Column, ErrorUnit, Figures, Metric, Series};
 use crate::error::Result;
+use crate::recipe::SimplifierSettings;
+use crate::simplify::polish_with;
+use std::time::Instant;
 
 use crate::progress::Progress;
 use crate::project::{ModelKind, PaneContent};
 use crate::simplify::{Family, METHODS, Options, Original};
-use crate::workflow::{self, Finisher, Finishing, LevelSource};
+use crate::workflow::{self, LevelSource};
 use crate::{io, words};
 use clap::Args;
 use serde_json::json;
@@ -66,12 +70,12 @@ impl Comparison<'_> {
         progress: &Progress,
     ) -> Result<Vec<MethodResult>> {
         let original = &self.original;
-        let timed = source.levels(&original.mesh, &original.mesh.paint, progress)?;
-        let levels = timed.levels;
-        let seconds = timed.build_seconds;
+        let set = source.levels(|| &original.mesh, &original.mesh.paint, progress)?;
+        let seconds = set.build.map(|build| build.seconds);
+        let levels = set.levels;
         warnings.extend(levels.warnings().iter().cloned());
-        if let Some(shortfall) = self.face_counts.iter().find_map(|&faces| workflow::shortfall(&levels, faces)) {
-            warnings.push(format!("{} {shortfall}", content.label()));
+        if let Some(shortfall) = self.face_counts.iter().find_map(|&faces| workflow::shortfall(&levels, faces, false)) {
+            warnings.push(format!("{} {}", content.label(), worded(&shortfall)));
         }
         let measure = |level: usize| {
             Figures::of_level(&original.distance_query, &levels, level, progress)?.and_picture(
@@ -87,18 +91,15 @@ impl Comparison<'_> {
         let mut results = vec![MethodResult { series: series(content.label(), seconds, points), rows }];
 
         if self.args.polish {
-            let finisher = Finisher {
-                original,
-                paint: &original.mesh.paint,
-                options: &content.options().cloned().unwrap_or_default(),
-                hidden: &Default::default(),
-            };
+            let options = content.options().cloned().unwrap_or_default();
+            let Original { mesh, distance_query, .. } = original;
             let mut rows = Vec::new();
             let mut polish_seconds = 0.0;
-            for level in chosen() {
-                let finished = finisher.finish(levels.mesh_at(level), Finishing::POLISH, None, progress)?;
-                polish_seconds += finished.polish.map_or(0.0, |outcome| outcome.seconds);
-                rows.push(Figures::all_of(original, &finished.mesh, progress)?);
+            for level in chosen().map(|level| levels.mesh_at(level)) {
+                let start = Instant::now();
+                let polished = polish_with(mesh, &mesh.paint, distance_query, &level, &options, progress)?;
+                polish_seconds += start.elapsed().as_secs_f64();
+                rows.push(Figures::all_of(original, &polished, progress)?);
             }
             let seconds = seconds.map(|seconds| seconds + polish_seconds / rows.len() as f64);
             results.push(MethodResult { series: series(content.label() + ", polished", seconds, rows.clone()), rows });
@@ -142,7 +143,7 @@ fn contents(
     panes: &[PaneContent],
     kind: ModelKind,
     args: &CompareArgs,
-    flags: &SimplifierFlags,
+    settings: &SimplifierSettings,
 ) -> Result<Vec<PaneContent>> {
     let every = || {
         let suits = |family: Family| kind == ModelKind::HeightField || family == Family::Energy;
@@ -153,7 +154,10 @@ fn contents(
     };
     let usual =
         if panes.is_empty() { every() } else { Ok(panes.iter().filter_map(PaneContent::options).cloned().collect()) };
-    let simplifiers = flags.applied_to_each(usual?, &args.energies)?.into_iter().map(PaneContent::Simplifier);
+    let simplifiers = settings
+        .applied_to_each(usual?, &args.energies, kind.recommended_energy())?
+        .into_iter()
+        .map(PaneContent::Simplifier);
     Ok(panes.iter().filter(|pane| **pane == PaneContent::Stored).cloned().chain(simplifiers).collect())
 }
 
@@ -161,11 +165,13 @@ impl Invocation {
     pub fn compare(&mut self, input: &Path, args: &CompareArgs, flags: &SimplifierFlags) -> Result<()> {
         for path in &args.outputs {
             io::check_extension(path, compare::FORMATS)?;
+            io::check_writable(path)?;
         }
-        let opened = self.read_to_simplify(input, flags)?;
+        let recipe = flags.recipe(&self.reading);
+        let opened = self.read_for(input, &recipe)?;
         let panes = opened.saved_panes().to_vec();
         let shown = opened.saved_level().map(|level| level.faces);
-        let contents = contents(&panes, ModelKind::of(opened.project.model.asset()), args, flags)?;
+        let contents = contents(&panes, ModelKind::of(opened.project.model.asset()), args, &recipe.simplifier)?;
         // Only a project's panes reuse stored levels. For a plain `.pm` each energy is built, to be timed.
         let stored = opened.stored().filter(|_| opened.was_saved);
         let sources: Vec<_> =

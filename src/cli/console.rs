@@ -1,7 +1,9 @@
 //! What a command shows: progress and warnings on stderr, and one report on stdout.
 
 use crate::progress::Progress;
+use crate::warning::{Setting, Warning};
 use crate::words;
+use crate::workflow::BuildTime;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Map, Value};
 use std::io::Write;
@@ -18,6 +20,8 @@ pub struct Report {
     warnings: Vec<String>,
     /// Some of several inputs failed, which the exit code must show.
     pub has_failures: bool,
+    /// A level missed its target, and the user asked for the exit code to show that.
+    pub has_missed_target: bool,
 }
 
 struct ReportLine {
@@ -39,6 +43,19 @@ impl Report {
         for warning in warnings {
             complain("warning", &warning);
             self.warnings.push(warning);
+        }
+    }
+
+    /// For warnings that have been shown already.
+    pub fn keep_warnings(&mut self, warnings: impl IntoIterator<Item = String>) {
+        self.warnings.extend(warnings);
+    }
+
+    pub fn built(&mut self, build: Option<BuildTime>) {
+        if let Some(BuildTime { energy, seconds }) = build {
+            self.field("energy", energy);
+            self.field("build_seconds", seconds);
+            self.line("Built", format!("with {energy} in {} s", words::significant(seconds)));
         }
     }
 
@@ -84,33 +101,64 @@ fn aligned(table: &[Vec<String>]) -> impl Iterator<Item = String> {
     })
 }
 
+/// Each setting goes by its flag.
+pub fn worded(warning: &Warning) -> String {
+    warning.worded(Setting::flag)
+}
+
 pub fn complain(kind: &str, message: &str) {
     _ = writeln!(std::io::stderr(), "{kind}: {}", words::one_line(message));
 }
 
-/// Runs `work` behind a progress bar, which shows only on a terminal.
+/// Runs `work` behind a progress bar, which has `label` until the work names a stage.
 pub fn with_bar<T>(label: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
-    const TICK: Duration = Duration::from_millis(80);
-    let progress = Progress::default();
-    let bar = ProgressBar::new(100).with_message(label);
-    if bar.is_hidden() {
-        return work(&progress);
+    Bar::follow_progress(label, |progress, _| work(progress))
+}
+
+/// A progress bar, which shows only on a terminal.
+pub struct Bar(ProgressBar);
+
+impl Bar {
+    pub fn follow_progress<T>(label: &'static str, work: impl FnOnce(&Progress, &Self) -> T) -> T {
+        let progress = Progress::default();
+        let stage = || Some(progress.stage_name()).filter(|name| !name.is_empty()).unwrap_or(label);
+        Self::follow(|| (stage().into(), progress.fraction()), |bar| work(&progress, bar))
     }
-    let style = |template| ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> ");
-    let (done, finished) = mpsc::channel::<()>();
-    std::thread::scope(|scope| {
-        let progress = &progress;
-        scope.spawn(move || {
-            while finished.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
-                // Work that reports no fraction gets a spinner alone.
-                let has_begun = progress.fraction() > 0.0;
-                bar.set_style(style(if has_begun { "{spinner} {msg} [{bar:32}] {pos}%" } else { "{spinner} {msg}" }));
-                bar.set_position((progress.fraction() * 100.0) as u64);
-                bar.tick();
-            }
-            bar.finish_and_clear();
-        });
-        let _done = done;
-        work(progress)
-    })
+
+    /// `state` gives the bar's label, and how much of the work is done.
+    pub fn follow<T>(state: impl Fn() -> (String, f32) + Sync, work: impl FnOnce(&Self) -> T) -> T {
+        const TICK: Duration = Duration::from_millis(80);
+        let bar = Self(ProgressBar::new(100));
+        if bar.0.is_hidden() {
+            return work(&bar);
+        }
+        let style =
+            |template| ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> ");
+        let (done, finished) = mpsc::channel::<()>();
+        std::thread::scope(|scope| {
+            let (shown, state) = (&bar.0, &state);
+            scope.spawn(move || {
+                while finished.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    let (label, fraction) = state();
+                    // Work that reports no fraction gets a spinner alone.
+                    shown.set_style(style(if fraction > 0.0 {
+                        "{spinner} [{bar:32}] {pos}% {msg}"
+                    } else {
+                        "{spinner} {msg}"
+                    }));
+                    shown.set_message(label);
+                    shown.set_position((fraction * 100.0) as u64);
+                    shown.tick();
+                }
+                shown.finish_and_clear();
+            });
+            let _done = done;
+            work(&bar)
+        })
+    }
+
+    /// Takes the bar away while `print` runs.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        self.0.suspend(print);
+    }
 }

@@ -5,9 +5,8 @@ use super::values::{ParameterValue, number, one_of, place, positive, setting, si
 use crate::error::Result;
 use crate::io::{ByteOrder, HeightEncoding, ReadOptions, Tolerance, WeightSource};
 use crate::mesh::ErrorAt;
-use crate::project::PaneContent;
-use crate::simplify::{METHODS, Options, Placement, Symmetry, Topology};
-use crate::workflow::{LevelSource, Opened};
+use crate::recipe::{AUTO_ENERGY, BUILT_IN, Recipe, SimplifierSettings};
+use crate::simplify::{METHODS, Placement, Symmetry, Topology};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use std::fmt::Write;
@@ -35,7 +34,7 @@ pub struct OutputArgs {
     pub replace_input: bool,
 }
 
-#[derive(Args, Clone, Default, PartialEq)]
+#[derive(Args)]
 #[command(next_help_heading = "Simplifier")]
 pub struct SimplifierFlags {
     /// What a collapse costs [default: quadric, or height for a height field]
@@ -52,7 +51,7 @@ pub struct SimplifierFlags {
     symmetry: Option<Symmetry>,
     /// Where a merged vertex goes; endpoint keeps a subset of the original's vertices [default: optimal]
     #[arg(long, value_name = "WHERE", value_parser = one_of(&[("optimal", Placement::Optimal), ("endpoint", Placement::Endpoint)]))]
-    pub placement: Option<Placement>,
+    placement: Option<Placement>,
     /// Make no face thinner than this, from 0 to 1 (equilateral)
     #[arg(long, value_name = "C", value_parser = number)]
     min_compactness: Option<f64>,
@@ -78,52 +77,47 @@ pub struct SimplifierFlags {
     #[arg(long, value_name = "CELLS")]
     tile_size: Option<usize>,
     #[command(flatten)]
-    pub objects: ObjectWeightFlags,
+    objects: ObjectWeightFlags,
 }
 
 impl SimplifierFlags {
-    /// The levels that a file leads with, or those that the flags make of them.
-    pub fn level_source(&self, opened: &Opened) -> Result<LevelSource> {
-        let lead = opened.project.lead();
-        let usual = || Options::default().resolved_for(opened.project.model.asset());
-        let options = lead.options().cloned().unwrap_or_else(usual);
-        let options = self.applied_to_each(vec![options], &[])?.remove(0);
-        let content = if *self == Self::default() { lead } else { PaneContent::Simplifier(options) };
-        Ok(opened.level_source(&content))
+    /// A recipe that says only what these flags do.
+    pub fn recipe(&self, reading: &ReadOptions) -> Recipe {
+        let simplifier = SimplifierSettings {
+            inherit: true,
+            energy: self.energy.clone(),
+            parameters: self.settings.iter().map(|setting| (setting.name.clone(), setting.value)).collect(),
+            lock_border: self.lock_border,
+            symmetry: self.symmetry,
+            placement: self.placement,
+            min_compactness: self.min_compactness,
+            max_valence: self.max_valence,
+            prune: self.prune,
+            topology: self.topology,
+            no_intersections: self.no_intersections,
+            block_size: self.block_size,
+            drop_below: self.drop_below,
+            tile_size: self.tile_size,
+        };
+        Recipe { reading: reading.clone(), simplifier, objects: self.objects.rules(), ..Recipe::default() }
+    }
+}
+
+#[derive(Args)]
+pub struct RecipeFlag {
+    /// Take every setting from a recipe file, or from game, web, scan or print; other flags go on top
+    #[arg(long, value_name = "FILE|NAME")]
+    recipe: Option<PathBuf>,
+}
+
+impl RecipeFlag {
+    pub fn is_given(&self) -> bool {
+        self.recipe.is_some()
     }
 
-    /// `all` with whatever the flags change; `energies` replace them if any are named.
-    /// A parameter is set on those that have it.
-    pub fn applied_to_each(&self, mut all: Vec<Options>, energies: &[String]) -> Result<Vec<Options>> {
-        let named: Vec<_> = energies.iter().chain(&self.energy).collect();
-        let first = all.first().cloned().unwrap_or_default();
-        if !named.is_empty() {
-            all = named.into_iter().map(|name| first.clone().switched_to(name)).collect::<Result<_>>()?;
-        }
-        for ParameterValue { name, value } in &self.settings {
-            let has_it = |options: &Options| options.method().all_parameters().any(|parameter| parameter.name == name);
-            let none_has_it = !all.iter().any(has_it);
-            for options in &mut all {
-                if none_has_it || has_it(options) {
-                    options.set(name, *value)?;
-                }
-            }
-        }
-        for options in &mut all {
-            options.lock_border |= self.lock_border;
-            options.symmetry = self.symmetry.or(options.symmetry);
-            options.placement = self.placement.unwrap_or(options.placement);
-            options.min_compactness = self.min_compactness.unwrap_or(options.min_compactness);
-            options.max_valence = self.max_valence.or(options.max_valence);
-            options.prune |= self.prune;
-            options.no_intersections |= self.no_intersections;
-            options.topology = self.topology.or(options.topology);
-            options.block_size = self.block_size.or(options.block_size);
-            options.drop_below = self.drop_below.unwrap_or(options.drop_below);
-            options.tile_size = self.tile_size.or(options.tile_size);
-            options.validate()?;
-        }
-        Ok(all)
+    /// With the other `flags` on top.
+    pub fn under(&self, flags: Recipe) -> Result<Recipe> {
+        Ok(self.recipe.as_deref().map(Recipe::find).transpose()?.unwrap_or_default().overlaid(flags))
     }
 }
 
@@ -190,7 +184,15 @@ impl ReadArgs {
 }
 
 pub fn energy_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(METHODS.iter().map(|method| PossibleValue::new(method.name).help(method.summary)))
+    let auto = PossibleValue::new(AUTO_ENERGY).help("The one that the editor recommends: appearance for an asset with textures or several objects, and otherwise the default");
+    PossibleValuesParser::new(
+        METHODS.iter().map(|method| PossibleValue::new(method.name).help(method.summary)).chain([auto]),
+    )
+}
+
+pub fn recipe_help() -> String {
+    let lines: String = BUILT_IN.iter().map(|recipe| format!("\n  {:12} {}", recipe.name, recipe.summary)).collect();
+    format!("Built-in recipes:{lines}\n\n{}", parameter_help())
 }
 
 pub fn parameter_help() -> String {

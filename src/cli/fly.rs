@@ -1,6 +1,7 @@
 //! The `fly` command.
 
 use super::console::with_bar;
+use super::console::worded;
 use super::flags::{OutputArgs, SimplifierFlags};
 use super::run::Invocation;
 use super::values::{not_negative, one_of, positive, size};
@@ -206,7 +207,8 @@ impl Invocation {
 
     /// A `.pm` in blocks is not read whole, unless the flags ask for other levels.
     fn flight_model(&mut self, path: &Path, flags: &SimplifierFlags, wants_vdpm: bool) -> Result<FlightModel> {
-        if let Some(blocks) = io::pm::open_blocks(path).filter(|_| *flags == SimplifierFlags::default()) {
+        let recipe = flags.recipe(&self.reading);
+        if let Some(blocks) = io::pm::open_blocks(path).filter(|_| recipe.keeps_own_levels()) {
             return Ok(FlightModel {
                 vdpm: wants_vdpm.then(|| Vdpm::of_blocks(&blocks).map_err(Error::invalid)),
                 ground: Some(blocks.ground.clone()),
@@ -214,14 +216,16 @@ impl Invocation {
                 outline: Vec::new(),
             });
         }
-        let opened = self.read_to_simplify(path, flags)?;
-        let source = flags.level_source(&opened)?;
+        let opened = self.read_for(path, &recipe)?;
+        let source = opened.level_source(&recipe)?;
         let mesh = opened.into_mesh();
         let ground = HeightField::of_mesh(&mesh).map(Arc::new);
         let mut vdpm = None;
         if wants_vdpm {
-            let levels = self.levels(&mesh, &source)?;
-            vdpm = Some(with_bar("preparing", |_| Vdpm::new(&levels, ground.clone())).map_err(Error::invalid));
+            let set = with_bar("simplifying", |progress| source.levels(|| &mesh, &mesh.paint, progress))?;
+            self.report.built(set.build);
+            self.report.warn(set.warnings().map(|warning| worded(&warning)));
+            vdpm = Some(with_bar("preparing", |_| Vdpm::new(&set.levels, ground.clone())).map_err(Error::invalid));
         }
         Ok(FlightModel { vdpm, ground, asset: mesh.asset, outline: mesh.positions })
     }

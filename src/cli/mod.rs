@@ -11,9 +11,12 @@ mod fly;
 mod info;
 mod measure;
 mod objects;
+mod outcomes;
 mod run;
 mod simplify;
 mod terrain;
+#[cfg(test)]
+mod tests;
 mod values;
 #[cfg(feature = "editor")]
 mod windows;
@@ -26,6 +29,7 @@ use std::process::ExitCode;
 
 const REFUSAL: u8 = 1;
 const WRONG_USAGE: u8 = 2;
+const MISSED_TARGET: u8 = 3;
 
 /// Runs the `lodsmith` program with the process's arguments.
 pub fn run() -> ExitCode {
@@ -73,7 +77,9 @@ fn execute(command: CliCommand) -> Result<ExitCode, Error> {
     match &command {
         CliCommand::Info { file, .. } => run.read(file).and_then(|opened| info::describe(opened, &mut run.report)),
         CliCommand::Simplify { args, flags, .. } => run.simplify(args, flags),
-        CliCommand::Build { input, output, pm_format, flags, .. } => run.build(input, output, *pm_format, flags),
+        CliCommand::Build { input, output, pm_format, recipe, flags, .. } => {
+            recipe.under(flags.recipe(&run.reading)).and_then(|recipe| run.build(input, output, *pm_format, &recipe))
+        }
         CliCommand::Measure { original, other, .. } => run.measure(original, other),
         CliCommand::Compare { input, args, flags, .. } => run.compare(input, args, flags),
         CliCommand::Generate { ground, .. } => run.generate(ground),
@@ -83,7 +89,11 @@ fn execute(command: CliCommand) -> Result<ExitCode, Error> {
         CliCommand::Bench { folder, faces, .. } => run.bench(folder.as_deref(), faces),
         CliCommand::Completions { .. } => Ok(()),
     }?;
-    let code = if run.report.has_failures { REFUSAL.into() } else { ExitCode::SUCCESS };
+    let code = match run.report {
+        Report { has_failures: true, .. } => REFUSAL.into(),
+        Report { has_missed_target: true, .. } => MISSED_TARGET.into(),
+        _ => ExitCode::SUCCESS,
+    };
     run.report.print(shared.json)?;
     Ok(code)
 }

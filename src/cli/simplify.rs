@@ -1,19 +1,20 @@
 //! The `simplify` command.
 
-use super::baking::{self, BakeFlags};
-use super::console::{Report, complain, with_bar};
-use super::flags::{OutputArgs, SimplifierFlags};
+use super::baking::BakeFlags;
+use super::console::{Bar, complain, with_bar, worded};
+use super::flags::{RecipeFlag, SimplifierFlags};
 use super::objects::HidingFlags;
+use super::outcomes;
 use super::run::Invocation;
-use super::values::{max_error, one_of, ratio};
-use crate::bake::BakeOptions;
+use super::values::{max_error, one_of, positive, ratio};
 use crate::error::{Error, Result};
-use crate::io::{self, ReadOptions, WriteOptions};
-use crate::look::describe_screen_size;
+use crate::io::{self, ReadOptions};
 use crate::mesh::UpAxis;
-use crate::simplify::{Original, Target, build_for_error};
-use crate::workflow::{Chain, Finishing, HiddenObjects, LevelSource, Opened, PolishOutcome};
-use crate::{project, words};
+use crate::project;
+use crate::recipe::{Finishing, Level, OutputSettings, Recipe};
+use crate::simplify::Target;
+use crate::workflow::report::{self, RunReport};
+use crate::workflow::{Batch, DEFAULT_MEMORY_BUDGET, Destination, Inspection};
 use clap::Args;
 use std::path::{Path, PathBuf};
 
@@ -21,11 +22,20 @@ const AXES: &[(&str, UpAxis)] = &[("x", UpAxis::X), ("y", UpAxis::Y), ("z", UpAx
 
 #[derive(Args)]
 pub struct SimplifyArgs {
-    /// With several, the output is a folder
-    #[arg(required = true)]
+    /// Files, or folders of them; unless it is one file, the output is a folder
+    #[arg(required_unless_present = "save_recipe", requires = "output")]
     inputs: Vec<PathBuf>,
+    /// The file to write, whose extension chooses the format, or a folder
+    #[arg(short, long, value_name = "OUT", required_unless_present = "save_recipe", requires = "inputs")]
+    output: Option<PathBuf>,
+    /// Allow an output to replace its own input
+    #[arg(long)]
+    replace_input: bool,
     #[command(flatten)]
-    output: OutputArgs,
+    recipe: RecipeFlag,
+    /// Write the settings that are in force as a recipe; it needs no input
+    #[arg(long, value_name = "FILE")]
+    save_recipe: Option<PathBuf>,
     /// At most this many faces. Several counts make a chain: files named _LOD0, _LOD1 and so on, or one GLB
     #[arg(long, value_name = "N[,N…]", value_delimiter = ',', group = "goal")]
     faces: Vec<usize>,
@@ -44,7 +54,7 @@ pub struct SimplifyArgs {
     /// With two levels and a glTF: write the first, with the geomorph to the second as its morph target
     #[arg(long, conflicts_with = "polish")]
     morph: bool,
-    /// The format of the files in an output folder [default: each input's own, or obj]
+    /// The format of the files in an output folder [default: the recipe's, each input's own, or obj]
     #[arg(long, value_name = "EXT", value_parser = io::WRITABLE.to_vec())]
     format: Option<String>,
     /// Turn the model so that this axis is up; in glTF it is always y
@@ -56,6 +66,18 @@ pub struct SimplifyArgs {
     /// Write STL as text
     #[arg(long)]
     ascii: bool,
+    /// Measure each level against its source: RMS, Hausdorff and picture error
+    #[arg(long)]
+    measure: bool,
+    /// Write a table of the run as CSV, or as an HTML page with a picture of each level
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Exit with 3 if a level misses its target
+    #[arg(long)]
+    strict: bool,
+    /// Run only as many files at once as are likely to fit in this many gigabytes [default: 4]
+    #[arg(long, value_name = "GB", value_parser = positive)]
+    memory: Option<f64>,
     #[command(flatten)]
     hiding: HidingFlags,
     #[command(flatten)]
@@ -63,217 +85,116 @@ pub struct SimplifyArgs {
 }
 
 impl SimplifyArgs {
-    fn targets(&self) -> Vec<Target> {
-        self.faces
-            .iter()
-            .map(|&faces| Target::Faces(faces))
+    /// The recipe that is in force: the one that was named, with the flags on top.
+    pub fn recipe(&self, flags: &SimplifierFlags, reading: &ReadOptions) -> Result<Recipe> {
+        let targets = (self.faces.iter().map(|&faces| Target::Faces(faces)))
             .chain(self.ratio.iter().copied())
             .chain(self.max_error)
-            .chain(self.screen_size.iter().map(|&pixels| Target::ScreenSize(pixels)))
-            .collect()
+            .chain(self.screen_size.iter().map(|&pixels| Target::ScreenSize(pixels)));
+        let Self { up, input_up, ascii, morph, polish, .. } = *self;
+        let own = flags.recipe(reading);
+        let mut recipe = self.recipe.under(Recipe {
+            levels: targets.map(Level::new).collect(),
+            finishing: Finishing { polish, bake: None },
+            output: OutputSettings { format: self.format.clone(), up, input_up, ascii, morph },
+            objects: own.objects.overlaid(self.hiding.rules()),
+            ..own
+        })?;
+        self.baking.apply_to(&mut recipe)?;
+        if morph && recipe.levels.len() != 2 {
+            return Err(Error::Invalid("--morph needs two levels, as in --faces 5000,1000".into()));
+        }
+        recipe.validate()?;
+        Ok(recipe)
     }
 
-    /// Those that the files of an output folder may keep.
-    fn formats(&self) -> &[&str] {
-        if matches!(self.baking.options(), Ok(Some(_))) { BakeOptions::FORMATS } else { io::WRITABLE }
+    fn destination(&self, recipe: &Recipe) -> Result<Option<Destination>> {
+        let Some(output) = &self.output else { return Ok(None) };
+        let destination = Destination::new(output, &self.inputs, self.replace_input);
+        if recipe.levels.is_empty() && !self.inputs.iter().all(|input| project::is_project(input)) {
+            let lack = if self.recipe.is_given() { "the recipe has no levels; " } else { "" };
+            Err(Error::Invalid(format!(
+                "{lack}say how far to simplify, with --faces, --ratio, --max-error or --screen-size"
+            )))
+        } else if !destination.is_folder && self.format.as_ref().is_some_and(|format| *format != io::extension(output))
+        {
+            Err(Error::Invalid("--format is for an output folder; a file's extension gives its format".into()))
+        } else {
+            Ok(Some(destination))
+        }
     }
 
-    fn is_into_folder(&self) -> bool {
-        self.inputs.len() > 1
-            || self.output.path.is_dir()
-            || self.output.path.to_string_lossy().ends_with(std::path::is_separator)
+    fn inspection(&self) -> Result<Inspection> {
+        let asked = if self.measure { Inspection::Errors } else { Inspection::Counts };
+        self.report.as_deref().map_or(Ok(asked), report::inspection_for)
     }
 }
 
-/// The canonical paths of all the inputs, since no output may replace any.
-type Inputs = std::collections::HashSet<PathBuf>;
-
 impl Invocation {
     pub fn simplify(&mut self, args: &SimplifyArgs, flags: &SimplifierFlags) -> Result<()> {
-        args.baking.options()?;
-        let inputs: Inputs = args.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-        if args.targets().is_empty() && !args.inputs.iter().all(|input| project::is_project(input)) {
-            return Err(Error::Invalid(
-                "say how far to simplify, with --faces, --ratio, --max-error or --screen-size".into(),
-            ));
-        } else if args.morph && args.targets().len() != 2 {
-            return Err(Error::Invalid("--morph needs two levels, as in --faces 5000,1000".into()));
-        } else if !args.is_into_folder()
-            && args.format.as_ref().is_some_and(|format| *format != io::extension(&args.output.path))
-        {
-            return Err(Error::Invalid("--format is for an output folder; a file's extension gives its format".into()));
-        } else if !args.is_into_folder() {
-            return self.simplify_one(&args.inputs[0], &args.output.path, args, flags, &inputs);
+        let recipe = args.recipe(flags, &self.reading)?;
+        let inspection = args.inspection()?;
+        let destination = args.destination(&recipe)?;
+        let batch = destination
+            .as_ref()
+            .map(|destination| with_bar("reading", |_| Batch::plan(&args.inputs, destination, &recipe)))
+            .transpose()?;
+        args.report.as_deref().map_or(Ok(()), io::check_writable)?;
+        if let Some(path) = &args.save_recipe {
+            self.save_recipe(&recipe, path, args, destination.as_ref())?;
         }
-        let folder = &args.output.path;
-        std::fs::create_dir_all(folder)
-            .map_err(|error| Error::Write { path: folder.clone(), cause: io::describe(&error) })?;
-        let mut taken = std::collections::HashSet::new();
-        let mut files = Vec::new();
-        let origins = match self.reading.origin {
-            Some(origin) => vec![Some(origin); args.inputs.len()],
-            None => with_bar("reading", |_| Ok(io::heights::shared_origins(&args.inputs, &self.reading)))?,
-        };
-        for (input, origin) in args.inputs.iter().zip(origins) {
-            let own = Some(io::extension(input)).filter(|own| args.formats().contains(&own.as_str()));
-            let mut path = folder.join(input.file_stem().unwrap_or_default());
-            path.add_extension(args.format.clone().or(own).unwrap_or("obj".into()));
-            let mut run =
-                Invocation { report: Report::default(), reading: ReadOptions { origin, ..self.reading.clone() } };
-            run.report.field("input", input.to_string_lossy());
-            let outcome = match taken.insert(path.to_string_lossy().to_lowercase()) {
-                true => run.simplify_one(input, &path, args, flags, &inputs),
-                false => Err(Error::Write {
-                    path,
-                    cause: format!("an earlier input than {} has taken that name", input.display()),
-                }),
-            };
-            if let Err(error) = outcome {
-                complain("error", &error.to_string());
-                run.report.field("error", error.to_string());
-                self.report.has_failures = true;
-            }
-            files.push(self.report.absorb(run.report));
+        let Some((batch, destination)) = batch.zip(destination) else { return Ok(()) };
+
+        let memory_budget = args.memory.map_or(DEFAULT_MEMORY_BUDGET, |gigabytes| (gigabytes * 1e9) as u64);
+        let is_batch = destination.is_folder;
+        let mut items = Bar::follow(
+            || (batch.status(), batch.fraction()),
+            |bar| {
+                batch.run(inspection, memory_budget, |input, event| match event {
+                    Ok(warning) => {
+                        bar.suspend(|| complain("warning", &outcomes::warning_text(input, warning, is_batch)))
+                    }
+                    Err(error) if is_batch => bar.suspend(|| complain("error", &outcomes::error_text(input, error))),
+                    Err(_) => {}
+                })
+            },
+        );
+        if !is_batch && items[0].outcome.is_err() {
+            return items.remove(0).outcome.map(drop);
         }
-        self.report.field("files", files);
+        outcomes::describe(&items, is_batch, &mut self.report);
+        self.report.has_missed_target = args.strict
+            && items.iter().any(|item| item.outcome.as_ref().is_ok_and(|outcome| outcome.stopped_by().is_some()));
+        if let Some(path) = &args.report {
+            RunReport { recipe: &without_inheriting(recipe, args), items: &items, wording: worded }.write(path)?;
+            self.report.line("Report", path.display().to_string());
+            self.report.field("report", path.to_string_lossy());
+        }
         Ok(())
     }
 
-    fn simplify_one(
+    fn save_recipe(
         &mut self,
-        input: &Path,
+        recipe: &Recipe,
         path: &Path,
         args: &SimplifyArgs,
-        flags: &SimplifierFlags,
-        inputs: &Inputs,
+        destination: Option<&Destination>,
     ) -> Result<()> {
-        let mut targets = args.targets();
-        let paths = io::chain_paths(path, targets.len().max(1));
-        for path in paths.iter().cloned() {
-            let replaced = path.canonicalize().ok().and_then(|path| inputs.get(&path));
-            self.check_output(
-                replaced.map_or(input, PathBuf::as_path),
-                &OutputArgs { path, ..args.output },
-                if args.morph { &["glb", "gltf"] } else { io::WRITABLE },
-            )?;
+        let mut recipe = without_inheriting(recipe.clone(), args);
+        if let Some(file) = destination.filter(|destination| !destination.is_folder) {
+            recipe.output.format =
+                Some(io::extension(&file.path)).filter(|format| io::WRITABLE.contains(&format.as_str()));
         }
-        let asked_bake = args.baking.options()?;
-        if asked_bake.is_some() {
-            BakeOptions::check_format(path)?;
-        }
-        let mut opened = match self.read_for_one_level(input, path, args, flags) {
-            Some(opened) => opened,
-            None => self.read_to_simplify(input, flags)?,
-        };
-        args.hiding.apply_to(&mut opened.project)?;
-        let hidden = opened.hidden_objects();
-        let saved = opened.saved_level().filter(|_| targets.is_empty());
-        let saved_bake = saved.and_then(|saved| saved.baked).filter(|_| BakeOptions::check_format(path).is_ok());
-        if asked_bake.or(saved_bake).is_none() && saved.is_some_and(|saved| saved.baked.is_some()) {
-            self.report.warn(["the project's bake was left out, since this format has no normal maps".to_owned()]);
-        }
-        let polish = args.polish || saved.is_some_and(|saved| saved.polished);
-        let finishing = Finishing { polish, bake: asked_bake.or(saved_bake) };
-        let source = flags.level_source(&opened)?;
-        let (progressive, known_original) = match (source, &targets[..]) {
-            (LevelSource::Build(options), &[target]) if opened.allows_head_start(&options, target) => {
-                let original = Original::new(opened.into_mesh());
-                (self.timed(&options, |progress| build_for_error(&original, target, progress))?, Some(original))
-            }
-            (source, _) => (self.levels_to_finish(opened, source, finishing)?, None),
-        };
-        for target in &mut targets {
-            *target = hidden.widen(*target, &progressive);
-        }
-        targets.extend(saved.map(|saved| Target::Faces(saved.faces)));
-        let chain = with_bar("finding the level", |progress| {
-            Chain::extract_against(&progressive, known_original, targets, progress)
-        })?;
-        let chain = with_bar("finishing", |progress| chain.finish(finishing, &hidden, progress))?;
-        let original = hidden.shown_face_count(progressive.face_submeshes(), progressive.model_faces());
-        let wants_sizes = chain.levels.len() > 1 || !args.screen_size.is_empty();
-        let screen_sizes = match wants_sizes {
-            true => with_bar("measuring", |progress| chain.screen_sizes(progress))?,
-            false => Vec::new(),
-        };
-        self.describe_chain(&chain, &screen_sizes, original, &hidden);
-        let stopped_by = chain.stopped_by;
-        let style = WriteOptions {
-            model_up: args.input_up,
-            file_up: args.up,
-            stl_as_text: args.ascii,
-            ply_as_strip: false,
-            is_morph: args.morph,
-        };
-        self.report.warn(with_bar("writing", |progress| chain.write(path, style, &hidden, progress))?);
-        self.report.field("stopped_by", stopped_by);
-        for path in &paths {
-            self.report.line("Wrote", path.display().to_string());
-        }
-        self.report.field("output", paths[0].to_string_lossy());
-        self.report.field("outputs", paths.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>());
+        recipe.write(path)?;
+        self.report.line("Recipe", path.display().to_string());
+        self.report.field("recipe", path.to_string_lossy());
         Ok(())
     }
+}
 
-    /// The start of a `.pm`, if all that is asked for is one of its own levels, with nothing held against the original.
-    fn read_for_one_level(
-        &self,
-        input: &Path,
-        output: &Path,
-        args: &SimplifyArgs,
-        flags: &SimplifierFlags,
-    ) -> Option<Opened> {
-        let &[target @ (Target::Faces(_) | Target::Ratio(_))] = &args.targets()[..] else { return None };
-        let is_as_stored =
-            *flags == SimplifierFlags::default() && self.reading == ReadOptions::default() && args.hiding.is_empty();
-        let needs_original =
-            args.polish || !matches!(args.baking.options(), Ok(None)) || io::extension(output) == "stl";
-        if !is_as_stored || needs_original {
-            return None;
-        }
-        let loaded = io::read_coarse_levels(&io::InputFile::on_disk(input), |model_faces| {
-            target.faces_of(model_faces).unwrap_or(usize::MAX)
-        })?;
-        Some(Opened::of_model(words::file_name(input), io::Model::Progressive(loaded)))
-    }
-
-    /// `screen_sizes` has one for each level, or none.
-    fn describe_chain(&mut self, chain: &Chain, screen_sizes: &[u32], original: usize, hidden: &HiddenObjects) {
-        for outcome in chain.levels.iter().filter_map(|level| level.polish) {
-            self.describe_polish(outcome);
-        }
-        baking::describe(
-            &Vec::from_iter(chain.levels.iter().filter_map(|level| level.bake.as_ref())),
-            &mut self.report,
-        );
-        self.report.warn(chain.shortfall());
-        self.report.warn(chain.colour_warning());
-        let counts: Vec<_> = chain
-            .levels
-            .iter()
-            .map(|level| hidden.shown_face_count(&level.mesh.face_submeshes, level.mesh.faces.len()))
-            .collect();
-        for (level, &faces) in counts.iter().enumerate() {
-            let share = words::percent(faces as f64 / original as f64);
-            let mut text = format!("{} of {} ({share})", words::grouped(faces), words::grouped(original));
-            if let Some(&pixels) = screen_sizes.get(level) {
-                text += &format!(", for use {}", describe_screen_size(pixels));
-            }
-            self.report.line("Faces", text);
-        }
-        if !screen_sizes.is_empty() {
-            self.report.field("chain_screen_sizes", screen_sizes);
-        }
-        self.report.field("input_faces", original);
-        self.report.field("faces", counts[0]);
-        self.report.field("vertices", hidden.shown_vertex_count(&chain.levels[0].mesh));
-        self.report.field("chain_faces", counts);
-    }
-
-    fn describe_polish(&mut self, PolishOutcome { seconds, has_improved }: PolishOutcome) {
-        let outcome = if has_improved { "lowered the error" } else { "found nothing better" };
-        self.report.line("Polish", format!("{outcome} in {} s", words::significant(seconds)));
-        self.report.field("polish_seconds", seconds);
-        self.report.field("polished", has_improved);
-    }
+/// Flags change the simplifier of a project or a `.pm`. With no such input, a saved recipe need not say so.
+fn without_inheriting(mut recipe: Recipe, args: &SimplifyArgs) -> Recipe {
+    let has_own_simplifier = |input: &PathBuf| project::has_own_simplifier(input);
+    recipe.simplifier.inherit &= args.recipe.is_given() || args.inputs.iter().any(has_own_simplifier);
+    recipe
 }

@@ -1,6 +1,7 @@
 //! The commands `generate`, `grid` and `cut`.
 
 use super::console::with_bar;
+use super::console::worded;
 use super::flags::OutputArgs;
 use super::run::Invocation;
 use super::values::{not_negative, place, positive, share};
@@ -9,7 +10,6 @@ use crate::error::{Error, Result};
 use crate::io::{self, heights};
 use crate::terrain::Fractal;
 use crate::terrain::HeightField;
-use crate::warning::Setting;
 use crate::words;
 use clap::{Args, ValueEnum};
 use std::path::{Path, PathBuf};
@@ -75,7 +75,8 @@ impl Invocation {
             Fractal { seed, features, relief, roughness, ridges, sea_level: sea_level.unwrap_or(usual.sea_level) };
         let formats = [if shape == GroundShape::Planet { &[] } else { heights::GRID_FORMATS }, io::WRITABLE].concat();
         io::check_extension(path, &formats)?;
-        self.report.warn(self.reading.unused(false, false).map(|warning| warning.worded(Setting::flag)));
+        io::check_writable(path)?;
+        self.report.warn(self.reading.unused(false, false).map(|warning| worded(&warning)));
         let warnings = if shape == GroundShape::Planet {
             let planet = with_bar("generating", |progress| {
                 fractal.planet(self.reading.size.map_or(257, |size| size[0]), progress)

@@ -1,6 +1,7 @@
 //! Parsers for the values of flags.
 
 use crate::io::Tolerance;
+use crate::recipe::Amount;
 use crate::simplify::Target;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -44,23 +45,21 @@ pub fn share(text: &str) -> Result<f64, ValueError> {
 }
 
 /// A plain number, or a percentage as a share.
-fn amount<T>(text: &str, plain: fn(f64) -> T, share: fn(f64) -> T) -> Result<T, ValueError> {
-    match text.strip_suffix('%') {
-        Some(percent) => Ok(share(not_negative(percent)? / 100.0)),
-        None => Ok(plain(not_negative(text)?)),
-    }
+fn amount(text: &str) -> Result<Amount, ValueError> {
+    let amount = Amount::parse(text).ok_or(ValueError::NotANumber)?;
+    if amount.number() >= 0.0 { Ok(amount) } else { Err(ValueError::OutOfRange("0 or more")) }
 }
 
 pub fn ratio(text: &str) -> Result<Target, ValueError> {
-    Ok(amount(text, Target::Ratio, Target::Ratio)?.validate()?)
+    Ok(amount(text)?.as_ratio().validate()?)
 }
 
 pub fn max_error(text: &str) -> Result<Target, ValueError> {
-    Ok(amount(text, Target::MaxError, Target::RelativeError)?.validate()?)
+    Ok(amount(text)?.as_max_error().validate()?)
 }
 
 pub fn tolerance(text: &str) -> Result<Tolerance, ValueError> {
-    amount(text, Tolerance::Length, Tolerance::Relative)
+    Ok(amount(text)?.as_tolerance())
 }
 
 /// A value for one of an energy's parameters, or for an object.

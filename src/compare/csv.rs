@@ -24,15 +24,14 @@ pub fn text(chart: &Chart) -> String {
                 series.seconds,
                 point.picture_error,
             ];
-            _ = write!(out, "{},{},{}\r\n", cell(&series.label), point.faces, numbers.map(optional).join(","));
+            _ = write!(
+                out,
+                "{},{},{}\r\n",
+                words::csv_cell(&series.label),
+                point.faces,
+                numbers.map(optional).join(",")
+            );
         }
     }
     out
-}
-
-/// Spreadsheets run a cell that starts like a formula, even a quoted one, unless an apostrophe leads.
-fn cell(name: &str) -> String {
-    let name = words::one_line(name);
-    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    format!("\"{guard}{}\"", name.replace('"', "\"\""))
 }

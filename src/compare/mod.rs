@@ -107,7 +107,7 @@ impl Figures {
         progress: &Progress,
     ) -> Result<Self> {
         let mesh = levels.mesh_at(level);
-        if level == levels.finest_level() && levels.blocks().is_none() {
+        if level == levels.finest_level() && levels.ends_at_original() {
             Ok(Self::with(distance_query.zero(), &mesh))
         } else {
             Self::of(distance_query, &mesh, progress)

@@ -30,7 +30,7 @@ pub fn text(chart: &Chart) -> String {
         size[0], size[1]
     ));
     line(r#"<rect width="100%" height="100%" fill="white"/>"#.into());
-    line(format!(r#"<text x="{LEFT}" y="28" font-size="16">{}</text>"#, escaped(&chart.title)));
+    line(format!(r#"<text x="{LEFT}" y="28" font-size="16">{}</text>"#, words::markup_text(&chart.title)));
 
     // Grid lines with their labels, one for each power of ten.
     for power in (fewest as i32..=most.floor() as i32).map(f64::from) {
@@ -79,7 +79,7 @@ pub fn text(chart: &Chart) -> String {
             line(format!(r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="2"/>"#, path.join(" ")));
         }
         let row = bottom + 62.0 + LEGEND_ROW * index as f64;
-        let label = escaped(&series.label);
+        let label = words::markup_text(&series.label);
         line(format!(
             r#"<circle cx="{}" cy="{}" r="5" fill="{colour}"/><text x="{}" y="{row}">{label}</text>"#,
             LEFT + 5.0,
@@ -88,13 +88,4 @@ pub fn text(chart: &Chart) -> String {
         ));
     }
     out + "</svg>\n"
-}
-
-/// XML has no way at all to hold control characters or the last two code points of the first plane.
-fn escaped(text: &str) -> String {
-    words::one_line(text)
-        .replace(['\u{FFFE}', '\u{FFFF}'], " ")
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
 }

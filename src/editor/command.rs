@@ -8,9 +8,9 @@ use super::objects::state::ObjectCommand;
 use super::paint::state::BrushSetting;
 use crate::io::{self, WeightSource};
 use crate::mesh::UpAxis;
-use crate::project::{Fill, PaneSetup};
+use crate::project::{ExportSetup, Fill, PaneSetup};
+use crate::recipe;
 use crate::simplify::Target;
-use crate::workflow::Finishing;
 use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 use std::path::PathBuf;
 
@@ -22,6 +22,10 @@ pub enum Command {
     OpenInPane(PathBuf),
     Export(PathBuf, ExportChoices),
     ExportGrid(PathBuf),
+    ApplyRecipe(RecipeSource),
+    SaveRecipe(PathBuf),
+    /// Copies the command line that would make this export.
+    CopyCommand(PathBuf, ExportSetup),
     /// Stops an export that is still finishing its levels.
     CancelExport,
     Drape(Option<PathBuf>),
@@ -49,23 +53,33 @@ pub enum Command {
     Recover(bool),
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub enum RecipeSource {
+    BuiltIn(&'static str),
+    File(PathBuf),
+}
+
 /// What a file is being chosen for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FilePurpose {
     Open,
     OpenInPane,
     Drape,
+    Recipe,
     Export,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ExportChoices {
-    /// Face counts in falling order, in place of the level that is shown.
-    pub chain: Vec<usize>,
-    /// For each level of the chain.
-    pub finishing: Finishing,
-    pub style: io::WriteOptions,
+    pub setup: ExportSetup,
     pub pm_format: io::PmFormat,
+}
+
+impl ExportChoices {
+    /// Whether the export takes long enough to be worth cancelling.
+    pub fn finishes_levels(&self) -> bool {
+        self.setup.chain.iter().any(|level| level.finishing().has_steps())
+    }
 }
 
 impl Command {
@@ -73,6 +87,8 @@ impl Command {
         match purpose {
             FilePurpose::OpenInPane => Self::OpenInPane(path),
             FilePurpose::Drape => Self::Drape(Some(path)),
+            FilePurpose::Recipe => Self::ApplyRecipe(RecipeSource::File(path)),
+            _ if io::extension(&path) == recipe::EXTENSION => Self::ApplyRecipe(RecipeSource::File(path)),
             _ => Self::Open(DocumentSource::file(path)),
         }
     }
@@ -84,6 +100,8 @@ pub enum Action {
     Browse,
     TypePath,
     BrowseForPane,
+    BrowseForRecipe,
+    CopyCommand,
     Save,
     SaveAs,
     Undo,
@@ -176,6 +194,9 @@ pub static ACTIONS: &[ActionInfo] = &[
     entry(Action::Export("pm"), "Export all levels…", command_shift(Key::E), "Write every level as one .pm file"),
     entry(Action::Save, "Save", command(Key::S), "Save the model, its weights and the panes as a project"),
     entry(Action::SaveAs, "Save as…", command_shift(Key::S), "Save the project under another name"),
+    entry(Action::BrowseForRecipe, "Apply a recipe file…", None, "Take the simplifier, the objects' settings and the levels from a recipe"),
+    entry(Action::Export(recipe::EXTENSION), "Save recipe…", None, "Write these settings as a recipe, for other models and for the command line"),
+    entry(Action::CopyCommand, "Copy as command", None, "Copy the command line that exports the same files"),
     entry(Action::Undo, "Undo", command(Key::Z), "Take back the last stroke or change of a setting"),
     entry(Action::Redo, "Redo", command_shift(Key::Z), "Make the step again that was undone"),
     entry(Action::SetMode(Mode::Levels), "Levels", key(Key::V), "Choose a simplifier and look at its levels"),

@@ -91,7 +91,9 @@ pub type SharedPaint = Arc<Vec<Paint>>;
 pub struct Document {
     pub source: DocumentSource,
     pub name: String,
-    pub original: Original,
+    pub original: Arc<Original>,
+    /// If not, it has been sculpted or draped since, and its file no longer gives it.
+    pub is_as_read: bool,
     /// The file's own levels.
     pub stored: Option<ProgressiveMesh>,
     /// A PLY file's, which can be taken for weights.
@@ -120,7 +122,7 @@ impl Document {
             Model::Mesh(mesh) => Original::new(mesh),
             Model::Progressive(levels) => Original::of_levels(&levels),
         };
-        original.mesh.paint = Vec::new();
+        Arc::make_mut(&mut original.mesh).paint = Vec::new();
         let mesh = &original.mesh;
         Self {
             kind: ModelKind::of(&mesh.asset),
@@ -132,7 +134,8 @@ impl Document {
             extent: ModelExtent::of(mesh),
             source,
             name,
-            original,
+            original: original.into(),
+            is_as_read: true,
             stored,
             quality,
             warnings,
@@ -172,7 +175,12 @@ impl Document {
     pub fn with_mesh(&self, mesh: Mesh) -> Self {
         let keeps_drape = Arc::ptr_eq(&mesh.asset.appearance, &self.mesh().asset.appearance);
         let new = Self::new(self.source.clone(), self.name.clone(), Model::Mesh(mesh), Vec::new(), Vec::new());
-        Self { extent: self.extent, maps: if keeps_drape { self.maps.clone() } else { new.maps.clone() }, ..new }
+        Self {
+            is_as_read: false,
+            extent: self.extent,
+            maps: if keeps_drape { self.maps.clone() } else { new.maps.clone() },
+            ..new
+        }
     }
 
     pub fn model(&self) -> Model {

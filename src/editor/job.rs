@@ -1,9 +1,8 @@
 //! Work on another thread.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, catching_panics};
 use crate::progress::Progress;
 use eframe::egui;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 
@@ -20,9 +19,7 @@ impl<T: Send + 'static> Job<T> {
         let progress = job.progress.clone();
         let context = context.clone();
         std::thread::spawn(move || {
-            // A bug in one job must not take the user's open model with it.
-            let outcome = catch_unwind(AssertUnwindSafe(|| work(&progress)));
-            _ = sender.send(outcome.unwrap_or_else(|_| Err(Error::Invalid("Lodsmith hit an internal error".into()))));
+            _ = sender.send(catching_panics(|| work(&progress)));
             context.request_repaint();
         });
         job

@@ -2,6 +2,7 @@
 
 use crate::error::Error;
 use crate::warning::{Setting, Warning};
+use crate::words::sentence;
 
 const MOST_NOTICES: usize = 4;
 pub const SUCCESS_SECONDS: f64 = 6.0;
@@ -56,11 +57,4 @@ pub fn worded(warning: &Warning) -> String {
         Setting::AUTO_ENERGY => "the recommended energy".into(),
         _ => setting.flag(),
     })
-}
-
-/// The core's messages are clauses.
-pub fn sentence(clause: &str) -> String {
-    let mut letters = clause.chars();
-    let capitalised: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
-    crate::words::one_line(&capitalised) + "."
 }

@@ -1,5 +1,8 @@
 //! Numbers as people type them.
 
+use crate::recipe::Amount;
+use crate::simplify::Target;
+
 pub fn number(text: &str) -> Option<f64> {
     text.trim().trim_end_matches('%').trim().replace(',', ".").parse().ok()
 }
@@ -27,4 +30,34 @@ pub fn face_count(text: &str) -> Option<usize> {
         .into_iter()
         .find_map(|(suffix, factor)| Some(number(text.strip_suffix(suffix)?)? * factor));
     scaled.map(|count| count.round() as usize).or_else(|| text.replace([',', ' ', '_', '\''], "").parse().ok())
+}
+
+/// Targets with spaces between them: `10k` faces, a share of `25%`, a screen size of `200px`, an error of `~0.1%`.
+pub fn chain(text: &str) -> Option<Vec<Target>> {
+    let target = |word: &str| {
+        let word = word.trim_end_matches([',', ';']);
+        let target = if let Some(error) = word.strip_prefix('~') {
+            Amount::parse(&error.replace(',', "."))?.as_max_error()
+        } else if let Some(pixels) = word.strip_suffix("px") {
+            Target::ScreenSize(face_count(pixels)?.try_into().ok()?)
+        } else if word.ends_with('%') {
+            Target::Ratio(number(word)? / 100.0)
+        } else {
+            Target::Faces(face_count(word)?)
+        };
+        target.validate().ok()
+    };
+    text.split_whitespace().map(target).collect()
+}
+
+/// What [`chain`] reads.
+pub fn chain_text(targets: impl Iterator<Item = Target>) -> String {
+    let word = |target| match target {
+        Target::Faces(faces) => faces.to_string(),
+        Target::Ratio(share) => Amount::Share(share).to_string(),
+        Target::MaxError(length) => format!("~{length}"),
+        Target::RelativeError(share) => format!("~{}", Amount::Share(share)),
+        Target::ScreenSize(pixels) => format!("{pixels}px"),
+    };
+    targets.map(word).collect::<Vec<_>>().join(" ")
 }

@@ -26,7 +26,7 @@ mod tiff_file;
 mod up_axis;
 
 pub(crate) use error::{ReadError, describe};
-pub(crate) use export::{chain_paths, morph_ends, write_blocks, write_levels, write_meshes};
+pub(crate) use export::{chain_paths, morph_ends, stage_meshes, write_blocks, write_levels, write_meshes};
 pub use export::{write_mesh, write_progressive};
 pub(crate) use format::{READABLE, WRITABLE, check_extension, extension, is_gltf};
 pub(crate) use gltf::{ANIMATION_POINTER, materials_of, undeclare_if_unused};
@@ -38,6 +38,6 @@ pub(crate) use model::ReadModel;
 pub use model::{Loaded, Model};
 pub use options::{ByteOrder, HeightEncoding, ReadOptions, Tolerance, WeightSource};
 pub(crate) use options::{PmFormat, WriteOptions};
-pub(crate) use staging::{is_same_file, write_bytes, write_with};
+pub(crate) use staging::{Staging, check_writable, is_same_file, write_bytes, write_with};
 pub(crate) use text::decode as decode_text;
 pub(crate) use up_axis::turn_to_match;

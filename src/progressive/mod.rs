@@ -278,6 +278,11 @@ impl ProgressiveMesh {
         self.face_count(self.finest_level())
     }
 
+    /// Whether the finest level is the model itself, vertex for vertex.
+    pub(crate) fn ends_at_original(&self) -> bool {
+        self.0.omitted_faces == 0 && self.0.blocks.is_none()
+    }
+
     /// What a ratio is a share of.
     pub(crate) fn model_faces(&self) -> usize {
         self.finest_faces() + self.0.omitted_faces

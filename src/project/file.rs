@@ -2,7 +2,7 @@
 
 use super::objects::{ObjectSettings, Objects};
 use super::setup::{FlightSetup, MOST_PANES, Matching, ModelKind, OtherMesh, PaneContent, PaneSetup};
-use super::work::{Project, ShownLevel};
+use super::work::{ExportSetup, Project, ShownLevel};
 use crate::bake::BakeOptions;
 use crate::error::{Error, Result};
 use crate::io::{self, InputFile, Model, ReadError, chunks, pm};
@@ -21,8 +21,13 @@ pub fn is_project(path: &Path) -> bool {
     io::extension(path) == EXTENSION
 }
 
+/// Whether a file of this name says which simplifier it uses.
+pub fn has_own_simplifier(path: &Path) -> bool {
+    is_project(path) || io::is_pipe(path) || io::extension(path) == "pm"
+}
+
 const SIGNATURE: &[u8; 8] = b"\x89LSPJ\r\n\x1A";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const HEAD: [u8; 4] = *b"HEAD";
 const MODEL: [u8; 4] = *b"MODL";
 const WEIGHTS: [u8; 4] = *b"WGHT";
@@ -42,6 +47,8 @@ struct ProjectHeader {
     #[serde(default)]
     objects: ObjectSettings,
     shown: ShownLevel,
+    #[serde(default)]
+    export: ExportSetup,
     editor: serde_json::Value,
 }
 
@@ -88,6 +95,14 @@ impl Project {
         Self::decode(&bytes).map_err(|cause| Error::Read { path: path.into(), cause: cause.to_string() })
     }
 
+    /// From its header alone. `None` for any file that [`Project::read`] must judge.
+    pub fn read_export(file: &InputFile) -> Option<ExportSetup> {
+        let bytes = file.read().ok()?;
+        let mut rest = chunks::after_start(&bytes, SIGNATURE, VERSION, "project").ok()?;
+        let head = std::iter::from_fn(|| chunks::next(&mut rest).ok()?).find(|chunk| chunk.tag == HEAD)?;
+        Some(serde_json::from_slice::<ProjectHeader>(head.payload).ok()?.export)
+    }
+
     pub(super) fn encode(&self, out: &mut impl Write) -> std::io::Result<()> {
         let stored = |content: &PaneContent| match content {
             PaneContent::Simplifier(options) => StoredContent::Simplifier(options.clone()),
@@ -104,6 +119,7 @@ impl Project {
             flight: self.setup.flight,
             objects: self.object_settings.clone(),
             shown: self.shown,
+            export: self.export.clone(),
             editor: self.editor.clone(),
         };
         chunks::write_start(out, SIGNATURE, VERSION)?;
@@ -175,6 +191,7 @@ impl Project {
             object_settings: header.objects,
             setup,
             shown: header.shown,
+            export: header.export,
             editor: header.editor,
         })
     }

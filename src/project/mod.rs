@@ -12,9 +12,9 @@ mod undo;
 mod work;
 
 pub(crate) use brush::{Brush, BrushKind, BrushSpread, Fill, Stroke};
-pub(crate) use file::{EXTENSION, is_project};
+pub(crate) use file::{EXTENSION, has_own_simplifier, is_project};
 pub(crate) use objects::{ObjectSetting, ObjectSettings, Objects};
 pub(crate) use paint_target::{BrushCone, PaintTarget, SurfacePoint};
 pub(crate) use setup::{FlightMethod, FlightSetup, MOST_PANES, Matching, ModelKind, OtherMesh, PaneContent, PaneSetup};
 pub(crate) use undo::UndoStack;
-pub(crate) use work::{Project, ShownLevel};
+pub(crate) use work::{ExportSetup, Project, ShownLevel};

@@ -84,6 +84,10 @@ impl ModelKind {
         }
     }
 
+    pub fn recommended_energy(self) -> &'static str {
+        self.simplifiers()[0]
+    }
+
     /// The names of those that the panes start with. The first is the one to recommend.
     pub fn simplifiers(self) -> [&'static str; MOST_PANES] {
         match self {

@@ -1,7 +1,11 @@
 use super::*;
+use crate::bake::BakeOptions;
 use crate::io::Model;
+use crate::mesh::UpAxis;
 use crate::mesh::{Appearance, Mesh, Paint, Primitive, Submesh};
+use crate::recipe::{Level, OutputSettings};
 use crate::shapes;
+use crate::simplify::Target;
 use glam::{DVec3, Vec3A, vec3a};
 use std::sync::Arc;
 
@@ -115,7 +119,8 @@ fn example() -> Project {
         model: Model::Mesh(mesh),
         object_settings,
         setup,
-        shown: ShownLevel { pane: 1, faces: 70, polished: false, baked: None },
+        shown: ShownLevel { pane: 1, faces: 70, polished: false, baked: None, level: None },
+        export: ExportSetup::default(),
         editor: serde_json::json!({ "later": 1 }),
     }
 }
@@ -187,4 +192,25 @@ fn a_project_of_version_2_opens_whole() {
     assert_eq!(stored.objects().names(stored.object_settings.hidden().into_iter()), "far half");
     assert_eq!((stored.object_settings, stored.paint), (example().object_settings, example().paint));
     assert_eq!(stored.model.into_mesh().faces, example().model.into_mesh().faces);
+}
+
+/// `tests/formats/version-3.lodsmith` holds this.
+fn example_with_chain() -> Project {
+    let level = Level::new(Target::RelativeError(0.02)).polished();
+    let baked = Level::new(Target::Faces(40)).baked(BakeOptions { texture_size: 64, ..BakeOptions::default() });
+    let output = OutputSettings { format: Some("obj".into()), up: Some(UpAxis::Z), ..OutputSettings::default() };
+    let export = ExportSetup { chain: vec![Target::Ratio(0.5).into(), baked], output };
+    Project { export, shown: ShownLevel { polished: true, level: Some(level), ..example().shown }, ..example() }
+}
+
+#[test]
+fn a_project_of_version_3_opens_whole() {
+    let file = crate::io::InputFile::on_disk("tests/formats/version-3.lodsmith");
+    if !file.path.exists() {
+        example_with_chain().write(&file.path).unwrap();
+    } // ONCE
+    let (stored, wanted) = (Project::read(&file).unwrap(), example_with_chain());
+    assert_eq!(Project::read_export(&file).unwrap(), wanted.export);
+    assert_eq!((stored.export, stored.shown), (wanted.export, wanted.shown));
+    assert_eq!((stored.object_settings, stored.paint), (wanted.object_settings, wanted.paint));
 }

@@ -5,6 +5,8 @@ use super::setup::{PaneContent, PaneSetup};
 use crate::bake::BakeOptions;
 use crate::io::Model;
 use crate::mesh::Paint;
+use crate::recipe::{Level, OutputSettings};
+use crate::simplify::Target;
 use serde::{Deserialize, Serialize};
 
 pub struct Project {
@@ -16,6 +18,7 @@ pub struct Project {
     pub object_settings: ObjectSettings,
     pub setup: PaneSetup,
     pub shown: ShownLevel,
+    pub export: ExportSetup,
     /// The camera and the view's switches, which only the editor reads.
     pub editor: serde_json::Value,
 }
@@ -28,6 +31,24 @@ pub struct ShownLevel {
     pub polished: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub baked: Option<BakeOptions>,
+    /// The same as a recipe asks for it. Projects before version 3 have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub level: Option<Level>,
+}
+
+impl ShownLevel {
+    pub fn as_level(self) -> Level {
+        self.level.unwrap_or(Level { target: Target::Faces(self.faces), polish: self.polished, bake: self.baked })
+    }
+}
+
+/// The parts of a recipe that the panes and the objects' settings do not hold. Its field names are part of the format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ExportSetup {
+    /// If there is none, the level that is shown is exported.
+    pub chain: Vec<Level>,
+    pub output: OutputSettings,
 }
 
 impl Project {

@@ -10,6 +10,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+/// The usual one. A recipe file may have any.
+pub(crate) const EXTENSION: &str = "json";
+
 pub(crate) struct BuiltIn {
     pub name: &'static str,
     pub summary: &'static str,
@@ -38,6 +41,9 @@ pub(crate) const BUILT_IN: [BuiltIn; 4] = [
         text: include_str!("../../resources/recipes/print.json"),
     },
 ];
+
+/// A model that was given by mistake is not read whole.
+const MOST_BYTES: u64 = 16 << 20;
 
 fn built_in_names() -> String {
     BUILT_IN.map(|recipe| recipe.name).join(", ")
@@ -76,8 +82,6 @@ impl Recipe {
 
     /// A drape is sought from the recipe's own folder, so that the two can move together.
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        /// A model that was given by mistake is not read whole.
-        const MOST_BYTES: u64 = 16 << 20;
         let bytes = InputFile::on_disk(path).read_start(MOST_BYTES).map_err(|error| error.in_file(path))?;
         let parsed = io::decode_text(&bytes).parse::<Self>();
         let mut recipe = parsed.map_err(|error| Error::Read { path: path.into(), cause: error.to_string() })?;
@@ -85,7 +89,12 @@ impl Recipe {
         Ok(recipe)
     }
 
+    /// It replaces only another recipe, so that a name in the wrong place on a command line costs no model.
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
+        let is_other_file = path.metadata().is_ok_and(|file| file.len() > 0) && !looks_like_recipe(path);
+        if is_other_file {
+            return Err(Error::Write { path: path.into(), cause: "it exists, and is not a recipe".into() });
+        }
         let mut recipe = self.clone();
         recipe.reading.drape = recipe.reading.drape.map(|drape| as_seen_from(path, drape));
         let json = serde_json::to_value(recipe)
@@ -97,6 +106,12 @@ impl Recipe {
     pub(super) fn on_one_line(&self) -> String {
         inline(&serde_json::to_value(self).unwrap_or_default())
     }
+}
+
+/// It may be wrong, or of another version.
+fn looks_like_recipe(path: &Path) -> bool {
+    let bytes = InputFile::on_disk(path).read_start(MOST_BYTES).unwrap_or_default();
+    serde_json::from_str::<Value>(&io::decode_text(&bytes)).is_ok_and(|json| json["version"].is_u64())
 }
 
 /// From the folder of `file` if `path` lies in or under that, and otherwise whole.

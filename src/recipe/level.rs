@@ -65,8 +65,6 @@ pub(crate) struct Finishing {
 }
 
 impl Finishing {
-    pub const POLISH: Self = Self { polish: true, bake: None };
-
     /// The steps of both, with its own bake if both have one.
     pub fn or(self, other: Self) -> Self {
         Self { polish: self.polish || other.polish, bake: self.bake.or(other.bake) }

@@ -13,7 +13,7 @@ mod tests;
 
 pub(crate) use amount::Amount;
 pub(crate) use command::Shell;
-pub(crate) use file::BUILT_IN;
+pub(crate) use file::{BUILT_IN, EXTENSION};
 pub(crate) use level::Finishing;
 pub use level::Level;
 pub(crate) use objects::ObjectRules;
@@ -80,6 +80,11 @@ impl Recipe {
     /// Each level with all the finishing that it gets.
     pub(crate) fn finished_levels(&self) -> Vec<Level> {
         self.levels.iter().map(|level| level.with_finishing(level.finishing().or(self.finishing))).collect()
+    }
+
+    /// Whether it leaves a project or a `.pm` the levels that it has.
+    pub(crate) fn keeps_own_levels(&self) -> bool {
+        self.simplifier.is_empty() && !self.objects.steer_the_simplifier()
     }
 
     pub(crate) fn bakes_mut(&mut self) -> impl Iterator<Item = &mut BakeOptions> {

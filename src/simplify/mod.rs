@@ -28,7 +28,7 @@ pub use polish::polish;
 pub(crate) use polish::polish_with;
 pub(crate) use preview::preview_paint;
 pub use target::{Simplified, Target, extract};
-pub(crate) use target::{choose_level, crowding, extract_with, shortfall};
+pub(crate) use target::{choose_level, missed_by};
 
 pub(crate) use weighting::Weighting;
 

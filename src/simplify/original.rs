@@ -13,7 +13,7 @@ const USUAL_MEASUREMENTS: f32 = 6.0;
 
 /// An original, with what measures against it. The pictures are made when they are first needed.
 pub(crate) struct Original {
-    pub mesh: Mesh,
+    pub mesh: Arc<Mesh>,
     pub distance_query: Arc<DistanceQuery>,
     pictures: OnceLock<PictureQuery>,
     screen_sizes: OnceLock<ScreenSizeQuery>,
@@ -29,21 +29,17 @@ fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Resul
 }
 
 impl Original {
-    pub fn new(mesh: Mesh) -> Self {
+    pub fn new(mesh: impl Into<Arc<Mesh>>) -> Self {
+        let mesh = mesh.into();
         Self::with_distance_query(DistanceQuery::new(&mesh), mesh)
     }
 
     pub fn of_levels(levels: &ProgressiveMesh) -> Self {
         let mesh = levels.mesh_at(levels.finest_level());
-        Self::with_distance_query(levels.distance_query(&mesh), mesh)
+        Self::with_distance_query(levels.distance_query(&mesh), mesh.into())
     }
 
-    /// For a mesh with the same shape, and other attributes.
-    pub fn with_mesh(&self, mesh: Mesh) -> Self {
-        Self::with_distance_query(self.distance_query.clone(), mesh)
-    }
-
-    fn with_distance_query(distance_query: impl Into<Arc<DistanceQuery>>, mesh: Mesh) -> Self {
+    fn with_distance_query(distance_query: impl Into<Arc<DistanceQuery>>, mesh: Arc<Mesh>) -> Self {
         Self { mesh, distance_query: distance_query.into(), pictures: OnceLock::new(), screen_sizes: OnceLock::new() }
     }
 

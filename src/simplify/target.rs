@@ -1,12 +1,12 @@
 //! From what the user asks for to a level.
 
-use super::{Options, Original};
+use super::Original;
 use crate::error::{Error, Result};
+use crate::words;
 
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh};
-use crate::words;
 
 /// How far to simplify.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,6 +40,22 @@ impl Target {
         }
     }
 
+    /// As in "the target is 25%".
+    pub(crate) fn describe(self) -> String {
+        match self {
+            Self::Faces(faces) => words::faces(faces),
+            Self::Ratio(ratio) => words::percent(ratio),
+            Self::MaxError(error) => format!("an error of {}", words::significant(error)),
+            Self::RelativeError(share) => format!("an error of {}", words::percent(share)),
+            Self::ScreenSize(pixels) => words::counted(pixels as usize, "pixel", "pixels"),
+        }
+    }
+
+    /// If not, it is an error that must be measured.
+    pub(crate) fn is_count(self) -> bool {
+        matches!(self, Self::Faces(_) | Self::Ratio(_))
+    }
+
     pub(crate) fn faces(self, progressive: &ProgressiveMesh) -> Option<usize> {
         self.faces_of(progressive.model_faces())
     }
@@ -71,66 +87,24 @@ pub struct Simplified {
 /// If the target makes no sense, or `progress` is cancelled.
 pub fn extract(progressive: &ProgressiveMesh, target: Target, progress: &Progress) -> Result<Simplified> {
     let original = std::cell::LazyCell::new(|| Original::of_levels(progressive));
-    extract_with(progressive, target, || &original, progress)
-}
-
-/// `original` is asked for only if the target is an error.
-pub(crate) fn extract_with<'a>(
-    progressive: &ProgressiveMesh,
-    target: Target,
-    original: impl Fn() -> &'a Original,
-    progress: &Progress,
-) -> Result<Simplified> {
-    let level = choose_level(progressive, target, &original, progress)?;
-    let mesh = progressive.mesh_at(level);
-    let stopped_by = match target.faces(progressive) {
-        Some(faces) => (faces < progressive.face_count(0)).then(|| progressive.limit()),
-        None => {
-            let may_lack_detail = level == progressive.finest_level() && progressive.blocks().is_some();
-            (may_lack_detail && !original().is_within(&mesh, target, progress)?).then_some(Limit::DroppedDetail)
-        }
-    };
+    let mesh = progressive.mesh_at(choose_level(progressive, target, || &original, progress)?);
+    let stopped_by = missed_by(progressive, &mesh, target, || &original, progress)?;
     Ok(Simplified { mesh, stopped_by })
 }
 
-fn would_free_topology_help(progressive: &ProgressiveMesh) -> bool {
-    progressive.asset().grid.is_none()
-        && Options::of(progressive).is_some_and(|options| !options.frees_topology())
-        && matches!(progressive.limit(), Limit::Topology | Limit::Shape | Limit::Seams | Limit::NonManifold)
-}
-
-/// What to tell a user who asked for fewer faces than the coarsest level has.
-pub(crate) fn shortfall(progressive: &ProgressiveMesh) -> String {
-    let limit = progressive.limit();
-    let advice = if would_free_topology_help(progressive) {
-        "; --topology free (Free topology in the editor) goes further"
-    } else {
-        ""
-    };
-    format!("stopped at {}: {limit}{advice}", words::faces(progressive.face_count(0)))
-}
-
-/// What to tell the user about a level whose faces are mostly those that kept topology holds, so that the rest of
-/// the model has paid for them.
-pub(crate) fn crowding(progressive: &ProgressiveMesh, faces: usize) -> Option<String> {
-    /// Any closed shape needs about this many.
-    const FEW_HELD: usize = 40;
-    /// From about this share on, free topology gives game assets a plainly lower picture error.
-    const MOST_HELD: f64 = 2.0 / 3.0;
-    let held = progressive.face_count(0);
-    let is_crowded = held > FEW_HELD && held as f64 > MOST_HELD * faces as f64 && faces < progressive.finest_faces();
-    let holders = match progressive.limit() {
-        Limit::Seams => "texture seams and boundaries between materials",
-        Limit::NonManifold => "non-manifold edges and vertices",
-        _ => "separate parts, holes and handles",
-    };
-    (is_crowded && would_free_topology_help(progressive)).then(|| {
-        format!(
-            "{holders} hold {} of these {}, so the shape may have suffered; --topology free (Free topology in the editor) spends them better",
-            words::grouped(held),
-            words::faces(faces),
-        )
-    })
+/// Why a level that was chosen for `target` misses it, if it does.
+pub(crate) fn missed_by<'a>(
+    progressive: &ProgressiveMesh,
+    mesh: &Mesh,
+    target: Target,
+    original: impl Fn() -> &'a Original,
+    progress: &Progress,
+) -> Result<Option<Limit>> {
+    if let Some(faces) = target.faces(progressive) {
+        return Ok((faces < progressive.face_count(0)).then(|| progressive.limit()));
+    }
+    let may_lack_detail = mesh.faces.len() == progressive.finest_faces() && progressive.blocks().is_some();
+    Ok((may_lack_detail && !original().is_within(mesh, target, progress)?).then_some(Limit::DroppedDetail))
 }
 
 /// `original` is asked for only if the target is an error.

@@ -1,157 +1,190 @@
-//! One or more levels on their way to a file.
+//! Finished levels, and turning them into files.
 
-use super::finish::{FinishedLevel, Finisher};
+use super::advice;
 use super::hidden::HiddenObjects;
-use super::printing::intersection_warning;
+use super::pipeline::MadeLevel;
 use crate::bake::{Bake, assign_materials};
 use crate::error::Result;
-use crate::io::{self, WriteOptions};
-use crate::look::{LARGEST_SCREEN_SIZE, recoloured_share};
-use crate::mesh::{Attribute, Mesh};
+use crate::io::{self, NamedBytes, Staging, WriteOptions};
+use crate::look::LARGEST_SCREEN_SIZE;
+use crate::mesh::Mesh;
 use crate::progress::Progress;
-use crate::progressive::{Limit, ProgressiveMesh};
-use crate::recipe::Finishing;
-use crate::simplify::{self, Options, Original, Target};
-use crate::words;
+use crate::warning::{Warning, WarningKind};
 use indexmap::IndexSet;
-use std::cmp::Reverse;
 use std::path::Path;
-use std::sync::OnceLock;
 
+/// The levels that a [`Recipe`](crate::Recipe) asked for, finished, and with the finest first.
 pub struct Chain {
-    progressive: ProgressiveMesh,
-    /// It is made when it is first needed.
-    original: OnceLock<Original>,
-    /// One for each of `levels`.
-    targets: Vec<Target>,
-    /// The finest first.
-    pub levels: Vec<FinishedLevel>,
-    /// If a level misses its target, why.
-    pub stopped_by: Option<Limit>,
+    pub(crate) levels: Vec<MadeLevel>,
+    hidden: HiddenObjects,
+    style: WriteOptions,
+    warnings: Vec<Warning>,
+}
+
+/// A [`Chain`] as files in memory.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Encoded {
+    /// The model's file, or one for each level, and then any materials and textures that lie beside it.
+    pub files: Vec<NamedBytes>,
+    /// What the format could not hold.
+    pub warnings: Vec<Warning>,
 }
 
 impl Chain {
-    /// Takes a level for each target, of which there must be at least one.
-    pub fn extract(progressive: &ProgressiveMesh, targets: Vec<Target>, progress: &Progress) -> Result<Self> {
-        Self::extract_against(progressive, None, targets, progress)
+    pub(super) fn new(
+        levels: Vec<MadeLevel>,
+        hidden: HiddenObjects,
+        style: WriteOptions,
+        warnings: Vec<Warning>,
+    ) -> Self {
+        Self { levels, hidden, style, warnings: without_repeats(warnings) }
     }
 
-    /// With no `original`, the finest level is taken for it.
-    pub fn extract_against(
-        progressive: &ProgressiveMesh,
-        original: Option<Original>,
-        targets: Vec<Target>,
-        progress: &Progress,
-    ) -> Result<Self> {
-        let original = original.map_or_else(OnceLock::new, OnceLock::from);
-        let mut taken = Vec::new();
-        for target in targets {
-            let of_levels = || original.get_or_init(|| Original::of_levels(progressive));
-            taken.push((target, simplify::extract_with(progressive, target, of_levels, progress)?));
-        }
-        taken.sort_by_key(|(_, level)| Reverse(level.mesh.faces.len()));
-        let stopped_by = taken.iter().find_map(|(_, level)| level.stopped_by);
-        let (targets, levels) = taken
-            .into_iter()
-            .map(|(target, level)| (target, FinishedLevel { mesh: level.mesh, polish: None, bake: None }))
-            .unzip();
-        Ok(Self { progressive: progressive.clone(), original, targets, levels, stopped_by })
+    pub(super) fn after(self, earlier_warnings: Vec<Warning>) -> Self {
+        Self { warnings: [earlier_warnings, self.warnings].concat(), ..self }
     }
 
-    fn original(&self) -> &Original {
-        self.original.get_or_init(|| Original::of_levels(&self.progressive))
+    /// What was assumed in reading the source, and what was missed in making the levels.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
-    /// Finishes each level, which still meets its target afterwards.
-    pub fn finish(mut self, steps: Finishing, hidden: &HiddenObjects, progress: &Progress) -> Result<Self> {
-        if !steps.has_steps() {
-            return Ok(self);
-        }
-        let unfinished = std::mem::take(&mut self.levels);
-        let original = self.original();
-        let options = Options::of(&self.progressive).unwrap_or_default();
-        let finisher = Finisher { original, paint: &original.mesh.paint, options: &options, hidden };
-        let mut levels = Vec::new();
-        for (level, &target) in unfinished.into_iter().zip(&self.targets) {
-            levels.push(finisher.finish(level.mesh, steps, Some(target), progress)?);
-        }
-        Ok(Self { levels, ..self })
+    /// Each level as a mesh. A baked one has its new UVs and materials, and none has the hidden objects.
+    ///
+    /// # Errors
+    /// If all the faces of a level are hidden.
+    pub fn meshes(&self) -> Result<Vec<Mesh>> {
+        let each = self.levels.chunks(1).map(|level| {
+            let mut mesh = with_materials(level, "model", &mut Vec::new());
+            self.hidden.remove_from(&mut mesh, true)?;
+            Ok(mesh.remove(0))
+        });
+        each.collect()
     }
 
-    /// For each level, the size on the screen from which down it stays within a pixel.
+    /// For each level, the size on the screen in pixels from which down it stays within one pixel of the source.
+    ///
+    /// # Errors
+    /// If `progress` is cancelled.
     pub fn screen_sizes(&self, progress: &Progress) -> Result<Vec<u32>> {
-        let size_of = |level: &FinishedLevel| match level.mesh.faces.len() == self.progressive.finest_faces() {
-            true => Ok(LARGEST_SCREEN_SIZE),
-            false => self.original().screen_size_of(&level.mesh, progress),
-        };
+        let size_of =
+            |MadeLevel { set, finished, .. }: &MadeLevel| match finished.mesh.faces.len() == set.levels.model_faces() {
+                true => Ok(LARGEST_SCREEN_SIZE),
+                false => set.original().screen_size_of(&finished.mesh, progress),
+            };
         self.levels.iter().map(size_of).collect()
     }
 
-    /// What to tell the user, if a level that was chosen by its distance has changed colour.
-    pub fn colour_warning(&self) -> Option<String> {
-        /// Of the surface.
-        const NOTICEABLE: f64 = 0.02;
-        let history = self.progressive.history();
-        let has_colours = history.asset.appearance.bake_source.is_none()
-            && (history.layer_of(Attribute::Colour).is_some() || !history.asset.appearance.materials.is_empty());
-        let by_error = |(_, target): &(&FinishedLevel, &Target)| target.faces(&self.progressive).is_none();
-        let (level, _) = self.levels.iter().zip(&self.targets).find(by_error).filter(|_| has_colours)?;
-        let share = recoloured_share(&self.original().mesh, &level.mesh);
-        (share > NOTICEABLE).then(|| {
-            format!("the shape is within that error, but {} of the surface has changed colour; ask for more faces to keep it", words::percent(share))
-        })
+    /// Gives the files that [`Chain::write`] would write into an empty folder, for a `name` such as `chair.glb`.
+    ///
+    /// # Errors
+    /// If the extension is unknown.
+    pub fn encode(&self, name: &str) -> Result<Encoded> {
+        let mut staging = Staging::in_memory();
+        let warnings = self.stage(name.as_ref(), &mut staging, &Progress::default())?;
+        let mut files = staging.into_files();
+        let models = io::chain_paths(name.as_ref(), self.levels.len());
+        files.sort_by_key(|file| !models.iter().any(|model| *model == Path::new(&file.name)));
+        Ok(Encoded { files, warnings })
     }
 
-    /// What to tell the user, if a level misses its target, or meets it only at the cost of its shape.
-    pub fn shortfall(&self) -> Option<String> {
-        match self.stopped_by {
-            Some(limit @ Limit::DroppedDetail) => Some(format!("no level is within that error: {limit}")),
-            Some(_) => Some(simplify::shortfall(&self.progressive)),
-            // An error that is kept vouches for the shape.
-            None => {
-                self.targets.last()?.faces(&self.progressive)?;
-                simplify::crowding(&self.progressive, self.levels.last()?.mesh.faces.len())
-            }
-        }
+    /// Writes it in the format that the extension names, and returns what that format could not hold. A glTF holds
+    /// all the levels. In any other format several levels go to files named `_LOD0`, `_LOD1` and so on.
+    ///
+    /// # Errors
+    /// If the extension is unknown or a file cannot be written. Existing files are then unchanged.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<Warning>> {
+        let mut staging = Staging::default();
+        let warnings = self.stage(path.as_ref(), &mut staging, &Progress::default())?;
+        staging.commit()?;
+        Ok(warnings)
     }
 
-    /// Returns what the format could not hold. A morph is made of two levels as they were built, with no finishing.
-    pub fn write(
-        self,
-        path: &Path,
-        style: WriteOptions,
-        hidden: &HiddenObjects,
-        progress: &Progress,
-    ) -> Result<Vec<String>> {
+    pub(super) fn stage(&self, path: &Path, staging: &mut Staging, progress: &Progress) -> Result<Vec<Warning>> {
         let mut warnings = Vec::new();
-        for level in &self.levels {
-            warnings.extend(intersection_warning(&level.mesh, || &self.original().mesh, path, progress)?);
+        for MadeLevel { set, finished, .. } in &self.levels {
+            warnings.extend(advice::new_intersections(&finished.mesh, || &set.original().mesh, path, progress)?);
         }
-
-        let bakes: Vec<_> = self.levels.iter().filter_map(|level| Some(&level.bake.as_ref()?.bake)).collect();
-        let mut meshes = match bakes.is_empty() {
-            true => self.levels.into_iter().map(|level| level.mesh).collect(),
-            false => assign_materials_for(path, &bakes, &mut warnings),
+        let meshes = match &self.levels[..] {
+            [fine, coarse] if self.style.is_morph => {
+                let levels = &fine.set.levels;
+                io::morph_ends(
+                    levels,
+                    [fine, coarse].map(|end| levels.level_with_faces(end.finished.mesh.faces.len())),
+                )?
+            }
+            // The levels of one file share a list of materials, and a level with a file of its own has only its own.
+            levels => {
+                let paths = io::chain_paths(path, levels.len());
+                let files = levels.chunks(levels.len() / paths.len()).zip(paths);
+                let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+                files.flat_map(|(levels, path)| with_materials(levels, &stem(&path), &mut warnings)).collect()
+            }
         };
-        if let [fine, coarse] = &meshes[..]
-            && style.is_morph
-        {
-            let ends = [fine, coarse].map(|mesh| self.progressive.level_with_faces(mesh.faces.len()));
-            meshes = io::morph_ends(&self.progressive, ends)?;
-        }
-        warnings.extend(hidden.write(meshes, path, style)?);
-        Ok(warnings.into_iter().collect::<IndexSet<_>>().into_iter().collect())
+        warnings.extend(stage_shown(meshes, &self.hidden, path, self.style, staging)?);
+        Ok(without_repeats(warnings))
     }
 }
 
-/// The levels of one file share a list of materials, and a level with a file of its own has only its own.
-fn assign_materials_for(path: &Path, bakes: &[&Bake], warnings: &mut Vec<String>) -> Vec<Mesh> {
-    warnings.extend(bakes.iter().flat_map(|bake| &bake.warnings).cloned());
-    let paths = io::chain_paths(path, bakes.len());
-    let files = bakes.chunks(bakes.len() / paths.len()).zip(paths);
-    files
-        .flat_map(|(bakes, path)| {
-            assign_materials(bakes, &path.file_stem().unwrap_or_default().to_string_lossy(), warnings)
-        })
-        .collect()
+impl std::fmt::Debug for Chain {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let faces: Vec<_> = self.levels.iter().map(|level| level.finished.mesh.faces.len()).collect();
+        formatter.debug_struct("Chain").field("faces", &faces).field("warnings", &self.warnings).finish()
+    }
+}
+
+impl MadeLevel {
+    /// As it would be written alone, but with its hidden objects. Its new textures' names begin with `stem`.
+    pub fn with_materials(&self, stem: &str, warnings: &mut Vec<Warning>) -> Mesh {
+        with_materials(std::slice::from_ref(self), stem, warnings).remove(0)
+    }
+}
+
+fn with_materials(levels: &[MadeLevel], stem: &str, warnings: &mut Vec<Warning>) -> Vec<Mesh> {
+    let (baked, plain): (Vec<_>, Vec<_>) = levels.iter().partition(|level| level.finished.bake.is_some());
+    let plain = plain.into_iter().map(|level| level.finished.mesh.clone());
+    if baked.is_empty() {
+        return plain.collect();
+    }
+    let unbaked: Vec<_> = plain.map(Bake::unbaked).collect();
+    let mut unbaked = unbaked.iter();
+    let bakes =
+        levels.iter().filter_map(|level| level.finished.bake.as_ref().map(|own| &own.bake).or_else(|| unbaked.next()));
+    let mut notes = Vec::new();
+    let meshes = assign_materials(&bakes.collect::<Vec<_>>(), stem, &mut notes);
+    warnings.extend(Warning::all_of(WarningKind::Bake, notes));
+    meshes
+}
+
+fn stage_shown(
+    mut meshes: Vec<Mesh>,
+    hidden: &HiddenObjects,
+    path: &Path,
+    style: WriteOptions,
+    staging: &mut Staging,
+) -> Result<Vec<Warning>> {
+    let mut warnings = hidden.remove_from(&mut meshes, io::is_gltf(path))?;
+    warnings.extend(Warning::all_of(WarningKind::FormatLoss, io::stage_meshes(meshes, path, style, staging)?));
+    Ok(warnings)
+}
+
+/// For a mesh that no recipe makes, such as another tool's or one that follows a camera.
+pub fn write_as_it_is(
+    mesh: Mesh,
+    original: &Mesh,
+    hidden: &HiddenObjects,
+    path: &Path,
+    style: WriteOptions,
+    progress: &Progress,
+) -> Result<Vec<Warning>> {
+    let intersections = advice::new_intersections(&mesh, || original, path, progress)?;
+    let mut staging = Staging::default();
+    let warnings = stage_shown(vec![mesh], hidden, path, style, &mut staging)?;
+    staging.commit()?;
+    Ok(intersections.into_iter().chain(warnings).collect())
+}
+
+fn without_repeats(warnings: Vec<Warning>) -> Vec<Warning> {
+    warnings.into_iter().collect::<IndexSet<_>>().into_iter().collect()
 }

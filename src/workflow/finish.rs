@@ -1,22 +1,14 @@
 //! Work on a level once it has been chosen.
 
 use super::hidden::HiddenObjects;
-use crate::bake::{Bake, BakeOptions, BakedMaps};
+use super::levels::LevelSet;
+use crate::bake::{AtlasFigures, Bake, BakeOptions};
 use crate::error::Result;
-use crate::mesh::{Mesh, Paint};
+use crate::mesh::Mesh;
 use crate::progress::Progress;
-use crate::recipe::Finishing;
+use crate::recipe::Level;
 use crate::simplify::{self, Options, Original, Target};
 use std::time::Instant;
-
-/// The original that levels are finished against, and the options that they were built with.
-pub struct Finisher<'a> {
-    pub original: &'a Original,
-    /// It stands in for the original's own.
-    pub paint: &'a [Paint],
-    pub options: &'a Options,
-    pub hidden: &'a HiddenObjects,
-}
 
 /// A level, with the outcome of each step that ran on it.
 pub struct FinishedLevel {
@@ -31,6 +23,13 @@ pub struct BakeOutcome {
     pub bake: Bake,
 }
 
+/// What is left to say about a bake once its textures are written.
+pub struct BakeSummary {
+    pub seconds: f64,
+    pub maps: Vec<String>,
+    pub atlas: Option<AtlasFigures>,
+}
+
 #[derive(Clone, Copy)]
 pub struct PolishOutcome {
     pub seconds: f64,
@@ -38,38 +37,63 @@ pub struct PolishOutcome {
     pub has_improved: bool,
 }
 
-impl Finisher<'_> {
-    /// Runs the steps in their order. None takes the level beyond the error of its `target`.
-    pub fn finish(
-        &self,
+impl BakeOutcome {
+    pub fn summary(&self) -> BakeSummary {
+        let maps = self.bake.previews.iter().map(|preview| preview.name.clone()).collect();
+        BakeSummary { seconds: self.seconds, maps, atlas: self.bake.atlas }
+    }
+}
+
+impl FinishedLevel {
+    /// Runs the steps on `mesh`, which is one of `set`. None takes it beyond the error of its target.
+    pub(super) fn new(
         mut mesh: Mesh,
-        steps: Finishing,
-        target: Option<Target>,
+        set: &LevelSet,
+        level: Level,
+        hidden: &HiddenObjects,
         progress: &Progress,
-    ) -> Result<FinishedLevel> {
-        let polish = if steps.polish { Some(self.polish(&mut mesh, target, progress)?) } else { None };
-        let bake = steps.bake.map(|options| self.bake(&mesh, options, progress)).transpose()?;
-        Ok(FinishedLevel { mesh, polish, bake })
-    }
-
-    fn bake(&self, level: &Mesh, options: BakeOptions, progress: &Progress) -> Result<BakeOutcome> {
-        let start = Instant::now();
-        let bake = Bake::new(&self.original.mesh, level, options, self.hidden.submeshes(), progress)?;
-        Ok(BakeOutcome { bake, seconds: start.elapsed().as_secs_f64() })
-    }
-
-    fn polish(&self, level: &mut Mesh, target: Option<Target>, progress: &Progress) -> Result<PolishOutcome> {
-        let start = Instant::now();
-        let Original { mesh, distance_query, .. } = self.original;
-        let polished = simplify::polish_with(mesh, self.paint, distance_query, level, self.options, progress)?;
-        let is_within = match target {
-            Some(target) => self.original.is_within(&polished, target, progress)?,
-            None => true,
+    ) -> Result<Self> {
+        let polish_share = match (level.polish, level.bake) {
+            (false, _) => 0.0,
+            (true, None) => 1.0,
+            (true, Some(_)) => 0.4,
         };
-        let has_improved = is_within && polished != *level;
-        if is_within {
-            *level = polished;
-        }
-        Ok(PolishOutcome { seconds: start.elapsed().as_secs_f64(), has_improved })
+        let polish =
+            || progress.stage("polishing", 0.0..polish_share, || polish(&mut mesh, set, level.target, progress));
+        let polish = level.polish.then(polish).transpose()?;
+        let bake =
+            |options| progress.stage("baking", polish_share..1.0, || bake(&mesh, set, options, hidden, progress));
+        let bake = level.bake.map(bake).transpose()?;
+        Ok(Self { mesh, polish, bake })
     }
+
+    pub fn seconds(&self) -> f64 {
+        self.polish.map_or(0.0, |polish| polish.seconds) + self.bake.as_ref().map_or(0.0, |bake| bake.seconds)
+    }
+}
+
+fn bake(
+    level: &Mesh,
+    set: &LevelSet,
+    options: BakeOptions,
+    hidden: &HiddenObjects,
+    progress: &Progress,
+) -> Result<BakeOutcome> {
+    let original = &set.original().mesh;
+    let start = Instant::now();
+    let bake = Bake::new(original, level, options, hidden.submeshes(), progress)?;
+    Ok(BakeOutcome { bake, seconds: start.elapsed().as_secs_f64() })
+}
+
+fn polish(level: &mut Mesh, set: &LevelSet, target: Target, progress: &Progress) -> Result<PolishOutcome> {
+    let original @ Original { mesh, distance_query, .. } = set.original();
+    let options = Options::of(&set.levels).unwrap_or_default();
+    let start = Instant::now();
+    let polished = simplify::polish_with(mesh, &mesh.paint, distance_query, level, &options, progress)?;
+    let is_within = original.is_within(&polished, target, progress)?;
+    let has_improved = is_within && polished != *level;
+    if is_within {
+        *level = polished;
+    }
+    Ok(PolishOutcome { seconds: start.elapsed().as_secs_f64(), has_improved })
 }

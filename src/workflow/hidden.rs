@@ -1,28 +1,33 @@
 //! Leaving hidden objects out of an export.
 
 use crate::error::{Error, Result};
-use crate::io::{self, WriteOptions};
 use crate::mesh::{Appearance, Mesh};
 use crate::progressive::ProgressiveMesh;
 use crate::project::{ObjectSettings, Objects};
 use crate::scene::{Scene, json};
 use crate::simplify::Target;
+use crate::warning::{Warning, WarningKind};
 use std::collections::BTreeSet;
-use std::path::Path;
 use std::sync::Arc;
 
 /// By default there are none.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct HiddenObjects {
     submeshes: BTreeSet<u32>,
     names: String,
+    /// Whether a target's count takes in their faces, as that of a project before version 3 does.
+    pub are_counted: bool,
 }
 
 impl HiddenObjects {
     pub fn new(objects: &Objects, settings: &ObjectSettings) -> Self {
         let hidden = settings.hidden();
         let submeshes = (0..).zip(&objects.of_submesh).filter(|(_, object)| hidden.contains(object));
-        Self { submeshes: submeshes.map(|(submesh, _)| submesh).collect(), names: objects.names(hidden.into_iter()) }
+        Self {
+            submeshes: submeshes.map(|(submesh, _)| submesh).collect(),
+            names: objects.names(hidden.into_iter()),
+            are_counted: false,
+        }
     }
 
     pub fn submeshes(&self) -> &BTreeSet<u32> {
@@ -51,7 +56,7 @@ impl HiddenObjects {
         let all = levels.finest_faces();
         let shown = || self.shown_faces(levels.face_submeshes(), all);
         let allowed = match target {
-            _ if self.submeshes.is_empty() => return target,
+            _ if self.submeshes.is_empty() || self.are_counted => return target,
             Target::Faces(faces) => faces,
             Target::Ratio(ratio) => (ratio * shown().count() as f64) as usize,
             _ => return target,
@@ -61,32 +66,32 @@ impl HiddenObjects {
     }
 
     /// For a file that has every level, and so every object.
-    pub fn warning_if_kept(&self) -> Option<String> {
+    pub fn warning_if_kept(&self) -> Option<Warning> {
         (!self.submeshes.is_empty())
-            .then(|| format!("a .pm holds every object, so these hidden ones too: {}", self.names))
+            .then(|| warning(format!("a .pm holds every object, so these hidden ones too: {}", self.names)))
     }
 
-    /// Returns what was left out, and what the format could not hold.
-    pub fn write(&self, mut meshes: Vec<Mesh>, path: &Path, style: WriteOptions) -> Result<Vec<String>> {
+    /// Returns what was left out. The meshes are levels of one model. If their scene is still wanted, a hidden
+    /// object's faces stay for as long as another node shows the same mesh.
+    pub fn remove_from(&self, meshes: &mut [Mesh], keeps_scene: bool) -> Result<Vec<Warning>> {
         if self.submeshes.is_empty() {
-            return io::write_meshes(meshes, path, style);
+            return Ok(Vec::new());
         }
         if meshes.iter().any(|mesh| self.shown_face_count(&mesh.face_submeshes, mesh.faces.len()) == 0) {
             return Err(Error::Invalid("every face is hidden, so there is nothing to write".into()));
         }
-        let mut warnings = vec![format!("hidden objects were left out: {}", self.names)];
+        let mut warnings = vec![warning(format!("hidden objects were left out: {}", self.names))];
         let mut dropped = self.submeshes.clone();
         let asset = meshes[0].asset.clone();
-        if let Some(scene) = asset.scene.filter(|_| io::is_gltf(path)) {
+        if let Some(scene) = asset.scene.filter(|_| keeps_scene) {
             let scene = Arc::new(self.empty_nodes(&scene, &asset.appearance, &mut dropped, &mut warnings));
-            for mesh in &mut meshes {
+            for mesh in &mut *meshes {
                 mesh.asset.scene = Some(scene.clone());
             }
         }
-        for mesh in &mut meshes {
+        for mesh in meshes {
             drop_submeshes(mesh, &dropped);
         }
-        warnings.extend(io::write_meshes(meshes, path, style)?);
         Ok(warnings)
     }
 
@@ -97,7 +102,7 @@ impl HiddenObjects {
         scene: &Scene,
         appearance: &Appearance,
         dropped: &mut BTreeSet<u32>,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Scene {
         let shown = (0..appearance.submeshes.len() as u32).filter(|submesh| !self.submeshes.contains(submesh));
         let shown: Vec<_> = shown.filter_map(|submesh| appearance.instance_of(submesh)).collect();
@@ -114,10 +119,14 @@ impl HiddenObjects {
             json::set(&mut json::list_mut(&mut scene.json, "nodes")[node], "mesh", nothing);
         }
         if !nodes.is_disjoint(&shown_nodes) {
-            warnings.push("some hidden objects stayed, since their node's other GPU instances are shown".into());
+            warnings.push(warning("some hidden objects stayed, since their node's other GPU instances are shown"));
         }
         scene
     }
+}
+
+fn warning(text: impl Into<String>) -> Warning {
+    Warning::new(WarningKind::HiddenObjects, text)
 }
 
 fn drop_submeshes(mesh: &mut Mesh, dropped: &BTreeSet<u32>) {

@@ -2,13 +2,14 @@
 
 use super::hidden::HiddenObjects;
 use super::levels::LevelSource;
+use super::objects::apply_object_rules;
 use super::weights::{effective_paint, spread_over_vertices};
 use crate::error::Result;
 use crate::io::{self, InputFile, Model, ReadModel, ReadOptions};
-use crate::mesh::{Mesh, Paint};
+use crate::mesh::{Asset, Mesh, Paint};
 use crate::progressive::ProgressiveMesh;
 use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel, is_project};
-use crate::simplify::{self, Options, Target};
+use crate::recipe::Recipe;
 use crate::warning::{Warning, WarningKind};
 use crate::words;
 
@@ -45,21 +46,29 @@ impl Opened {
                 (levels.paint().to_vec(), levels.finest_faces())
             }
         };
-        let shown = ShownLevel { pane: 0, faces, polished: false, baked: None };
+        let shown = ShownLevel { pane: 0, faces, polished: false, baked: None, level: None };
         let project = Project {
             name,
             model,
             paint,
             object_settings: Default::default(),
             setup,
+            export: Default::default(),
             shown,
             editor: serde_json::Value::Null,
         };
         Self { project, was_saved: false, warnings, quality }
     }
 
-    /// Makes the objects' weights part of the paint, for a front that changes neither afterwards. Call it once.
-    pub fn weigh_objects(&mut self) {
+    /// Takes over the recipe's settings for objects, and makes their weights part of the paint.
+    pub fn with_objects_of(mut self, recipe: &Recipe) -> Result<Self> {
+        let objects = self.project.objects();
+        self.warnings.extend(apply_object_rules(&recipe.objects, &objects, &mut self.project.object_settings)?);
+        self.weigh_objects();
+        Ok(self)
+    }
+
+    fn weigh_objects(&mut self) {
         let project = &mut self.project;
         let by_object = project.object_settings.paint();
         if by_object.is_empty() {
@@ -82,14 +91,10 @@ impl Opened {
         if let Model::Progressive(levels) = &self.project.model { Some(levels) } else { None }
     }
 
-    pub fn level_source(&self, content: &PaneContent) -> LevelSource {
-        LevelSource::choose(content, self.stored(), &self.project.paint)
-    }
-
-    /// Whether [`simplify::build_for_error`] can stand in for a build of every level.
-    pub fn allows_head_start(&self, options: &Options, target: Target) -> bool {
-        let Model::Mesh(mesh) = &self.project.model else { return false };
-        self.project.paint.is_empty() && simplify::allows_head_start(mesh, options, target)
+    /// The levels that the file leads with, or those that the recipe makes of them.
+    pub fn level_source(&self, recipe: &Recipe) -> Result<LevelSource> {
+        let content = simplifier_for(recipe, Some(self.project.lead()), self.project.model.asset())?;
+        Ok(LevelSource::choose(&content, self.stored(), &self.project.paint))
     }
 
     /// What a project's panes showed. Any other file has none.
@@ -107,4 +112,15 @@ impl Opened {
     pub fn into_mesh(self) -> Mesh {
         Mesh { paint: self.project.paint, ..self.project.model.into_mesh() }
     }
+}
+
+/// The simplifier that a recipe gives a model. `own` is the one that came with it, in a project or a `.pm`.
+pub fn simplifier_for(recipe: &Recipe, own: Option<PaneContent>, model: &Asset) -> Result<PaneContent> {
+    let settings = &recipe.simplifier;
+    let own = match own {
+        Some(own) if recipe.keeps_own_levels() => return Ok(own),
+        own => own.filter(|_| settings.inherit || settings.is_empty()),
+    };
+    let start = own.as_ref().and_then(PaneContent::options).cloned().unwrap_or_default().resolved_for(model);
+    settings.applied_to(start, ModelKind::of(model).recommended_energy()).map(PaneContent::Simplifier)
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::Recipe;
 use crate::mesh::Paint;
 use crate::project::PaneContent;
 use crate::{Options, Progress, Target, shapes};
@@ -19,10 +20,10 @@ fn stored_levels_are_reused_only_for_their_own_options_and_paint() {
 
 #[test]
 fn a_chain_runs_from_fine_to_coarse_and_says_where_it_stopped() {
-    let progress = Progress::default();
-    let levels = crate::build(&shapes::torus(20, 10), &Options::default(), &progress).unwrap();
-    let chain = Chain::extract(&levels, vec![Target::Faces(2), Target::Ratio(0.5)], &progress).unwrap();
-    let faces: Vec<_> = chain.levels.iter().map(|level| level.mesh.faces.len()).collect();
-    assert_eq!(faces, [200, levels.face_count(0)]);
-    assert!(chain.shortfall().unwrap().starts_with("stopped at"));
+    let recipe = Recipe::new([Target::Faces(2), Target::Ratio(0.5)]);
+    let chain = run(shapes::torus(20, 10), &recipe, &Progress::default()).unwrap();
+    let faces: Vec<_> = chain.meshes().unwrap().iter().map(|mesh| mesh.faces.len()).collect();
+    assert_eq!(faces, [200, chain.levels[1].set.levels.face_count(0)]);
+    let [warning] = chain.warnings() else { panic!("{chain:?}") };
+    assert!(warning.kind() == crate::WarningKind::MissedTarget && warning.to_string().starts_with("stopped at"));
 }

@@ -4,6 +4,7 @@ use super::state::Editor;
 use crate::editor::command::Action;
 use crate::editor::mode::Mode;
 use crate::editor::session::Session;
+use crate::recipe;
 
 impl Editor {
     pub fn is_enabled(&self, action: Action) -> bool {
@@ -55,6 +56,10 @@ impl Editor {
             }
             Action::FrameModel | Action::ShowPanes(_) | Action::BrowseForPane => session.is_some(),
             Action::Polish | Action::Bake if session.is_some_and(|own| own.slider.search_fraction().is_some()) => false,
+            Action::BrowseForRecipe => session.is_some() && self.stream.is_none(),
+            Action::CopyCommand | Action::Export(recipe::EXTENSION) => {
+                session.and_then(Session::lead_to_be).is_some() && self.exporting.is_none()
+            }
             Action::Export("pm") => levels.is_some() && self.exporting.is_none(),
             Action::Export(_) => session.and_then(Session::active).is_some() && self.exporting.is_none(),
             Action::Polish => is_simplified && !steps.polish,

@@ -1,6 +1,6 @@
 //! The one place where commands change the editor.
 
-use super::dialog::Dialog;
+use super::dialog::{Dialog, ExportForm};
 use super::state::Editor;
 use crate::editor::command::{Action, Command, FilePurpose};
 use crate::editor::document::GeneratedGround;
@@ -10,8 +10,8 @@ use crate::editor::settings::Settings;
 use crate::editor::viewport::Camera;
 use crate::mesh::{Asset, Grid};
 use crate::project::Fill;
+use crate::recipe::Finishing;
 use crate::terrain::Fractal;
-use crate::workflow::Finishing;
 use eframe::egui;
 
 impl Editor {
@@ -35,7 +35,13 @@ impl Editor {
             }
             (Command::CancelExport, _) => self.exporting = None,
             (Command::Recover(is_wanted), _) => self.recover(is_wanted),
+            (Command::ApplyRecipe(_), None) => {
+                self.notices.add(Severity::Warning, "open a model first, and then apply the recipe")
+            }
             (_, None) => {}
+            (Command::ApplyRecipe(source), Some(_)) => self.read_recipe(source),
+            (Command::SaveRecipe(path), Some(_)) => self.save_recipe(path),
+            (Command::CopyCommand(path, setup), Some(_)) => self.copy_command(&path, &setup),
             (Command::ExportGrid(path), Some(_)) => self.export_grid(path),
             (Command::Drape(image), Some(session)) => session.drape(&self.context, image),
             (Command::SetErrorAt(error_at), Some(session)) => {
@@ -81,6 +87,11 @@ impl Editor {
                 self.dialog = Some(Dialog::Generate(GeneratedGround { fractal, is_planet, size }, Default::default()));
             }
             (Action::BrowseForPane, _) => self.browse(FilePurpose::OpenInPane),
+            (Action::BrowseForRecipe, _) => self.browse(FilePurpose::Recipe),
+            (Action::CopyCommand, Some(session)) => {
+                let form = ExportForm::new(session, self.export_folder.as_deref(), "");
+                self.copy_command(form.path.as_ref(), &form.choices.setup);
+            }
             (Action::TypePath, _) => {
                 self.dialog = Some(Dialog::Open { purpose: FilePurpose::Open, path: String::new() })
             }

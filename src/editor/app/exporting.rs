@@ -5,13 +5,15 @@ use super::state::Editor;
 use super::transfers::{Exported, SavedProject, Screenshot};
 use crate::editor::command::ExportChoices;
 use crate::editor::job::Job;
-use crate::editor::notices::{Severity, sentence};
+use crate::editor::notices::Severity;
 use crate::editor::session::Session;
 use crate::error::{Error, Result};
 use crate::look::describe_screen_size;
 use crate::progress::Progress;
-use crate::simplify::Target;
-use crate::workflow::{Chain, HiddenObjects, intersection_warning};
+use crate::project::ExportSetup;
+use crate::warning::{Warning, WarningKind};
+use crate::words::sentence;
+use crate::workflow::{self, HiddenObjects, Inspection, Plan};
 use crate::{compare, io, project, words};
 use eframe::egui;
 use std::path::{Path, PathBuf};
@@ -21,8 +23,10 @@ use std::sync::Arc;
 const DIALOG_FADE_SECONDS: f64 = 0.4;
 
 struct Written {
+    /// As in "exported 4 levels".
+    what: String,
     advice: Option<String>,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 impl Session {
@@ -54,20 +58,13 @@ impl Editor {
                 return;
             }
             session.fly_state.is_touring = false;
-            let faces = session.exported_faces();
-            let mut form = ExportForm::new(&session.document, self.export_folder.as_deref(), format, faces);
-            let is_baked =
-                session.shown(session.active).is_some_and(|shown| shown.levels().asset().appearance.is_baked());
-            if is_baked && format.is_empty() {
-                form.path = Path::new(&form.path).with_extension("glb").to_string_lossy().into();
-            }
-            self.dialog = Some(Dialog::Export(form));
+            self.dialog = Some(Dialog::Export(ExportForm::new(session, self.export_folder.as_deref(), format)));
         }
     }
 
     /// The extension says what is exported.
     pub(super) fn export(&mut self, path: PathBuf, choices: ExportChoices) {
-        let ExportChoices { chain, finishing, style, pm_format } = choices;
+        let ExportChoices { setup, pm_format } = choices;
         let Some(session) = &self.session else { return };
         if project::is_project(&path) {
             let project = session.to_project(&self.settings, false);
@@ -84,7 +81,7 @@ impl Editor {
             return;
         }
         let Some(built) = session.active() else { return };
-        let style = io::WriteOptions { model_up: Some(session.camera.up), ..style };
+        let style = session.with_up_axis(setup.clone()).output.style();
         let hidden = session.hidden_from_export();
         match io::extension(&path).as_str() {
             "png" => {
@@ -96,98 +93,117 @@ impl Editor {
                 });
             }
             "pm" => {
-                let levels = built.levels().clone();
-                let what = words::counted(levels.finest_level() + 1, "level", "levels");
-                self.write(what, path, move |path, _| {
-                    let mut warnings = io::write_levels(&levels, path, pm_format)?;
-                    warnings.extend(hidden.warning_if_kept());
-                    Ok(warnings)
+                // A pane with a head start does not have all its levels yet.
+                let pipeline = built.pipeline.clone();
+                self.write_and_describe(path, move |path, progress| {
+                    let levels = &pipeline.all_levels(progress)?.levels;
+                    let warnings = workflow::write_built_levels(levels, &hidden, path, pm_format)?;
+                    Ok(Written {
+                        what: words::counted(levels.finest_level() + 1, "level", "levels"),
+                        advice: None,
+                        warnings,
+                    })
                 });
             }
             format if compare::FORMATS.contains(&format) => {
                 let is_partial = session.built().any(|(built, _)| built.curve.is_filling());
-                let warnings = Vec::from_iter(
-                    is_partial.then(|| "some curves were still being measured, and have fewer points".into()),
-                );
+                let warnings = Vec::from_iter(is_partial.then(|| {
+                    Warning::new(
+                        WarningKind::FormatLoss,
+                        "some curves were still being measured, and have fewer points",
+                    )
+                }));
                 let chart = session.chart(&self.settings);
                 self.write("the figures".into(), path, move |path, _| chart.write(path).map(|()| warnings));
-            }
-            _ if !chain.is_empty() => {
-                let levels = built.levels().clone();
-                let build = built.request.clone();
-                self.write_and_advise(words::counted(chain.len(), "level", "levels"), path, move |path, progress| {
-                    let levels = match build.level_source().without_seams(build.document.mesh(), finishing) {
-                        Some(model) => model.source.levels(&model.mesh, &build.paint, progress)?.levels,
-                        None => levels,
-                    };
-                    let targets = chain.into_iter().map(|faces| hidden.widen(Target::Faces(faces), &levels)).collect();
-                    let chain = Chain::extract(&levels, targets, progress)?.finish(finishing, &hidden, progress)?;
-                    let shortfall = chain.shortfall();
-                    let sizes = chain.screen_sizes(progress)?.into_iter().enumerate();
-                    let uses: Vec<_> =
-                        sizes.map(|(level, pixels)| format!("LOD{level} {}", describe_screen_size(pixels))).collect();
-                    let mut warnings = chain.write(path, style, &hidden, progress)?;
-                    warnings.extend(shortfall);
-                    Ok(Written { advice: Some(format!("on the screen, use {}", uses.join(", "))), warnings })
-                });
             }
             _ if let Some(refined) =
                 session.fly_state.refiners.get(session.active).and_then(|refiner| refiner.refined.as_ref()) =>
             {
                 let mesh = refined.mesh.clone();
-                let is_cut = session.flight_method(session.active) == project::FlightMethod::Focus;
-                let faces = hidden.shown_face_count(&mesh.face_submeshes, mesh.faces.len());
-                self.write(words::faces(faces), path, move |path, _| {
-                    hidden.write(vec![(*mesh).clone()], path, io::WriteOptions { ply_as_strip: is_cut, ..style })
+                let document = session.document.clone();
+                let style = io::WriteOptions {
+                    ply_as_strip: session.flight_method(session.active) == project::FlightMethod::Focus,
+                    ..style
+                };
+                self.write(words::faces(session.exported_faces()), path, move |path, progress| {
+                    workflow::write_as_it_is((*mesh).clone(), document.mesh(), &hidden, path, style, progress)
                 });
             }
+            _ if built.content().has_levels() => self.export_levels(path, setup),
             _ => {
-                let levels = built.exported().levels().clone();
-                let level = built.exported().level();
-                let own_paint = (*built.content() == project::PaneContent::Original)
+                let levels = built.levels().clone();
+                let paint = (*built.content() == project::PaneContent::Original)
                     .then(|| session.objects.effective_paint().clone());
-                let faces = hidden.shown_face_count(levels.face_submeshes(), levels.face_count(level));
                 let document = session.document.clone();
-                self.write(words::faces(faces), path, move |path, progress| {
-                    let mut mesh = levels.mesh_at(level);
-                    if let Some(paint) = own_paint {
+                self.write(words::faces(session.exported_faces()), path, move |path, progress| {
+                    let mut mesh = levels.mesh_at(0);
+                    if let Some(paint) = paint {
                         mesh.paint = paint.to_vec();
                     }
-                    let intersections = intersection_warning(&mesh, || document.mesh(), path, progress)?;
-                    Ok(intersections.into_iter().chain(hidden.write(vec![mesh], path, style)?).collect())
+                    workflow::write_as_it_is(mesh, document.mesh(), &hidden, path, style, progress)
                 });
             }
         }
+    }
+
+    /// Runs the session's recipe on the pipeline that the active pane has already, and remembers the choices.
+    fn export_levels(&mut self, path: PathBuf, mut setup: ExportSetup) {
+        let Some(session) = &mut self.session else { return };
+        let Some(pipeline) = session.active().map(|built| built.pipeline.clone()) else { return };
+        let recipe = session.recipe(&setup);
+        let plan = Plan { output: recipe.output, ..Plan::of_levels(pipeline, session.hidden_objects(), recipe.levels) };
+        let format = Some(io::extension(&path)).filter(|format| io::WRITABLE.contains(&format.as_str()));
+        setup.output.format = format.or(setup.output.format);
+        let is_chain = !setup.chain.is_empty();
+        session.export = setup;
+        self.write_and_describe(path, move |path, progress| {
+            let mut warnings = Vec::new();
+            let levels =
+                plan.export(path, Inspection::Counts, || (), &mut |warning| warnings.push(warning), progress)?.levels;
+            let sizes = levels.iter().filter_map(|level| level.screen_size).filter(|_| is_chain).enumerate();
+            let uses: Vec<_> =
+                sizes.map(|(level, pixels)| format!("LOD{level} {}", describe_screen_size(pixels))).collect();
+            Ok(Written {
+                what: if is_chain {
+                    words::counted(levels.len(), "level", "levels")
+                } else {
+                    words::faces(levels[0].faces)
+                },
+                advice: (!uses.is_empty()).then(|| format!("on the screen, use {}", uses.join(", "))),
+                warnings,
+            })
+        });
     }
 
     pub(super) fn export_grid(&mut self, path: PathBuf) {
         if let Some(field) =
             self.session.as_ref().and_then(|session| Some(session.sculpt_state.as_ref()?.field.clone()))
         {
-            self.write("the grid".into(), path, move |path, _| io::heights::write_grid(&field, path));
+            self.write("the grid".into(), path, move |path, _| {
+                Ok(Warning::all_of(WarningKind::FormatLoss, io::heights::write_grid(&field, path)?).collect())
+            });
         }
     }
 
-    fn write(
+    pub(super) fn write(
         &mut self,
         what: String,
         path: PathBuf,
-        write: impl FnOnce(&Path, &Progress) -> Result<Vec<String>> + Send + 'static,
+        write: impl FnOnce(&Path, &Progress) -> Result<Vec<Warning>> + Send + 'static,
     ) {
-        self.write_and_advise(what, path, |path, progress| {
-            Ok(Written { advice: None, warnings: write(path, progress)? })
+        self.write_and_describe(path, |path, progress| {
+            Ok(Written { what, advice: None, warnings: write(path, progress)? })
         });
     }
 
-    fn write_and_advise(
+    fn write_and_describe(
         &mut self,
-        what: String,
         path: PathBuf,
         write: impl FnOnce(&Path, &Progress) -> Result<Written> + Send + 'static,
     ) {
         self.export_folder = path.parent().filter(|folder| folder.is_dir()).map(Into::into);
         self.exporting = Some(Job::start(&self.context, move |progress| {
-            let Written { advice, warnings } = write(&path, progress)?;
+            let Written { what, advice, warnings } = write(&path, progress)?;
             Ok(Exported { advice, warnings, saved: None, summary: format!("exported {what} to {}", path.display()) })
         }));
     }
@@ -206,9 +222,7 @@ impl Editor {
                 if let Some(advice) = &exported.advice {
                     self.notices.add(Severity::Advice, advice);
                 }
-                for warning in &exported.warnings {
-                    self.notices.add(Severity::Warning, warning);
-                }
+                self.notices.warn(&exported.warnings);
             }
             (Some(Err(error)), Some(Dialog::Export(form))) => form.failure = Some(sentence(&error.to_string())),
             (Some(Err(error)), _) => self.notices.add(Severity::Failure, &error.to_string()),

@@ -46,6 +46,9 @@ impl Editor {
         if let Some(command) = self.poll_file_chooser() {
             self.apply(command);
         }
+        if let Some(command) = self.poll_recipe() {
+            self.apply(command);
+        }
         self.poll_exporting();
         if self.hold_back_closing() {
             self.apply(Command::Do(Action::Quit));

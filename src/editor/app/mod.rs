@@ -8,6 +8,7 @@ mod exporting;
 mod frame;
 mod opening;
 pub mod preview;
+mod recipes;
 mod saving;
 mod state;
 mod streaming;

@@ -97,6 +97,7 @@ impl Editor {
                     FilePurpose::Drape => {
                         chooser.add_filter("Images", &["png", "jpg", "jpeg", "tif", "tiff", "webp", "tga", "bmp"])
                     }
+                    FilePurpose::Recipe => chooser.add_filter("Recipes", &[crate::recipe::EXTENSION]),
                     _ => chooser.add_filter("Models, height fields and projects", &extensions),
                 };
                 let chooser = chooser.add_filter("All files", &["*"]);
@@ -123,7 +124,11 @@ impl Editor {
             self.export_folder = None;
             self.owed_export = None;
             self.dialog.take_if(|dialog| matches!(dialog, Dialog::Export(_)));
+            let owed_recipe = self.owed_recipe.take().filter(|(source, _)| *source == session.document.source);
             self.session = Some(*session);
+            if let Some((_, recipe)) = owed_recipe {
+                self.apply_recipe(recipe);
+            }
         }
     }
 

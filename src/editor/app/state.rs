@@ -2,8 +2,10 @@
 
 use super::autosave::{Autosave, AutosaveSlot};
 use super::dialog::{Dialog, FileAnswer};
+use super::recipes::NamedRecipe;
 use super::transfers::{Exported, Opening, Screenshot, Stream};
 use crate::editor::command::Command;
+use crate::editor::document::DocumentSource;
 use crate::editor::job::Job;
 use crate::editor::notices::Notices;
 use crate::editor::session::Session;
@@ -23,6 +25,9 @@ pub struct Editor {
     pub exporting: Option<Job<Exported>>,
     /// The format of an export that waits for its level.
     pub owed_export: Option<&'static str>,
+    pub(super) reading_recipe: Option<Job<NamedRecipe>>,
+    /// It waits for the model to be read again, from this source.
+    pub(super) owed_recipe: Option<(DocumentSource, NamedRecipe)>,
     pub(super) screenshot: Option<Screenshot>,
     /// Where the last export of this model went.
     pub(super) export_folder: Option<PathBuf>,
@@ -56,6 +61,8 @@ impl Editor {
             opening_name: String::new(),
             exporting: None,
             owed_export: None,
+            reading_recipe: None,
+            owed_recipe: None,
             screenshot: None,
             export_folder: None,
             file_chooser: rfd::FileDialog::new(),
@@ -74,6 +81,7 @@ impl Editor {
     pub fn is_working(&self) -> bool {
         self.opening.is_some()
             || self.exporting.is_some()
+            || self.reading_recipe.is_some()
             || self.is_taking_screenshot()
             || self.session.as_ref().and_then(Session::work).is_some()
     }

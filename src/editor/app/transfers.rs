@@ -3,6 +3,7 @@
 use super::dialog::ImportForm;
 use crate::editor::session::Session;
 use crate::error::Result;
+use crate::warning::Warning;
 use eframe::egui;
 use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
@@ -22,7 +23,7 @@ pub struct Exported {
     /// How to use what was written.
     pub advice: Option<String>,
     pub saved: Option<SavedProject>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 pub struct SavedProject {

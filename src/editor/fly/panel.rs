@@ -5,11 +5,11 @@ use crate::compare::COLOURS;
 use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
 use crate::editor::mode::Mode;
-use crate::editor::notices::sentence;
 use crate::editor::session::Session;
 use crate::editor::widgets;
 use crate::project::{FlightMethod, FlightSetup};
 use crate::words;
+use crate::words::sentence;
 use eframe::egui::{self, Button, RichText, Slider, Ui};
 
 pub fn label(session: &Session, pane: usize) -> String {

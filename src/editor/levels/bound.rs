@@ -1,4 +1,4 @@
-//! A typed error or screen size, which the slider keeps to whenever the levels are built again.
+//! A target that was typed or came from a recipe, which the slider keeps to whenever the levels are built again.
 
 use crate::compare::ErrorUnit;
 use crate::editor::job::Job;
@@ -8,8 +8,11 @@ use crate::editor::typed_numbers;
 use crate::mesh::Asset;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Target;
-use crate::{words, workflow};
+use crate::warning::{Warning, WarningKind};
+use crate::words;
+use crate::workflow::{HiddenObjects, Plan};
 use eframe::egui;
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct TypedBound {
@@ -48,6 +51,15 @@ impl TypedBound {
         })
     }
 
+    /// For one from a recipe or a project.
+    pub fn of(target: Target) -> Self {
+        let meaning = match target {
+            Target::ScreenSize(_) => format!("for a screen size of {}", target.describe()),
+            _ => format!("within {}", target.describe()),
+        };
+        Self { target, meaning }
+    }
+
     /// The unit in which errors compare with it.
     pub fn unit(&self) -> Option<ErrorUnit> {
         match self.target {
@@ -60,15 +72,35 @@ impl TypedBound {
 
 pub struct HeldBound {
     pub typed: TypedBound,
-    /// The levels that were last searched.
-    searched: Option<ProgressiveMesh>,
-    /// For a face count.
-    search: Option<Job<usize>>,
+    /// The levels that were last searched, and the objects that a count left out.
+    searched: Option<(ProgressiveMesh, BTreeSet<usize>)>,
+    search: Option<Job<FoundLevel>>,
+    /// Only the first search says what is wrong with its level, and not that after each stroke of the brush.
+    has_warned: bool,
+}
+
+struct FoundLevel {
+    faces: usize,
+    warnings: Vec<Warning>,
 }
 
 impl HeldBound {
+    pub fn new(typed: TypedBound) -> Self {
+        Self { typed, searched: None, search: None, has_warned: false }
+    }
+
+    /// For a target that the slider has met already, in these levels and with nothing hidden.
+    pub fn met(target: Target, levels: ProgressiveMesh) -> Self {
+        Self { searched: Some((levels, BTreeSet::new())), has_warned: true, ..Self::new(TypedBound::of(target)) }
+    }
+
     pub fn search_fraction(&self) -> Option<f32> {
         self.search.as_ref().map(Job::fraction)
+    }
+
+    /// Whether the slider has yet to reach its level.
+    pub fn is_pending(&self) -> bool {
+        self.searched.is_none() || self.search.is_some()
     }
 }
 
@@ -76,25 +108,45 @@ impl Session {
     pub fn hold(&mut self, typed: TypedBound, context: &egui::Context, notices: &mut Notices) {
         if notices.unless_failed(typed.target.validate()).is_some() {
             self.slider.pause();
-            self.slider.bound = Some(HeldBound { typed, searched: None, search: None });
+            self.slider.bound = Some(HeldBound::new(typed));
+            self.follow_setup(context);
             self.follow_bound(context, notices);
         }
     }
 
     /// Searches the lead pane's levels if they are new, and moves the slider to what was found.
     pub fn follow_bound(&mut self, context: &egui::Context, notices: &mut Notices) {
-        let lead = self.lead().filter(|_| !self.mode.is_view_dependent());
-        let lead = lead.map(|lead| (lead.levels().clone(), lead.request.document.clone()));
+        let lead = self.lead_index().filter(|_| !self.mode.is_view_dependent()).map(|lead| &self.panes[lead]);
+        let lead = lead.filter(|pane| !pane.is_changing_head_start()).and_then(|pane| pane.built.as_ref());
         let Some(bound) = &mut self.slider.bound else { return };
-        if let Some((levels, document)) = lead
-            && bound.searched.replace(levels.clone()).is_none_or(|searched| !searched.is_same(&levels))
+        let target = bound.typed.target;
+        let left_out = if target.is_count() { self.objects.settings.hidden() } else { BTreeSet::new() };
+        if let Some(lead) = lead
+            && bound
+                .searched
+                .as_ref()
+                .is_none_or(|(levels, hidden)| !levels.is_same(lead.levels()) || *hidden != left_out)
         {
-            let target = bound.typed.target;
-            let search = move |progress: &_| workflow::faces_within(&levels, target, &document.original, progress);
-            bound.search = Some(Job::start(context, search));
+            bound.searched = Some((lead.levels().clone(), left_out));
+            let hidden = HiddenObjects::new(&self.document.objects, &self.objects.settings);
+            let plan = Plan::of_levels(lead.pipeline.clone(), hidden, vec![target.into()]);
+            bound.search = Some(Job::start(context, move |progress| {
+                let chain = plan.chain(progress)?;
+                // The simplifier's panel has the build's own warnings.
+                let warnings = chain.warnings().iter().filter(|warning| warning.kind() != WarningKind::IgnoredSetting);
+                Ok(FoundLevel {
+                    faces: chain.levels[0].finished.mesh.faces.len(),
+                    warnings: warnings.cloned().collect(),
+                })
+            }));
         }
         match Job::finished(&mut bound.search).map(|result| notices.unless_failed(result)) {
-            Some(Some(faces)) => self.slider.faces = faces as f64,
+            Some(Some(FoundLevel { faces, warnings })) => {
+                self.slider.faces = faces as f64;
+                if !std::mem::replace(&mut bound.has_warned, true) {
+                    notices.warn(&warnings);
+                }
+            }
             Some(None) => self.slider.bound = None,
             None => {}
         }

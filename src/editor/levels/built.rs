@@ -11,8 +11,8 @@ use crate::mesh::Paint;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::PaneContent;
-use crate::simplify::preview_paint;
-use crate::workflow::LevelSource;
+use crate::simplify::{Target, preview_paint};
+use crate::workflow::{LevelSource, Pipeline};
 use std::sync::Arc;
 
 /// Everything that a build depends on.
@@ -21,16 +21,27 @@ pub struct BuildRequest {
     pub document: Arc<Document>,
     pub content: PaneContent,
     pub paint: Arc<Vec<Paint>>,
+    /// A typed error whose levels are built alone, which is much quicker than building them all.
+    pub head_start: Option<Target>,
 }
 
 impl PartialEq for BuildRequest {
     fn eq(&self, other: &Self) -> bool {
-        let has_same_paint = self.content.options().is_none() || Arc::ptr_eq(&self.paint, &other.paint);
-        Arc::ptr_eq(&self.document, &other.document) && self.content == other.content && has_same_paint
+        self.has_same_pipeline(other) && self.head_start == other.head_start
     }
 }
 
 impl BuildRequest {
+    pub fn has_same_pipeline(&self, other: &Self) -> bool {
+        let has_same_paint = self.content.options().is_none() || Arc::ptr_eq(&self.paint, &other.paint);
+        Arc::ptr_eq(&self.document, &other.document) && self.content == other.content && has_same_paint
+    }
+
+    pub fn new_pipeline(&self) -> Arc<Pipeline> {
+        let Document { original, stored, .. } = &*self.document;
+        Pipeline::of_original(original.clone(), stored.clone(), self.paint.clone(), self.level_source()).into()
+    }
+
     /// `earlier` are the levels of the same request with other paint.
     pub fn preview(&self, earlier: &ProgressiveMesh, faces: usize, progress: &Progress) -> Result<Option<Playback>> {
         let LevelSource::Build(options) = self.level_source() else { return Ok(None) };
@@ -45,6 +56,8 @@ impl BuildRequest {
 
 pub struct BuiltLevels {
     pub request: BuildRequest,
+    /// It gave these levels, and it makes whatever is finished or exported from them.
+    pub pipeline: Arc<Pipeline>,
     pub playback: Playback,
     /// `None` if Lodsmith did not just build it.
     pub seconds: Option<f64>,
@@ -57,22 +70,33 @@ pub struct BuiltLevels {
 }
 
 impl BuiltLevels {
-    pub fn new(request: BuildRequest, faces: usize, progress: &Progress) -> Result<Self> {
+    pub fn new(request: BuildRequest, pipeline: Arc<Pipeline>, faces: usize, progress: &Progress) -> Result<Self> {
         let document = &request.document;
-        let source = request.level_source();
         // Builds take turns, so that their times can be compared.
-        let turn = matches!(source, LevelSource::Build(_)).then(|| document.build_turn.lock());
-        let timed = source.levels(document.mesh(), &request.paint, progress)?;
+        let turn = matches!(pipeline.source(), LevelSource::Build(_)).then(|| document.build_turn.lock());
+        let set = match request.head_start {
+            Some(bound) => pipeline.levels_for(bound.into(), progress)?,
+            None => pipeline.all_levels(progress)?,
+        };
         drop(turn);
-        let levels = timed.levels;
-        let playback = Playback::new(&levels, levels.level_with_faces(faces), document.extent.scale);
+        let levels = &set.levels;
+        let playback = Playback::new(levels, levels.level_with_faces(faces), document.extent.scale);
         let curve =
-            ErrorCurve::new(document.distance_query(), &levels, !matches!(request.content, PaneContent::Other(_)));
+            ErrorCurve::new(document.distance_query(), levels, !matches!(request.content, PaneContent::Other(_)));
         let own_maps = match &request.content {
             PaneContent::Other(other) => Some(DecodedMaps::of(&other.mesh, &mut Vec::new()).into()),
             _ => None,
         };
-        Ok(Self { request, playback, seconds: timed.build_seconds, curve, finished: None, preview: None, own_maps })
+        Ok(Self {
+            request,
+            pipeline,
+            playback,
+            seconds: set.build.map(|build| build.seconds),
+            curve,
+            finished: None,
+            preview: None,
+            own_maps,
+        })
     }
 
     pub fn content(&self) -> &PaneContent {
@@ -120,7 +144,9 @@ impl BuiltLevels {
 
     /// Whether each vertex of what is shown stands for one of the original's.
     pub fn knows_sources(&self) -> bool {
-        self.shown_finish().is_none() && !matches!(self.content(), PaneContent::Other(_))
+        self.shown_finish().is_none()
+            && self.request.head_start.is_none()
+            && !matches!(self.content(), PaneContent::Other(_))
     }
 
     /// Its curve, and its finished point if it has one.

@@ -5,10 +5,11 @@ use super::curve::CurveReading;
 use crate::compare::{Column, Metric};
 use crate::editor::app::Editor;
 use crate::editor::command::Command;
-use crate::editor::notices::sentence;
+use crate::editor::notices::worded;
 use crate::editor::widgets;
 use crate::project::{Matching, PaneContent};
-use crate::simplify;
+use crate::words::sentence;
+use crate::workflow;
 use eframe::egui::{self, Color32, RichText, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -21,11 +22,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         super::defects::counts(ui, editor);
         let Some(lead) = editor.session.as_ref().and_then(|session| session.lead()) else { return };
         let note = match lead.playback.level() {
-            0 => Some(simplify::shortfall(lead.levels())),
-            _ => simplify::crowding(lead.levels(), lead.playback.faces()),
+            0 if lead.request.head_start.is_none() => workflow::shortfall(lead.levels(), 0, false),
+            _ => workflow::crowding(lead.levels(), lead.playback.faces()),
         };
         if let Some(note) = note {
-            ui.add(egui::Label::new(RichText::new(sentence(&note)).weak()).wrap());
+            ui.add(egui::Label::new(RichText::new(sentence(&worded(&note))).weak()).wrap());
         }
     });
 }

@@ -1,29 +1,19 @@
 //! A pane's level after its polish or its bake.
 
-use super::built::BuildRequest;
-use crate::bake::{AtlasFigures, assign_materials};
+use crate::bake::AtlasFigures;
 use crate::compare::Figures;
 use crate::display::Playback;
+use crate::editor::document::Document;
 use crate::editor::maps::DecodedMaps;
+use crate::editor::notices::worded;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::simplify::Target;
-use crate::workflow::{BakeOutcome, Finisher, Finishing, HiddenObjects};
+use crate::recipe::Finishing;
+use crate::workflow::{HiddenObjects, Plan};
 use eframe::egui;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Instant;
-
-/// Everything that a finished level depends on, beside its pane's build.
-pub struct FinishRequest {
-    pub steps: Finishing,
-    /// Without its seams, a model may go below the pane's coarsest level.
-    pub faces: usize,
-    /// A polish may not take the level beyond it.
-    pub bound: Option<Target>,
-    pub hidden: HiddenObjects,
-}
 
 /// It lasts until the slider leaves its level.
 pub struct Finished {
@@ -47,50 +37,37 @@ pub struct BakedLook {
 }
 
 impl Finished {
-    /// `None` if the steps change nothing.
-    pub fn new(
-        build: &BuildRequest,
-        levels: &ProgressiveMesh,
-        FinishRequest { steps, faces, bound, hidden }: FinishRequest,
-        context: &egui::Context,
-        progress: &Progress,
-    ) -> Result<Option<Self>> {
-        let start = Instant::now();
-        let document = &build.document;
-        let (levels, seamless_original) = match build.level_source().without_seams(document.mesh(), steps) {
-            Some(model) => (
-                model.source.levels(&model.mesh, &build.paint, progress)?.levels,
-                Some(document.original.with_mesh(model.mesh)),
-            ),
-            None => (levels.clone(), None),
-        };
-        let finisher = Finisher {
-            original: seamless_original.as_ref().unwrap_or(&document.original),
-            paint: &build.paint,
-            options: &build.content.options().cloned().unwrap_or_default(),
-            hidden: &hidden,
-        };
-        let finished = finisher.finish(levels.mesh_at(levels.level_with_faces(faces)), steps, bound, progress)?;
-        let seconds = start.elapsed().as_secs_f64();
-
-        let (mesh, baked) = match finished.bake {
-            Some(BakeOutcome { bake, .. }) => {
-                let mut warnings = bake.warnings.clone();
-                let stem = Path::new(&document.name).file_stem().unwrap_or_default().to_string_lossy();
-                let mesh = assign_materials(&[&bake], &stem, &mut warnings).remove(0);
-                let maps = DecodedMaps::of(&mesh, &mut warnings).into();
-                let previews = bake.previews.iter().map(|preview| {
-                    let size = [preview.image.width(), preview.image.height()].map(|side| side as usize);
-                    let image = egui::ColorImage::from_rgba_unmultiplied(size, &preview.image);
-                    context.load_texture(&preview.name, image, Default::default())
-                });
-                (mesh, Some(BakedLook { maps, previews: previews.collect(), atlas: bake.atlas, warnings, hidden }))
-            }
-            None if finished.polish.is_some_and(|outcome| outcome.has_improved) => (finished.mesh, None),
-            None => return Ok(None),
-        };
+    /// The plan has one level. `None` if its steps change nothing.
+    pub fn new(document: &Document, plan: Plan, context: &egui::Context, progress: &Progress) -> Result<Option<Self>> {
+        let chain = plan.chain(progress)?;
+        let level = &chain.levels[0];
+        let finished = &level.finished;
+        if finished.bake.is_none() && !finished.polish.is_some_and(|outcome| outcome.has_improved) {
+            return Ok(None);
+        }
+        let mut notes = Vec::new();
+        let stem = Path::new(&document.name).file_stem().unwrap_or_default().to_string_lossy();
+        let mesh = level.with_materials(&stem, &mut notes);
+        let baked = finished.bake.as_ref().map(|outcome| {
+            let bake = &outcome.bake;
+            let mut warnings: Vec<_> = bake.warnings.iter().cloned().chain(notes.iter().map(worded)).collect();
+            let maps = DecodedMaps::of(&mesh, &mut warnings).into();
+            let previews = bake.previews.iter().map(|preview| {
+                let size = [preview.image.width(), preview.image.height()].map(|side| side as usize);
+                let image = egui::ColorImage::from_rgba_unmultiplied(size, &preview.image);
+                context.load_texture(&preview.name, image, Default::default())
+            });
+            BakedLook { maps, previews: previews.collect(), atlas: bake.atlas, warnings, hidden: plan.hidden.clone() }
+        });
         let figures = Figures::all_of(&document.original, &mesh, progress)?;
         let playback = Playback::new(&ProgressiveMesh::of_one_level(&mesh), 0, document.extent.scale);
-        Ok(Some(Self { steps, playback, figures, seconds, baked, is_shown: true }))
+        Ok(Some(Self {
+            steps: level.asked.finishing(),
+            playback,
+            figures,
+            seconds: finished.seconds(),
+            baked,
+            is_shown: true,
+        }))
     }
 }

@@ -6,10 +6,10 @@ use crate::bake::{BakeOptions, BakedMaps};
 use crate::compare::Metric;
 use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
-use crate::editor::notices::sentence;
 use crate::editor::widgets;
 use crate::mesh::{Attribute, Mesh};
 use crate::words;
+use crate::words::sentence;
 use eframe::egui::{self, RichText, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {

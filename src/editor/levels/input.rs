@@ -22,7 +22,8 @@ pub fn scrubber(ui: &mut Ui, editor: &mut Editor) {
 }
 
 pub fn typed_targets(ui: &mut Ui, editor: &mut Editor) {
-    let has_levels = editor.session.as_ref().and_then(Session::lead).is_some();
+    // A target may be typed while the levels are still being built.
+    let has_levels = editor.session.as_ref().and_then(Session::lead_to_be).is_some();
     ui.add_enabled_ui(has_levels, |ui| target_fields(ui, editor));
     widgets::action_button(ui, editor, Action::ToggleScreenSize);
 }

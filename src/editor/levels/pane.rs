@@ -4,14 +4,16 @@ use super::at_rest::AtRest;
 use super::built::{BuildRequest, BuiltLevels};
 use super::curve::{ErrorCurve, WantedPictures};
 use super::defects::DefectPlaces;
-use super::finished::{FinishRequest, Finished};
+use super::finished::Finished;
 use crate::compare::Metric;
 use crate::display::Playback;
 use crate::editor::job::Job;
 use crate::editor::notices::{Notices, Severity};
 use crate::measure::{DistanceQuery, FaceLattice};
 use crate::project::PaintTarget;
-use crate::workflow::Finishing;
+use crate::recipe::Finishing;
+use crate::recipe::Level;
+use crate::workflow::{HiddenObjects, Pipeline, Plan};
 use eframe::egui;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
@@ -21,6 +23,8 @@ pub struct Pane {
     /// What was last asked for. `built` may still be of something earlier.
     pub wanted: Option<BuildRequest>,
     pub built: Option<BuiltLevels>,
+    /// That of the last request. It outlives a head start, and keeps the levels that were built before.
+    pipeline: Option<(BuildRequest, Arc<Pipeline>)>,
     pub building: Option<Job<BuiltLevels>>,
     /// Where that job sends its preview, if it makes one.
     previews: Option<Receiver<Playback>>,
@@ -93,7 +97,9 @@ impl Pane {
     }
 
     /// Starts to build `request` unless that is done or under way. Any other build is cancelled.
-    pub fn want(&mut self, request: BuildRequest, faces: usize, context: &egui::Context) {
+    pub fn want(&mut self, mut request: BuildRequest, faces: usize, context: &egui::Context) {
+        let pipeline = self.pipeline_for(&request);
+        request.head_start.take_if(|bound| !pipeline.has_head_start_for(*bound));
         if self.wanted.replace(request.clone()).as_ref() == Some(&request) {
             return;
         }
@@ -103,7 +109,9 @@ impl Pane {
             return;
         }
         let differs_in_paint = |built: &&BuiltLevels| {
-            Arc::ptr_eq(&built.request.document, &request.document) && built.request.content == request.content
+            Arc::ptr_eq(&built.request.document, &request.document)
+                && built.request.content == request.content
+                && !built.request.has_same_pipeline(&request)
         };
         let earlier = self.built.as_ref().filter(differs_in_paint).map(|built| built.levels().clone());
         let (sender, previews) = channel();
@@ -116,18 +124,40 @@ impl Pane {
                 _ = sender.send(preview);
                 own_context.request_repaint();
             }
-            BuiltLevels::new(request, faces, progress)
+            BuiltLevels::new(request, pipeline, faces, progress)
         }));
     }
 
-    pub fn finish(&mut self, request: FinishRequest, context: &egui::Context) {
+    fn pipeline_for(&mut self, request: &BuildRequest) -> Arc<Pipeline> {
+        let built = self.built.as_ref().map(|built| (&built.request, &built.pipeline));
+        let mut known = built.into_iter().chain(self.pipeline.as_ref().map(|(own, pipeline)| (own, pipeline)));
+        let found = known.find(|(own, _)| own.has_same_pipeline(request));
+        let pipeline = found.map_or_else(|| request.new_pipeline(), |(_, pipeline)| pipeline.clone());
+        self.pipeline = Some((request.clone(), pipeline.clone()));
+        pipeline
+    }
+
+    /// Whether it is still to get a head start, or to get all its levels back after one.
+    pub fn is_changing_head_start(&self) -> bool {
+        let built = self.built.as_ref().and_then(|built| built.request.head_start);
+        self.wanted.as_ref().and_then(|wanted| wanted.head_start) != built
+    }
+
+    pub fn finish(&mut self, level: Level, hidden: HiddenObjects, context: &egui::Context) {
         let Some(built) = self.simplified() else { return };
-        let build = built.request.clone();
-        let levels = built.levels().clone();
+        let document = built.request.document.clone();
+        let plan = Plan::of_levels(built.pipeline.clone(), hidden, vec![level]);
         let own_context = context.clone();
-        self.finishing_steps = request.steps;
+        self.finishing_steps = level.finishing();
         self.finishing =
-            Some(Job::start(context, move |progress| Finished::new(&build, &levels, request, &own_context, progress)));
+            Some(Job::start(context, move |progress| Finished::new(&document, plan, &own_context, progress)));
+    }
+
+    pub fn drop_finish(&mut self) {
+        self.finishing = None;
+        if let Some(built) = &mut self.built {
+            built.finished = None;
+        }
     }
 
     /// The steps that its level has had, or is having.

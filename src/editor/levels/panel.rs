@@ -3,12 +3,12 @@
 use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
 use crate::editor::document::DocumentSource;
-use crate::editor::notices::sentence;
 use crate::editor::widgets;
 use crate::io::{ReadOptions, Tolerance};
 use crate::mesh::{Attribute, ErrorAt};
 use crate::simplify::Feature;
 use crate::words;
+use crate::words::sentence;
 use eframe::egui::{self, RichText, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {

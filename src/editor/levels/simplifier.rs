@@ -3,11 +3,11 @@
 use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
 use crate::editor::document::Document;
-use crate::editor::notices::sentence;
 use crate::editor::widgets;
 use crate::project::{ModelKind, PaneContent};
 use crate::simplify::{Family, Feature, Kind, METHODS, Method, Options, Parameter, Placement, Symmetry, Topology};
 use crate::words;
+use crate::words::sentence;
 use eframe::egui::{self, Slider, Ui};
 
 /// What a newly ticked valence limit starts at.

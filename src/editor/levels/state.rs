@@ -6,7 +6,7 @@ use crate::editor::document::SharedPaint;
 use crate::editor::job::Job;
 use crate::measure::DistanceQuery;
 use crate::project::OtherMesh;
-use crate::workflow::Finishing;
+use crate::recipe::Finishing;
 use std::sync::Arc;
 
 #[derive(Default)]

@@ -1,19 +1,21 @@
 //! Scrubbing: how the slider moves, how the panes follow it, and what their plot shows.
 
+use super::bound::{HeldBound, TypedBound};
 use super::built::BuiltLevels;
 use super::curve::CurveReading;
-use super::finished::{BakedLook, FinishRequest};
+use super::finished::BakedLook;
 use super::pane::Pane;
 use super::state::{LoadedOther, PaintedRegion};
 use crate::compare::{COLOURS, Chart, Metric};
 use crate::editor::job::Job;
-use crate::editor::notices::{Notices, Severity};
+use crate::editor::notices::Notices;
 use crate::editor::sculpt::state::SculptState;
 use crate::editor::session::Session;
 use crate::editor::settings::Settings;
 use crate::project::{Matching, OtherMesh};
+use crate::recipe::{Finishing, Level};
 use crate::simplify::Target;
-use crate::workflow::{self, Finishing, HiddenObjects};
+use crate::workflow::{self, HiddenObjects};
 use eframe::egui;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -79,13 +81,21 @@ impl Session {
     }
 
     pub fn set_face_count(&mut self, target: Target, notices: &mut Notices) {
-        let lead = notices.unless_failed(target.validate()).and(self.lead());
-        let Some(levels) = lead.map(|lead| lead.levels().clone()) else { return };
-        let Some(faces) = target.faces(&levels) else { return };
-        if let Some(shortfall) = workflow::shortfall(&levels, faces) {
-            notices.add(Severity::Warning, &shortfall);
+        if notices.unless_failed(target.validate()).is_none() {
+            return;
         }
-        self.slider.set(faces.min(levels.finest_faces()));
+        let Some(lead) = self.lead() else {
+            self.slider.bound = Some(HeldBound::new(TypedBound::of(target)));
+            return;
+        };
+        let levels = lead.levels().clone();
+        let Some(faces) = target.faces(&levels) else { return };
+        notices.warn(&workflow::shortfall(&levels, faces, false).filter(|_| lead.request.head_start.is_none()));
+        self.slider.set(faces.min(levels.model_faces()));
+        // A recipe that is saved now asks for that share of any model.
+        if matches!(target, Target::Ratio(_)) && self.objects.settings.hidden().is_empty() {
+            self.slider.bound = Some(HeldBound::met(target, levels));
+        }
     }
 
     /// Whether work is under way that will replace the active pane's level.
@@ -101,11 +111,28 @@ impl Session {
     /// Starts on the active pane's level.
     pub fn finish(&mut self, steps: Finishing, context: &egui::Context) {
         self.slider.pause();
-        let Some(playback) = self.active().map(|built| &built.playback) else { return };
-        let faces = if playback.level() == 0 { playback.faces().min(self.slider.faces()) } else { playback.faces() };
-        let bound = self.slider.bound.as_ref().map(|bound| bound.typed.target);
-        let request = FinishRequest { steps, faces, bound, hidden: self.hidden_objects() };
-        self.panes[self.active].finish(request, context);
+        let (level, hidden) = (self.active_level(steps), self.hidden_objects());
+        self.panes[self.active].finish(level, hidden, context);
+    }
+
+    /// The active pane's level as a recipe asks for it, with these steps.
+    pub fn active_level(&self, steps: Finishing) -> Level {
+        let target = match (&self.slider.bound, self.panes[self.active].simplified()) {
+            (Some(bound), _) => bound.typed.target,
+            // Without its seams, a model may go below the pane's coarsest level.
+            (None, Some(built)) if !(steps.makes_atlas() && self.slider.faces() < built.levels().face_count(0)) => {
+                Target::Faces(
+                    self.hidden_objects().shown_face_count(built.levels().face_submeshes(), built.playback.faces()),
+                )
+            }
+            (None, _) => Target::Faces(self.slider.faces()),
+        };
+        Level::new(target).with_finishing(steps)
+    }
+
+    /// Those of the level that is shown, or that it is about to have.
+    pub fn shown_steps(&self) -> Finishing {
+        self.active().and_then(BuiltLevels::shown_finish).map_or(self.levels_state.owed_steps, |own| own.steps)
     }
 
     /// An object that was hidden during a bake has no texels to show.

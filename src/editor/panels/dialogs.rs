@@ -40,7 +40,7 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
     });
     if shown.inner == DialogAnswer::Waiting && !shown.should_close() {
         editor.dialog = Some(dialog);
-    } else if matches!(&dialog, Dialog::Export(form) if form.choices.finishing.has_steps()) {
+    } else if matches!(&dialog, Dialog::Export(form) if form.choices.finishes_levels()) {
         editor.queue.push(Command::CancelExport);
     }
 }
@@ -51,10 +51,11 @@ fn open(ui: &mut Ui, editor: &mut Editor, purpose: FilePurpose, path: &mut Strin
         match purpose {
             FilePurpose::OpenInPane => "Open another tool's mesh",
             FilePurpose::Drape => "Drape an image",
+            FilePurpose::Recipe => "Apply a recipe file",
             _ => "Open by path",
         },
     );
-    if purpose != FilePurpose::Drape {
+    if !matches!(purpose, FilePurpose::Drape | FilePurpose::Recipe) {
         ui.weak(format!("Lodsmith reads .{} and .{} files.", io::READABLE.join(", ."), project::EXTENSION));
     }
     let is_entered = ui.horizontal(|ui| path_field(ui, path, f32::INFINITY)).inner;

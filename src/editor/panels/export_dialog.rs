@@ -9,17 +9,26 @@ use crate::editor::session::Session;
 use crate::editor::{fly, levels, typed_numbers, widgets};
 use crate::io::{self, PmFormat};
 use crate::mesh::UpAxis;
+use crate::project::ExportSetup;
+use crate::recipe::{self, Level};
 use crate::{compare, project, words};
 use eframe::egui::{self, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAnswer {
     let Some(session) = &editor.session else { return DialogAnswer::Dismissed };
     let is_project = form.kind == ExportKind::Project;
-    widgets::heading(ui, if is_project { "Save the project" } else { "Export" });
+    let is_recipe = form.kind == ExportKind::Recipe;
+    let heading = match form.kind {
+        ExportKind::Project => "Save the project",
+        ExportKind::Recipe => "Save the recipe",
+        ExportKind::Shown | ExportKind::Grid => "Export",
+    };
+    widgets::heading(ui, heading);
     formats(ui, session, form);
     let is_usable = form.kind != ExportKind::Shown || choices(ui, session, form);
     let source = session.document.source.path().map(std::path::Path::to_path_buf);
     let before = form.path.clone();
+    let can_copy = makes_levels(session);
     let row = ui.horizontal(|ui| {
         let is_entered = path_field(ui, &mut form.path, 380.0);
         widgets::action(ui, editor, Action::Browse, egui::Button::new("Browse…"));
@@ -29,15 +38,24 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
     let mut path = typed_path(&form.path);
     if is_project && !project::is_project(&path) {
         path.add_extension(project::EXTENSION);
+    } else if is_recipe && path.extension().is_none() {
+        path.add_extension(recipe::EXTENSION);
     }
-    let files = io::chain_paths(&path, form.choices.chain.len().max(1));
+    let is_mesh = form.kind == ExportKind::Shown && io::WRITABLE.contains(&io::extension(&path).as_str());
+    let files = io::chain_paths(&path, if is_mesh { form.choices.setup.chain.len().max(1) } else { 1 });
+    if is_mesh && is_usable && can_copy {
+        let copy = Action::CopyCommand.info();
+        if ui.link(copy.label).on_hover_text(copy.tooltip).clicked() {
+            editor.queue.push(Command::CopyCommand(path.clone(), form.choices.setup.clone()));
+        }
+    }
     let is_writing = editor.exporting.is_some();
     let existing = files.iter().find(|file| file.is_file());
     if let Some(failure) = &form.failure {
         ui.colored_label(ui.visuals().error_fg_color, failure);
-    } else if let Some(job) = editor.exporting.as_ref().filter(|_| form.choices.finishing.has_steps()) {
-        let work =
-            if form.choices.finishing.bake.is_some() { "Baking each level…" } else { "Polishing each level…" };
+    } else if let Some(job) = editor.exporting.as_ref().filter(|_| is_mesh && form.choices.finishes_levels()) {
+        let bakes = form.choices.setup.chain.iter().any(|level| level.bake.is_some());
+        let work = if bakes { "Baking each level…" } else { "Polishing each level…" };
         ui.add(egui::ProgressBar::new(job.fraction()).text(work));
     } else if is_writing {
         ui.weak("Writing…");
@@ -50,7 +68,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
     }
     let verb = if existing.is_some() && !is_writing {
         "Replace"
-    } else if is_project {
+    } else if is_project || is_recipe {
         "Save"
     } else {
         "Export"
@@ -59,14 +77,19 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
     // Enter alone never replaces a file.
     if answer == DialogAnswer::Confirmed || (row.inner && existing.is_none() && !is_writing && is_usable) {
         form.failure = None;
-        editor.queue.push(if form.kind == ExportKind::Grid {
-            Command::ExportGrid(path)
-        } else {
-            Command::Export(path, form.choices.clone())
+        editor.queue.push(match form.kind {
+            ExportKind::Grid => Command::ExportGrid(path),
+            ExportKind::Recipe => Command::SaveRecipe(path),
+            ExportKind::Shown | ExportKind::Project => Command::Export(path, form.choices.clone()),
         });
         return DialogAnswer::Waiting;
     }
     answer
+}
+
+/// If not, the active pane shows a mesh that no recipe makes.
+fn makes_levels(session: &Session) -> bool {
+    session.panes[session.active].simplified().is_some() && !session.mode.is_view_dependent()
 }
 
 fn has_splits(session: &Session) -> bool {
@@ -113,31 +136,33 @@ fn describe_shown(session: &Session, faces: usize) -> String {
 /// What the chosen format leaves open. Returns whether that makes sense.
 fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
     let path = typed_path(&form.path);
-    let choices = &mut form.choices;
     let extension = io::extension(&path);
     let faces = session.exported_faces();
     ui.separator();
-    choices.chain.clear();
-    // A step counts only while its checkbox shows.
-    let wanted = std::mem::take(&mut choices.finishing);
     if extension == "pm" {
         if let Some(built) = session.active().filter(|_| session.panes.len() > 1) {
             ui.label(format!("Every level of pane {} ({})", session.active + 1, built.content().label()));
         }
         let formats =
             [(PmFormat::Lodsmith, "Lodsmith's"), (PmFormat::Hoppe, "Hoppe's"), (PmFormat::OpenMesh, "OpenMesh's")];
-        widgets::choice_row(ui, "Format", "Only Lodsmith's own holds everything.", &mut choices.pm_format, &formats);
+        widgets::choice_row(
+            ui,
+            "Format",
+            "Only Lodsmith's own holds everything.",
+            &mut form.choices.pm_format,
+            &formats,
+        );
     }
     if !io::WRITABLE.contains(&extension.as_str()) {
         return true;
     }
-    let mut is_chain = form.chain.is_some();
+    let mut is_chain = form.chain.is_some() && makes_levels(session);
     ui.radio_value(&mut is_chain, false, describe_shown(session, faces));
-    if session.panes[session.active].simplified().is_some() && !session.mode.is_view_dependent() {
+    if makes_levels(session) {
         ui.horizontal(|ui| {
-            let label = ui
-                .radio_value(&mut is_chain, true, "A chain of levels")
-                .on_hover_text("Face counts, with spaces between them");
+            let tooltip =
+                "Face counts or shares, with spaces between them. 200px is a screen size, and ~0.1% a largest error.";
+            let label = ui.radio_value(&mut is_chain, true, "A chain of levels").on_hover_text(tooltip);
             form.chain =
                 is_chain.then(|| form.chain.take().unwrap_or_else(|| format!("{faces} {} {}", faces / 4, faces / 16)));
             if let Some(text) = &mut form.chain {
@@ -145,37 +170,17 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
             }
         });
     }
-    let words = form
-        .chain
-        .iter()
-        .flat_map(|text| text.split_whitespace())
-        .map(|word| typed_numbers::face_count(word.trim_end_matches([',', ';'])));
-    choices.chain = words.collect::<Option<_>>().unwrap_or_default();
-    choices.chain.sort_by(|a, b| b.cmp(a));
-    if form.chain.is_some() {
-        choices.finishing.polish = wanted.polish;
-        ui.checkbox(&mut choices.finishing.polish, "Polish each level")
-            .on_hover_text("Fit each level closer to the original, with the same number of faces");
-        if BakeOptions::check_format(&path).is_ok() {
-            let mut bakes = wanted.bake.is_some();
-            ui.checkbox(&mut bakes, "Bake each level")
-                .on_hover_text("Put the detail that each level has lost into textures of its own");
-            choices.finishing.bake = bakes.then(|| wanted.bake.unwrap_or(session.levels_state.bake_options));
-        }
-        if let Some(options) = &mut choices.finishing.bake {
-            ui.indent("bake", |ui| levels::finishing::bake_options(ui, options, session.document.mesh()));
-        }
-    } else if BakeOptions::check_format(&path).is_err()
-        && session.shown(session.active).is_some_and(|shown| shown.levels().asset().appearance.is_baked())
-    {
+    let holds_bakes = BakeOptions::check_format(&path).is_ok();
+    form.choices.setup.chain = if is_chain { typed_chain(ui, session, form, holds_bakes) } else { Vec::new() };
+    if !is_chain && !holds_bakes && session.shown_steps().bake.is_some() {
         widgets::warning(ui, "This format has no place for a normal map. GLB, glTF and OBJ keep the whole bake.");
     }
-    let can_morph =
-        io::is_gltf(&path) && has_splits(session) && choices.chain.len() == 2 && !choices.finishing.has_steps();
-    choices.style.is_morph &= can_morph;
+
+    let ExportSetup { chain, output } = &mut form.choices.setup;
+    let can_morph = io::is_gltf(&path) && has_splits(session) && recipe::check_morph(chain).is_ok();
+    output.morph &= can_morph;
     if io::is_gltf(&path) && is_chain {
-        let morph = ui.add_enabled(can_morph, egui::Checkbox::new(&mut choices.style.is_morph, "As a morph target"));
-        morph
+        ui.add_enabled(can_morph, egui::Checkbox::new(&mut output.morph, "As a morph target"))
             .on_hover_text("One mesh that glides from the first level to the second")
             .on_disabled_hover_text("It needs a chain of two levels, with no polish or bake");
     } else if !io::is_gltf(&path) {
@@ -183,16 +188,71 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
             ui,
             "Up axis",
             "Turns the model from the axis that is up in the view.",
-            &mut choices.style.file_up,
+            &mut output.up,
             &[(None, "As it is"), (Some(UpAxis::Y), "Y"), (Some(UpAxis::Z), "Z")],
         );
     }
     if extension == "stl" {
-        ui.checkbox(&mut choices.style.stl_as_text, "As text");
+        ui.checkbox(&mut output.ascii, "As text");
     }
-    let is_usable = !is_chain || !choices.chain.is_empty();
+    let is_usable = !is_chain || !chain.is_empty();
     if !is_usable {
-        widgets::warning(ui, "Type face counts with spaces between them, such as 10k 2500 600.");
+        widgets::warning(ui, "Type face counts or shares with spaces between them, such as 10k 2500 or 100% 25%.");
     }
     is_usable
+}
+
+/// With the checkboxes for its finishing. It is empty if the text makes no sense.
+fn typed_chain(ui: &mut Ui, session: &Session, form: &mut ExportForm, holds_bakes: bool) -> Vec<Level> {
+    let targets = form.chain.as_deref().and_then(typed_numbers::chain).unwrap_or_default();
+    // A recipe may finish each level in its own way, so each place in the list keeps what it had.
+    let finishing_at = |nth: usize| form.levels.get(nth).or(form.levels.last()).map(|level| level.finishing());
+    let typed = targets
+        .iter()
+        .enumerate()
+        .map(|(nth, &target)| Level::new(target).with_finishing(finishing_at(nth).unwrap_or_default()));
+    if !targets.is_empty() {
+        form.levels = typed.collect();
+    }
+
+    let levels = &mut form.levels;
+    let tooltip = "Fit each level closer to the original, with the same number of faces";
+    if let Some(polish) = step_checkbox(ui, "Polish each level", tooltip, levels.iter().map(|level| level.polish)) {
+        levels.iter_mut().for_each(|level| level.polish = polish);
+    }
+    if holds_bakes {
+        let tooltip = "Put the detail that each level has lost into textures of its own";
+        let before = levels.iter().find_map(|level| level.bake).unwrap_or(session.levels_state.bake_options);
+        if let Some(bakes) =
+            step_checkbox(ui, "Bake each level", tooltip, levels.iter().map(|level| level.bake.is_some()))
+        {
+            levels.iter_mut().for_each(|level| level.bake = bakes.then_some(before));
+        }
+        if levels.iter().any(|level| level.bake.is_some()) {
+            let mut options = before;
+            ui.indent("bake", |ui| levels::finishing::bake_options(ui, &mut options, session.document.mesh()));
+            levels
+                .iter_mut()
+                .flat_map(|level| &mut level.bake)
+                .filter(|_| options != before)
+                .for_each(|own| *own = options);
+        }
+    }
+    // A bake counts only while its checkbox shows.
+    let held = levels.iter().map(|&level| Level { bake: level.bake.filter(|_| holds_bakes), ..level });
+    held.take(targets.len()).collect()
+}
+
+/// Returns what all the levels are to have, if it was clicked.
+fn step_checkbox(
+    ui: &mut Ui,
+    label: &str,
+    tooltip: &str,
+    of_levels: impl Iterator<Item = bool> + Clone,
+) -> Option<bool> {
+    let for_some = of_levels.clone().any(|has_step| has_step);
+    let mut for_all = for_some && of_levels.into_iter().all(|has_step| has_step);
+    let is_mixed = for_some && !for_all;
+    let checkbox = egui::Checkbox::new(&mut for_all, label).indeterminate(is_mixed);
+    ui.add(checkbox).on_hover_text(tooltip).changed().then_some(for_all)
 }

@@ -6,10 +6,10 @@ use crate::editor::app::dialog::ImportForm;
 use crate::editor::app::preview::{Captioned, Preview, PreviewSubject, SIDE};
 use crate::editor::command::Command;
 use crate::editor::document::{DocumentSource, GeneratedGround};
-use crate::editor::notices::sentence;
 use crate::editor::widgets;
 use crate::io::{self, HeightEncoding};
 use crate::words;
+use crate::words::sentence;
 use eframe::egui::{self, DragValue, Slider, Ui};
 
 /// The buttons, or Enter while no field has a use for it.

@@ -1,12 +1,13 @@
 //! The menu bar, with the view's switches beside it.
 
 use crate::editor::app::Editor;
-use crate::editor::command::{Action, Command};
+use crate::editor::command::{Action, Command, RecipeSource};
 use crate::editor::document::DocumentSource;
 use crate::editor::mode::Mode;
 use crate::editor::samples::SAMPLES;
 use crate::editor::widgets;
 use crate::mesh::UpAxis;
+use crate::recipe;
 use crate::words::file_name;
 use eframe::egui::{self, Button, Ui};
 
@@ -138,8 +139,22 @@ fn file_menu(ui: &mut Ui, editor: &mut Editor) {
     items(ui, editor, &[Action::Save, Action::SaveAs]);
     ui.separator();
     items(ui, editor, &["", "pm", "tif", "svg", "png"].map(Action::Export));
+    ui.add_enabled_ui(editor.is_enabled(Action::BrowseForRecipe), |ui| {
+        ui.menu_button("Recipe", |ui| recipe_menu(ui, editor));
+    });
     ui.separator();
     items(ui, editor, &[Action::Quit]);
+}
+
+fn recipe_menu(ui: &mut Ui, editor: &mut Editor) {
+    for built_in in &recipe::BUILT_IN {
+        if ui.button(format!("Apply the {} recipe", built_in.name)).on_hover_text(built_in.summary).clicked() {
+            editor.queue.push(Command::ApplyRecipe(RecipeSource::BuiltIn(built_in.name)));
+        }
+    }
+    items(ui, editor, &[Action::BrowseForRecipe]);
+    ui.separator();
+    items(ui, editor, &[Action::Export(recipe::EXTENSION), Action::CopyCommand]);
 }
 
 pub fn samples(ui: &mut Ui, editor: &mut Editor) {

@@ -132,7 +132,7 @@ fn hint(session: &Session, held_size: Option<u32>) -> Option<String> {
     let lead = session.lead().filter(|_| !session.mode.is_view_dependent())?;
     if let Some(pixels) = held_size {
         Some(format!("The model's longest side is {} pixels on your screen.", words::grouped(pixels as usize)))
-    } else if let Some(bound) = &session.slider.bound {
+    } else if let Some(bound) = session.slider.bound.as_ref().filter(|bound| !bound.typed.target.is_count()) {
         Some(format!("The slider keeps to the fewest faces {}.", bound.typed.meaning))
     } else if session.is_introduction() && session.mode == Mode::Levels {
         Some("Drag the slider below to choose the number of faces, or drop a model of your own here.".into())

@@ -3,12 +3,14 @@
 use crate::editor::settings::ViewSettings;
 use crate::mesh::{Asset, Paint, UpAxis};
 use crate::project::{ObjectSettings, PaneSetup, UndoStack};
+use crate::recipe::Level;
 
 /// Every setting.
 #[derive(Clone, PartialEq)]
 pub struct UndoableSettings {
     pub setup: PaneSetup,
     pub objects: ObjectSettings,
+    pub chain: Vec<Level>,
     pub view: ViewSettings,
     pub up: UpAxis,
 }

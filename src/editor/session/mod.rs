@@ -1,6 +1,7 @@
 //! The editing session of the open document: its panes, camera, paint and undo, and the state of each mode.
 
 pub mod history;
+mod recipes;
 mod state;
 mod storing;
 mod undoing;

@@ -17,7 +17,7 @@ use crate::editor::sculpt::state::SculptState;
 use crate::editor::settings::{Settings, ViewSettings};
 use crate::editor::viewport::{Camera, ScreenProjection};
 use crate::measure::DistanceQuery;
-use crate::project::{FlightMethod, PaneSetup};
+use crate::project::{ExportSetup, FlightMethod, PaneSetup};
 use eframe::egui;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -25,8 +25,12 @@ use std::sync::Arc;
 pub struct Session {
     pub document: Arc<Document>,
     pub setup: PaneSetup,
+    /// The axis that is up is the camera's, and is left out here.
+    pub export: ExportSetup,
     /// The brush's alone.
     pub paint: SharedPaint,
+    /// What a model's own file gave it. A project's paint is the user's.
+    pub paint_as_read: SharedPaint,
     pub objects: ObjectsState,
     pub animation: AnimationState,
     /// As many as the setup shows.
@@ -64,6 +68,11 @@ impl Session {
 
     pub fn lead_index(&self) -> Option<usize> {
         [self.active].into_iter().chain(0..self.panes.len()).find(|&index| self.panes[index].simplified().is_some())
+    }
+
+    /// The pane that will lead once every build has ended.
+    pub fn lead_to_be(&self) -> Option<usize> {
+        [self.active].into_iter().chain(0..self.setup.panes).find(|&index| self.setup.contents[index].has_levels())
     }
 
     /// The pane whose levels the slider counts: the active one, if it has levels.

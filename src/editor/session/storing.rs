@@ -6,6 +6,7 @@ use crate::display::{self, Playback};
 use crate::editor::animation::state::AnimationState;
 use crate::editor::document::{Document, DocumentSource};
 use crate::editor::fly::state::FlyState;
+use crate::editor::levels::bound::{HeldBound, TypedBound};
 use crate::editor::levels::built::{BuildRequest, BuiltLevels};
 use crate::editor::levels::pane::Pane;
 use crate::editor::levels::slider::LevelSlider;
@@ -20,7 +21,9 @@ use crate::editor::viewport::Camera;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel};
-use crate::workflow::{Finishing, LevelSource, Opened};
+use crate::recipe::Finishing;
+use crate::simplify::Target;
+use crate::workflow::{LevelSource, Opened};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -74,7 +77,7 @@ impl Session {
     /// The first pane shows the original, or a sketch of a large one, until its levels are built.
     pub fn load(source: DocumentSource, previous: Option<PreviousModel>, progress: &Progress) -> Result<Self> {
         let Opened { project, was_saved, warnings, quality } = source.read(progress)?;
-        let Project { name, model, paint, object_settings, mut setup, mut shown, editor } = project;
+        let Project { name, model, paint, object_settings, mut setup, mut shown, mut export, editor } = project;
         let stored: StoredView = serde_json::from_value(editor).unwrap_or_default();
         let is_recovered = matches!(source, DocumentSource::Recovered(_));
         let project_path =
@@ -100,6 +103,7 @@ impl Session {
             document: document.clone(),
             content: setup.contents[0].clone(),
             paint: objects.effective_paint().clone(),
+            head_start: None,
         };
         let mut sketch = None;
         if !matches!(first.level_source(), LevelSource::Stored(_)) {
@@ -113,13 +117,20 @@ impl Session {
         let pane = if sketch.is_some() {
             Pane::default()
         } else {
-            Pane::showing(BuiltLevels::new(first, shown.faces, progress)?)
+            let pipeline = first.new_pipeline();
+            Pane::showing(BuiltLevels::new(first, pipeline, shown.faces, progress)?)
         };
         let camera = stored
             .camera
             .filter(Camera::is_sound)
             .unwrap_or_else(|| Camera::new(document.extent.likely_up, &document.extent));
+        export.output.input_up = None;
+        let mut slider = LevelSlider::at(shown.faces.min(document.mesh().faces.len()));
+        let typed = shown.level.map(|level| level.target).filter(|target| !matches!(target, Target::Faces(_)));
+        slider.bound = typed.map(|target| HeldBound::new(TypedBound::of(target)));
         Ok(Self {
+            export,
+            paint_as_read: if was_saved { Arc::default() } else { paint.clone() },
             panes: vec![pane],
             levels_state: LevelsState {
                 sketch,
@@ -129,7 +140,7 @@ impl Session {
                 ..LevelsState::default()
             },
             active: shown.pane,
-            slider: LevelSlider::at(shown.faces.min(document.mesh().faces.len())),
+            slider,
             mode: if stored.mode == Mode::Sculpt && document.mesh().asset.grid.is_none() {
                 Mode::Levels
             } else {
@@ -163,10 +174,17 @@ impl Session {
             mode: self.mode,
             autosave_of,
         };
-        let steps =
-            self.active().and_then(BuiltLevels::shown_finish).map_or(self.levels_state.owed_steps, |own| own.steps);
-        let shown =
-            ShownLevel { pane: self.active, faces: self.slider.faces(), polished: steps.polish, baked: steps.bake };
+        let steps = self.shown_steps();
+        let has_level = self.panes[self.active].simplified().is_some() || self.slider.bound.is_some();
+        let level = has_level.then(|| self.active_level(steps));
+        let shown = ShownLevel {
+            pane: self.active,
+            faces: self.slider.faces(),
+            polished: steps.polish,
+            baked: steps.bake,
+            level,
+        };
+        let export = self.with_up_axis(self.export.clone());
         let document = self.document.clone();
         let paint = self.paint.clone();
         let object_settings = self.objects.settings.clone();
@@ -179,6 +197,7 @@ impl Session {
             object_settings,
             setup,
             shown,
+            export,
             editor: serde_json::to_value(stored).unwrap_or_default(),
         }
     }

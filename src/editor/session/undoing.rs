@@ -16,11 +16,14 @@ impl Session {
         let now = UndoableSettings {
             setup: self.setup.clone(),
             objects: self.objects.settings.clone(),
+            chain: self.export.chain.clone(),
             view,
             up: self.camera.up,
         };
         if let Some(before) = self.history.settled.replace(now.clone()).filter(|before| *before != now) {
-            let is_work = before.setup.contents != now.setup.contents || before.objects != now.objects;
+            let is_work = before.setup.contents != now.setup.contents
+                || before.objects != now.objects
+                || before.chain != now.chain;
             self.history.undo.record(UndoStep::Settings(Box::new(before)), is_work);
         }
     }
@@ -33,6 +36,7 @@ impl Session {
                 std::mem::swap(settled, other);
                 self.setup = settled.setup.clone();
                 self.objects.settings = settled.objects.clone();
+                self.export.chain = settled.chain.clone();
                 *view = settled.view;
                 if settled.up != self.camera.up {
                     self.camera = Camera::new(settled.up, &self.document.extent);

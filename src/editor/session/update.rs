@@ -3,6 +3,7 @@
 use super::state::Session;
 use crate::compare::Metric;
 use crate::editor::job::Job;
+use crate::editor::levels::bound::HeldBound;
 use crate::editor::levels::built::BuildRequest;
 use crate::editor::levels::pane::Pane;
 use crate::editor::levels::state::LoadedOther;
@@ -59,7 +60,8 @@ impl Session {
         self.advance_animation(context, seconds, notices);
         self.count_objects_faces();
         self.drop_outdated_bakes();
-        if !is_building && self.levels_state.owed_steps.has_steps() {
+        let is_searching = self.slider.bound.as_ref().is_some_and(HeldBound::is_pending) && self.lead().is_some();
+        if !is_building && !is_searching && self.levels_state.owed_steps.has_steps() {
             let steps = std::mem::take(&mut self.levels_state.owed_steps);
             self.finish(steps, context);
         }
@@ -70,11 +72,14 @@ impl Session {
         self.active = self.active.min(self.setup.panes - 1);
         self.fly_state.refiners.truncate(self.setup.panes);
         self.objects.weigh(&self.document, &self.paint);
-        for (pane, content) in self.panes.iter_mut().zip(&self.setup.contents) {
+        let lead = self.lead_to_be().filter(|_| self.mode == Mode::Levels);
+        let bound = self.slider.bound.as_ref().map(|bound| bound.typed.target);
+        for (index, (pane, content)) in self.panes.iter_mut().zip(&self.setup.contents).enumerate() {
             let request = BuildRequest {
                 document: self.document.clone(),
                 content: content.clone(),
                 paint: self.objects.effective_paint().clone(),
+                head_start: bound.filter(|_| lead == Some(index)),
             };
             pane.want(request, self.slider.faces(), context);
         }
@@ -114,18 +119,18 @@ impl Session {
 
     /// The controls go back to what each pane shows. Paint stays, and waits for a rebuild.
     pub fn cancel(&mut self) {
-        self.slider.bound.take_if(|bound| bound.search_fraction().is_some());
+        self.slider.bound.take_if(|bound| bound.is_pending());
         self.levels_state.loading_other = None;
         self.levels_state.owed_steps = Default::default();
         for (pane, content) in self.panes.iter_mut().zip(&mut self.setup.contents) {
             pane.finishing = None;
             if pane.building.take().is_some() {
                 *content = pane.built.as_ref().map_or(PaneContent::Original, |built| built.content().clone());
-                pane.wanted = pane
-                    .wanted
-                    .take()
-                    .filter(|_| pane.built.is_some())
-                    .map(|request| BuildRequest { content: content.clone(), ..request });
+                pane.wanted = pane.wanted.take().filter(|_| pane.built.is_some()).map(|request| BuildRequest {
+                    content: content.clone(),
+                    head_start: None,
+                    ..request
+                });
             }
         }
     }

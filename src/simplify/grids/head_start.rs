@@ -21,12 +21,12 @@ fn start_error(error_at: ErrorAt) -> f64 {
     if error_at == ErrorAt::Samples { 0.7 } else { 0.5 }
 }
 
+/// The mesh must also be a whole grid, which takes longer to tell.
 pub fn allows_head_start(mesh: &Mesh, options: &Options, target: Target) -> bool {
     matches!(target, Target::MaxError(_) | Target::RelativeError(_))
         && mesh.asset.grid.is_some()
         && options.resolved_for(&mesh.asset) == Options::default().resolved_for(&mesh.asset)
         && mesh.channels.is_empty()
-        && mesh.is_grid()
 }
 
 /// Levels whose finest is within the target, and need not be the original. See [`allows_head_start`].

@@ -4,7 +4,7 @@ use super::topology::{ball, joined};
 use super::*;
 use crate::mesh::ErrorAt;
 use crate::shapes;
-use crate::workflow::{Chain, Finishing};
+use crate::{Level, Recipe};
 
 fn faces_for(levels: &ProgressiveMesh, target: Target) -> usize {
     extract(levels, target, &Progress::default()).unwrap().mesh.faces.len()
@@ -69,12 +69,8 @@ fn a_hidden_part_moves_no_pixel() {
 #[test]
 fn a_chain_runs_down_the_screen_sizes_that_it_was_asked_for_even_when_polished() {
     let progress = Progress::default();
-    let levels = levels(&shapes::torus(40, 20));
-    let targets = [40, 160].map(Target::ScreenSize).into();
-    let chain = Chain::extract(&levels, targets, &progress)
-        .unwrap()
-        .finish(Finishing::POLISH, &Default::default(), &progress)
-        .unwrap();
+    let recipe = Recipe::new([40, 160].map(|pixels| Level::new(Target::ScreenSize(pixels)).polished()));
+    let chain = crate::run(shapes::torus(40, 20), &recipe, &progress).unwrap();
     let sizes = chain.screen_sizes(&progress).unwrap();
     assert!(sizes[0] >= 160 && (40..160).contains(&sizes[1]), "{sizes:?}");
 }

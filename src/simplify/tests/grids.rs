@@ -93,7 +93,7 @@ fn a_head_start_keeps_the_error_and_the_outline_with_few_more_faces() {
             (levels.history().omitted_faces > 0, levels.model_faces()),
             (bound > 0.0, original.mesh.faces.len())
         );
-        let low = extract_with(&levels, target, || &original, &Progress::default()).unwrap().mesh;
+        let low = levels.mesh_at(choose_level(&levels, target, || &original, &Progress::default()).unwrap());
         let of_whole_build = simplify(&original.mesh, target, &named("height"), &Progress::default()).unwrap().mesh;
         assert!(measure(&original.mesh, &low, &Progress::default()).unwrap().largest() <= bound);
         assert!((footprint(&low) / footprint(&original.mesh) - 1.0).abs() < 1e-6);

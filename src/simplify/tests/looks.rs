@@ -81,8 +81,14 @@ fn a_small_dark_eye_outlasts_a_plain_bump_of_its_size() {
         (0..raw.points.len()).map(|point| if point < eye { Vec4::ONE } else { Vec4::W }).collect(),
     );
     let level = at_faces(&levels_with(&shapes::welded(raw), &appearance()), 90);
+    // Each bump is a part of its own, so it is there for as long as a face has its colour and stands out as far.
     let colours = level.channel(Attribute::Colour).unwrap();
-    assert!((0..level.faces.len()).any(|face| colours.of_face(face)[0].x < 0.2));
+    let stands_out = |face: usize, side: f32| level.triangle(face).0.iter().any(|corner| corner.x * side > 1.06);
+    let faces_of_eye =
+        (0..level.faces.len()).filter(|&face| colours.of_face(face)[0].x < 0.2 && stands_out(face, -1.0));
+    let faces_of_bump = (0..level.faces.len()).filter(|&face| stands_out(face, 1.0));
+    let [eye, bump] = [faces_of_eye.count(), faces_of_bump.count()];
+    assert!(eye > 0 && bump == 0, "the eye has {eye} faces, and the bump {bump}");
 }
 
 #[test]
@@ -140,8 +146,8 @@ fn an_error_of_zero_keeps_colours_and_a_larger_one_says_what_changes() {
     assert!(lossless.faces.len() < plate.faces.len() && picture_error(&plate, &lossless) < 1.0);
 
     let warnings = |bound: f64| {
-        let chain = crate::workflow::Chain::extract(&levels, vec![Target::MaxError(bound)], &Progress::default());
-        chain.unwrap().colour_warning()
+        let recipe = crate::Recipe::new([Target::MaxError(bound)]);
+        crate::run(plate.clone(), &recipe, &Progress::default()).unwrap().warnings().to_vec()
     };
-    assert!(warnings(0.0).is_none() && warnings(0.01).unwrap().contains("colour"));
+    assert!(warnings(0.0).is_empty() && warnings(0.01)[0].to_string().contains("colour"));
 }

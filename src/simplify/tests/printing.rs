@@ -2,10 +2,10 @@
 
 use super::topology::{ball, joined};
 use super::*;
+use crate::Recipe;
 use crate::measure::self_intersections;
 use crate::mesh::RawMesh;
 use crate::shapes::{self, lumpy, thin_shell};
-use crate::workflow::intersection_warning;
 use glam::{DQuat, DVec3, dvec3};
 
 fn intersections(mesh: &Mesh) -> usize {
@@ -42,12 +42,14 @@ fn a_figure_still_stands_on_its_flat_base_however_it_is_turned() {
 fn a_thin_wall_crosses_itself_only_with_a_warning() {
     let shell = thin_shell();
     let level = at_faces(&levels(&shell), 300);
-    let warning =
-        |level: &Mesh, name: &str| intersection_warning(level, || &shell, name.as_ref(), &Progress::default()).unwrap();
+    let warnings = |source: &Mesh, faces: usize, name: &str| {
+        let chain = crate::run(source.clone(), &Recipe::new([Target::Faces(faces)]), &Progress::default()).unwrap();
+        chain.encode(name).unwrap().warnings
+    };
     assert!(intersections(&shell) == 0 && intersections(&level) > 0);
-    assert!(warning(&level, "low.stl").unwrap().contains("--no-intersections"));
-    assert!(warning(&level, "low.obj").is_none() && warning(&shell, "all.stl").is_none());
-    assert!(intersection_warning(&level, || &level, "same.stl".as_ref(), &Progress::default()).unwrap().is_none());
+    assert!(warnings(&shell, 300, "low.stl")[0].to_string().contains("`no_intersections`"));
+    assert!(warnings(&shell, 300, "low.obj").is_empty() && warnings(&shell, usize::MAX, "all.stl").is_empty());
+    assert!(warnings(&level, 300, "same.stl").is_empty());
 }
 
 #[test]

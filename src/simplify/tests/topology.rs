@@ -5,6 +5,7 @@ use super::*;
 use crate::measure::Defects;
 use crate::mesh::{Attribute, RawMesh, edges};
 use crate::shapes::{self, fingerprint, random};
+use crate::workflow::{crowding, shortfall};
 use glam::{DVec3, Vec4};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -111,9 +112,9 @@ fn pinholes_close_only_when_the_topology_is_free() {
     });
     let scan = shapes::welded(raw);
     let kept = levels(&scan);
-    assert!(kept.face_count(0) > 200 && shortfall(&kept).contains("--topology free"));
+    assert!(kept.face_count(0) > 200 && shortfall(&kept, 100, false).unwrap().to_string().contains("`topology: free`"));
     let held = kept.face_count(0);
-    assert!(crowding(&kept, held + 20).unwrap().contains("holes") && crowding(&kept, 2 * held).is_none());
+    assert!(crowding(&kept, held + 20).unwrap().to_string().contains("holes") && crowding(&kept, 2 * held).is_none());
     let level = at_faces(&levels_with(&scan, &freed(Options::default())), 100);
     assert!(level.faces.len() <= 100 && crate::measure(&scan, &level, &Progress::default()).unwrap().hausdorff < 0.2);
 }
