@@ -1,5 +1,31 @@
 //! Mesh simplification with progressive meshes: build every level once, then take any of them.
 //!
+//! # Run a recipe
+//!
+//! A [`Recipe`] is the whole job, as the editor and the command line do it: the simplifier, a chain of levels, their
+//! polish and bake, and how to write them. [`run`] takes a path, files in memory, or a [`Mesh`].
+//!
+//! ```
+//! use lodsmith::{NamedBytes, Progress, Recipe, WarningKind};
+//!
+//! let source = NamedBytes::new("robot.glb", std::fs::read("sample_meshes/robot.glb").unwrap());
+//! let chain = lodsmith::run(source, &Recipe::built_in("game")?, &Progress::default())?;
+//! assert!(chain.warnings().iter().all(|warning| warning.kind() != WarningKind::MissedTarget));
+//!
+//! // Take the files…
+//! let files = chain.encode("robot-lods.glb")?.files;
+//! assert_eq!(files[0].name, "robot-lods.glb");
+//! // …or buffers for a graphics card.
+//! for level in chain.meshes()? {
+//!     let materials = level.materials();
+//!     for call in level.draw_calls() {
+//!         let material = call.material.map(|index| &materials[index].name);
+//!         println!("{} triangles of {} in {material:?}", call.indices.len() / 3, call.name);
+//!     }
+//! }
+//! # Ok::<(), lodsmith::Error>(())
+//! ```
+//!
 //! # Simplify a mesh
 //!
 //! ```
@@ -40,8 +66,8 @@
 //!
 //! # Simplify your own arrays
 //!
-//! A [`MeshBuilder`] takes positions with their normals, UVs and colours. Two maps then lead from each of your vertices
-//! to the one that stands for it in a level.
+//! A [`MeshBuilder`] takes positions with their normals, UVs, colours, materials and skin. Two maps then lead from each
+//! of your vertices to the one that stands for it in a level.
 //!
 //! ```
 //! use lodsmith::{Attribute, MeshBuilder, Options, Progress};
@@ -109,6 +135,7 @@ mod io;
 mod look;
 mod measure;
 mod mesh;
+mod named_bytes;
 mod progress;
 mod progressive;
 mod project;
@@ -128,11 +155,12 @@ pub use bake::{BakeOptions, BakedMaps};
 pub use cli::run as run_program;
 pub use error::Error;
 pub use io::{
-    ByteOrder, HeightEncoding, Loaded, Model, NamedBytes, ReadOptions, Tolerance, WeightSource, read, write_mesh,
-    write_progressive,
+    ByteOrder, HeightEncoding, Loaded, Model, ReadOptions, Tolerance, WeightSource, read, write_mesh, write_progressive,
 };
 pub use measure::{Distance, measure};
-pub use mesh::{Attribute, ErrorAt, Mesh, MeshBuilder};
+pub use mesh::surface_material::Material;
+pub use mesh::{Attribute, DrawCall, ErrorAt, Mesh, MeshBuilder};
+pub use named_bytes::NamedBytes;
 pub use progress::Progress;
 pub use progressive::{Cursor, Geomorph, Limit, ProgressiveMesh};
 pub use recipe::{Level, Recipe};

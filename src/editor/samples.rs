@@ -1,7 +1,8 @@
 //! The models that are built into the program.
 
+use crate::NamedBytes;
 use crate::error::Result;
-use crate::io::{self, InputFile, NamedBytes, ReadModel, ReadOptions};
+use crate::io::{self, InputFile, ReadModel, ReadOptions};
 
 #[derive(Debug, PartialEq)]
 pub struct SampleModel {

@@ -1,33 +1,11 @@
 //! Where a model's bytes come from: a file, standard input, or a caller's memory.
 
 use super::error::ReadError;
+use crate::NamedBytes;
 use std::borrow::Cow;
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-
-/// A file that is held in memory.
-#[derive(Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct NamedBytes {
-    /// Its extension gives its format. Other files may refer to it by this name.
-    pub name: String,
-    /// What the file holds.
-    pub bytes: Vec<u8>,
-}
-
-impl NamedBytes {
-    /// A file such as `NamedBytes::new("chair.glb", bytes)`.
-    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), bytes: bytes.into() }
-    }
-}
-
-impl std::fmt::Debug for NamedBytes {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{} ({} bytes)", self.name, self.bytes.len())
-    }
-}
 
 /// The path `-` stands for a `.pm` on standard input.
 pub(crate) fn is_pipe(path: &Path) -> bool {

@@ -25,6 +25,7 @@ pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> 
         (format == "obj" && has_occlusion, "occlusion maps"),
         (format != "ply" && !mesh.paint.is_empty(), "the paint that marks where detail matters"),
         (format != "ply" && !is_gltf && has_vertex_properties, "the vertices' own properties"),
+        (format == "ply" && has_bare_skin(mesh), "skin weights"),
         ((format != "ply" || style.ply_as_strip) && has_face_properties, "the faces' own properties"),
         (is_binary_stl && mesh.rounding_in_f32() > 1e-6, "all the digits of coordinates so far from the origin"),
     ];
@@ -56,6 +57,13 @@ fn own_properties(mesh: &Mesh) -> [bool; 2] {
         return [false; 2];
     };
     [carried.tables.iter().any(|table| !table.properties.is_empty()), !carried.face_values.properties.is_empty()]
+}
+
+/// Whether a caller's own arrays gave it skin weights, which have no skeleton.
+fn has_bare_skin(mesh: &Mesh) -> bool {
+    let mut properties =
+        mesh.asset.carried.iter().flat_map(|carried| &carried.tables).flat_map(|table| &table.properties);
+    mesh.asset.scene.is_none() && properties.any(|property| property.is_joints() && property.column.width > 1)
 }
 
 /// What only a glTF can hold, each with whether this one has it.

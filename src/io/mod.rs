@@ -32,7 +32,6 @@ pub(crate) use format::{READABLE, WRITABLE, check_extension, extension, is_gltf}
 pub(crate) use gltf::{ANIMATION_POINTER, materials_of, undeclare_if_unused};
 pub use import::read;
 pub(crate) use import::{read_coarse_levels, read_file, read_levels};
-pub use input::NamedBytes;
 pub(crate) use input::{InputFile, is_pipe};
 pub(crate) use model::ReadModel;
 pub use model::{Loaded, Model};

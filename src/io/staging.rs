@@ -1,7 +1,7 @@
 //! Writing files so that a failure or a kill leaves the old ones whole.
 
 use super::error::describe;
-use super::input::NamedBytes;
+use crate::NamedBytes;
 use crate::error::{Error, Result};
 use indexmap::IndexMap;
 use std::fs::{self, File};

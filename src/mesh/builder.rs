@@ -1,8 +1,11 @@
 //! A mesh from a caller's own arrays.
 
+use super::carried::{Property, Table};
 use super::raw::position_key;
-use super::{Attribute, Mesh, RawMesh};
+use super::surface_material::Material;
+use super::{Attribute, Channel, Mesh, RawMesh, Submesh};
 use crate::error::{Error, Result};
+use crate::scene::{Column, ComponentType};
 use glam::{DVec3, Vec4};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -29,14 +32,29 @@ use std::collections::BTreeMap;
 pub struct MeshBuilder {
     points: Vec<DVec3>,
     faces: Vec<[u32; 3]>,
-    values: BTreeMap<Attribute, Vec<Vec4>>,
+    values: BTreeMap<Attribute, Values>,
+    materials: Option<(Vec<Material>, Vec<u32>)>,
+    skin: Option<Skin>,
+}
+
+#[derive(Clone, Debug)]
+enum Values {
+    AtPositions(Vec<Vec4>),
+    /// Three for each face.
+    AtCorners(Vec<Vec4>),
+}
+
+#[derive(Clone, Debug)]
+struct Skin {
+    joints: Vec<[u16; 4]>,
+    weights: Vec<[f32; 4]>,
 }
 
 impl MeshBuilder {
     /// Starts from positions, as `f32` or `f64`, and counter-clockwise triangles.
     pub fn new<T: Copy + Into<f64>>(positions: &[[T; 3]], faces: &[[u32; 3]]) -> Self {
         let points = positions.iter().map(|position| DVec3::from_array(position.map(Into::into))).collect();
-        Self { points, faces: faces.to_vec(), values: BTreeMap::new() }
+        Self { points, faces: faces.to_vec(), values: BTreeMap::new(), materials: None, skin: None }
     }
 
     /// Adds normals. If every one only repeats its face's, the mesh is flat shaded, and has no [`Attribute::Normal`].
@@ -47,6 +65,26 @@ impl MeshBuilder {
     /// Adds texture coordinates, with v running up the image.
     pub fn uvs(self, uvs: &[[f32; 2]]) -> Self {
         self.with(Attribute::Uv, uvs.iter().map(|&[u, v]| Vec4::new(u, v, 0.0, 0.0)))
+    }
+
+    /// Adds texture coordinates for the three corners of each face, in place of any for the positions.
+    pub fn corner_uvs(mut self, uvs: &[[[f32; 2]; 3]]) -> Self {
+        let values = uvs.as_flattened().iter().map(|&[u, v]| Vec4::new(u, v, 0.0, 0.0));
+        self.values.insert(Attribute::Uv, Values::AtCorners(values.collect()));
+        self
+    }
+
+    /// Adds materials, with the index of each face's own. The simplifier keeps the lines between them.
+    pub fn materials(self, materials: &[Material], of_faces: &[u32]) -> Self {
+        Self { materials: Some((materials.to_vec(), of_faces.to_vec())), ..self }
+    }
+
+    /// Adds four joints and their weights for each position. Each level's [`DrawCall`](crate::DrawCall)s have them as
+    /// they are at the nearest point of this mesh. Equal positions that would move apart are not joined.
+    ///
+    /// With no skeleton to pose it, the skin does not steer the simplifier. [`Mesh::set_weights`] can protect a joint.
+    pub fn skin(self, joints: &[[u16; 4]], weights: &[[f32; 4]]) -> Self {
+        Self { skin: Some(Skin { joints: joints.to_vec(), weights: weights.to_vec() }), ..self }
     }
 
     /// Adds red, green, blue and alpha from 0 to 1, in sRGB.
@@ -60,36 +98,125 @@ impl MeshBuilder {
     /// [`ProgressiveMesh::vertex_map`](crate::ProgressiveMesh::vertex_map) follows the vertices on into any level.
     ///
     /// # Errors
-    /// If an index is out of range, an attribute has the wrong number of values, or no face is left.
+    /// If an index is out of range, a list has the wrong length, a texture is no image, or no face is left.
     pub fn build(self) -> Result<(Mesh, Vec<Option<u32>>)> {
         let points = self.points.clone();
-        let mesh = self.weld()?;
-        let vertex_at: FxHashMap<_, u32> = mesh.positions.iter().copied().map(position_key).zip(0..).collect();
-        let vertex_of = |&point: &DVec3| vertex_at.get(&position_key((point - mesh.asset.origin).as_vec3())).copied();
-        let vertex_map = points.iter().map(vertex_of).collect();
+        let faces = self.faces.clone();
+        let mut raw = self.into_raw()?;
+        let groups = raw.weld_groups.clone();
+        let group_of = |point: usize| groups.get(point).copied().unwrap_or(0);
+        raw.face_sources = (0..faces.len() as u32).collect();
+
+        // A position that no face uses still maps to a vertex that lies at its place and moves as it does.
+        let mut vertex_at = FxHashMap::default();
+        let mesh = raw.weld_and(&mut Vec::new(), |mesh, _| {
+            let own_faces = mesh.face_sources.iter().map(|&face| faces[face as usize]);
+            for (vertex, point) in mesh.faces.as_flattened().iter().zip(own_faces.flatten()) {
+                vertex_at.insert((position_key(mesh.positions[*vertex as usize]), group_of(point as usize)), *vertex);
+            }
+        });
+        let mut mesh = mesh.map_err(Error::invalid)?;
+        if mesh.asset.carried.is_none() {
+            mesh.face_sources = Vec::new();
+        }
+        let key =
+            |(index, &point): (usize, &DVec3)| (position_key((point - mesh.asset.origin).as_vec3()), group_of(index));
+        let vertex_map = points.iter().enumerate().map(|point| vertex_at.get(&key(point)).copied()).collect();
         Ok((mesh, vertex_map))
     }
 
     pub(super) fn weld(self) -> Result<Mesh> {
+        self.into_raw()?.weld_and(&mut Vec::new(), |_, _| {}).map_err(Error::invalid)
+    }
+
+    fn into_raw(self) -> Result<RawMesh> {
         let count = self.points.len();
         if let Some(index) = self.faces.as_flattened().iter().find(|&&index| index as usize >= count) {
             return Err(Error::Invalid(format!("a face uses vertex {index}, but there are only {count}")));
         }
         let mut raw = RawMesh { points: self.points, faces: self.faces, is_authored: true, ..RawMesh::default() };
         for (attribute, values) in self.values {
-            if values.len() != count {
-                return Err(Error::Invalid(format!("{} values of {attribute:?} for {count} positions", values.len())));
+            match values {
+                Values::AtPositions(values) => {
+                    check_count(values.len(), &format!("values of {attribute:?}"), count, "positions")?;
+                    raw.add_vertex_values(attribute, values);
+                }
+                Values::AtCorners(values) => {
+                    check_count(values.len() / 3, &format!("triples of {attribute:?}"), raw.faces.len(), "faces")?;
+                    let corners =
+                        (0..values.len() as u32).step_by(3).map(|first| [first, first + 1, first + 2]).collect();
+                    raw.channels.push(Channel { attribute, values, corners });
+                }
             }
-            raw.add_vertex_values(attribute, values);
         }
-        let mut mesh = raw.weld(&mut Vec::new()).map_err(Error::invalid)?;
-        mesh.find_flat_parts();
-        Ok(mesh)
+        if let Some((materials, of_faces)) = self.materials {
+            add_materials(&mut raw, &materials, of_faces)?;
+        }
+        if let Some(skin) = self.skin {
+            skin.add_to(&mut raw)?;
+        }
+        Ok(raw)
     }
 
     fn with(mut self, attribute: Attribute, values: impl Iterator<Item = Vec4>) -> Self {
-        self.values.insert(attribute, values.collect());
+        self.values.insert(attribute, Values::AtPositions(values.collect()));
         self
+    }
+}
+
+fn check_count(given: usize, what: &str, wanted: usize, places: &str) -> Result<()> {
+    if given == wanted { Ok(()) } else { Err(Error::Invalid(format!("{given} {what} for {wanted} {places}"))) }
+}
+
+fn add_materials(raw: &mut RawMesh, materials: &[Material], of_faces: Vec<u32>) -> Result<()> {
+    check_count(of_faces.len(), "indices of materials", raw.faces.len(), "faces")?;
+    if let Some(index) = of_faces.iter().find(|&&index| index as usize >= materials.len()) {
+        return Err(Error::Invalid(format!("a face uses material {index}, but there are only {}", materials.len())));
+    }
+    materials.iter().try_for_each(|material| material.add_to(&mut raw.appearance))?;
+    raw.appearance.submeshes =
+        (0..materials.len()).map(|index| Submesh { material: Some(index), ..Submesh::default() }).collect();
+    raw.face_submeshes = of_faces;
+    Ok(())
+}
+
+impl Skin {
+    fn add_to(&self, raw: &mut RawMesh) -> Result<()> {
+        let rows = raw.points.len();
+        check_count(self.joints.len(), "sets of joints", rows, "positions")?;
+        check_count(self.weights.len(), "sets of skin weights", rows, "positions")?;
+        if let Some(weight) = self.weights.as_flattened().iter().find(|weight| !(weight.is_finite() && **weight >= 0.0))
+        {
+            return Err(Error::Invalid(format!("a skin weight must be 0 or more, not {weight}")));
+        }
+        let mut joints = Column::new(ComponentType::U16, 4);
+        self.joints.as_flattened().iter().for_each(|&joint| joints.push(joint.into()));
+        let weights = Column::of_floats(4, self.weights.as_flattened().iter().copied());
+        let properties = [("JOINTS_0", joints), ("WEIGHTS_0", weights)].map(|(name, column)| Property {
+            name: name.into(),
+            target: None,
+            column,
+        });
+        raw.point_tables = vec![Table { rows, properties: properties.into() }];
+        raw.weld_groups = self.weld_groups();
+        Ok(())
+    }
+
+    /// Positions that move alike get one number, in whatever order their joints are given.
+    fn weld_groups(&self) -> Vec<u32> {
+        /// Weights that differ by less are rounding.
+        const STEPS: f32 = 1024.0;
+        let mut groups = FxHashMap::default();
+        let group = |(joints, weights): (&[u16; 4], &[f32; 4])| {
+            let mut key: [_; 4] = std::array::from_fn(|slot| match (weights[slot] * STEPS).round() as u32 {
+                0 => (0, 0),
+                steps => (steps, joints[slot]),
+            });
+            key.sort_unstable();
+            let next = groups.len() as u32;
+            *groups.entry(key).or_insert(next)
+        };
+        self.joints.iter().zip(&self.weights).map(group).collect()
     }
 }
 

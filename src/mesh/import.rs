@@ -8,11 +8,20 @@ use std::sync::Arc;
 
 impl RawMesh {
     /// Welds and repairs it. Says in clauses what it repaired.
-    pub fn into_mesh(mut self, repairs: &mut Vec<String>) -> Result<Mesh, MeshError> {
+    pub fn into_mesh(self, repairs: &mut Vec<String>) -> Result<Mesh, MeshError> {
         let is_authored = self.is_authored;
+        self.weld_and(repairs, |mesh, repairs| repairs.extend(mesh.repair(!is_authored)))
+    }
+
+    /// Welds it, lets `change` have it, and then attaches the carried values to the faces that are left.
+    pub(super) fn weld_and(
+        mut self,
+        repairs: &mut Vec<String>,
+        change: impl FnOnce(&mut Mesh, &mut Vec<String>),
+    ) -> Result<Mesh, MeshError> {
         let raw_values = RawValues::take_from(&mut self);
         let mut mesh = self.weld(repairs)?;
-        repairs.extend(mesh.repair(!is_authored));
+        change(&mut mesh, repairs);
         mesh.find_flat_parts();
         if let Some(raw_values) = raw_values {
             raw_values.attach_to(&mut mesh);

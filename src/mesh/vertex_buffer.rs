@@ -1,7 +1,9 @@
 //! One index for a position and its attributes together, as most formats want.
 
+use super::carried::{Resampled, Resampler, Table};
 use super::{Channel, Mesh, NONE};
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 /// A mesh's vertices, repeated wherever one of the chosen channels has a seam.
@@ -31,6 +33,21 @@ impl VertexBuffer {
             }
         }
         Self { corners, faces }
+    }
+
+    /// The vertices of one submesh's `corners` alone, in the order of their first use, with the values that they carry.
+    pub fn select(&self, corners: &[u32], resampler: Option<&Resampler>) -> Resampled {
+        let keys: Vec<u32> = corners.iter().map(|&corner| self.faces.as_flattened()[corner as usize]).collect();
+        if let Some(resampler) = resampler {
+            return resampler.resample(corners, &keys);
+        }
+        let mut used = IndexSet::<u32, FxBuildHasher>::default();
+        let indices = keys.iter().map(|&key| used.insert_full(key).0 as u32).collect();
+        Resampled {
+            corners: used.iter().map(|&key| self.corners[key as usize]).collect(),
+            indices,
+            table: Table::default(),
+        }
     }
 }
 

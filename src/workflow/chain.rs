@@ -3,9 +3,10 @@
 use super::advice;
 use super::hidden::HiddenObjects;
 use super::pipeline::MadeLevel;
+use crate::NamedBytes;
 use crate::bake::{Bake, assign_materials};
 use crate::error::Result;
-use crate::io::{self, NamedBytes, Staging, WriteOptions};
+use crate::io::{self, Staging, WriteOptions};
 use crate::look::LARGEST_SCREEN_SIZE;
 use crate::mesh::Mesh;
 use crate::progress::Progress;

@@ -3,8 +3,9 @@
 use super::chain::Chain;
 use super::open::Opened;
 use super::plan::Plan;
+use crate::NamedBytes;
 use crate::error::{Error, Result};
-use crate::io::{InputFile, Model, NamedBytes};
+use crate::io::{InputFile, Model};
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::recipe::Recipe;

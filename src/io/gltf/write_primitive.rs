@@ -1,12 +1,10 @@
 //! From the faces of one submesh to the accessors of a primitive.
 
-use crate::mesh::carried::{Property, Resampler, Table};
+use crate::mesh::carried::{Property, Resampled, Resampler};
 use crate::mesh::pbr::to_linear;
 use crate::mesh::{Attribute, Channel, Mesh, VertexBuffer};
 use crate::scene::{Column, Scene};
 use glam::{DMat3, DMat4, Vec3, Vec4};
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 use serde_json::{Map, Value, json};
 
 /// One level, ready to be written submesh by submesh.
@@ -80,19 +78,8 @@ impl<'a> LevelWriter<'a> {
         if all_corners.is_empty() {
             return None;
         }
-        let keys: Vec<u32> =
-            all_corners.iter().map(|&corner| self.vertices.faces.as_flattened()[corner as usize]).collect();
-        let (corners, indices, mut carried) = match &self.resampler {
-            Some(resampler) => {
-                let resampled = resampler.resample(&all_corners, &keys);
-                (resampled.corners, resampled.indices, resampled.table)
-            }
-            None => {
-                let mut used = IndexSet::<u32, FxBuildHasher>::default();
-                let indices = keys.iter().map(|&key| used.insert_full(key).0 as u32).collect();
-                (used.iter().map(|&key| self.vertices.corners[key as usize]).collect(), indices, Table::default())
-            }
-        };
+        let Resampled { corners, indices, table: mut carried } =
+            self.vertices.select(&all_corners, self.resampler.as_ref());
 
         // Write what the mesh holds.
         let mut written = WrittenPrimitive {

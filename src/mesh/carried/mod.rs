@@ -9,6 +9,6 @@ mod resample;
 mod surface;
 mod table;
 
-pub(crate) use resample::Resampler;
+pub(crate) use resample::{Resampled, Resampler};
 pub(crate) use surface::{Carried, Place};
 pub(crate) use table::{Influence, Property, Table};
