@@ -157,3 +157,16 @@ fn bad_draco_data_is_refused_by_cause() {
     let text = refusal("a.glb", with_draco_stream(vast_cloud).glb());
     assert!(text.contains("expands past 64 MB"), "{text}");
 }
+
+/// The other tests decode what the same crate encoded. gltfpack 1.3 made this file, with `-cc -kn -af 5`, from the
+/// small copy of our robot in `version-2.pm`. It has quantised attributes and each of meshopt's usual filters.
+#[test]
+fn what_gltfpack_compressed_looks_and_moves_as_its_source() {
+    let packed = open("tests/data/robot-gltfpack.glb").0;
+    let source = open("tests/formats/version-2.pm").0;
+    let progress = crate::Progress::default();
+    let distance = crate::measure(&source, &packed, &progress).unwrap();
+    assert!(packed.faces.len() == source.faces.len() && distance.hausdorff < 2e-4 * distance.diagonal, "{distance:?}");
+    let picture_error = crate::look::PictureQuery::new(&source, &progress).unwrap().error(&packed, &progress).unwrap();
+    assert!(picture_error < 3.0, "{picture_error}");
+}
