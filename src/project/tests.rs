@@ -206,9 +206,6 @@ fn example_with_chain() -> Project {
 #[test]
 fn a_project_of_version_3_opens_whole() {
     let file = crate::io::InputFile::on_disk("tests/formats/version-3.lodsmith");
-    if !file.path.exists() {
-        example_with_chain().write(&file.path).unwrap();
-    } // ONCE
     let (stored, wanted) = (Project::read(&file).unwrap(), example_with_chain());
     assert_eq!(Project::read_export(&file).unwrap(), wanted.export);
     assert_eq!((stored.export, stored.shown), (wanted.export, wanted.shown));

@@ -70,7 +70,7 @@ fn flags_on_top_replace_the_levels_and_keep_the_finishing() {
 #[test]
 fn another_energy_on_top_drops_the_parameters_of_the_first() {
     let mut springs = Options::with_energy("springs").unwrap();
-    springs.set("border-weight", 100.0).unwrap();
+    springs.set("points", 3.0).unwrap();
     springs.lock_border = true;
     let top = SimplifierSettings { energy: Some("realtime".into()), ..Default::default() };
     let options = SimplifierSettings::of(&springs).overlaid(top).applied_to(Options::default(), "quadric").unwrap();

@@ -6,12 +6,17 @@ use lodsmith::{
     Model, Options, Placement, Progress, ProgressiveMesh, ReadOptions, Simplified, Symmetry, Target, Tolerance,
     Topology, WeightSource,
 };
+use lodsmith::{
+    BakeOptions, BakedMaps, Chain, DrawCall, Encoded, Level, Material, NamedBytes, Recipe, Source, Warning, WarningKind,
+};
 use serde::{Serialize, de::DeserializeOwned};
 use std::fmt::{Debug, Display};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 type Points = [[f64; 3]];
 type Faces = [[u32; 3]];
+type CornerUvs = [[f32; 2]; 3];
+type Joints = [[u16; 4]];
 type VertexMap = Vec<Option<u32>>;
 
 /// Compiles only if each type has all the traits.
@@ -42,6 +47,14 @@ assert_implements!([Default] for Distance, ErrorAt, Options, Placement, Progress
 assert_implements!([Serialize + DeserializeOwned] for Attribute, ErrorAt, Limit, Options, Placement, Symmetry);
 assert_implements!([Display] for Error, Limit);
 assert_implements!([std::error::Error] for Error);
+assert_implements!([Debug + Send + Sync + Unpin + 'static] for
+    BakeOptions, BakedMaps, Chain, DrawCall, Encoded, Level, Material, NamedBytes, Recipe, Source, Warning, WarningKind);
+assert_implements!([Clone + PartialEq] for DrawCall, Material, NamedBytes, Recipe, Warning);
+assert_implements!([Copy + PartialEq] for BakeOptions, BakedMaps, Level, WarningKind);
+assert_implements!([Default + Serialize + DeserializeOwned] for BakeOptions, Recipe);
+assert_implements!([Display] for Recipe, Warning);
+assert_implements!([std::str::FromStr<Err = Error>] for Recipe);
+assert_implements!([Into<Source>] for &str, &std::path::Path, std::path::PathBuf, NamedBytes, Mesh);
 
 // The exact signatures. Those with `impl Trait` are in `files_are_written_and_read_with_any_kind_of_path`
 // and `attributes_are_given_at_corners`.
@@ -92,6 +105,24 @@ const _: fn(&mut Cursor, usize) = Cursor::seek;
 const _: fn(&mut Cursor, usize) = Cursor::seek_faces;
 const _: fn(&Cursor) -> Mesh = Cursor::mesh;
 const _: fn(&Geomorph, f32) -> Mesh = Geomorph::mesh;
+const _: fn(Source, &Recipe, &Progress) -> Result<Chain> = lodsmith::run;
+const _: fn(&str) -> Result<Recipe> = Recipe::built_in;
+const _: fn(Vec<Target>) -> Recipe = Recipe::new;
+const _: fn(&mut Recipe, &Options) = Recipe::set_simplifier;
+const _: fn(Recipe) -> (ReadOptions, Vec<Level>) = |recipe| (recipe.reading, recipe.levels);
+const _: fn(Target) -> Level = Level::new;
+const _: fn(Level) -> Level = Level::polished;
+const _: fn(Level, BakeOptions) -> Level = Level::baked;
+const _: fn(&Chain) -> &[Warning] = Chain::warnings;
+const _: fn(&Chain) -> Result<Vec<Mesh>> = Chain::meshes;
+const _: fn(&Chain, &Progress) -> Result<Vec<u32>> = Chain::screen_sizes;
+const _: fn(&Chain, &str) -> Result<Encoded> = Chain::encode;
+const _: fn(&Warning) -> WarningKind = Warning::kind;
+const _: fn(&Mesh) -> Vec<DrawCall> = Mesh::draw_calls;
+const _: fn(&Mesh) -> Vec<Material> = Mesh::materials;
+const _: fn(MeshBuilder, &[CornerUvs]) -> MeshBuilder = MeshBuilder::corner_uvs;
+const _: fn(MeshBuilder, &[Material], &[u32]) -> MeshBuilder = MeshBuilder::materials;
+const _: fn(MeshBuilder, &Joints, &[[f32; 4]]) -> MeshBuilder = MeshBuilder::skin;
 
 // Variants with fields are functions too.
 const _: fn(usize) -> Target = Target::Faces;

@@ -6,6 +6,7 @@ mod flying;
 mod guidance;
 mod objects;
 mod painting;
+mod recipes;
 mod saving;
 mod scrubbing;
 

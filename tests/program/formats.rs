@@ -32,16 +32,16 @@ fn a_pm_of_version_1_gives_the_level_that_was_exported_beside_it() {
 
     let folder = tempfile::tempdir().unwrap();
     lodsmith::write_mesh(&level, folder.path().join("level.obj")).unwrap();
-    assert_eq!(std::fs::read(folder.path().join("checks.png")).unwrap(), include_bytes!("formats/checks.png"));
+    assert_eq!(std::fs::read(folder.path().join("checks.png")).unwrap(), include_bytes!("../formats/checks.png"));
     assert_eq!(
         std::fs::read_to_string(folder.path().join("level.mtl")).unwrap(),
-        include_str!("formats/version-1-level.mtl")
+        include_str!("../formats/version-1-level.mtl")
     );
 }
 
 #[test]
 fn a_recipe_of_version_1_keeps_every_key() {
-    let text = include_str!("formats/recipe-1.json");
+    let text = include_str!("../formats/recipe-1.json");
     let recipe: lodsmith::Recipe = text.parse().unwrap();
     assert_eq!((recipe.reading.spacing, recipe.levels[1].target), (Some(30.0), lodsmith::Target::Faces(800)));
     assert_eq!(serde_json::to_value(recipe).unwrap(), serde_json::from_str::<serde_json::Value>(text).unwrap());

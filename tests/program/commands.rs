@@ -1,22 +1,8 @@
 //! The command line, run as a user or a script would run it.
 
-mod common;
-#[path = "common/shell.rs"]
-mod shell;
-
-use common::{PROGRAM, open, sample};
+use crate::common::open;
+use crate::shell::Shell;
 use serde_json::Value;
-use shell::Shell;
-
-impl Shell {
-    fn new() -> Self {
-        Self::with_files_of(PROGRAM, &sample(""))
-    }
-
-    fn bytes(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.folder.path().join(name)).unwrap()
-    }
-}
 
 #[test]
 fn info_describes_each_sample() {
@@ -133,7 +119,7 @@ fn polish_lowers_the_error_with_the_same_faces() {
 #[test]
 fn a_project_gives_what_the_editor_showed_and_its_weights_go_through_a_ply() {
     let shell = Shell::new();
-    std::fs::write(shell.folder.path().join("work.lodsmith"), include_bytes!("formats/version-1.lodsmith")).unwrap();
+    std::fs::write(shell.folder.path().join("work.lodsmith"), include_bytes!("../formats/version-1.lodsmith")).unwrap();
     let report = shell.json("simplify work.lodsmith -o shown.ply");
     assert_eq!((&report["faces"], &report["energy"]), (&70.into(), &"memoryless".into()));
     let methods = &shell.json("compare work.lodsmith")["methods"];

@@ -1,18 +1,12 @@
 //! The released command line, as scripts use it. The lists in `tests/release/` were taken from released
 //! programs. Anything may be added to the command line, and nothing on the lists may go.
 
-#[path = "common/shell.rs"]
-mod shell;
-
+use crate::shell::Shell;
 use serde_json::Value;
-use shell::Shell;
 use std::path::Path;
 
 fn shell() -> Shell {
-    let shell = Shell::with_files_of(
-        env!("CARGO_BIN_EXE_lodsmith"),
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats"),
-    );
+    let shell = Shell::with_files_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats"));
     std::fs::rename(shell.folder.path().join("version-1-level.obj"), shell.folder.path().join("model.obj")).unwrap();
     std::fs::write(shell.folder.path().join("broken.stl"), "solid\nvertex 1\n").unwrap();
     shell
@@ -31,7 +25,7 @@ fn every_command_flag_and_value_is_still_accepted() {
     }
     let mut commands = Vec::new();
     let mut refused = Vec::new();
-    for line in include_str!("release/flags.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for line in include_str!("../release/flags.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
         if !line.starts_with(' ') {
             commands = line.split(" | ").map(|command| command.trim_start_matches("lodsmith").trim()).collect();
         }
@@ -108,7 +102,7 @@ fn every_report_keeps_its_fields_their_types_and_its_exit_code() {
     let shell = shell();
     let mut faults = Vec::new();
     // In order, since later commands read what earlier ones wrote.
-    for case in serde_json::from_str::<Vec<Value>>(include_str!("release/reports.json")).unwrap() {
+    for case in serde_json::from_str::<Vec<Value>>(include_str!("../release/reports.json")).unwrap() {
         let words = case["run"].as_str().unwrap();
         let output = shell.run(&format!("{words} --json"));
         let message = String::from_utf8_lossy(&output.stderr);

@@ -1,5 +1,6 @@
 //! Running the built program in a folder of its own.
 
+use crate::common::{PROGRAM, sample};
 use serde_json::Value;
 use std::path::Path;
 use std::process::{Command, Output};
@@ -7,21 +8,29 @@ use std::process::{Command, Output};
 /// A scratch folder to run commands in.
 pub struct Shell {
     pub folder: tempfile::TempDir,
-    program: &'static str,
 }
 
 impl Shell {
+    /// With the samples.
+    pub fn new() -> Self {
+        Self::with_files_of(&sample(""))
+    }
+
     /// With a copy of each file in `source`.
-    pub fn with_files_of(program: &'static str, source: &Path) -> Self {
-        let shell = Self { folder: tempfile::tempdir().unwrap(), program };
+    pub fn with_files_of(source: &Path) -> Self {
+        let shell = Self { folder: tempfile::tempdir().unwrap() };
         for entry in std::fs::read_dir(source).unwrap().flatten() {
             std::fs::copy(entry.path(), shell.folder.path().join(entry.file_name())).unwrap();
         }
         shell
     }
 
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.folder.path().join(name)).unwrap()
+    }
+
     pub fn run(&self, words: &str) -> Output {
-        let mut command = Command::new(self.program);
+        let mut command = Command::new(PROGRAM);
         command.args(words.split_whitespace()).current_dir(self.folder.path());
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").output().unwrap()
     }

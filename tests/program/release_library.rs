@@ -1,7 +1,7 @@
 //! Every public item that has been released, used as a program would use it. What stops compiling or passing
 //! here would break such a program, so add to this file and never weaken it.
 
-#[path = "release/signatures.rs"]
+#[path = "../release/signatures.rs"]
 mod signatures;
 
 use lodsmith::{
