@@ -35,7 +35,6 @@ pub(super) use collapse::{Collapse, WedgeGroup};
 pub(super) use cost::{Energy, Schedule};
 pub(super) use edge::{Edge, PlacementConstraint};
 pub(super) use ids::{Corner, FaceId, VertexId, WedgeId};
-pub(super) use one_ring::OneRing;
 pub(super) use patch::{EdgeKind, Patch, PatchChannel, VertexKind};
 pub(super) use queue::CostBucket;
 pub(super) use rounds::run;

@@ -1,6 +1,5 @@
 //! Four vectors side by side, for work on four faces at once.
 
-use super::one_ring::OneRingFace;
 use glam::{Mat4, Vec3A, Vec4};
 
 #[derive(Clone, Copy)]
@@ -12,7 +11,7 @@ pub struct Vec3x4 {
 
 impl Vec3x4 {
     #[inline(always)]
-    pub fn of([a, b, c, d]: &[OneRingFace; 4], vector: impl Fn(&OneRingFace) -> Vec3A) -> Self {
+    pub fn of<T>([a, b, c, d]: &[T; 4], vector: impl Fn(&T) -> Vec3A) -> Self {
         let column = |member| vector(member).extend(0.0);
         let rows = Mat4::from_cols(column(a), column(b), column(c), column(d)).transpose();
         Self { x: rows.x_axis, y: rows.y_axis, z: rows.z_axis }
@@ -21,6 +20,11 @@ impl Vec3x4 {
     #[inline(always)]
     pub fn splat(vector: Vec3A) -> Self {
         Self { x: Vec4::splat(vector.x), y: Vec4::splat(vector.y), z: Vec4::splat(vector.z) }
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Vec3A {
+        Vec3A::new(self.x[lane], self.y[lane], self.z[lane])
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 //! is nearest, which is a tip if the vertex stands for one. A collapse hands them on to the faces that it leaves.
 //! From the level's side, the farthest point is nearly always a vertex or the middle of an edge, so those are tried.
 
-use super::fan_distance::{FanDistance, NearestFace};
+use super::fan_geometry::{FanGeometry, NearestFace};
 use super::reference_surface::ReferenceSurface;
 use crate::simplify::engine::{Collapse, Corner, FaceId, Patch, VertexId, WorkingMesh};
 use glam::{Vec3A, Vec4};
@@ -55,7 +55,7 @@ pub struct PatchDeviations {
     faces: IndexVec<FaceId, FarPoints>,
     anchors: IndexVec<VertexId, Anchor>,
     /// The rest is of the collapse that was measured last.
-    fan: FanDistance,
+    fan: FanGeometry,
     points: Vec<Vec3A>,
     nearest: Vec<NearestFace>,
     hint: usize,
@@ -76,7 +76,7 @@ impl Deviations {
         PatchDeviations {
             faces: patch.faces.iter().map(|face| *self.faces.get(&face.source).unwrap_or(&FarPoints::NONE)).collect(),
             anchors: patch.owned_vertices().map(anchor).collect(),
-            fan: FanDistance::default(),
+            fan: FanGeometry::default(),
             points: Vec::new(),
             nearest: Vec::new(),
             hint: 0,
@@ -132,8 +132,9 @@ impl PatchDeviations {
         if one_ring.faces().is_empty() {
             return self.points.iter().map(|point| point.distance_squared(collapse.position)).fold(0.0, f32::max);
         }
-        self.fan.place(patch, one_ring, collapse.position);
-        self.nearest.extend(self.points.iter().map(|&point| self.fan.nearest(patch, one_ring, point)));
+        let rims = one_ring.faces().iter().map(|member| [patch.position(member.next), patch.position(member.previous)]);
+        self.fan.place(collapse.position, rims);
+        self.nearest.extend(self.points.iter().map(|&point| self.fan.nearest(point)));
         self.nearest.iter().map(|nearest| nearest.distance_squared).fold(0.0, f32::max)
     }
 

@@ -6,8 +6,9 @@
 //! step; here a sample may slide in its face's plane, which reaches the same minimum in far fewer
 //! steps.
 
+use super::fan_geometry::FanGeometry;
 use super::held_planes::HeldPlanes;
-use super::projection::{FanTriangle, ProjectedSample, TriangleBasis};
+use super::projection::{FanTriangle, ProjectedSample};
 use super::quadric::Quadric;
 use super::samples::{Sample, SampleSource};
 use crate::mesh::{Attribute, interpolate};
@@ -128,11 +129,10 @@ impl Fan {
 
     /// Moves each sample to its closest point, and returns their weighted squared distance.
     pub fn project(&mut self, centre: Vec3A) -> f32 {
-        let bases: SmallVec<[TriangleBasis; 12]> =
-            self.triangles.iter().map(|triangle| TriangleBasis::new(centre, triangle)).collect();
+        let geometry = FanGeometry::new(centre, self.triangles.iter().map(|triangle| triangle.rim));
         let mut energy = 0.0;
         for projected in &mut self.projected {
-            projected.project(centre, &self.triangles, &bases);
+            projected.project(&self.triangles, &geometry);
             projected.sample.error += projected.sample.weight * self.peaks.error(projected.distance_squared);
             energy += projected.sample.error;
         }

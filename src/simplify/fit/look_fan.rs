@@ -144,8 +144,8 @@ impl LookFan {
         let mut trial = Trial {
             position,
             is_upright: shape.is_upright(),
-            area: shape.area,
-            normals: shape.normals(),
+            area: shape.area(),
+            normals: shape.normals.clone(),
             ..Trial::default()
         };
         if self.faces.is_empty() {

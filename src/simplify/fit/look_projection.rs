@@ -1,8 +1,8 @@
-//! The closest point to a sample of looks on a fan of faces. Unlike a sample of shape alone, it may cross a
+//! Which face of a fan a sample of looks goes to. Unlike a sample of shape alone, it may cross a
 //! seam, which is how the cost of moving one is found.
 
+use super::fan_geometry::FanGeometry;
 use crate::look::LookSample;
-use crate::mesh::Triangle;
 use glam::{Vec3, Vec3A};
 use smallvec::SmallVec;
 
@@ -40,106 +40,70 @@ impl Projection {
     }
 }
 
-#[derive(Clone, Copy)]
-struct FacePlane {
-    normal: Vec3A,
-    /// Of the second and third barycentrics.
-    gradients: [Vec3A; 2],
-    /// Of each corner over the opposite edge.
-    altitudes: Vec3A,
-}
-
-impl FacePlane {
-    /// Barycentrics and a height. They are NaN for a face with no area.
-    #[inline(always)]
-    fn locate(&self, from_centre: Vec3A) -> (Vec3A, f32) {
-        let v = self.gradients[0].dot(from_centre);
-        let w = self.gradients[1].dot(from_centre);
-        (Vec3A::new(1.0 - v - w, v, w), self.normal.dot(from_centre))
-    }
-}
-
 /// A fan with its vertex at one place.
 pub(super) struct FanShape<'a> {
     faces: &'a [LookFace],
     centre: Vec3A,
-    planes: SmallVec<[FacePlane; 12]>,
-    pub area: f32,
+    geometry: FanGeometry,
+    pub normals: SmallVec<[Vec3A; 12]>,
 }
 
 impl<'a> FanShape<'a> {
     pub fn new(faces: &'a [LookFace], centre: Vec3A) -> Self {
-        let mut shape = Self { faces, centre, planes: SmallVec::new(), area: 0.0 };
-        for face in faces {
-            let [ab, ac] = [face.rim[0] - centre, face.rim[1] - centre];
-            let area_normal = ab.cross(ac);
-            let length = area_normal.length();
-            let per_length = length.recip();
-            let normal = if length > 1e-18 { area_normal * per_length } else { Vec3A::ZERO };
-            let edges = Vec3A::new((ab - ac).length_squared(), ac.length_squared(), ab.length_squared()).sqrt();
-            let gradients = [ac.cross(normal) * per_length, normal.cross(ab) * per_length];
-            shape.planes.push(FacePlane { normal, gradients, altitudes: length / edges });
-            shape.area += 0.5 * length;
-        }
-        shape
+        let geometry = FanGeometry::new(centre, faces.iter().map(|face| face.rim));
+        Self { faces, centre, normals: (0..faces.len()).map(|face| geometry.normal(face)).collect(), geometry }
     }
 
-    pub fn normals(&self) -> SmallVec<[Vec3A; 12]> {
-        self.planes.iter().map(|plane| plane.normal).collect()
+    pub fn area(&self) -> f32 {
+        self.geometry.area()
     }
 
     pub fn is_upright(&self) -> bool {
-        let holds = |(face, plane): (&LookFace, &FacePlane)| {
-            plane.normal.dot(face.old_normal) >= UPRIGHT_COSINE || face.old_normal == Vec3A::ZERO
+        let holds = |(face, normal): (&LookFace, &Vec3A)| {
+            normal.dot(face.old_normal) >= UPRIGHT_COSINE || face.old_normal == Vec3A::ZERO
         };
-        self.centre.is_finite() && self.faces.iter().zip(&self.planes).all(holds)
+        self.centre.is_finite() && self.faces.iter().zip(&self.normals).all(holds)
     }
 
     /// The fan has a face. `start` is the one that the sample was on.
     #[inline(always)]
     pub fn closest(&self, sample: &LookSample, start: Option<usize>) -> Projection {
         // A sample over the inside of its own face is hardly ever closer to another.
-        if let Some(face) = start {
-            let plane = &self.planes[face];
-            let (barycentrics, height) = plane.locate(sample.position - self.centre);
-            if barycentrics.cmpge(Vec3A::ZERO).all() && self.penalty(face, plane, sample) == 1.0 {
-                return Projection::new(face, barycentrics.into(), plane.normal * -height);
-            }
-        }
-        self.search(sample)
+        let on_own_face =
+            start.filter(|&face| self.penalty(face, sample) == 1.0).and_then(|face| self.over(face, sample));
+        on_own_face.unwrap_or_else(|| self.search(sample))
     }
 
     #[inline(always)]
-    fn penalty(&self, face: usize, plane: &FacePlane, sample: &LookSample) -> f32 {
-        if self.faces[face].is_double_sided || plane.normal.dot(sample.face_normal) > FACING_COSINE {
-            1.0
-        } else {
-            TURNED_AWAY
-        }
+    fn over(&self, face: usize, sample: &LookSample) -> Option<Projection> {
+        let (barycentrics, height) = self.geometry.over(face, sample.position)?;
+        Some(Projection::new(face, barycentrics, self.normals[face] * -height))
     }
 
-    /// Takes the face whose plane and edges' lines are nearest. That is so close to its distance
-    /// that the true nearest is rarely another.
+    #[inline(always)]
+    fn penalty(&self, face: usize, sample: &LookSample) -> f32 {
+        let is_drawn = self.faces[face].is_double_sided || self.normals[face].dot(sample.face_normal) > FACING_COSINE;
+        if is_drawn { 1.0 } else { TURNED_AWAY }
+    }
+
+    /// Takes the face that is roughly the nearest. The true nearest is rarely another.
     fn search(&self, sample: &LookSample) -> Projection {
-        let from_centre = sample.position - self.centre;
         let mut best = 0;
         let mut least = f32::MAX;
-        for (face, plane) in self.planes.iter().enumerate() {
-            let (barycentrics, height) = plane.locate(from_centre);
-            let beyond = (barycentrics * plane.altitudes).min(Vec3A::ZERO);
-            let bound = (beyond.length_squared() + height * height) * self.penalty(face, plane, sample);
-            if bound < least && plane.normal != Vec3A::ZERO {
-                least = bound;
-                best = face;
+        for (group, offsets) in self.geometry.offsets(sample.position).enumerate() {
+            for (face, distance) in (4 * group..self.faces.len()).zip(offsets.rough_distance_squared().to_array()) {
+                if distance < least
+                    && distance * self.penalty(face, sample) < least
+                    && self.normals[face] != Vec3A::ZERO
+                {
+                    least = distance * self.penalty(face, sample);
+                    best = face;
+                }
             }
         }
-        let plane = &self.planes[best];
-        let (barycentrics, height) = plane.locate(from_centre);
-        if barycentrics.cmpge(Vec3A::ZERO).all() {
-            return Projection::new(best, barycentrics.into(), plane.normal * -height);
-        }
-        let triangle = Triangle([self.centre, self.faces[best].rim[0], self.faces[best].rim[1]]);
-        let (_, barycentrics) = triangle.closest(sample.position);
-        Projection::new(best, barycentrics, triangle.at(barycentrics) - sample.position)
+        self.over(best, sample).unwrap_or_else(|| {
+            let barycentrics = self.geometry.closest_on(best, sample.position).barycentrics;
+            Projection::new(best, barycentrics, self.geometry.triangle(best).at(barycentrics) - sample.position)
+        })
     }
 }

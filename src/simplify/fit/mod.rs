@@ -3,7 +3,7 @@
 mod deviation;
 mod drift;
 mod fan;
-mod fan_distance;
+mod fan_geometry;
 mod flats;
 mod held_planes;
 mod local_quadric;

@@ -1,8 +1,9 @@
-//! The closest point to a sample on a fan of triangles.
+//! Which face of a fan a sample of shape goes to. It stays on its own side of any seam.
 
+use super::fan_geometry::{FanGeometry, FanPoint};
 use super::samples::Sample;
 use crate::mesh::Triangle;
-use glam::{Mat3A, Vec3, Vec3A};
+use glam::{Vec3, Vec3A};
 
 /// A face of a fan. Its first corner is the vertex that is being fitted.
 #[derive(Clone, Copy)]
@@ -20,39 +21,6 @@ impl FanTriangle {
     }
 }
 
-/// Turns an offset from the fan's centre into a triangle's barycentrics and a height above it.
-pub(super) struct TriangleBasis {
-    from_offset: Mat3A,
-    /// Of each corner over the opposite edge.
-    altitudes: Vec3,
-}
-
-impl TriangleBasis {
-    pub fn new(centre: Vec3A, triangle: &FanTriangle) -> Self {
-        let [ab, ac] = triangle.rim.map(|end| end - centre);
-        let area_normal = ab.cross(ac);
-        let per_area = area_normal / area_normal.length_squared();
-        let towards_b = ac.cross(per_area);
-        let towards_c = per_area.cross(ab);
-        Self {
-            from_offset: Mat3A::from_cols(towards_b, towards_c, area_normal.normalize()).transpose(),
-            altitudes: Vec3::from([towards_b + towards_c, towards_b, towards_c].map(Vec3A::length_recip)),
-        }
-    }
-
-    /// All NaN for a triangle with no area.
-    fn locate(&self, offset: Vec3A) -> (Vec3, f32) {
-        let [v, w, height] = (self.from_offset * offset).to_array();
-        (Vec3::new(1.0 - v - w, v, w), height)
-    }
-
-    /// A face is no closer than its plane, nor than any of its edges' lines.
-    fn least_distance_squared(&self, offset: Vec3A) -> f32 {
-        let (barycentrics, height) = self.locate(offset);
-        (barycentrics * self.altitudes).min_element().min(0.0).powi(2) + height * height
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct ProjectedSample {
     pub sample: Sample,
@@ -63,34 +31,35 @@ pub struct ProjectedSample {
 }
 
 impl ProjectedSample {
+    /// `geometry` is that of `triangles`.
     #[inline]
-    pub(super) fn project(&mut self, centre: Vec3A, triangles: &[FanTriangle], bases: &[TriangleBasis]) {
-        let (barycentrics, height) = bases[self.triangle].locate(self.sample.position - centre);
+    pub(super) fn project(&mut self, triangles: &[FanTriangle], geometry: &FanGeometry) {
         // A sample over the inside of its face is hardly ever closer to another.
-        if barycentrics.min_element() > 0.0 && !self.sample.on_curve {
-            self.barycentrics = barycentrics;
-            self.distance_squared = height * height;
-        } else {
-            self.search(centre, triangles, bases);
+        match geometry.over(self.triangle, self.sample.position).filter(|_| !self.sample.on_curve) {
+            Some((barycentrics, height)) => {
+                (self.barycentrics, self.distance_squared) = (barycentrics, height * height)
+            }
+            None => self.search(triangles, geometry),
         }
         self.sample.error = self.sample.weight * self.distance_squared;
     }
 
-    fn search(&mut self, centre: Vec3A, triangles: &[FanTriangle], bases: &[TriangleBasis]) {
+    fn search(&mut self, triangles: &[FanTriangle], geometry: &FanGeometry) {
         let point = self.sample.position;
         let start = self.triangle;
-        let sector = (0..triangles.len()).filter(|&index| triangles[index].sector == triangles[start].sector);
+        let is_in_sector = |face: usize| triangles.get(face).is_some_and(|own| own.sector == triangles[start].sector);
 
         // A sample of a border or seam goes to one, if the sector has any.
         self.distance_squared = f32::INFINITY;
         if self.sample.on_curve {
-            for index in sector.clone() {
-                let corners = triangles[index].about(centre).0;
-                for from in (0..3).filter(|&from| triangles[index].sharp[from]) {
+            for face in (0..triangles.len()).filter(|&face| is_in_sector(face)) {
+                let corners = geometry.triangle(face).0;
+                for from in (0..3).filter(|&from| triangles[face].sharp[from]) {
                     let to = (from + 1) % 3;
                     let (distance_squared, along) =
                         Triangle([corners[from], corners[to], corners[from]]).closest(point);
-                    self.take_if_closer(index, distance_squared, Vec3::AXES[from].lerp(Vec3::AXES[to], along.y));
+                    let barycentrics = Vec3::AXES[from].lerp(Vec3::AXES[to], along.y);
+                    self.take_if_closer(FanPoint { face, barycentrics, distance_squared });
                 }
             }
         }
@@ -98,18 +67,24 @@ impl ProjectedSample {
             return;
         }
 
-        (self.distance_squared, self.barycentrics) = triangles[start].about(centre).closest(point);
-        for index in sector.filter(|&index| index != start) {
-            if bases[index].least_distance_squared(point - centre) < self.distance_squared {
-                let (distance_squared, barycentrics) = triangles[index].about(centre).closest(point);
-                self.take_if_closer(index, distance_squared, barycentrics);
+        FanPoint { barycentrics: self.barycentrics, distance_squared: self.distance_squared, .. } =
+            geometry.closest_on(start, point);
+        for (group, offsets) in geometry.offsets(point).enumerate() {
+            for (face, bound) in (4 * group..).zip(offsets.least_distance_squared().to_array()) {
+                if bound < self.distance_squared
+                    && face != start
+                    && is_in_sector(face)
+                    && geometry.normal(face) != Vec3A::ZERO
+                {
+                    self.take_if_closer(geometry.closest_on(face, point));
+                }
             }
         }
     }
 
-    fn take_if_closer(&mut self, triangle: usize, distance_squared: f32, barycentrics: Vec3) {
+    fn take_if_closer(&mut self, FanPoint { face, barycentrics, distance_squared }: FanPoint) {
         if distance_squared < self.distance_squared {
-            self.triangle = triangle;
+            self.triangle = face;
             self.distance_squared = distance_squared;
             self.barycentrics = barycentrics;
         }
