@@ -72,7 +72,9 @@ fn a_recipe_is_pinned_without_an_input_and_never_replaces_a_model() {
 fn each_built_in_recipe_needs_no_other_flag() {
     let shell = Shell::new();
     shell.json("simplify toadstool.ply -o small.ply --faces 600");
-    let run = |recipe: &str| shell.json(&format!("simplify small.ply -o {recipe}/ --strict --recipe {recipe}"));
+    let run = |recipe: &str| {
+        shell.json(&format!("simplify small.ply -o {recipe}/ --strict --recipe {recipe}"))["files"][0].take()
+    };
     assert_eq!(run("game")["chain_faces"].as_array().unwrap().len(), 4);
     assert!(run("web")["faces"].as_u64() <= Some(150));
     assert_eq!(run("print")["output"], "print/small.stl");

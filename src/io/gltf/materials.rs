@@ -76,7 +76,6 @@ pub fn read(scene: &Scene, textures: &[Texture]) -> Vec<Material> {
 /// Adds to a new scene the materials of a model that is no glTF, with their textures.
 pub struct MaterialWriter<'a> {
     scene: &'a mut Scene,
-    mesh: &'a Mesh,
     /// By the model's numbers. `None` for one that cannot be decoded.
     images: FxHashMap<usize, Option<usize>>,
     /// By image, and by whether it is clamped.
@@ -84,14 +83,14 @@ pub struct MaterialWriter<'a> {
 }
 
 impl<'a> MaterialWriter<'a> {
-    pub fn new(scene: &'a mut Scene, mesh: &'a Mesh) -> Self {
-        Self { scene, mesh, images: FxHashMap::default(), textures: FxHashMap::default() }
+    pub fn new(scene: &'a mut Scene) -> Self {
+        Self { scene, images: FxHashMap::default(), textures: FxHashMap::default() }
     }
 
-    /// Returns its index.
-    pub fn add(&mut self, material: &Material, warnings: &mut Vec<String>) -> usize {
+    /// Returns its index. `mesh` is a level that shows it.
+    pub fn add(&mut self, material: &Material, mesh: &Mesh, warnings: &mut Vec<String>) -> usize {
         let pbr = PbrMaterial::of_mtl(material);
-        let mut own = self.factors(&pbr, material);
+        let mut own = Self::factors(&pbr, material, mesh);
         let specular_map = material.map("map_Ks").map(TextureUse::of_mtl);
         let slots = [
             (&[PBR, "baseColorTexture"][..], pbr.base_colour_texture),
@@ -102,10 +101,10 @@ impl<'a> MaterialWriter<'a> {
             (&["extensions", SPECULAR, "specularColorTexture"], specular_map),
         ];
         for (path, used) in slots.into_iter().filter_map(|(path, used)| Some((path, used?))) {
-            match self.texture_info(used) {
+            match self.texture_info(used, mesh) {
                 Ok(info) => *path.iter().fold(&mut own, |parent, key| &mut parent[key]) = info,
                 Err(cause) => {
-                    let name = excerpt(&self.mesh.asset.appearance.textures[used.texture].name);
+                    let name = excerpt(&mesh.asset.appearance.textures[used.texture].name);
                     warnings.push(format!("left out the texture {name}, since {cause}"));
                 }
             }
@@ -134,9 +133,9 @@ impl<'a> MaterialWriter<'a> {
         json::push(&mut self.scene.json, "materials", own)
     }
 
-    fn factors(&self, pbr: &PbrMaterial, material: &Material) -> Value {
+    fn factors(pbr: &PbrMaterial, material: &Material, mesh: &Mesh) -> Value {
         // glTF multiplies a material's colour by the vertices'. In the other formats those replace it.
-        let is_painted = self.mesh.channel(Attribute::Colour).is_some();
+        let is_painted = mesh.channel(Attribute::Colour).is_some();
         let colour = if is_painted { Vec3::ONE.extend(pbr.base_colour.w) } else { pbr.base_colour };
         let mut own = json!({
             "name": material.name,
@@ -186,11 +185,11 @@ impl<'a> MaterialWriter<'a> {
         own
     }
 
-    fn texture_info(&mut self, used: TextureUse) -> Result<Value, &'static str> {
+    fn texture_info(&mut self, used: TextureUse, mesh: &Mesh) -> Result<Value, &'static str> {
         const CLAMP_TO_EDGE: usize = 33_071;
-        self.mesh.channel(Attribute::Uv).ok_or("the model has no UVs")?;
+        mesh.channel(Attribute::Uv).ok_or("the model has no UVs")?;
         let scene = &mut *self.scene;
-        let add_image = || images::add(scene, &self.mesh.asset.appearance.textures[used.texture]);
+        let add_image = || images::add(scene, &mesh.asset.appearance.textures[used.texture]);
         let image = self.images.entry(used.texture).or_insert_with(add_image).ok_or("it cannot be decoded")?;
         let is_clamped = used.wrap[0] == Wrap::Clamp;
         let index = *self.textures.entry((image, is_clamped)).or_insert_with(|| {

@@ -45,14 +45,21 @@ fn new_scene(levels: &[LevelWriter], warnings: &mut Vec<String>) -> Scene {
         views: Vec::new(),
     };
     let appearance = &levels[0].mesh.asset.appearance;
-    let mut writer = MaterialWriter::new(&mut scene, levels[0].mesh);
-    for material in &appearance.materials {
-        writer.add(material, warnings);
+    let mut writer = MaterialWriter::new(&mut scene);
+    for (index, material) in appearance.materials.iter().enumerate() {
+        // A baked level has UVs where the others may have none.
+        let shows_it =
+            |level: &&LevelWriter| level.mesh.asset.appearance.submeshes.iter().any(|own| own.material == Some(index));
+        writer.add(material, levels.iter().find(shows_it).unwrap_or(&levels[0]).mesh, warnings);
     }
     // glTF's own default is rough metal.
     let mut submeshes = levels.iter().flat_map(|level| &level.mesh.asset.appearance.submeshes);
     if submeshes.any(|submesh| submesh.material.is_none()) {
-        writer.add(&Material { name: "default".into(), colour: Some([0.8; 3]), ..Material::default() }, warnings);
+        writer.add(
+            &Material { name: "default".into(), colour: Some([0.8; 3]), ..Material::default() },
+            levels[0].mesh,
+            warnings,
+        );
     }
     for (nth, level) in levels.iter().enumerate() {
         add_nodes(&mut scene, level, (levels.len() > 1).then_some(nth));

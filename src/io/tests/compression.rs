@@ -158,7 +158,7 @@ fn bad_draco_data_is_refused_by_cause() {
     assert!(text.contains("expands past 64 MB"), "{text}");
 }
 
-/// The other tests decode what the same crate encoded. gltfpack 1.3 made this file, with `-cc -kn -af 5`, from the
+/// The other tests decode what the same crate encoded. gltfpack 1.3 made this file, with `-cc -kn -af 0`, from the
 /// small copy of our robot in `version-2.pm`. It has quantised attributes and each of meshopt's usual filters.
 #[test]
 fn what_gltfpack_compressed_looks_and_moves_as_its_source() {

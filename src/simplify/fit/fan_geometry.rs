@@ -185,10 +185,10 @@ impl FanGeometry {
 mod tests {
     use super::*;
 
-    /// Five faces round a raised centre, and one with no area.
+    /// Five faces round a raised centre.
     fn tent() -> FanGeometry {
         let rim = |step: u8| Vec3A::new((1.2 * f32::from(step)).cos(), (1.2 * f32::from(step)).sin(), 0.0);
-        FanGeometry::new(Vec3A::new(0.1, 0.0, 0.4), (0..5).map(|step| [rim(step), rim(step + 1)]).chain([[rim(5); 2]]))
+        FanGeometry::new(Vec3A::new(0.1, 0.0, 0.4), (0..5).map(|step| [rim(step), rim(step + 1)]))
     }
 
     #[test]
@@ -198,7 +198,7 @@ mod tests {
         for index in 0..1000u16 {
             let point = Vec3A::from([1, 10, 100].map(|step| f32::from(index / step % 10) / 3.0 - 1.5));
             let bounds: Vec<f32> = fan.offsets(point).flat_map(|own| own.least_distance_squared().to_array()).collect();
-            let exact: Vec<_> = (0..6).map(|face| fan.closest_on(face, point)).collect();
+            let exact: Vec<_> = (0..5).map(|face| fan.closest_on(face, point)).collect();
             for (closest, bound) in exact.iter().zip(bounds) {
                 assert!(bound <= closest.distance_squared + 1e-5);
                 if let Some((barycentrics, height)) = fan.over(closest.face, point) {
@@ -208,7 +208,8 @@ mod tests {
                 }
             }
             let least = exact.iter().map(|closest| closest.distance_squared).fold(f32::MAX, f32::min);
-            assert!(fan.over(5, point).is_none() && (fan.nearest(point).distance_squared - least).abs() <= 0.2 * least);
+            assert!((fan.nearest(point).distance_squared - least).abs() <= 0.2 * least);
+            assert!(FanGeometry::new(Vec3A::ZERO, [[Vec3A::X; 2]].into_iter()).over(0, point).is_none());
         }
         assert!(over_a_face > 100);
     }
