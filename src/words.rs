@@ -46,6 +46,16 @@ pub(crate) fn bytes(count: u64) -> String {
     format!("{} {unit}", significant(count as f64 / scale))
 }
 
+/// The first few of some names, for a message.
+pub(crate) fn listed<T: std::borrow::Borrow<str>>(names: impl IntoIterator<Item = T>) -> String {
+    const MOST_NAMED: usize = 12;
+    let names: Vec<_> = names.into_iter().collect();
+    match names.split_at_checked(MOST_NAMED) {
+        Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => names.join(", "),
+    }
+}
+
 /// `1500` as `1.5k`.
 pub(crate) fn short_count(count: f64) -> String {
     let (scale, suffix) = [(1e6, "M"), (1e3, "k")].into_iter().find(|&(scale, _)| count >= scale).unwrap_or((1.0, ""));

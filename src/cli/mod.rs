@@ -37,6 +37,7 @@ pub fn run() -> ExitCode {
     let arguments = Arguments::parse_from(wild::args_os());
     #[cfg(not(windows))]
     let arguments = Arguments::parse();
+    crate::io::tidy_up_when_interrupted();
     match arguments.command {
         Some(command) => execute(command).unwrap_or_else(|error| {
             fail(&error, if matches!(error, Error::Invalid(_)) { WRONG_USAGE } else { REFUSAL })

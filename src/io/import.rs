@@ -6,11 +6,12 @@ use super::format::{READABLE, WrongExtension, extension};
 use super::input::InputFile;
 use super::model::{Loaded, Model, ReadModel};
 use super::options::{ReadOptions, Tolerance};
-use super::{gltf, heights, obj, off, ply, pm, stl};
+use super::{claims, gltf, heights, obj, off, ply, pm, stl};
 use crate::error::Result;
 use crate::mesh::{Mesh, Paint, RawMesh};
 use crate::progressive::{ProgressiveMesh, with_copies};
 use crate::warning::{Setting, Warning, WarningKind};
+use crate::words;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -30,6 +31,12 @@ pub(crate) fn read_file(file: &InputFile, options: &ReadOptions) -> Result<ReadM
     let mut quality = Vec::new();
     let mut model = read_model(file, options, &mut warnings).map_err(|error| error.in_file(path))?;
     if let Model::Mesh(mesh) = &mut model {
+        for texture in mesh.asset.appearance.textures.iter().filter(|texture| texture.is_cut_short()) {
+            let name = words::excerpt(&texture.name);
+            warnings.push(Warning::about_source(format!(
+                "the texture {name} is cut short, so part of its picture is missing"
+            )));
+        }
         quality = std::mem::take(&mut mesh.paint);
         if let Some(source) = options.weights {
             mesh.paint = source.paint(mesh, &quality).map_err(|missing| ReadError::from(missing).in_file(path))?;
@@ -95,12 +102,13 @@ fn read_model(file: &InputFile, options: &ReadOptions, warnings: &mut Vec<Warnin
 }
 
 fn read_faces(file: &InputFile, format: &str, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
+    claims::check(file, format)?;
     match format {
         "obj" => obj::read(&file.read_model()?, file, warnings),
         "ply" => ply::read(&file.read_model()?, file, warnings),
         "stl" => stl::read(&file.read_model()?, warnings),
         "off" => off::read(&file.read_model()?),
-        "glb" | "gltf" => gltf::read(&file.read_model()?, file, warnings),
+        "glb" | "gltf" | "vrm" => gltf::read(&file.read_model()?, file, warnings),
         _ => Err(WrongExtension::new(READABLE).into()),
     }
 }

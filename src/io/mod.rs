@@ -1,6 +1,7 @@
 //! Reading and writing files, one module a format.
 
 pub(crate) mod chunks;
+mod claims;
 mod error;
 mod export;
 mod foreign_pm;
@@ -9,6 +10,7 @@ mod gltf;
 pub(crate) mod heights;
 mod import;
 mod input;
+mod interruption;
 mod losses;
 mod model;
 mod obj;
@@ -33,6 +35,7 @@ pub(crate) use gltf::{ANIMATION_POINTER, materials_of, undeclare_if_unused};
 pub use import::read;
 pub(crate) use import::{read_coarse_levels, read_file, read_levels};
 pub(crate) use input::{InputFile, is_pipe};
+pub(crate) use interruption::tidy_up_when_interrupted;
 pub(crate) use model::ReadModel;
 pub use model::{Loaded, Model};
 pub use options::{ByteOrder, HeightEncoding, ReadOptions, Tolerance, WeightSource};

@@ -1,6 +1,7 @@
 //! Writing files so that a failure or a kill leaves the old ones whole.
 
 use super::error::describe;
+use super::interruption::Uninterrupted;
 use crate::NamedBytes;
 use crate::error::{Error, Result};
 use indexmap::IndexMap;
@@ -78,6 +79,7 @@ impl Staging {
     }
 
     pub fn commit(self) -> Result<FileSizes> {
+        let _all_or_none = Uninterrupted::begin();
         for StagedFile { temporary, target } in self.on_disk {
             temporary.persist(&target).map_err(|refusal| failure(&target, &refusal.error))?;
         }
@@ -145,7 +147,9 @@ fn temporary_for(path: &Path) -> io::Result<NamedTempFile> {
         _ => {}
     }
     // Made by hand so that it gets a new file's usual permissions rather than private ones.
+    let mut uninterrupted = Uninterrupted::begin();
     let file = tempfile::Builder::new().prefix(".lodsmith-").make_in(folder_of(path), |path| File::create_new(path))?;
+    uninterrupted.note_temporary_file(file.path().into());
     if let Some(old) = existing {
         // FAT and many shares have no permissions to set.
         _ = file.as_file().set_permissions(old.permissions());

@@ -11,18 +11,28 @@ use std::io::{self, Write};
 const HEADER_BYTES: usize = 84;
 const FACE_BYTES: usize = 50;
 
+/// What the header says, if the file is binary and has a whole one. `size` is that of the whole file.
+pub fn binary_face_count(start: &[u8], size: u64) -> Option<usize> {
+    header_count(start).filter(|_| !is_text(start, size))
+}
+
+fn header_count(start: &[u8]) -> Option<usize> {
+    Some(u32::from_le_bytes(*start.get(80..)?.first_chunk()?) as usize)
+}
+
+/// Many binary files begin with "solid" too, so the size and the bytes themselves decide.
+fn is_text(start: &[u8], size: u64) -> bool {
+    let first_words = text::decode(&start[..start.len().min(600)]);
+    header_count(start).is_none_or(|count| (HEADER_BYTES + FACE_BYTES * count) as u64 != size)
+        && !first_words.contains('\0')
+        && ["solid", "facet"].iter().any(|word| first_words.to_lowercase().contains(word))
+}
+
 pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
-    let claimed =
-        bytes.get(80..HEADER_BYTES).map(|count| u32::from_le_bytes([count[0], count[1], count[2], count[3]]) as usize);
-    // Many binary files begin with "solid" too, so the size and the bytes themselves decide.
-    let start = text::decode(&bytes[..bytes.len().min(600)]);
-    let is_text = claimed.is_none_or(|count| HEADER_BYTES + FACE_BYTES * count != bytes.len())
-        && !start.contains('\0')
-        && ["solid", "facet"].iter().any(|word| start.to_lowercase().contains(word));
-    let mut raw = if is_text {
+    let mut raw = if is_text(bytes, bytes.len() as u64) {
         read_text(&text::decode(bytes))?
     } else {
-        let claimed = claimed.ok_or(ReadError::Truncated(Truncation::InHeader))?;
+        let claimed = header_count(bytes).ok_or(ReadError::Truncated(Truncation::InHeader))?;
         read_binary(bytes, claimed, warnings)?
     };
     raw.appearance.faceted = true;

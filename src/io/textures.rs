@@ -55,8 +55,8 @@ pub fn read_image(file: &InputFile) -> Result<Texture, ReadError> {
         let name = Path::new(&texture.name).with_extension("png").to_string_lossy().into();
         return Texture::of_image(name, tiff_file::picture(&texture.bytes)?).map_err(tiff_file::broken);
     }
-    if texture.format().is_none() {
-        return Err(ReadError::unsupported("it is not a PNG, JPEG, TGA, BMP, TIFF or WebP image"));
+    if !texture.is_decodable() {
+        return Err(ReadError::unsupported("it is not a PNG, JPEG, TGA, BMP, TIFF, WebP, EXR or KTX2 image"));
     }
     Ok(texture)
 }
@@ -86,6 +86,10 @@ pub fn place_beside(model: &Path, stem: &str, extension: &str, bytes: &[u8], sta
 
 /// Returns `None` for bytes that are no image, which are never written.
 pub fn place_texture(model: &Path, texture: &Texture, staging: &mut Staging) -> Result<Option<String>> {
+    // Few programs that read OBJ or PLY know KTX2.
+    if texture.is_ktx2() {
+        return texture.to_png().map_or(Ok(None), |png| place_texture(model, &png, staging));
+    }
     let Some(format) = texture.format() else { return Ok(None) };
     let own = extension(Path::new(&texture.name));
     let known = format.extensions_str();

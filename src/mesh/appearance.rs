@@ -2,11 +2,9 @@
 
 use super::Mesh;
 use super::cache::Cache;
-use super::error::TextureError;
 use super::instances::{Instance, Primitive};
+use super::texture::Texture;
 use crate::scene::Scene;
-use image::DynamicImage;
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -67,7 +65,7 @@ impl Appearance {
 
     /// For each texture, whether it is an image that can be read.
     pub fn decodable_textures(&self) -> Vec<bool> {
-        self.textures.iter().map(|texture| texture.format().is_some()).collect()
+        self.textures.iter().map(Texture::is_decodable).collect()
     }
 
     /// Whether every node, mesh and primitive that it names is in the scene.
@@ -203,66 +201,5 @@ impl Map {
         let mut numbers = words.map_while(|word| word.parse().ok().filter(|number: &f32| number.is_finite()));
         let Some(u) = numbers.next() else { return [default; 2] };
         [u, numbers.next().unwrap_or(default)]
-    }
-}
-
-/// An image file, kept as it was read so that exports lose nothing.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Texture {
-    pub name: String,
-    #[serde(skip)]
-    pub bytes: Vec<u8>,
-}
-
-impl Texture {
-    /// As a PNG, which has no alpha if the image needs none.
-    pub fn of_image(name: String, image: impl Into<DynamicImage>) -> Result<Self, TextureError> {
-        let image = match image.into() {
-            DynamicImage::ImageRgba8(own) if own.pixels().all(|pixel| pixel[3] == u8::MAX) => {
-                DynamicImage::from(own).into_rgb8().into()
-            }
-            // PNG has no floats.
-            own @ (DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) => own.into_rgba8().into(),
-            own => own,
-        };
-        let mut bytes = Vec::new();
-        image.write_with_encoder(PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Paeth))?;
-        Ok(Self { name, bytes })
-    }
-
-    pub fn to_png(&self) -> Result<Self, TextureError> {
-        Self::of_image(self.name.clone(), self.decode_as_stored()?)
-    }
-
-    fn reader(&self, format: image::ImageFormat) -> image::ImageReader<std::io::Cursor<&[u8]>> {
-        /// Enough for 16,384 texels a side, with four components of 16 bits.
-        const MOST_BYTES: u64 = 9 << 28;
-        let mut reader = image::ImageReader::with_format(std::io::Cursor::new(&self.bytes[..]), format);
-        let mut limits = image::Limits::default();
-        limits.max_alloc = Some(MOST_BYTES);
-        reader.limits(limits);
-        reader
-    }
-
-    /// The format, if the bytes begin as an image does.
-    pub fn format(&self) -> Option<image::ImageFormat> {
-        // TGA alone has no signature.
-        let is_tga = self.name.to_ascii_lowercase().ends_with(".tga");
-        let format = image::guess_format(&self.bytes).ok().or(is_tga.then_some(image::ImageFormat::Tga))?;
-        self.reader(format).into_dimensions().ok().map(|_| format)
-    }
-
-    fn decode_as_stored(&self) -> Result<DynamicImage, TextureError> {
-        Ok(self.reader(self.format().ok_or(TextureError::NotAnImage)?).decode()?)
-    }
-
-    pub fn decode(&self) -> Result<image::RgbaImage, TextureError> {
-        Ok(self.decode_as_stored()?.into_rgba8())
-    }
-}
-
-impl std::fmt::Debug for Texture {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{} ({} bytes)", self.name, self.bytes.len())
     }
 }

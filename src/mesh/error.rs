@@ -45,6 +45,8 @@ impl std::fmt::Display for DroppedFaces {
 pub(crate) enum TextureError {
     #[error("it is not an image")]
     NotAnImage,
+    #[error("it is a KTX2 that is broken, or not in a coding of Basis Universal")]
+    BrokenKtx2,
     #[error(transparent)]
     Undecodable(#[from] image::ImageError),
 }

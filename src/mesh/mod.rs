@@ -27,15 +27,18 @@ mod polygon;
 mod raw;
 mod repair;
 pub(crate) mod rig;
+pub(crate) mod shape_keys;
 mod sheets;
 mod smoothing;
+mod snapping;
 mod strip;
 pub(crate) mod surface_material;
 mod tangents;
+mod texture;
 mod triangle;
 mod vertex_buffer;
 
-pub(crate) use appearance::{Appearance, Map, Material, Submesh, Texture};
+pub(crate) use appearance::{Appearance, Map, Material, Submesh};
 pub(crate) use asset::Asset;
 pub(crate) use bounds::Bounds;
 pub use builder::MeshBuilder;
@@ -53,6 +56,7 @@ pub(crate) use intersection_guard::IntersectionGuard;
 pub(crate) use paint::{Paint, unless_neutral};
 pub(crate) use raw::{RawMesh, choose_origin, drop_unused};
 pub(crate) use strip::strip;
+pub(crate) use texture::Texture;
 pub(crate) use triangle::{Triangle, interpolate};
 pub(crate) use vertex_buffer::VertexBuffer;
 
@@ -90,6 +94,14 @@ impl Attribute {
         }
     }
 
+    pub(crate) fn plural(self) -> &'static str {
+        match self {
+            Self::Normal => "normals",
+            Self::Uv => "UVs",
+            Self::Colour => "colours",
+        }
+    }
+
     /// Brings a blended or fitted value back into the attribute's range.
     pub(crate) fn constrain(self, value: Vec4) -> Vec4 {
         match self {
@@ -115,6 +127,11 @@ impl Channel {
     /// `corner` is `3 * face + slot`.
     pub fn at_corner(&self, corner: u32) -> Vec4 {
         self.values[self.corners.as_flattened()[corner as usize] as usize]
+    }
+
+    fn uses_non_finite_values(&self) -> bool {
+        !self.values.iter().all(|value| value.is_finite())
+            && self.corners.as_flattened().iter().any(|&wedge| !self.values[wedge as usize].is_finite())
     }
 
     pub fn of_face(&self, face: usize) -> [Vec4; 3] {

@@ -92,7 +92,8 @@ impl TextureUse {
     pub fn of_gltf(scene: &Scene, info: &Value, is_decodable: &[bool]) -> Option<Self> {
         const NEAREST: usize = 9728;
         let texture = scene.entry("textures", &info["index"]).ok()?;
-        let sources = [&texture["source"], &texture["extensions"]["EXT_texture_webp"]["source"]];
+        let in_extension = |name: &str| &texture["extensions"][name]["source"];
+        let sources = [&texture["source"], in_extension("EXT_texture_webp"), in_extension("KHR_texture_basisu")];
         let sampler = scene.entry("samplers", &texture["sampler"]).unwrap_or(&Value::Null);
         let wrap = |axis: &str| match whole(&sampler[axis]) {
             Some(33_071) => Wrap::Clamp,

@@ -68,24 +68,6 @@ impl RawMesh {
         }
     }
 
-    /// Moves each point onto the first that is within `distance` of it.
-    pub fn snap(&mut self, distance: f64) {
-        let mut anchors = FxHashMap::<[i64; 3], SmallVec<[DVec3; 1]>>::default();
-        for point in self.points.iter_mut().filter(|point| point.is_finite()) {
-            // With cells twice the distance wide, the reach of a point spans two of them along each axis.
-            let cell = |offset: DVec3| {
-                ((*point + offset * distance) / (2.0 * distance)).floor().to_array().map(|index| index as i64)
-            };
-            let corners =
-                (0..8).map(|bits: i32| DVec3::from([1, 2, 4].map(|bit| if bits & bit == 0 { -1.0 } else { 1.0 })));
-            let mut nearby = corners.filter_map(|corner| anchors.get(&cell(corner))).flatten();
-            match nearby.find(|anchor| anchor.distance(*point) <= distance) {
-                Some(&anchor) => *point = anchor,
-                None => anchors.entry(cell(DVec3::ZERO)).or_default().push(*point),
-            }
-        }
-    }
-
     /// Joins equal positions and values, and drops what cannot be part of a surface. Says in clauses what it repaired.
     pub fn weld(mut self, repairs: &mut Vec<String>) -> Result<Mesh, MeshError> {
         if self.faces.len() > MAX_FACES {
@@ -144,6 +126,10 @@ impl RawMesh {
         };
         self.channels.sort_by_key(|channel| channel.attribute);
         for channel in &self.channels {
+            // A glTF's reader names its attributes itself.
+            if mesh.asset.scene.is_none() && channel.uses_non_finite_values() {
+                repairs.push(format!("replaced {} that are not finite numbers", channel.attribute.plural()));
+            }
             if channel.attribute == Attribute::Normal && !self.is_authored && repeats_face_normals(&mesh, channel) {
                 mesh.asset.appearance_mut().faceted = true;
             } else {

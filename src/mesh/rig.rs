@@ -39,12 +39,14 @@ impl Deformation {
 }
 
 impl Asset {
+    /// Whether it has a scene with skins or morph targets.
+    pub fn can_bend(&self) -> bool {
+        self.scene.as_deref().is_some_and(|scene| scene.has_morph_targets() || !scene.all("skins").is_empty())
+    }
+
     /// Whether it has a scene with animations, skins or morph targets.
     pub fn can_move(&self) -> bool {
-        self.scene.as_deref().is_some_and(|scene| {
-            let has_targets = scene.all("meshes").iter().any(|own| Scene::morph_target_count(own) > 0);
-            has_targets || !scene.all("animations").is_empty() || !scene.all("skins").is_empty()
-        })
+        self.can_bend() || self.scene.as_deref().is_some_and(|scene| !scene.all("animations").is_empty())
     }
 }
 

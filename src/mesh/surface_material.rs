@@ -68,7 +68,7 @@ impl Material {
         let mut add = |file: &Option<NamedBytes>| {
             let Some(NamedBytes { name: file_name, bytes }) = file.clone() else { return Ok(None) };
             let texture = Texture { name: file_name, bytes };
-            if texture.format().is_none() {
+            if !texture.is_decodable() {
                 return Err(Error::Invalid(format!(
                     "the texture {} of {name} is not an image",
                     words::excerpt(&texture.name)

@@ -60,12 +60,7 @@ impl Objects {
 
     /// A list for a message.
     pub fn names(&self, objects: impl Iterator<Item = usize>) -> String {
-        const MOST_NAMED: usize = 12;
-        let names: Vec<_> = objects.map(|object| self.list[object].name.as_str()).collect();
-        match names.split_at_checked(MOST_NAMED) {
-            Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
-            _ => names.join(", "),
-        }
+        words::listed(objects.map(|object| self.list[object].name.as_str()))
     }
 
     /// Each object's share of the first `faces`. `face_submeshes` is as in a mesh.

@@ -14,6 +14,17 @@ pub(crate) struct Pose {
     pub morph_weights: Vec<Vec<f32>>,
 }
 
+impl Pose {
+    /// With the `first` morph target of each mesh at full weight, and every `step`th after it.
+    pub fn with_morph_targets(&self, first: usize, step: usize) -> Self {
+        let mut pose = self.clone();
+        for weight in pose.morph_weights.iter_mut().flat_map(|weights| weights.iter_mut().skip(first).step_by(step)) {
+            *weight = 1.0;
+        }
+        pose
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Path {
     Translation,
@@ -152,6 +163,21 @@ impl Scene {
     /// With no animation playing.
     pub fn rest_pose(&self) -> Pose {
         Pose { world_matrices: self.world_matrices(self.rest_matrices()), morph_weights: self.rest_morph_weights() }
+    }
+
+    pub fn has_morph_targets(&self) -> bool {
+        self.all("meshes").iter().any(|mesh| Self::morph_target_count(mesh) > 0)
+    }
+
+    /// The default morph weights if they are not all zero, and then each morph target at full weight on top of them.
+    pub fn shape_key_poses(&self) -> Vec<Pose> {
+        /// Beyond this, several targets share a pose.
+        const MOST_POSES: usize = 256;
+        let rest = self.rest_pose();
+        let count = rest.morph_weights.iter().map(Vec::len).max().unwrap_or(0).min(MOST_POSES);
+        let has_default_weights = rest.morph_weights.iter().flatten().any(|&weight| weight != 0.0);
+        let keyed = (0..count).map(|nth| rest.with_morph_targets(nth, count));
+        has_default_weights.then(|| rest.clone()).into_iter().chain(keyed).collect()
     }
 
     pub fn morph_target_count(mesh: &Value) -> usize {

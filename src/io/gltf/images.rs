@@ -99,6 +99,6 @@ pub fn put_back(scene: &mut Scene, textures: &[Texture]) {
 /// Adds an image from another kind of file, and returns its index. Without extensions, glTF holds only PNG and JPEG.
 pub fn add(scene: &mut Scene, texture: &Texture) -> Option<usize> {
     let mut image = json!({ "name": texture.name });
-    embed(scene, &mut image, texture, matches!(texture.format()?, ImageFormat::Png | ImageFormat::Jpeg))?;
+    embed(scene, &mut image, texture, matches!(texture.format(), Some(ImageFormat::Png | ImageFormat::Jpeg)))?;
     Some(json::push(&mut scene.json, "images", image))
 }

@@ -43,7 +43,7 @@ const SHARED_NUMBERS: [&[SharedNumber]; 3] = [
 
 /// `textures` are the scene's images.
 pub fn read(scene: &Scene, textures: &[Texture]) -> Vec<Material> {
-    let is_decodable: Vec<_> = textures.iter().map(|texture| texture.format().is_some()).collect();
+    let is_decodable: Vec<_> = textures.iter().map(Texture::is_decodable).collect();
     let material = |(index, source): (usize, &Value)| {
         let name = source["name"].as_str().map_or_else(|| format!("material_{index}"), Into::into);
         let mut material = PbrMaterial::of_gltf(scene, source, &is_decodable).to_mtl(name);

@@ -12,6 +12,7 @@ mod images;
 mod instances;
 mod materials;
 mod meshopt;
+mod non_finite;
 mod read;
 mod read_primitive;
 mod take_out;

@@ -2,7 +2,7 @@
 
 use super::buffers::Unpacked;
 use super::read_primitive::{PrimitiveReader, Triangles, has_triangles};
-use super::{buffers, container, extensions, images, instances, materials, take_out};
+use super::{buffers, container, extensions, images, instances, materials, non_finite, take_out};
 use crate::io::error::ReadError;
 use crate::io::input::InputFile;
 use crate::mesh::pbr::to_srgb;
@@ -40,6 +40,7 @@ pub fn read(bytes: &[u8], model: &InputFile, warnings: &mut Vec<String>) -> Resu
     let instances = instances::find(&scene)?;
 
     let mut raw = gather(&scene, &instances, room, warnings)?;
+    warnings.extend(non_finite::warnings(&scene));
     raw.appearance.textures = images::take(&mut scene, model, warnings);
     raw.appearance.materials = materials::read(&scene, &raw.appearance.textures);
     take_out::take_out_triangles(&mut scene, &instances, warnings);
