@@ -9,7 +9,7 @@ use super::log::CollapseLog;
 use super::working_mesh::{LiveFace, WorkingMesh};
 use crate::error::Result;
 use crate::measure::{DistanceQuery, Precision};
-use crate::mesh::{Bounds, NONE, curvature};
+use crate::mesh::{NONE, curvature};
 use crate::progress::Progress;
 use crate::progressive::{History, ProgressiveMesh, Provenance};
 use crate::simplify::Options;
@@ -39,7 +39,7 @@ pub fn history(
     let mut assembler = Assembler::new(working, rounds, provenance.clone());
     assembler.add_faces(&working.faces);
     assembler.undo(&runs);
-    let (component_of, mut components) = find_components(working, options);
+    let (component_of, mut components) = find_components(working, rounds, options);
     if components.iter().all(|component| component.is_kept) {
         return Ok(assembler.finish());
     }
@@ -89,21 +89,30 @@ pub fn history(
 }
 
 /// Each vertex's component, and the components. The largest, and any with a locked vertex, are kept.
-fn find_components<'a>(working: &WorkingMesh, options: &Options) -> (Vec<u32>, Vec<Component<'a>>) {
+fn find_components<'a>(
+    working: &WorkingMesh,
+    rounds: &[Vec<CollapseLog>],
+    options: &Options,
+) -> (Vec<u32>, Vec<Component<'a>>) {
     let mesh = working.mesh;
     let (own_component, count) = mesh.connected_components([]);
-    let mut boxes = vec![Bounds::EMPTY; count];
-    for (&component, &position) in own_component.iter().zip(&mesh.positions) {
-        boxes[component as usize] = boxes[component as usize].union(Bounds::of([position.into()]));
-    }
-    // Mirror images share their steps, so they go together.
+    let sizes = mesh.part_sizes(&own_component, count);
+    // Mirror images go together, and so does all that shares a step. The mirror alone would miss some of that, since
+    // it forgets a pair once one of the two has collapsed without the other.
+    let first_vertex = |face: &u32| mesh.faces[*face as usize][0];
+    let steps = rounds
+        .iter()
+        .flatten()
+        .flat_map(|log| (0..log.buckets.len()).map(|step| &log.faces[log.faces_of(step..step + 1)]));
+    let in_one_step = steps.flat_map(|faces| faces.iter().map(|face| (first_vertex(&faces[0]), first_vertex(face))));
     let images = working.mirror.iter().flat_map(|mirror| (0..).zip(mirror.images.iter().copied()));
-    let (component_of, count) = mesh.connected_components(images.filter(|&(_, image)| image != NONE));
+    let (component_of, count) =
+        mesh.connected_components(images.filter(|&(_, image)| image != NONE).chain(in_one_step));
     let mut components: Vec<Component> = (0..count).map(|_| Component::default()).collect();
     let borders = if options.lock_border { curvature::border_vertices(mesh) } else { Vec::new() };
     for (vertex, &component) in component_of.iter().enumerate() {
         let component = &mut components[component as usize];
-        component.radius = component.radius.max(boxes[own_component[vertex] as usize].diagonal() / 2.0);
+        component.radius = component.radius.max(sizes[own_component[vertex] as usize].largest / 2.0);
         component.is_kept |= working.locked.get(vertex) == Some(&true) || borders.get(vertex) == Some(&true);
     }
     for &face in &working.faces {
