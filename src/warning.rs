@@ -41,6 +41,7 @@ pub(crate) struct Setting {
 
 impl Setting {
     pub const AUTO_ENERGY: Self = Self { key: "energy", value: Some("auto") };
+    pub const APPEARANCE_ENERGY: Self = Self { key: "energy", value: Some("appearance") };
     pub const FREE_TOPOLOGY: Self = Self { key: "topology", value: Some("free") };
     pub const NO_INTERSECTIONS: Self = Self::named("no_intersections");
 

@@ -55,6 +55,7 @@ pub fn worded(warning: &Warning) -> String {
         Setting::FREE_TOPOLOGY => "Free topology".into(),
         Setting::NO_INTERSECTIONS => "No intersections".into(),
         Setting::AUTO_ENERGY => "the recommended energy".into(),
+        Setting::APPEARANCE_ENERGY => "the appearance simplifier".into(),
         _ => setting.flag(),
     })
 }

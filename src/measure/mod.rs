@@ -7,6 +7,7 @@ mod intersections;
 mod lattice;
 mod query;
 mod sampling;
+mod shape_keys;
 mod vertical;
 
 pub(crate) use defects::{Defects, FOLD_COSINE, non_manifold_vertices};
@@ -16,3 +17,4 @@ pub(crate) use lattice::FaceLattice;
 pub use query::{Distance, measure};
 pub(crate) use query::{DistanceQuery, Precision};
 pub(crate) use sampling::even_barycentrics;
+pub(crate) use shape_keys::ShapeKeyQuery;

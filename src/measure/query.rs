@@ -9,7 +9,7 @@ use crate::terrain::HeightField;
 use std::sync::{Arc, OnceLock};
 
 /// In a model of unit size, a distance under this is only the rounding of the samples' own positions.
-const NOISE: f64 = 3e-7;
+pub(super) const NOISE: f64 = 3e-7;
 
 /// How far two surfaces are from each other, in model units.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -64,7 +64,7 @@ impl Default for FlightSetup {
 #[derive(Clone, Copy, PartialEq)]
 pub enum ModelKind {
     Shape,
-    /// It has textures, several materials or several objects, and is judged by how it looks.
+    /// It has textures, several materials, several objects, a skin or shape keys, and is judged by how it looks.
     Asset,
     HeightField,
 }
@@ -75,6 +75,7 @@ impl ModelKind {
         if model.grid.is_some() {
             Self::HeightField
         } else if !appearance.textures.is_empty()
+            || model.can_bend()
             || appearance.materials.len() > 1
             || Objects::of(appearance).list.len() > 1
         {

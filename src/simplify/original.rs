@@ -3,7 +3,7 @@
 use super::Target;
 use crate::error::Result;
 use crate::look::{LARGEST_SCREEN_SIZE, PictureQuery, ScreenSizeQuery, keeps_attributes};
-use crate::measure::{DistanceQuery, Excess};
+use crate::measure::{DistanceQuery, Excess, ShapeKeyQuery};
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::{Cursor, FaceWalk, ProgressiveMesh};
@@ -17,6 +17,7 @@ pub(crate) struct Original {
     pub distance_query: Arc<DistanceQuery>,
     pictures: OnceLock<PictureQuery>,
     screen_sizes: OnceLock<ScreenSizeQuery>,
+    shape_keys: OnceLock<Option<ShapeKeyQuery>>,
 }
 
 /// No lock is held while it is made, so that a cancelled job leaves nobody waiting.
@@ -40,7 +41,13 @@ impl Original {
     }
 
     fn with_distance_query(distance_query: impl Into<Arc<DistanceQuery>>, mesh: Arc<Mesh>) -> Self {
-        Self { mesh, distance_query: distance_query.into(), pictures: OnceLock::new(), screen_sizes: OnceLock::new() }
+        Self {
+            mesh,
+            distance_query: distance_query.into(),
+            pictures: OnceLock::new(),
+            screen_sizes: OnceLock::new(),
+            shape_keys: OnceLock::new(),
+        }
     }
 
     pub fn pictures(&self, progress: &Progress) -> Result<&PictureQuery> {
@@ -78,11 +85,18 @@ impl Original {
             );
         }
         let Some(bound) = self.bound_of(target) else { return Ok(None) };
-        let excess = self.distance_query.excess(level, bound, progress)?;
+        if let Some(excess) = self.distance_query.excess(level, bound, progress)? {
+            return Ok(Some(excess));
+        }
+        if let Some(shape_keys) = get_or_make(&self.shape_keys, || Ok(ShapeKeyQuery::new(&self.mesh)))?
+            && !shape_keys.is_within(level, bound, progress)?
+        {
+            return Ok(Some(Excess::unlocated()));
+        }
         // No error at all means none in the attributes either.
         let has_attributes = !level.channels.is_empty() || !level.face_submeshes.is_empty();
-        let changes_attributes = || bound == 0.0 && has_attributes && !keeps_attributes(&self.mesh, level);
-        Ok(excess.or_else(|| changes_attributes().then(Excess::unlocated)))
+        let changes_attributes = bound == 0.0 && has_attributes && !keeps_attributes(&self.mesh, level);
+        Ok(changes_attributes.then(Excess::unlocated))
     }
 
     /// Error falls with the level only on the whole, so the levels are taken in turn from the coarsest. Few have to

@@ -17,7 +17,8 @@ pub enum Target {
     /// At most this share of the original's faces, from 0 to 1.
     Ratio(f64),
     /// At most this measured error, in model units: the Hausdorff distance, or for a height field
-    /// the largest vertical distance. At 0, the attributes stay as they are too.
+    /// the largest vertical distance. It also holds under the default morph weights, and under each morph target. At 0,
+    /// the attributes stay as they are too.
     MaxError(f64),
     /// The same, as a share of the diagonal of the model's box.
     RelativeError(f64),

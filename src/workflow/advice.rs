@@ -1,7 +1,7 @@
 //! What to tell the user about a level that misses its target, or meets it at a price.
 
 use crate::error::Result;
-use crate::look::recoloured_share;
+use crate::look::{PosedDistances, posed_distances, recoloured_share};
 use crate::measure::added_intersections;
 use crate::mesh::{Attribute, Mesh};
 use crate::progress::Progress;
@@ -63,6 +63,26 @@ pub fn crowding(levels: &ProgressiveMesh, faces: usize) -> Option<Warning> {
             format!("{holders} hold {held} of these {faces}, so the shape may have suffered"),
         )
         .with_remedy(Setting::FREE_TOPOLOGY, "spends them better")
+    })
+}
+
+/// For a level whose energy saw only the model at rest, if it is much worse once that bends.
+pub(super) fn poor_poses<'a>(
+    levels: &ProgressiveMesh,
+    level: &Mesh,
+    original: impl FnOnce() -> &'a Mesh,
+) -> Option<Warning> {
+    /// Of the diagonal.
+    const NOTICEABLE: f64 = 0.005;
+    let is_blind_to_poses = Options::of(levels).is_some_and(|options| !options.method().judges_by_looks());
+    let is_at_risk = is_blind_to_poses && level.asset.can_bend() && level.faces.len() < levels.model_faces();
+    let PosedDistances { unposed, posed } = is_at_risk.then(|| posed_distances(original(), level))??;
+    (posed > NOTICEABLE.max(2.0 * unposed)).then(|| {
+        let [faces, posed] = [words::faces(level.faces.len()), words::percent(posed)];
+        let text =
+            format!("when its skin or its shape keys bend it, the level of {faces} is off by {posed} of the diagonal");
+        Warning::new(WarningKind::PoorLevel, text)
+            .with_remedy(Setting::APPEARANCE_ENERGY, "takes the poses into account")
     })
 }
 

@@ -12,6 +12,7 @@ use crate::io::{self, InputFile, Model, ReadOptions};
 use crate::progress::Progress;
 use crate::progressive::Limit;
 use crate::recipe::{Level, OutputSettings, Recipe, check_morph};
+use crate::simplify::Target;
 use crate::warning::{Warning, WarningKind};
 use crate::words;
 use std::cmp::Reverse;
@@ -118,6 +119,10 @@ impl Plan {
         }
         if let Some(level) = levels.iter().find(|level| level.allowed_faces.is_none()) {
             warnings.extend(advice::colour_change(&level.finished.mesh, || &level.set.original().mesh));
+        }
+        // A screen size has been measured in the poses too.
+        if let Some(level) = levels.iter().rfind(|level| !matches!(level.asked.target, Target::ScreenSize(_))) {
+            warnings.extend(advice::poor_poses(&level.set.levels, &level.finished.mesh, || &level.set.original().mesh));
         }
         for baked in levels.iter().filter_map(|level| level.finished.bake.as_ref()) {
             warnings.extend(Warning::all_of(WarningKind::Bake, baked.bake.warnings.clone()));

@@ -93,10 +93,19 @@ impl<'a> WorkingMesh<'a> {
         if let Some(cells) = options.tile_size {
             working.keep_tiles(cells);
         }
+        working.keep_unfolding_parts();
         if let Some(add_locks) = options.method().overrides.add_locks {
             add_locks(&mut working);
         }
         working
+    }
+
+    fn keep_unfolding_parts(&mut self) {
+        let vertices = self.mesh.vertices_of_unfolding_parts();
+        if !vertices.is_empty() {
+            self.warnings.push("parts that lie shrunk until a shape key brings them out are kept whole".into());
+        }
+        vertices.into_iter().for_each(|vertex| self.lock(vertex));
     }
 
     /// Lines between tiles become seams, which simplify only along themselves.
