@@ -12,9 +12,20 @@ use std::path::PathBuf;
 /// In degrees. A frame is only true near its own latitude, so tiles that are further apart get different ones.
 const WIDEST_GAP: f64 = 2.0;
 
+const EQUATOR_METRES: f64 = 6_378_137.0;
+
+/// The longitude and latitude of a place in Web Mercator.
+pub(super) fn of_mercator(place: DVec2) -> DVec2 {
+    let angles = place / EQUATOR_METRES;
+    DVec2::new(angles.x.to_degrees(), angles.y.sinh().atan().to_degrees())
+}
+
+pub(super) fn to_mercator(degrees: DVec2) -> DVec2 {
+    DVec2::new(degrees.x.to_radians(), degrees.y.to_radians().tan().asinh()) * EQUATOR_METRES
+}
+
 /// Of longitude and of latitude, on the WGS 84 ellipsoid.
 pub(super) fn metres_a_degree(latitude: f64) -> DVec2 {
-    const EQUATOR_METRES: f64 = 6_378_137.0;
     const ECCENTRICITY_SQUARED: f64 = 0.006_694_38;
     let (sine, cosine) = latitude.to_radians().sin_cos();
     let squeeze = 1.0 - ECCENTRICITY_SQUARED * sine * sine;
@@ -33,15 +44,23 @@ struct Tile {
     half_size: DVec2,
 }
 
-/// For each file that is a grid in degrees with others near it, the middle of them all.
+/// For each file that is a grid in degrees or in Web Mercator with others near it, the middle of them all.
 pub(crate) fn shared_origins(paths: &[PathBuf], options: &ReadOptions) -> Vec<Option<[f64; 2]>> {
     let tile = |(index, path): (usize, &PathBuf)| {
         let is_candidate = paths.len() > 1 && FORMATS.contains(&extension(path).as_str());
         // A file that cannot be read is reported in its turn.
         let raster = is_candidate.then(|| read_raster(&InputFile::on_disk(path), options, &mut Vec::new()))?.ok()?;
-        let placement = raster.metadata.placement.filter(|_| raster.metadata.map_unit == Some(MapUnit::Degree))?;
-        let half = 0.5 * placement.step * DVec2::from(raster.size.map(|side| side as f64 - 1.0));
-        Some((index, Tile { centre: placement.first + half, half_size: half.abs() }))
+        let placement = raster.metadata.placement?;
+        let ends = [
+            placement.first,
+            placement.first + placement.step * DVec2::from(raster.size.map(|side| side as f64 - 1.0)),
+        ];
+        let [first, last] = match raster.metadata.map_unit? {
+            MapUnit::Degree => ends,
+            MapUnit::WebMercator => ends.map(of_mercator),
+            MapUnit::Length(_) => return None,
+        };
+        Some((index, Tile { centre: first.midpoint(last), half_size: 0.5 * (last - first).abs() }))
     };
     let (indices, tiles): (Vec<usize>, Vec<Tile>) = paths.iter().enumerate().filter_map(tile).unzip();
     let mut neighbours = UnionFind::new(tiles.len());

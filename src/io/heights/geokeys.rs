@@ -1,6 +1,6 @@
 //! GeoTIFF's tags: where the grid is, and its units.
 
-use super::metadata::{FOOT, MapUnit, Metadata, Placement, SURVEY_FOOT};
+use super::metadata::{FOOT, MapUnit, Metadata, Placement, SURVEY_FOOT, is_web_mercator};
 use crate::io::error::ReadError;
 use crate::io::tiff_file::Tags;
 use glam::DVec2;
@@ -11,6 +11,9 @@ const GEOGRAPHIC: u16 = 2;
 pub(super) const RASTER_TYPE_KEY: u16 = 1025;
 pub(super) const PIXEL_IS_POINT: u16 = 2;
 const CITATION_KEY: u16 = 1026;
+const PROJECTED_SYSTEM_KEY: u16 = 3072;
+const WEB_MERCATOR: [u16; 2] = [3857, 3785];
+const PROJECTED_CITATION_KEY: u16 = 3073;
 const MAP_UNIT_KEY: u16 = 3076;
 const MAP_UNIT_SIZE_KEY: u16 = 3077;
 const VERTICAL_SYSTEM_KEY: u16 = 4096;
@@ -49,6 +52,12 @@ impl GeoKeys {
     fn map_unit(&self) -> Option<MapUnit> {
         if self.code(MODEL_TYPE_KEY)? == GEOGRAPHIC {
             return Some(MapUnit::Degree);
+        }
+        let mut names = [CITATION_KEY, PROJECTED_CITATION_KEY].into_iter().filter_map(|key| self.text(key));
+        if self.code(PROJECTED_SYSTEM_KEY).is_some_and(|system| WEB_MERCATOR.contains(&system))
+            || names.any(|name| is_web_mercator(&name.to_uppercase()))
+        {
+            return Some(MapUnit::WebMercator);
         }
         // GeoTIFF 1.1 leaves the unit to the system's number. EPSG's name for the system says if it is a foot.
         let by_name = || {

@@ -30,6 +30,8 @@ impl Placement {
 #[derive(Clone, Copy, PartialEq)]
 pub enum MapUnit {
     Degree,
+    /// A metre at the equator, and less of the ground towards the poles.
+    WebMercator,
     /// With its length in metres.
     Length(f64),
 }
@@ -109,12 +111,24 @@ impl Metadata {
             horizontal.contains("GEOG") && !horizontal.contains("PROJCS[") && !horizontal.contains("PROJCRS[");
         let compact = vertical.replace(' ', "");
         Self {
-            map_unit: if is_geographic { Some(MapUnit::Degree) } else { last_unit(horizontal).map(MapUnit::Length) },
+            map_unit: match (is_geographic, is_web_mercator(horizontal)) {
+                (true, _) => Some(MapUnit::Degree),
+                (_, true) => Some(MapUnit::WebMercator),
+                _ => last_unit(horizontal).map(MapUnit::Length),
+            },
             height_unit: last_unit(vertical),
             is_depth: start.map(|_| compact.contains(",DOWN") || compact.contains("DIRECTION\",-1")),
             ..Self::default()
         }
     }
+}
+
+/// By any of the names that it has had, in upper case.
+pub fn is_web_mercator(system: &str) -> bool {
+    let letters = system.replace(|letter: char| !letter.is_alphanumeric(), "");
+    ["PSEUDOMERCATOR", "WEBMERCATOR", "MERCATORAUXILIARYSPHERE", "POPULARVISUALISATION", "GOOGLEMAPSGLOBALMERCATOR"]
+        .iter()
+        .any(|name| letters.contains(name))
 }
 
 fn metres_in(unit: &str) -> Option<f64> {

@@ -104,20 +104,29 @@ fn heights(Raster { size, samples, metadata }: Raster, factor: f64, warnings: &m
     heights
 }
 
-/// Turns a corner and a spacing in degrees into metres.
-fn flatten(grid: &mut Grid, options: &ReadOptions, warnings: &mut Vec<Warning>) {
+/// Turns a corner and a spacing in degrees, or in Web Mercator, into metres of the ground.
+fn flatten(grid: &mut Grid, unit: MapUnit, options: &ReadOptions, warnings: &mut Vec<Warning>) {
     let origin = options.origin.map(DVec2::from);
-    let latitude = origin.map_or(grid.corner.y + 0.5 * grid.spacing.y * grid.rows as f64, |origin| origin.y);
-    let metres = options.spacing.map_or(grid.spacing * degrees::metres_a_degree(latitude), DVec2::splat);
+    let middle = grid.corner + 0.5 * grid.spacing * DVec2::new(grid.columns as f64, grid.rows as f64);
+    let (name, metres_a_unit, from_origin) = if unit == MapUnit::WebMercator {
+        let latitude = origin.unwrap_or(degrees::of_mercator(middle)).y;
+        let units_a_degree = degrees::to_mercator(DVec2::X).x * DVec2::new(1.0, latitude.to_radians().cos().recip());
+        let from_origin = origin.map(|origin| grid.corner - degrees::to_mercator(origin));
+        ("Web Mercator", degrees::metres_a_degree(latitude) / units_a_degree, from_origin)
+    } else {
+        let from_origin = origin.map(|origin| degrees::offset(origin, grid.corner));
+        ("degrees", degrees::metres_a_degree(origin.unwrap_or(middle).y), from_origin)
+    };
+    let metres = options.spacing.map_or(grid.spacing * metres_a_unit, DVec2::splat);
     if options.spacing.is_none() {
         let [across, up] = metres.to_array().map(words::significant);
-        let taken = format!("took its spacing for degrees: {across} by {up} metres, counted from ");
+        let taken = format!("took its spacing for {name}: {across} by {up} metres, counted from ");
         warnings.push(match origin {
             Some(DVec2 { x, y }) => Warning::about_source(taken).naming(Setting::named("origin"), format!(" {x},{y}")),
             None => Warning::about_source(taken + "its south-west sample"),
         });
     }
-    grid.corner = origin.map_or(DVec2::ZERO, |origin| degrees::offset(origin, grid.corner) / grid.spacing * metres);
+    grid.corner = from_origin.map_or(DVec2::ZERO, |offset| offset / grid.spacing * metres);
     grid.spacing = metres;
 }
 
@@ -141,13 +150,13 @@ pub(crate) fn read(
         grid.spacing = placement.step.abs();
     }
     let is_placed = raster.metadata.placement.is_some();
-    if is_placed && raster.metadata.map_unit == Some(MapUnit::Degree) {
-        flatten(&mut grid, options, warnings);
+    if is_placed && let Some(unit @ (MapUnit::Degree | MapUnit::WebMercator)) = raster.metadata.map_unit {
+        flatten(&mut grid, unit, options, warnings);
     } else if options.origin.is_some() {
-        warnings.push(
-            Warning::new(WarningKind::IgnoredSetting, "")
-                .naming(Setting::named("origin"), " does not apply to it, since it is not in degrees"),
-        );
+        warnings.push(Warning::new(WarningKind::IgnoredSetting, "").naming(
+            Setting::named("origin"),
+            " does not apply to it, since it is in neither degrees nor Web Mercator",
+        ));
     }
     let spacing = is_placed.then_some(grid.spacing);
     let mut field = HeightField { grid, heights: heights(raster, factor, warnings) };
@@ -178,13 +187,14 @@ fn natural_spacing(field: &HeightField, warnings: &mut Vec<Warning>) -> f64 {
 
 /// The appearance of a height field under an image.
 pub(crate) fn drape(file: &InputFile) -> Result<Appearance, ReadError> {
-    let texture =
-        read_image(file).map_err(|cause| ReadError::Drape { path: file.path.clone(), cause: cause.into() })?;
+    let texture = read_image(file, true, &mut Vec::new())
+        .map_err(|cause| ReadError::Drape { path: file.path.clone(), cause: cause.into() })?;
     let mut appearance = Appearance {
         materials: vec![Material::textured("ground", 0)],
         textures: vec![texture],
         ..Appearance::default()
     };
+    appearance.materials[0].properties.push((Material::CLAMPED.into(), Vec::new()));
     appearance.submeshes[0].material = Some(0);
     Ok(appearance)
 }
