@@ -11,7 +11,9 @@ const HEIGHT: f64 = 380.0;
 const LEGEND_ROW: f64 = 20.0;
 
 pub fn text(chart: &Chart) -> String {
-    let lines: Vec<_> = chart.series.iter().map(|series| series.plotted(chart.metric, chart.unit)).collect();
+    // An original has no error, and so no place on a logarithmic scale.
+    let plotted = chart.series.iter().map(|series| (series, series.plotted(chart.metric, chart.unit)));
+    let (all_series, lines): (Vec<_>, Vec<_>) = plotted.filter(|(_, line)| !line.is_empty()).unzip();
     let [low, high] = error_range(lines.iter().flatten());
     let counts = || lines.iter().flatten().map(|point| point[0]);
     let fewest = counts().reduce(f64::min).unwrap_or(1.0).floor();
@@ -68,7 +70,7 @@ pub fn text(chart: &Chart) -> String {
     ));
 
     // Each series, with its row of the legend.
-    for (index, (series, points)) in chart.series.iter().zip(&lines).enumerate() {
+    for (index, (series, points)) in all_series.iter().zip(&lines).enumerate() {
         let colour = format!("#{:02x}{:02x}{:02x}", series.colour[0], series.colour[1], series.colour[2]);
         let pixels: Vec<_> =
             points.iter().filter(|point| point[1] >= low).map(|point| (x(point[0]), y(point[1]))).collect();
