@@ -26,8 +26,8 @@ impl User {
         }
     }
 
-    fn open_sample(&mut self, name: &str) {
-        std::fs::copy(format!("sample_meshes/{name}"), self.path(name)).unwrap();
+    fn open_copy(&mut self, mesh: &crate::Mesh, name: &str) {
+        io::write_mesh(mesh, self.path(name)).unwrap();
         self.open(name);
     }
 
@@ -43,9 +43,10 @@ fn a_recipe_gives_the_same_bytes_as_it_does_without_the_editor() {
         r#""simplifier": { "energy": "auto" }, "levels": [{ "faces": 500, "bake": "all", "texture_size": 64 }]"#,
         r#""levels": [{ "screen_size": 40 }, { "max_error": "1%", "polish": true }], "output": { "input_up": "z" }"#,
     ];
+    let small_robot = io::read("tests/formats/version-2.pm", &Default::default()).unwrap().model.into_mesh();
     for sections in recipes {
         let mut user = User::new();
-        user.open_sample("robot.glb");
+        user.open_copy(&small_robot, "robot.glb");
         let text = format!(r#"{{ "version": 1, {sections} }}"#);
         user.apply(&text);
         user.assert_exports_as("robot.glb", &text.parse().unwrap(), "given.glb");
@@ -119,7 +120,9 @@ fn a_bound_on_terrain_takes_the_head_start_until_the_slider_moves() {
 #[test]
 fn a_typed_error_that_changes_the_colours_says_so() {
     let mut user = User::new();
-    user.open_sample("toadstool.ply");
+    let toadstool = io::read("sample_meshes/toadstool.ply", &Default::default()).unwrap().model.into_mesh();
+    let small = crate::simplify(&toadstool, Target::Faces(3000), &Default::default(), &Progress::default()).unwrap();
+    user.open_copy(&small.mesh, "toadstool.ply");
     user.wait_for_figures();
     user.fill("Largest error", "2%");
     assert!(user.sees("of the surface has changed colour"));
