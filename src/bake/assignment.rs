@@ -48,6 +48,8 @@ pub fn assign_materials(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>)
             submesh.has_baked_normals = bake.material_of_submesh[index].is_some();
             if let Some(primitive) = submesh.primitive.as_mut().filter(|_| submesh.has_baked_normals) {
                 primitive.has_normals = true;
+                // A normal map is exact only with the normals and UVs that it was baked for.
+                primitive.storage.integers.retain(|name, _| name.starts_with("WEIGHTS_") || name.starts_with("COLOR_"));
                 if bake.atlas.is_some() {
                     primitive.uv_sets = 1;
                     primitive.colour_sets = 0;
@@ -85,7 +87,7 @@ fn plain_material_library(
     let mut materials = appearance.materials.clone();
     for (bake, &first) in bakes.iter().zip(first_textures) {
         let described: Vec<_> = bake.materials.iter().map(|baked| baked.completed(first)).collect();
-        let scene = Scene { json: json!({ "materials": described, "textures": sources }), views: Vec::new() };
+        let scene = Scene::new(json!({ "materials": described, "textures": sources }), Vec::new());
         for (baked, mut material) in bake.materials.iter().zip(io::materials_of(&scene, &textures)) {
             let pbr = &baked.json["pbrMetallicRoughness"];
             if let Some(submesh) = baked.like_submesh {
@@ -96,6 +98,9 @@ fn plain_material_library(
                 material = kept;
             } else if pbr["baseColorFactor"].is_null() && pbr["baseColorTexture"].is_null() {
                 material.colour = None;
+            }
+            if bake.is_clamped && material.property(Material::CLAMPED).is_none() {
+                material.properties.push((Material::CLAMPED.into(), Vec::new()));
             }
             materials.push(material);
         }

@@ -67,7 +67,8 @@ fn front_template(material: &PbrMaterial, source: &Value) -> Value {
         template["extensions"] = source["extensions"].clone();
         template["extensions"].sort_all_objects();
     }
-    for name in FOLDED_EXTENSIONS {
+    // Its own levels of detail go by the numbers of other materials.
+    for name in FOLDED_EXTENSIONS.into_iter().chain(["MSFT_lod"]) {
         json::remove_extension(&mut template, name);
     }
     for slot in json::texture_slots(&template) {

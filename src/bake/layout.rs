@@ -11,8 +11,9 @@ use crate::error::{Error, Result};
 use crate::mesh::{Attribute, Material, Mesh};
 use crate::progress::Progress;
 use crate::words;
-use glam::Vec4Swizzles;
+use glam::{Affine2, Vec4Swizzles};
 use indexmap::{IndexMap, IndexSet};
+use std::sync::Arc;
 
 pub struct Layout {
     /// The faces of each set of textures.
@@ -32,13 +33,19 @@ pub struct Planner<'a> {
     pub groups: &'a MaterialGroups,
     /// The level's faces that are to be baked.
     pub faces: &'a [u32],
+    /// For each of the level's faces, whether nobody can see it; or none.
+    pub unseen: &'a [bool],
     pub options: BakeOptions,
 }
 
 impl Planner<'_> {
     pub fn new_atlas(&self, level: &mut Mesh, warnings: &mut Vec<String>, progress: &Progress) -> Result<Layout> {
-        let Atlas { uvs, normals, figures } = Atlas::new(level, self.faces, self.options.texture_size, progress)?;
+        let Atlas { uvs, normals, figures } =
+            Atlas::new(level, self.faces, self.unseen, self.options.texture_size, progress)?;
         level.channels = vec![normals, uvs];
+        if let Some(carried) = level.asset.carried.as_mut().filter(|own| own.morphs_uvs_or_colours()) {
+            Arc::make_mut(carried).drop_what_a_bake_replaces();
+        }
         warnings.extend(self.losses());
         let (materials, maps) = merged_materials(self.source, self.groups, self.options.ambient_occlusion);
         let material_of_submesh = self.groups.of_submesh.iter().copied().map(Some).collect();
@@ -50,7 +57,7 @@ impl Planner<'_> {
         level.channels = [level.estimated_normals()].into_iter().chain(level.plan_uvs()).collect();
         // A drape is kept as it is, at its own size.
         let mut maps = vec![MapKind::Normal];
-        let mut material = BakedMaterial::with_new_normal_map(self.source, 0, 0);
+        let mut material = BakedMaterial::with_new_normal_map(self.source, 0, 0, Affine2::IDENTITY);
         if self.options.ambient_occlusion {
             maps.push(MapKind::Surface);
             material.json["occlusionTexture"] = serde_json::json!({});
@@ -96,17 +103,25 @@ impl Planner<'_> {
             let lacks_uvs = |own: &crate::mesh::Submesh| {
                 own.material == material && own.primitive.as_ref().is_some_and(|primitive| primitive.uv_sets == 0)
             };
+            let laid_out =
+                |spread| own_uvs::lay_out(level, &faces, spread, self.options.texture_size).map(|page| (page, spread));
             let page = match appearance.submeshes.iter().any(lacks_uvs) {
                 true => Err(own_uvs::UvFault::Missing),
-                false => own_uvs::lay_out(level, &faces, self.options.texture_size),
+                false => laid_out(own_uvs::spread_of(&self.groups.materials[submesh as usize]))
+                    .or_else(|_| laid_out(Affine2::IDENTITY)),
             };
             match page {
-                Ok(page) => {
+                Ok((page, spread)) => {
                     let baked = Some(layout.pages.len());
                     for (own, described) in layout.material_of_submesh.iter_mut().zip(&appearance.submeshes) {
                         *own = if described.material == material { baked } else { *own };
                     }
-                    layout.materials.push(BakedMaterial::with_new_normal_map(self.source, submesh, layout.pages.len()));
+                    layout.materials.push(BakedMaterial::with_new_normal_map(
+                        self.source,
+                        submesh,
+                        layout.pages.len(),
+                        spread,
+                    ));
                     layout.pages.push(page);
                 }
                 Err(fault) => {
@@ -117,7 +132,7 @@ impl Planner<'_> {
             }
         }
         if let Some(fault) = faults.first().filter(|_| layout.pages.is_empty()) {
-            return Err(Error::Invalid(format!("{fault}; a full bake (--bake) makes new UVs")));
+            return Err(Error::Invalid(format!("{fault}; a full bake makes new UVs")));
         }
         warnings.extend(faults);
         Ok(layout)
@@ -130,6 +145,8 @@ impl Planner<'_> {
         let mut lost = IndexSet::<&str>::new();
         lost.extend((sets(Attribute::Uv) > 1).then_some("further sets of UVs"));
         lost.extend((sets(Attribute::Colour) > 1).then_some("further sets of colours"));
+        let morphs = source.asset.carried.as_deref().is_some_and(|carried| carried.morphs_uvs_or_colours());
+        lost.extend(morphs.then_some("what its morph targets do to UVs and colours"));
         let materials = source.asset.appearance.materials.iter().filter(|_| source.asset.scene.is_none());
         lost.extend(materials.flat_map(Material::unrendered_maps).map(|map| map.slot.as_str()));
         let is_brushed =

@@ -5,6 +5,7 @@ use super::source::MapKind;
 use crate::mesh::pbr::PbrMaterial;
 use crate::mesh::{Attribute, Mesh};
 use crate::scene::json;
+use glam::{Affine2, Vec2};
 use serde_json::{Value, json};
 
 const PBR: &str = "pbrMetallicRoughness";
@@ -20,9 +21,16 @@ pub struct BakedMaterial {
 }
 
 impl BakedMaterial {
-    pub fn with_new_normal_map(source: &Mesh, submesh: u32, texture: usize) -> Self {
+    /// `spread` takes the UVs to where they lie in that map.
+    pub fn with_new_normal_map(source: &Mesh, submesh: u32, texture: usize, spread: Affine2) -> Self {
         let mut json = source.asset.gltf_material(submesh).clone();
         json["normalTexture"] = json!({});
+        if spread != Affine2::IDENTITY {
+            // glTF's v runs down from the top.
+            let top_left = spread.transform_point2(Vec2::Y);
+            let transform = json!({ "scale": spread.transform_vector2(Vec2::ONE).to_array(), "offset": [top_left.x, 1.0 - top_left.y] });
+            json["normalTexture"]["extensions"] = json!({ "KHR_texture_transform": transform });
+        }
         Self { json, slots: vec![("/normalTexture".into(), texture)], like_submesh: Some(submesh) }
     }
 
@@ -31,7 +39,7 @@ impl BakedMaterial {
         let mut material = self.json.clone();
         for (slot, texture) in &self.slots {
             if let Some(info) = material.pointer_mut(slot) {
-                *info = json!({ "index": first_texture + texture });
+                json::set(info, "index", first_texture + texture);
             }
         }
         material
@@ -84,7 +92,15 @@ fn describe(
     let appearance = &source.asset.appearance;
     let first = &groups.materials[group.submeshes[0] as usize];
     let any = |test: &dyn Fn(&PbrMaterial) -> bool| members(groups, group).any(test);
+    let has_glossy_texture = |own: &PbrMaterial| own.specular_glossiness.is_some_and(|glossy| glossy.texture.is_some());
+    let varies_in_gloss = |own: &PbrMaterial| {
+        has_glossy_texture(own) || (own.specular_glossiness.is_some() && own.base_colour_texture.is_some())
+    };
     let mut json = group.template.clone();
+    // A clear coat does not follow the normal map, so it needs one of its own to show the lost detail.
+    if let Some(coat) = json.pointer_mut("/extensions/KHR_materials_clearcoat").filter(|coat| coat.is_object()) {
+        json::set(coat, "clearcoatNormalTexture", json!({}));
+    }
     let mut wanted: Vec<_> =
         json::texture_slots(&json).into_iter().map(|slot| (slot.clone(), MapKind::Extension(slot))).collect();
     let mut want = |json: &mut Value, path: &[&str], kind: MapKind| {
@@ -98,7 +114,9 @@ fn describe(
     };
     let has_colour = |&submesh: &u32| appearance.material_of(submesh).is_some_and(|own| own.colour.is_some());
     if group.submeshes.iter().any(is_painted)
-        || any(&|own| own.base_colour_texture.is_some() || own.base_colour != first.base_colour)
+        || any(&|own| {
+            own.base_colour_texture.is_some() || has_glossy_texture(own) || own.base_colour != first.base_colour
+        })
     {
         want(&mut json, &[PBR, "baseColorTexture"], MapKind::BaseColour);
     } else if group.submeshes.iter().any(has_colour) || first.base_colour.w < 1.0 {
@@ -110,7 +128,7 @@ fn describe(
 
     want(&mut json, &["normalTexture"], MapKind::Normal);
     let factors = |own: &PbrMaterial| [own.metallic, own.roughness];
-    if any(&|own| own.metallic_roughness_texture.is_some() || factors(own) != factors(first)) {
+    if any(&|own| own.metallic_roughness_texture.is_some() || varies_in_gloss(own) || factors(own) != factors(first)) {
         want(&mut json, &[PBR, "metallicRoughnessTexture"], MapKind::Surface);
     } else {
         json[PBR]["metallicFactor"] = first.metallic.into();

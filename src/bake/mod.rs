@@ -5,6 +5,7 @@
 
 mod assignment;
 mod atlas;
+mod avatar;
 mod groups;
 mod layout;
 mod materials;
@@ -20,6 +21,7 @@ mod source;
 mod tests;
 mod texels;
 mod tracer;
+mod visibility;
 
 pub(crate) use assignment::assign_materials;
 pub(crate) use atlas::AtlasFigures;
@@ -43,12 +45,23 @@ use texels::Painter;
 /// About the share of the time that goes before the first texel.
 const PREPARATION: f32 = 0.3;
 
+/// What gets no room in a bake.
+#[derive(Default)]
+pub(crate) struct Exclusions {
+    /// These submeshes get no texels, and show on no other.
+    pub hidden: BTreeSet<u32>,
+    /// If not, what nobody can see from outside gets next to none.
+    pub keeps_interior: bool,
+}
+
 /// A level with its new textures, until [`assign_materials`] gives them to it.
 pub(crate) struct Bake {
     mesh: Mesh,
     textures: Vec<Texture>,
     materials: Vec<BakedMaterial>,
     material_of_submesh: Vec<Option<usize>>,
+    /// Whether its textures end at their edges.
+    is_clamped: bool,
     pub atlas: Option<AtlasFigures>,
     pub previews: Vec<MapPreview>,
     pub warnings: Vec<String>,
@@ -62,25 +75,27 @@ impl Bake {
             mesh,
             textures: Vec::new(),
             materials: Vec::new(),
+            is_clamped: false,
             atlas: None,
             previews: Vec::new(),
             warnings: Vec::new(),
         }
     }
 
-    /// The `hidden` submeshes get no texels, and show on no other.
     pub fn new(
         original: &Mesh,
         level: &Mesh,
         options: BakeOptions,
-        hidden: &BTreeSet<u32>,
+        Exclusions { hidden, keeps_interior }: &Exclusions,
         progress: &Progress,
     ) -> Result<Self> {
         options.validate()?;
         progress.report(0.0)?;
-        let drawn = level.asset.appearance.bake_source.as_deref().unwrap_or(original);
+        // Meshes that share their triangles but not their materials cannot share texels.
+        let drawn = &*level.asset.appearance.bake_source.as_deref().unwrap_or(original).with_own_prototypes();
+        let drawn_level = level.with_own_prototypes();
         let source = &*drawn.without_copies();
-        let mut level = level.without_copies().into_owned();
+        let mut level = drawn_level.without_copies().into_owned();
         let unseen = unseen_prototypes(drawn, hidden);
         let faces: Vec<u32> =
             (0..level.faces.len() as u32).filter(|&face| !unseen.contains(&level.submesh_of(face as usize))).collect();
@@ -91,7 +106,9 @@ impl Bake {
         // Lay the level out.
         let mut warnings = Vec::new();
         let groups = MaterialGroups::new(&source.asset);
-        let planner = Planner { source, groups: &groups, faces: &faces, options };
+        let has_interior = options.maps == BakedMaps::All && !keeps_interior && level.asset.grid.is_none();
+        let interior = if has_interior { interior_faces(&drawn_level, &groups, hidden, progress)? } else { Vec::new() };
+        let planner = Planner { source, groups: &groups, faces: &faces, unseen: &interior, options };
         let Layout { pages, maps, materials, material_of_submesh, atlas } = match options.maps {
             _ if level.asset.grid.is_some() && source.channels.is_empty() => planner.over_grid(&mut level),
             BakedMaps::All => planner.new_atlas(&mut level, &mut warnings, progress)?,
@@ -132,7 +149,16 @@ impl Bake {
             textures.extend(page.into_textures(&maps)?);
         }
         let mesh = with_copies(level.clone()).map_err(Error::invalid)?;
-        Ok(Self { mesh, textures, materials, material_of_submesh, atlas, previews, warnings })
+        Ok(Self {
+            is_clamped: atlas.is_some() || mesh.asset.grid.is_some(),
+            mesh,
+            textures,
+            materials,
+            material_of_submesh,
+            atlas,
+            previews,
+            warnings,
+        })
     }
 }
 
@@ -141,4 +167,20 @@ fn unseen_prototypes(drawn: &Mesh, hidden: &BTreeSet<u32>) -> BTreeSet<u32> {
     let copies = drawn.asset.appearance.copies(drawn.asset.origin);
     let is_unseen = |submesh: &u32| copies[*submesh as usize].iter().all(|copy| hidden.contains(&copy.submesh));
     hidden.iter().copied().filter(is_unseen).collect()
+}
+
+/// For each face of the level's prototypes, whether nobody can see it; or none. A mesh that is drawn several times
+/// counts as seen.
+fn interior_faces(
+    drawn: &Mesh,
+    groups: &MaterialGroups,
+    hidden: &BTreeSet<u32>,
+    progress: &Progress,
+) -> Result<Vec<bool>> {
+    let appearance = &drawn.asset.appearance;
+    let copies = appearance.copies(drawn.asset.origin);
+    let faces = visibility::unseen_faces(drawn, groups, hidden, progress)?.into_iter().enumerate();
+    let of_prototypes =
+        faces.map(|(face, is_unseen)| (drawn.submesh_of(face), is_unseen)).filter(|&(own, _)| !appearance.is_copy(own));
+    Ok(of_prototypes.map(|(submesh, is_unseen)| is_unseen && copies[submesh as usize].is_empty()).collect())
 }

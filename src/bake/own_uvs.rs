@@ -1,8 +1,9 @@
 //! Laying a normal map on the UVs that a level already has.
 
 use super::texels::FaceInTexels;
+use crate::mesh::pbr::{FLIP_V, PbrMaterial};
 use crate::mesh::{Channel, Mesh};
-use glam::{Vec2, Vec4Swizzles};
+use glam::{Affine2, Vec2, Vec4Swizzles};
 
 /// Of the texels in use. Simplifying makes islands overlap a little at their rims.
 const MOST_OVERLAP: f64 = 0.03;
@@ -20,12 +21,20 @@ pub enum UvFault {
     Overlapping,
 }
 
-/// Where these faces lie in a texture of their own.
-pub fn lay_out(level: &Mesh, faces: &[u32], size: u32) -> Result<Vec<FaceInTexels>, UvFault> {
+/// What a material's own textures do to the UVs, if that spreads them over more of the square. UVs that were packed
+/// into fewer bits fill only a corner of it without that.
+pub fn spread_of(material: &PbrMaterial) -> Affine2 {
+    let spreads = material.textures().filter(|used| used.uv_set == 0).map(|used| FLIP_V * used.image_from_uv);
+    let is_enlargement = |spread: &Affine2| matches!(spread.matrix2.to_cols_array(), [across, 0.0, 0.0, up] if across > 0.0 && up > 0.0 && across * up > 1.0);
+    spreads.into_iter().find(is_enlargement).unwrap_or_default()
+}
+
+/// Where these faces lie in a texture of their own, once `spread` has been applied to their UVs.
+pub fn lay_out(level: &Mesh, faces: &[u32], spread: Affine2, size: u32) -> Result<Vec<FaceInTexels>, UvFault> {
     /// Rounding takes UVs this far out of their square.
     const SLACK: f32 = 0.01;
     let uvs: &Channel = level.channel(crate::mesh::Attribute::Uv).ok_or(UvFault::Missing)?;
-    let of_face = |face: u32| uvs.of_face(face as usize).map(Vec4Swizzles::xy);
+    let of_face = |face: u32| uvs.of_face(face as usize).map(|uv| spread.transform_point2(uv.xy()));
     let all = || faces.iter().flat_map(|&face| of_face(face));
     let square = (all().fold(Vec2::MAX, Vec2::min) + SLACK).floor();
     if all().any(|uv| (uv - square).max_element() > 1.0 + SLACK) {

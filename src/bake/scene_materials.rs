@@ -2,12 +2,14 @@
 
 use super::Bake;
 use super::assignment::{MaterialLibrary, assignments};
+use super::avatar;
 use crate::io;
 use crate::mesh::Texture;
-use crate::scene::Scene;
 use crate::scene::json::{self, list, list_mut, whole};
+use crate::scene::{Part, Scene};
 use indexmap::IndexSet;
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 pub const VARIANTS: &str = "KHR_materials_variants";
 /// These name textures or images from outside any material, so those keep their numbers.
@@ -22,22 +24,36 @@ pub fn material_library(
     warnings: &mut Vec<String>,
 ) -> MaterialLibrary {
     let mut scene = source.clone();
+    // The materials that now have a new normal map and are otherwise the same, for the first level that has one.
+    let mut successors = BTreeMap::new();
     for (bake, &first_image) in bakes.iter().zip(first_images) {
         let first_texture = scene.all("textures").len();
         for texture in &textures[first_image..][..bake.textures.len()] {
+            let sampler = scene.smooth_sampler(bake.is_clamped);
             let image = json::push(&mut scene.json, "images", json!({ "name": texture.name }));
-            json::push(&mut scene.json, "textures", json!({ "source": image }));
+            json::push(&mut scene.json, "textures", json!({ "source": image, "sampler": sampler }));
         }
         for material in &bake.materials {
-            json::push(&mut scene.json, "materials", material.completed(first_texture));
+            let old = material
+                .like_submesh
+                .and_then(|submesh| bake.mesh.asset.appearance.submeshes[submesh as usize].material);
+            let new = json::push(&mut scene.json, "materials", material.completed(first_texture));
+            avatar::describe_material(&mut scene, new, old);
+            if let Some(old) = old {
+                successors.entry(old).or_insert(new);
+            }
         }
     }
-    if bakes[0].atlas.is_some() {
+    if bakes.iter().any(|bake| bake.atlas.is_some()) {
         drop_variants(&mut scene, warnings);
+        drop_textures_of_metadata(&mut scene, warnings);
+        warnings.extend(avatar::lost_shading(source));
+    } else {
+        give_variants_the_normal_maps(&mut scene, &successors, bakes.len(), warnings);
     }
 
     let mut assignments = assignments(bakes, source.all("materials").len());
-    keep_used_materials(&mut scene, &mut assignments, warnings);
+    keep_used_materials(&mut scene, &mut assignments, &successors, warnings);
     let declared: Vec<String> =
         list(&scene.json["extensionsUsed"]).iter().filter_map(Value::as_str).map(Into::into).collect();
     if !declared.iter().any(|name| OTHER_IMAGE_USERS.contains(&name.as_str())) {
@@ -69,6 +85,74 @@ fn drop_variants(scene: &mut Scene, warnings: &mut Vec<String>) {
     }
 }
 
+/// Features and properties that are looked up in a texture go by UVs that the level no longer has.
+fn drop_textures_of_metadata(scene: &mut Scene, warnings: &mut Vec<String>) {
+    let mut has_dropped = false;
+    for primitive in primitives_mut(scene).filter(|primitive| is_simplified(primitive)) {
+        if let Some(features) = primitive.pointer_mut("/extensions/EXT_mesh_features") {
+            json::retain(features, "featureIds", |feature| {
+                has_dropped |= !feature["texture"].is_null();
+                feature["texture"].is_null()
+            });
+        }
+        if let Some(metadata) = primitive.pointer_mut("/extensions/EXT_structural_metadata") {
+            has_dropped |= json::remove(metadata, "propertyTextures").is_some();
+        }
+        for name in ["EXT_mesh_features", "EXT_structural_metadata"] {
+            if primitive["extensions"][name] == json!({}) {
+                json::remove_extension(primitive, name);
+            }
+        }
+    }
+    if has_dropped {
+        io::undeclare_if_unused(&mut scene.json, "EXT_mesh_features");
+        warnings.push("the bake leaves out the features and properties that were in textures".into());
+    }
+}
+
+/// A variant that had the normal map of the default material gets the new one too. The levels of a chain share their
+/// primitives' variants, so there it cannot.
+fn give_variants_the_normal_maps(
+    scene: &mut Scene,
+    successors: &BTreeMap<usize, usize>,
+    levels: usize,
+    warnings: &mut Vec<String>,
+) {
+    let mut materials = scene.all("materials").to_vec();
+    let mut made = BTreeMap::new();
+    let mut lacks_some = false;
+    for primitive in primitives_mut(scene).filter(|primitive| is_simplified(primitive)) {
+        let Some((&default, &baked)) = whole(&primitive["material"]).and_then(|own| successors.get_key_value(&own))
+        else {
+            continue;
+        };
+        let variants = primitive.pointer_mut(&format!("/extensions/{VARIANTS}"));
+        for mapping in variants.into_iter().flat_map(|own| list_mut(own, "mappings")) {
+            let variant = whole(&mapping["material"]).filter(|&own| own < materials.len() && levels == 1);
+            let Some(variant) =
+                variant.filter(|&own| materials[own]["normalTexture"] == materials[default]["normalTexture"])
+            else {
+                lacks_some = true;
+                continue;
+            };
+            let new = *made.entry((variant, baked)).or_insert_with(|| {
+                if variant == default {
+                    return baked;
+                }
+                let mut material = materials[variant].clone();
+                json::set(&mut material, "normalTexture", materials[baked]["normalTexture"].clone());
+                materials.push(material);
+                materials.len() - 1
+            });
+            json::set(mapping, "material", new);
+        }
+    }
+    json::set(&mut scene.json, "materials", materials);
+    warnings.extend(
+        lacks_some.then(|| "some variants of the materials keep their own normals, without the baked detail".into()),
+    );
+}
+
 /// Gives a reference its number among those that are used.
 fn renumber(reference: Option<&mut Value>, used: &mut IndexSet<usize>) {
     if let Some(reference) = reference
@@ -84,7 +168,12 @@ fn keep_entries(scene: &mut Scene, kind: &str, used: &IndexSet<usize>) {
     json::retain(&mut scene.json, kind, |_| true);
 }
 
-fn keep_used_materials(scene: &mut Scene, assignments: &mut [Vec<Option<usize>>], warnings: &mut Vec<String>) {
+fn keep_used_materials(
+    scene: &mut Scene,
+    assignments: &mut [Vec<Option<usize>>],
+    successors: &BTreeMap<usize, usize>,
+    warnings: &mut Vec<String>,
+) {
     let mut used = IndexSet::new();
     for material in assignments.iter_mut().flatten().flatten() {
         *material = used.insert_full(*material).0;
@@ -102,24 +191,11 @@ fn keep_used_materials(scene: &mut Scene, assignments: &mut [Vec<Option<usize>>]
     }
     keep_entries(scene, "materials", &used);
 
-    let mut has_dropped = false;
-    json::retain(&mut scene.json, "animations", |animation| {
-        json::retain(animation, "channels", |channel| {
-            let Some(pointer) = channel.pointer_mut(io::ANIMATION_POINTER) else { return true };
-            let target = pointer.as_str().and_then(|own| own.strip_prefix("/materials/")?.split_once('/'));
-            let Some((old, rest)) = target else { return true };
-            let moved = old
-                .parse()
-                .ok()
-                .and_then(|old: usize| used.get_index_of(&old))
-                .map(|new| format!("/materials/{new}/{rest}"));
-            has_dropped |= moved.is_none();
-            moved.map(|moved| *pointer = moved.into()).is_some()
-        });
-        animation["channels"].is_array()
-    });
-    if has_dropped {
-        warnings.push("left out the animations of materials that were baked".into());
+    avatar::keep_materials(scene, &used);
+    let new_index =
+        |old: usize| used.get_index_of(successors.get(&old).filter(|_| !used.contains(&old)).unwrap_or(&old));
+    if scene.renumber_references(Part::Material, new_index) {
+        warnings.push("left out the animations and expressions of materials that were baked".into());
     }
 }
 
@@ -131,6 +207,7 @@ fn keep_used_images(scene: &mut Scene, textures: &[Texture]) -> Vec<Texture> {
             renumber(material.pointer_mut(&format!("{slot}/index")), &mut used_textures);
         }
     }
+    scene.renumber_references(Part::Texture, |texture| Some(used_textures.insert_full(texture).0));
     keep_entries(scene, "textures", &used_textures);
 
     let mut used_images = IndexSet::new();
@@ -140,6 +217,7 @@ fn keep_used_images(scene: &mut Scene, textures: &[Texture]) -> Vec<Texture> {
             renumber(extension.get_mut("source"), &mut used_images);
         }
     }
+    scene.renumber_references(Part::Image, |image| Some(used_images.insert_full(image).0));
     keep_entries(scene, "images", &used_images);
     let missing = || Texture { name: String::new(), bytes: Vec::new() };
     used_images.into_iter().map(|index| textures.get(index).cloned().unwrap_or_else(missing)).collect()

@@ -12,9 +12,7 @@ pub fn without_seams(original: &Mesh) -> Mesh {
     let mut carried = asset.carried.as_deref().cloned();
     let mut table_of_submesh = vec![None; asset.appearance.submeshes.len()];
     if let Some(carried) = &mut carried {
-        for table in &mut carried.tables {
-            table.drop_tangents();
-        }
+        carried.drop_what_a_bake_replaces();
         for (face, &source) in original.face_sources.iter().enumerate() {
             table_of_submesh[original.submesh_of(face) as usize] = Some(carried.table_index(source));
         }

@@ -3,14 +3,13 @@
 use super::groups::MaterialGroups;
 use super::projection::SourcePoint;
 use crate::look::MipChain;
-use crate::mesh::pbr::{AlphaMode, PbrMaterial, TextureUse, to_linear, to_srgb};
+use crate::mesh::pbr::{AlphaMode, PbrMaterial, TextureUse, as_metal, to_linear, to_srgb};
 use crate::mesh::{Attribute, Channel, Mesh, Triangle, interpolate};
 use crate::words;
 use glam::{DMat3, Mat3A, Vec3, Vec3A, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::LazyLock;
 
 /// What a clear texel's colour still counts for, so that it has one.
 const CLEAR_WEIGHT: f32 = 1e-3;
@@ -35,6 +34,16 @@ impl MapKind {
         }
     }
 
+    /// Its texels are in sRGB, and are averaged as light.
+    fn holds_colours(&self) -> bool {
+        match self {
+            Self::Extension(slot) => {
+                ["ColorTexture", "MultiplyTexture", "matcapTexture"].iter().any(|end| slot.ends_with(end))
+            }
+            _ => matches!(self, Self::BaseColour | Self::Emissive),
+        }
+    }
+
     /// For a file's name.
     pub fn word(&self) -> &str {
         match self {
@@ -53,6 +62,7 @@ impl MapKind {
             _ if self.holds_normals() => (mean.xyz().with_z(mean.z.max(0.01)).normalize() * 0.5 + 0.5).extend(1.0),
             Self::BaseColour => (mean.xyz() / (mean.w + CLEAR_WEIGHT)).map(to_srgb).extend(mean.w),
             Self::Emissive => mean.xyz().map(to_srgb).extend(1.0),
+            _ if self.holds_colours() => mean.xyz().map(to_srgb).extend(mean.w),
             _ => mean,
         };
         (shares * 255.0 + 0.5).to_array().map(|steps| steps as u8)
@@ -67,6 +77,16 @@ struct SourceMaterial<'a> {
     emissive: Vec3,
     /// For each map, its texture, and a second for [`MapKind::Surface`].
     textures: Vec<[Option<TextureUse>; 2]>,
+    /// For each map of normals, the scale of their tilt.
+    steepness: Vec<f32>,
+    /// The diffuse texture and the specular one, if the material has those in place of metal and roughness.
+    glossy_textures: [Option<TextureUse>; 2],
+}
+
+struct MetalAndRoughness {
+    base_colour: Vec4,
+    metallic: f32,
+    roughness: f32,
 }
 
 /// It has no copies of prototypes.
@@ -75,7 +95,8 @@ pub struct Source<'a> {
     scale: f32,
     pub maps: &'a [MapKind],
     materials: Vec<SourceMaterial<'a>>,
-    images: BTreeMap<usize, MipChain>,
+    /// By texture, and by whether it is read as colours.
+    images: BTreeMap<(usize, bool), MipChain>,
     uv_sets: Vec<&'a Channel>,
     /// Zero stands for the face's own.
     normals: Cow<'a, Channel>,
@@ -92,16 +113,6 @@ pub fn tangent_frame(normals: [Vec4; 3], tangents: [Vec4; 3], barycentrics: Vec3
     Mat3A::from_cols(tangent, normal.cross(tangent) * tangents[0].w.signum(), normal)
 }
 
-/// From sRGB. Alpha stays.
-#[inline]
-fn linear(colour: Vec4) -> Vec4 {
-    const STEPS: usize = 255 * 16;
-    static TABLE: LazyLock<Vec<f32>> =
-        LazyLock::new(|| (0..=STEPS).map(|step| to_linear(step as f32 / STEPS as f32)).collect());
-    let table = &**TABLE;
-    colour.xyz().map(|share| table[((share * STEPS as f32 + 0.5) as usize).min(STEPS)]).extend(colour.w)
-}
-
 impl<'a> Source<'a> {
     /// `scale` is that of the areas which it will be given.
     pub fn new(
@@ -113,15 +124,24 @@ impl<'a> Source<'a> {
     ) -> Self {
         let uv_sets: Vec<_> = mesh.channel_sets(Attribute::Uv).collect();
         let materials = source_materials(mesh, groups, maps, uv_sets.len());
-        let used: BTreeSet<_> =
-            materials.iter().flat_map(|own| own.textures.as_flattened()).flatten().map(|own| own.texture).collect();
+        let mut used = BTreeSet::new();
+        for material in &materials {
+            let of_maps = material.textures.iter().zip(maps.iter().map(MapKind::holds_colours));
+            for (textures, is_colour) in of_maps.chain([(&material.glossy_textures, true)]) {
+                used.extend(textures.iter().flatten().map(|own| (own.texture, is_colour)));
+            }
+        }
         let textures = &mesh.asset.appearance.textures;
-        let decoded: Vec<_> =
-            used.into_par_iter().map(|index| (index, textures[index].decode().map(MipChain::new))).collect();
+        let decoded: Vec<_> = used
+            .into_par_iter()
+            .map(|key @ (index, is_colour)| {
+                (key, textures[index].decode().map(|image| MipChain::new(image, is_colour)))
+            })
+            .collect();
         let mut images = BTreeMap::new();
-        for (index, outcome) in decoded {
+        for (key @ (index, _), outcome) in decoded {
             match outcome {
-                Ok(chain) => images.extend(chain.map(|chain| (index, chain))),
+                Ok(chain) => images.extend(chain.map(|chain| (key, chain))),
                 Err(cause) => warnings
                     .push(format!("baked without the texture {}: {cause}", words::excerpt(&textures[index].name))),
             }
@@ -141,8 +161,10 @@ impl<'a> Source<'a> {
                 tangents.entry(used.uv_set).or_insert_with(|| corner_tangents(mesh, &normals, uv_sets[used.uv_set]));
             }
         }
-        let in_linear =
-            |own: &Channel| Channel { values: own.values.iter().copied().map(linear).collect(), ..own.clone() };
+        let in_linear = |own: &Channel| Channel {
+            values: own.values.iter().map(|colour| colour.xyz().map(to_linear).extend(colour.w)).collect(),
+            ..own.clone()
+        };
         let colours = mesh.channel(Attribute::Colour).map(in_linear);
         Self { mesh, scale, maps, materials, images, uv_sets, normals, tangents, colours }
     }
@@ -158,13 +180,14 @@ impl<'a> Source<'a> {
         let face = point.face as usize;
         let material = &self.materials[self.mesh.submesh_of(face) as usize];
         let [first, second] = &material.textures[map];
-        let texel = |used: &Option<TextureUse>| self.texel(used.as_ref()?, point, area);
-        match &self.maps[map] {
+        let kind = &self.maps[map];
+        let texel = |used: &Option<TextureUse>| self.texel(used.as_ref()?, kind.holds_colours(), point, area);
+        match kind {
             kind if kind.holds_normals() => {
                 let normals = self.corner_normals(point.face);
                 let normal = match first.zip(texel(first)) {
                     Some((used, texel)) => {
-                        let steepness = if *kind == MapKind::Normal { material.pbr.normal_scale } else { 1.0 };
+                        let steepness = material.steepness[map];
                         let tilted = (Vec3A::from_vec4(texel) * 2.0 - 1.0) * Vec3A::new(steepness, steepness, 1.0);
                         tangent_frame(normals, self.tangents[&used.uv_set][face], point.barycentrics) * tilted
                     }
@@ -174,18 +197,39 @@ impl<'a> Source<'a> {
             }
             MapKind::BaseColour => {
                 let painted = self.colours.as_ref().map_or(Vec4::ONE, |own| own.at(face, point.barycentrics));
-                let colour = material.base_colour * painted * texel(first).map_or(Vec4::ONE, linear);
+                let unpainted = || material.base_colour * texel(first).unwrap_or(Vec4::ONE);
+                let colour = self.glossy(material, point, area).map_or_else(unpainted, |own| own.base_colour) * painted;
                 let alpha = if material.pbr.alpha_mode == AlphaMode::Opaque { 1.0 } else { colour.w };
                 (colour * (alpha + CLEAR_WEIGHT)).with_w(alpha)
             }
             MapKind::Surface => {
                 let occlusion = texel(second).map_or(1.0, |own| 1.0 + material.pbr.occlusion_strength * (own.x - 1.0));
+                if let Some(MetalAndRoughness { metallic, roughness, .. }) = self.glossy(material, point, area) {
+                    return Vec4::new(occlusion, roughness, metallic, 1.0);
+                }
                 let given = texel(first).unwrap_or(Vec4::ONE);
                 Vec4::new(occlusion, material.pbr.roughness * given.y, material.pbr.metallic * given.z, 1.0)
             }
-            MapKind::Emissive => material.emissive.extend(1.0) * texel(first).map_or(Vec4::ONE, linear),
+            MapKind::Emissive => material.emissive.extend(1.0) * texel(first).unwrap_or(Vec4::ONE),
             _ => texel(first).unwrap_or(Vec4::ONE),
         }
+    }
+
+    /// `None` unless the material is one of specular and glossiness.
+    #[inline]
+    fn glossy(&self, material: &SourceMaterial, point: SourcePoint, area: f32) -> Option<MetalAndRoughness> {
+        let factors = material.pbr.specular_glossiness.as_ref()?;
+        let [diffuse, specular] = material
+            .glossy_textures
+            .map(|used| self.texel(&used?, true, point, area))
+            .map(|texel| texel.unwrap_or(Vec4::ONE));
+        let diffuse = factors.diffuse * diffuse;
+        let (colour, metallic) = as_metal(diffuse.xyz(), factors.specular * specular.xyz());
+        Some(MetalAndRoughness {
+            base_colour: colour.extend(diffuse.w),
+            metallic,
+            roughness: 1.0 - factors.glossiness * specular.w,
+        })
     }
 
     #[inline]
@@ -199,11 +243,11 @@ impl<'a> Source<'a> {
     }
 
     #[inline]
-    fn texel(&self, used: &TextureUse, point: SourcePoint, area: f32) -> Option<Vec4> {
+    fn texel(&self, used: &TextureUse, is_colour: bool, point: SourcePoint, area: f32) -> Option<Vec4> {
         let uvs @ [a, b, c] = self.uv_sets[used.uv_set].of_face(point.face as usize);
         let uv_area =
             (b - a).xy().perp_dot((c - a).xy()).abs() * area / self.triangle(point.face).area_normal().length();
-        Some(self.images.get(&used.texture)?.at(interpolate(uvs, point.barycentrics).xy(), uv_area, used))
+        Some(self.images.get(&(used.texture, is_colour))?.at(interpolate(uvs, point.barycentrics).xy(), uv_area, used))
     }
 }
 
@@ -229,8 +273,20 @@ fn source_materials<'a>(
             }
         };
         let readable = |pair: [Option<TextureUse>; 2]| pair.map(|used| used.filter(|used| used.uv_set < uv_sets));
+        let steepness = |kind: &MapKind| match kind {
+            MapKind::Extension(slot) => asset
+                .gltf_material(submesh)
+                .pointer(slot)
+                .and_then(|info| info["scale"].as_f64())
+                .map_or(1.0, |scale| scale as f32),
+            _ => pbr.normal_scale,
+        };
         SourceMaterial {
             pbr,
+            steepness: maps.iter().map(steepness).collect(),
+            glossy_textures: readable(
+                pbr.specular_glossiness.map_or([None; 2], |own| [pbr.base_colour_texture, own.texture]),
+            ),
             base_colour: if paint_replaces_colour { Vec4::ONE.with_w(pbr.base_colour.w) } else { pbr.base_colour },
             emissive: pbr.emissive / peaks[groups.of_submesh[submesh as usize]].max(f32::MIN_POSITIVE),
             textures: maps.iter().map(textures).map(readable).collect(),

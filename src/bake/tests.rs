@@ -17,7 +17,7 @@ fn level_of(mesh: &Mesh, faces: usize) -> Mesh {
 }
 
 fn bake(original: &Mesh, level: &Mesh, options: BakeOptions) -> Result<Bake> {
-    Bake::new(original, level, options, &BTreeSet::new(), &Progress::default())
+    Bake::new(original, level, options, &Exclusions::default(), &Progress::default())
 }
 
 fn baked(original: &Mesh, level: &Mesh, options: BakeOptions) -> Mesh {

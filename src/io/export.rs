@@ -10,6 +10,8 @@ use super::{gltf, obj, off, ply, pm, stl};
 use crate::error::Result;
 use crate::mesh::{Attribute, Mesh, UpAxis};
 use crate::progressive::{Blocks, ProgressiveMesh};
+use crate::scene::Scene;
+use glam::DVec3;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -61,9 +63,15 @@ pub(crate) fn stage_meshes(
     let mut warnings = Vec::new();
     let model_up = style.model_up.unwrap_or(meshes[0].asset.usual_up());
     let file_up = if is_gltf(path) { UpAxis::Y } else { style.file_up.unwrap_or(model_up) };
+    if format == "vrm" && !meshes[0].asset.scene.as_deref().is_some_and(Scene::is_avatar) {
+        warnings.push("the model is no avatar, so this VRM is only a GLB by another name".into());
+    }
     let as_strip = style.ply_as_strip && format == "ply";
     for mesh in &mut meshes {
         mesh.channels.extend(mesh.drape().and_then(|_| mesh.plan_uvs()));
+        if !is_gltf(path) {
+            mesh.asset.origin += mesh.asset.scene.as_deref().map_or(DVec3::ZERO, Scene::rtc_centre);
+        }
     }
     warnings.extend(losses(&meshes[0], &format, style));
     if is_gltf(path) {
@@ -81,11 +89,11 @@ pub(crate) fn stage_meshes(
         }
         turn(mesh, model_up, file_up);
         if !as_strip {
-            mesh.reorder_faces(&mesh.cache_order());
+            mesh.reorder_faces(&mesh.drawing_order());
         }
     }
     if is_gltf(path) {
-        staging.add(path, |out| gltf::write(&meshes, style.is_morph, format == "glb", out, &mut warnings))?;
+        staging.add(path, |out| gltf::write(&meshes, style.is_morph, format != "gltf", out, &mut warnings))?;
     }
     for (mesh, path) in meshes.iter().zip(chain_paths(path, meshes.len())) {
         match format.as_str() {

@@ -5,9 +5,9 @@ use std::path::Path;
 
 /// The extensions that [`read`](crate::read) knows.
 pub(crate) const READABLE: &[&str] =
-    &["obj", "ply", "stl", "off", "glb", "gltf", "pm", "png", "raw", "r16", "tif", "tiff", "asc", "hgt", "ter"];
+    &["obj", "ply", "stl", "off", "glb", "gltf", "vrm", "pm", "png", "raw", "r16", "tif", "tiff", "asc", "hgt", "ter"];
 /// The extensions that [`write_mesh`](crate::write_mesh) knows.
-pub(crate) const WRITABLE: &[&str] = &["obj", "ply", "stl", "off", "glb", "gltf"];
+pub(crate) const WRITABLE: &[&str] = &["obj", "ply", "stl", "off", "glb", "gltf", "vrm"];
 
 #[derive(Debug, thiserror::Error)]
 #[error("its name must end in .{alternatives}")]
@@ -31,7 +31,7 @@ pub(crate) fn extension(path: &Path) -> String {
 }
 
 pub(crate) fn is_gltf(path: &Path) -> bool {
-    matches!(extension(path).as_str(), "glb" | "gltf")
+    matches!(extension(path).as_str(), "glb" | "gltf" | "vrm")
 }
 
 /// For a file that is to be written.

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 pub fn losses(mesh: &Mesh, format: &str, style: WriteOptions) -> Option<String> {
     let appearance = &mesh.asset.appearance;
-    let is_gltf = matches!(format, "glb" | "gltf");
+    let is_gltf = matches!(format, "glb" | "gltf" | "vrm");
     let is_plain = matches!(format, "stl" | "off");
     let is_binary_stl = format == "stl" && !style.stl_as_text;
     let sets = |attribute| mesh.channel_sets(attribute).count();
@@ -87,6 +87,7 @@ fn scene_contents(scene: &Scene, mesh: &Mesh, keeps_materials: bool) -> Vec<(boo
     vec![
         (scene.all("nodes").len() > 1 && scene.all("nodes").iter().any(is_placed), "the nodes' hierarchy and pivots"),
         (mesh.asset.appearance.has_copies(), "instancing"),
+        (scene.is_avatar(), "the avatar's bones, expressions and licence"),
         (has("skins"), "skins"),
         (has("animations"), "animations"),
         (properties().any(|property| property.target.is_some()), "morph targets"),

@@ -31,7 +31,7 @@ pub(crate) use error::{ReadError, describe};
 pub(crate) use export::{chain_paths, morph_ends, stage_meshes, write_blocks, write_levels, write_meshes};
 pub use export::{write_mesh, write_progressive};
 pub(crate) use format::{READABLE, WRITABLE, check_extension, extension, is_gltf};
-pub(crate) use gltf::{ANIMATION_POINTER, materials_of, undeclare_if_unused};
+pub(crate) use gltf::{materials_of, undeclare_if_unused};
 pub use import::read;
 pub(crate) use import::{read_coarse_levels, read_file, read_levels};
 pub(crate) use input::{InputFile, is_pipe};

@@ -153,7 +153,7 @@ pub(crate) struct WriteOptions {
 impl WriteOptions {
     /// The extensions of the formats that can be written so.
     pub fn formats(self) -> &'static [&'static str] {
-        if self.is_morph { &["glb", "gltf"] } else { super::format::WRITABLE }
+        if self.is_morph { &["glb", "gltf", "vrm"] } else { super::format::WRITABLE }
     }
 }
 

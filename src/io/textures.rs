@@ -15,14 +15,23 @@ use std::path::{Path, PathBuf};
 #[derive(Default)]
 pub struct TextureCache {
     pub textures: Vec<Texture>,
-    known: HashMap<PathBuf, Option<usize>>,
+    known: HashMap<(PathBuf, bool), Option<usize>>,
 }
 
 impl TextureCache {
-    pub fn load(&mut self, named_by: &InputFile, name: &str, warnings: &mut Vec<String>) -> Option<usize> {
+    /// An image that `is_colour` is shown as one. Any other holds numbers, such as normals or roughness.
+    pub fn load(
+        &mut self,
+        named_by: &InputFile,
+        name: &str,
+        is_colour: bool,
+        warnings: &mut Vec<String>,
+    ) -> Option<usize> {
         let found = named_by.locate(name);
-        *self.known.entry(found.as_ref().map_or_else(|| name.into(), |file| file.path.clone())).or_insert_with(|| {
-            match found.ok_or(ReadError::NotFound).and_then(|file| read_image(&file)) {
+        let path = found.as_ref().map_or_else(|| name.into(), |file| file.path.clone());
+        let is_exr = extension(&path) == "exr";
+        *self.known.entry((path, is_exr && is_colour)).or_insert_with(|| {
+            match found.ok_or(ReadError::NotFound).and_then(|file| read_image(&file, is_colour, warnings)) {
                 Ok(texture) => {
                     self.textures.push(texture);
                     Some(self.textures.len() - 1)
@@ -46,8 +55,15 @@ pub fn read_image_bytes(file: &InputFile) -> Result<Texture, ReadError> {
     Ok(Texture { name: file.path.file_name().unwrap_or_default().to_string_lossy().into(), bytes })
 }
 
-pub fn read_image(file: &InputFile) -> Result<Texture, ReadError> {
+pub fn read_image(file: &InputFile, is_colour: bool, warnings: &mut Vec<String>) -> Result<Texture, ReadError> {
     let texture = read_image_bytes(file)?;
+    // Neither glTF nor most readers of OBJ know it.
+    if texture.format() == Some(image::ImageFormat::OpenExr) {
+        let png = texture.of_linear_floats(is_colour).map_err(|error| ReadError::malformed(error.to_string()))?;
+        warnings
+            .push(format!("turned the texture {} into a PNG, with values from 0 to 1", words::excerpt(&texture.name)));
+        return Ok(png);
+    }
     // GDAL writes many kinds of TIFF that the `image` crate, like most programs, cannot decode.
     if image::guess_format(&texture.bytes).is_ok_and(|format| format == image::ImageFormat::Tiff)
         && texture.decode().is_err()

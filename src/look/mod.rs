@@ -16,7 +16,7 @@ pub(crate) use attributes::{keeps_attributes, recoloured_share};
 pub(crate) use picture::PictureQuery;
 pub(crate) use portrait::{Portrait, PortraitStudio};
 pub(crate) use poses::{PosedDistances, posed_distances, typical_poses};
-pub(crate) use raster::{Camera, rasterise};
+pub(crate) use raster::{Camera, facing_area, rasterise};
 pub(crate) use screen_size::{LARGEST_SCREEN_SIZE, ScreenSizeQuery, describe_screen_size};
 pub(crate) use sensitivity::{LookSample, LookSamples, Sensitivity};
 pub(crate) use shading::Look;

@@ -89,11 +89,8 @@ impl Appearance {
         let mut primitives = self.submeshes.iter().filter_map(|submesh| submesh.primitive.as_ref());
         let has_prototype = |instance: &Instance| {
             let prototype = self.instances.get(instance.prototype);
-            prototype.is_some_and(|own| {
-                own.prototype == instance.prototype
-                    && own.mesh == instance.mesh
-                    && own.world_from_mesh.determinant().is_normal()
-            })
+            prototype
+                .is_some_and(|own| own.prototype == instance.prototype && own.world_from_mesh.determinant().is_normal())
         };
         !self.submeshes.is_empty()
             && primitives.all(|primitive| primitive.instance < self.instances.len())
@@ -136,6 +133,8 @@ pub(crate) struct Material {
 
 impl Material {
     pub const FROM_BLENDER: &str = "from_blender";
+    /// Its textures end at their edges. MTL's `-clamp` would say so too, but many readers take that for a file's name.
+    pub const CLAMPED: &str = "gltf_clamped";
 
     pub fn colour_map(&self) -> Option<&Map> {
         self.map(Map::COLOUR)

@@ -1,12 +1,25 @@
 //! Ordering faces for the vertex cache (Sander, Nehab and Barczak, "Fast Triangle Reordering for
 //! Vertex Locality and Reduced Overdraw").
 
-use super::Mesh;
 use super::adjacency::VertexAdjacency;
+use super::{Material, Mesh};
 
 const CACHE_SIZE: u32 = 16;
 
 impl Mesh {
+    /// As [`Mesh::cache_order`], but the faces of each blended submesh stay in the order of the source. An artist
+    /// sorts those from the inside out, since an engine draws them as they come.
+    pub(crate) fn drawing_order(&self) -> Vec<u32> {
+        let mut order = self.cache_order();
+        let submesh_of = |face: &u32| self.submesh_of(*face as usize);
+        for faces in order.chunk_by_mut(|a, b| submesh_of(a) == submesh_of(b)) {
+            if self.asset.appearance.material_of(submesh_of(&faces[0])).is_some_and(Material::is_blended) {
+                faces.sort_by_key(|&face| self.face_sources.get(face as usize).copied().unwrap_or(face));
+            }
+        }
+        order
+    }
+
     /// The faces submesh by submesh, and within each so that a vertex is used again while it is still cached.
     pub(crate) fn cache_order(&self) -> Vec<u32> {
         let faces_at = VertexAdjacency::new(&self.faces, self.positions.len(), |corner| corner / 3);

@@ -57,7 +57,7 @@ impl Mesh {
             mesh.channels.insert(0, self.estimated_normals());
         }
         mesh.spell_out_flat_normals();
-        mesh.reorder_faces(&mesh.cache_order());
+        mesh.reorder_faces(&mesh.drawing_order());
         mesh
     }
 

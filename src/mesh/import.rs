@@ -2,15 +2,18 @@
 
 use super::carried::{Carried, Property, Table};
 use super::error::MeshError;
-use super::{Mesh, RawMesh};
+use super::{Material, Mesh, RawMesh};
 use glam::DVec3;
 use std::sync::Arc;
 
 impl RawMesh {
     /// Welds and repairs it. Says in clauses what it repaired.
-    pub fn into_mesh(self, repairs: &mut Vec<String>) -> Result<Mesh, MeshError> {
+    pub fn into_mesh(mut self, repairs: &mut Vec<String>) -> Result<Mesh, MeshError> {
         let is_authored = self.is_authored;
-        self.weld_and(repairs, |mesh, repairs| repairs.extend(mesh.repair(!is_authored)))
+        self.cut_quads_symmetrically();
+        let mut mesh = self.weld_and(repairs, |mesh, repairs| repairs.extend(mesh.repair(!is_authored)))?;
+        mesh.join_repeats_of_textures();
+        Ok(mesh)
     }
 
     /// Welds it, lets `change` have it, and then attaches the carried values to the faces that are left.
@@ -40,8 +43,13 @@ struct RawValues {
 
 impl RawValues {
     fn take_from(raw: &mut RawMesh) -> Option<Self> {
-        if raw.point_tables.iter().chain([&raw.face_values]).all(|table| table.properties.is_empty()) {
+        // A face that knows its source also knows its place in the order, which a blended material depends on.
+        let has_values = raw.point_tables.iter().chain([&raw.face_values]).any(|table| !table.properties.is_empty());
+        if !has_values && !raw.appearance.materials.iter().any(Material::is_blended) {
             return None;
+        }
+        if raw.point_tables.is_empty() {
+            raw.point_tables.push(Table { rows: raw.points.len(), properties: Vec::new() });
         }
         raw.face_sources = (0..raw.faces.len() as u32).collect();
         Some(Self {

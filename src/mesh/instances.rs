@@ -9,6 +9,7 @@ use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 /// One drawing of a glTF mesh. Its field names are part of the `.pm` format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,7 +19,7 @@ pub(crate) struct Instance {
     pub mesh: usize,
     /// For a skinned mesh, where its skin's joints put it when they are as it was bound to them.
     pub world_from_mesh: DMat4,
-    /// The instance that this is a copy of, or else its own index.
+    /// The instance that this is a copy of, or else its own index. That may be of another mesh with the same triangles.
     pub prototype: usize,
 }
 
@@ -31,6 +32,32 @@ pub(crate) struct Primitive {
     pub has_normals: bool,
     pub uv_sets: usize,
     pub colour_sets: usize,
+    #[serde(default, skip_serializing_if = "Storage::is_plain")]
+    pub storage: Storage,
+}
+
+/// How a primitive's source saved room, so that its levels can do the same. Its field names are part of the `.pm` format.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Storage {
+    /// The attributes that were not floats, by name.
+    pub integers: BTreeMap<String, IntegerType>,
+    /// The sets of colours that had no alpha, by name.
+    pub without_alpha: Vec<String>,
+    pub has_sparse_targets: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct IntegerType {
+    /// glTF's own number for it.
+    pub component: usize,
+    pub normalised: bool,
+}
+
+impl Storage {
+    fn is_plain(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 /// How a submesh is made from its prototype's.
@@ -101,6 +128,23 @@ impl Appearance {
 }
 
 impl Mesh {
+    /// The same model, where only the instances of one and the same glTF mesh are copies of each other.
+    pub(crate) fn with_own_prototypes(&self) -> Cow<'_, Self> {
+        let instances = &self.asset.appearance.instances;
+        let is_borrowed = |instance: &Instance| instances[instance.prototype].mesh != instance.mesh;
+        if !instances.iter().any(is_borrowed) {
+            return Cow::Borrowed(self);
+        }
+        let mut mesh = self.clone();
+        let mut first_of_mesh = FxHashMap::default();
+        for (index, instance) in
+            mesh.asset.appearance_mut().instances.iter_mut().enumerate().filter(|(_, own)| is_borrowed(own))
+        {
+            instance.prototype = *first_of_mesh.entry(instance.mesh).or_insert(index);
+        }
+        Cow::Owned(mesh)
+    }
+
     pub(crate) fn without_copies(&self) -> Cow<'_, Self> {
         match self.asset.appearance.has_copies() {
             true => Cow::Owned(Prototypes::of(self, &self.paint).mesh),

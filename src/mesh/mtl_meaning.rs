@@ -47,6 +47,11 @@ impl Material {
         self.share("d").or(self.share("Tr").filter(|&clear| clear < 1.0).map(|clear| 1.0 - clear)).unwrap_or(1.0)
     }
 
+    /// Whether its faces show through each other, so that their order matters.
+    pub fn is_blended(&self) -> bool {
+        PbrMaterial::of_mtl(self).alpha_mode == AlphaMode::Blend
+    }
+
     pub fn roughness_map(&self) -> Option<&Map> {
         self.map("map_Pr").or(self.map("map_Ns").filter(|_| self.is_blenders()))
     }
@@ -82,7 +87,12 @@ impl Material {
 
 impl PbrMaterial {
     pub fn of_mtl(source: &Material) -> Self {
-        let texture = |slot: &str| source.map(slot).map(TextureUse::of_mtl);
+        let is_clamped = source.property(Material::CLAMPED).is_some();
+        let used = |map: &Map| {
+            let own = TextureUse::of_mtl(map);
+            if is_clamped { TextureUse { wrap: [Wrap::Clamp; 2], ..own } } else { own }
+        };
+        let texture = |slot: &str| source.map(slot).map(used);
         // Beside a texture, most exporters leave any colour and mean the texture alone. Those that write Pm mean both.
         let colour = source.colour.filter(|_| source.colour_map().is_none() || source.property("Pm").is_some());
         let normal_map = source.map(Map::NORMAL).or(source.map("norm"));
@@ -101,7 +111,7 @@ impl PbrMaterial {
             metallic: unless_mapped(source.metal_map(), source.metallic()),
             roughness: unless_mapped(source.roughness_map(), source.roughness()),
             metallic_roughness_texture: packed,
-            normal_texture: normal_map.map(TextureUse::of_mtl),
+            normal_texture: normal_map.map(used),
             normal_scale: normal_map.map_or(1.0, |map| map.option_pair("-bm", 1.0)[0]),
             occlusion_texture: texture(Map::OCCLUSION),
             occlusion_strength: 1.0,
@@ -116,6 +126,7 @@ impl PbrMaterial {
             },
             is_double_sided: !was_gltf || source.property("gltf_two_sided").is_some(),
             is_unlit: false,
+            specular_glossiness: None,
         }
     }
 

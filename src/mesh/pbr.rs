@@ -52,9 +52,38 @@ pub(crate) struct PbrMaterial {
     pub alpha_mode: AlphaMode,
     pub is_double_sided: bool,
     pub is_unlit: bool,
+    /// What an older file says in place of metal and roughness. The fields above come as near to it as they can.
+    pub specular_glossiness: Option<SpecularGlossiness>,
 }
 
-pub(super) const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
+/// Its diffuse texture is the material's base colour texture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SpecularGlossiness {
+    pub diffuse: Vec4,
+    pub specular: Vec3,
+    pub glossiness: f32,
+    /// With the specular colour in sRGB, and glossiness in alpha.
+    pub texture: Option<TextureUse>,
+}
+
+/// The base colour and the share of metal that reflect as these two colours do.
+pub(crate) fn as_metal(diffuse: Vec3, specular: Vec3) -> (Vec3, f32) {
+    /// What a surface that is no metal mirrors.
+    const DIELECTRIC: f32 = 0.04;
+    let brightness = |colour: Vec3| (colour * colour).dot(Vec3::new(0.299, 0.587, 0.114)).sqrt();
+    let scattered = diffuse * (1.0 - specular.max_element());
+    let mirrored = brightness(specular);
+    // Both colours are linear in the base colour, so taking that out leaves a quadratic in the share of metal.
+    let linear_term = brightness(scattered) / (1.0 - DIELECTRIC) + mirrored - 2.0 * DIELECTRIC;
+    let root = (linear_term * linear_term - 4.0 * DIELECTRIC * (DIELECTRIC - mirrored)).max(0.0).sqrt();
+    let metallic =
+        if mirrored <= DIELECTRIC { 0.0 } else { ((root - linear_term) / (2.0 * DIELECTRIC)).clamp(0.0, 1.0) };
+    let of_diffuse = scattered / ((1.0 - DIELECTRIC) * (1.0 - metallic)).max(1e-6);
+    let of_specular = (specular - DIELECTRIC * (1.0 - metallic)) / metallic.max(1e-6);
+    (of_diffuse.lerp(of_specular, metallic * metallic).clamp(Vec3::ZERO, Vec3::ONE), metallic)
+}
+
+pub(crate) const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
 
 pub(crate) fn to_srgb(linear: f32) -> f32 {
     if linear <= 0.003_130_8 { 12.92 * linear } else { 1.0 + 1.055 * (linear.powf(1.0 / 2.4) - 1.0) }
@@ -137,14 +166,28 @@ impl PbrMaterial {
         let colour = if is_diffuse { &diffuse["diffuseFactor"] } else { &pbr["baseColorFactor"] };
         let emissive =
             Vec3::from(numbers(&source["emissiveFactor"], [0.0; 3]).map(|share| share.clamp(0.0, 1.0) as f32));
+        let base_colour = Vec4::from(numbers(colour, [1.0; 4]).map(|share| share.clamp(0.0, 1.0) as f32));
+        let specular_glossiness = is_diffuse.then(|| SpecularGlossiness {
+            diffuse: base_colour,
+            specular: numbers(&diffuse["specularFactor"], [1.0; 3]).map(|share| share.clamp(0.0, 1.0) as f32).into(),
+            glossiness: number(&diffuse["glossinessFactor"], 1.0).clamp(0.0, 1.0),
+            texture: texture(&diffuse["specularGlossinessTexture"]),
+        });
+        // Factors alone can be converted here. Textures would have to be converted texel by texel, as a bake does.
+        let is_plain = |own: &SpecularGlossiness| own.texture.is_none() && diffuse["diffuseTexture"].is_null();
+        let converted = specular_glossiness.filter(is_plain).map(|own| as_metal(own.diffuse.truncate(), own.specular));
         Self {
-            base_colour: numbers(colour, [1.0; 4]).map(|share| share.clamp(0.0, 1.0) as f32).into(),
+            specular_glossiness,
+            base_colour: converted.map_or(base_colour, |(colour, _)| colour.extend(base_colour.w)),
             base_colour_texture: texture(if is_diffuse {
                 &diffuse["diffuseTexture"]
             } else {
                 &pbr["baseColorTexture"]
             }),
-            metallic: number(&pbr["metallicFactor"], if is_diffuse { 0.0 } else { 1.0 }).clamp(0.0, 1.0),
+            metallic: converted.map_or_else(
+                || number(&pbr["metallicFactor"], if is_diffuse { 0.0 } else { 1.0 }).clamp(0.0, 1.0),
+                |(_, metallic)| metallic,
+            ),
             roughness: match is_diffuse && pbr.is_null() && diffuse["specularGlossinessTexture"].is_null() {
                 true => 1.0 - number(&diffuse["glossinessFactor"], 1.0).clamp(0.0, 1.0),
                 false => number(&pbr["roughnessFactor"], 1.0).clamp(0.0, 1.0),

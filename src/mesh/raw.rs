@@ -30,6 +30,8 @@ pub(crate) struct RawMesh {
     pub face_values: Table,
     pub face_sources: Vec<u32>,
     pub scene: Option<Arc<Scene>>,
+    /// The first of each two faces that were a quad.
+    pub quads: Vec<u32>,
     /// The format defines winding and normals exactly, so they are what the author meant.
     pub is_authored: bool,
 }
@@ -37,6 +39,7 @@ pub(crate) struct RawMesh {
 impl RawMesh {
     /// Adds a polygon's triangles, and tells `added` which of its corners each one took.
     pub fn add_polygon(&mut self, vertices: &[u32], mut added: impl FnMut([usize; 3])) {
+        self.quads.extend((vertices.len() == 4).then_some(self.faces.len() as u32));
         let mut emit = |corners: [usize; 3]| {
             self.faces.push(corners.map(|corner| vertices[corner]));
             added(corners);

@@ -1,6 +1,7 @@
 //! An image file of a model's, and decoding it.
 
 use super::error::TextureError;
+use super::pbr::to_srgb;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{DynamicImage, ImageFormat};
 use serde::{Deserialize, Serialize};
@@ -30,6 +31,16 @@ impl Texture {
         let mut bytes = Vec::new();
         image.write_with_encoder(PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Paeth))?;
         Ok(Self { name, bytes })
+    }
+
+    /// A PNG of an image whose values are linear, as those of an EXR are. Colours are brought to sRGB.
+    pub fn of_linear_floats(&self, is_colour: bool) -> Result<Self, TextureError> {
+        let mut image = self.decode_as_stored()?.into_rgba32f();
+        for pixel in image.pixels_mut() {
+            pixel.0 = pixel.0.map(|value| if value.is_nan() { 0.0 } else { value.clamp(0.0, 1.0) });
+            pixel.0[..3].iter_mut().filter(|_| is_colour).for_each(|value| *value = to_srgb(*value));
+        }
+        Self::of_image(std::path::Path::new(&self.name).with_extension("png").to_string_lossy().into(), image)
     }
 
     pub fn to_png(&self) -> Result<Self, TextureError> {

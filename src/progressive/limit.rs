@@ -27,6 +27,8 @@ pub enum Limit {
     DroppedDetail,
     /// A face would pass through another, which the options forbid.
     Intersections,
+    /// Nothing would be left of the model.
+    LastFaces,
     /// The file does not say, or gives a reason that this version does not know.
     #[serde(other)]
     Unknown,
@@ -45,6 +47,7 @@ impl std::fmt::Display for Limit {
             Self::Symmetry => "fewer would break the symmetry",
             Self::DroppedDetail => "finer detail was dropped when the levels were built",
             Self::Intersections => "fewer would make the surface pass through itself",
+            Self::LastFaces => "fewer would leave nothing of the model",
             Self::Unknown => "the file has no coarser level",
         })
     }

@@ -176,7 +176,14 @@ fn settings_for_an_object_that_the_model_lacks_are_refused() {
 #[test]
 fn objects_that_share_a_name_are_numbered_and_found_one_by_one_or_together() {
     let submesh = |object: &str, instance| {
-        let primitive = Primitive { instance, index: 0, has_normals: false, uv_sets: 0, colour_sets: 0 };
+        let primitive = Primitive {
+            instance,
+            index: 0,
+            has_normals: false,
+            uv_sets: 0,
+            colour_sets: 0,
+            storage: Default::default(),
+        };
         Submesh { object: object.into(), primitive: Some(primitive), ..Submesh::default() }
     };
     let submeshes = vec![submesh("bolt", 0), submesh("arm", 1), submesh("arm", 1), submesh("bolt", 2)];

@@ -102,14 +102,16 @@ impl Scene {
     }
 
     /// Puts an entry in the first empty place of a list, or else at its end.
-    fn place(&mut self, kind: &str, entry: Value) -> usize {
-        match list_mut(&mut self.json, kind).iter_mut().enumerate().find(|(_, own)| own.is_null()) {
-            Some((index, empty)) => {
-                *empty = entry;
-                index
-            }
-            None => json::push(&mut self.json, kind, entry),
+    fn place(&mut self, kind: &'static str, entry: Value) -> usize {
+        let entries = list_mut(&mut self.json, kind);
+        let start = self.filled.of(kind);
+        let index = (*start..entries.len()).find(|&index| entries[index].is_null()).unwrap_or(entries.len());
+        *start = index + 1;
+        match entries.get_mut(index) {
+            Some(empty) => *empty = entry,
+            None => _ = json::push(&mut self.json, kind, entry),
         }
+        index
     }
 
     /// `view` has whatever describes the bytes, such as their stride.
@@ -134,14 +136,49 @@ impl Scene {
         if stride != column.row_size() {
             view["byteStride"] = stride.into();
         }
-        let mut accessor = describe(column, self.add_view(view, bytes));
+        let accessor = describe(column, self.add_view(view, bytes));
+        let accessor = self.place("accessors", accessor);
         if column.component == ComponentType::F32 {
-            for (key, pick) in [("min", f64::min as fn(f64, f64) -> f64), ("max", f64::max)] {
-                let bound = |component| (0..column.rows()).map(|row| column.get(row, component)).reduce(pick);
-                accessor[key] = (0..column.width).map(bound).collect();
-            }
+            self.add_bounds(accessor, column);
         }
-        self.place("accessors", accessor)
+        accessor
+    }
+
+    /// They are of the values as they are stored, even where those are normalised.
+    pub fn add_bounds(&mut self, accessor: usize, column: &Column) {
+        let stored = Column { normalised: false, ..column.clone() };
+        for (key, pick) in [("min", f64::min as fn(f64, f64) -> f64), ("max", f64::max)] {
+            let bound = |component| (0..stored.rows()).map(|row| stored.get(row, component)).reduce(pick);
+            list_mut(&mut self.json, "accessors")[accessor][key] = (0..stored.width).map(bound).collect();
+        }
+    }
+
+    /// Adds an attribute of floats by its rows that are not zero, unless that would take more room.
+    pub fn add_sparse_attribute(&mut self, column: &Column) -> Option<usize> {
+        let rows: Vec<_> = (0..column.rows())
+            .filter(|&row| column.vector(row).to_array()[..column.width].iter().any(|&value| value != 0.0))
+            .collect();
+        let mut indices =
+            Column::new(if column.rows() <= 1 << 16 { ComponentType::U16 } else { ComponentType::U32 }, 1);
+        if rows.len() * (indices.row_size() + column.row_size()) >= column.bytes.len() {
+            return None;
+        }
+        let mut accessor = describe(column, 0);
+        json::remove(&mut accessor, "bufferView");
+        if !rows.is_empty() {
+            rows.iter().for_each(|&row| indices.push(row as f64));
+            let component = indices.component.gltf_code();
+            let [indices, values] =
+                [indices, column.select(rows.iter().copied())].map(|own| self.add_view(json!({}), own.bytes));
+            accessor["sparse"] = json!({
+                "count": rows.len(),
+                "indices": { "bufferView": indices, "componentType": component },
+                "values": { "bufferView": values },
+            });
+        }
+        let accessor = self.place("accessors", accessor);
+        self.add_bounds(accessor, column);
+        Some(accessor)
     }
 
     pub fn add_indices(&mut self, indices: &[u32], vertex_count: usize) -> usize {

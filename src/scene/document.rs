@@ -1,8 +1,8 @@
 //! The JSON of a scene, and its bytes.
 
 use super::error::SceneError;
-use super::json::{list, whole};
-use serde_json::Value;
+use super::json::{self, list, whole};
+use serde_json::{Value, json};
 
 /// Once its triangles have been taken out, the accessors and buffer views that only they used are
 /// `null`, and an export fills those places again.
@@ -12,9 +12,39 @@ pub(crate) struct Scene {
     pub json: Value,
     /// The bytes of each buffer view.
     pub views: Vec<Vec<u8>>,
+    pub(super) filled: FilledPlaces,
+}
+
+/// How far the accessors and the buffer views are known to have no empty place, so that adding many does not search
+/// from the start for each. It is no part of a scene's identity.
+#[derive(Clone, Default)]
+pub(super) struct FilledPlaces {
+    accessors: usize,
+    views: usize,
+}
+
+impl FilledPlaces {
+    pub fn of(&mut self, kind: &str) -> &mut usize {
+        if kind == "accessors" { &mut self.accessors } else { &mut self.views }
+    }
+}
+
+impl PartialEq for FilledPlaces {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Scene {
+    pub fn new(json: Value, views: Vec<Vec<u8>>) -> Self {
+        Self { json, views, filled: FilledPlaces::default() }
+    }
+
+    /// Call it after emptying places among the accessors or the buffer views.
+    pub fn note_empty_places(&mut self) {
+        self.filled = FilledPlaces::default();
+    }
+
     /// One of the file's lists, such as `nodes`.
     pub fn all(&self, kind: &str) -> &[Value] {
         list(&self.json[kind])
@@ -29,6 +59,18 @@ impl Scene {
 
     pub fn entry(&self, kind: &'static str, reference: &Value) -> Result<&Value, SceneError> {
         Ok(&self.all(kind)[self.index(kind, reference)?])
+    }
+
+    /// One that blends between mip levels, for an image that Lodsmith has made. It is added unless it is there.
+    pub fn smooth_sampler(&mut self, is_clamped: bool) -> usize {
+        const LINEAR: u32 = 9729;
+        const LINEAR_MIPMAP_LINEAR: u32 = 9987;
+        const CLAMP_TO_EDGE: u32 = 33_071;
+        const REPEAT: u32 = 10_497;
+        let wrap = if is_clamped { CLAMP_TO_EDGE } else { REPEAT };
+        let sampler = json!({ "magFilter": LINEAR, "minFilter": LINEAR_MIPMAP_LINEAR, "wrapS": wrap, "wrapT": wrap });
+        let known = self.all("samplers").iter().position(|own| *own == sampler);
+        known.unwrap_or_else(|| json::push(&mut self.json, "samplers", sampler))
     }
 
     pub fn byte_count(&self) -> usize {

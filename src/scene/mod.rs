@@ -10,6 +10,7 @@ mod document;
 mod error;
 pub(crate) mod json;
 mod nodes;
+mod references;
 mod validate;
 
 pub(crate) use animation::{Animation, Pose};
@@ -17,3 +18,4 @@ pub(crate) use column::{Column, ComponentType};
 pub(crate) use document::Scene;
 pub(crate) use error::SceneError;
 pub(crate) use nodes::GPU_INSTANCING;
+pub(crate) use references::{ANIMATION_POINTER, Part};

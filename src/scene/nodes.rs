@@ -87,8 +87,20 @@ impl Scene {
         }
     }
 
+    /// Where `CESIUM_RTC` puts the scene, along the scene's own axes. The extension has z up.
+    pub fn rtc_centre(&self) -> DVec3 {
+        let [x, y, z] = numbers(&self.json["extensions"]["CESIUM_RTC"]["center"], [0.0; 3]);
+        DVec3::new(x, z, 0.0 - y)
+    }
+
     /// Puts all that the scenes show under new nodes, which are turned.
     pub fn turn(&mut self, rotation: DQuat) {
+        // A file with no nodes draws each mesh as it is, and needs nodes to be turned by.
+        if self.all("scenes").is_empty() && self.all("nodes").iter().all(|node| node["mesh"].is_null()) {
+            for mesh in 0..self.all("meshes").len() {
+                json::push(&mut self.json, "nodes", json!({ "mesh": mesh }));
+            }
+        }
         let roots = self.roots();
         if self.all("scenes").is_empty() && !roots.is_empty() {
             json::push(&mut self.json, "scenes", json!({ "nodes": roots }));

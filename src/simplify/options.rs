@@ -161,6 +161,13 @@ impl Options {
         Self { energy: if self.energy.is_empty() { usual.into() } else { self.energy.clone() }, ..self.clone() }
     }
 
+    /// Whether the user has said that what cannot be seen from outside matters more than it usually does.
+    pub(crate) fn counts_hidden_faces(&self) -> bool {
+        self.method()
+            .all_parameters()
+            .any(|parameter| parameter.name == "hidden" && self.value(parameter) > parameter.default)
+    }
+
     pub(crate) fn frees_topology(&self) -> bool {
         self.topology.map_or(self.method().overrides.frees_topology, |topology| topology == Topology::Free)
     }

@@ -2,7 +2,7 @@
 
 use super::hidden::HiddenObjects;
 use super::levels::LevelSet;
-use crate::bake::{AtlasFigures, Bake, BakeOptions};
+use crate::bake::{AtlasFigures, Bake, BakeOptions, Exclusions};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
@@ -81,7 +81,14 @@ fn bake(
 ) -> Result<BakeOutcome> {
     let original = &set.original().mesh;
     let start = Instant::now();
-    let bake = Bake::new(original, level, options, hidden.submeshes(), progress)?;
+    let keeps_interior = Options::of(&set.levels).is_some_and(|options| options.counts_hidden_faces());
+    let bake = Bake::new(
+        original,
+        level,
+        options,
+        &Exclusions { hidden: hidden.submeshes().clone(), keeps_interior },
+        progress,
+    )?;
     Ok(BakeOutcome { bake, seconds: start.elapsed().as_secs_f64() })
 }
 

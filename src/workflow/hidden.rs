@@ -106,9 +106,11 @@ impl HiddenObjects {
     ) -> Scene {
         let shown = (0..appearance.submeshes.len() as u32).filter(|submesh| !self.submeshes.contains(submesh));
         let shown: Vec<_> = shown.filter_map(|submesh| appearance.instance_of(submesh)).collect();
-        let shown_meshes: BTreeSet<_> = shown.iter().map(|instance| instance.mesh).collect();
+        let shown_prototypes: BTreeSet<_> = shown.iter().map(|instance| instance.prototype).collect();
         let shown_nodes: BTreeSet<_> = shown.iter().filter_map(|instance| instance.node).collect();
-        dropped.retain(|&submesh| appearance.instance_of(submesh).is_none_or(|own| !shown_meshes.contains(&own.mesh)));
+        dropped.retain(|&submesh| {
+            appearance.instance_of(submesh).is_none_or(|own| !shown_prototypes.contains(&own.prototype))
+        });
 
         // The writer removes a mesh that has no primitives, and all that refers to it.
         let mut scene = scene.clone();

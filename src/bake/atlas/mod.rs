@@ -17,6 +17,8 @@ use segmentation::{HARD_EDGE_COSINE, Segmentation, WantedFace};
 /// Large charts leave large gaps. Each is a bound on their width, and the next is tried if they cover too little.
 const CHART_WIDTHS: [f64; 4] = [f64::INFINITY, 0.5, 0.3, 0.2];
 const ENOUGH_COVERAGE: f64 = 0.68;
+/// Of their lengths.
+const UNSEEN_SCALE: f64 = 1.0 / 16.0;
 
 pub struct Atlas {
     pub uvs: Channel,
@@ -45,11 +47,13 @@ impl std::fmt::Display for AtlasFigures {
 }
 
 impl Atlas {
-    /// Only `faces` get room, and there must be some.
-    pub fn new(level: &Mesh, faces: &[u32], texture_size: u32, progress: &Progress) -> Result<Self> {
+    /// Only `faces` get room, and there must be some. Those that are `unseen` get just enough to have a colour.
+    pub fn new(level: &Mesh, faces: &[u32], unseen: &[bool], texture_size: u32, progress: &Progress) -> Result<Self> {
         let unit_scale = f64::from(level.bounds().unit_scale());
-        let wanted: Vec<_> =
-            faces.iter().map(|&face| WantedFace { face, scale: unit_scale * painted_scale(level, face) }).collect();
+        let scale = |face: u32| {
+            if unseen.get(face as usize) == Some(&true) { UNSEEN_SCALE } else { painted_scale(level, face) }
+        };
+        let wanted: Vec<_> = faces.iter().map(|&face| WantedFace { face, scale: unit_scale * scale(face) }).collect();
         let twins = level.twins();
         let mut best = None::<(Vec<Chart>, Packing)>;
         for widest in CHART_WIDTHS {

@@ -11,6 +11,7 @@ use crate::io::{self, PmFormat};
 use crate::mesh::UpAxis;
 use crate::project::ExportSetup;
 use crate::recipe::{self, Level};
+use crate::scene::Scene;
 use crate::{compare, project, words};
 use eframe::egui::{self, Ui};
 
@@ -109,7 +110,8 @@ fn formats(ui: &mut Ui, session: &Session, form: &mut ExportForm) {
     egui::Grid::new("formats").spacing([6.0, 4.0]).show(ui, |ui| {
         for (_, label, formats) in rows.into_iter().filter(|row| row.0) {
             ui.label(label);
-            for format in formats {
+            let is_avatar = session.document.mesh().asset.scene.as_deref().is_some_and(Scene::is_avatar);
+            for format in formats.iter().filter(|&&format| format != "vrm" || is_avatar) {
                 if ui.radio(extension == *format, format.to_uppercase()).clicked() {
                     form.path = typed_path(&form.path).with_extension(format).to_string_lossy().into();
                 }

@@ -52,7 +52,7 @@ pub struct Unpacked {
 }
 
 pub fn load(container: Container, model: &InputFile) -> Result<Unpacked, ReadError> {
-    let mut scene = Scene { json: container.json, views: Vec::new() };
+    let mut scene = Scene::new(container.json, Vec::new());
     let buffers: Vec<_> = scene
         .all("buffers")
         .iter()

@@ -62,7 +62,7 @@ pub fn parse(bytes: &[u8]) -> Result<Container<'_>, ReadError> {
 
 pub fn write(mut scene: Scene, as_binary: bool, out: &mut dyn Write) -> io::Result<()> {
     fill_empty_places(&mut scene);
-    let Scene { json: mut root, views } = scene;
+    let Scene { json: mut root, views, .. } = scene;
     let mut binary = Vec::new();
     for (view, bytes) in list_mut(&mut root, "bufferViews").iter_mut().zip(views) {
         json::set(view, "buffer", 0);

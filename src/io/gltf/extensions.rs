@@ -10,7 +10,7 @@ pub const QUANTISATION: &str = "KHR_mesh_quantization";
 pub const TEXTURE_TRANSFORM: &str = "KHR_texture_transform";
 pub const COMPRESSIONS: [&str; 3] = [draco::NAME, meshopt::NAMES[0], meshopt::NAMES[1]];
 /// Those on a mesh or a primitive that name no vertex or face, and so hold at every level.
-const FOR_ANY_LEVEL: [&str; 3] = ["KHR_materials_variants", "KHR_xmp_json_ld", "KHR_xmp"];
+const FOR_ANY_LEVEL: [&str; 4] = ["KHR_materials_variants", "KHR_xmp_json_ld", "KHR_xmp", "EXT_structural_metadata"];
 
 fn names(object: &Value) -> impl Iterator<Item = &str> {
     members(&object["extensions"]).map(|(name, _)| name.as_str())
@@ -44,6 +44,14 @@ pub fn drop_numbered(object: &mut Value) -> Vec<String> {
         json::remove_extension(object, name);
     }
     dropped
+}
+
+pub fn require(root: &mut Value, name: &str) {
+    for declaration in ["extensionsUsed", "extensionsRequired"] {
+        if !list(&root[declaration]).iter().any(|declared| declared == name) {
+            json::push(root, declaration, name);
+        }
+    }
 }
 
 /// Takes an extension off the file's two lists, unless something still has it.

@@ -1,7 +1,7 @@
 //! Where a glTF draws each of its meshes.
 
 use crate::mesh::Instance;
-use crate::scene::json::{list, whole};
+use crate::scene::json::{list, members, whole};
 use crate::scene::{Scene, SceneError};
 use glam::DMat4;
 use rustc_hash::FxHashMap;
@@ -40,17 +40,44 @@ pub fn find(scene: &Scene) -> Result<Vec<Instance>, SceneError> {
         is_usable[instance.mesh] |= size(instance).is_some();
     }
     instances.retain(|instance| is_usable[instance.mesh] && instance.world_from_mesh.is_finite());
+    let shape_of = shapes(scene, &instances);
     let mut prototypes = FxHashMap::default();
     for (index, instance) in instances.iter().enumerate() {
-        let prototype = prototypes.entry(instance.mesh).or_insert(index);
+        let prototype = prototypes.entry(shape_of[instance.mesh]).or_insert(index);
         if size(instance) > size(&instances[*prototype]).map(|largest| 1.001 * largest) {
             *prototype = index;
         }
     }
     for instance in &mut instances {
-        instance.prototype = prototypes[&instance.mesh];
+        instance.prototype = prototypes[&shape_of[instance.mesh]];
     }
     Ok(instances)
+}
+
+/// For each mesh, the first that has the very same accessors, as one that differs only in its materials does.
+fn shapes(scene: &Scene, instances: &[Instance]) -> Vec<usize> {
+    // A bake gives each mesh a prototype of its own again, which it could not do for one that is squashed flat.
+    let mut may_share = vec![true; scene.all("meshes").len()];
+    for instance in instances {
+        may_share[instance.mesh] &= is_invertible(instance.world_from_mesh);
+    }
+    let is_shared_as_it_is = |name: &str| {
+        matches!(name, "POSITION" | "NORMAL" | "TANGENT") || name.starts_with("TEXCOORD_") || name.starts_with("COLOR_")
+    };
+    let is_plain = |primitive: &Value| {
+        primitive["targets"].is_null() && members(&primitive["attributes"]).all(|(name, _)| is_shared_as_it_is(name))
+    };
+    let mut firsts = FxHashMap::default();
+    let shape = |(index, mesh): (usize, &Value)| {
+        let primitives = list(&mesh["primitives"]);
+        if !may_share[index] || !primitives.iter().all(is_plain) {
+            return index;
+        }
+        let key: Vec<_> =
+            primitives.iter().map(|own| ["attributes", "indices", "mode"].map(|key| own[key].to_string())).collect();
+        *firsts.entry(key).or_insert(index)
+    };
+    scene.all("meshes").iter().enumerate().map(shape).collect()
 }
 
 fn is_invertible(matrix: DMat4) -> bool {

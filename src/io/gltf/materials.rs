@@ -186,18 +186,13 @@ impl<'a> MaterialWriter<'a> {
     }
 
     fn texture_info(&mut self, used: TextureUse, mesh: &Mesh) -> Result<Value, &'static str> {
-        const CLAMP_TO_EDGE: usize = 33_071;
         mesh.channel(Attribute::Uv).ok_or("the model has no UVs")?;
         let scene = &mut *self.scene;
         let add_image = || images::add(scene, &mesh.asset.appearance.textures[used.texture]);
         let image = self.images.entry(used.texture).or_insert_with(add_image).ok_or("it cannot be decoded")?;
         let is_clamped = used.wrap[0] == Wrap::Clamp;
         let index = *self.textures.entry((image, is_clamped)).or_insert_with(|| {
-            let mut texture = json!({ "source": image });
-            if is_clamped {
-                scene.json["samplers"] = json!([{ "wrapS": CLAMP_TO_EDGE, "wrapT": CLAMP_TO_EDGE }]);
-                texture["sampler"] = 0.into();
-            }
+            let texture = json!({ "source": image, "sampler": scene.smooth_sampler(is_clamped) });
             json::push(&mut scene.json, "textures", texture)
         });
 

@@ -15,6 +15,7 @@ mod meshopt;
 mod non_finite;
 mod read;
 mod read_primitive;
+mod storage;
 mod take_out;
 mod write;
 mod write_primitive;
@@ -24,6 +25,5 @@ pub use extensions::undeclare_if_unused;
 pub use materials::read as materials_of;
 pub use read::read;
 pub use write::write;
-pub use write_scene::ANIMATION_POINTER;
 #[cfg(test)]
 pub use {container::write as write_container, read::unpack};

@@ -2,7 +2,7 @@
 
 use super::buffers::Unpacked;
 use super::read_primitive::{PrimitiveReader, Triangles, has_triangles};
-use super::{buffers, container, extensions, images, instances, materials, non_finite, take_out};
+use super::{buffers, container, extensions, images, instances, materials, non_finite, storage, take_out};
 use crate::io::error::ReadError;
 use crate::io::input::InputFile;
 use crate::mesh::pbr::to_srgb;
@@ -100,9 +100,9 @@ fn gather(
     warnings: &mut Vec<String>,
 ) -> Result<RawMesh, ReadError> {
     // What each mesh's nodes ask of it.
-    let mut instance_counts = vec![0; scene.all("meshes").len()];
+    let mut instance_counts = vec![0; instances.len()];
     for instance in instances {
-        instance_counts[instance.mesh] += 1;
+        instance_counts[instance.prototype] += 1;
     }
     let mut joint_counts = FxHashMap::default();
     for node in scene.all("nodes") {
@@ -120,7 +120,7 @@ fn gather(
         let node = instance.node.map_or(&Value::Null, |node| &scene.all("nodes")[node]);
         let name = node["name"].as_str().or(scene.all("meshes")[instance.mesh]["name"].as_str()).unwrap_or_default();
         let mut welder =
-            Welder { instance: (instance_counts[instance.mesh] > 1).then_some(index), seen: FxHashMap::default() };
+            Welder { instance: (instance_counts[instance.prototype] > 1).then_some(index), seen: FxHashMap::default() };
         for (primitive_index, primitive) in triangle_primitives(scene, instance.mesh) {
             if instance.prototype == index {
                 let triangles = reader.read(primitive, joint_counts.get(&instance.mesh).copied())?;
@@ -139,6 +139,7 @@ fn gather(
                     has_normals: !attributes["NORMAL"].is_null(),
                     uv_sets: sets("TEXCOORD"),
                     colour_sets: sets("COLOR"),
+                    storage: storage::of(scene, primitive),
                 }),
             });
         }

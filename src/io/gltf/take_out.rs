@@ -41,7 +41,7 @@ pub fn take_out_triangles(scene: &mut Scene, instances: &[Instance], warnings: &
         let names: Vec<_> = dropped.iter().map(|name| excerpt(name)).collect();
         warnings.push(format!("left out {}, which may depend on the numbers of vertices or faces", names.join(", ")));
     }
-    // Levels are written as floats.
+    // A level that needs it declares it again.
     if scene.primitives().all(|primitive| primitive["attributes"].is_null()) {
         extensions::undeclare_if_unused(&mut scene.json, QUANTISATION);
     }
@@ -101,6 +101,7 @@ fn free_accessors(scene: &mut Scene, freed: &FxHashSet<usize>) {
         list_mut(&mut scene.json, "bufferViews")[view] = Value::Null;
         scene.views[view] = Vec::new();
     }
+    scene.note_empty_places();
     for (index, view, bytes) in copies {
         let view = scene.add_view(view, bytes);
         let accessor = &mut list_mut(&mut scene.json, "accessors")[index];

@@ -40,10 +40,8 @@ pub fn write(
 
 /// For a model that came from another kind of file.
 fn new_scene(levels: &[LevelWriter], warnings: &mut Vec<String>) -> Scene {
-    let mut scene = Scene {
-        json: json!({ "asset": { "version": "2.0", "generator": "Lodsmith" }, "scene": 0 }),
-        views: Vec::new(),
-    };
+    let mut scene =
+        Scene::new(json!({ "asset": { "version": "2.0", "generator": "Lodsmith" }, "scene": 0 }), Vec::new());
     let appearance = &levels[0].mesh.asset.appearance;
     let mut writer = MaterialWriter::new(&mut scene);
     for (index, material) in appearance.materials.iter().enumerate() {
@@ -70,8 +68,13 @@ fn new_scene(levels: &[LevelWriter], warnings: &mut Vec<String>) -> Scene {
 
 /// A node for each name among the level's submeshes.
 fn add_nodes(scene: &mut Scene, level: &LevelWriter, place_in_chain: Option<usize>) {
-    let layout =
-        Layout { mesh_from_model: DMat4::IDENTITY, has_normals: true, uv_sets: usize::MAX, colour_sets: usize::MAX };
+    let layout = Layout {
+        mesh_from_model: DMat4::IDENTITY,
+        has_normals: true,
+        uv_sets: usize::MAX,
+        colour_sets: usize::MAX,
+        storage: &Default::default(),
+    };
     let mut named = IndexMap::<&str, Vec<Value>>::new();
     for (index, submesh) in level.mesh.asset.appearance.submeshes.iter().enumerate() {
         let Some(written) = level.write(scene, index, layout) else { continue };

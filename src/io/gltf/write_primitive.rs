@@ -1,8 +1,9 @@
 //! From the faces of one submesh to the accessors of a primitive.
 
+use super::{extensions, storage};
 use crate::mesh::carried::{Property, Resampled, Resampler};
 use crate::mesh::pbr::to_linear;
-use crate::mesh::{Attribute, Channel, Mesh, VertexBuffer};
+use crate::mesh::{Attribute, Channel, Mesh, Storage, VertexBuffer};
 use crate::scene::{Column, Scene};
 use glam::{DMat3, DMat4, Vec3, Vec4};
 use serde_json::{Map, Value, json};
@@ -22,14 +23,16 @@ pub struct LevelWriter<'a> {
 
 /// What a primitive is written with.
 #[derive(Clone, Copy)]
-pub struct Layout {
+pub struct Layout<'a> {
     /// From positions relative to the model's origin.
     pub mesh_from_model: DMat4,
     pub has_normals: bool,
     pub uv_sets: usize,
     pub colour_sets: usize,
+    pub storage: &'a Storage,
 }
 
+#[derive(Clone)]
 pub struct WrittenPrimitive {
     pub attributes: Value,
     pub indices: usize,
@@ -90,7 +93,7 @@ impl<'a> LevelWriter<'a> {
         };
         let own = mesh_values(self.mesh, &corners, layout);
         for values in &own {
-            written.attributes[&values.name] = scene.add_attribute(&values.column()).into();
+            written.attributes[&values.name] = add_compactly(scene, &values.name, values.column(), layout.storage);
         }
         if let Some(target) = self.morph_target {
             let mut displacements = Map::new();
@@ -117,17 +120,38 @@ impl<'a> LevelWriter<'a> {
             if self.mesh.asset.scene.is_none() {
                 as_custom_attribute(property);
             }
-            let accessor = scene.add_attribute(&property.column).into();
             match property.target {
                 Some(target) => {
+                    let sparse = layout
+                        .storage
+                        .has_sparse_targets
+                        .then(|| scene.add_sparse_attribute(&property.column))
+                        .flatten();
+                    let accessor = sparse.unwrap_or_else(|| scene.add_attribute(&property.column)).into();
                     written.targets.resize(written.targets.len().max(target + 1), json!({}));
                     written.targets[target][&property.name] = accessor;
                 }
-                None => written.attributes[&property.name] = accessor,
+                None => {
+                    written.attributes[&property.name] =
+                        add_compactly(scene, &property.name, property.column.clone(), layout.storage)
+                }
             }
         }
         Some(written)
     }
+}
+
+/// Returns its accessor.
+fn add_compactly(scene: &mut Scene, name: &str, column: Column, storage: &Storage) -> Value {
+    let column = storage::compacted(name, column, storage);
+    if storage::needs_quantisation(name, &column) {
+        extensions::require(&mut scene.json, extensions::QUANTISATION);
+    }
+    let accessor = scene.add_attribute(&column);
+    if name == "POSITION" {
+        scene.add_bounds(accessor, &column);
+    }
+    accessor.into()
 }
 
 /// The positions and channels at these corners, as glTF has them.
@@ -157,7 +181,8 @@ fn mesh_values(mesh: &Mesh, corners: &[u32], layout: Layout) -> Vec<NamedValues>
     }
     for (set, colours) in mesh.channel_sets(Attribute::Colour).take(layout.colour_sets).enumerate() {
         let values = read(colours, &|colour| colour.truncate().map(to_linear).extend(colour.w.clamp(0.0, 1.0)));
-        all.push(NamedValues { name: format!("COLOR_{set}"), width: 4, values });
+        let name = format!("COLOR_{set}");
+        all.push(NamedValues { width: if layout.storage.without_alpha.contains(&name) { 3 } else { 4 }, name, values });
     }
     all
 }

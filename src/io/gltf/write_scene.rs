@@ -4,15 +4,13 @@ use super::images;
 use super::write_primitive::{Layout, LevelWriter};
 use crate::mesh::Mesh;
 use crate::scene::json::{self, list, list_mut, whole};
-use crate::scene::{Column, GPU_INSTANCING, Scene};
+use crate::scene::{ANIMATION_POINTER, Column, GPU_INSTANCING, Part, Scene};
 use glam::DMat4;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 /// The name of the morph target that leads to the coarser level.
 pub const COARSE_TARGET: &str = "coarse";
-/// Where a channel may name its target instead of by a node and a path.
-pub const ANIMATION_POINTER: &str = "/target/extensions/KHR_animation_pointer/pointer";
 
 /// Several levels are a chain. They share everything but their meshes.
 pub fn put_back(source: &Scene, levels: &[LevelWriter]) -> Scene {
@@ -55,20 +53,41 @@ fn add_level_to_name(object: &mut Value, unnamed: &str, level: usize) {
 /// Each mesh that was simplified, by its index in the source, with this level's primitives.
 fn level_meshes(scene: &mut Scene, source: &Scene, level: &LevelWriter) -> std::collections::BTreeMap<usize, Value> {
     let Mesh { asset, .. } = level.mesh;
-    let mut meshes = std::collections::BTreeMap::new();
-    for (submesh, described) in asset.appearance.submeshes.iter().enumerate() {
-        let Some(primitive) = described.primitive.as_ref().filter(|_| !asset.appearance.is_copy(submesh as u32)) else {
-            continue;
-        };
-        let instance = &asset.appearance.instances[primitive.instance];
-        let mesh = meshes.entry(instance.mesh).or_insert_with(|| source.all("meshes")[instance.mesh].clone());
+    let appearance = &asset.appearance;
+    let primitives = || {
+        appearance
+            .submeshes
+            .iter()
+            .enumerate()
+            .filter_map(|(submesh, own)| Some((submesh, own, own.primitive.as_ref()?)))
+    };
+    let mut written_prototypes = FxHashMap::default();
+    for (submesh, _, primitive) in primitives().filter(|&(submesh, ..)| !appearance.is_copy(submesh as u32)) {
         let layout = Layout {
-            mesh_from_model: instance.world_from_mesh.inverse() * DMat4::from_translation(asset.origin),
+            mesh_from_model: appearance.instances[primitive.instance].world_from_mesh.inverse()
+                * DMat4::from_translation(asset.origin),
             has_normals: primitive.has_normals,
             uv_sets: primitive.uv_sets,
             colour_sets: primitive.colour_sets,
+            storage: &primitive.storage,
         };
-        let Some(written) = level.write(scene, submesh, layout) else { continue };
+        written_prototypes.extend(
+            level.write(scene, submesh, layout).map(|written| ((primitive.instance, primitive.index), written)),
+        );
+    }
+
+    // Meshes that shared their accessors in the source share those of their prototype.
+    let mut meshes = std::collections::BTreeMap::new();
+    let mut filled = FxHashSet::default();
+    let mut prototypes_first: Vec<_> = primitives().collect();
+    prototypes_first.sort_by_key(|&(submesh, ..)| appearance.is_copy(submesh as u32));
+    for (_, described, primitive) in prototypes_first {
+        let instance = &appearance.instances[primitive.instance];
+        let mesh = meshes.entry(instance.mesh).or_insert_with(|| source.all("meshes")[instance.mesh].clone());
+        let written = written_prototypes.get(&(instance.prototype, primitive.index));
+        let Some(written) = written.filter(|_| filled.insert((instance.mesh, primitive.index))).cloned() else {
+            continue;
+        };
         let target = &mut list_mut(mesh, "primitives")[primitive.index];
         json::set(target, "attributes", written.attributes);
         json::set(target, "indices", written.indices);
@@ -216,6 +235,7 @@ fn remove_empty_meshes(scene: &mut Scene) {
         count += usize::from(stays);
         stays
     });
+    scene.renumber_references(Part::Mesh, |mesh| *new_indices.get(mesh)?);
     let mut emptied = FxHashSet::default();
     for (index, node) in list_mut(&mut scene.json, "nodes").iter_mut().enumerate() {
         match whole(&node["mesh"]).map(|mesh| new_indices[mesh]) {
@@ -231,6 +251,7 @@ fn remove_empty_meshes(scene: &mut Scene) {
         }
     }
     if !emptied.is_empty() {
+        scene.renumber_references(Part::DrawingNode, |node| (!emptied.contains(&node)).then_some(node));
         json::retain(&mut scene.json, "animations", |animation| {
             json::retain(animation, "channels", |channel| {
                 morphed_node(channel).is_none_or(|node| !emptied.contains(&node))

@@ -4,6 +4,7 @@ mod gltf_maps;
 mod mtl;
 mod preprocess;
 mod read;
+mod udim;
 mod write;
 
 pub use read::read;

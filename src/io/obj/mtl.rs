@@ -2,6 +2,7 @@
 
 use super::gltf_maps::MapMaker;
 use super::preprocess::{name_in, statements};
+use super::udim::Tile;
 use crate::io::error::ReadError;
 use crate::io::input::InputFile;
 use crate::io::text;
@@ -10,6 +11,7 @@ use crate::mesh::pbr::{to_linear_unclamped, to_srgb};
 use crate::mesh::{Map, Material, Texture};
 use crate::words::{self, excerpt};
 use indexmap::IndexSet;
+use std::collections::HashMap;
 use std::fmt::Write;
 
 /// A reader that finds Blender's name in a file's first comments takes its colours for linear.
@@ -33,6 +35,7 @@ const MAPS: [&str; 15] = [
     "decal",
     "refl",
 ];
+const COLOUR_MAPS: [&str; 5] = [Map::COLOUR, "map_Ka", "map_Ks", "map_Ke", "decal"];
 const SYNONYMS: [(&str, &str); 6] = [
     ("bump", "map_Bump"),
     ("map_norm", "norm"),
@@ -59,44 +62,88 @@ const MAP_OPTIONS: [(&str, usize); 14] = [
     ("-colorspace", 1),
 ];
 
-/// The materials with these names, in their order. One that is not found keeps just its name.
-pub fn read(
-    libraries: &IndexSet<String>,
-    names: &IndexSet<String>,
-    model: &InputFile,
-    warnings: &mut Vec<String>,
-) -> (Vec<Material>, Vec<Texture>) {
-    let mut materials: Vec<_> =
-        names.iter().map(|name| Material { name: name.clone(), ..Material::default() }).collect();
-    let mut cache = TextureCache::default();
-    let mut defined = vec![false; names.len()];
-    let warnings_before = warnings.len();
-    let files: Vec<_> = libraries.iter().flat_map(|statement| find_libraries(model, statement, warnings)).collect();
-    for library in files {
-        let name = excerpt(&library.path.file_name().unwrap_or_default().to_string_lossy());
-        let Library { sources, is_blenders } = parse_library(&library, &name, warnings).unwrap_or_else(|error| {
-            warnings.push(format!("left out the materials in {name}: {error}"));
-            Library::default()
-        });
-        for source in sources {
-            if let Some(index) = names.get_index_of(&source.name).filter(|&index| !defined[index]) {
-                defined[index] = true;
-                materials[index] = convert(source, |file| cache.load(&library, file, warnings));
-                if is_blenders {
-                    change_colours(&mut materials[index], to_srgb);
-                    materials[index].properties.push((Material::FROM_BLENDER.into(), Vec::new()));
-                }
+/// What a model's material libraries say, and the materials that have been made of that so far.
+pub struct MaterialReader<'a> {
+    definitions: HashMap<String, Definition<'a>>,
+    cache: TextureCache,
+    materials: Vec<Material>,
+}
+
+struct Definition<'a> {
+    source: tobj::Material,
+    library: InputFile<'a>,
+    is_blenders: bool,
+}
+
+impl<'a> MaterialReader<'a> {
+    pub fn new(
+        libraries: &IndexSet<String>,
+        names: &IndexSet<String>,
+        model: &InputFile<'a>,
+        warnings: &mut Vec<String>,
+    ) -> Self {
+        let mut definitions = HashMap::new();
+        let warnings_before = warnings.len();
+        let files: Vec<_> = libraries.iter().flat_map(|statement| find_libraries(model, statement, warnings)).collect();
+        for library in files {
+            let name = excerpt(&library.path.file_name().unwrap_or_default().to_string_lossy());
+            let Library { sources, is_blenders } = parse_library(&library, &name, warnings).unwrap_or_else(|error| {
+                warnings.push(format!("left out the materials in {name}: {error}"));
+                Library::default()
+            });
+            for source in sources {
+                definitions.entry(source.name.clone()).or_insert(Definition {
+                    source,
+                    library: library.clone(),
+                    is_blenders,
+                });
             }
         }
+        if let Some(name) =
+            names.iter().find(|name| !definitions.contains_key(*name)).filter(|_| warnings.len() == warnings_before)
+        {
+            warnings.push(format!("the material {} is not defined", excerpt(name)));
+        }
+        Self { definitions, cache: TextureCache::default(), materials: Vec::new() }
     }
-    if let Some(index) = defined.iter().position(|defined| !defined).filter(|_| warnings.len() == warnings_before) {
-        warnings.push(format!("the material {} is not defined", excerpt(&names[index])));
+
+    /// Whether it has an image for each tile of its UVs.
+    pub fn has_tiles(&self, name: &str) -> bool {
+        let mut has_tiles = false;
+        if let Some(definition) = self.definitions.get(name) {
+            convert(&definition.source, |_, file| {
+                has_tiles |= Tile::default().file_name(file) != file;
+                None
+            });
+        }
+        has_tiles
     }
-    let mut maker = MapMaker::new(&mut cache.textures, warnings);
-    for material in &mut materials {
-        maker.add_gltf_maps(material);
+
+    /// Returns its index. One that is not defined keeps just its name.
+    pub fn add(&mut self, name: &str, tile: Option<Tile>, warnings: &mut Vec<String>) -> usize {
+        let mut material = Material::default();
+        if let Some(Definition { source, library, is_blenders }) = self.definitions.get(name) {
+            material = convert(source, |slot, file| {
+                let file = tile.map_or(file.into(), |tile| tile.file_name(file));
+                self.cache.load(library, &file, COLOUR_MAPS.contains(&slot), warnings)
+            });
+            if *is_blenders {
+                change_colours(&mut material, to_srgb);
+                material.properties.push((Material::FROM_BLENDER.into(), Vec::new()));
+            }
+        }
+        material.name = tile.map_or(name.into(), |tile| format!("{name}.{}", tile.number()));
+        self.materials.push(material);
+        self.materials.len() - 1
     }
-    (materials, cache.textures)
+
+    pub fn finish(mut self, warnings: &mut Vec<String>) -> (Vec<Material>, Vec<Texture>) {
+        let mut maker = MapMaker::new(&mut self.cache.textures, warnings);
+        for material in &mut self.materials {
+            maker.add_gltf_maps(material);
+        }
+        (self.materials, self.cache.textures)
+    }
 }
 
 /// Those that are seen as colours: `Kd` and `Ke`.
@@ -165,7 +212,7 @@ fn preprocess(source: &str, skipped_lines: &mut Vec<usize>) -> String {
     out
 }
 
-fn convert(source: tobj::Material, mut load: impl FnMut(&str) -> Option<usize>) -> Material {
+fn convert(source: &tobj::Material, mut load: impl FnMut(&str, &str) -> Option<usize>) -> Material {
     let mut properties = Vec::new();
     let mut add_property = |keyword: &str, numbers: &[f64]| {
         properties.push((keyword.into(), numbers.iter().map(|&number| number as f32).collect()));
@@ -204,12 +251,12 @@ fn convert(source: tobj::Material, mut load: impl FnMut(&str) -> Option<usize>) 
     for (slot, statement) in known_maps.into_iter().chain(other_maps) {
         let Some(statement) = statement else { continue };
         let (options, file) = split_options(statement);
-        if let Some(texture) = load(file) {
+        if let Some(texture) = load(slot, file) {
             maps.push(Map { slot: slot.into(), texture, options });
         }
     }
     let colour = source.diffuse.map(|rgb| rgb.map(|value| value as f32));
-    Material { name: source.name, colour, properties, maps }
+    Material { name: source.name.clone(), colour, properties, maps }
 }
 
 /// The options of a map statement, and its file name, which may have spaces.

@@ -1,7 +1,8 @@
 //! From an OBJ file to raw geometry.
 
-use super::mtl;
+use super::mtl::MaterialReader;
 use super::preprocess::{self, FaceState};
+use super::udim;
 use crate::io::error::ReadError;
 use crate::io::input::InputFile;
 use crate::io::text;
@@ -61,9 +62,11 @@ pub fn read(bytes: &[u8], model: &InputFile, warnings: &mut Vec<String>) -> Resu
     }
     raw.face_submeshes = states.iter().map(|state| state.submesh).collect();
     if !states.is_empty() {
-        (raw.appearance.materials, raw.appearance.textures) =
-            mtl::read(&preprocessed.libraries, &preprocessed.material_names, model, warnings);
+        let names = &preprocessed.material_names;
+        let mut reader = MaterialReader::new(&preprocessed.libraries, names, model, warnings);
         raw.appearance.submeshes = preprocessed.submeshes.into_iter().collect();
+        udim::add_materials(&mut raw, names, &mut reader, warnings);
+        (raw.appearance.materials, raw.appearance.textures) = reader.finish(warnings);
     }
     Ok(raw)
 }

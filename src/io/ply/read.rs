@@ -279,7 +279,7 @@ fn attach_textures(raw: &mut RawMesh, files: &[String], model: &InputFile, warni
     let appearance = &mut raw.appearance;
     appearance.submeshes.resize(files.len().max(1), Submesh::default());
     for (index, (file, submesh)) in files.iter().zip(&mut appearance.submeshes).enumerate() {
-        if let Some(texture) = cache.load(model, file, warnings) {
+        if let Some(texture) = cache.load(model, file, true, warnings) {
             submesh.material = Some(appearance.materials.len());
             appearance.materials.push(Material::textured(&format!("texture_{index}"), texture));
         }

@@ -53,7 +53,7 @@ pub fn encode_scene(scene: &Scene) -> io::Result<Vec<u8>> {
 
 pub fn decode_scene(payload: &[u8]) -> Result<Scene, ReadError> {
     let mut parts = Parts(payload);
-    let mut scene = Scene { json: parts.json()?, views: Vec::new() };
+    let mut scene = Scene::new(parts.json()?, Vec::new());
     for _ in 0..scene.all("bufferViews").len() {
         scene.views.push(parts.next()?.to_vec());
     }

@@ -11,7 +11,7 @@ pub struct GltfBuilder(pub Scene);
 
 impl GltfBuilder {
     pub fn new() -> Self {
-        Self(Scene { json: json!({ "asset": { "version": "2.0" } }), views: Vec::new() })
+        Self(Scene::new(json!({ "asset": { "version": "2.0" } }), Vec::new()))
     }
 
     pub fn add(&mut self, kind: &str, entry: Value) -> usize {

@@ -132,7 +132,7 @@ fn draco_opens_and_is_exported_plain() {
 fn with_draco_stream(stream: &[u8]) -> GltfBuilder {
     let json_length = u32::from_le_bytes(DRACO_TORUS[12..16].try_into().unwrap()) as usize;
     let json = serde_json::from_slice(&DRACO_TORUS[20..][..json_length]).unwrap();
-    GltfBuilder(crate::scene::Scene { json, views: vec![stream.into()] })
+    GltfBuilder(crate::scene::Scene::new(json, vec![stream.into()]))
 }
 
 #[test]

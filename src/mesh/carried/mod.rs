@@ -5,6 +5,7 @@
 //! and from there a short walk finds the closest point to each of its vertices, where the values are
 //! read. So they follow collapses, the polish and geomorphs alike, and cost nothing until a level is taken.
 
+mod regions;
 mod resample;
 mod surface;
 mod table;

@@ -33,6 +33,8 @@ struct Reading {
     shared: Place,
     /// On the corner's own side of any seam.
     own: Place,
+    /// The face of the original that the corner's face once was, which gives it its region.
+    source: u32,
 }
 
 impl<'a> Resampler<'a> {
@@ -57,6 +59,8 @@ impl<'a> Resampler<'a> {
         let source_of = |corner: u32| self.mesh.face_sources[corner as usize / 3];
         let table_index = corners.first().map_or(0, |&corner| carried.table_index(source_of(corner)));
         let table = &carried.tables[table_index];
+        let regions = carried.regions();
+        let region_of = |face: u32| regions.of_face.get(face as usize);
         let mut seams = Seams { carried, table_index, known: FxHashMap::default() };
 
         // Find the output vertices.
@@ -74,13 +78,19 @@ impl<'a> Resampler<'a> {
                     self.place(self.mesh.vertex_at(corner), source_of(corner)),
                 ),
             };
-            let is_at_seam = carried.table_index(source_of(corner)) == table_index && seams.any_at(shared);
-            let own = if is_at_seam { within_rows_of(carried, source_of(corner), shared) } else { shared };
-            let is_same_side =
-                |vertex: &u32| shares_a_row(carried.blend(readings[*vertex as usize].own), carried.blend(own));
+            let source =
+                if carried.table_index(source_of(corner)) == table_index { source_of(corner) } else { shared.face };
+            let is_at_seam =
+                source == source_of(corner) && (region_of(source) != region_of(shared.face) || seams.any_at(shared));
+            let own = if is_at_seam { within_rows_of(carried, source, shared) } else { shared };
+            let is_same_side = |vertex: &u32| {
+                let other = &readings[*vertex as usize];
+                region_of(other.source) == region_of(source)
+                    && shares_a_row(carried.blend(other.own), carried.blend(own))
+            };
             indices.push(known.iter().copied().find(is_same_side).unwrap_or_else(|| {
                 known.push(readings.len() as u32);
-                readings.push(Reading { shared, own });
+                readings.push(Reading { shared, own, source });
                 first_corners.push(corner);
                 readings.len() as u32 - 1
             }));
@@ -88,12 +98,18 @@ impl<'a> Resampler<'a> {
 
         // Read each property there.
         let read = |(index, property): (usize, &Property)| {
+            let names_regions = regions.labels[table_index].contains(&index);
+            let label_row = |reading: &Reading| property.leading_row(carried.corner_rows[reading.source as usize]);
             let blend = |reading: &Reading| {
-                let has_seam = reading.own != reading.shared && seams.has(index, reading.shared);
+                let has_seam = reading.own != reading.shared && (names_regions || seams.has(index, reading.shared));
                 carried.blend(if has_seam { reading.own } else { reading.shared })
             };
+            let with_label_row = |reading: &Reading| {
+                let blend = blend(reading);
+                (blend, if names_regions { label_row(reading) } else { blend.nearest_row() })
+            };
             Property {
-                column: blended(property, readings.iter().map(blend)),
+                column: blended(property, readings.iter().map(with_label_row)),
                 name: property.name.clone(),
                 target: property.target,
             }
@@ -202,18 +218,18 @@ impl<'a> Seams<'a> {
     }
 }
 
-/// A label takes its nearest row's value. Joints do too, until the caller sets them with their weights.
-fn blended(property: &Property, blends: impl Iterator<Item = RowBlend>) -> Column {
+/// Each blend comes with the one row that a label is taken from. Joints are taken so too, until the caller sets them
+/// with their weights.
+fn blended(property: &Property, blends: impl Iterator<Item = (RowBlend, usize)>) -> Column {
     let source = &property.column;
     if property.is_label() {
-        return source.select(blends.map(RowBlend::nearest_row));
+        return source.select(blends.map(|(_, row)| row));
     }
     let mut column = source.emptied();
-    for blend in blends {
+    for (blend, label_row) in blends {
         for component in 0..source.width {
             let is_handedness = property.is_tangent() && component == 3;
-            let value =
-                if is_handedness { source.get(blend.nearest_row(), 3) } else { blend.component(source, component) };
+            let value = if is_handedness { source.get(label_row, 3) } else { blend.component(source, component) };
             column.push(value);
         }
     }

@@ -1,5 +1,6 @@
 //! The original surface that carried values lie on, and walking over it.
 
+use super::regions::Regions;
 use super::table::{RowBlend, Table};
 use crate::mesh::Triangle;
 use crate::mesh::adjacency::VertexAdjacency;
@@ -29,6 +30,7 @@ pub(crate) struct Carried {
     /// The values of whole faces, with a row for each.
     pub face_values: Table,
     faces_at: OnceLock<VertexAdjacency>,
+    regions: OnceLock<Regions>,
 }
 
 impl Carried {
@@ -46,6 +48,7 @@ impl Carried {
 
     /// Moves the rows of each table that is a key to the end of another, which has the same column types.
     pub fn append_tables(&mut self, moves: BTreeMap<usize, usize>) {
+        self.regions = OnceLock::new();
         let mut first_rows = BTreeMap::new();
         for (&from, &to) in &moves {
             let moved = std::mem::take(&mut self.tables[from]);
@@ -62,6 +65,23 @@ impl Carried {
                 *table = moves[&(*table as usize)] as u32;
             }
         }
+    }
+
+    pub fn morphs_uvs_or_colours(&self) -> bool {
+        self.tables.iter().flat_map(|table| &table.properties).any(|property| property.morphs_uvs_or_colours())
+    }
+
+    /// Tangents, and the morphs of UVs and colours, mean nothing on a new atlas.
+    pub fn drop_what_a_bake_replaces(&mut self) {
+        self.regions = OnceLock::new();
+        for table in &mut self.tables {
+            table.drop_tangents();
+            table.properties.retain(|property| !property.morphs_uvs_or_colours());
+        }
+    }
+
+    pub fn regions(&self) -> &Regions {
+        self.regions.get_or_init(|| Regions::find(self))
     }
 
     pub(super) fn faces_at(&self, vertex: u32) -> &[u32] {

@@ -30,6 +30,10 @@ impl Property {
         self.target.is_none() && self.name == "TANGENT" && self.column.width == 4
     }
 
+    pub fn morphs_uvs_or_colours(&self) -> bool {
+        self.target.is_some() && ["TEXCOORD_", "COLOR_"].iter().any(|prefix| self.name.starts_with(prefix))
+    }
+
     /// Whether it moves its vertex, so that a jump in it would open a crack.
     pub fn deforms(&self) -> bool {
         self.is_joints() || self.is_skin_weights() || (self.target.is_some() && self.name == "POSITION")

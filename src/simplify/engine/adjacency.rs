@@ -245,7 +245,7 @@ impl Patch {
         let is_seamless = |channel: &PatchChannel| channel.has_one_wedge.iter().all(|&has_one| has_one);
         if self.channels.iter().all(is_seamless)
             && working.mesh.face_submeshes.is_empty()
-            && working.tiles.is_empty()
+            && working.regions.is_empty()
             && !self.topology.allows_folds()
         {
             return;
@@ -255,8 +255,9 @@ impl Patch {
             if twin == Corner::NONE || twin < halfedge {
                 continue;
             }
-            let tile = |corner: Corner| working.tiles.get(self.faces[corner.face()].source as usize);
-            let kind = if tile(halfedge) == tile(twin) { self.kind_between(halfedge, twin) } else { EdgeKind::Seam };
+            let region = |corner: Corner| working.regions.get(self.faces[corner.face()].source as usize);
+            let kind =
+                if region(halfedge) == region(twin) { self.kind_between(halfedge, twin) } else { EdgeKind::Seam };
             self.join_halfedges(halfedge, twin, kind);
         }
     }

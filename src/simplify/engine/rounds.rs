@@ -16,6 +16,8 @@ use crate::simplify::{Options, Topology};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
+/// A collapse may take two faces and those of its image, and must leave one.
+const LAST_FACES: usize = 4;
 /// In buckets: a first raise doubles the threshold, and each further one is twice as large.
 const RAISE: u16 = 8;
 const MOST_RAISES: u16 = 4;
@@ -81,6 +83,11 @@ pub fn run<E: Energy>(
         // Stop, or choose how hard the next round tries.
         let removed = faces_before - working.faces.len();
         effort = match effort {
+            Effort::Last
+                if removed == 0 && working.topology.lets_parts_vanish() && working.face_count() <= LAST_FACES =>
+            {
+                break Limit::LastFaces;
+            }
             Effort::Last if removed == 0 => {
                 break refusals.into_iter().max_by_key(|&(_, count)| count).map_or(Limit::Topology, |(limit, _)| limit);
             }

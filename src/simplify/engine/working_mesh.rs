@@ -48,8 +48,8 @@ pub struct WorkingMesh<'a> {
     pub ground: Option<Arc<HeightField>>,
     /// No costlier collapse is made.
     pub highest_bucket: CostBucket,
-    /// A number for each face that differs between neighbouring tiles; or none.
-    pub(super) tiles: Vec<u8>,
+    /// A number for each face that differs between neighbouring tiles, or regions of carried values; or none.
+    pub(super) regions: Vec<u32>,
     /// The positions, then each channel's values. A removed wedge keeps its last value.
     pub(super) values: Vec<Vec<Vec4>>,
     /// For each channel, the wedges of each face of the original.
@@ -76,7 +76,7 @@ impl<'a> WorkingMesh<'a> {
             warnings,
             topology: TopologyPolicy::new(options, mesh),
             ground: None,
-            tiles: Vec::new(),
+            regions: carried_regions(mesh),
             highest_bucket: CostBucket::HIGHEST,
             locked: paint.iter().map(|paint| paint.is_locked()).collect(),
             weights: Weighting::of(options).weights(mesh, paint),
@@ -114,9 +114,9 @@ impl<'a> WorkingMesh<'a> {
         let tile_of = |face: usize| {
             let middle = self.mesh.asset.origin + self.mesh.triangle(face).at(glam::Vec3::splat(1.0 / 3.0)).as_dvec3();
             let tile = (middle.truncate() - grid.corner) / grid.spacing / cells as f64;
-            (tile.x as u32 & 1 | (tile.y as u32 & 1) << 1) as u8
+            tile.x as u32 & 1 | (tile.y as u32 & 1) << 1
         };
-        self.tiles = (0..self.mesh.faces.len()).map(tile_of).collect();
+        self.regions = (0..self.mesh.faces.len()).map(tile_of).collect();
     }
 
     pub fn position(&self, vertex: u32) -> glam::Vec3A {
@@ -193,4 +193,9 @@ impl<'a> WorkingMesh<'a> {
             || self.wedges.par_iter_mut().enumerate().for_each(set_wedges),
         );
     }
+}
+
+fn carried_regions(mesh: &Mesh) -> Vec<u32> {
+    let of_source = mesh.asset.carried.as_deref().map_or(&[][..], |carried| &carried.regions().of_face);
+    mesh.face_sources.iter().map_while(|&source| of_source.get(source as usize).copied()).collect()
 }
