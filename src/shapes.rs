@@ -75,6 +75,15 @@ pub fn sphere(quads: usize) -> Mesh {
     welded(raw)
 }
 
+/// A closed cone that leans, with a fan for its side and another for its base. Its rim's vertices come first.
+pub fn cone(sides: u32) -> Mesh {
+    let rim = (0..sides).map(|side| DVec2::from_angle(TAU * f64::from(side) / f64::from(sides)).extend(0.0));
+    let lean = glam::DMat3::from_axis_angle(DVec3::ONE.normalize(), 0.7);
+    let points = rim.chain([DVec3::ZERO, 2.0 * DVec3::Z]).map(|point| (lean * point).as_vec3()).collect();
+    let faces = (0..sides).flat_map(|side| [[sides, (side + 1) % sides, side], [sides + 1, side, (side + 1) % sides]]);
+    Mesh::bare(points, faces.collect(), Default::default())
+}
+
 /// Takes a point of the unit sphere to one of a potato.
 pub fn lumpy(point: DVec3) -> DVec3 {
     point * (1.0 + 0.06 * (4.0 * point.x + 1.0).sin() * (5.0 * point.y).cos() + 0.03 * (7.0 * point.z).sin())
@@ -119,4 +128,29 @@ pub fn fingerprint(mesh: &Mesh) -> Vec<Vec<u32>> {
     let mut faces: Vec<Vec<u32>> = (0..mesh.faces.len()).map(of_face).collect();
     faces.sort();
     faces
+}
+
+/// A plate with holes, fins, repeated and reversed faces, and UVs in patches.
+pub fn wreck(seed: u64, damage: f64) -> Mesh {
+    let plate = sheet(9, 8, |x, y| DVec3::new(x as f64, y as f64, random(seed, 10 * y + x)));
+    let mut raw = RawMesh { points: plate.points, ..RawMesh::default() };
+    for (index, [a, b, c]) in plate.faces.into_iter().enumerate() {
+        let anywhere = (random(seed ^ 2, index) * raw.points.len() as f64) as u32;
+        raw.faces.extend(match (random(seed ^ 1, index) / damage * 5.0) as u32 {
+            0 | 1 => vec![],
+            2 => vec![[a, c, b]],
+            3 => vec![[a, b, c], [b, a, anywhere]],
+            4 => vec![[a, b, c], [c, b, a]],
+            _ => vec![[a, b, c]],
+        });
+    }
+    let chart = |face: usize| (random(seed ^ 3, face / 23) * 3.0).floor() as f32;
+    let uvs = raw
+        .faces
+        .iter()
+        .enumerate()
+        .flat_map(|(face, corners)| corners.map(|v| Vec4::new(v as f32 / 90.0, chart(face), 0.0, 0.0)));
+    let corners = (0..raw.faces.len() as u32).map(|face| [0, 1, 2].map(|slot| 3 * face + slot)).collect();
+    raw.channels.push(Channel { attribute: Attribute::Uv, values: uvs.collect(), corners });
+    welded(raw)
 }

@@ -26,7 +26,7 @@ pub(crate) fn self_intersections(mesh: &Mesh, progress: &Progress) -> Result<Vec
         let mut found = Vec::new();
         for slot in start..mesh.faces.len().min(start + BLOCK) {
             let own = placed(slot);
-            tree.visit_overlapping(own.bounds(), |other| {
+            tree.visit_crossing(own.bounds(), [own.triangle].into_iter(), |other| {
                 if other > slot
                     && let Some(point) = own.intersection(&placed(other))
                 {

@@ -33,7 +33,7 @@ impl IntersectionGuard {
     }
 
     pub fn move_face(&mut self, face: u32, triangle: Triangle) {
-        self.tree.grow(self.slot_of_face[face as usize] as usize, Bounds::of(triangle.0));
+        self.tree.grow(self.slot_of_face[face as usize] as usize, triangle);
     }
 
     /// Its number is higher than any before. It lies near the face `like`.
@@ -59,7 +59,7 @@ impl IntersectionGuard {
                 count_with(own, &changed[..index]);
             }
             let bounds = changed.iter().map(PlacedFace::bounds).fold(Bounds::EMPTY, Bounds::union);
-            self.tree.visit_overlapping(bounds, |slot| {
+            self.tree.visit_crossing(bounds, changed.iter().map(|own| own.triangle), |slot| {
                 for &id in &self.faces_in_slot[slot] {
                     if let Some(other) = face(id).filter(|other| other.bounds().overlaps(bounds) && !old.contains(&id))
                     {

@@ -1,11 +1,13 @@
 //! A bounding volume hierarchy, for the closest point on a surface and the first on a ray.
 
 mod slabs;
+mod slivers;
 
 use super::{Bounds, Triangle};
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 use slabs::Slab;
+use slivers::OrientedBox;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
@@ -51,6 +53,19 @@ impl Subtree {
         let right = Self { node: 2 * self.node + 2, start: middle, end: self.end };
         [left, right]
     }
+
+    /// It and all under it, down to the first that are last.
+    fn descend(self, is_last: impl Fn(Self) -> bool) -> Vec<Self> {
+        let mut found = vec![self];
+        let mut next = 0;
+        while let Some(&subtree) = found.get(next) {
+            if !is_last(subtree) {
+                found.extend(subtree.children());
+            }
+            next += 1;
+        }
+        found
+    }
 }
 
 /// A subtree that a search has yet to visit, and how far its box is from the point.
@@ -77,6 +92,8 @@ pub(crate) struct Bvh {
     boxes: Vec<Bounds>,
     /// One for each box, or none.
     slabs: Vec<Slab>,
+    /// Likewise.
+    oriented: Vec<OrientedBox>,
 }
 
 impl Bvh {
@@ -91,8 +108,9 @@ impl Bvh {
         let faces: Vec<u32> = centres.into_iter().map(|entry| entry.face).collect();
         let triangles = faces.par_iter().with_min_len(PARALLEL_SIZE).map(|&face| triangle(face as usize)).collect();
         let boxes = vec![Bounds::EMPTY; 2 * count.div_ceil(LEAF_SIZE).next_power_of_two()];
-        let mut tree = Self { triangles, faces, boxes, slabs: Vec::new() };
+        let mut tree = Self { triangles, faces, boxes, slabs: Vec::new(), oriented: Vec::new() };
         tree.fit_boxes(tree.root());
+        tree.orient_boxes_of_slivers();
         tree
     }
 
@@ -111,11 +129,15 @@ impl Bvh {
         bounds
     }
 
-    /// Makes the boxes over a triangle hold `bounds` too.
-    pub fn grow(&mut self, triangle: usize, bounds: Bounds) {
+    /// Makes the boxes over a triangle hold `moved` too.
+    pub fn grow(&mut self, triangle: usize, moved: Triangle) {
+        let bounds = Bounds::of(moved.0);
         let mut subtree = self.root();
         loop {
             self.boxes[subtree.node as usize] = self.boxes[subtree.node as usize].union(bounds);
+            if let Some(oriented) = self.oriented.get_mut(subtree.node as usize) {
+                oriented.grow(moved);
+            }
             if subtree.is_leaf() {
                 return;
             }
@@ -126,7 +148,27 @@ impl Bvh {
 
     /// Visits the triangles of every leaf whose box overlaps `bounds`.
     #[inline]
-    pub fn visit_overlapping(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
+    pub fn visit_overlapping(&self, bounds: Bounds, visit: impl FnMut(usize)) {
+        self.visit_under(|node| self.boxes[node].overlaps(bounds), visit);
+    }
+
+    /// Visits at least the triangles that pass through any of `triangles`, which `bounds` holds.
+    #[inline]
+    pub fn visit_crossing(
+        &self,
+        bounds: Bounds,
+        triangles: impl Iterator<Item = Triangle> + Clone,
+        visit: impl FnMut(usize),
+    ) {
+        let may_cross = |oriented: &OrientedBox| triangles.clone().any(|triangle| oriented.may_cross(triangle));
+        self.visit_under(
+            |node| self.boxes[node].overlaps(bounds) && self.oriented.get(node).is_none_or(may_cross),
+            visit,
+        );
+    }
+
+    #[inline]
+    fn visit_under(&self, is_wanted: impl Fn(usize) -> bool, mut visit: impl FnMut(usize)) {
         let mut pending = [self.root(); 34];
         let mut depth = 1;
         while depth > 0 {
@@ -138,7 +180,7 @@ impl Bvh {
             }
             for child in subtree.children() {
                 pending[depth] = child;
-                depth += usize::from(self.boxes[child.node as usize].overlaps(bounds));
+                depth += usize::from(is_wanted(child.node as usize));
             }
         }
     }
@@ -248,9 +290,13 @@ impl Bvh {
         if best.distance_squared <= enough_squared {
             return best;
         }
-        let with_distance = |subtree: Subtree| PendingSubtree {
-            distance_squared: self.boxes[subtree.node as usize].distance_squared(point),
-            subtree,
+        let with_distance = |subtree: Subtree| {
+            let upright = self.boxes[subtree.node as usize].distance_squared(point);
+            let oriented = self.oriented.get(subtree.node as usize);
+            PendingSubtree {
+                distance_squared: oriented.map_or(upright, |own| upright.max(own.distance_squared(point))),
+                subtree,
+            }
         };
         // To spare a branch, an entry is always written, and `depth` only passes it if it could hold a closer point.
         let mut pending = [PendingSubtree::default(); 32];

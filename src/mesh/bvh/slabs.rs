@@ -42,9 +42,9 @@ impl Slab {
 impl Bvh {
     /// Makes far searches quicker, with the same answers. The tree must not grow afterwards.
     pub fn add_slabs(&mut self) {
-        let tops = descend(self.root(), |subtree| subtree.triangles().len() <= MOST_TRIANGLES);
+        let tops = self.root().descend(|subtree| subtree.triangles().len() <= MOST_TRIANGLES);
         let of_top = |&top: &Subtree| {
-            let nodes = descend(top, Subtree::is_leaf).into_iter();
+            let nodes = top.descend(Subtree::is_leaf).into_iter();
             nodes.map(|subtree| (subtree.node, self.slab_of(subtree))).collect::<Vec<_>>()
         };
         let found: Vec<_> = tops.par_iter().filter(|top| top.triangles().len() <= MOST_TRIANGLES).map(of_top).collect();
@@ -71,17 +71,4 @@ impl Bvh {
         let radius = 0.5 * bounds.min.distance(bounds.max);
         Slab { normal: normal.into(), middle: low.midpoint(high), half_thickness: 0.5 * (high - low), radius }
     }
-}
-
-/// A subtree and all under it, down to the first that are last.
-fn descend(top: Subtree, is_last: impl Fn(Subtree) -> bool) -> Vec<Subtree> {
-    let mut found = vec![top];
-    let mut next = 0;
-    while let Some(&subtree) = found.get(next) {
-        if !is_last(subtree) {
-            found.extend(subtree.children());
-        }
-        next += 1;
-    }
-    found
 }

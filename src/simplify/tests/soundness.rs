@@ -3,9 +3,8 @@
 use super::limits::symmetric_hills;
 use super::*;
 use crate::measure::Defects;
-use crate::mesh::{Attribute, RawMesh};
-use crate::shapes::{self, fingerprint, random};
-use glam::{DVec3, Vec4};
+use crate::shapes::{self, fingerprint, random, wreck};
+use glam::DVec3;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -44,31 +43,6 @@ fn shaken(mut mesh: Mesh, seed: u64, amount: f64) -> Mesh {
         *position += (DVec3::from([0, 1, 2].map(|axis| random(seed, 3 * index + axis) - 0.5)) * amount).as_vec3();
     }
     mesh
-}
-
-/// A plate with holes, fins, repeated and reversed faces, and UVs in patches.
-pub(super) fn wreck(seed: u64, damage: f64) -> Mesh {
-    let plate = shapes::sheet(9, 8, |x, y| DVec3::new(x as f64, y as f64, random(seed, 10 * y + x)));
-    let mut raw = RawMesh { points: plate.points, ..RawMesh::default() };
-    for (index, [a, b, c]) in plate.faces.into_iter().enumerate() {
-        let anywhere = (random(seed ^ 2, index) * raw.points.len() as f64) as u32;
-        raw.faces.extend(match (random(seed ^ 1, index) / damage * 5.0) as u32 {
-            0 | 1 => vec![],
-            2 => vec![[a, c, b]],
-            3 => vec![[a, b, c], [b, a, anywhere]],
-            4 => vec![[a, b, c], [c, b, a]],
-            _ => vec![[a, b, c]],
-        });
-    }
-    let chart = |face: usize| (random(seed ^ 3, face / 23) * 3.0).floor() as f32;
-    let uvs = raw
-        .faces
-        .iter()
-        .enumerate()
-        .flat_map(|(face, corners)| corners.map(|v| Vec4::new(v as f32 / 90.0, chart(face), 0.0, 0.0)));
-    let corners = (0..raw.faces.len() as u32).map(|face| [0, 1, 2].map(|slot| 3 * face + slot)).collect();
-    raw.channels.push(crate::mesh::Channel { attribute: Attribute::Uv, values: uvs.collect(), corners });
-    shapes::welded(raw)
 }
 
 proptest! {
@@ -130,4 +104,9 @@ fn faces_without_area_are_no_obstacle() {
     assert_eq!(Defects::of(&mesh).zero_area_faces, 1);
     assert_all_sound(&mesh);
     assert!(levels(&mesh).face_count(0) <= 2);
+}
+
+#[test]
+fn a_vertex_with_thousands_of_faces_loses_them_one_by_one() {
+    assert_sound(&shapes::cone(1500), &Options::default(), 149);
 }

@@ -1,9 +1,9 @@
 //! Non-manifold edges, two-sided sheets, and free topology.
 
-use super::soundness::wreck;
 use super::*;
 use crate::measure::Defects;
 use crate::mesh::{Attribute, RawMesh, edges};
+use crate::shapes::wreck;
 use crate::shapes::{self, fingerprint, random};
 use crate::workflow::{crowding, shortfall};
 use glam::{DVec3, Vec4};
@@ -149,4 +149,10 @@ fn locks_hold_with_free_topology() {
     mesh.lock_vertex(last).unwrap();
     let base = levels_with(&mesh, &freed(Options::default())).mesh_at(0);
     assert!(base.faces.len() <= 12 && base.positions.contains(&mesh.positions[last]));
+}
+
+#[test]
+fn a_build_that_ends_at_its_last_faces_blames_no_hole_or_part() {
+    let options = Options { topology: Some(Topology::Free), ..Options::default() };
+    assert_eq!(levels_with(&crate::shapes::sphere(3), &options).limit(), crate::Limit::LastFaces);
 }
