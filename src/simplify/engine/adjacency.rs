@@ -42,6 +42,7 @@ impl Patch {
             is_height_field: rules.height_field,
             rings: index_vec![RingSpan::default(); owned],
             ring_corners: Vec::new(),
+            places_in_large_rings: Default::default(),
         };
         for &face in partition.faces(index).flatten() {
             patch.add_face(working, working.faces[face as usize], &partition.ordinals, start);

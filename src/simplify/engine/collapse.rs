@@ -18,6 +18,10 @@ use crate::progressive::{Edit, Limit};
 use glam::{Vec3A, Vec4};
 use smallvec::SmallVec;
 use std::hint::select_unpredictable;
+use std::ops::Range;
+
+/// Searching a ring with more faces for each that leaves it would take time by the square of its size.
+const LARGE_RING: usize = 1024;
 
 /// The wedges of one channel that become a single wedge of the merged vertex.
 #[derive(Clone, Copy, Debug)]
@@ -227,7 +231,23 @@ impl Patch {
         let corners = &mut self.ring_corners[ring.start as usize..];
         match corners.first_chunk_mut::<12>() {
             Some(stretch) if count <= stretch.len() => stretch.iter_mut().for_each(replace),
-            _ => corners[..count].iter_mut().for_each(replace),
+            _ if count <= LARGE_RING => corners[..count].iter_mut().for_each(replace),
+            _ => {
+                let ring = ring.start as usize..ring.start as usize + count;
+                self.replace_in_large_ring(ring, corner, last);
+            }
+        }
+    }
+
+    #[cold]
+    fn replace_in_large_ring(&mut self, ring: Range<usize>, old: Corner, new: Corner) {
+        let places = &mut self.places_in_large_rings;
+        if !places.get(&old).is_some_and(|place| ring.contains(place) && self.ring_corners[*place] == old) {
+            places.extend(ring.map(|place| (self.ring_corners[place], place)));
+        }
+        if let Some(place) = places.remove(&old) {
+            self.ring_corners[place] = new;
+            places.insert(new, place);
         }
     }
 

@@ -29,7 +29,7 @@ impl WedgeId {
 
 /// A face and one of its three slots, as in Rossignac's corner table. It also names the halfedge
 /// from this corner to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Corner(u32);
 
 impl Corner {

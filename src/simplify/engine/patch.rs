@@ -107,6 +107,8 @@ pub struct Patch {
     /// Each owned vertex's corners, in no order.
     pub(super) rings: IndexVec<VertexId, RingSpan>,
     pub(super) ring_corners: Vec<Corner>,
+    /// Where the corners of very large rings were last seen among those.
+    pub(super) places_in_large_rings: rustc_hash::FxHashMap<Corner, usize>,
 }
 
 impl Patch {

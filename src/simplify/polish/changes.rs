@@ -111,8 +111,11 @@ impl Change {
         removed: VertexId,
         kept: VertexId,
     ) -> Option<Self> {
-        let has_sharp_edge = editable.ring(removed).any(|turned| turned.face.corners[0].sharp);
-        if editable.kinds[removed] != VertexKind::Free || has_sharp_edge {
+        let has_sharp_edge = || editable.ring(removed).any(|turned| turned.face.corners[0].sharp);
+        if editable.kinds[removed] != VertexKind::Free
+            || editable.rings[removed].len() > MOST_FACES_AT_VERTEX
+            || has_sharp_edge()
+        {
             return None;
         }
         let mut change = Self::rewiring(editable, reference, kept)?;

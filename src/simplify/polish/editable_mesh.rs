@@ -217,7 +217,14 @@ impl<'a> EditableMesh<'a> {
 
     /// The face whose halfedge runs from `from` to `to`, turned to start there.
     pub fn face_along(&self, from: VertexId, to: VertexId) -> Option<TurnedFace> {
-        self.ring(from).find(|turned| turned.face.vertex(1) == to)
+        let turned = |like: FaceId| TurnedFace { face: self.faces[like].starting_at(from), like };
+        self.faces_between(from, to).map(turned).find(|turned| turned.face.vertex(1) == to)
+    }
+
+    /// It looks through the smaller ring, since the other may be that of a whole fan.
+    pub fn faces_between(&self, a: VertexId, b: VertexId) -> impl Iterator<Item = FaceId> {
+        let (own, other) = if self.rings[a].len() <= self.rings[b].len() { (a, b) } else { (b, a) };
+        self.rings[own].iter().copied().filter(move |&face| self.faces[face].has(other))
     }
 
     /// A vertex's mirror image, if the model is symmetric. It may be the vertex itself, or `NONE`.

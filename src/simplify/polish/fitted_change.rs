@@ -248,8 +248,8 @@ impl FittedChange {
         reference.rules.topology.allows_folds()
             || new().all(|(face, normal)| {
                 let inside = new().filter(|(other, _)| other.vertex(2) == face.vertex(1)).map(|(_, &normal)| normal);
-                let is_outside = |id: &FaceId| editable.faces[*id].has(face.vertex(2)) && !self.change.old.contains(id);
-                let outside = editable.rings[face.vertex(1)].iter().copied().filter(is_outside).map(normal_of);
+                let is_outside = |id: &FaceId| !self.change.old.contains(id);
+                let outside = editable.faces_between(face.vertex(1), face.vertex(2)).filter(is_outside).map(normal_of);
                 inside.chain(outside).all(|other| normal.dot(other) >= SHARPEST_COSINE)
             })
     }
