@@ -16,12 +16,13 @@ const LEAST_ROOM: f32 = 0.3;
 const VERTICES: [Vec3; 3] = [Vec3::X, Vec3::Y, Vec3::Z];
 const MIDPOINTS: [Vec3; 4] = [vec3(0.5, 0.5, 0.0), vec3(0.0, 0.5, 0.5), vec3(0.5, 0.0, 0.5), Vec3::splat(1.0 / 3.0)];
 
-/// Local maxima of the distance, with the largest among them. At most `refined_samples` start a search.
+/// The far samples, and after them the local maxima of the distance, with the largest among those. At most `refined_samples` start a search.
 pub(super) fn summits(
     surface: &SurfaceBvh,
     other: &Bvh,
     mut samples: Vec<DistanceSample>,
     refined_samples: usize,
+    always_far_squared: f32,
 ) -> Vec<DistanceSample> {
     if refined_samples == 0 {
         return samples;
@@ -29,8 +30,9 @@ pub(super) fn summits(
     let floor = PROMISING * samples.iter().map(|sample| sample.distance_squared).fold(0.0, f32::max);
     samples.retain(|sample| sample.distance_squared > floor);
     let triangles = surface.tree.triangles.len();
-    let of_chunk =
-        |start: usize| vertex_and_midpoint_samples(surface, other, start..triangles.min(start + CHUNK), floor);
+    let of_chunk = |start: usize| {
+        vertex_and_midpoint_samples(surface, other, start..triangles.min(start + CHUNK), floor..always_far_squared)
+    };
     samples.par_extend((0..triangles).into_par_iter().step_by(CHUNK).flat_map_iter(of_chunk));
 
     samples.sort_by(|a, b| b.distance_squared.total_cmp(&a.distance_squared));
@@ -47,18 +49,20 @@ pub(super) fn summits(
             chosen.push(sample);
         }
     }
-    chosen.par_iter().map(|&&sample| local_maximum(surface, other, sample)).collect()
+    let maxima: Vec<_> = chosen.par_iter().map(|&&sample| local_maximum(surface, other, sample)).collect();
+    samples.extend(maxima);
+    samples
 }
 
-/// The vertices and midpoints that lie further than `floor`.
+/// The vertices and midpoints that lie further than a floor, which rises through `floors` as far ones are found.
 fn vertex_and_midpoint_samples(
     surface: &SurfaceBvh,
     other: &Bvh,
     triangles: std::ops::Range<usize>,
-    floor: f32,
+    floors: std::ops::Range<f32>,
 ) -> Vec<DistanceSample> {
     let mut found = Vec::new();
-    let floor = Cell::new(floor);
+    let floor = Cell::new(floors.start);
     let hint = Cell::new(0);
     let distance_squared = |point: Vec3A, enough: f32| {
         let nearest = other.nearest_or_within(point, hint.get(), enough);
@@ -82,7 +86,7 @@ fn vertex_and_midpoint_samples(
                 let distance_squared = distance_squared(positions.at(barycentrics), floor.get());
                 if distance_squared > floor.get() {
                     found.push(DistanceSample { triangle, barycentrics, distance_squared });
-                    floor.set(floor.get().max(PROMISING * distance_squared));
+                    floor.set(floor.get().max((PROMISING * distance_squared).min(floors.end)));
                 }
             }
         }

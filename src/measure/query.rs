@@ -129,7 +129,7 @@ impl DistanceQuery {
             sum_of_means +=
                 samples.iter().map(|sample| f64::from(sample.distance_squared)).sum::<f64>() / samples.len() as f64;
             progress.check()?;
-            let summits = hausdorff::summits(from, &to.tree, samples, precision.refined_samples);
+            let summits = hausdorff::summits(from, &to.tree, samples, precision.refined_samples, f32::MAX);
             largest_squared = summits.iter().map(|summit| summit.distance_squared).fold(largest_squared, f32::max);
         }
 
@@ -170,7 +170,13 @@ impl DistanceQuery {
             // The summits are dear, and are not needed to know that it fails.
             if !found.iter().flatten().any(is_beyond) {
                 for (samples, (from, to)) in found.iter_mut().zip(directions) {
-                    *samples = hausdorff::summits(from, &to.tree, std::mem::take(samples), precision.refined_samples);
+                    *samples = hausdorff::summits(
+                        from,
+                        &to.tree,
+                        std::mem::take(samples),
+                        precision.refined_samples,
+                        reach * reach,
+                    );
                 }
             }
             let [uncovered, stray] = found.map(|samples| samples.into_iter().filter(is_beyond));
