@@ -5,7 +5,10 @@ use super::interruption::Uninterrupted;
 use crate::NamedBytes;
 use crate::error::{Error, Result};
 use indexmap::IndexMap;
+use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fs::{self, File};
+use std::hash::BuildHasher;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use tempfile::{NamedTempFile, TempPath};
@@ -18,6 +21,20 @@ pub(crate) struct Staging {
     in_memory: Option<Vec<NamedBytes>>,
     /// Of all that a model needs, so also of a file that was there already with the right bytes.
     sizes: FileSizes,
+    /// By the first of a run of numbered paths, the fingerprints of those that are taken, so that each is read once.
+    numbered: HashMap<PathBuf, Vec<Option<u64>>>,
+}
+
+/// What has a name.
+enum Holder<'a> {
+    Nobody,
+    File(Cow<'a, [u8]>),
+    /// A folder, a link, or a file that cannot be read.
+    Other,
+}
+
+fn fingerprint(bytes: &[u8]) -> u64 {
+    rustc_hash::FxBuildHasher.hash_one(bytes)
 }
 
 pub(crate) type FileSizes = IndexMap<PathBuf, u64>;
@@ -58,24 +75,52 @@ impl Staging {
         Ok(size)
     }
 
-    /// Returns whether `path` will hold these bytes. It will not if another file has that name.
-    pub fn add_unless_taken(&mut self, path: &Path, bytes: &[u8]) -> Result<bool> {
-        match self.has_same_bytes(path, bytes) {
-            None => self.add(path, |out| out.write_all(bytes))?,
-            Some(true) => _ = self.sizes.insert(path.into(), bytes.len() as u64),
-            Some(false) => return Ok(false),
-        }
-        Ok(true)
+    /// Gives the bytes the first of the paths, numbered from 1, that is free or holds them already.
+    pub fn add_numbered(&mut self, path_of: impl Fn(usize) -> PathBuf, bytes: &[u8]) -> Result<PathBuf> {
+        let own = fingerprint(bytes);
+        let mut taken = self.numbered.remove(&path_of(1)).unwrap_or_default();
+        let mut number = 0;
+        let path = loop {
+            number += 1;
+            if taken.get(number - 1).is_some_and(|&known| known != Some(own)) {
+                continue;
+            }
+            let path = path_of(number);
+            let (held, is_usable) = match self.holder_of(&path) {
+                Holder::File(held) => (Some(fingerprint(&held)), *held == *bytes),
+                Holder::Other => (None, false),
+                Holder::Nobody => {
+                    self.add(&path, |out| out.write_all(bytes))?;
+                    (Some(own), true)
+                }
+            };
+            if number > taken.len() {
+                taken.push(held);
+            }
+            if is_usable {
+                break path;
+            }
+        };
+        self.sizes.insert(path.clone(), bytes.len() as u64);
+        self.numbered.insert(path_of(1), taken);
+        Ok(path)
     }
 
-    /// `None` if the name is free.
-    fn has_same_bytes(&self, path: &Path, bytes: &[u8]) -> Option<bool> {
+    fn holder_of(&self, path: &Path) -> Holder<'_> {
+        /// No texture or material is larger.
+        const MOST_BYTES_READ: u64 = 1 << 30;
+        let is_staged = self.sizes.contains_key(path);
         if let Some(files) = &self.in_memory {
-            return files.iter().find(|file| Path::new(&file.name) == path).map(|file| file.bytes == bytes);
+            let file = files.iter().take_while(|_| is_staged).find(|file| Path::new(&file.name) == path);
+            return file.map_or(Holder::Nobody, |file| Holder::File(file.bytes[..].into()));
         }
-        let current = self.on_disk.iter().find(|file| file.target == path).map_or(path, |file| &file.temporary);
-        let existing = fs::symlink_metadata(current).ok()?;
-        Some(existing.len() == bytes.len() as u64 && fs::read(current).is_ok_and(|old| old == bytes))
+        let staged = self.on_disk.iter().take_while(|_| is_staged).find(|file| file.target == path);
+        let current = staged.map_or(path, |file| &file.temporary);
+        match fs::symlink_metadata(current) {
+            Err(_) => Holder::Nobody,
+            Ok(about) if !about.is_file() || about.len() > MOST_BYTES_READ => Holder::Other,
+            Ok(_) => fs::read(current).map_or(Holder::Other, |bytes| Holder::File(bytes.into())),
+        }
     }
 
     pub fn commit(self) -> Result<FileSizes> {

@@ -91,13 +91,9 @@ pub fn safe_stem(name: &str) -> String {
 /// Stages a file beside `model`, and returns its name. A different file that already has the name
 /// is left alone: this one takes a number.
 pub fn place_beside(model: &Path, stem: &str, extension: &str, bytes: &[u8], staging: &mut Staging) -> Result<String> {
-    for number in 1.. {
-        let name = if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}_{number}.{extension}") };
-        if staging.add_unless_taken(&model.with_file_name(&name), bytes)? {
-            return Ok(name);
-        }
-    }
-    unreachable!("a folder cannot hold every number")
+    let name =
+        |number| if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}_{number}.{extension}") };
+    staging.add_numbered(|number| model.with_file_name(name(number)), bytes).map(|path| words::file_name(&path))
 }
 
 /// Returns `None` for bytes that are no image, which are never written.
