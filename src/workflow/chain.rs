@@ -3,6 +3,7 @@
 use super::advice;
 use super::hidden::HiddenObjects;
 use super::pipeline::MadeLevel;
+use super::plan::Plan;
 use crate::NamedBytes;
 use crate::bake::{Bake, assign_materials};
 use crate::error::Result;
@@ -19,6 +20,7 @@ pub struct Chain {
     pub(crate) levels: Vec<MadeLevel>,
     hidden: HiddenObjects,
     style: WriteOptions,
+    is_painted: bool,
     warnings: Vec<Warning>,
 }
 
@@ -33,13 +35,14 @@ pub struct Encoded {
 }
 
 impl Chain {
-    pub(super) fn new(
-        levels: Vec<MadeLevel>,
-        hidden: HiddenObjects,
-        style: WriteOptions,
-        warnings: Vec<Warning>,
-    ) -> Self {
-        Self { levels, hidden, style, warnings: without_repeats(warnings) }
+    pub(super) fn new(levels: Vec<MadeLevel>, plan: &Plan, warnings: Vec<Warning>) -> Self {
+        Self {
+            levels,
+            hidden: plan.hidden.clone(),
+            style: plan.output.style(),
+            is_painted: plan.is_painted,
+            warnings: without_repeats(warnings),
+        }
     }
 
     pub(super) fn after(self, earlier_warnings: Vec<Warning>) -> Self {
@@ -107,7 +110,7 @@ impl Chain {
         for MadeLevel { set, finished, .. } in &self.levels {
             warnings.extend(advice::new_intersections(&finished.mesh, || &set.original().mesh, path, progress)?);
         }
-        let meshes = match &self.levels[..] {
+        let mut meshes: Vec<Mesh> = match &self.levels[..] {
             [fine, coarse] if self.style.is_morph => {
                 let levels = &fine.set.levels;
                 io::morph_ends(
@@ -123,6 +126,9 @@ impl Chain {
                 files.flat_map(|(levels, path)| with_materials(levels, &stem(&path), &mut warnings)).collect()
             }
         };
+        if !self.is_painted && io::extension(path) != "ply" {
+            meshes.iter_mut().for_each(|mesh| mesh.paint.clear());
+        }
         warnings.extend(stage_shown(meshes, &self.hidden, path, self.style, staging)?);
         Ok(without_repeats(warnings))
     }

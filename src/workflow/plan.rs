@@ -27,12 +27,21 @@ pub struct Plan {
     pub output: OutputSettings,
     /// If not, a missed target may get the advice to choose `auto`.
     pub has_chosen_energy: bool,
+    /// If not, any weights come from the objects' settings, and a file that cannot hold them loses nothing.
+    pub is_painted: bool,
 }
 
 impl Plan {
     /// For a front that keeps a pipeline, and has applied the rest of the recipe to it already.
     pub fn of_levels(pipeline: Arc<Pipeline>, hidden: HiddenObjects, levels: Vec<Level>) -> Self {
-        Self { pipeline, hidden, levels, output: OutputSettings::default(), has_chosen_energy: false }
+        Self {
+            pipeline,
+            hidden,
+            levels,
+            output: OutputSettings::default(),
+            has_chosen_energy: false,
+            is_painted: false,
+        }
     }
 
     /// Reads no more of the file than the recipe needs. `output` is the file that will be written, if that is known.
@@ -46,6 +55,7 @@ impl Plan {
 
     pub fn new(opened: Opened, recipe: &Recipe, output: Option<&Path>, warn: WarningSink) -> Result<Self> {
         recipe.validate()?;
+        let is_painted = !opened.project.paint.is_empty();
         let mut opened = opened.with_objects_of(recipe)?;
         opened.warnings.drain(..).for_each(&mut *warn);
         let project = &opened.project;
@@ -70,6 +80,7 @@ impl Plan {
         Ok(Self {
             hidden,
             levels,
+            is_painted,
             output: recipe.output.clone().or(saved_output),
             has_chosen_energy: recipe.simplifier.energy.is_some(),
             pipeline: Pipeline::new(opened.project.model, opened.project.paint.into(), source).into(),
@@ -93,7 +104,7 @@ impl Plan {
         }
         levels.sort_by_key(|level| Reverse(level.finished.mesh.faces.len()));
         let warnings = progress.stage("finishing", 1.0..1.0, || self.warnings(&levels, progress))?;
-        Ok(Chain::new(levels, self.hidden.clone(), self.output.style(), warnings))
+        Ok(Chain::new(levels, self, warnings))
     }
 
     /// Of each kind only the worst, so that a long chain does not say the same thing for every level.

@@ -151,7 +151,11 @@ impl Editor {
         let Some(session) = &mut self.session else { return };
         let Some(pipeline) = session.active().map(|built| built.pipeline.clone()) else { return };
         let recipe = session.recipe(&setup);
-        let plan = Plan { output: recipe.output, ..Plan::of_levels(pipeline, session.hidden_objects(), recipe.levels) };
+        let plan = Plan {
+            output: recipe.output,
+            is_painted: !session.paint.is_empty(),
+            ..Plan::of_levels(pipeline, session.hidden_objects(), recipe.levels)
+        };
         let format = Some(io::extension(&path)).filter(|format| io::WRITABLE.contains(&format.as_str()));
         setup.output.format = format.or(setup.output.format);
         let is_chain = !setup.chain.is_empty();
