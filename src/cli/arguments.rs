@@ -134,6 +134,9 @@ pub enum CliCommand {
             conflicts_with = "folder"
         )]
         faces: Vec<usize>,
+        /// Times awkward inputs at two sizes instead, to show that the time grows no faster than they do
+        #[arg(long, conflicts_with_all = ["folder", "faces"])]
+        growth: bool,
         #[command(flatten)]
         shared: SharedArgs,
     },

@@ -8,6 +8,7 @@ mod compare;
 mod console;
 mod flags;
 mod fly;
+mod growth;
 mod info;
 mod measure;
 mod objects;
@@ -87,6 +88,7 @@ fn execute(command: CliCommand) -> Result<ExitCode, Error> {
         CliCommand::Grid { input, output, .. } => run.grid(input, output),
         CliCommand::Cut { input, output, threshold, .. } => run.cut(input, output, threshold),
         CliCommand::Fly { input, args, flags, .. } => run.fly(input, args, flags),
+        CliCommand::Bench { growth: true, .. } => run.bench_growth(),
         CliCommand::Bench { folder, faces, .. } => run.bench(folder.as_deref(), faces),
         CliCommand::Completions { .. } => Ok(()),
     }?;
