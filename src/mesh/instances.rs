@@ -99,6 +99,10 @@ impl Appearance {
         self.instances.iter().enumerate().any(|(index, instance)| instance.prototype != index)
     }
 
+    pub fn shares_prototypes_between_meshes(&self) -> bool {
+        self.instances.iter().any(|instance| self.instances[instance.prototype].mesh != instance.mesh)
+    }
+
     pub fn instance_of(&self, submesh: u32) -> Option<&Instance> {
         self.submeshes[submesh as usize].primitive.as_ref().map(|primitive| &self.instances[primitive.instance])
     }
@@ -132,7 +136,7 @@ impl Mesh {
     pub(crate) fn with_own_prototypes(&self) -> Cow<'_, Self> {
         let instances = &self.asset.appearance.instances;
         let is_borrowed = |instance: &Instance| instances[instance.prototype].mesh != instance.mesh;
-        if !instances.iter().any(is_borrowed) {
+        if !self.asset.appearance.shares_prototypes_between_meshes() {
             return Cow::Borrowed(self);
         }
         let mut mesh = self.clone();

@@ -10,7 +10,7 @@ use std::ops::Not;
 
 pub const SIGNATURE: &[u8; 8] = b"\x89LSPM\r\n\x1A";
 /// The newest.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 pub const HEAD: [u8; 4] = *b"HEAD";
 pub const LEVELS: [u8; 4] = *b"LEVL";
@@ -65,7 +65,13 @@ impl PmHeader {
     pub fn version(&self, has_flat_parts: bool) -> u32 {
         let has_further_sets = !self.attributes.is_sorted_by(|a, b| a < b);
         let is_asset = self.has_scene || self.has_carried || !self.appearance.instances.is_empty();
-        if is_asset || has_further_sets || has_flat_parts { 2 } else { 1 }
+        if self.appearance.shares_prototypes_between_meshes() {
+            3
+        } else if is_asset || has_further_sets || has_flat_parts {
+            2
+        } else {
+            1
+        }
     }
 
     pub fn parse(chunk: &Chunk) -> Result<Self, ReadError> {
