@@ -83,7 +83,12 @@ pub fn typed_field(ui: &mut Ui, label: &str, tooltip: &str, current: String, wid
     let output =
         egui::TextEdit::singleline(&mut text).id(id).desired_width(width).align(egui::Align2::RIGHT_CENTER).show(ui);
     let response = output.response.response.clone().labelled_by(label.id).on_hover_text(tooltip);
-    if response.gained_focus() || (response.clicked() && draft.is_none()) {
+    // A figure may arrive between the click and the first key, which must still replace all of it.
+    let was_replaced = ui
+        .data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<String>(id.with("shown")), text.clone()))
+        != text;
+    let is_untouched = draft.is_none() && !response.changed();
+    if is_untouched && (response.gained_focus() || response.clicked() || (response.has_focus() && was_replaced)) {
         select_all(ui, output, &text);
     }
     if response.has_focus() {
