@@ -201,6 +201,14 @@ mod tests {
     }
 
     #[test]
+    fn a_legend_lists_only_what_is_drawn() {
+        let mut chart = chart("original");
+        assert!(svg::text(&chart).contains(">original<"));
+        chart.series[0].points = vec![figures(100, 0.0)];
+        assert!(!svg::text(&chart).contains(">original<"));
+    }
+
+    #[test]
     fn a_name_stays_text_in_a_plot() {
         let text = svg::text(&chart("</text><script>&\u{1}\u{FFFF}"));
         assert!(

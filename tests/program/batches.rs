@@ -73,7 +73,8 @@ fn each_built_in_recipe_needs_no_other_flag() {
     let shell = Shell::new();
     shell.json("simplify toadstool.ply -o small.ply --faces 600");
     let run = |recipe: &str| {
-        shell.json(&format!("simplify small.ply -o {recipe}/ --strict --recipe {recipe}"))["files"][0].take()
+        let folder = recipe.split(' ').next().unwrap();
+        shell.json(&format!("simplify small.ply -o {folder}/ --strict --recipe {recipe}"))["files"][0].take()
     };
     assert_eq!(run("game")["chain_faces"].as_array().unwrap().len(), 4);
     assert!(run("web")["faces"].as_u64() <= Some(150));
@@ -193,4 +194,32 @@ fn names_stay_text_in_both_reports() {
     // The quotes alternate, so every other piece lies outside them.
     let cells = |row: &&str| row.split('"').step_by(2).map(|outside| outside.matches(',').count()).sum::<usize>();
     assert!(rows.iter().all(|row| cells(row) == cells(&rows[0])));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_export_leaves_the_old_levels_or_the_new_ones_and_no_litter() {
+    let shell = Shell::new();
+    let names = ["out/a_LOD0.obj", "out/a_LOD1.obj", "out/a_LOD2.obj"];
+    names.iter().for_each(|name| shell.put(name, "old"));
+    shell.json("generate terrain -o ground.tif --size 200x200");
+    let mut command = std::process::Command::new(crate::common::PROGRAM);
+    command.args("simplify ground.tif -o out/a.obj --energy realtime --ratio 100%,99%,98% --json".split(' '));
+    let mut export = command.current_dir(shell.path("")).stdout(std::process::Stdio::null()).spawn().unwrap();
+    let is_litter = |name: &str| name.starts_with(".lodsmith-");
+    let is_writing = || {
+        let mut files = std::fs::read_dir(shell.path("out")).unwrap().flatten();
+        files.any(|file| {
+            is_litter(&file.file_name().to_string_lossy()) && file.metadata().is_ok_and(|own| own.len() > 0)
+        })
+    };
+    while export.try_wait().unwrap().is_none() {
+        if is_writing() {
+            std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", export.id())]).status().unwrap();
+            break;
+        }
+    }
+    export.wait().unwrap();
+    assert!(!tree(&shell.path("out")).iter().any(|(name, _)| is_litter(name)));
+    assert!([0, 3].contains(&names.iter().filter(|name| shell.bytes(name) == b"old").count()));
 }

@@ -173,7 +173,7 @@ fn a_batch_goes_on_past_a_bad_file_and_a_chain_or_a_morph_takes_one_step() {
     assert!(
         shell.json("simplify morph.glb -o still.obj --faces 900")["warnings"].to_string().contains("morph targets")
     );
-    shell.fails("simplify vase.obj -o morph.obj --faces 900,200 --morph", 1, "must end in .glb or .gltf");
+    shell.fails("simplify vase.obj -o morph.obj --faces 900,200 --morph", 1, "must end in .glb, .gltf or .vrm");
     shell.json("build vase.obj -o theirs.pm --pm-format openmesh");
     assert!(
         shell.bytes("theirs.pm").starts_with(b"ProgMesh")

@@ -3,7 +3,7 @@
 use super::*;
 use crate::scene::json::{self, list, whole};
 use crate::scene::{Column, ComponentType, Scene};
-use crate::{Options, Target};
+use crate::{NamedBytes, Options, Target};
 use glam::{DVec3, DVec4, Vec3};
 use serde_json::{Value, json};
 
@@ -187,4 +187,60 @@ pub fn open_edges(mesh: &Mesh) -> Vec<[Vec3; 2]> {
         }
     }
     open.into_iter().map(|edge| edge.map(|bits| bits.map(f32::from_bits).into())).collect()
+}
+
+/// What a recipe makes of a file.
+pub struct Export {
+    pub files: Vec<NamedBytes>,
+    pub warnings: String,
+}
+
+impl Export {
+    /// `recipe` needs no version.
+    pub fn new(source: impl Into<crate::Source>, mut recipe: Value, name: &str) -> crate::error::Result<Self> {
+        recipe["version"] = 1.into();
+        let chain = crate::run(source, &recipe.to_string().parse()?, &Default::default())?;
+        let encoded = chain.encode(name)?;
+        let warnings: Vec<_> = chain.warnings().iter().chain(&encoded.warnings).map(ToString::to_string).collect();
+        Ok(Self { files: encoded.files, warnings: warnings.join("\n") })
+    }
+
+    pub fn scene(&self) -> Scene {
+        scene_of(&self.files[0].bytes)
+    }
+
+    pub fn mesh(&self) -> Mesh {
+        mesh_of(&self.files[0].name, &self.files[0].bytes)
+    }
+}
+
+impl GltfBuilder {
+    pub fn export(&self, recipe: Value) -> Export {
+        Export::new(NamedBytes::new("in.glb", self.glb()), recipe, "out.glb").unwrap()
+    }
+
+    /// Returns the texture's index.
+    pub fn texture(&mut self, bytes: Vec<u8>) -> usize {
+        let view = self.0.add_view(json!({}), bytes);
+        let image = self.add("images", json!({ "bufferView": view, "mimeType": "image/png" }));
+        self.add("textures", json!({ "source": image }))
+    }
+
+    /// [`waves`] with UVs that are its x and y.
+    pub fn panel(&mut self, material: Value) -> Value {
+        let (points, faces) = waves(0.0, 1.0, 12);
+        let mut primitive = self.primitive(&points, &faces);
+        primitive["attributes"]["TEXCOORD_0"] = self.floats(points.iter().map(|point| [point.x, point.y])).into();
+        primitive["material"] = self.add("materials", material).into();
+        primitive
+    }
+
+    /// Makes the scene of all the nodes that are nobody's children.
+    pub fn with_scene(mut self) -> Self {
+        let nodes = self.0.all("nodes");
+        let is_root = |&node: &usize| !nodes.iter().any(|own| list(&own["children"]).contains(&node.into()));
+        let roots: Vec<_> = (0..nodes.len()).filter(is_root).collect();
+        self.add("scenes", json!({ "nodes": roots }));
+        self
+    }
 }

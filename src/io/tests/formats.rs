@@ -63,7 +63,7 @@ fn stl_is_told_by_its_bytes_not_by_its_first_word() {
         assert_eq!(signed_area(&mesh_of("a.stl", bytes)), 1.0);
     }
     assert!(
-        refusal("a.stl", binary(4_000_000_000)).contains("claims 4000000000")
+        refusal("a.stl", binary(4_000_000)).contains("claims 4000000")
             && refusal("a.stl", text).starts_with("line 6: it is truncated")
     );
 }

@@ -1,17 +1,22 @@
 mod assets;
+mod baked;
 mod carried;
+mod characters;
 mod compression;
 mod damage;
 mod dirt;
 mod formats;
 mod gdal;
 mod height;
+mod identity;
 mod materials;
+mod mixtures;
 mod obj;
 mod parts;
 mod ply;
 mod pm;
 mod scenes;
+mod silent_damage;
 
 use super::*;
 use crate::error::Error;

@@ -45,8 +45,8 @@ fn an_error_is_named_with_its_location() {
     assert_eq!(ascii("3 0 1"), "line 14: the face has too few numbers");
     let cut = file("binary_little_endian", ONE_FACE, [CORNERS.map(f32::to_le_bytes).concat(), vec![3, 0]].concat());
     assert!(refusal("a.ply", cut).ends_with(": it is truncated, after 0 of 1 face records"));
-    let boast = file("binary_little_endian", &ONE_FACE.replace(" 1", " 4000000000"), [0; 60]);
-    assert!(refusal("a.ply", boast).contains("claims 4000000000 face records"));
+    let boast = file("binary_little_endian", &ONE_FACE.replace(" 1", " 4000000"), [0; 60]);
+    assert!(refusal("a.ply", boast).contains("claims 4000000 face records"));
     assert_eq!(refusal("a.ply", file("ascii", "", POINTS)), "it has no faces");
 }
 
