@@ -202,7 +202,7 @@ mod tests {
 
     #[test]
     fn a_legend_lists_only_what_is_drawn() {
-        let mut chart = chart("original");
+        let mut chart = Chart { title: String::new(), ..chart("original") };
         assert!(svg::text(&chart).contains(">original<"));
         chart.series[0].points = vec![figures(100, 0.0)];
         assert!(!svg::text(&chart).contains(">original<"));
