@@ -47,7 +47,8 @@ pub fn push(object: &mut Value, key: &str, item: impl Into<Value>) -> usize {
     };
     let index = items.len();
     items.push(item.into());
-    set(object, key, items);
+    // Converting the list would go through all its items.
+    set(object, key, Value::Array(items));
     index
 }
 
