@@ -29,6 +29,8 @@ pub enum WarningKind {
     HiddenObjects,
     /// The format cannot hold something that the model has.
     FormatLoss,
+    /// A newer source lacks something that a project's work was on, or has something new.
+    NoMatch,
 }
 
 /// A setting that a warning names. Each front has its own word for it.

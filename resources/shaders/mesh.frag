@@ -8,6 +8,7 @@ uniform float pixels_a_point;
 uniform vec2 drawn_alphas;
 uniform int is_blended;
 uniform sampler2D ground_normals;
+uniform vec3 stretch;
 uniform mat4 view_from_centred;
 
 in vec3 view_position;
@@ -35,7 +36,7 @@ vec3 ground(float upright) {
 vec3 ground_normal() {
     vec2 size = vec2(textureSize(ground_normals, 0));
     vec2 lean = texture(ground_normals, (ground_uv * (size - 1.0) + 0.5) / size).xy;
-    return mat3(view_from_centred) * vec3(lean, sqrt(max(1.0 - dot(lean, lean), 0.0)));
+    return mat3(view_from_centred) * (vec3(lean, sqrt(max(1.0 - dot(lean, lean), 0.0))) / stretch);
 }
 
 vec3 ramp(float share) {

@@ -4,6 +4,8 @@ uniform mat4 view_from_centred;
 uniform mat4 projection;
 uniform vec3 centre;
 uniform float scale;
+// A flight's vertical exaggeration.
+uniform vec3 stretch;
 uniform float relief;
 uniform vec3 grid_corner, grid_extent;
 uniform float blend;
@@ -67,10 +69,11 @@ void main() {
 #else
     vec3 position = morphed(position_from, position_to, position_index).xyz;
 #endif
-    smooth_normal.xyz = mat3(view_from_centred) * smooth_normal.xyz;
+    vec3 steeper = smooth_normal.xyz / stretch;
+    smooth_normal.xyz = mat3(view_from_centred) * steeper * length(smooth_normal.xyz) / max(length(steeper), 1e-20);
 
     vec3 centred = (position - centre) * scale;
-    view_position = (view_from_centred * vec4(centred, 1.0)).xyz;
+    view_position = (view_from_centred * vec4(centred * stretch, 1.0)).xyz;
     gl_Position = projection * vec4(view_position, 1.0);
     corner = vec3(equal(ivec3(gl_VertexID % 3), ivec3(0, 1, 2)));
     face = gl_VertexID / 3;

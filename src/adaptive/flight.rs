@@ -56,6 +56,7 @@ impl Flight {
         let start = Instant::now();
         let (tolerance_pixels, face_limit) = match options.hold {
             RefinementGoal::Pixels(pixels) => (pixels, None),
+            RefinementGoal::Distance(_) => (1.0, None),
             RefinementGoal::Faces(faces) => (LEAST_TOLERANCE_PIXELS, Some(faces)),
             RefinementGoal::FrameRate(rate) => {
                 (LEAST_TOLERANCE_PIXELS, Some(self.regulate_frame_rate(rate, frame_seconds)))

@@ -2,6 +2,7 @@
 
 use super::Viewpoint;
 use super::error::RefinementError;
+use super::view::{ErrorDirection, Frustum};
 use crate::mesh::Mesh;
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,8 @@ pub(crate) enum RefinementGoal {
     Pixels(f32),
     Faces(usize),
     FrameRate(f32),
+    /// An error in the model's own units, everywhere in view.
+    Distance(f32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,8 +67,19 @@ pub(crate) struct RefinementCriteria {
     pub options: RefinementOptions,
 }
 
+impl RefinementCriteria {
+    /// Lengths given to the result are the model's times `scale`.
+    pub(super) fn frustum(&self, view: Viewpoint, scale: f32, direction: ErrorDirection) -> Frustum {
+        let mut frustum = view.frustum(scale, direction);
+        if let RefinementGoal::Distance(length) = self.options.hold {
+            frustum.held_length = Some((length * scale).max(f32::MIN_POSITIVE));
+        }
+        frustum
+    }
+}
+
 pub(crate) struct RefinementOutcome {
-    /// The largest that is left once the geomorphs end.
+    /// The largest that is left once the geomorphs end. While a distance is held, it is a share of that.
     pub pixel_error: f32,
     /// A split was put off because the faces that are morphing away left no room for it.
     pub hit_face_limit: bool,

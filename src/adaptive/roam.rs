@@ -227,7 +227,7 @@ impl Roam {
 impl Refiner for Roam {
     fn adapt(&mut self, criteria: &RefinementCriteria) -> Result<RefinementOutcome, RefinementError> {
         let start = Instant::now();
-        let frustum = criteria.view.frustum(1.0, ErrorDirection::Vertical);
+        let frustum = criteria.frustum(criteria.view, 1.0, ErrorDirection::Vertical);
         let FaceBudget { goal, limit } = criteria.budget.unwrap_or(FaceBudget::UNLIMITED);
         let tolerance = criteria.tolerance_pixels;
         let refines_all = tolerance == 0.0;

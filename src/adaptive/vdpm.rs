@@ -313,8 +313,8 @@ impl Refiner for Vdpm {
     fn adapt(&mut self, criteria: &RefinementCriteria) -> Result<RefinementOutcome, RefinementError> {
         // A split is needed if its error shows now, or will by the end of its geomorph.
         let direction = if self.field.is_some() { ErrorDirection::Vertical } else { ErrorDirection::Any };
-        let now = criteria.view.frustum(self.hierarchy.scale, direction);
-        let anticipated = criteria.anticipated_view.frustum(self.hierarchy.scale, direction);
+        let now = criteria.frustum(criteria.view, self.hierarchy.scale, direction);
+        let anticipated = criteria.frustum(criteria.anticipated_view, self.hierarchy.scale, direction);
         let options = &criteria.options;
         let tolerance = if criteria.budget.is_some() { self.regulated_tolerance } else { criteria.tolerance_pixels };
         let face_limit = criteria.budget.map_or(usize::MAX, |budget| budget.limit);
@@ -382,6 +382,8 @@ impl Refiner for Vdpm {
         }
         let submesh = |active: &ActiveFace| self.history.face_submeshes.get(active.face as usize).copied();
         mesh.face_submeshes = self.active_faces.iter().map_while(submesh).collect();
+        let source = |active: &ActiveFace| self.history.face_sources.get(active.face as usize).copied();
+        mesh.face_sources = self.active_faces.iter().map_while(source).collect();
         mesh
     }
 

@@ -125,7 +125,7 @@ impl Bake {
             || Projection::new(source, &level, scale, &groups, &unseen, progress),
             || Source::new(source, scale, &groups, &maps, &mut warnings),
         );
-        let is_hidden = |submesh: u32| hidden.contains(&submesh);
+        let is_hidden = |submesh: u32| hidden.contains(&submesh) || drawn.asset.removable.contains_key(&submesh);
         let sky =
             options.ambient_occlusion.then(|| Sky::new(drawn, scale, &groups, is_hidden, progress)).transpose()?;
 

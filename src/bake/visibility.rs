@@ -71,7 +71,9 @@ fn sight(level: &Mesh, posed: &PosedMesh, view: usize, groups: &MaterialGroups, 
     };
     let covers = |face: usize| {
         let group = groups.of(level.submesh_of(face));
-        group.is_opaque && group.template["extensions"]["KHR_materials_transmission"].is_null()
+        group.is_opaque
+            && !level.asset.removable.contains_key(&level.submesh_of(face))
+            && group.template["extensions"]["KHR_materials_transmission"].is_null()
     };
 
     let mut nearest = vec![(f32::INFINITY, NONE); SIDE * SIDE];

@@ -14,11 +14,14 @@ pub struct ObjectWeightFlags {
     /// Keep every face of an object
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     keep_whole: Vec<String>,
+    /// This object may be taken off, as a helmet may, so what it covers keeps its detail
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
+    removable: Vec<String>,
 }
 
 #[derive(Args)]
 pub struct HidingFlags {
-    /// Leave an object out of the output; targets then count the rest
+    /// Leave an object out, as if the source did not have it
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     hide: Vec<String>,
     /// Leave out every object but this one, or these
@@ -29,7 +32,13 @@ pub struct HidingFlags {
 impl ObjectWeightFlags {
     pub fn rules(&self) -> ObjectRules {
         let weights = self.object_weight.iter().map(|weight| (weight.name.clone(), weight.value)).collect();
-        ObjectRules { weights, keep_whole: self.keep_whole.clone(), ..ObjectRules::default() }.all_required()
+        ObjectRules {
+            weights,
+            keep_whole: self.keep_whole.clone(),
+            removable: self.removable.clone(),
+            ..ObjectRules::default()
+        }
+        .all_required()
     }
 }
 

@@ -6,9 +6,10 @@ use super::flags::{RecipeFlag, SimplifierFlags};
 use super::objects::HidingFlags;
 use super::outcomes;
 use super::run::Invocation;
-use super::values::{max_error, one_of, positive, ratio};
+use super::values::{max_error, one_of, pixel_error, positive, ratio};
 use crate::error::{Error, Result};
 use crate::io::{self, ReadOptions};
+use crate::look::PixelError;
 use crate::mesh::UpAxis;
 use crate::project;
 use crate::recipe::{Finishing, Level, OutputSettings, Recipe};
@@ -28,6 +29,9 @@ pub struct SimplifyArgs {
     /// The file to write, whose extension chooses the format, or a folder
     #[arg(short, long, value_name = "OUT", required_unless_present = "save_recipe", requires = "inputs")]
     output: Option<PathBuf>,
+    /// Apply a project, with its paint and settings, to this model in place of its own
+    #[arg(long, value_name = "MODEL", requires = "inputs")]
+    source: Option<PathBuf>,
     /// Allow an output to replace its own input
     #[arg(long)]
     replace_input: bool,
@@ -48,6 +52,9 @@ pub struct SimplifyArgs {
     /// The fewest faces that stay within a pixel when the model's longest side is this many pixels; several make a chain
     #[arg(long, value_name = "PIXELS[,…]", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..), group = "goal")]
     screen_size: Vec<u32>,
+    /// How many pixels a level may stray by at its screen size; games often allow 2 to 8 [default: 1]
+    #[arg(long, value_name = "N", value_parser = pixel_error)]
+    pixel_error: Option<PixelError>,
     /// Fit the level to the original afterwards, with the same number of faces
     #[arg(long)]
     polish: bool,
@@ -97,6 +104,8 @@ impl SimplifyArgs {
             levels: targets.map(Level::new).collect(),
             finishing: Finishing { polish, bake: None },
             output: OutputSettings { format: self.format.clone(), up, input_up, ascii, morph },
+            pixel_error: self.pixel_error,
+            new_source: self.source.clone(),
             objects: own.objects.overlaid(self.hiding.rules()),
             ..own
         })?;

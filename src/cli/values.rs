@@ -1,6 +1,7 @@
 //! Parsers for the values of flags.
 
 use crate::io::Tolerance;
+use crate::look::PixelError;
 use crate::recipe::Amount;
 use crate::simplify::Target;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -20,7 +21,7 @@ pub enum ValueError {
     #[error("write it as {0}")]
     WrongForm(&'static str),
     #[error(transparent)]
-    Target(#[from] crate::Error),
+    Refused(#[from] crate::Error),
 }
 
 pub fn number(text: &str) -> Result<f64, ValueError> {
@@ -83,4 +84,8 @@ pub fn size(text: &str) -> Result<[usize; 2], ValueError> {
 pub fn place(text: &str) -> Result<glam::DVec2, ValueError> {
     let (x, y) = text.split_once(',').ok_or(ValueError::WrongForm("X,Y"))?;
     Ok(glam::DVec2::new(number(x)?, number(y)?))
+}
+
+pub fn pixel_error(text: &str) -> Result<PixelError, ValueError> {
+    Ok(number(text)?.try_into()?)
 }

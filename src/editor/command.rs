@@ -1,15 +1,17 @@
 //! Everything that the user can ask for, as data.
 
 use super::animation::state::AnimationCommand;
+use super::chain::state::{ChainCommand, ChainView};
 use super::document::DocumentSource;
 use super::levels::bound::TypedBound;
 use super::mode::Mode;
 use super::objects::state::ObjectCommand;
 use super::paint::state::BrushSetting;
 use crate::io::{self, WeightSource};
+use crate::look::PixelError;
 use crate::mesh::UpAxis;
 use crate::project::{ExportSetup, Fill, PaneSetup};
-use crate::recipe;
+use crate::recipe::{self, Level};
 use crate::simplify::Target;
 use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 use std::path::PathBuf;
@@ -20,6 +22,8 @@ pub enum Command {
     Open(DocumentSource),
     /// Puts another tool's mesh in the active pane.
     OpenInPane(PathBuf),
+    /// Carries the work over to this model.
+    ReplaceSource(PathBuf),
     Export(PathBuf, ExportChoices),
     ExportGrid(PathBuf),
     ApplyRecipe(RecipeSource),
@@ -32,6 +36,7 @@ pub enum Command {
     SetErrorAt(crate::mesh::ErrorAt),
     /// To a time of the tour.
     Seek(f32),
+    SetExaggeration(f32),
     SetSetup(Box<PaneSetup>),
     Activate(usize),
     /// From the slider or the plot.
@@ -39,6 +44,10 @@ pub enum Command {
     /// From a typed count or share.
     SetFaceCount(Target),
     Hold(TypedBound),
+    /// To a level that was finished earlier.
+    GoTo(Level),
+    SetPixelError(PixelError),
+    Chain(ChainCommand),
     SetUpAxis(UpAxis),
     Objects(ObjectCommand),
     Animate(AnimationCommand),
@@ -64,6 +73,7 @@ pub enum RecipeSource {
 pub enum FilePurpose {
     Open,
     OpenInPane,
+    Source,
     Drape,
     Recipe,
     Export,
@@ -73,12 +83,14 @@ pub enum FilePurpose {
 pub struct ExportChoices {
     pub setup: ExportSetup,
     pub pm_format: io::PmFormat,
+    /// How many times as wide as the view a picture is.
+    pub picture_scale: Option<u8>,
 }
 
 impl ExportChoices {
     /// Whether the export takes long enough to be worth cancelling.
     pub fn finishes_levels(&self) -> bool {
-        self.setup.chain.iter().any(|level| level.finishing().has_steps())
+        self.setup.exported_chain().unwrap_or_default().iter().any(|level| level.finishing().has_steps())
     }
 }
 
@@ -86,6 +98,7 @@ impl Command {
     pub fn opening(purpose: FilePurpose, path: PathBuf) -> Self {
         match purpose {
             FilePurpose::OpenInPane => Self::OpenInPane(path),
+            FilePurpose::Source => Self::ReplaceSource(path),
             FilePurpose::Drape => Self::Drape(Some(path)),
             FilePurpose::Recipe => Self::ApplyRecipe(RecipeSource::File(path)),
             _ if io::extension(&path) == recipe::EXTENSION => Self::ApplyRecipe(RecipeSource::File(path)),
@@ -101,6 +114,14 @@ pub enum Action {
     TypePath,
     BrowseForPane,
     BrowseForRecipe,
+    BrowseForSource,
+    Reload,
+    IgnoreChangedSource,
+    ExportAgain,
+    AddLevel,
+    SuggestChain,
+    ClearChain,
+    ViewChain(ChainView),
     CopyCommand,
     Save,
     SaveAs,
@@ -190,7 +211,17 @@ const fn command_shift(key: Key) -> Option<(Modifiers, Key)> {
 pub static ACTIONS: &[ActionInfo] = &[
     entry(Action::Browse, "Open…", command(Key::O), "Open a model, a height field or a .pm file"),
     entry(Action::TypePath, "Open by path…", command(Key::L), "Type or paste a file's path"),
-    entry(Action::Export(""), "Export…", command(Key::E), "Write the level that is shown, or all levels"),
+    entry(Action::Export(""), "Export…", command(Key::E), "Write the level that is shown, or the chain"),
+    entry(Action::ExportAgain, "Export again", key(Key::F6), "Write to where the last export went, and replace it"),
+    entry(Action::Reload, "Reload the source", command(Key::R), "Read the model's file again, and keep the paint, the settings and the chain"),
+    entry(Action::BrowseForSource, "Replace the source…", None, "Carry the paint, the settings and the chain over to another file"),
+    entry(Action::IgnoreChangedSource, "Not now", None, "Keep the model as it was read"),
+    entry(Action::AddLevel, "Add level", key(Key::A), "Add the level that is showing to a chain of levels"),
+    entry(Action::SuggestChain, "Suggest", None, "Fill in a chain of levels that suits this model"),
+    entry(Action::ClearChain, "Clear the chain", None, "Remove every level from the chain"),
+    entry(Action::ViewChain(ChainView::Panes), "One level", None, "Show the level that the slider is at"),
+    entry(Action::ViewChain(ChainView::LineUp), "Line-up", key(Key::L), "Show all the levels of the chain side by side"),
+    entry(Action::ViewChain(ChainView::Distance), "Distance", key(Key::D), "Move the model away, and switch levels as an engine would"),
     entry(Action::Export("pm"), "Export all levels…", command_shift(Key::E), "Write every level as one .pm file"),
     entry(Action::Save, "Save", command(Key::S), "Save the model, its weights and the panes as a project"),
     entry(Action::SaveAs, "Save as…", command_shift(Key::S), "Save the project under another name"),
@@ -219,12 +250,12 @@ pub static ACTIONS: &[ActionInfo] = &[
     entry(Action::FillPaint, "Fill", shift(Key::K), "Apply the brush to the whole model"),
     entry(Action::InvertPaint, "Invert", command(Key::I), "Relax what is protected, and protect what is relaxed"),
     entry(Action::ClearPaint, "Clear", key(Key::Delete), "Remove all paint and locks"),
-    entry(Action::HideSelected, "Hide", key(Key::Y), "Hide the selected objects, and leave them out of exported levels"),
+    entry(Action::HideSelected, "Hide", key(Key::Y), "Hide the selected objects, and build the levels without them"),
     entry(Action::IsolateSelected, "Isolate", key(Key::I), "Hide every object that is not selected"),
     entry(Action::ShowAllObjects, "Show all", shift(Key::Y), "Show the hidden objects again"),
     entry(Action::ToggleAnimation, "Animate", shift(Key::Space), "Play the animation, or stop it where it is"),
     entry(Action::Quit, "Quit", command(Key::Q), "Close Lodsmith"),
-    entry(Action::Export("svg"), "Export the figures…", None, "Write every pane's error curve as a plot or a table"),
+    entry(Action::Export("svg"), "Save the curves…", None, "Write every pane's error curve as a plot or a table"),
     entry(Action::Export("png"), "Save a picture…", key(Key::F12), "Save a picture of the panes"),
     entry(Action::BrowseForPane, "Another tool's mesh…", None, "Measure a mesh that another tool simplified"),
     entry(Action::Polish, "Polish", command(Key::P), "Fit this level closer to the original, with the same faces"),
@@ -235,7 +266,7 @@ pub static ACTIONS: &[ActionInfo] = &[
     entry(Action::ShowPanes(4), "4", key(Key::Num4), "Compare four simplifiers side by side"),
     entry(Action::ToggleHeatMap, "Heat map", key(Key::H), "Colour the surface by the error that the plot shows"),
     entry(Action::ToggleScreenSize, "At that size", key(Key::Num0), "Show the level at the screen size that it is good for"),
-    entry(Action::ToggleDefects, "Mark defects", key(Key::M), "Mark self-intersections and non-manifold vertices"),
+    entry(Action::ToggleDefects, "Mark defects", key(Key::M), "Mark the self-intersections and non-manifold vertices that this level adds"),
     entry(Action::Cancel, "Cancel", key(Key::Escape), "Stop the work in progress"),
     entry(Action::TogglePlay, "Play", key(Key::Space), "Sweep through all the levels and back, or fly the tour"),
     entry(Action::Coarser, "One level coarser", key(Key::ArrowLeft), "Collapse one edge"),

@@ -10,7 +10,9 @@
 
 mod animation;
 mod app;
+mod chain;
 mod command;
+mod controls;
 mod document;
 mod error;
 mod fly;
@@ -29,6 +31,7 @@ mod samples;
 mod sculpt;
 mod session;
 mod settings;
+mod source;
 mod style;
 #[cfg(test)]
 mod tests;

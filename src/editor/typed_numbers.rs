@@ -47,17 +47,16 @@ pub fn chain(text: &str) -> Option<Vec<Target>> {
         };
         target.validate().ok()
     };
-    text.split_whitespace().map(target).collect()
+    text.replace(" %", "%").replace(" px", "px").split_whitespace().map(target).collect()
 }
 
 /// What [`chain`] reads.
-pub fn chain_text(targets: impl Iterator<Item = Target>) -> String {
-    let word = |target| match target {
-        Target::Faces(faces) => faces.to_string(),
+pub fn target_text(target: Target) -> String {
+    match target {
+        Target::Faces(faces) => crate::words::grouped(faces),
         Target::Ratio(share) => Amount::Share(share).to_string(),
         Target::MaxError(length) => format!("~{length}"),
         Target::RelativeError(share) => format!("~{}", Amount::Share(share)),
-        Target::ScreenSize(pixels) => format!("{pixels}px"),
-    };
-    targets.map(word).collect::<Vec<_>>().join(" ")
+        Target::ScreenSize(pixels) => format!("{pixels} px"),
+    }
 }

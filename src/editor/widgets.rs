@@ -78,11 +78,18 @@ pub fn action_button(ui: &mut Ui, editor: &mut Editor, which: Action) {
 pub fn typed_field(ui: &mut Ui, label: &str, tooltip: &str, current: String, width: f32) -> Option<String> {
     let id = ui.scope_id().with(label);
     let label = ui.label(label);
+    let (response, typed) = typed_text(ui, id, current, width);
+    response.labelled_by(label.id).on_hover_text(tooltip);
+    typed
+}
+
+/// The same with no label beside it.
+pub fn typed_text(ui: &mut Ui, id: egui::Id, current: String, width: f32) -> (Response, Option<String>) {
     let draft: Option<String> = ui.data(|data| data.get_temp(id));
     let mut text = draft.clone().unwrap_or(current);
     let output =
         egui::TextEdit::singleline(&mut text).id(id).desired_width(width).align(egui::Align2::RIGHT_CENTER).show(ui);
-    let response = output.response.response.clone().labelled_by(label.id).on_hover_text(tooltip);
+    let response = output.response.response.clone();
     // A figure may arrive between the click and the first key, which must still replace all of it.
     let was_replaced = ui
         .data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<String>(id.with("shown")), text.clone()))
@@ -95,11 +102,25 @@ pub fn typed_field(ui: &mut Ui, label: &str, tooltip: &str, current: String, wid
         if response.changed() {
             ui.data_mut(|data| data.insert_temp(id, text));
         }
-        return None;
+        return (response, None);
     }
     ui.data_mut(|data| data.remove::<String>(id));
     let was_edited = draft.is_some() || response.changed();
-    (was_edited && !ui.input(|input| input.key_pressed(egui::Key::Escape))).then_some(text)
+    (response, (was_edited && !ui.input(|input| input.key_pressed(egui::Key::Escape))).then_some(text))
+}
+
+/// Names a control that has no text of its own, or only a sign, for screen readers.
+pub fn named(response: Response, name: impl Into<String>) -> Response {
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name.into()));
+    response
+}
+
+/// A small button over the lower right corner of what it saves.
+pub fn corner_button(ui: &mut Ui, editor: &mut Editor, which: Action, text: &str, corner: egui::Pos2) {
+    let place = egui::Rect::from_min_max(corner - egui::vec2(120.0, 20.0), corner);
+    let layout = egui::Layout::right_to_left(egui::Align::Center);
+    let mut ui = ui.new_child(egui::UiBuilder::new().max_rect(place).layout(layout));
+    action(&mut ui, editor, which, Button::new(RichText::new(text).size(11.5)).small());
 }
 
 pub fn select_all(ui: &Ui, mut field: egui::text_edit::TextEditOutput, text: &str) {
@@ -136,4 +157,22 @@ pub fn choice_row<T: PartialEq + Copy>(ui: &mut Ui, label: &str, help: &str, val
             ui.selectable_value(value, choice, label).on_hover_text(help);
         }
     });
+}
+
+/// In the upper left corner of a view.
+pub fn caption(ui: &Ui, view: egui::Rect, title: String, colour: egui::Color32, detail: Option<String>) {
+    let painter = ui.painter().with_clip_rect(view);
+    let format = |size, colour| egui::TextFormat::simple(egui::FontId::proportional(size), colour);
+    let mut text = egui::text::LayoutJob::single_section(title, format(14.0, colour));
+    if let Some(detail) = detail {
+        text.append(&format!("\n{detail}"), 0.0, format(12.0, ui.visuals().text_color()));
+    }
+    plate(ui, &painter, view.left_top() + egui::vec2(10.0, 8.0), painter.layout_job(text));
+}
+
+/// Text that can be read over any model.
+pub fn plate(ui: &Ui, painter: &egui::Painter, place: egui::Pos2, text: std::sync::Arc<egui::Galley>) {
+    let fill = ui.visuals().panel_fill.gamma_multiply(0.8);
+    painter.rect_filled(text.rect.translate(place.to_vec2()).expand(4.0), 4.0, fill);
+    painter.galley(place, text, ui.visuals().text_color());
 }

@@ -36,6 +36,7 @@ pub(crate) fn run(file: Option<PathBuf>, reading: ReadOptions) -> Result<(), Sta
         .with_inner_size([1280.0, 800.0])
         .with_min_inner_size([900.0, 520.0]);
     let start = |creation: &eframe::CreationContext| {
+        super::controls::list_if_asked(&creation.egui_ctx);
         let stored = creation.storage.and_then(|storage| storage.get_string(SETTINGS_KEY));
         let mut editor =
             Editor::new(&creation.egui_ctx, stored.as_deref().map(Settings::from_json).unwrap_or_default());

@@ -7,13 +7,14 @@
 use super::raster::Camera;
 use super::stage::{Stage, StagedMesh};
 use super::views;
-use crate::error::Result;
-
+use crate::error::{Error, Result};
 use crate::mesh::{Bvh, Mesh};
 use crate::progress::Progress;
 use crate::words;
 use glam::Vec3A;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
 
 const VIEWS_AT_REST: usize = 20;
 const VIEWS_A_POSE: usize = 6;
@@ -23,6 +24,46 @@ const VERTEX_TOLERANCE: f32 = 0.05;
 
 /// No screen is larger, so a level that is good for this size is good for any.
 pub(crate) const LARGEST_SCREEN_SIZE: u32 = 100_000;
+
+/// How many pixels a level may stray by. To allow two is to ask for half the size, within one.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "f64")]
+pub(crate) struct PixelError(f64);
+
+impl PixelError {
+    pub const RANGE: RangeInclusive<f64> = 0.1..=100.0;
+
+    pub fn pixels(self) -> f64 {
+        self.0
+    }
+
+    pub fn size_within_one_pixel(self, size: u32) -> u32 {
+        (f64::from(size) / self.0).ceil() as u32
+    }
+
+    /// The size that a level is good for, from the one at which it stays within one pixel.
+    pub fn size_of(self, one_pixel_size: u32) -> u32 {
+        match one_pixel_size {
+            LARGEST_SCREEN_SIZE => LARGEST_SCREEN_SIZE,
+            _ => ((f64::from(one_pixel_size) * self.0 + 1e-6) as u32).min(LARGEST_SCREEN_SIZE - 1),
+        }
+    }
+}
+
+impl Default for PixelError {
+    fn default() -> Self {
+        Self(1.0)
+    }
+}
+
+impl TryFrom<f64> for PixelError {
+    type Error = Error;
+
+    fn try_from(pixels: f64) -> Result<Self> {
+        let refusal = || Error::Invalid(format!("a pixel error lies between 0.1 and 100, and {pixels} does not"));
+        Self::RANGE.contains(&pixels).then_some(Self(pixels)).ok_or_else(refusal)
+    }
+}
 
 /// The sizes that a level is good for, in words.
 pub(crate) fn describe_screen_size(pixels: u32) -> String {
@@ -48,16 +89,21 @@ impl SeenSurface {
         let posed = staged.posture(pose).posed;
         let (centre, radius) = posed.bounding_ball();
         let view_count = if pose == 0 { VIEWS_AT_REST } else { VIEWS_A_POSE };
+        // Each view is taken a second time if some objects may be taken off.
+        let removable = &staged.mesh.asset.removable;
+        let rounds = if removable.is_empty() { 1 } else { 2 };
         let look = |view: usize| {
             progress.check()?;
-            let depths = staged.draw(&posed, Camera::new(views::direction(view, view_count), centre, radius, SIDE));
+            let camera = Camera::new(views::direction(view % view_count, view_count), centre, radius, SIDE);
+            let depths =
+                staged.draw_only(&posed, camera, |submesh| view < view_count || !removable.contains_key(&submesh));
             let fragments = depths.fragments.iter().filter(|fragment| !fragment.is_background());
             let points = fragments.map(|fragment| posed.triangle(fragment.face as usize).at(fragment.barycentrics));
             let shows_vertex = depths.projected.positions.iter().map(|&vertex| depths.shows(vertex, VERTEX_TOLERANCE));
             Ok((points.collect(), shows_vertex.collect()))
         };
         let (views, shown): (Vec<Vec<Vec3A>>, Vec<Vec<bool>>) =
-            (0..view_count).into_par_iter().map(look).collect::<Result<_>>()?;
+            (0..rounds * view_count).into_par_iter().map(look).collect::<Result<_>>()?;
         let seen_vertices = (0..posed.positions.len()).filter(|&vertex| shown.iter().any(|in_view| in_view[vertex]));
         Ok(Self {
             tree: Bvh::new(posed.faces.len(), |face| posed.triangle(face)),

@@ -7,6 +7,7 @@
 
 use super::poses::typical_poses;
 use super::raster::Camera;
+use super::removable;
 use super::shading::{Look, Shading};
 use super::views::{self, LayeredPicture, Pixel, PosedMesh};
 use crate::error::Result;
@@ -60,6 +61,16 @@ impl Sensitivity {
             between(1, middle, far)
         } else {
             far + (self.to_loss.max(1.5 * far) - far) * (1.0 - SHIFTS[2] / pixels)
+        }
+    }
+
+    /// The larger of each.
+    pub(super) fn max(self, other: Self) -> Self {
+        Self {
+            visibility: self.visibility.max(other.visibility),
+            to_shift: [0, 1].map(|side| [0, 1, 2].map(|nth| self.to_shift[side][nth].max(other.to_shift[side][nth]))),
+            to_loss: self.to_loss.max(other.to_loss),
+            against_ground: self.against_ground.max(other.against_ground),
         }
     }
 
@@ -155,34 +166,40 @@ impl LookSamples {
         let (vertex_components, _) = drawn.connected_components([]);
         let components: Vec<_> = drawn.faces.iter().map(|face| vertex_components[face[0] as usize]).collect();
         let pixel = 2.0 * radius / PICTURE_SIDE as f32;
-        for first in (0..VIEWS).step_by(BATCH) {
-            progress.check()?;
-            // Half of the views are of the rest pose.
-            let pose_in = |view: usize| &posed[if view.is_multiple_of(2) { 0 } else { (view / 2 + 1) % posed.len() }];
-            let picture = |view: usize| {
-                let (centre, posed_radius) = pose_in(view).bounding_ball();
-                let side = ((2.0 * posed_radius / pixel).ceil() as usize).clamp(2, 2 * PICTURE_SIDE);
-                let camera = Camera::new(views::direction(view, VIEWS), centre, 0.5 * side as f32 * pixel, side);
-                LayeredPicture::new(drawn, pose_in(view), &shading, &components, camera)
-            };
-            let pictures: Vec<_> = (first..VIEWS.min(first + BATCH)).into_par_iter().map(picture).collect();
-            samples.par_chunks_mut(1024).for_each(|samples| {
-                for (view, picture) in (first..).zip(&pictures) {
-                    for sample in samples.iter_mut() {
-                        let (face, barycentrics) = drawn_faces.in_view(sample.face as usize, sample.barycentrics, view);
-                        let triangle = pose_in(view).triangle(face);
-                        let point = TrialPoint {
-                            position: triangle.at(barycentrics),
-                            normal: triangle.area_normal().normalize_or_zero(),
-                            look: sample.look,
-                            component: components[face],
-                            is_double_sided: shading.is_double_sided(drawn.submesh_of(face)),
-                        };
-                        point.try_in(picture, pixel, &mut sample.sensitivity);
+        let try_in_pictures = |samples: &mut [LookSample], shown_components: &[u32]| {
+            for first in (0..VIEWS).step_by(BATCH) {
+                progress.check()?;
+                // Half of the views are of the rest pose.
+                let pose_in =
+                    |view: usize| &posed[if view.is_multiple_of(2) { 0 } else { (view / 2 + 1) % posed.len() }];
+                let picture = |view: usize| {
+                    let (centre, posed_radius) = pose_in(view).bounding_ball();
+                    let side = ((2.0 * posed_radius / pixel).ceil() as usize).clamp(2, 2 * PICTURE_SIDE);
+                    let camera = Camera::new(views::direction(view, VIEWS), centre, 0.5 * side as f32 * pixel, side);
+                    LayeredPicture::new(drawn, pose_in(view), &shading, shown_components, camera)
+                };
+                let pictures: Vec<_> = (first..VIEWS.min(first + BATCH)).into_par_iter().map(picture).collect();
+                samples.par_chunks_mut(1024).for_each(|samples| {
+                    for (view, picture) in (first..).zip(&pictures) {
+                        for sample in samples.iter_mut() {
+                            let (face, barycentrics) =
+                                drawn_faces.in_view(sample.face as usize, sample.barycentrics, view);
+                            let triangle = pose_in(view).triangle(face);
+                            let point = TrialPoint {
+                                position: triangle.at(barycentrics),
+                                normal: triangle.area_normal().normalize_or_zero(),
+                                look: sample.look,
+                                component: components[face],
+                                is_double_sided: shading.is_double_sided(drawn.submesh_of(face)),
+                            };
+                            point.try_in(picture, pixel, &mut sample.sensitivity);
+                        }
                     }
-                }
-            });
-        }
+                });
+            }
+            Ok(())
+        };
+        removable::try_with_and_without(prototypes, drawn, &mut samples, &components, try_in_pictures)?;
 
         let component_of = |sample: &LookSample| components[drawn_faces.firsts[sample.face as usize] as usize];
         favour_spots(&mut samples, pixel, component_of);

@@ -73,13 +73,23 @@ impl StagedMesh<'_> {
     }
 
     pub fn draw<'a>(&self, posed: &PosedMesh<'a>, camera: Camera) -> DepthBuffer<'a> {
+        self.draw_only(posed, camera, |_| true)
+    }
+
+    /// `is_drawn` takes a submesh.
+    pub fn draw_only<'a>(
+        &self,
+        posed: &PosedMesh<'a>,
+        camera: Camera,
+        is_drawn: impl Fn(u32) -> bool,
+    ) -> DepthBuffer<'a> {
         let positions = posed.positions.iter().map(|&position| camera.project(position)).collect();
         let projected = PosedMesh { faces: posed.faces, positions };
         let mut fragments = vec![Fragment::BACKGROUND; camera.side * camera.side];
         for face in 0..posed.faces.len() {
             let submesh = self.mesh.submesh_of(face);
             let triangle = projected.triangle(face);
-            if facing_area(triangle) > 0.0 || self.shading.is_double_sided(submesh) {
+            if (facing_area(triangle) > 0.0 || self.shading.is_double_sided(submesh)) && is_drawn(submesh) {
                 let is_opaque = self.shading.is_opaque(submesh);
                 let covers =
                     |fragment: Fragment| self.shading.look_on(self.mesh, face, fragment.barycentrics).colour.w >= 0.5;

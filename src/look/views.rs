@@ -77,14 +77,14 @@ pub struct LayeredPicture {
 }
 
 impl LayeredPicture {
-    /// `components` has each face's connected part.
+    /// `components` has each face's connected part, or `NONE` for a face that is not drawn.
     pub fn new(mesh: &Mesh, posed: &PosedMesh, shading: &Shading, components: &[u32], camera: Camera) -> Self {
         let projected: Vec<_> = posed.positions.iter().map(|&position| camera.project(position)).collect();
         let triangle = |face: usize| Triangle(posed.faces[face].map(|vertex| projected[vertex as usize]));
 
         // Keep the nearest fragment of each pixel, and the nearest of any other part.
         let mut layers = vec![[Fragment::BACKGROUND; 2]; camera.side * camera.side];
-        for face in 0..posed.faces.len() {
+        for face in (0..posed.faces.len()).filter(|&face| components[face] != NONE) {
             let submesh = mesh.submesh_of(face);
             if facing_area(triangle(face)) <= 0.0 && !shading.is_double_sided(submesh) {
                 continue;

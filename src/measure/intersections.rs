@@ -53,15 +53,27 @@ pub(crate) fn added_intersections<'a>(
     let original = original();
     let shift = (original.asset.origin - level.asset.origin).as_vec3a();
     let known = self_intersections(original, progress)?;
-    if known.is_empty() {
-        return Ok(own.len());
+    let known = KnownPlaces::new(&known.iter().map(|found| found.point + shift).collect::<Vec<_>>());
+    Ok(own.par_iter().filter(|found| !known.has_any_among(level, &found.faces)).count())
+}
+
+/// Where an original has defects of one kind.
+pub(crate) struct KnownPlaces(Bvh);
+
+impl KnownPlaces {
+    pub fn new(points: &[Vec3A]) -> Self {
+        Self(Bvh::new(points.len(), |index| Triangle([points[index]; 3])))
     }
-    let tree = Bvh::new(known.len(), |index| Triangle([known[index].point + shift; 3]));
-    let is_added = |intersection: &&Intersection| {
-        let bounds = Bounds::of(intersection.faces.into_iter().flat_map(|face| level.triangle(face as usize).0));
-        let mut is_known = false;
-        tree.visit_overlapping(bounds, |slot| is_known |= bounds.overlaps(Bounds::of(tree.triangles[slot].0)));
-        !is_known
-    };
-    Ok(own.par_iter().filter(is_added).count())
+
+    pub fn count(&self) -> usize {
+        self.0.triangles.len()
+    }
+
+    /// Whether one lies in the box of these faces of a level, so that a defect of theirs is nothing new.
+    pub fn has_any_among(&self, level: &Mesh, faces: &[u32]) -> bool {
+        let bounds = Bounds::of(faces.iter().flat_map(|&face| level.triangle(face as usize).0));
+        let mut is_found = false;
+        self.0.visit_overlapping(bounds, |slot| is_found |= bounds.overlaps(Bounds::of(self.0.triangles[slot].0)));
+        is_found
+    }
 }

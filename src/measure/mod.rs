@@ -12,7 +12,7 @@ mod vertical;
 
 pub(crate) use defects::{Defects, FOLD_COSINE, non_manifold_vertices};
 pub(crate) use excess::Excess;
-pub(crate) use intersections::{added_intersections, self_intersections};
+pub(crate) use intersections::{KnownPlaces, added_intersections, self_intersections};
 pub(crate) use lattice::FaceLattice;
 pub use query::{Distance, measure};
 pub(crate) use query::{DistanceQuery, Precision};

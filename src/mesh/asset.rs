@@ -1,9 +1,10 @@
-//! What a source says besides its triangles. Every level of a model shares it, unchanged.
+//! What is known of a model besides its triangles. Every level of a model shares it, unchanged.
 
 use super::carried::Carried;
 use super::{Appearance, Grid, UpAxis};
 use crate::scene::Scene;
 use glam::DVec3;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,6 +16,8 @@ pub(crate) struct Asset {
     /// The glTF that it came from, without its triangles.
     pub scene: Option<Arc<Scene>>,
     pub carried: Option<Arc<Carried>>,
+    /// The submeshes that the user has said may be taken off, each with its object's number. They hide nothing.
+    pub removable: Arc<BTreeMap<u32, usize>>,
 }
 
 impl Asset {

@@ -20,6 +20,7 @@ mod import;
 mod instances;
 mod intersection;
 mod intersection_guard;
+mod leaving_out;
 mod mtl_meaning;
 mod paint;
 pub(crate) mod pbr;

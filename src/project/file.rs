@@ -2,7 +2,8 @@
 
 use super::objects::{ObjectSettings, Objects};
 use super::setup::{FlightSetup, MOST_PANES, Matching, ModelKind, OtherMesh, PaneContent, PaneSetup};
-use super::work::{ExportSetup, Project, ShownLevel};
+use super::source_file::{SourceFile, resolved_path, stored_path};
+use super::work::{ExportSetup, Project, ShownLevel, source_format};
 use crate::bake::BakeOptions;
 use crate::error::{Error, Result};
 use crate::io::{self, InputFile, Model, ReadError, chunks, pm};
@@ -12,7 +13,7 @@ use crate::simplify::Options;
 use crate::words;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub const EXTENSION: &str = "lodsmith";
@@ -38,6 +39,8 @@ const END: [u8; 4] = *b"DONE";
 #[derive(Serialize, Deserialize)]
 struct ProjectHeader {
     name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    source: Option<SourceFile>,
     has_levels: bool,
     contents: [StoredContent; MOST_PANES],
     panes: usize,
@@ -84,34 +87,47 @@ pub(super) enum DecodeError {
     Options(Error),
 }
 
+/// What a batch must know of a project before it reads the model.
+#[derive(Default)]
+pub struct SavedExport {
+    pub export: ExportSetup,
+    pub source_format: Option<String>,
+}
+
 impl Project {
     pub fn write(&self, path: &Path) -> Result<()> {
-        io::write_with(path, |out| self.encode(out))
+        io::write_with(path, |out| self.encode(&folder_of(path), out))
     }
 
     pub fn read(file: &InputFile) -> Result<Self> {
         let path = &file.path;
         let bytes = file.read_model().map_err(|error| error.in_file(path))?;
-        Self::decode(&bytes).map_err(|cause| Error::Read { path: path.into(), cause: cause.to_string() })
+        let mut project =
+            Self::decode(&bytes).map_err(|cause| Error::Read { path: path.into(), cause: cause.to_string() })?;
+        move_paths(&mut project.source, &mut project.export, |stored| resolved_path(stored, &folder_of(path)));
+        Ok(project)
     }
 
-    /// From its header alone. `None` for any file that [`Project::read`] must judge.
-    pub fn read_export(file: &InputFile) -> Option<ExportSetup> {
+    /// From its headers alone. `None` for any file that [`Project::read`] must judge.
+    pub fn read_export(file: &InputFile) -> Option<SavedExport> {
         let bytes = file.read().ok()?;
         let mut rest = chunks::after_start(&bytes, SIGNATURE, VERSION, "project").ok()?;
-        let head = std::iter::from_fn(|| chunks::next(&mut rest).ok()?).find(|chunk| chunk.tag == HEAD)?;
-        Some(serde_json::from_slice::<ProjectHeader>(head.payload).ok()?.export)
+        let mut all = std::iter::from_fn(|| chunks::next(&mut rest).ok()?);
+        let header: ProjectHeader = serde_json::from_slice(all.find(|chunk| chunk.tag == HEAD)?.payload).ok()?;
+        let has_scene = all.find(|chunk| chunk.tag == MODEL).is_some_and(|model| pm::has_scene(model.payload));
+        Some(SavedExport { export: header.export, source_format: source_format(&header.name, has_scene) })
     }
 
-    pub(super) fn encode(&self, out: &mut impl Write) -> std::io::Result<()> {
+    pub(super) fn encode(&self, folder: &Path, out: &mut impl Write) -> std::io::Result<()> {
         let stored = |content: &PaneContent| match content {
             PaneContent::Simplifier(options) => StoredContent::Simplifier(options.clone()),
             PaneContent::Stored => StoredContent::Stored,
             PaneContent::Original => StoredContent::Original,
             PaneContent::Other(other) => StoredContent::Other(other.name.clone()),
         };
-        let header = ProjectHeader {
+        let mut header = ProjectHeader {
             name: self.name.clone(),
+            source: self.source.clone(),
             has_levels: matches!(self.model, Model::Progressive(_)),
             contents: self.setup.contents.each_ref().map(stored),
             panes: self.setup.panes,
@@ -122,6 +138,7 @@ impl Project {
             export: self.export.clone(),
             editor: self.editor.clone(),
         };
+        move_paths(&mut header.source, &mut header.export, |path| stored_path(path, folder));
         chunks::write_start(out, SIGNATURE, VERSION)?;
         chunks::write(out, HEAD, &serde_json::to_vec(&header)?)?;
         match &self.model {
@@ -148,7 +165,7 @@ impl Project {
                 Some(chunk) => chunk.skip_unknown().map_err(placed)?,
             }
         };
-        let header: ProjectHeader = serde_json::from_slice(take(HEAD)?)?;
+        let mut header: ProjectHeader = serde_json::from_slice(take(HEAD)?)?;
         if ![1, 2, 4].contains(&header.panes) || header.shown.pane >= header.panes {
             return Err(DecodeError::Contradiction);
         }
@@ -159,8 +176,16 @@ impl Project {
             [] => Vec::new(),
             bytes => Paint::from_bytes(bytes, mesh.positions.len()).ok_or(DecodeError::Weights)?,
         };
-        if !header.objects.fit(&Objects::of(&mesh.asset.appearance)) {
+        let objects = Objects::of(&mesh.asset.appearance);
+        if !header.objects.fit(&objects) {
             return Err(DecodeError::Objects);
+        }
+        // Before version 3, the count took in the faces of hidden objects.
+        if header.shown.level.is_none() && !header.objects.hidden().is_empty() {
+            let counts = objects.face_counts(&mesh.face_submeshes, mesh.faces.len());
+            let hidden: usize = header.objects.hidden().into_iter().map(|object| counts[object]).sum();
+            header.shown.faces =
+                (header.shown.faces as f64 * (1.0 - hidden as f64 / mesh.faces.len() as f64)).round() as usize;
         }
         let mut setup = PaneSetup {
             panes: header.panes,
@@ -186,6 +211,7 @@ impl Project {
         let model = if header.has_levels { Model::Progressive(levels) } else { Model::Mesh(mesh) };
         Ok(Self {
             name: words::one_line(&header.name),
+            source: header.source,
             model,
             paint,
             object_settings: header.objects,
@@ -199,4 +225,18 @@ impl Project {
 
 fn whole_levels(bytes: &[u8]) -> Result<ProgressiveMesh, DecodeError> {
     pm::read_inner(bytes).map_err(DecodeError::Mesh)
+}
+
+fn folder_of(project: &Path) -> PathBuf {
+    std::path::absolute(project).ok().and_then(|path| Some(path.parent()?.into())).unwrap_or_default()
+}
+
+/// A path for which `moved` has no answer is forgotten.
+fn move_paths(source: &mut Option<SourceFile>, export: &mut ExportSetup, moved: impl Fn(&Path) -> Option<PathBuf>) {
+    export.path = export.path.as_deref().and_then(&moved);
+    *source = source.take().and_then(|mut source| {
+        source.path = moved(&source.path)?;
+        source.reading.drape = source.reading.drape.as_deref().and_then(|drape| moved(drape));
+        Some(source)
+    });
 }

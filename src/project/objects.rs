@@ -99,11 +99,14 @@ pub struct ObjectSetting {
     pub weight: f32,
     #[serde(rename = "keep_whole")]
     pub is_kept_whole: bool,
+    /// It is exported, but may be taken off in a game, and so hides nothing.
+    #[serde(rename = "removable", skip_serializing_if = "std::ops::Not::not")]
+    pub is_removable: bool,
 }
 
 impl Default for ObjectSetting {
     fn default() -> Self {
-        Self { is_hidden: false, weight: 1.0, is_kept_whole: false }
+        Self { is_hidden: false, weight: 1.0, is_kept_whole: false, is_removable: false }
     }
 }
 
@@ -131,6 +134,16 @@ impl ObjectSettings {
 
     pub fn hidden(&self) -> BTreeSet<usize> {
         self.0.iter().filter(|(_, setting)| setting.is_hidden).map(|(&object, _)| object).collect()
+    }
+
+    /// Each with its object's number. Hidden objects are left out.
+    pub fn removable_submeshes(&self, objects: &Objects) -> BTreeMap<u32, usize> {
+        let is_removable = |&(_, object): &(u32, usize)| self.get(object).is_removable && !self.get(object).is_hidden;
+        (0..).zip(objects.of_submesh.iter().copied()).filter(is_removable).collect()
+    }
+
+    pub fn removable(&self) -> BTreeSet<usize> {
+        self.0.iter().filter(|(_, setting)| setting.is_removable).map(|(&object, _)| object).collect()
     }
 
     /// The objects that the simplifier treats differently, with what that comes to as paint.

@@ -37,6 +37,8 @@ pub struct FlightSetup {
     pub focus_radius: f64,
     /// In cells.
     pub focus_error: f64,
+    /// Of a height field's heights, in the view alone.
+    pub exaggeration: f32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -56,6 +58,7 @@ impl Default for FlightSetup {
             focus: glam::DVec2::splat(0.5),
             focus_radius: 0.1,
             focus_error: 0.1,
+            exaggeration: 1.0,
         }
     }
 }
@@ -165,7 +168,10 @@ impl OtherMesh {
     pub fn load(path: &Path, model: &Mesh) -> Result<Self> {
         let mut mesh = io::read(path, &Default::default())?.model.into_mesh();
         io::turn_to_match(&mut mesh, model);
-        let origin = model.asset.origin;
+        Ok(Self::about(words::file_name(path), mesh, model.asset.origin))
+    }
+
+    pub fn about(name: String, mut mesh: Mesh, origin: DVec3) -> Self {
         let shift = mesh.asset.origin - origin;
         for position in &mut mesh.positions {
             *position = (position.as_dvec3() + shift).as_vec3();
@@ -177,6 +183,6 @@ impl OtherMesh {
         }
         mesh.asset.origin = origin;
         mesh.asset.grid = None;
-        Ok(Self { name: words::file_name(path), mesh })
+        Self { name, mesh }
     }
 }

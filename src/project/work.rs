@@ -2,16 +2,21 @@
 
 use super::objects::{ObjectSettings, Objects};
 use super::setup::{PaneContent, PaneSetup};
+use super::source_file::SourceFile;
 use crate::bake::BakeOptions;
-use crate::io::Model;
+use crate::io::{self, Model};
+use crate::look::PixelError;
 use crate::mesh::Paint;
 use crate::recipe::{Level, OutputSettings};
 use crate::simplify::Target;
 use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
 
 pub struct Project {
     /// Of the file that the model came from.
     pub name: String,
+    /// That file, if it is known.
+    pub source: Option<SourceFile>,
     pub model: Model,
     /// It stands in for the model's own.
     pub paint: Vec<Paint>,
@@ -48,7 +53,28 @@ impl ShownLevel {
 pub struct ExportSetup {
     /// If there is none, the level that is shown is exported.
     pub chain: Vec<Level>,
+    /// The same, although there is one.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub ignores_chain: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pixel_error: Option<PixelError>,
     pub output: OutputSettings,
+    /// Where the last export went.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub path: Option<PathBuf>,
+}
+
+impl ExportSetup {
+    /// `None` if the level that is shown is exported.
+    pub fn exported_chain(&self) -> Option<&[Level]> {
+        (!self.chain.is_empty() && !self.ignores_chain).then_some(&self.chain)
+    }
+}
+
+/// The format to propose for a model that came from a file of this name, if any suggests itself.
+pub fn source_format(name: &str, has_scene: bool) -> Option<String> {
+    let own = io::extension(name.as_ref());
+    if io::WRITABLE.contains(&own.as_str()) { Some(own) } else { has_scene.then(|| "glb".into()) }
 }
 
 impl Project {

@@ -63,6 +63,7 @@ impl Recipe {
         let levels = levels.iter().map(|level| Level::new(level.target)).collect();
         let json = serde_json::to_value(Self { levels, finishing, ..self.clone() }).ok()?;
         let mut flags = target_flag(&json["levels"])?;
+        flags.extend(json.get("pixel_error").into_iter().flat_map(|pixels| flags_of("pixel_error", pixels)));
         for section in ["finishing", "simplifier", "objects", "reading", "output"] {
             for (key, value) in json[section].as_object().into_iter().flatten() {
                 flags.extend(flags_of(key, value));

@@ -19,12 +19,15 @@ pub use level::Level;
 pub(crate) use objects::ObjectRules;
 pub(crate) use output::OutputSettings;
 pub(crate) use simplifier::{AUTO_ENERGY, SimplifierSettings};
+pub(crate) use stored::reading_as_json;
 
 use crate::bake::BakeOptions;
 use crate::error::{Error, Result};
 use crate::io::ReadOptions;
+use crate::look::PixelError;
 use crate::simplify::Options;
 use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
 
 /// How to turn a source into files: how to read it, which simplifier to use, what to do with its objects, which
 /// levels to make, and how to write them. [`run`](crate::run) follows it.
@@ -51,7 +54,11 @@ pub struct Recipe {
     pub levels: Vec<Level>,
     /// For every level, besides its own.
     pub(crate) finishing: Finishing,
+    /// The tolerance of screen sizes.
+    pub(crate) pixel_error: Option<PixelError>,
     pub(crate) output: OutputSettings,
+    /// A project's work is carried over to this model first. It is no part of a recipe file.
+    pub(crate) new_source: Option<PathBuf>,
 }
 
 impl Recipe {
@@ -73,7 +80,9 @@ impl Recipe {
             objects: self.objects.overlaid(top.objects),
             levels: if top.levels.is_empty() { self.levels } else { top.levels },
             finishing: top.finishing.or(self.finishing),
+            pixel_error: top.pixel_error.or(self.pixel_error),
             output: top.output.or(self.output),
+            new_source: top.new_source.or(self.new_source),
         }
     }
 

@@ -15,6 +15,8 @@ pub(crate) struct ObjectRules {
     #[serde(skip_serializing_if = "is_default")]
     pub keep_whole: Vec<String>,
     #[serde(skip_serializing_if = "is_default")]
+    pub removable: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
     pub hide: Vec<String>,
     /// If there are any, all the others are hidden.
     #[serde(skip_serializing_if = "is_default")]
@@ -27,17 +29,19 @@ pub(crate) struct ObjectRules {
 impl ObjectRules {
     /// For names that were typed for this very source.
     pub fn all_required(self) -> Self {
-        let names = self.weights.keys().chain(&self.keep_whole).chain(&self.hide).chain(&self.isolate);
+        let names =
+            self.weights.keys().chain(&self.keep_whole).chain(&self.removable).chain(&self.hide).chain(&self.isolate);
         Self { required: names.cloned().collect(), ..self }
     }
 
     pub fn steer_the_simplifier(&self) -> bool {
-        !self.weights.is_empty() || !self.keep_whole.is_empty()
+        !self.weights.is_empty() || !self.keep_whole.is_empty() || !self.removable.is_empty()
     }
 
     pub fn overlaid(mut self, top: Self) -> Self {
         self.weights.extend(top.weights);
         self.keep_whole.extend(top.keep_whole);
+        self.removable.extend(top.removable);
         self.hide.extend(top.hide);
         self.required.extend(top.required);
         Self { isolate: if top.isolate.is_empty() { self.isolate } else { top.isolate }, ..self }

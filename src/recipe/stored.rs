@@ -4,6 +4,7 @@ use super::{Amount, Finishing, Level, ObjectRules, OutputSettings, Recipe, Simpl
 use crate::bake::{BakeOptions, BakedMaps};
 use crate::error::{Error, Result};
 use crate::io::{ByteOrder, HeightEncoding, ReadOptions, WeightSource};
+use crate::look::PixelError;
 use crate::mesh::ErrorAt;
 use crate::simplify::Target;
 use serde::{Deserialize, Serialize};
@@ -30,6 +31,8 @@ pub(super) struct StoredRecipe {
     levels: Vec<Level>,
     #[serde(default, skip_serializing_if = "is_default")]
     finishing: StoredFinishing,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pixel_error: Option<PixelError>,
     #[serde(default, skip_serializing_if = "is_default")]
     output: OutputSettings,
 }
@@ -121,12 +124,21 @@ impl TryFrom<StoredRecipe> for Recipe {
     type Error = Error;
 
     fn try_from(stored: StoredRecipe) -> Result<Self> {
-        let StoredRecipe { version, reading, simplifier, objects, levels, finishing, output } = stored;
+        let StoredRecipe { version, reading, simplifier, objects, levels, finishing, pixel_error, output } = stored;
         check_version(version)?;
         simplifier.validate().map_err(|(key, error)| under(&format!("simplifier.{key}"), error))?;
         objects.validate().map_err(|error| under("objects.weights", error))?;
         let finishing = finishing.try_into().map_err(|error| under("finishing", error))?;
-        let recipe = Self { reading: reading.try_into()?, simplifier, objects, levels, finishing, output };
+        let recipe = Self {
+            reading: reading.try_into()?,
+            simplifier,
+            objects,
+            levels,
+            finishing,
+            pixel_error,
+            output,
+            new_source: None,
+        };
         // All else has been checked, under its own key.
         recipe.validate().map_err(|error| under("output.morph", error))?;
         Ok(recipe)
@@ -134,7 +146,7 @@ impl TryFrom<StoredRecipe> for Recipe {
 }
 
 impl From<Recipe> for StoredRecipe {
-    fn from(Recipe { reading, mut simplifier, objects, levels, finishing, output }: Recipe) -> Self {
+    fn from(Recipe { reading, mut simplifier, objects, levels, finishing, pixel_error, output, .. }: Recipe) -> Self {
         simplifier.inherit &= !simplifier.is_empty();
         Self {
             version: VERSION,
@@ -143,6 +155,7 @@ impl From<Recipe> for StoredRecipe {
             objects,
             levels,
             finishing: finishing.into(),
+            pixel_error,
             output,
         }
     }
@@ -266,5 +279,20 @@ impl From<Level> for StoredLevel {
             Target::ScreenSize(pixels) => stored.screen_size = Some(pixels),
         }
         stored
+    }
+}
+
+/// For a field of another format that holds settings for reading, with a recipe's keys.
+pub(crate) mod reading_as_json {
+    use super::{ReadOptions, StoredReading};
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(options: &ReadOptions, serializer: S) -> Result<S::Ok, S::Error> {
+        StoredReading::from(options.clone()).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<ReadOptions, D::Error> {
+        StoredReading::deserialize(deserializer)?.try_into().map_err(D::Error::custom)
     }
 }

@@ -3,7 +3,7 @@
 use super::Target;
 use crate::error::Result;
 use crate::look::{LARGEST_SCREEN_SIZE, PictureQuery, ScreenSizeQuery, keeps_attributes};
-use crate::measure::{DistanceQuery, Excess, ShapeKeyQuery};
+use crate::measure::{DistanceQuery, Excess, KnownPlaces, ShapeKeyQuery, non_manifold_vertices, self_intersections};
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::{Cursor, FaceWalk, ProgressiveMesh};
@@ -18,6 +18,12 @@ pub(crate) struct Original {
     pictures: OnceLock<PictureQuery>,
     screen_sizes: OnceLock<ScreenSizeQuery>,
     shape_keys: OnceLock<Option<ShapeKeyQuery>>,
+    defects: OnceLock<KnownDefects>,
+}
+
+pub(crate) struct KnownDefects {
+    pub intersections: KnownPlaces,
+    pub non_manifold_vertices: KnownPlaces,
 }
 
 /// No lock is held while it is made, so that a cancelled job leaves nobody waiting.
@@ -47,11 +53,24 @@ impl Original {
             pictures: OnceLock::new(),
             screen_sizes: OnceLock::new(),
             shape_keys: OnceLock::new(),
+            defects: OnceLock::new(),
         }
     }
 
     pub fn pictures(&self, progress: &Progress) -> Result<&PictureQuery> {
         get_or_make(&self.pictures, || PictureQuery::new(&self.mesh, progress))
+    }
+
+    pub fn defects(&self, progress: &Progress) -> Result<&KnownDefects> {
+        get_or_make(&self.defects, || {
+            let crossings: Vec<_> = self_intersections(&self.mesh, progress)?.iter().map(|found| found.point).collect();
+            let position = |vertex: u32| self.mesh.positions[vertex as usize].into();
+            let pinches: Vec<_> = non_manifold_vertices(&self.mesh).into_iter().map(position).collect();
+            Ok(KnownDefects {
+                intersections: KnownPlaces::new(&crossings),
+                non_manifold_vertices: KnownPlaces::new(&pinches),
+            })
+        })
     }
 
     fn screen_sizes(&self, progress: &Progress) -> Result<&ScreenSizeQuery> {

@@ -8,7 +8,7 @@ use crate::NamedBytes;
 use crate::bake::{Bake, assign_materials};
 use crate::error::Result;
 use crate::io::{self, Staging, WriteOptions};
-use crate::look::LARGEST_SCREEN_SIZE;
+use crate::look::PixelError;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::warning::{Warning, WarningKind};
@@ -21,6 +21,7 @@ pub struct Chain {
     hidden: HiddenObjects,
     style: WriteOptions,
     is_painted: bool,
+    pixel_error: PixelError,
     warnings: Vec<Warning>,
 }
 
@@ -38,7 +39,8 @@ impl Chain {
     pub(super) fn new(levels: Vec<MadeLevel>, plan: &Plan, warnings: Vec<Warning>) -> Self {
         Self {
             levels,
-            hidden: plan.hidden.clone(),
+            hidden: plan.hidden().clone(),
+            pixel_error: plan.pixel_error,
             style: plan.output.style(),
             is_painted: plan.is_painted,
             warnings: without_repeats(warnings),
@@ -67,17 +69,13 @@ impl Chain {
         each.collect()
     }
 
-    /// For each level, the size on the screen in pixels from which down it stays within one pixel of the source.
+    /// For each level, the size on the screen in pixels from which down it stays within one pixel of the source,
+    /// or within the recipe's `pixel_error`.
     ///
     /// # Errors
     /// If `progress` is cancelled.
     pub fn screen_sizes(&self, progress: &Progress) -> Result<Vec<u32>> {
-        let size_of =
-            |MadeLevel { set, finished, .. }: &MadeLevel| match finished.mesh.faces.len() == set.levels.model_faces() {
-                true => Ok(LARGEST_SCREEN_SIZE),
-                false => set.original().screen_size_of(&finished.mesh, progress),
-            };
-        self.levels.iter().map(size_of).collect()
+        self.levels.iter().map(|level| Ok(self.pixel_error.size_of(level.one_pixel_size(progress)?))).collect()
     }
 
     /// Gives the files that [`Chain::write`] would write into an empty folder, for a `name` such as `chair.glb`.

@@ -15,19 +15,13 @@ use std::sync::Arc;
 pub struct HiddenObjects {
     submeshes: BTreeSet<u32>,
     names: String,
-    /// Whether a target's count takes in their faces, as that of a project before version 3 does.
-    pub are_counted: bool,
 }
 
 impl HiddenObjects {
     pub fn new(objects: &Objects, settings: &ObjectSettings) -> Self {
         let hidden = settings.hidden();
         let submeshes = (0..).zip(&objects.of_submesh).filter(|(_, object)| hidden.contains(object));
-        Self {
-            submeshes: submeshes.map(|(submesh, _)| submesh).collect(),
-            names: objects.names(hidden.into_iter()),
-            are_counted: false,
-        }
+        Self { submeshes: submeshes.map(|(submesh, _)| submesh).collect(), names: objects.names(hidden.into_iter()) }
     }
 
     pub fn submeshes(&self) -> &BTreeSet<u32> {
@@ -40,7 +34,15 @@ impl HiddenObjects {
     }
 
     pub fn shown_face_count(&self, face_submeshes: &[u32], count: usize) -> usize {
-        self.shown_faces(face_submeshes, count).count()
+        if self.submeshes.is_empty() { count } else { self.shown_faces(face_submeshes, count).count() }
+    }
+
+    /// One for each object and material that has faces.
+    pub fn shown_draw_calls(&self, mesh: &Mesh) -> usize {
+        self.shown_faces(&mesh.face_submeshes, mesh.faces.len())
+            .map(|face| mesh.submesh_of(face))
+            .collect::<BTreeSet<_>>()
+            .len()
     }
 
     pub fn shown_vertex_count(&self, mesh: &Mesh) -> usize {
@@ -51,12 +53,12 @@ impl HiddenObjects {
         is_used.into_iter().filter(|&is_used| is_used).count()
     }
 
-    /// From a target for the objects that are shown, to one for the whole model.
+    /// From a target for the objects that are shown, to one for levels that still have the hidden ones, as a file's may.
     pub fn widen(&self, target: Target, levels: &ProgressiveMesh) -> Target {
         let all = levels.finest_faces();
         let shown = || self.shown_faces(levels.face_submeshes(), all);
         let allowed = match target {
-            _ if self.submeshes.is_empty() || self.are_counted => return target,
+            _ if self.submeshes.is_empty() || shown().count() == all => return target,
             Target::Faces(faces) => faces,
             Target::Ratio(ratio) => (ratio * shown().count() as f64) as usize,
             _ => return target,

@@ -7,6 +7,7 @@
 mod advice;
 mod all_levels;
 mod batch;
+mod carry_over;
 mod chain;
 mod finish;
 mod hidden;
@@ -18,6 +19,8 @@ mod pipeline;
 mod plan;
 pub(crate) mod report;
 mod source;
+mod subject;
+mod suggest;
 #[cfg(test)]
 mod tests;
 mod weights;
@@ -33,9 +36,11 @@ pub(crate) use levels::{BuildTime, LevelSource};
 pub(crate) use objects::{apply_object_rules, object_rules};
 pub(crate) use open::{Opened, simplifier_for};
 pub(crate) use outcome::{Inspection, LevelOutcome, Outcome};
-pub(crate) use pipeline::Pipeline;
-pub(crate) use plan::Plan;
+pub(crate) use pipeline::{MadeLevel, Pipeline};
+pub(crate) use plan::{Plan, saved_levels};
 pub use source::{Source, run};
+pub(crate) use subject::Subject;
+pub(crate) use suggest::suggest_chain;
 pub(crate) use weights::{effective_paint, spread_over_vertices};
 
 /// Takes each warning as it arises, so that a front can show it before the long work ends.

@@ -28,6 +28,7 @@ pub fn apply_object_rules(
         settings.change(find(std::slice::from_ref(name))?, |own| own.weight = weight as f32);
     }
     settings.change(find(&rules.keep_whole)?, |own| own.is_kept_whole = true);
+    settings.change(find(&rules.removable)?, |own| own.is_removable = true);
     if !rules.isolate.is_empty() {
         settings.isolate(objects, &find(&rules.isolate)?);
     }
@@ -47,6 +48,7 @@ pub fn object_rules(objects: &Objects, settings: &ObjectSettings) -> ObjectRules
                 .insert(object.name.clone(), setting.weight.to_string().parse().unwrap_or(setting.weight.into()));
         }
         rules.keep_whole.extend(setting.is_kept_whole.then(|| object.name.clone()));
+        rules.removable.extend(setting.is_removable.then(|| object.name.clone()));
         rules.hide.extend(setting.is_hidden.then(|| object.name.clone()));
     }
     rules

@@ -4,14 +4,16 @@ use super::hidden::HiddenObjects;
 use super::levels::LevelSource;
 use super::objects::apply_object_rules;
 use super::weights::{effective_paint, spread_over_vertices};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::{self, InputFile, Model, ReadModel, ReadOptions};
 use crate::mesh::{Asset, Mesh, Paint};
+use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
 use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel, is_project};
 use crate::recipe::Recipe;
 use crate::warning::{Warning, WarningKind};
 use crate::words;
+use std::path::Path;
 
 /// Any file that Lodsmith reads, as a project.
 pub struct Opened {
@@ -34,6 +36,28 @@ impl Opened {
         Ok(Self { project: Project::read(file)?, was_saved: true, warnings, quality: Vec::new() })
     }
 
+    /// With the recipe's settings for reading, and on its new source if it has one.
+    pub fn read_for(file: &InputFile, recipe: &Recipe) -> Result<Self> {
+        let Some(path) = &recipe.new_source else { return Self::read(file, &recipe.reading) };
+        if !is_project(&file.path) {
+            return Err(Error::Invalid("only a project can be applied to another source".into()));
+        }
+        let project = Project::read(file)?;
+        let earlier = project.source.as_ref().map(|source| source.reading.clone()).unwrap_or_default();
+        Self::read_source(path, &recipe.reading.clone().or(earlier))?.with_work_of(project, &Progress::default())
+    }
+
+    /// A file that is to take the place of a project's model.
+    pub fn read_source(path: &Path, options: &ReadOptions) -> Result<Self> {
+        if is_project(path) {
+            return Err(Error::Read {
+                path: path.into(),
+                cause: "it is a project, and a source must be a model".into(),
+            });
+        }
+        Self::read(&InputFile::on_disk(path), options)
+    }
+
     pub fn of_model(name: String, read: impl Into<ReadModel>) -> Self {
         let ReadModel { mut model, warnings, quality } = read.into();
         // Only the editor picks an energy for an asset. The command line's default is promised to stay.
@@ -49,6 +73,7 @@ impl Opened {
         let shown = ShownLevel { pane: 0, faces, polished: false, baked: None, level: None };
         let project = Project {
             name,
+            source: None,
             model,
             paint,
             object_settings: Default::default(),
@@ -91,10 +116,17 @@ impl Opened {
         if let Model::Progressive(levels) = &self.project.model { Some(levels) } else { None }
     }
 
-    /// The levels that the file leads with, or those that the recipe makes of them.
+    /// The simplifier that the file leads with, or the one that the recipe makes of it.
+    pub fn content(&self, recipe: &Recipe) -> Result<PaneContent> {
+        simplifier_for(recipe, Some(self.project.lead()), self.project.model.asset())
+    }
+
+    /// For the whole model, with its hidden objects.
     pub fn level_source(&self, recipe: &Recipe) -> Result<LevelSource> {
-        let content = simplifier_for(recipe, Some(self.project.lead()), self.project.model.asset())?;
-        Ok(LevelSource::choose(&content, self.stored(), &self.project.paint))
+        let content = self.content(recipe)?;
+        let has_removable = !self.project.object_settings.removable_submeshes(&self.project.objects()).is_empty();
+        let stored = self.stored().filter(|_| !has_removable || content == PaneContent::Stored);
+        Ok(LevelSource::choose(&content, stored, &self.project.paint))
     }
 
     /// What a project's panes showed. Any other file has none.
@@ -110,7 +142,10 @@ impl Opened {
 
     /// The original, with its paint.
     pub fn into_mesh(self) -> Mesh {
-        Mesh { paint: self.project.paint, ..self.project.model.into_mesh() }
+        let removable = self.project.object_settings.removable_submeshes(&self.project.objects());
+        let mut mesh = Mesh { paint: self.project.paint, ..self.project.model.into_mesh() };
+        mesh.asset.removable = removable.into();
+        mesh
     }
 }
 

@@ -9,11 +9,10 @@ use crate::error::Result;
 use crate::io::{self, Staging};
 use crate::look::{Portrait, PortraitStudio};
 use crate::measure::{Distance, Precision};
-use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::progressive::Limit;
 use crate::recipe::Level;
-use crate::simplify::{Original, Target};
+use crate::simplify::Target;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -125,8 +124,8 @@ impl Plan {
             let mesh = &level.finished.mesh;
             levels.push(LevelOutcome {
                 asked: level.asked,
-                faces: self.hidden.shown_face_count(&mesh.face_submeshes, mesh.faces.len()),
-                vertices: self.hidden.shown_vertex_count(mesh),
+                faces: self.hidden().shown_face_count(&mesh.face_submeshes, mesh.faces.len()),
+                vertices: self.hidden().shown_vertex_count(mesh),
                 stopped_by: level.stopped_by,
                 polish: level.finished.polish,
                 bake: level.finished.bake.as_ref().map(|baked| baked.summary()),
@@ -135,12 +134,12 @@ impl Plan {
                 portrait: None,
             });
         }
-        let input_faces = self.hidden.shown_face_count(self.pipeline.face_submeshes(), self.pipeline.model_faces());
+        let input_faces = self.pipeline.model_faces();
         Outcome { build, input_faces, levels, paths, bytes: 0, original_portrait: None }
     }
 
     fn inspect(&self, chain: &Chain, inspection: Inspection, outcome: &mut Outcome, progress: &Progress) -> Result<()> {
-        let original = self.shown_original()?;
+        let original = self.pipeline.subject().original();
         let up = self.output.input_up.unwrap_or(original.mesh.asset.usual_up());
         let studio = (inspection == Inspection::Pictures).then(|| PortraitStudio::new(&original.mesh, up));
         outcome.original_portrait = studio.as_ref().map(|studio| studio.portrait(&original.mesh));
@@ -154,17 +153,5 @@ impl Plan {
             level.portrait = studio.as_ref().map(|studio| studio.portrait(mesh));
         }
         Ok(())
-    }
-
-    /// An object that was left out on purpose is no error.
-    fn shown_original(&self) -> Result<Arc<Original>> {
-        let whole = self.pipeline.original();
-        if self.hidden.submeshes().is_empty() {
-            return Ok(whole.clone());
-        }
-        let mut shown = [Mesh::clone(&whole.mesh)];
-        self.hidden.remove_from(&mut shown, true)?;
-        let [shown] = shown;
-        Ok(Original::new(shown).into())
     }
 }

@@ -4,18 +4,18 @@
 //! That is why the editor, which asks for one at a time, writes the same bytes as the command line.
 
 use super::finish::FinishedLevel;
-use super::hidden::HiddenObjects;
-use super::levels::{LevelSet, LevelSource, get_or_make};
+use super::levels::{LevelSet, LevelSource};
+use super::subject::Subject;
 use crate::bake;
 use crate::error::Result;
-use crate::io::Model;
-use crate::mesh::{Asset, Mesh, Paint};
+use crate::look::{LARGEST_SCREEN_SIZE, PixelError};
+use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
-use crate::progressive::{Limit, ProgressiveMesh};
+use crate::progressive::Limit;
+use crate::project::PaneContent;
 use crate::recipe::{Finishing, Level};
-use crate::simplify::{self, Options, Original, Target};
-use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use crate::simplify::{self, Options, Target};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 const MOST_BUILDS_KEPT: usize = 6;
 /// More than a chain usually has. Each bake holds its textures.
@@ -23,12 +23,9 @@ const MOST_FINISHED_KEPT: usize = 8;
 
 pub struct Pipeline {
     source: LevelSource,
-    /// It stands in for the model's own.
+    subject: Arc<Subject>,
+    /// For each vertex of the whole model. It stands in for the model's own.
     paint: Arc<Vec<Paint>>,
-    /// A `.pm`'s levels, from which the mesh is made if it is needed.
-    stored: Option<ProgressiveMesh>,
-    mesh: OnceLock<Arc<Mesh>>,
-    original: OnceLock<Arc<Original>>,
     builds: Recent<Route, LevelSet>,
     finished: Recent<FinishKey, FinishedLevel>,
 }
@@ -52,8 +49,6 @@ struct FinishKey {
     /// A polish may not take the level beyond it.
     bound: Option<Target>,
     steps: Finishing,
-    /// These get no texels in a bake.
-    hidden: BTreeSet<u32>,
 }
 
 /// A level that was asked for, as it turned out.
@@ -69,55 +64,35 @@ pub struct MadeLevel {
 }
 
 impl Pipeline {
-    pub fn new(model: Model, paint: Arc<Vec<Paint>>, source: LevelSource) -> Self {
-        let (stored, mesh) = match model {
-            Model::Mesh(mesh) => (None, Arc::new(mesh).into()),
-            Model::Progressive(levels) => (Some(levels), OnceLock::new()),
-        };
-        Self { source, paint, stored, mesh, original: OnceLock::new(), builds: Recent::new(), finished: Recent::new() }
-    }
-
-    /// For a front that has indexed the model already.
-    pub fn of_original(
-        original: Arc<Original>,
-        stored: Option<ProgressiveMesh>,
-        paint: Arc<Vec<Paint>>,
-        source: LevelSource,
-    ) -> Self {
-        let mesh = original.mesh.clone().into();
-        Self { source, paint, stored, mesh, original: original.into(), builds: Recent::new(), finished: Recent::new() }
+    pub fn new(subject: Arc<Subject>, paint: Arc<Vec<Paint>>, content: &PaneContent) -> Self {
+        let source = subject.level_source(content, &paint);
+        Self { source, subject, paint, builds: Recent::new(), finished: Recent::new() }
     }
 
     pub fn source(&self) -> &LevelSource {
         &self.source
     }
 
-    pub fn asset(&self) -> &Asset {
-        self.stored.as_ref().map_or_else(|| &self.mesh().asset, ProgressiveMesh::asset)
+    pub fn subject(&self) -> &Subject {
+        &self.subject
     }
 
+    /// For each vertex of the subject, or none.
+    pub fn paint(&self) -> Arc<Vec<Paint>> {
+        self.subject.paint(&self.paint)
+    }
+
+    /// Without those of hidden objects.
     pub fn model_faces(&self) -> usize {
-        self.stored.as_ref().map_or_else(|| self.mesh().faces.len(), ProgressiveMesh::model_faces)
-    }
-
-    /// As in a mesh.
-    pub fn face_submeshes(&self) -> &[u32] {
-        self.stored.as_ref().map_or_else(|| &self.mesh().face_submeshes[..], ProgressiveMesh::face_submeshes)
+        let (face_submeshes, faces) = match self.subject.stored() {
+            Some(levels) => (levels.face_submeshes(), levels.model_faces()),
+            None => (&self.mesh().face_submeshes[..], self.mesh().faces.len()),
+        };
+        self.subject.hidden.shown_face_count(face_submeshes, faces)
     }
 
     fn mesh(&self) -> &Arc<Mesh> {
-        get_or_make(&self.mesh, || {
-            let levels = self.stored.as_ref().expect("a pipeline starts with a mesh or with levels");
-            levels.mesh_at(levels.finest_level()).into()
-        })
-    }
-
-    /// The model as it was read, with its seams.
-    pub fn original(&self) -> &Arc<Original> {
-        get_or_make(&self.original, || match &self.stored {
-            Some(levels) => Original::of_levels(levels).into(),
-            None => Original::new(self.mesh().clone()).into(),
-        })
+        self.subject.mesh()
     }
 
     /// Every level of the model as it is.
@@ -133,7 +108,8 @@ impl Pipeline {
     /// Whether a target is likely to get a build of its own, which is much quicker than that of every level.
     pub fn has_head_start_for(&self, target: Target) -> bool {
         let LevelSource::Build(options) = &self.source else { return false };
-        self.stored.is_none() && self.paint.is_empty() && simplify::allows_head_start(self.mesh(), options, target)
+        let is_as_read = self.subject.stored().is_none() && self.subject.is_whole() && self.paint.is_empty();
+        is_as_read && simplify::allows_head_start(self.mesh(), options, target)
     }
 
     fn route(&self, level: Level) -> Route {
@@ -143,19 +119,19 @@ impl Pipeline {
         }
         let has_seams = || !self.mesh().channels.is_empty() || !self.mesh().face_submeshes.is_empty();
         // Under an energy that judges by looks, even a bare model's shading would count.
-        let would_differ = || self.asset().grid.is_none() && (has_seams() || options.method().judges_by_looks());
+        let would_differ = || self.mesh().asset.grid.is_none() && (has_seams() || options.method().judges_by_looks());
         if level.finishing().makes_atlas() && would_differ() { Route::Seamless(options) } else { Route::Whole }
     }
 
     fn build(&self, route: &Route, progress: &Progress) -> Result<Arc<LevelSet>> {
         self.builds.get_or_make(route.clone(), MOST_BUILDS_KEPT, || match route {
-            Route::Whole => self.source.levels(|| self.mesh(), &self.paint, progress),
+            Route::Whole => self.source.levels(|| self.mesh(), &self.paint(), progress),
             Route::Seamless(options) => {
                 let mesh = bake::without_seams(self.mesh());
-                LevelSet::built(options, || simplify::build_painted(&mesh, &self.paint, options, progress))
+                LevelSet::built(options, || simplify::build_painted(&mesh, &self.paint(), options, progress))
             }
             &Route::HeadStart(ref options, target) => {
-                let original = self.original();
+                let original = self.subject.original();
                 let set = LevelSet::built(options, || simplify::build_for_error(original, target, progress))?;
                 Ok(set.against(original.clone()))
             }
@@ -163,12 +139,16 @@ impl Pipeline {
     }
 
     /// Builds what it must, chooses the level, and finishes it.
-    pub fn level(&self, asked: Level, hidden: &HiddenObjects, progress: &Progress) -> Result<MadeLevel> {
+    pub fn level(&self, asked: Level, pixel_error: PixelError, progress: &Progress) -> Result<MadeLevel> {
+        let hidden = &self.subject.hidden;
         let route = self.route(asked);
         let set = progress.stage("simplifying", 0.0..0.0, || self.build(&route, progress))?;
         let levels = &set.levels;
         let steps = asked.finishing();
-        let target = hidden.widen(asked.target, levels);
+        let target = match asked.target {
+            Target::ScreenSize(pixels) => Target::ScreenSize(pixel_error.size_within_one_pixel(pixels)),
+            target => hidden.widen(target, levels),
+        };
         let allowed_faces = target.faces(levels);
         let search_share = if steps.has_steps() { 0.1 } else { 1.0 };
         let choose = || simplify::choose_level(levels, target, || set.original(), progress);
@@ -177,12 +157,13 @@ impl Pipeline {
         let stopped_by = simplify::missed_by(levels, &mesh, target, || set.original(), progress)?;
 
         let finish = || {
-            progress.stage("finishing", search_share..1.0, || FinishedLevel::new(mesh, &set, asked, hidden, progress))
+            progress.stage("finishing", search_share..1.0, || {
+                FinishedLevel::new(mesh, &set, Level { target, ..asked }, hidden, progress)
+            })
         };
         let finished = if steps.has_steps() {
             let bound = allowed_faces.is_none().then_some(target);
-            let hidden = steps.bake.map(|_| hidden.submeshes().clone()).unwrap_or_default();
-            self.finished.get_or_make(FinishKey { route, level, bound, steps, hidden }, MOST_FINISHED_KEPT, finish)?
+            self.finished.get_or_make(FinishKey { route, level, bound, steps }, MOST_FINISHED_KEPT, finish)?
         } else {
             finish()?.into()
         };
@@ -213,5 +194,15 @@ impl<K: PartialEq, V> Recent<K, V> {
             entries.remove(0);
         }
         Ok(value)
+    }
+}
+
+impl MadeLevel {
+    /// The size on the screen from which down it stays within one pixel of the source.
+    pub fn one_pixel_size(&self, progress: &Progress) -> Result<u32> {
+        match self.finished.mesh.faces.len() == self.set.levels.model_faces() {
+            true => Ok(LARGEST_SCREEN_SIZE),
+            false => self.set.original().screen_size_of(&self.finished.mesh, progress),
+        }
     }
 }

@@ -6,11 +6,14 @@ use super::chain::Chain;
 use super::hidden::HiddenObjects;
 use super::open::Opened;
 use super::pipeline::{MadeLevel, Pipeline};
+use super::subject::Subject;
 use crate::bake::BakeOptions;
 use crate::error::{Error, Result};
 use crate::io::{self, InputFile, Model, ReadOptions};
+use crate::look::PixelError;
 use crate::progress::Progress;
 use crate::progressive::Limit;
+use crate::project::Project;
 use crate::recipe::{Level, OutputSettings, Recipe, check_morph};
 use crate::simplify::Target;
 use crate::warning::{Warning, WarningKind};
@@ -21,9 +24,9 @@ use std::sync::Arc;
 
 pub struct Plan {
     pub pipeline: Arc<Pipeline>,
-    pub hidden: HiddenObjects,
     /// There is at least one.
     pub levels: Vec<Level>,
+    pub pixel_error: PixelError,
     pub output: OutputSettings,
     /// If not, a missed target may get the advice to choose `auto`.
     pub has_chosen_energy: bool,
@@ -33,11 +36,11 @@ pub struct Plan {
 
 impl Plan {
     /// For a front that keeps a pipeline, and has applied the rest of the recipe to it already.
-    pub fn of_levels(pipeline: Arc<Pipeline>, hidden: HiddenObjects, levels: Vec<Level>) -> Self {
+    pub fn of_levels(pipeline: Arc<Pipeline>, levels: Vec<Level>, pixel_error: PixelError) -> Self {
         Self {
             pipeline,
-            hidden,
             levels,
+            pixel_error,
             output: OutputSettings::default(),
             has_chosen_energy: false,
             is_painted: false,
@@ -48,7 +51,7 @@ impl Plan {
     pub fn read(file: &InputFile, recipe: &Recipe, output: Option<&Path>, warn: WarningSink) -> Result<Self> {
         let opened = match output.and_then(|output| read_for_one_level(file, recipe, output)) {
             Some(opened) => opened,
-            None => Opened::read(file, &recipe.reading)?,
+            None => Opened::read_for(file, recipe)?,
         };
         Self::new(opened, recipe, output, warn)
     }
@@ -62,13 +65,10 @@ impl Plan {
         if project.object_settings.hidden().len() == project.objects().list.len() {
             return Err(Error::Invalid("every object is hidden, so there is nothing to write".into()));
         }
-        let mut hidden = opened.hidden_objects();
         let mut levels = recipe.finished_levels();
         if levels.is_empty() {
             let shown = opened.saved_level().ok_or_else(|| Error::Invalid("the recipe asks for no level".into()))?;
-            hidden.are_counted = project.export.chain.is_empty() && shown.level.is_none();
-            let saved =
-                if project.export.chain.is_empty() { vec![shown.as_level()] } else { project.export.chain.clone() };
+            let saved = project.export.exported_chain().map_or_else(|| vec![shown.as_level()], <[_]>::to_vec);
             levels = saved_levels(saved, recipe, output, warn);
         }
         // A project's morph is between its own levels.
@@ -76,15 +76,23 @@ impl Plan {
             morph: project.export.output.morph && recipe.levels.is_empty(),
             ..project.export.output.clone()
         };
-        let source = opened.level_source(recipe)?;
+        let content = opened.content(recipe)?;
+        let pixel_error = recipe.pixel_error.or(project.export.pixel_error).unwrap_or_default();
+        let objects = project.objects();
+        let Project { model, paint, object_settings, .. } = opened.project;
+        let subject = Subject::new(model, &objects, &object_settings);
         Ok(Self {
-            hidden,
             levels,
+            pixel_error,
             is_painted,
             output: recipe.output.clone().or(saved_output),
             has_chosen_energy: recipe.simplifier.energy.is_some(),
-            pipeline: Pipeline::new(opened.project.model, opened.project.paint.into(), source).into(),
+            pipeline: Pipeline::new(subject.into(), paint.into(), &content).into(),
         })
+    }
+
+    pub fn hidden(&self) -> &HiddenObjects {
+        &self.pipeline.subject().hidden
     }
 
     pub fn chain(&self, progress: &Progress) -> Result<Chain> {
@@ -99,7 +107,8 @@ impl Plan {
         for (nth, &level) in self.levels.iter().enumerate() {
             let done = |count: usize| build_share + (1.0 - build_share) * count as f32 / self.levels.len() as f32;
             levels.push(
-                progress.stage("", done(nth)..done(nth + 1), || self.pipeline.level(level, &self.hidden, progress))?,
+                progress
+                    .stage("", done(nth)..done(nth + 1), || self.pipeline.level(level, self.pixel_error, progress))?,
             );
         }
         levels.sort_by_key(|level| Reverse(level.finished.mesh.faces.len()));
@@ -143,10 +152,10 @@ impl Plan {
 }
 
 /// A project's own levels, with the recipe's finishing on top, and with no bake that the output cannot hold.
-fn saved_levels(mut levels: Vec<Level>, recipe: &Recipe, output: Option<&Path>, warn: WarningSink) -> Vec<Level> {
+pub fn saved_levels(mut levels: Vec<Level>, recipe: &Recipe, output: Option<&Path>, warn: WarningSink) -> Vec<Level> {
     let holds_bakes = output.is_none_or(|path| BakeOptions::check_format(path).is_ok());
     if !holds_bakes && levels.iter().any(|level| level.bake.is_some()) {
-        let text = "the project's bake was left out, since this format has no normal maps";
+        let text = "the bake was left out, since this format has no normal maps";
         warn(Warning::new(WarningKind::FormatLoss, text));
     }
     for level in &mut levels {
@@ -161,6 +170,7 @@ fn read_for_one_level(file: &InputFile, recipe: &Recipe, output: &Path) -> Optio
     let [level] = recipe.finished_levels()[..] else { return None };
     let is_as_stored = recipe.simplifier.is_empty()
         && recipe.reading == ReadOptions::default()
+        && recipe.new_source.is_none()
         && recipe.objects == Default::default();
     if !level.target.is_count() || !is_as_stored || level.finishing().has_steps() || io::extension(output) == "stl" {
         return None;

@@ -2,6 +2,6 @@
 
 pub mod motions;
 pub mod panel;
-mod poser;
+pub mod poser;
 pub mod state;
 mod update;

@@ -24,13 +24,17 @@ pub(super) struct PosedFrame {
 
 /// A job is never cancelled for a newer one, so a model that is slow to pose drops frames and still moves.
 #[derive(Default)]
-pub(super) struct Poser {
-    pub frame: Option<PosedFrame>,
+pub struct Poser {
+    pub(super) frame: Option<PosedFrame>,
     asked: Option<PoseRequest>,
     job: Option<Job<PosedFrame>>,
 }
 
 impl Poser {
+    pub fn posed(&self) -> Option<&PosedLevel> {
+        self.frame.as_ref()?.level.as_ref()
+    }
+
     pub fn is_busy(&self) -> bool {
         self.job.is_some()
     }

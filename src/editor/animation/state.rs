@@ -9,7 +9,7 @@ use crate::scene::Pose;
 pub struct AnimationState {
     pub choice: PoseChoice,
     pub is_playing: bool,
-    /// One for each pane, while a model that can move is shown at a level.
+    /// One for each pane, while a model that can move is shown.
     pub(super) posers: Vec<Poser>,
 }
 
@@ -26,7 +26,7 @@ pub enum AnimationCommand {
 
 impl AnimationState {
     pub fn posed(&self, pane: usize) -> Option<&PosedLevel> {
-        self.posers.get(pane)?.frame.as_ref()?.level.as_ref()
+        self.posers.get(pane)?.posed()
     }
 
     /// The pose that is on the screen.

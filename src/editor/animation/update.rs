@@ -28,7 +28,7 @@ impl Session {
     }
 
     pub fn has_clips(&self) -> bool {
-        !self.mode.is_view_dependent() && self.document.motions.as_ref().is_some_and(|own| !own.clips.is_empty())
+        self.document.motions.as_ref().is_some_and(|own| !own.clips.is_empty())
     }
 
     /// From the rest pose, the first clip plays.
@@ -41,8 +41,7 @@ impl Session {
 
     pub fn advance_animation(&mut self, context: &egui::Context, seconds: f32, notices: &mut Notices) {
         let animation = &mut self.animation;
-        // Detail that follows the camera is chosen for the mesh as it is stored.
-        let Some(motions) = self.document.motions.as_ref().filter(|_| !self.mode.is_view_dependent()) else {
+        let Some(motions) = self.document.motions.as_ref() else {
             animation.posers.clear();
             animation.is_playing = false;
             return;
@@ -52,14 +51,18 @@ impl Session {
             let time = animation.choice.seconds + f64::from(seconds);
             animation.choice.seconds = if length > 0.0 { time % length } else { 0.0 };
         }
-        animation.posers.resize_with(self.panes.len(), Poser::default);
-        for (poser, pane) in animation.posers.iter_mut().zip(&self.panes) {
-            match &pane.built {
+        let mut posers = std::mem::take(&mut animation.posers);
+        posers.resize_with(self.panes.len(), Poser::default);
+        for (pane, poser) in posers.iter_mut().enumerate() {
+            let content = self.panes[pane].built.as_ref().map(|built| built.content());
+            match (content, self.shown(pane)) {
                 // Another tool may have numbered the nodes differently, so its mesh stays as it is stored.
-                Some(built) if matches!(built.content(), PaneContent::Other(_)) => *poser = Poser::default(),
-                Some(built) => poser.follow(context, &self.document, built.shown(), &animation.choice, notices),
-                None => {}
+                (Some(PaneContent::Other(_)), _) => *poser = Poser::default(),
+                (Some(_), Some(shown)) => poser.follow(context, &self.document, shown, &self.animation.choice, notices),
+                _ => {}
             }
         }
+        self.animation.posers = posers;
+        self.pose_chain(context, notices);
     }
 }

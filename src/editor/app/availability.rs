@@ -1,6 +1,7 @@
 //! Which actions apply at the moment, and which switches are on.
 
 use super::state::Editor;
+use crate::editor::chain::state::MOST_LEVELS;
 use crate::editor::command::Action;
 use crate::editor::mode::Mode;
 use crate::editor::session::Session;
@@ -14,7 +15,7 @@ impl Editor {
             session.is_some_and(|session| session.mode == Mode::Paint && !session.paint_state.is_stroking());
         let levels = session.and_then(|session| session.panes[session.active].simplified());
         let is_simplified = levels.is_some_and(|built| built.playback.level() < built.levels().finest_level());
-        let steps = session.map(|session| session.panes[session.active].steps()).unwrap_or_default();
+        let steps = session.map(Session::chosen_steps).unwrap_or_default();
         match action {
             Action::Generate(_) | Action::Browse | Action::TypePath | Action::Quit | Action::ShowHelp => true,
             Action::ToggleFlatShading | Action::ToggleWireframe | Action::ToggleColours | Action::ToggleHeatMap => true,
@@ -56,6 +57,23 @@ impl Editor {
             }
             Action::FrameModel | Action::ShowPanes(_) | Action::BrowseForPane => session.is_some(),
             Action::Polish | Action::Bake if session.is_some_and(|own| own.slider.search_fraction().is_some()) => false,
+            Action::Reload | Action::IgnoreChangedSource
+                if session.is_none_or(|session| session.source.file.is_none()) =>
+            {
+                false
+            }
+            Action::Reload | Action::IgnoreChangedSource | Action::BrowseForSource => {
+                self.stream.is_none() && session.is_some_and(Session::can_replace_source)
+            }
+            Action::AddLevel => {
+                let has_room =
+                    |session: &Session| session.shown_row().is_none() && session.export.chain.len() < MOST_LEVELS;
+                levels.is_some() && !is_view_dependent && session.is_some_and(has_room)
+            }
+            Action::ClearChain | Action::ViewChain(_) => {
+                !is_view_dependent && session.is_some_and(|session| !session.export.chain.is_empty())
+            }
+            Action::ExportAgain => self.is_enabled(Action::Export("")) && !is_view_dependent,
             Action::BrowseForRecipe => session.is_some() && self.stream.is_none(),
             Action::CopyCommand | Action::Export(recipe::EXTENSION) => {
                 session.and_then(Session::lead_to_be).is_some() && self.exporting.is_none()
@@ -84,6 +102,7 @@ impl Editor {
             Action::ToggleDefects => Some(self.settings.view.defects),
             Action::ToggleMirror => Some(self.settings.brush.mirror.is_some()),
             Action::SetMode(mode) => self.session.as_ref().map(|session| session.mode == mode),
+            Action::ViewChain(view) => self.session.as_ref().map(|session| session.chain_view() == view),
             Action::ShowPanes(count) => self.session.as_ref().map(|session| session.setup.panes == count),
             _ => None,
         }

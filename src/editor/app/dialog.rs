@@ -6,8 +6,7 @@ use crate::editor::command::{Command, ExportChoices, FilePurpose};
 use crate::editor::document::GeneratedGround;
 use crate::editor::job::Job;
 use crate::editor::session::Session;
-use crate::editor::typed_numbers;
-use crate::recipe::{self, Level};
+use crate::recipe;
 use crate::{io, project};
 use eframe::egui;
 use std::path::{Path, PathBuf};
@@ -36,8 +35,10 @@ pub struct ImportForm {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum ExportKind {
-    /// The extension says what of it.
-    Shown,
+    /// A level, the chain, or every level.
+    Mesh,
+    Curves,
+    Picture,
     Grid,
     Project,
     Recipe,
@@ -49,56 +50,54 @@ pub struct ExportForm {
     pub failure: Option<String>,
     pub kind: ExportKind,
     pub choices: ExportChoices,
-    /// The chain as it is typed, unless the level that is shown is wanted.
-    pub chain: Option<String>,
-    /// The same levels with the finishing that was last asked for, even where the format cannot hold it.
-    pub levels: Vec<Level>,
 }
 
 impl ExportForm {
-    /// Proposes a name that is never the source's own, in `folder` or else beside the source.
-    /// With no `format`, it is the one that the last export or recipe had, or else the source's.
+    /// Proposes a name that is never the source's own, in `folder` or else beside the source. With no `format`, it is for a mesh.
     pub fn new(session: &Session, folder: Option<&Path>, format: &str) -> Self {
         let document = &session.document;
-        let setup = &session.export;
         let source = document.source.path().map_or_else(|| document.name.to_lowercase().into(), Path::to_path_buf);
         let stem = source.file_stem().unwrap_or_default().to_string_lossy();
-        let name = match (format, io::extension(&source).as_str()) {
-            ("", own) => {
-                let is_baked = match &setup.chain[..] {
-                    [] => session.shown_steps().bake.is_some(),
-                    chain => chain.iter().any(|level| level.bake.is_some()),
-                };
-                let usual = if io::WRITABLE.contains(&own) { own } else { "obj" };
-                let format = match setup.output.format.as_deref() {
-                    Some(last) if !is_baked || BakeOptions::FORMATS.contains(&last) => last,
-                    _ if is_baked => "glb",
-                    _ => usual,
-                };
-                let size = if setup.chain.is_empty() { session.exported_faces().to_string() } else { "chain".into() };
-                format!("{stem}-{size}.{format}")
-            }
-            ("tif", _) => format!("{stem}-heights.tif"),
-            ("pm", "pm") => format!("{stem}-copy.pm"),
-            ("pm" | project::EXTENSION, _) => format!("{stem}.{format}"),
-            (recipe::EXTENSION, _) => format!("{stem}-recipe.{format}"),
-            _ => format!("{stem}-comparison.{format}"),
+        let beside = |name: String| folder.map_or_else(|| source.with_file_name(&name), |folder| folder.join(&name));
+        let (kind, path) = match format {
+            "" => (ExportKind::Mesh, mesh_path(session, &stem, beside)),
+            "pm" if io::extension(&source) == "pm" => (ExportKind::Mesh, beside(format!("{stem}-copy.pm"))),
+            "pm" => (ExportKind::Mesh, beside(format!("{stem}.pm"))),
+            "tif" => (ExportKind::Grid, beside(format!("{stem}-heights.tif"))),
+            "png" => (ExportKind::Picture, beside(format!("{stem}-picture.png"))),
+            project::EXTENSION => (ExportKind::Project, beside(format!("{stem}.{format}"))),
+            recipe::EXTENSION => (ExportKind::Recipe, beside(format!("{stem}-recipe.{format}"))),
+            _ => (ExportKind::Curves, beside(format!("{stem}-comparison.{format}"))),
         };
-        let path = folder.map_or_else(|| source.with_file_name(&name), |folder| folder.join(&name));
         Self {
             path: std::path::absolute(&path).unwrap_or(path).to_string_lossy().into(),
             failure: None,
-            choices: ExportChoices { setup: setup.clone(), ..ExportChoices::default() },
-            chain: (!setup.chain.is_empty())
-                .then(|| typed_numbers::chain_text(setup.chain.iter().map(|level| level.target))),
-            levels: setup.chain.clone(),
-            kind: match format {
-                project::EXTENSION => ExportKind::Project,
-                recipe::EXTENSION => ExportKind::Recipe,
-                "tif" => ExportKind::Grid,
-                _ => ExportKind::Shown,
-            },
+            kind,
+            choices: ExportChoices { setup: session.export.clone(), ..ExportChoices::default() },
         }
+    }
+}
+
+/// That of the last export, or else one in the format of the last recipe or of the source.
+fn mesh_path(session: &Session, stem: &str, beside: impl Fn(String) -> PathBuf) -> PathBuf {
+    let setup = &session.export;
+    let levels = setup.exported_chain().map_or_else(|| vec![session.shown_level()], <[_]>::to_vec);
+    let is_baked = levels.iter().any(|level| level.bake.is_some());
+    let of_source = project::source_format(&session.document.name, session.document.mesh().asset.scene.is_some());
+    let format = match (setup.output.format.clone(), of_source) {
+        (Some(last), _) if !is_baked || BakeOptions::FORMATS.contains(&last.as_str()) => last,
+        (_, Some(own)) if !is_baked || own == "vrm" || own == "gltf" => own,
+        _ => if is_baked { "glb" } else { "obj" }.into(),
+    };
+    let size = setup.exported_chain().map_or_else(|| session.exported_faces().to_string(), |_| "chain".into());
+    let name = format!("{stem}-{size}.{format}");
+    let Some(last) = &setup.path else { return beside(name) };
+    // A name that the editor made up says what the file holds, and must go on saying so.
+    let last_stem = last.file_stem().unwrap_or_default().to_string_lossy();
+    let last_size = last_stem.strip_prefix(stem).and_then(|rest| rest.strip_prefix('-'));
+    match last_size.is_some_and(|size| size == "chain" || size.parse::<usize>().is_ok()) {
+        true => last.with_file_name(name),
+        false => last.with_extension(format),
     }
 }
 

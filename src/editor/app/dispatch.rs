@@ -2,6 +2,7 @@
 
 use super::dialog::{Dialog, ExportForm};
 use super::state::Editor;
+use crate::editor::chain::state::ChainView;
 use crate::editor::command::{Action, Command, FilePurpose};
 use crate::editor::document::GeneratedGround;
 use crate::editor::mode::Mode;
@@ -49,6 +50,7 @@ impl Editor {
                     session.sculpt_state.as_ref().map(|sculpt_state| sculpt_state.asset.clone()).unwrap_or_default();
                 session.set_asset(Asset { grid: asset.grid.map(|grid| Grid { error_at, ..grid }), ..asset });
             }
+            (Command::SetExaggeration(times), Some(session)) => session.set_exaggeration(times),
             (Command::Seek(seconds), Some(session)) => session.fly_state.seek(seconds),
             (Command::Objects(command), Some(session)) => session.change_objects(command),
             (Command::Animate(command), Some(session)) => session.animate(command),
@@ -67,6 +69,14 @@ impl Editor {
             (Command::Hold(bound), Some(session)) => {
                 self.settings.view.error_unit = bound.unit().unwrap_or(self.settings.view.error_unit);
                 session.hold(bound, &self.context, &mut self.notices)
+            }
+            (Command::GoTo(level), Some(session)) => session.go_to_level(level),
+            (Command::SetPixelError(pixels), Some(session)) => {
+                session.export.pixel_error = Some(pixels).filter(|&own| own != Default::default())
+            }
+            (Command::Chain(command), Some(session)) => session.change_chain(command),
+            (Command::ReplaceSource(path), Some(session)) => {
+                session.replace_source(&self.context, Some(path), &self.settings)
             }
             (Command::SetUpAxis(up), Some(session)) => session.camera = Camera::new(up, &session.document.extent),
         }
@@ -88,6 +98,9 @@ impl Editor {
             }
             (Action::BrowseForPane, _) => self.browse(FilePurpose::OpenInPane),
             (Action::BrowseForRecipe, _) => self.browse(FilePurpose::Recipe),
+            (Action::BrowseForSource, _) => self.browse(FilePurpose::Source),
+            (Action::Reload, Some(session)) => session.replace_source(&self.context, None, &self.settings),
+            (Action::ExportAgain, _) => self.export_again(),
             (Action::CopyCommand, Some(session)) => {
                 let form = ExportForm::new(session, self.export_folder.as_deref(), "");
                 self.copy_command(form.path.as_ref(), &form.choices.setup);
@@ -126,13 +139,26 @@ impl Editor {
             (_, None) => {}
             (Action::Cancel, Some(session)) => {
                 self.owed_export = None;
+                self.owes_export_again = false;
                 session.cancel()
+            }
+            (Action::IgnoreChangedSource, Some(session)) => session.ignore_changed_source(),
+            (Action::AddLevel, Some(session)) => session.add_shown_level(),
+            (Action::SuggestChain, Some(session)) => session.suggest_chain(&self.context),
+            (Action::ClearChain, Some(session)) => session.export.chain.clear(),
+            (Action::ViewChain(view), Some(session)) => {
+                session.chain.view = if session.chain_view() == view { ChainView::Panes } else { view };
+                session.slider.pause();
+                session.set_mode(Mode::Levels);
+                session.leave_screen_size();
+                session.start_distance_view();
             }
             (Action::Rebuild, Some(session)) => session.rebuild(),
             (Action::Undo | Action::Redo, Some(session)) => session.undo_or_redo(action == Action::Undo, view),
             (Action::SetMode(mode), Some(session)) => {
                 // A flight shows no level, so an export that waits for one would write something else.
                 self.owed_export.take_if(|_| mode.is_view_dependent());
+                self.owes_export_again &= !mode.is_view_dependent();
                 session.set_mode(mode)
             }
             (Action::ToggleFrozen, Some(session)) => session.toggle_frozen(),
@@ -147,18 +173,18 @@ impl Editor {
             (Action::IsolateSelected, Some(session)) => session.isolate_selected(),
             (Action::ShowAllObjects, Some(session)) => session.show_all_objects(),
             (Action::ToggleAnimation, Some(session)) => session.toggle_animation(),
-            (Action::ShowPanes(count), Some(session)) => session.setup.panes = count,
-            (Action::Polish, Some(session)) => {
-                session.finish(Finishing { polish: true, ..session.panes[session.active].steps() }, &self.context)
+            (Action::ShowPanes(count), Some(session)) => {
+                session.setup.panes = count;
+                session.chain.view = ChainView::Panes;
             }
+            (Action::Polish, Some(session)) => session.finish(Finishing { polish: true, ..session.chosen_steps() }),
             (Action::Bake, Some(session)) => {
                 let bake = Some(session.levels_state.bake_options);
-                session.finish(Finishing { bake, ..session.panes[session.active].steps() }, &self.context)
+                session.finish(Finishing { bake, ..session.chosen_steps() })
             }
             (Action::ToggleFinished, Some(session)) => {
-                let finished = session.panes[session.active].built.as_mut().and_then(|built| built.finished.as_mut());
-                if let Some(finished) = finished {
-                    finished.is_shown ^= true;
+                if let Some(built) = &mut session.panes[session.active].built {
+                    built.shows_before ^= true;
                 }
             }
             (Action::FrameModel, Some(session)) => {
@@ -170,13 +196,16 @@ impl Editor {
             (Action::TogglePlay, Some(session)) if session.mode.is_view_dependent() => {
                 session.fly_state.is_touring ^= true
             }
+            (Action::TogglePlay, Some(session)) if session.chain_view() == ChainView::Distance => {
+                session.toggle_distance_motion()
+            }
             (Action::TogglePlay, Some(session)) => session.toggle_play(),
             (Action::Coarser, Some(session)) => session.step(-1),
             (Action::Finer, Some(session)) => session.step(1),
             (Action::Halve, Some(session)) => session.scale_faces(0.5),
             (Action::Double, Some(session)) => session.scale_faces(2.0),
             (Action::Coarsest, Some(session)) => session.slider.set(0),
-            (Action::Finest, Some(session)) => session.slider.set(session.document.mesh().faces.len()),
+            (Action::Finest, Some(session)) => session.slider.set(session.face_range()[1]),
         }
     }
 }

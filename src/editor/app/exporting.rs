@@ -4,28 +4,26 @@ use super::dialog::{Dialog, ExportForm};
 use super::state::Editor;
 use super::transfers::{Exported, SavedProject, Screenshot};
 use crate::editor::command::ExportChoices;
+use crate::editor::error::RenderError;
 use crate::editor::job::Job;
+use crate::editor::levels::built::BuiltLevels;
 use crate::editor::notices::Severity;
+use crate::editor::panels::panes;
 use crate::editor::session::Session;
+use crate::editor::viewport::Renderer;
 use crate::error::{Error, Result};
-use crate::look::describe_screen_size;
 use crate::progress::Progress;
 use crate::project::ExportSetup;
 use crate::warning::{Warning, WarningKind};
 use crate::words::sentence;
-use crate::workflow::{self, HiddenObjects, Inspection, Plan};
+use crate::workflow::{self, HiddenObjects, Inspection, Pipeline, Plan, Subject};
 use crate::{compare, io, project, words};
-use eframe::egui;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-/// How long a closed dialog takes to fade out of a picture.
-const DIALOG_FADE_SECONDS: f64 = 0.4;
 
 struct Written {
     /// As in "exported 4 levels".
     what: String,
-    advice: Option<String>,
     warnings: Vec<Warning>,
 }
 
@@ -34,6 +32,28 @@ impl Session {
         match self.active().map(|built| built.content()) {
             Some(project::PaneContent::Other(_)) => HiddenObjects::default(),
             _ => self.hidden_objects(),
+        }
+    }
+
+    fn pipeline_with_every_object(&self, built: &BuiltLevels) -> Arc<Pipeline> {
+        let document = &built.request.document;
+        let mut settings = self.objects.settings.clone();
+        settings.change(settings.hidden(), |own| own.is_hidden = false);
+        let subject = Subject::of_original(&document.original, document.stored.clone(), &document.objects, &settings);
+        Pipeline::new(subject.into(), built.request.paint.clone(), built.content()).into()
+    }
+
+    /// Those that the model was read from, which no export should replace unasked.
+    pub fn own_files(&self) -> Vec<PathBuf> {
+        let source = self.source.file.as_ref().map(|file| file.path.clone());
+        self.document.source.path().map(Path::to_path_buf).into_iter().chain(source).collect()
+    }
+
+    /// A project keeps the path, and so has something new to save.
+    fn remember_export(&mut self, path: PathBuf) {
+        let path = std::path::absolute(&path).unwrap_or(path);
+        if self.export.path.replace(path.clone()) != Some(path) && self.project_path.is_some() {
+            self.history.saved = None;
         }
     }
 
@@ -62,9 +82,28 @@ impl Editor {
         }
     }
 
+    /// With no last export, or one that would replace the source, it asks as Export does.
+    pub(super) fn export_again(&mut self) {
+        let Some(session) = &mut self.session else { return };
+        session.slider.pause();
+        let levels = session.export.exported_chain().map_or(1, <[_]>::len);
+        let own_files = session.own_files();
+        let is_safe = |path: &PathBuf| {
+            let is_own = |file: &PathBuf| own_files.iter().any(|own| io::is_same_file(own, file));
+            io::WRITABLE.contains(&io::extension(path).as_str()) && !io::chain_paths(path, levels).iter().any(is_own)
+        };
+        let Some(path) = session.export.path.clone().filter(is_safe) else { return self.ask_to_export("") };
+        self.owes_export_again = session.is_level_coming();
+        if !self.owes_export_again {
+            let mut setup = session.export.clone();
+            setup.output.morph &= setup.exported_chain().is_some_and(|chain| crate::recipe::check_morph(chain).is_ok());
+            self.export(path, ExportChoices { setup, ..ExportChoices::default() });
+        }
+    }
+
     /// The extension says what is exported.
     pub(super) fn export(&mut self, path: PathBuf, choices: ExportChoices) {
-        let ExportChoices { setup, pm_format } = choices;
+        let ExportChoices { setup, pm_format, picture_scale } = choices;
         let Some(session) = &self.session else { return };
         if project::is_project(&path) {
             let project = session.to_project(&self.settings, false);
@@ -73,9 +112,9 @@ impl Editor {
                 project().write(&path)?;
                 Ok(Exported {
                     summary: format!("saved {}", path.display()),
-                    advice: None,
                     warnings: Vec::new(),
                     saved: Some(SavedProject { path, state }),
+                    mesh_path: None,
                 })
             }));
             return;
@@ -85,24 +124,18 @@ impl Editor {
         let hidden = session.hidden_from_export();
         match io::extension(&path).as_str() {
             "png" => {
-                self.dialog = None;
-                self.screenshot = Some(Screenshot {
-                    path,
-                    pixels: Arc::default(),
-                    due: Some(self.context.input(|input| input.time) + DIALOG_FADE_SECONDS),
-                });
+                self.screenshot = Some(Screenshot { path, scale: picture_scale.unwrap_or(1) });
             }
             "pm" => {
-                // A pane with a head start does not have all its levels yet.
-                let pipeline = built.pipeline.clone();
+                // A pane with a head start does not have all its levels yet, and one without its hidden objects never has.
+                let pipeline = match built.request.subject.hidden.submeshes().is_empty() {
+                    true => built.pipeline.clone(),
+                    false => session.pipeline_with_every_object(built),
+                };
                 self.write_and_describe(path, move |path, progress| {
                     let levels = &pipeline.all_levels(progress)?.levels;
                     let warnings = workflow::write_built_levels(levels, &hidden, path, pm_format)?;
-                    Ok(Written {
-                        what: words::counted(levels.finest_level() + 1, "level", "levels"),
-                        advice: None,
-                        warnings,
-                    })
+                    Ok(Written { what: words::counted(levels.finest_level() + 1, "level", "levels"), warnings })
                 });
             }
             format if compare::FORMATS.contains(&format) => {
@@ -133,12 +166,12 @@ impl Editor {
             _ => {
                 let levels = built.levels().clone();
                 let paint = (*built.content() == project::PaneContent::Original)
-                    .then(|| session.objects.effective_paint().clone());
+                    .then(|| (built.request.subject.clone(), session.objects.effective_paint().clone()));
                 let document = session.document.clone();
                 self.write(words::faces(session.exported_faces()), path, move |path, progress| {
                     let mut mesh = levels.mesh_at(0);
-                    if let Some(paint) = paint {
-                        mesh.paint = paint.to_vec();
+                    if let Some((subject, paint)) = paint {
+                        mesh.paint = subject.paint(&paint).to_vec();
                     }
                     workflow::write_as_it_is(mesh, document.mesh(), &hidden, path, style, progress)
                 });
@@ -150,30 +183,26 @@ impl Editor {
     fn export_levels(&mut self, path: PathBuf, mut setup: ExportSetup) {
         let Some(session) = &mut self.session else { return };
         let Some(pipeline) = session.active().map(|built| built.pipeline.clone()) else { return };
-        let recipe = session.recipe(&setup);
+        let mut warnings = Vec::new();
+        let recipe = session.recipe_for_file(&setup, &path, &mut |warning| warnings.push(warning));
         let plan = Plan {
             output: recipe.output,
             is_painted: !session.paint.is_empty(),
-            ..Plan::of_levels(pipeline, session.hidden_objects(), recipe.levels)
+            ..Plan::of_levels(pipeline, recipe.levels, session.pixel_error())
         };
         let format = Some(io::extension(&path)).filter(|format| io::WRITABLE.contains(&format.as_str()));
         setup.output.format = format.or(setup.output.format);
-        let is_chain = !setup.chain.is_empty();
+        let is_chain = setup.exported_chain().is_some();
         session.export = setup;
         self.write_and_describe(path, move |path, progress| {
-            let mut warnings = Vec::new();
             let levels =
                 plan.export(path, Inspection::Counts, || (), &mut |warning| warnings.push(warning), progress)?.levels;
-            let sizes = levels.iter().filter_map(|level| level.screen_size).filter(|_| is_chain).enumerate();
-            let uses: Vec<_> =
-                sizes.map(|(level, pixels)| format!("LOD{level} {}", describe_screen_size(pixels))).collect();
             Ok(Written {
                 what: if is_chain {
                     words::counted(levels.len(), "level", "levels")
                 } else {
                     words::faces(levels[0].faces)
                 },
-                advice: (!uses.is_empty()).then(|| format!("on the screen, use {}", uses.join(", "))),
                 warnings,
             })
         });
@@ -195,9 +224,7 @@ impl Editor {
         path: PathBuf,
         write: impl FnOnce(&Path, &Progress) -> Result<Vec<Warning>> + Send + 'static,
     ) {
-        self.write_and_describe(path, |path, progress| {
-            Ok(Written { what, advice: None, warnings: write(path, progress)? })
-        });
+        self.write_and_describe(path, |path, progress| Ok(Written { what, warnings: write(path, progress)? }));
     }
 
     fn write_and_describe(
@@ -207,13 +234,14 @@ impl Editor {
     ) {
         self.export_folder = path.parent().filter(|folder| folder.is_dir()).map(Into::into);
         self.exporting = Some(Job::start(&self.context, move |progress| {
-            let Written { what, advice, warnings } = write(&path, progress)?;
-            Ok(Exported { advice, warnings, saved: None, summary: format!("exported {what} to {}", path.display()) })
+            let Written { what, warnings } = write(&path, progress)?;
+            let summary = format!("exported {what} to {}", path.display());
+            let mesh_path = Some(path).filter(|path| io::WRITABLE.contains(&io::extension(path).as_str()));
+            Ok(Exported { warnings, saved: None, mesh_path, summary })
         }));
     }
 
     pub(super) fn poll_exporting(&mut self) {
-        self.poll_screenshot();
         match (Job::finished(&mut self.exporting), &mut self.dialog) {
             (Some(Ok(exported)), _) => {
                 self.dialog.take_if(|dialog| matches!(dialog, Dialog::Export(_)));
@@ -223,8 +251,8 @@ impl Editor {
                     session.project_path = Some(path);
                     session.history.saved = Some(state);
                 }
-                if let Some(advice) = &exported.advice {
-                    self.notices.add(Severity::Advice, advice);
+                if let Some((path, session)) = exported.mesh_path.zip(self.session.as_mut()) {
+                    session.remember_export(path);
                 }
                 self.notices.warn(&exported.warnings);
             }
@@ -234,26 +262,22 @@ impl Editor {
         }
     }
 
-    fn poll_screenshot(&mut self) {
-        let Some(screenshot) = &mut self.screenshot else { return };
-        if screenshot.due.take_if(|due| *due <= self.context.input(|input| input.time)).is_some() {
-            let pixels = screenshot.pixels.clone();
-            self.context.request_screenshot(move |screen| _ = pixels.set(screen));
-        }
-        let Some(screen) = screenshot.pixels.get().cloned() else { return };
-        let path = std::mem::take(&mut screenshot.path);
-        self.screenshot = None;
-        let area = (self.view_rect * self.context.pixels_per_point())
-            .intersect(egui::Rect::from_min_size(egui::Pos2::ZERO, screen.source_size));
+    /// Draws the picture that was asked for, if any, and starts to write it.
+    pub(super) fn take_screenshot(&mut self, renderer: Option<&mut Renderer>) {
+        let Some(scale) = self.screenshot.as_ref().map(|screenshot| f32::from(screenshot.scale)) else { return };
+        let (window, size) = (self.context.clone(), self.view_rect.size());
+        let picture = renderer.ok_or(RenderError::NoContext).and_then(|renderer| {
+            renderer.draw_offscreen(&window, size, scale * window.pixels_per_point(), |ui, renderer| {
+                ui.painter().rect_filled(ui.max_rect(), 0.0, ui.visuals().panel_fill);
+                panes::show(ui, self, Some(renderer));
+            })
+        });
+        let Some(Screenshot { path, .. }) = self.screenshot.take() else { return };
         self.write("a picture of the panes".into(), path, move |path, _| {
-            let pixel = |x: u32, y: u32| screen[(area.left() as usize + x as usize, area.top() as usize + y as usize)];
-            let picture = image::RgbImage::from_fn(area.width() as u32, area.height() as u32, |x, y| {
-                image::Rgb([pixel(x, y).r(), pixel(x, y).g(), pixel(x, y).b()])
-            });
+            let failure = |cause: String| Error::Write { path: path.into(), cause };
+            let picture = picture.map_err(|error| failure(error.to_string()))?;
             let mut bytes = std::io::Cursor::new(Vec::new());
-            picture
-                .write_to(&mut bytes, image::ImageFormat::Png)
-                .map_err(|error| Error::Write { path: path.into(), cause: error.to_string() })?;
+            picture.write_to(&mut bytes, image::ImageFormat::Png).map_err(|error| failure(error.to_string()))?;
             io::write_bytes(path, bytes.get_ref()).map(|()| Vec::new())
         });
     }

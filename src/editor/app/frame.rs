@@ -12,7 +12,7 @@ use std::time::Duration;
 const PROGRESS_TICK: Duration = Duration::from_millis(100);
 
 impl Editor {
-    pub fn frame(&mut self, ui: &mut egui::Ui, renderer: Option<&mut Renderer>) {
+    pub fn frame(&mut self, ui: &mut egui::Ui, mut renderer: Option<&mut Renderer>) {
         let theme = |is_dark| egui::Theme::from_dark_mode(is_dark).into();
         self.context.set_theme(self.settings.is_dark.map_or(egui::ThemePreference::System, theme));
         self.poll_files();
@@ -24,6 +24,10 @@ impl Editor {
         if let Some(format) = self.owed_export.take_if(|_| self.dialog.is_none()) {
             self.ask_to_export(format);
         }
+        if self.owes_export_again && self.exporting.is_none() {
+            self.export_again();
+        }
+        self.take_screenshot(renderer.as_deref_mut());
         layout::show(ui, self, renderer);
         for command in std::mem::take(&mut self.queue) {
             self.apply(command);

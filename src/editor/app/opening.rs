@@ -123,6 +123,7 @@ impl Editor {
             self.notices.0.clear();
             self.export_folder = None;
             self.owed_export = None;
+            self.owes_export_again = false;
             self.dialog.take_if(|dialog| matches!(dialog, Dialog::Export(_)));
             let owed_recipe = self.owed_recipe.take().filter(|(source, _)| *source == session.document.source);
             self.session = Some(*session);

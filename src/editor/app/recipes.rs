@@ -55,13 +55,7 @@ impl Editor {
         let Some(session) = &mut self.session else { return };
         let Some(warnings) = self.notices.unless_failed(session.apply_recipe(&recipe)) else { return };
         session.follow_setup(&self.context);
-        let targets: Vec<_> = session.export.chain.iter().map(|level| level.target.describe()).collect();
-        match targets[..] {
-            [] => self.notices.add(Severity::Success, &format!("applied {name}")),
-            _ => self
-                .notices
-                .add(Severity::Advice, &format!("applied {name}; Export writes its chain of {}", targets.join(", "))),
-        }
+        self.notices.add(Severity::Success, &format!("applied {name}"));
         self.notices.warn(&warnings);
     }
 

@@ -15,7 +15,7 @@ use eframe::egui;
 use std::path::PathBuf;
 
 pub struct Editor {
-    pub(super) context: egui::Context,
+    pub context: egui::Context,
     pub settings: Settings,
     pub session: Option<Session>,
     pub notices: Notices,
@@ -28,6 +28,8 @@ pub struct Editor {
     pub(super) reading_recipe: Option<Job<NamedRecipe>>,
     /// It waits for the model to be read again, from this source.
     pub(super) owed_recipe: Option<(DocumentSource, NamedRecipe)>,
+    /// An export again that waits for its level.
+    pub owes_export_again: bool,
     pub(super) screenshot: Option<Screenshot>,
     /// Where the last export of this model went.
     pub(super) export_folder: Option<PathBuf>,
@@ -63,6 +65,7 @@ impl Editor {
             owed_export: None,
             reading_recipe: None,
             owed_recipe: None,
+            owes_export_again: false,
             screenshot: None,
             export_folder: None,
             file_chooser: rfd::FileDialog::new(),
@@ -83,7 +86,9 @@ impl Editor {
             || self.exporting.is_some()
             || self.reading_recipe.is_some()
             || self.is_taking_screenshot()
-            || self.session.as_ref().and_then(Session::work).is_some()
+            || self.session.as_ref().is_some_and(|session| {
+                session.work().is_some() || session.is_finish_coming() || session.is_chain_coming()
+            })
     }
 
     pub fn has_unsaved_work(&self) -> bool {

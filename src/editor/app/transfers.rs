@@ -4,10 +4,8 @@ use super::dialog::ImportForm;
 use crate::editor::session::Session;
 use crate::error::Result;
 use crate::warning::Warning;
-use eframe::egui;
 use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
-use std::sync::{Arc, OnceLock};
 
 pub enum Opening {
     Ready(Box<Session>),
@@ -20,9 +18,9 @@ pub struct Stream(pub Receiver<Result<Session>>);
 
 pub struct Exported {
     pub summary: String,
-    /// How to use what was written.
-    pub advice: Option<String>,
     pub saved: Option<SavedProject>,
+    /// The file to write when the user exports again.
+    pub mesh_path: Option<PathBuf>,
     pub warnings: Vec<Warning>,
 }
 
@@ -32,10 +30,9 @@ pub struct SavedProject {
     pub state: u64,
 }
 
-/// A picture that is waiting for its pixels.
+/// A picture of the panes that the next frame draws.
 pub struct Screenshot {
     pub path: PathBuf,
-    /// When to ask for them; `None` once that is done.
-    pub due: Option<f64>,
-    pub pixels: Arc<OnceLock<Arc<egui::ColorImage>>>,
+    /// Its size over the view's.
+    pub scale: u8,
 }

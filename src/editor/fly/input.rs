@@ -15,7 +15,7 @@ fn clearance(session: &Session, projection: &ScreenProjection) -> f32 {
     let Some(sculpt_state) = &session.sculpt_state else { return (session.camera.eye().length() - 0.9).abs().max(0.1) };
     let eye = sculpt_state.asset.origin + projection.ray(projection.rect.center()).origin.as_dvec3();
     let above = eye.z - sculpt_state.field.surface(sculpt_state.field.to_cells(eye).truncate());
-    if above.is_nan() { 0.05 } else { above as f32 * session.document.extent.scale }
+    if above.is_nan() { 0.05 } else { above as f32 * projection.extent.scale * projection.extent.exaggeration }
 }
 
 /// Any steering ends the tour.

@@ -44,7 +44,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     match method {
         FlightMethod::Focus => focus(ui, &mut flight, session),
         FlightMethod::Roam => {
-            hold(ui, &mut flight.steering.hold);
+            hold(ui, &mut flight.steering.hold, session);
             let slider = Slider::new(&mut flight.steering.budget_milliseconds, 0.5..=50.0)
                 .logarithmic(true)
                 .max_decimals(1)
@@ -57,7 +57,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             );
         }
         FlightMethod::Vdpm => {
-            hold(ui, &mut flight.steering.hold);
+            hold(ui, &mut flight.steering.hold, session);
             ui.checkbox(&mut flight.steering.back_faces, "Leave the far side coarse")
                 .on_hover_text("Spend no faces on what faces away from the camera.");
             ui.checkbox(&mut flight.steering.silhouettes, "Finer silhouettes")
@@ -67,16 +67,29 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     if flight != session.setup.flight {
         editor.queue.push(Command::SetSetup(Box::new(crate::project::PaneSetup { flight, ..session.setup.clone() })));
     }
+    let extent = session.extent();
+    if session.mode == Mode::Fly && extent.most_exaggeration() > 1.0 {
+        let mut times = extent.exaggeration;
+        let slider =
+            Slider::new(&mut times, 1.0..=extent.most_exaggeration()).logarithmic(true).max_decimals(1).suffix("×");
+        let help = "Draws the heights this many times as large. The model and its exports stay as they are.";
+        if widgets::labelled_slider(ui, "Vertical exaggeration", help, slider).changed() {
+            editor.queue.push(Command::SetExaggeration(times));
+        }
+    }
 }
 
-fn hold(ui: &mut Ui, hold: &mut RefinementGoal) {
+fn hold(ui: &mut Ui, hold: &mut RefinementGoal, session: &Session) {
     let current = *hold;
     let own = |usual: RefinementGoal| {
         if std::mem::discriminant(&usual) == std::mem::discriminant(&current) { current } else { usual }
     };
+    let diagonal = session.document.distance_query().diagonal() as f32;
+    let typed = session.typed_distance().filter(|&length| length > 0.0);
     let choices = [
         (own(RefinementGoal::Faces(20_000)), "faces"),
-        (own(RefinementGoal::Pixels(2.0)), "error"),
+        (own(RefinementGoal::Pixels(2.0)), "pixels"),
+        (own(RefinementGoal::Distance(typed.unwrap_or(1e-3 * diagonal))), "error"),
         (own(RefinementGoal::FrameRate(30.0)), "frame rate"),
     ];
     widgets::choice_row(ui, "Hold", "What stays the same as the camera moves, in every pane", hold, &choices);
@@ -92,6 +105,15 @@ fn hold(ui: &mut Ui, hold: &mut RefinementGoal) {
             "Pixel tolerance",
             "The furthest that any point may be drawn from its true place.",
             Slider::new(pixels, 0.25..=32.0).logarithmic(true).max_decimals(2),
+        ),
+        RefinementGoal::Distance(length) => widgets::labelled_slider(
+            ui,
+            "Largest error",
+            "The furthest that any point in view may be from its true place, in the model's units. It starts at the error that was typed under the slider.",
+            Slider::new(length, 1e-5 * diagonal..=0.03 * diagonal)
+                .logarithmic(true)
+                .clamping(egui::SliderClamping::Never)
+                .custom_formatter(|length, _| words::significant(length)),
         ),
         RefinementGoal::FrameRate(rate) => widgets::labelled_slider(
             ui,
@@ -147,18 +169,24 @@ pub fn figures(ui: &mut Ui, editor: &Editor) {
         }
         let Some(refined) = &refiner.refined else { continue };
         let mut rows = vec![("Faces", words::grouped(refined.mesh.faces.len()))];
-        let name =
-            if session.document.distance_query().heights.is_some() { "Pixel error" } else { "Pixel error, about" };
-        rows.extend(
-            refined
-                .pixel_error
-                .map(|pixels| (name, if pixels < 1e4 { format!("{pixels:.1}") } else { "too near to tell".into() })),
-        );
+        let is_exact = session.document.distance_query().heights.is_some();
+        rows.extend(refined.pixel_error.map(|error| match session.setup.flight.steering.hold {
+            RefinementGoal::Distance(length) => (
+                if is_exact { "Largest error" } else { "Largest error, about" },
+                words::significant((error * length).into()),
+            ),
+            _ => {
+                let text = if error < 1e4 { format!("{error:.1}") } else { "too near to tell".into() };
+                (if is_exact { "Pixel error" } else { "Pixel error, about" }, text)
+            }
+        }));
         rows.push(("Update", format!("{:.1} ms", refined.time.as_secs_f64() * 1e3)));
         rows.extend(refined.blocks.map(|[loaded, all]| ("Blocks", format!("{loaded} of {all}"))));
         widgets::facts(ui, &format!("flight {pane}"), rows);
     }
     if session.mode == Mode::Fly {
+        ui.separator();
+        camera_pose(ui, session);
         ui.separator();
         ui.weak(if session.fly_state.frozen.is_some() {
             "Drag to orbit the frozen view."
@@ -167,6 +195,20 @@ pub fn figures(ui: &mut Ui, editor: &Editor) {
              Shift+W shows the wireframe."
         });
     }
+}
+
+/// Where the flying camera is in the model's own coordinates, and over a height field which way it looks.
+fn camera_pose(ui: &mut Ui, session: &Session) {
+    let view = session.flight_view();
+    let eye = session.document.mesh().asset.origin + view.eye.as_dvec3();
+    let decimals = (4.0 - session.document.distance_query().diagonal().log10()).clamp(0.0, 9.0) as usize;
+    let mut rows = vec![("Camera at", eye.to_array().map(|own| format!("{own:.decimals$}")).join(", "))];
+    if session.document.mesh().asset.grid.is_some() {
+        let heading = view.forward.x.atan2(view.forward.y).to_degrees().round().rem_euclid(360.0);
+        rows.push(("Heading", format!("{heading}° from north")));
+        rows.push(("Pitch", format!("{:.0}°", view.forward.z.asin().to_degrees())));
+    }
+    widgets::facts(ui, "camera", rows);
 }
 
 /// In place of the slider over the levels.

@@ -29,6 +29,22 @@ impl Session {
         }
     }
 
+    /// The eye stays as high above the ground, as that is drawn.
+    pub fn set_exaggeration(&mut self, exaggeration: f32) {
+        let before = self.extent().exaggeration;
+        self.setup.flight.exaggeration = exaggeration;
+        let growth = self.extent().exaggeration / before - 1.0;
+        let flying = self.fly_state.frozen.as_mut().unwrap_or(&mut self.camera);
+        let height = flying.upright() * glam::Vec3::Z;
+        flying.move_by(height * height.dot(flying.eye()) * growth);
+    }
+
+    /// The largest error that was typed under the slider, in the model's units.
+    pub fn typed_distance(&self) -> Option<f32> {
+        let original = self.lead().map_or(&self.document.original, |lead| &lead.original);
+        Some(original.bound_of(self.slider.bound.as_ref()?.typed.target)? as f32)
+    }
+
     pub fn toggle_frozen(&mut self) {
         match self.fly_state.frozen.take() {
             Some(flying) => self.camera = flying,
@@ -92,6 +108,7 @@ impl Session {
     }
 
     fn follow_tour(&mut self, context: &egui::Context, seconds: f32) {
+        let extent = self.extent();
         let fly_state = &mut self.fly_state;
         fly_state.tour = Job::finished(&mut fly_state.planning).and_then(Result::ok).or(fly_state.tour.take());
         if fly_state.tour.is_none() && fly_state.planning.is_none() {
@@ -109,7 +126,7 @@ impl Session {
             fly_state.seconds =
                 (fly_state.seconds + if fly_state.is_touring && is_ready { seconds } else { 0.0 }) % LAP_SECONDS;
             let (eye, forward) = tour.at(fly_state.seconds);
-            fly_state.frozen.as_mut().unwrap_or(&mut self.camera).look_from(eye, forward, &self.document.extent);
+            fly_state.frozen.as_mut().unwrap_or(&mut self.camera).look_from(eye, forward, &extent);
             fly_state.is_displaced = false;
         }
     }

@@ -1,18 +1,20 @@
 //! A target that was typed or came from a recipe, which the slider keeps to whenever the levels are built again.
 
+use super::built::BuiltLevels;
 use crate::compare::ErrorUnit;
 use crate::editor::job::Job;
 use crate::editor::notices::Notices;
 use crate::editor::session::Session;
 use crate::editor::typed_numbers;
+use crate::look::PixelError;
 use crate::mesh::Asset;
 use crate::progressive::ProgressiveMesh;
 use crate::simplify::Target;
 use crate::warning::{Warning, WarningKind};
 use crate::words;
-use crate::workflow::{HiddenObjects, Plan};
+use crate::workflow::{Pipeline, Plan};
 use eframe::egui;
-use std::collections::BTreeSet;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct TypedBound {
@@ -72,11 +74,29 @@ impl TypedBound {
 
 pub struct HeldBound {
     pub typed: TypedBound,
-    /// The levels that were last searched, and the objects that a count left out.
-    searched: Option<(ProgressiveMesh, BTreeSet<usize>)>,
+    searched: Option<Searched>,
     search: Option<Job<FoundLevel>>,
     /// Only the first search says what is wrong with its level, and not that after each stroke of the brush.
     has_warned: bool,
+}
+
+/// What a search depends on, besides its target.
+struct Searched {
+    levels: ProgressiveMesh,
+    pipeline: Arc<Pipeline>,
+    pixel_error: PixelError,
+}
+
+impl Searched {
+    fn of(lead: &BuiltLevels, pixel_error: PixelError) -> Self {
+        Self { levels: lead.levels().clone(), pipeline: lead.pipeline.clone(), pixel_error }
+    }
+
+    fn is_same(&self, other: &Self) -> bool {
+        self.levels.is_same(&other.levels)
+            && Arc::ptr_eq(&self.pipeline, &other.pipeline)
+            && self.pixel_error == other.pixel_error
+    }
 }
 
 struct FoundLevel {
@@ -87,11 +107,6 @@ struct FoundLevel {
 impl HeldBound {
     pub fn new(typed: TypedBound) -> Self {
         Self { typed, searched: None, search: None, has_warned: false }
-    }
-
-    /// For a target that the slider has met already, in these levels and with nothing hidden.
-    pub fn met(target: Target, levels: ProgressiveMesh) -> Self {
-        Self { searched: Some((levels, BTreeSet::new())), has_warned: true, ..Self::new(TypedBound::of(target)) }
     }
 
     pub fn search_fraction(&self) -> Option<f32> {
@@ -105,6 +120,12 @@ impl HeldBound {
 }
 
 impl Session {
+    /// Keeps to a target that the slider has met already.
+    pub fn hold_met(&mut self, target: Target) {
+        let searched = self.lead().map(|lead| Searched::of(lead, self.pixel_error()));
+        self.slider.bound = Some(HeldBound { searched, has_warned: true, ..HeldBound::new(TypedBound::of(target)) });
+    }
+
     pub fn hold(&mut self, typed: TypedBound, context: &egui::Context, notices: &mut Notices) {
         if notices.unless_failed(typed.target.validate()).is_some() {
             self.slider.pause();
@@ -118,18 +139,14 @@ impl Session {
     pub fn follow_bound(&mut self, context: &egui::Context, notices: &mut Notices) {
         let lead = self.lead_index().filter(|_| !self.mode.is_view_dependent()).map(|lead| &self.panes[lead]);
         let lead = lead.filter(|pane| !pane.is_changing_head_start()).and_then(|pane| pane.built.as_ref());
+        let pixel_error = self.pixel_error();
         let Some(bound) = &mut self.slider.bound else { return };
         let target = bound.typed.target;
-        let left_out = if target.is_count() { self.objects.settings.hidden() } else { BTreeSet::new() };
-        if let Some(lead) = lead
-            && bound
-                .searched
-                .as_ref()
-                .is_none_or(|(levels, hidden)| !levels.is_same(lead.levels()) || *hidden != left_out)
+        if let Some(wanted) = lead.map(|lead| Searched::of(lead, pixel_error))
+            && !bound.searched.as_ref().is_some_and(|searched| searched.is_same(&wanted))
         {
-            bound.searched = Some((lead.levels().clone(), left_out));
-            let hidden = HiddenObjects::new(&self.document.objects, &self.objects.settings);
-            let plan = Plan::of_levels(lead.pipeline.clone(), hidden, vec![target.into()]);
+            let plan = Plan::of_levels(wanted.pipeline.clone(), vec![target.into()], pixel_error);
+            bound.searched = Some(wanted);
             bound.search = Some(Job::start(context, move |progress| {
                 let chain = plan.chain(progress)?;
                 // The simplifier's panel has the build's own warnings.

@@ -1,10 +1,10 @@
 //! Measured error against face count, filled in from coarse to dense.
 
 use crate::compare::{self, Figures, Metric, Series};
-use crate::editor::document::Document;
 use crate::editor::job::Job;
 use crate::measure::{Distance, DistanceQuery};
 use crate::progressive::ProgressiveMesh;
+use crate::simplify::Original;
 use eframe::egui;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -20,8 +20,8 @@ pub struct CurveReading {
 #[derive(Clone, Copy)]
 pub enum WantedPictures<'a> {
     None,
-    AtRest(&'a Arc<Document>),
-    All(&'a Arc<Document>),
+    AtRest(&'a Arc<Original>),
+    All(&'a Arc<Original>),
 }
 
 /// Below this many faces, the measured points come soon enough.
@@ -143,11 +143,9 @@ impl ErrorCurve {
 
         let levels = self.levels.clone();
         self.job = Some(match (known(level), pictures) {
-            (Some(figures), WantedPictures::AtRest(document) | WantedPictures::All(document)) => {
-                let document = document.clone();
-                Job::start(context, move |progress| {
-                    figures.and_picture(&document.original, &levels.mesh_at(level), progress)
-                })
+            (Some(figures), WantedPictures::AtRest(original) | WantedPictures::All(original)) => {
+                let original = original.clone();
+                Job::start(context, move |progress| figures.and_picture(&original, &levels.mesh_at(level), progress))
             }
             _ => {
                 let distance_query = self.distance_query.clone();

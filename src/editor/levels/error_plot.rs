@@ -2,7 +2,8 @@
 
 use crate::compare::{self, Chart, ErrorUnit, Metric, Series};
 use crate::editor::app::Editor;
-use crate::editor::command::Command;
+use crate::editor::chain::marks::{self, FaceScale};
+use crate::editor::command::{Action, Command};
 use crate::editor::widgets;
 use crate::words;
 use eframe::egui::{self, Align, Layout, Ui};
@@ -61,6 +62,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         plot.set_plot_bounds_x(left.min(right - 1.0) - 0.1..=right + 0.3);
         plot.set_plot_bounds_y(bottom..=top);
         plot.vline(VLine::new("", cursor).color(cursor_colour).width(1.0).allow_hover(false));
+        for faces in session.chain_rows().iter().filter_map(|row| row.faces) {
+            let line = VLine::new("", (faces as f64).log10()).style(egui_plot::LineStyle::dotted_dense());
+            plot.vline(line.color(marks::COLOUR).allow_hover(false));
+        }
         for (line, colour) in previous_curves {
             plot.line(Line::new("", line).color(colour).style(egui_plot::LineStyle::dashed_dense()).allow_hover(false));
         }
@@ -84,6 +89,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             plot.points(Points::new("", here).color(widgets::colour(colour)).radius(4.0).allow_hover(false));
         }
     });
+    let place = |faces: usize| shown.transform.position_from_point_x((faces as f64).log10());
+    let scale = FaceScale { faces: [fewest, most], places: egui::Rangef::new(place(fewest), place(most)) };
+    marks::show(ui, session, &mut editor.queue, scale, shown.transform.frame().top() + marks::HEIGHT, "plot");
     let response = shown.response.on_hover_cursor(egui::CursorIcon::ResizeHorizontal);
     ui.ctx().accesskit_node_builder(response.id, |node| node.set_label("Error plot"));
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| session.lead().is_some()) {
@@ -92,6 +100,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             editor.queue.push(Command::Scrub(wanted));
         }
     }
+    let corner = shown.transform.frame().right_bottom() + egui::vec2(0.0, 36.0);
+    widgets::corner_button(ui, editor, Action::Export("svg"), "Save…", corner);
 }
 
 fn header(ui: &mut Ui, editor: &mut Editor) {

@@ -87,9 +87,10 @@ fn table(ui: &mut Ui, editor: &Editor) {
             ui.end_row();
         }
         for column in Column::ALL {
-            let label = ui.weak(column.label(session.document.mesh().asset.grid.is_some()));
+            let is_grid = session.document.mesh().asset.grid.is_some();
+            let label = ui.weak(if column == Column::Quality { "Face shape" } else { column.label(is_grid) });
             if column == Column::Quality {
-                label.on_hover_text("How well shaped the triangles are on average: 1 is equilateral, 0 is flat");
+                label.on_hover_text("How even the triangles are on average: 1 is equilateral, and 0 a sliver. Slivers shade and bend badly.");
             } else if column == Column::Error(Metric::Picture) {
                 label.on_hover_text("How much renderings differ from those of the original, from 0 to 255");
             }

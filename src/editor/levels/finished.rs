@@ -1,29 +1,45 @@
-//! A pane's level after its polish or its bake.
+//! A level as it would be exported, with any polish and bake.
 
+use super::built::BuiltLevels;
 use crate::bake::AtlasFigures;
 use crate::compare::Figures;
 use crate::display::Playback;
-use crate::editor::document::Document;
 use crate::editor::maps::DecodedMaps;
 use crate::editor::notices::worded;
 use crate::error::Result;
+use crate::look::PixelError;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
-use crate::recipe::Finishing;
-use crate::workflow::{HiddenObjects, Plan};
+use crate::recipe::{Finishing, Level};
+use crate::simplify::Target;
+use crate::workflow::MadeLevel;
 use eframe::egui;
 use std::path::Path;
 use std::sync::Arc;
 
-/// It lasts until the slider leaves its level.
+/// All that a level depends on, besides its pipeline.
+#[derive(Clone, Copy, PartialEq)]
+pub struct LevelRequest {
+    pub level: Level,
+    pixel_error: PixelError,
+}
+
 pub struct Finished {
-    pub steps: Finishing,
+    pub request: LevelRequest,
     pub playback: Playback,
     pub figures: Figures,
+    pub draw_calls: usize,
     pub seconds: f64,
+    /// A polish was asked for, and found nothing to improve.
+    pub is_unimproved: bool,
     pub baked: Option<BakedLook>,
-    /// If not, the level is shown as it was before.
-    pub is_shown: bool,
+}
+
+/// It comes back when the slider does.
+pub struct KeptFinish {
+    /// The slider's.
+    pub faces: usize,
+    pub finished: Arc<Finished>,
 }
 
 pub struct BakedLook {
@@ -32,42 +48,55 @@ pub struct BakedLook {
     pub previews: Vec<egui::TextureHandle>,
     pub atlas: Option<AtlasFigures>,
     pub warnings: Vec<String>,
-    /// These got no texels.
-    pub hidden: HiddenObjects,
+}
+
+impl LevelRequest {
+    pub fn new(level: Level, pixel_error: PixelError) -> Self {
+        let matters = matches!(level.target, Target::ScreenSize(_));
+        Self { level, pixel_error: if matters { pixel_error } else { PixelError::default() } }
+    }
+
+    /// The work that makes it from these levels, for another thread to do.
+    pub fn work(
+        self,
+        built: &BuiltLevels,
+        context: &egui::Context,
+    ) -> impl FnOnce(&Progress) -> Result<(Finished, MadeLevel)> + use<> {
+        let (document, pipeline, original) =
+            (built.request.document.clone(), built.pipeline.clone(), built.original.clone());
+        let context = context.clone();
+        move |progress| {
+            let made = progress.stage("", 0.0..0.9, || pipeline.level(self.level, self.pixel_error, progress))?;
+            let mut notes = Vec::new();
+            let stem = Path::new(&document.name).file_stem().unwrap_or_default().to_string_lossy();
+            let mesh = made.with_materials(&stem, &mut notes);
+            let baked = made.finished.bake.as_ref().map(|outcome| {
+                let bake = &outcome.bake;
+                let mut warnings: Vec<_> = bake.warnings.iter().cloned().chain(notes.iter().map(worded)).collect();
+                let maps = DecodedMaps::of(&mesh, &mut warnings).into();
+                let previews = bake.previews.iter().map(|preview| {
+                    let size = [preview.image.width(), preview.image.height()].map(|side| side as usize);
+                    let image = egui::ColorImage::from_rgba_unmultiplied(size, &preview.image);
+                    context.load_texture(&preview.name, image, Default::default())
+                });
+                BakedLook { maps, previews: previews.collect(), atlas: bake.atlas, warnings }
+            });
+            let finished = Finished {
+                request: self,
+                figures: progress.stage("", 0.9..1.0, || Figures::all_of(&original, &mesh, progress))?,
+                playback: Playback::new(&ProgressiveMesh::of_one_level(&mesh), 0, document.extent.scale),
+                draw_calls: pipeline.subject().hidden.shown_draw_calls(&mesh),
+                seconds: made.finished.seconds(),
+                is_unimproved: made.finished.polish.is_some_and(|outcome| !outcome.has_improved),
+                baked,
+            };
+            Ok((finished, made))
+        }
+    }
 }
 
 impl Finished {
-    /// The plan has one level. `None` if its steps change nothing.
-    pub fn new(document: &Document, plan: Plan, context: &egui::Context, progress: &Progress) -> Result<Option<Self>> {
-        let chain = plan.chain(progress)?;
-        let level = &chain.levels[0];
-        let finished = &level.finished;
-        if finished.bake.is_none() && !finished.polish.is_some_and(|outcome| outcome.has_improved) {
-            return Ok(None);
-        }
-        let mut notes = Vec::new();
-        let stem = Path::new(&document.name).file_stem().unwrap_or_default().to_string_lossy();
-        let mesh = level.with_materials(&stem, &mut notes);
-        let baked = finished.bake.as_ref().map(|outcome| {
-            let bake = &outcome.bake;
-            let mut warnings: Vec<_> = bake.warnings.iter().cloned().chain(notes.iter().map(worded)).collect();
-            let maps = DecodedMaps::of(&mesh, &mut warnings).into();
-            let previews = bake.previews.iter().map(|preview| {
-                let size = [preview.image.width(), preview.image.height()].map(|side| side as usize);
-                let image = egui::ColorImage::from_rgba_unmultiplied(size, &preview.image);
-                context.load_texture(&preview.name, image, Default::default())
-            });
-            BakedLook { maps, previews: previews.collect(), atlas: bake.atlas, warnings, hidden: plan.hidden.clone() }
-        });
-        let figures = Figures::all_of(&document.original, &mesh, progress)?;
-        let playback = Playback::new(&ProgressiveMesh::of_one_level(&mesh), 0, document.extent.scale);
-        Ok(Some(Self {
-            steps: level.asked.finishing(),
-            playback,
-            figures,
-            seconds: finished.seconds(),
-            baked,
-            is_shown: true,
-        }))
+    pub fn steps(&self) -> Finishing {
+        self.request.level.finishing()
     }
 }

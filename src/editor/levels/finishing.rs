@@ -22,11 +22,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         widgets::action_button(ui, editor, Action::Bake);
         let stays_open =
             egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-        egui::containers::menu::MenuButton::new("Bake options").config(stays_open).ui(ui, |ui| {
+        let (button, _) = egui::containers::menu::MenuButton::new("Bake options").config(stays_open).ui(ui, |ui| {
             if let Some(session) = &mut editor.session {
                 bake_options(ui, &mut session.levels_state.bake_options, document.mesh());
             }
         });
+        button.on_hover_text("Which maps the next bake makes, and how large");
     });
 
     let Some(built) = editor.session.as_ref().and_then(|session| session.active()) else { return };
@@ -34,9 +35,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.horizontal(|ui| {
         for (is_after, label) in [(false, "Before"), (true, "After")] {
             let button = ui
-                .selectable_label(finished.is_shown == is_after, label)
+                .selectable_label(built.shows_before != is_after, label)
                 .on_hover_text(Action::ToggleFinished.info().tooltip);
-            if button.clicked() && finished.is_shown != is_after {
+            if button.clicked() && built.shows_before == is_after {
                 editor.queue.push(Command::Do(Action::ToggleFinished));
             }
         }
@@ -47,7 +48,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
-pub fn bake_options(ui: &mut Ui, options: &mut BakeOptions, model: &Mesh) {
+fn bake_options(ui: &mut Ui, options: &mut BakeOptions, model: &Mesh) {
     if model.channel(Attribute::Uv).is_some() {
         widgets::choice_row(
             ui,

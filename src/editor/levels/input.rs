@@ -3,11 +3,13 @@
 use super::bound::TypedBound;
 use crate::compare::Metric;
 use crate::editor::app::Editor;
+use crate::editor::chain::marks::{self, FaceScale};
 use crate::editor::command::{Action, Command};
 use crate::editor::notices::Severity;
 use crate::editor::session::Session;
 use crate::editor::{typed_numbers, widgets};
-use crate::look::LARGEST_SCREEN_SIZE;
+use crate::error::Error;
+use crate::look::{LARGEST_SCREEN_SIZE, PixelError};
 use crate::simplify::Target;
 use crate::words;
 use eframe::egui::{self, Button, Slider, Ui};
@@ -18,7 +20,11 @@ pub fn scrubber(ui: &mut Ui, editor: &mut Editor) {
     let has_levels = session.lead().is_some();
     let play = Button::new(if session.slider.is_playing() { "Pause" } else { "Play" }).min_size(egui::vec2(60.0, 24.0));
     widgets::action(ui, editor, Action::TogglePlay, play);
-    ui.add_enabled_ui(has_levels, |ui| slider(ui, editor));
+    ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+        widgets::action_button(ui, editor, Action::SuggestChain);
+        widgets::action_button(ui, editor, Action::AddLevel);
+        ui.add_enabled_ui(has_levels, |ui| slider(ui, editor));
+    });
 }
 
 pub fn typed_targets(ui: &mut Ui, editor: &mut Editor) {
@@ -45,13 +51,21 @@ fn slider(ui: &mut Ui, editor: &mut Editor) {
     if response.changed() {
         editor.queue.push(Command::Scrub(faces));
     }
+    // The handle stays inside the widget, so its travel is shorter by its own width.
+    let radius = response.rect.height() / 2.5;
+    let radius = match ui.visuals().handle_shape {
+        egui::style::HandleShape::Circle => radius,
+        egui::style::HandleShape::Rect { aspect_ratio } => radius * aspect_ratio,
+    };
+    let scale = FaceScale { faces: [fewest, most], places: response.rect.x_range().shrink(radius) };
+    marks::show(ui, session, &mut editor.queue, scale, response.rect.top() + 4.0, "slider");
 }
 
 fn target_fields(ui: &mut Ui, editor: &mut Editor) {
     let Some(session) = &editor.session else { return };
     let faces = session.lead_faces();
     let unit = editor.settings.view.error_unit;
-    let share = words::percent(faces as f64 / session.document.mesh().faces.len() as f64);
+    let share = words::percent(faces as f64 / session.face_range()[1] as f64);
     let error =
         session.lead().and_then(|lead| lead.figures()).map(|reading| Metric::Largest.text(&reading.figures, unit));
 
@@ -70,13 +84,21 @@ fn target_fields(ui: &mut Ui, editor: &mut Editor) {
     let typed_error = widgets::typed_field(ui, "Largest error", tooltip, error.unwrap_or_default(), 72.0);
 
     ui.add_space(6.0);
-    let tooltip = "The level stays within a pixel of the original while the model's longest side is at most this many pixels. \
+    let tooltip = "The level stays within the pixel error while the model's longest side is at most this many pixels. \
                    Type a size, and get the fewest faces for it.";
     let size = match session.lead_index().and_then(|lead| session.screen_size(lead)) {
         Some(LARGEST_SCREEN_SIZE) => "any".into(),
         size => size.map_or("…".into(), |pixels| format!("{pixels} px")),
     };
     let typed_size = widgets::typed_field(ui, "Screen size", tooltip, size, 62.0);
+    let tooltip = "How many pixels a level may stray by at its screen size. Games often allow 2 to 8.";
+    let pixel_error = format!("{} px", words::significant(session.pixel_error().pixels()));
+    if let Some(text) = widgets::typed_field(ui, "Pixel error", tooltip, pixel_error, 40.0) {
+        let pixels = typed_numbers::number(text.trim().trim_end_matches("px"));
+        let not_a_number = || Error::Invalid(format!("{} is not a number", words::excerpt(&text)));
+        let pixel_error = editor.notices.unless_failed(pixels.ok_or_else(not_a_number).and_then(PixelError::try_from));
+        editor.queue.extend(pixel_error.map(Command::SetPixelError));
+    }
 
     let count = |text: &str| typed_numbers::face_count(text).map(Target::Faces);
     let share = |text: &str| typed_numbers::number(text).map(|percent| Target::Ratio((percent / 100.0).min(1.0)));

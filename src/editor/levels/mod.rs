@@ -9,6 +9,7 @@ pub mod curve;
 pub mod defects;
 pub mod error_plot;
 pub mod figures;
+pub mod finish_choice;
 pub mod finished;
 pub mod finishing;
 pub mod input;

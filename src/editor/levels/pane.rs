@@ -4,16 +4,14 @@ use super::at_rest::AtRest;
 use super::built::{BuildRequest, BuiltLevels};
 use super::curve::{ErrorCurve, WantedPictures};
 use super::defects::DefectPlaces;
-use super::finished::Finished;
+use super::finished::{Finished, KeptFinish, LevelRequest};
 use crate::compare::Metric;
 use crate::display::Playback;
 use crate::editor::job::Job;
 use crate::editor::notices::{Notices, Severity};
 use crate::measure::{DistanceQuery, FaceLattice};
 use crate::project::PaintTarget;
-use crate::recipe::Finishing;
-use crate::recipe::Level;
-use crate::workflow::{HiddenObjects, Pipeline, Plan};
+use crate::workflow::Pipeline;
 use eframe::egui;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
@@ -28,14 +26,16 @@ pub struct Pane {
     pub building: Option<Job<BuiltLevels>>,
     /// Where that job sends its preview, if it makes one.
     previews: Option<Receiver<Playback>>,
-    pub finishing: Option<Job<Option<Finished>>>,
-    finishing_steps: Finishing,
+    pub finishing: Option<Job<Finished>>,
+    /// What that job was last started on, with the slider's faces. It outlives the job, so that one which was cancelled
+    /// or has failed does not start again by itself.
+    pub asked_finish: Option<(LevelRequest, usize)>,
     /// The curve from before the last rebuild.
     pub previous_curve: Option<ErrorCurve>,
     /// The same two curves, for the painted region alone.
     pub region_curve: Option<ErrorCurve>,
     pub previous_region_curve: Option<ErrorCurve>,
-    /// In pixels.
+    /// In pixels, within one.
     pub screen_size: AtRest<u32>,
     pub defects: AtRest<DefectPlaces>,
     lattice: Option<SampledLattice>,
@@ -104,14 +104,12 @@ impl Pane {
             return;
         }
         self.building = None;
-        self.finishing = None;
+        self.stop_finishing();
         if self.built.as_ref().is_some_and(|built| built.request == request) {
             return;
         }
         let differs_in_paint = |built: &&BuiltLevels| {
-            Arc::ptr_eq(&built.request.document, &request.document)
-                && built.request.content == request.content
-                && !built.request.has_same_pipeline(&request)
+            built.request.has_same_simplifier(&request) && !built.request.has_same_pipeline(&request)
         };
         let earlier = self.built.as_ref().filter(differs_in_paint).map(|built| built.levels().clone());
         let (sender, previews) = channel();
@@ -143,27 +141,16 @@ impl Pane {
         self.wanted.as_ref().and_then(|wanted| wanted.head_start) != built
     }
 
-    pub fn finish(&mut self, level: Level, hidden: HiddenObjects, context: &egui::Context) {
+    pub fn finish(&mut self, request: LevelRequest, context: &egui::Context) {
         let Some(built) = self.simplified() else { return };
-        let document = built.request.document.clone();
-        let plan = Plan::of_levels(built.pipeline.clone(), hidden, vec![level]);
-        let own_context = context.clone();
-        self.finishing_steps = level.finishing();
-        self.finishing =
-            Some(Job::start(context, move |progress| Finished::new(&document, plan, &own_context, progress)));
+        let work = request.work(built, context);
+        self.asked_finish = Some((request, built.playback.faces()));
+        self.finishing = Some(Job::start(context, move |progress| Ok(work(progress)?.0)));
     }
 
-    pub fn drop_finish(&mut self) {
+    pub fn stop_finishing(&mut self) {
         self.finishing = None;
-        if let Some(built) = &mut self.built {
-            built.finished = None;
-        }
-    }
-
-    /// The steps that its level has had, or is having.
-    pub fn steps(&self) -> Finishing {
-        let done = self.built.as_ref().and_then(|built| Some(built.finished.as_ref()?.steps));
-        if self.finishing.is_some() { self.finishing_steps } else { done.unwrap_or_default() }
+        self.asked_finish = None;
     }
 
     pub fn go_to(&mut self, faces: usize) {
@@ -172,7 +159,6 @@ impl Pane {
         if level != built.playback.level() {
             built.playback.go_to(level);
             built.finished = None;
-            self.finishing = None;
         }
         built.preview.take_if(|preview| preview.levels().finest_faces() < faces);
         if let Some(preview) = &mut built.preview {
@@ -186,18 +172,20 @@ impl Pane {
             // Quick strokes replace a curve before it has a shape, and the last one that had is of more use.
             let previous_curve = self.built.replace(built).map(|old| old.curve).filter(|curve| curve.points.len() > 4);
             self.previous_curve = previous_curve.or(self.previous_curve.take()).filter(|_| has_levels);
-            self.finishing = None;
+            self.stop_finishing();
         }
         if let Some(built) = &mut self.built {
             let arrived = self.previews.as_ref().and_then(|previews| previews.try_recv().ok());
             built.preview = arrived.or(built.preview.take()).filter(|_| self.building.is_some());
         }
-        match (Job::finished(&mut self.finishing).and_then(|result| notices.unless_failed(result)), &mut self.built) {
-            (Some(None), _) => {
-                notices.add(Severity::Warning, "the polish found no way to bring this level closer, so it is unchanged")
+        let finished = Job::finished(&mut self.finishing).and_then(|result| notices.unless_failed(result));
+        if let (Some(finished), Some((_, faces)), Some(built)) = (finished, self.asked_finish, &mut self.built) {
+            if finished.is_unimproved && finished.baked.is_none() {
+                notices
+                    .add(Severity::Warning, "the polish found no way to bring this level closer, so it is unchanged");
             }
-            (Some(finished), Some(built)) => built.finished = finished,
-            _ => {}
+            built.keep(KeptFinish { faces, finished: finished.into() });
+            self.asked_finish = None;
         }
         if let Some(LatticeJob { key, job }) = &mut self.sampling
             && let Some(Ok(lattice)) = Job::finished(job)
@@ -210,23 +198,24 @@ impl Pane {
     pub fn measure(&mut self, region: Option<&Arc<DistanceQuery>>, metric: Metric, context: &egui::Context) {
         let Some(built) = &mut self.built else { return };
         let resting_at = (!built.playback.is_moving()).then(|| built.playback.level());
-        let document = &built.request.document;
+        let original = &built.original;
         let plots_pictures = metric == Metric::Picture;
-        let pictures = if plots_pictures { WantedPictures::All(document) } else { WantedPictures::AtRest(document) };
+        let pictures = if plots_pictures { WantedPictures::All(original) } else { WantedPictures::AtRest(original) };
         built.curve.poll(context, resting_at, pictures);
         let is_idle = !built.curve.is_filling();
-        let shared = document.clone();
+        let shared = original.clone();
         self.screen_size.follow(
             context,
             built.shown(),
             is_idle && built.content().has_levels(),
-            move |level, progress| shared.original.screen_size_of(level, progress),
+            move |level, progress| shared.screen_size_of(level, progress),
         );
+        let shared = original.clone();
         self.defects.follow(
             context,
             built.shown(),
-            is_idle && document.mesh().asset.grid.is_none(),
-            DefectPlaces::find,
+            is_idle && original.mesh.asset.grid.is_none(),
+            move |level, progress| DefectPlaces::find(level, &shared, progress),
         );
         ErrorCurve::mirror(&mut self.region_curve, Some(&built.curve), region);
         ErrorCurve::mirror(&mut self.previous_region_curve, self.previous_curve.as_ref(), region);
@@ -251,15 +240,13 @@ impl Pane {
         if is_needless || self.sampling.as_ref().is_some_and(|sampling| sampling.key == key) {
             return;
         }
-        let document = built.request.document.clone();
+        let original = built.original.clone();
         let levels = shown.levels().clone();
         let level = shown.level();
         let job = Job::start(context, move |progress| match wanted {
-            LatticeKind::Heat(HeatMeasure::Distance) => {
-                document.distance_query().heat(&levels.mesh_at(level), progress)
-            }
+            LatticeKind::Heat(HeatMeasure::Distance) => original.distance_query.heat(&levels.mesh_at(level), progress),
             LatticeKind::Heat(HeatMeasure::Picture) => {
-                document.original.pictures(progress)?.heat(&levels.mesh_at(level), progress)
+                original.pictures(progress)?.heat(&levels.mesh_at(level), progress)
             }
             LatticeKind::Vertices(target) => target.vertices_under(&levels.mesh_at(level), progress),
         });

@@ -1,11 +1,16 @@
 //! The size on the screen that a pane's level is good for, and showing the level at that size.
 
 use crate::editor::session::Session;
+use crate::look::PixelError;
 
 impl Session {
     pub fn screen_size(&self, pane: usize) -> Option<u32> {
         let pane = &self.panes[pane];
-        pane.screen_size.of(pane.built.as_ref()?.shown()).copied()
+        pane.screen_size.of(pane.built.as_ref()?.shown()).map(|&size| self.pixel_error().size_of(size))
+    }
+
+    pub fn pixel_error(&self) -> PixelError {
+        self.export.pixel_error.unwrap_or_default()
     }
 
     pub fn toggle_screen_size(&mut self) {

@@ -1,20 +1,20 @@
 //! What the panes' levels have in common, beside the slider.
 
+use super::finish_choice::FinishChoice;
 use crate::bake::BakeOptions;
 use crate::display::Playback;
 use crate::editor::document::SharedPaint;
 use crate::editor::job::Job;
 use crate::measure::DistanceQuery;
 use crate::project::OtherMesh;
-use crate::recipe::Finishing;
+use crate::simplify::Original;
 use std::sync::Arc;
 
 #[derive(Default)]
 pub struct LevelsState {
     /// What a pane shows while it has nothing of its own.
     pub sketch: Option<Playback>,
-    /// The steps that the project's level was saved with, while they are still to be done.
-    pub owed_steps: Finishing,
+    pub finish: FinishChoice,
     /// For the next bake.
     pub bake_options: BakeOptions,
     /// Whether the camera keeps the level as large on the screen as it may be.
@@ -29,6 +29,7 @@ pub struct LevelsState {
 pub struct PaintedRegion {
     /// What it was taken from.
     pub paint: SharedPaint,
+    pub original: Arc<Original>,
     /// `None` if there is no such part.
     pub distance_query: Option<Arc<DistanceQuery>>,
 }

@@ -3,7 +3,6 @@
 use super::bound::{HeldBound, TypedBound};
 use super::built::BuiltLevels;
 use super::curve::CurveReading;
-use super::finished::BakedLook;
 use super::pane::Pane;
 use super::state::{LoadedOther, PaintedRegion};
 use crate::compare::{COLOURS, Chart, Metric};
@@ -13,9 +12,8 @@ use crate::editor::sculpt::state::SculptState;
 use crate::editor::session::Session;
 use crate::editor::settings::Settings;
 use crate::project::{Matching, OtherMesh};
-use crate::recipe::{Finishing, Level};
 use crate::simplify::Target;
-use crate::workflow::{self, HiddenObjects};
+use crate::workflow::{self};
 use eframe::egui;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -93,8 +91,8 @@ impl Session {
         notices.warn(&workflow::shortfall(&levels, faces, false).filter(|_| lead.request.head_start.is_none()));
         self.slider.set(faces.min(levels.model_faces()));
         // A recipe that is saved now asks for that share of any model.
-        if matches!(target, Target::Ratio(_)) && self.objects.settings.hidden().is_empty() {
-            self.slider.bound = Some(HeldBound::met(target, levels));
+        if matches!(target, Target::Ratio(_)) {
+            self.hold_met(target);
         }
     }
 
@@ -102,46 +100,9 @@ impl Session {
     pub fn is_level_coming(&self) -> bool {
         let pane = &self.panes[self.active];
         pane.building.is_some()
-            || pane.finishing.is_some()
             || self.slider.search_fraction().is_some()
             || self.sculpt_state.as_ref().is_some_and(SculptState::is_catching_up)
-            || self.levels_state.owed_steps.has_steps()
-    }
-
-    /// Starts on the active pane's level.
-    pub fn finish(&mut self, steps: Finishing, context: &egui::Context) {
-        self.slider.pause();
-        let (level, hidden) = (self.active_level(steps), self.hidden_objects());
-        self.panes[self.active].finish(level, hidden, context);
-    }
-
-    /// The active pane's level as a recipe asks for it, with these steps.
-    pub fn active_level(&self, steps: Finishing) -> Level {
-        let target = match (&self.slider.bound, self.panes[self.active].simplified()) {
-            (Some(bound), _) => bound.typed.target,
-            // Without its seams, a model may go below the pane's coarsest level.
-            (None, Some(built)) if !(steps.makes_atlas() && self.slider.faces() < built.levels().face_count(0)) => {
-                Target::Faces(
-                    self.hidden_objects().shown_face_count(built.levels().face_submeshes(), built.playback.faces()),
-                )
-            }
-            (None, _) => Target::Faces(self.slider.faces()),
-        };
-        Level::new(target).with_finishing(steps)
-    }
-
-    /// Those of the level that is shown, or that it is about to have.
-    pub fn shown_steps(&self) -> Finishing {
-        self.active().and_then(BuiltLevels::shown_finish).map_or(self.levels_state.owed_steps, |own| own.steps)
-    }
-
-    /// An object that was hidden during a bake has no texels to show.
-    pub fn drop_outdated_bakes(&mut self) {
-        let hidden_now = || HiddenObjects::new(&self.document.objects, &self.objects.settings);
-        let is_outdated = |baked: &BakedLook| !baked.hidden.submeshes().is_subset(hidden_now().submeshes());
-        for built in self.panes.iter_mut().flat_map(|pane| &mut pane.built) {
-            built.finished.take_if(|finished| finished.baked.as_ref().is_some_and(is_outdated));
-        }
+            || self.is_finish_coming()
     }
 
     pub fn chart(&self, settings: &Settings) -> Chart {
@@ -167,13 +128,21 @@ impl Session {
 
     pub fn follow_region(&mut self, is_wanted: bool) {
         let paint = self.objects.effective_paint();
-        self.levels_state.region.take_if(|region| !is_wanted || !Arc::ptr_eq(&region.paint, paint));
-        if is_wanted && self.levels_state.region.is_none() {
+        let Some(lead) = self.lead().filter(|_| is_wanted) else {
+            self.levels_state.region = None;
+            return;
+        };
+        let original = &lead.original;
+        let is_current = |own: &PaintedRegion| Arc::ptr_eq(&own.paint, paint) && Arc::ptr_eq(&own.original, original);
+        if !self.levels_state.region.as_ref().is_some_and(is_current) {
+            let is_whole = Arc::ptr_eq(original, &lead.request.document.original);
+            let own_paint = if is_whole { paint.clone() } else { lead.request.subject.paint(paint) };
             // The faint rim of a stroke does not count.
             let is_painted =
-                |vertex: usize| paint.get(vertex).is_some_and(|paint| paint.is_locked() || paint.weight() > 1.5);
-            let distance_query = self.document.distance_query().of_region(is_painted).map(Arc::new);
-            self.levels_state.region = Some(PaintedRegion { paint: paint.clone(), distance_query });
+                |vertex: usize| own_paint.get(vertex).is_some_and(|own| own.is_locked() || own.weight() > 1.5);
+            let distance_query = original.distance_query.of_region(is_painted).map(Arc::new);
+            self.levels_state.region =
+                Some(PaintedRegion { paint: paint.clone(), original: original.clone(), distance_query });
         }
     }
 

@@ -57,7 +57,10 @@ fn row(ui: &mut Ui, session: &Session, object: usize, queue: &mut Vec<Command>) 
     let mut is_shown = !setting.is_hidden;
     let tick = ui.add(egui::Checkbox::without_text(&mut is_shown));
     ui.ctx().accesskit_node_builder(tick.id, |node| node.set_label(format!("Show {name}")));
-    if tick.on_hover_text("Show this object. A hidden one is left out of exported levels.").changed() {
+    if tick
+        .on_hover_text("Show this object. The levels are built as if the source did not have a hidden one.")
+        .changed()
+    {
         queue.push(Command::Objects(ObjectCommand::SetHidden(object, !is_shown)));
     }
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -65,6 +68,9 @@ fn row(ui: &mut Ui, session: &Session, object: usize, queue: &mut Vec<Command>) 
         ui.add_space(8.0);
         if let Some(&faces) = session.objects.face_counts.get(object) {
             ui.weak(words::grouped(faces)).on_hover_text("Its faces at this level");
+        }
+        if setting.is_removable {
+            ui.label(RichText::new("removable").small());
         }
         if setting.is_kept_whole {
             ui.label(RichText::new("whole").small());
@@ -83,7 +89,7 @@ fn row(ui: &mut Ui, session: &Session, object: usize, queue: &mut Vec<Command>) 
 
 fn selection(ui: &mut Ui, session: &Session, queue: &mut Vec<Command>) {
     let Some(&first) = session.objects.selected.first() else { return };
-    let ObjectSetting { mut weight, mut is_kept_whole, .. } = session.objects.settings.get(first);
+    let ObjectSetting { mut weight, mut is_kept_whole, mut is_removable, .. } = session.objects.settings.get(first);
     widgets::fit_sliders(ui);
     let help = "How much the selected objects matter. 16 gives them about four times the faces.";
     let slider = Slider::new(&mut weight, Paint::WEIGHTS).logarithmic(true).max_decimals(3);
@@ -93,5 +99,9 @@ fn selection(ui: &mut Ui, session: &Session, queue: &mut Vec<Command>) {
     let help = "Keep every face of the selected objects, at every level.";
     if ui.checkbox(&mut is_kept_whole, "Keep whole").on_hover_text(help).changed() {
         queue.push(Command::Objects(ObjectCommand::KeepWhole(is_kept_whole)));
+    }
+    let help = "The selected objects may be taken off, as a helmet may. They are exported, and what they cover keeps its detail.";
+    if ui.checkbox(&mut is_removable, "Removable").on_hover_text(help).changed() {
+        queue.push(Command::Objects(ObjectCommand::SetRemovable(is_removable)));
     }
 }

@@ -3,7 +3,10 @@
 use crate::editor::document::SharedPaint;
 use crate::mesh::Paint;
 use crate::project::ObjectSettings;
+use crate::simplify::Original;
+use crate::workflow::Subject;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct ObjectsState {
@@ -16,6 +19,15 @@ pub struct ObjectsState {
     /// The revision of the playback that was counted.
     pub(super) counted: Option<u64>,
     pub(super) weighed: WeighedPaint,
+    pub(super) subject: Option<ChosenSubject>,
+}
+
+/// What builds work on, with what it was made from.
+pub(super) struct ChosenSubject {
+    pub original: Arc<Original>,
+    pub hidden: BTreeSet<usize>,
+    pub removable: BTreeSet<usize>,
+    pub subject: Arc<Subject>,
 }
 
 /// The paint that builds use, with what it was made from.
@@ -39,6 +51,7 @@ pub enum ObjectCommand {
     /// Of the selected objects.
     SetWeight(f32),
     KeepWhole(bool),
+    SetRemovable(bool),
 }
 
 impl ObjectsState {

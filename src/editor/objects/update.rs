@@ -1,14 +1,28 @@
 //! Changing the objects' settings, and finding the object under the mouse.
 
-use super::state::{ObjectCommand, ObjectsState};
+use super::state::{ChosenSubject, ObjectCommand, ObjectsState};
 use crate::display::{DrawnSides, Playback, SurfaceHit};
 use crate::editor::document::{Document, SharedPaint};
 use crate::editor::session::Session;
 use crate::editor::viewport::PickRay;
-use crate::workflow::{self, HiddenObjects};
+use crate::workflow::{self, HiddenObjects, Subject};
 use std::sync::Arc;
 
 impl ObjectsState {
+    /// It stays the same one while nothing changes, so nothing is rebuilt.
+    pub fn subject(&mut self, document: &Document) -> Arc<Subject> {
+        let (hidden, removable) = (self.settings.hidden(), self.settings.removable());
+        self.subject.take_if(|own| {
+            !Arc::ptr_eq(&own.original, &document.original) || own.hidden != hidden || own.removable != removable
+        });
+        let chosen = self.subject.get_or_insert_with(|| {
+            let subject =
+                Subject::of_original(&document.original, document.stored.clone(), &document.objects, &self.settings);
+            ChosenSubject { original: document.original.clone(), hidden, removable, subject: subject.into() }
+        });
+        chosen.subject.clone()
+    }
+
     /// Brings the effective paint up to date. It stays the same list while nothing changes, so nothing is rebuilt.
     pub fn weigh(&mut self, document: &Document, brushed: &SharedPaint) {
         let by_object = self.settings.paint();
@@ -43,6 +57,9 @@ impl Session {
             }
             ObjectCommand::SetHidden(object, is_hidden) => settings.change([object], |own| own.is_hidden = is_hidden),
             ObjectCommand::SetWeight(weight) => settings.change(selected.iter().copied(), |own| own.weight = weight),
+            ObjectCommand::SetRemovable(is_removable) => {
+                settings.change(selected.iter().copied(), |own| own.is_removable = is_removable)
+            }
             ObjectCommand::KeepWhole(is_kept) => {
                 settings.change(selected.iter().copied(), |own| own.is_kept_whole = is_kept)
             }
@@ -70,7 +87,10 @@ impl Session {
     pub fn objects_of(&self, playback: &Playback) -> &[usize] {
         let objects = &self.document.objects;
         let appearance = &playback.levels().asset().appearance;
-        let is_own = Arc::ptr_eq(appearance, &self.document.mesh().asset.appearance) || appearance.is_baked();
+        let whole = &self.document.mesh().asset.appearance;
+        // Leaving out an instance changes the list of instances, and nothing else.
+        let has_same_instances = || whole.has_copies() && appearance.submeshes == whole.submeshes;
+        let is_own = Arc::ptr_eq(appearance, whole) || appearance.is_baked() || has_same_instances();
         if is_own && objects.list.len() > 1 { &objects.of_submesh } else { &[] }
     }
 

@@ -14,6 +14,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         ui.horizontal(|ui| animation::panel::timeline(ui, editor));
         ui.separator();
     }
+    // The chain's marks stand above the slider.
+    ui.add_space(8.0);
     ui.horizontal(
         |ui| if is_view_dependent { fly::panel::tour(ui, editor) } else { levels::input::scrubber(ui, editor) },
     );
@@ -27,6 +29,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             let export = widgets::primary_button("Export…").min_size(egui::vec2(90.0, 24.0));
             widgets::action(ui, editor, Action::Export(""), export);
             ui.add_space(12.0);
+            // In a narrow window it is still in the View menu.
+            if ui.available_width() < 210.0 {
+                return;
+            }
             ui.allocate_ui_with_layout(egui::vec2(210.0, 22.0), Layout::left_to_right(Align::Center), |ui| {
                 morph_time(ui, editor)
             });
@@ -34,7 +40,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     });
 }
 
-fn morph_time(ui: &mut Ui, editor: &mut Editor) {
+pub fn morph_time(ui: &mut Ui, editor: &mut Editor) {
     let tooltip = "How long one level takes to flow into the next. All the way left turns it off.";
     let label = ui.label("Morph").on_hover_text(tooltip);
     ui.spacing_mut().slider_width = 90.0;

@@ -50,6 +50,7 @@ fn open(ui: &mut Ui, editor: &mut Editor, purpose: FilePurpose, path: &mut Strin
         ui,
         match purpose {
             FilePurpose::OpenInPane => "Open another tool's mesh",
+            FilePurpose::Source => "Replace the source",
             FilePurpose::Drape => "Drape an image",
             FilePurpose::Recipe => "Apply a recipe file",
             _ => "Open by path",

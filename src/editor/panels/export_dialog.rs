@@ -6,11 +6,10 @@ use crate::editor::app::Editor;
 use crate::editor::app::dialog::{ExportForm, ExportKind, typed_path};
 use crate::editor::command::{Action, Command};
 use crate::editor::session::Session;
-use crate::editor::{fly, levels, typed_numbers, widgets};
+use crate::editor::{fly, widgets};
 use crate::io::{self, PmFormat};
 use crate::mesh::UpAxis;
-use crate::project::ExportSetup;
-use crate::recipe::{self, Level};
+use crate::recipe;
 use crate::scene::Scene;
 use crate::{compare, project, words};
 use eframe::egui::{self, Ui};
@@ -22,12 +21,20 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
     let heading = match form.kind {
         ExportKind::Project => "Save the project",
         ExportKind::Recipe => "Save the recipe",
-        ExportKind::Shown | ExportKind::Grid => "Export",
+        ExportKind::Curves => "Save the error curves",
+        ExportKind::Picture => "Save a picture",
+        ExportKind::Mesh | ExportKind::Grid => "Export",
     };
     widgets::heading(ui, heading);
     formats(ui, session, form);
-    let is_usable = form.kind != ExportKind::Shown || choices(ui, session, form);
-    let source = session.document.source.path().map(std::path::Path::to_path_buf);
+    match form.kind {
+        ExportKind::Mesh => choices(ui, session, form),
+        ExportKind::Picture => {
+            picture_size(ui, editor.view_rect.size() * ui.pixels_per_point(), &mut form.choices.picture_scale)
+        }
+        _ => {}
+    }
+    let session_files = session.own_files();
     let before = form.path.clone();
     let can_copy = makes_levels(session);
     let row = ui.horizontal(|ui| {
@@ -42,9 +49,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
     } else if is_recipe && path.extension().is_none() {
         path.add_extension(recipe::EXTENSION);
     }
-    let is_mesh = form.kind == ExportKind::Shown && io::WRITABLE.contains(&io::extension(&path).as_str());
-    let files = io::chain_paths(&path, if is_mesh { form.choices.setup.chain.len().max(1) } else { 1 });
-    if is_mesh && is_usable && can_copy {
+    let is_mesh = form.kind == ExportKind::Mesh && io::WRITABLE.contains(&io::extension(&path).as_str());
+    let files = io::chain_paths(
+        &path,
+        form.choices.setup.exported_chain().filter(|_| is_mesh && can_copy).map_or(1, <[_]>::len),
+    );
+    if is_mesh && can_copy {
         let copy = Action::CopyCommand.info();
         if ui.link(copy.label).on_hover_text(copy.tooltip).clicked() {
             editor.queue.push(Command::CopyCommand(path.clone(), form.choices.setup.clone()));
@@ -60,7 +70,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
         ui.add(egui::ProgressBar::new(job.fraction()).text(work));
     } else if is_writing {
         ui.weak("Writing…");
-    } else if source.is_some_and(|source| files.iter().any(|file| io::is_same_file(&source, file))) {
+    } else if !is_project && session_files.iter().any(|own| files.iter().any(|file| io::is_same_file(own, file))) {
         ui.colored_label(ui.visuals().warn_fg_color, "This is the file that you opened. Its original would be lost.");
     } else if let Some(file) = existing {
         ui.colored_label(ui.visuals().warn_fg_color, format!("{} exists.", words::file_name(file)));
@@ -69,19 +79,19 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
     }
     let verb = if existing.is_some() && !is_writing {
         "Replace"
-    } else if is_project || is_recipe {
+    } else if !matches!(form.kind, ExportKind::Mesh | ExportKind::Grid) {
         "Save"
     } else {
         "Export"
     };
-    let answer = buttons(ui, verb, !is_writing && is_usable);
+    let answer = buttons(ui, verb, !is_writing);
     // Enter alone never replaces a file.
-    if answer == DialogAnswer::Confirmed || (row.inner && existing.is_none() && !is_writing && is_usable) {
+    if answer == DialogAnswer::Confirmed || (row.inner && existing.is_none() && !is_writing) {
         form.failure = None;
         editor.queue.push(match form.kind {
             ExportKind::Grid => Command::ExportGrid(path),
             ExportKind::Recipe => Command::SaveRecipe(path),
-            ExportKind::Shown | ExportKind::Project => Command::Export(path, form.choices.clone()),
+            _ => Command::Export(path, form.choices.clone()),
         });
         return DialogAnswer::Waiting;
     }
@@ -98,13 +108,12 @@ fn has_splits(session: &Session) -> bool {
 }
 
 fn formats(ui: &mut Ui, session: &Session, form: &mut ExportForm) {
-    let is_shown = form.kind == ExportKind::Shown;
+    let is_mesh = form.kind == ExportKind::Mesh;
     let extension = io::extension(&typed_path(&form.path));
-    let rows: [(_, _, &[&str]); 5] = [
-        (is_shown, "The mesh", io::WRITABLE),
-        (is_shown && has_splits(session), "Every level", &["pm"]),
-        (is_shown && !session.mode.is_view_dependent(), "The error curves", compare::FORMATS),
-        (is_shown, "A picture of the panes", &["png"]),
+    let rows: [(_, _, &[&str]); 4] = [
+        (is_mesh, "The mesh", io::WRITABLE),
+        (is_mesh && has_splits(session), "Every level", &["pm"]),
+        (form.kind == ExportKind::Curves, "The curves", compare::FORMATS),
         (form.kind == ExportKind::Grid, "The heights", &["tif", "png", "raw"]),
     ];
     egui::Grid::new("formats").spacing([6.0, 4.0]).show(ui, |ui| {
@@ -128,15 +137,15 @@ fn describe_shown(session: &Session, faces: usize) -> String {
         _ if session.mode.is_view_dependent() => fly::panel::label(session, session.active),
         Some(built) if session.panes.len() > 1 || !built.content().has_levels() => built.label(),
         built => {
-            let steps = built.and_then(|built| built.shown_finish()).map(|finished| finished.steps.participle());
+            let steps = built.and_then(|built| built.shown_finish()).map(|finished| finished.steps().participle());
             return format!("This level, with {faces}{}", steps.map(|steps| format!(", {steps}")).unwrap_or_default());
         }
     };
     format!("Pane {} ({}), with {faces}", session.active + 1, words::excerpt(&name).trim_matches('"'))
 }
 
-/// What the chosen format leaves open. Returns whether that makes sense.
-fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
+/// What the chosen format leaves open.
+fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) {
     let path = typed_path(&form.path);
     let extension = io::extension(&path);
     let faces = session.exported_faces();
@@ -156,32 +165,28 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
         );
     }
     if !io::WRITABLE.contains(&extension.as_str()) {
-        return true;
+        return;
     }
-    let mut is_chain = form.chain.is_some() && makes_levels(session);
-    ui.radio_value(&mut is_chain, false, describe_shown(session, faces));
-    if makes_levels(session) {
-        ui.horizontal(|ui| {
-            let tooltip =
-                "Face counts or shares, with spaces between them. 200px is a screen size, and ~0.1% a largest error.";
-            let label = ui.radio_value(&mut is_chain, true, "A chain of levels").on_hover_text(tooltip);
-            form.chain =
-                is_chain.then(|| form.chain.take().unwrap_or_else(|| format!("{faces} {} {}", faces / 4, faces / 16)));
-            if let Some(text) = &mut form.chain {
-                ui.text_edit_singleline(text).labelled_by(label.id);
-            }
-        });
+    let setup = &mut form.choices.setup;
+    if makes_levels(session) && !setup.chain.is_empty() {
+        let chain = format!("The chain of {}", words::counted(setup.chain.len(), "level", "levels"));
+        ui.radio_value(&mut setup.ignores_chain, false, chain).on_hover_text("The levels in the table");
+        ui.radio_value(&mut setup.ignores_chain, true, describe_shown(session, faces))
+            .on_hover_text("The level that the slider is at");
+    } else {
+        ui.label(describe_shown(session, faces));
     }
-    let holds_bakes = BakeOptions::check_format(&path).is_ok();
-    form.choices.setup.chain = if is_chain { typed_chain(ui, session, form, holds_bakes) } else { Vec::new() };
-    if !is_chain && !holds_bakes && session.shown_steps().bake.is_some() {
+    let chain = setup.exported_chain().filter(|_| makes_levels(session)).map(<[_]>::to_vec);
+    let is_baked = chain.as_deref().unwrap_or(&[session.shown_level()]).iter().any(|level| level.bake.is_some());
+    if is_baked && BakeOptions::check_format(&path).is_err() {
         widgets::warning(ui, "This format has no place for a normal map. GLB, glTF and OBJ keep the whole bake.");
     }
 
-    let ExportSetup { chain, output } = &mut form.choices.setup;
-    let can_morph = io::is_gltf(&path) && has_splits(session) && recipe::check_morph(chain).is_ok();
+    let output = &mut setup.output;
+    let can_morph =
+        io::is_gltf(&path) && has_splits(session) && chain.as_ref().is_some_and(|own| recipe::check_morph(own).is_ok());
     output.morph &= can_morph;
-    if io::is_gltf(&path) && is_chain {
+    if io::is_gltf(&path) && chain.is_some_and(|own| own.len() == 2) {
         ui.add_enabled(can_morph, egui::Checkbox::new(&mut output.morph, "As a morph target"))
             .on_hover_text("One mesh that glides from the first level to the second")
             .on_disabled_hover_text("It needs a chain of two levels, with no polish or bake");
@@ -197,64 +202,15 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) -> bool {
     if extension == "stl" {
         ui.checkbox(&mut output.ascii, "As text");
     }
-    let is_usable = !is_chain || !chain.is_empty();
-    if !is_usable {
-        widgets::warning(ui, "Type face counts or shares with spaces between them, such as 10k 2500 or 100% 25%.");
-    }
-    is_usable
 }
 
-/// With the checkboxes for its finishing. It is empty if the text makes no sense.
-fn typed_chain(ui: &mut Ui, session: &Session, form: &mut ExportForm, holds_bakes: bool) -> Vec<Level> {
-    let targets = form.chain.as_deref().and_then(typed_numbers::chain).unwrap_or_default();
-    // A recipe may finish each level in its own way, so each place in the list keeps what it had.
-    let finishing_at = |nth: usize| form.levels.get(nth).or(form.levels.last()).map(|level| level.finishing());
-    let typed = targets
-        .iter()
-        .enumerate()
-        .map(|(nth, &target)| Level::new(target).with_finishing(finishing_at(nth).unwrap_or_default()));
-    if !targets.is_empty() {
-        form.levels = typed.collect();
-    }
-
-    let levels = &mut form.levels;
-    let tooltip = "Fit each level closer to the original, with the same number of faces";
-    if let Some(polish) = step_checkbox(ui, "Polish each level", tooltip, levels.iter().map(|level| level.polish)) {
-        levels.iter_mut().for_each(|level| level.polish = polish);
-    }
-    if holds_bakes {
-        let tooltip = "Put the detail that each level has lost into textures of its own";
-        let before = levels.iter().find_map(|level| level.bake).unwrap_or(session.levels_state.bake_options);
-        if let Some(bakes) =
-            step_checkbox(ui, "Bake each level", tooltip, levels.iter().map(|level| level.bake.is_some()))
-        {
-            levels.iter_mut().for_each(|level| level.bake = bakes.then_some(before));
-        }
-        if levels.iter().any(|level| level.bake.is_some()) {
-            let mut options = before;
-            ui.indent("bake", |ui| levels::finishing::bake_options(ui, &mut options, session.document.mesh()));
-            levels
-                .iter_mut()
-                .flat_map(|level| &mut level.bake)
-                .filter(|_| options != before)
-                .for_each(|own| *own = options);
-        }
-    }
-    // A bake counts only while its checkbox shows.
-    let held = levels.iter().map(|&level| Level { bake: level.bake.filter(|_| holds_bakes), ..level });
-    held.take(targets.len()).collect()
-}
-
-/// Returns what all the levels are to have, if it was clicked.
-fn step_checkbox(
-    ui: &mut Ui,
-    label: &str,
-    tooltip: &str,
-    of_levels: impl Iterator<Item = bool> + Clone,
-) -> Option<bool> {
-    let for_some = of_levels.clone().any(|has_step| has_step);
-    let mut for_all = for_some && of_levels.into_iter().all(|has_step| has_step);
-    let is_mixed = for_some && !for_all;
-    let checkbox = egui::Checkbox::new(&mut for_all, label).indeterminate(is_mixed);
-    ui.add(checkbox).on_hover_text(tooltip).changed().then_some(for_all)
+/// `view` is in pixels.
+fn picture_size(ui: &mut Ui, view: egui::Vec2, scale: &mut Option<u8>) {
+    /// Every graphics card of the last fifteen years can draw this many pixels a side.
+    const LARGEST_SIDE: f32 = 8192.0;
+    let fits = |&times: &u8| times == 1 || view.max_elem() * f32::from(times) <= LARGEST_SIDE;
+    let size = |times: u8| format!("{:.0} × {:.0}", view.x * f32::from(times), view.y * f32::from(times));
+    let sizes: Vec<_> = (1..=4).filter(fits).map(|times| ((times > 1).then_some(times), size(times))).collect();
+    let choices: Vec<_> = sizes.iter().map(|(times, text)| (*times, text.as_str())).collect();
+    widgets::choice_row(ui, "Size", "The picture's width and height, in pixels", scale, &choices);
 }

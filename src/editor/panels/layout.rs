@@ -6,7 +6,7 @@ use crate::editor::command::Command;
 use crate::editor::document::DocumentSource;
 use crate::editor::mode::Mode;
 use crate::editor::viewport::Renderer;
-use crate::editor::{animation, fly, levels, objects, paint, sculpt};
+use crate::editor::{animation, chain, fly, levels, objects, paint, sculpt};
 use eframe::egui::{self, CentralPanel, Panel};
 
 pub fn show(ui: &mut egui::Ui, editor: &mut Editor, renderer: Option<&mut Renderer>) {
@@ -29,6 +29,13 @@ pub fn show(ui: &mut egui::Ui, editor: &mut Editor, renderer: Option<&mut Render
             levels::error_plot::show(ui, editor);
             levels::figures::show(ui, editor);
         });
+        if editor
+            .session
+            .as_ref()
+            .is_some_and(|session| session.mode == Mode::Levels && !session.export.chain.is_empty())
+        {
+            Panel::bottom("chain").frame(padded).resizable(false).show(ui, |ui| chain::table::show(ui, editor));
+        }
     }
     CentralPanel::no_frame().show(ui, |ui| view::show(ui, editor, renderer));
     dialogs::show(ui.ctx(), editor);
@@ -38,7 +45,6 @@ fn controls(ui: &mut egui::Ui, editor: &mut Editor) {
     let Some(session) = &editor.session else { return };
     let has_simplifier = !session.mode.is_view_dependent()
         || session.flight_method(session.active) == crate::project::FlightMethod::Vdpm;
-    let shows_levels = !session.mode.is_view_dependent();
     match session.mode {
         Mode::Levels => levels::panel::show(ui, editor),
         Mode::Paint => paint::panel::show(ui, editor),
@@ -50,9 +56,7 @@ fn controls(ui: &mut egui::Ui, editor: &mut Editor) {
         }
     }
     objects::panel::show(ui, editor);
-    if shows_levels {
-        animation::panel::morph_targets(ui, editor);
-    }
+    animation::panel::morph_targets(ui, editor);
     if has_simplifier {
         ui.separator();
         levels::simplifier::show(ui, editor);

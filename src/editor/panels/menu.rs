@@ -1,6 +1,7 @@
 //! The menu bar, with the view's switches beside it.
 
 use crate::editor::app::Editor;
+use crate::editor::chain::state::ChainView;
 use crate::editor::command::{Action, Command, RecipeSource};
 use crate::editor::document::DocumentSource;
 use crate::editor::mode::Mode;
@@ -41,13 +42,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             items(ui, editor, &[Action::Coarsest, Action::Finest]);
             ui.separator();
             items(ui, editor, &[Action::Polish, Action::Bake, Action::ToggleFinished]);
+            ui.separator();
+            items(ui, editor, &[Action::AddLevel, Action::SuggestChain, Action::ClearChain]);
         });
         ui.menu_button("View", |ui| view_menu(ui, editor));
         ui.menu_button("Help", |ui| items(ui, editor, &[Action::ShowHelp]));
         let Some(session) = &editor.session else { return };
         let applies = |switch: &Action| match switch {
             Action::ToggleColours => session.document.has_colours(),
-            Action::ToggleHeatMap | Action::ToggleWeights => !session.mode.is_view_dependent(),
+            Action::ToggleHeatMap | Action::ToggleWeights => {
+                !session.mode.is_view_dependent() && session.chain_view() == ChainView::Panes
+            }
             _ => true,
         };
         let switches: Vec<_> = SWITCHES.into_iter().filter(applies).collect();
@@ -81,11 +86,14 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 fn view_menu(ui: &mut Ui, editor: &mut Editor) {
     items(ui, editor, &MODES);
     ui.separator();
+    items(ui, editor, &[ChainView::LineUp, ChainView::Distance].map(Action::ViewChain));
+    ui.separator();
     items(ui, editor, &SWITCHES);
     items(ui, editor, &[Action::ToggleDefects]);
     ui.separator();
     items(ui, editor, &[Action::FrameModel, Action::ToggleScreenSize, Action::ToggleFrozen]);
     ui.horizontal(|ui| up_axis(ui, editor));
+    ui.horizontal(|ui| super::bottom_bar::morph_time(ui, editor));
     ui.separator();
     widgets::choice_row(
         ui,
@@ -136,9 +144,12 @@ fn file_menu(ui: &mut Ui, editor: &mut Editor) {
         });
     });
     ui.separator();
+    items(ui, editor, &[Action::Reload, Action::BrowseForSource]);
+    ui.separator();
     items(ui, editor, &[Action::Save, Action::SaveAs]);
     ui.separator();
-    items(ui, editor, &["", "pm", "tif", "svg", "png"].map(Action::Export));
+    items(ui, editor, &[Action::Export(""), Action::ExportAgain]);
+    items(ui, editor, &["pm", "tif", "svg", "png"].map(Action::Export));
     ui.add_enabled_ui(editor.is_enabled(Action::BrowseForRecipe), |ui| {
         ui.menu_button("Recipe", |ui| recipe_menu(ui, editor));
     });

@@ -8,6 +8,6 @@ mod ground_dialogs;
 pub mod layout;
 mod legend;
 mod menu;
-mod panes;
+pub mod panes;
 mod shortcuts;
 mod view;

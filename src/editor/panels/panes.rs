@@ -3,6 +3,8 @@
 use super::legend;
 use crate::compare::{COLOURS, Metric};
 use crate::editor::app::Editor;
+use crate::editor::chain::state::ChainView;
+use crate::editor::chain::views;
 use crate::editor::command::Command;
 use crate::editor::levels::built::BuiltLevels;
 use crate::editor::levels::curve::CurveReading;
@@ -11,7 +13,7 @@ use crate::editor::mode::Mode;
 use crate::editor::objects::state::ObjectCommand;
 use crate::editor::session::Session;
 use crate::editor::settings::Settings;
-use crate::editor::viewport::{HEAT_RAMP, Overlay, OverlayKind, Renderer, WEIGHT_RAMP, navigation};
+use crate::editor::viewport::{HEAT_RAMP, Overlay, OverlayKind, Renderer, View, WEIGHT_RAMP, navigation};
 use crate::editor::{fly, levels, paint, sculpt, widgets};
 use crate::words;
 use eframe::egui::{self, Align2, FontId, Rect, Sense, StrokeKind, Ui, vec2};
@@ -23,7 +25,16 @@ const HEAT_RANGE: f64 = 3.0;
 pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer>) {
     let whole = ui.max_rect();
     let is_taking_screenshot = editor.is_taking_screenshot();
+    let pixels_a_point = editor.context.pixels_per_point();
     let Some(session) = &mut editor.session else { return };
+    if session.chain_view() != ChainView::Panes {
+        let canvas = views::Canvas { renderer, settings: session.view(&editor.settings), pixels_a_point };
+        let show = if session.chain_view() == ChainView::LineUp { views::line_up } else { views::distance };
+        return show(ui, whole, session, canvas, &mut editor.queue);
+    }
+    if let Some(renderer) = renderer.as_deref_mut() {
+        renderer.keep_only(0..session.panes.len());
+    }
     let rects = layout(whole, session.panes.len(), session.mode.is_view_dependent());
     let mut responses = Vec::new();
     for (index, &rect) in rects.iter().enumerate() {
@@ -57,7 +68,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         responses.push(response);
     }
 
-    session.fly_state.pane_pixels = rects[0].size() * ui.pixels_per_point();
+    session.fly_state.pane_pixels = rects[0].size() * pixels_a_point;
     let settings = &editor.settings;
     let shows_heat = settings.view.heat_map && !session.mode.is_view_dependent();
     let held_size = session.hold_screen_size(session.fly_state.pane_pixels.min_elem());
@@ -65,7 +76,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
     let hottest = hottest(session, heat);
     let weights = session.paint_state.weights().filter(|_| session.shows_weights(settings));
     for (index, (pane, &rect)) in session.panes.iter().zip(&rects).enumerate() {
-        let overlay = match weights {
+        let mut overlay = match weights {
             Some(weights) => Overlay {
                 kind: OverlayKind::Weights,
                 lattice: pane.lattice(None).cloned(),
@@ -79,7 +90,18 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
             None => Overlay::default(),
         };
         if let Some(renderer) = renderer.as_deref_mut() {
-            renderer.show(ui, rect, session, index, session.view(settings), overlay);
+            let built = pane.built.as_ref();
+            let view = View {
+                slot: index,
+                surface: session.surface(index),
+                own_maps: built.and_then(BuiltLevels::own_maps).filter(|_| !session.mode.is_view_dependent()),
+                knows_sources: built.is_some_and(BuiltLevels::knows_sources),
+                camera: session.camera,
+            };
+            // A pose may be a frame behind the level that the lattice was sampled on.
+            let drawn = view.surface.map(|surface| surface.playback.revision);
+            overlay.lattice.take_if(|_| session.shown(index).map(|shown| shown.revision) != drawn);
+            renderer.show(ui, rect, session, view, session.view(settings), overlay);
         }
         if session.mode == Mode::Paint && !is_taking_screenshot {
             paint::input::show_ring(ui, &responses[index], session, index, &settings.brush);
@@ -123,7 +145,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         let text =
             ui.painter().layout(text, FontId::proportional(14.0), ui.visuals().text_color(), whole.width() - 32.0);
         let place = Align2::CENTER_BOTTOM.anchor_size(whole.center_bottom() - vec2(0.0, 12.0), text.size());
-        label(ui, ui.painter(), place.min, text);
+        widgets::plate(ui, ui.painter(), place.min, text);
     }
 }
 
@@ -138,6 +160,7 @@ fn hint(session: &Session, held_size: Option<u32>) -> Option<String> {
         Some("Drag the slider below to choose the number of faces, or drop a model of your own here.".into())
     } else {
         let is_original = lead.playback.level() == lead.levels().finest_level();
+        let is_original = is_original && session.export.chain.is_empty();
         is_original.then(|| "This is the original. Drag the slider below to simplify it.".into())
     }
 }
@@ -171,35 +194,18 @@ fn layout(whole: Rect, count: usize, is_landscape: bool) -> Vec<Rect> {
 }
 
 fn caption(ui: &Ui, rect: Rect, index: usize, session: &Session, settings: &Settings) {
-    let painter = ui.painter().with_clip_rect(rect);
     let built = session.panes[index].built.as_ref();
     let name = match session.mode.is_view_dependent() {
         true => fly::panel::label(session, index),
         false => built.map_or_else(|| session.setup.contents[index].label(), BuiltLevels::label),
     };
-    let mut text = egui::text::LayoutJob::default();
-    let mut add = |words: String, size: f32, colour| {
-        text.append(&words, 0.0, egui::TextFormat::simple(FontId::proportional(size), colour))
+    let detail = match session.mode.is_view_dependent() {
+        true => session.shown(index).map(|shown| words::faces(shown.faces())),
+        false => built.and_then(BuiltLevels::figures).map(|CurveReading { figures, .. }| {
+            let metric = settings.view.metric.label(figures.distance.vertical.is_some());
+            let error = settings.view.metric.text(&figures, settings.view.error_unit);
+            format!("{}, {metric} {error}", words::faces(figures.faces))
+        }),
     };
-    add(format!("{}  {name}", index + 1), 14.0, widgets::colour(COLOURS[index]));
-    if session.mode.is_view_dependent() {
-        if let Some(shown) = session.shown(index) {
-            add(format!("\n{}", words::faces(shown.faces())), 12.0, ui.visuals().text_color());
-        }
-    } else if let Some(CurveReading { figures, .. }) = built.and_then(BuiltLevels::figures) {
-        let metric = settings.view.metric.label(figures.distance.vertical.is_some());
-        let error = settings.view.metric.text(&figures, settings.view.error_unit);
-        add(format!("\n{}, {metric} {error}", words::faces(figures.faces)), 12.0, ui.visuals().text_color());
-    }
-    label(ui, &painter, rect.left_top() + vec2(10.0, 8.0), painter.layout_job(text));
-}
-
-/// Text on a plate, which can be read over any model.
-fn label(ui: &Ui, painter: &egui::Painter, place: egui::Pos2, text: std::sync::Arc<egui::Galley>) {
-    painter.rect_filled(
-        text.rect.translate(place.to_vec2()).expand(4.0),
-        4.0,
-        ui.visuals().panel_fill.gamma_multiply(0.8),
-    );
-    painter.galley(place, text, ui.visuals().text_color());
+    widgets::caption(ui, rect, format!("{}  {name}", index + 1), widgets::colour(COLOURS[index]), detail);
 }

@@ -18,7 +18,7 @@ pub fn read(ui: &egui::Ui, editor: &mut Editor) {
     for needs_shift in [true, false] {
         for (info, shortcut) in ACTIONS.iter().filter_map(|info| Some((info, info.shortcut?))) {
             let is_taken = match shortcut.logical_key {
-                Key::W => is_flying,
+                Key::W | Key::A | Key::D => is_flying,
                 Key::ArrowLeft | Key::ArrowRight | Key::Space | Key::Escape => has_focus,
                 _ => false,
             };

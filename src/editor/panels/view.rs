@@ -13,15 +13,22 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, renderer: Option<&mut Renderer>) {
     editor.view_rect = rect;
     ui.painter().rect_filled(rect, 0.0, ui.visuals().panel_fill);
     panes::show(ui, editor, renderer);
-    if editor.is_taking_screenshot() {
-        return;
-    } else if editor.session.is_none() && editor.opening.is_none() && !editor.is_streaming() {
+    if editor.session.is_some() {
+        widgets::corner_button(
+            ui,
+            editor,
+            Action::Export("png"),
+            "Picture…",
+            rect.right_bottom() - egui::vec2(6.0, 6.0),
+        );
+    } else if editor.opening.is_none() && !editor.is_streaming() {
         welcome(ui, editor, rect);
     }
     let column =
         Rect::from_center_size(rect.center(), egui::vec2((rect.width() - 24.0).min(520.0), rect.height() - 24.0));
     ui.scope_builder(UiBuilder::new().max_rect(column), |ui| {
         progress(ui, editor);
+        changed_source(ui, editor);
         notices(ui, editor);
     });
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
@@ -56,7 +63,7 @@ fn banner(ui: &mut Ui, stroke: egui::Color32, contents: impl FnOnce(&mut Ui)) {
 
 fn progress(ui: &mut Ui, editor: &mut Editor) {
     let opening = editor.opening.as_ref().map(|_| (format!("Opening {}…", editor.opening_name), 0.0));
-    let then = if editor.owed_export.is_some() { " The export will follow." } else { "" };
+    let then = if editor.owed_export.is_some() || editor.owes_export_again { " The export will follow." } else { "" };
     let work = editor.session.as_ref().and_then(|session| session.work());
     let work = work.map(|work| (format!("{}{then}", work.label), work.fraction));
     if let Some((text, fraction)) = opening.or(work) {
@@ -72,6 +79,19 @@ fn progress(ui: &mut Ui, editor: &mut Editor) {
             ui.label("These levels are from before your last change.");
         });
     }
+}
+
+fn changed_source(ui: &mut Ui, editor: &mut Editor) {
+    let Some(path) = editor.session.as_ref().and_then(|session| session.changed_source()) else { return };
+    let text = format!("{} has changed.", crate::words::file_name(path));
+    banner(ui, crate::editor::style::ACCENT, |ui| {
+        widgets::action(ui, editor, Action::Reload, widgets::primary_button("Reload"));
+        widgets::action_button(ui, editor, Action::IgnoreChangedSource);
+        ui.with_layout(Layout::top_down(Align::Min), |ui| {
+            ui.add_space(3.0);
+            ui.add(egui::Label::new(text).wrap());
+        });
+    });
 }
 
 fn notices(ui: &mut Ui, editor: &mut Editor) {

@@ -1,6 +1,8 @@
 //! The steps that undo can take back, and whether they are saved.
 
 use crate::editor::settings::ViewSettings;
+use crate::editor::source::ModelWork;
+use crate::look::PixelError;
 use crate::mesh::{Asset, Paint, UpAxis};
 use crate::project::{ObjectSettings, PaneSetup, UndoStack};
 use crate::recipe::Level;
@@ -11,6 +13,9 @@ pub struct UndoableSettings {
     pub setup: PaneSetup,
     pub objects: ObjectSettings,
     pub chain: Vec<Level>,
+    pub pixel_error: Option<PixelError>,
+    /// The polished or baked level that is shown, with its pane, unless it is one of the chain's.
+    pub finish: Option<(usize, Level)>,
     pub view: ViewSettings,
     pub up: UpAxis,
 }
@@ -21,6 +26,7 @@ pub enum UndoStep {
     Paint(Vec<(u32, Paint)>),
     Ground(Vec<(u32, f32)>),
     Asset(Asset),
+    Source(Box<ModelWork>),
 }
 
 pub struct UndoHistory {
@@ -40,6 +46,11 @@ impl UndoHistory {
     /// Records a change to the paint or the ground, which is always worth saving.
     pub fn record_work(&mut self, step: UndoStep) {
         self.undo.record(step, true);
+    }
+
+    /// The settings as they are at the end of this gesture count as no change.
+    pub fn forget_settings(&mut self) {
+        self.settled = None;
     }
 
     pub fn state(&self) -> u64 {

@@ -8,4 +8,4 @@ mod undoing;
 mod update;
 
 pub use state::Session;
-pub use storing::PreviousModel;
+pub use storing::{MOST_FACES_SHOWN_AT_ONCE, PreviousModel};

@@ -22,7 +22,7 @@ impl Session {
 
     /// All that a recipe can say of the work: the chain of `export`, or else the level that is shown.
     pub fn recipe(&self, export: &ExportSetup) -> Recipe {
-        let ExportSetup { chain, output } = self.with_up_axis(export.clone());
+        let ExportSetup { output, pixel_error, .. } = self.with_up_axis(export.clone());
         let mut reading = match &self.document.source {
             DocumentSource::File(path, options) if !project::is_project(path) => options.clone(),
             _ => ReadOptions::default(),
@@ -37,10 +37,20 @@ impl Session {
                 .map(SimplifierSettings::of)
                 .unwrap_or_default(),
             objects: workflow::object_rules(&self.document.objects, &self.objects.settings),
-            levels: if chain.is_empty() { vec![self.active_level(self.shown_steps())] } else { chain },
+            levels: export.exported_chain().map_or_else(|| vec![self.shown_level()], <[_]>::to_vec),
+            pixel_error,
             output,
             ..Recipe::default()
         }
+    }
+
+    /// The same, with no bake in a chain that the file cannot hold.
+    pub fn recipe_for_file(&self, export: &ExportSetup, path: &Path, warn: &mut dyn FnMut(Warning)) -> Recipe {
+        let mut recipe = self.recipe(export);
+        if export.exported_chain().is_some() {
+            recipe.levels = workflow::saved_levels(recipe.levels, &Recipe::default(), Some(path), warn);
+        }
+        recipe
     }
 
     fn lead_content(&self) -> Option<&PaneContent> {
@@ -60,7 +70,7 @@ impl Session {
 
     /// The command line that writes what an export to `output` would.
     pub fn command(&self, output: &Path, export: &ExportSetup) -> Result<String> {
-        let mut recipe = self.recipe(export);
+        let mut recipe = self.recipe_for_file(export, output, &mut |_| {});
         let source = self.document.source.path().filter(|path| !project::is_project(path) && !crate::io::is_pipe(path));
         let saved_project = self.project_path.as_deref().filter(|_| self.history.is_saved());
         let input = match (source, self.beyond_recipe(), saved_project) {
@@ -101,6 +111,7 @@ impl Session {
         self.active = self.lead_to_be().unwrap_or(self.active);
         self.setup.contents[self.active] = content;
         self.objects.settings = objects;
+        self.export.pixel_error = recipe.pixel_error;
         self.export.output = OutputSettings { input_up: None, ..recipe.output.clone() };
         if let Some(up) = recipe.output.input_up.filter(|&up| up != self.camera.up) {
             self.camera = Camera::new(up, &self.document.extent);
@@ -114,11 +125,10 @@ impl Session {
                 self.export.chain.clear();
                 self.slider.pause();
                 self.slider.bound = Some(HeldBound::new(TypedBound::of(only.target)));
-                self.panes[self.active].drop_finish();
-                self.levels_state.owed_steps = only.finishing();
+                self.choose_finish(*only);
                 self.levels_state.bake_options = only.bake.unwrap_or(self.levels_state.bake_options);
             }
-            chain => self.export.chain = chain.to_vec(),
+            chain => (self.export.chain, self.export.ignores_chain) = (chain.to_vec(), false),
         }
         Ok(warnings)
     }

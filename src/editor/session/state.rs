@@ -4,6 +4,7 @@ use super::history::UndoHistory;
 use crate::compare::COLOURS;
 use crate::display::{Playback, ShownSurface};
 use crate::editor::animation::state::AnimationState;
+use crate::editor::chain::state::ChainState;
 use crate::editor::document::{Document, DocumentSource, SharedPaint};
 use crate::editor::fly::state::FlyState;
 use crate::editor::levels::built::BuiltLevels;
@@ -15,7 +16,8 @@ use crate::editor::objects::state::ObjectsState;
 use crate::editor::paint::state::PaintState;
 use crate::editor::sculpt::state::SculptState;
 use crate::editor::settings::{Settings, ViewSettings};
-use crate::editor::viewport::{Camera, ScreenProjection};
+use crate::editor::source::SourceState;
+use crate::editor::viewport::{Camera, ModelExtent, ScreenProjection};
 use crate::measure::DistanceQuery;
 use crate::project::{ExportSetup, FlightMethod, PaneSetup};
 use eframe::egui;
@@ -24,6 +26,7 @@ use std::sync::Arc;
 
 pub struct Session {
     pub document: Arc<Document>,
+    pub source: SourceState,
     pub setup: PaneSetup,
     /// The axis that is up is the camera's, and is left out here.
     pub export: ExportSetup,
@@ -41,6 +44,7 @@ pub struct Session {
     pub camera: Camera,
     pub mode: Mode,
     pub levels_state: LevelsState,
+    pub chain: ChainState,
     pub paint_state: PaintState,
     pub fly_state: FlyState,
     /// `None` unless the model is a whole height field.
@@ -92,9 +96,11 @@ impl Session {
 
     /// The fewest and the most faces that the slider offers.
     pub fn face_range(&self) -> [usize; 2] {
-        let most = self.document.mesh().faces.len();
+        let of_lead =
+            self.lead().filter(|lead| lead.request.head_start.is_none()).map(|lead| lead.levels().model_faces());
+        let most = of_lead.unwrap_or(self.document.mesh().faces.len());
         let coarsest = self.panes.iter().filter_map(Pane::simplified).map(|built| built.levels().face_count(0));
-        [coarsest.min().unwrap_or(most), most]
+        [coarsest.min().unwrap_or(most).min(most), most]
     }
 
     /// A pane's level, or its mesh that follows the camera.
@@ -120,12 +126,21 @@ impl Session {
 
     /// Between the model and a view that fills `rect`.
     pub fn projection(&self, rect: egui::Rect) -> ScreenProjection {
-        ScreenProjection { camera: self.camera, extent: self.document.extent, rect }
+        ScreenProjection { camera: self.camera, extent: self.extent(), rect }
+    }
+
+    /// The document's, with a flight's vertical exaggeration.
+    pub fn extent(&self) -> ModelExtent {
+        let mut extent = self.document.extent;
+        let wanted = if self.mode == Mode::Fly { self.setup.flight.exaggeration } else { 1.0 };
+        extent.exaggeration = wanted.clamp(1.0, extent.most_exaggeration());
+        extent
     }
 
     pub fn is_animating(&self) -> bool {
         self.slider.is_playing()
             || self.animation.is_moving()
+            || self.chain.is_moving()
             || self.fly_state.is_touring
             || self.fly_state.refiners.iter().any(|refiner| refiner.is_busy())
             || self.built().any(|(built, _)| built.playback.is_moving() || built.shown().is_moving())

@@ -4,6 +4,7 @@ use super::history::UndoHistory;
 use super::state::Session;
 use crate::display::{self, Playback};
 use crate::editor::animation::state::AnimationState;
+use crate::editor::chain::state::ChainState;
 use crate::editor::document::{Document, DocumentSource};
 use crate::editor::fly::state::FlyState;
 use crate::editor::levels::bound::{HeldBound, TypedBound};
@@ -17,11 +18,11 @@ use crate::editor::objects::state::ObjectsState;
 use crate::editor::paint::state::PaintState;
 use crate::editor::sculpt::state::SculptState;
 use crate::editor::settings::{Settings, ViewSettings};
+use crate::editor::source::SourceState;
 use crate::editor::viewport::Camera;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel};
-use crate::recipe::Finishing;
+use crate::project::{ModelKind, PaneContent, PaneSetup, Project, ShownLevel, SourceFile};
 use crate::simplify::Target;
 use crate::workflow::{LevelSource, Opened};
 use serde::{Deserialize, Serialize};
@@ -29,7 +30,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Preparing and drawing more would hold up both the first picture and the build.
-const MOST_FACES_SHOWN_AT_ONCE: usize = 400_000;
+pub const MOST_FACES_SHOWN_AT_ONCE: usize = 400_000;
 /// Few enough for the triangles to be seen, and enough for the sample to keep its shape.
 const INTRODUCTORY_FACES: usize = 3000;
 
@@ -77,12 +78,26 @@ impl Session {
     /// The first pane shows the original, or a sketch of a large one, until its levels are built.
     pub fn load(source: DocumentSource, previous: Option<PreviousModel>, progress: &Progress) -> Result<Self> {
         let Opened { project, was_saved, warnings, quality } = source.read(progress)?;
-        let Project { name, model, paint, object_settings, mut setup, mut shown, mut export, editor } = project;
+        let Project {
+            name,
+            source: stored_file,
+            model,
+            paint,
+            object_settings,
+            mut setup,
+            mut shown,
+            mut export,
+            editor,
+        } = project;
         let stored: StoredView = serde_json::from_value(editor).unwrap_or_default();
         let is_recovered = matches!(source, DocumentSource::Recovered(_));
         let project_path =
             if is_recovered { stored.autosave_of } else { source.path().filter(|_| was_saved).map(Path::to_path_buf) };
         let warnings = warnings.iter().map(notices::worded).collect();
+        let file = match &source {
+            DocumentSource::File(path, options) if !was_saved => Some(SourceFile::new(path, options, model.asset())),
+            _ => stored_file,
+        };
         let document = Arc::new(Document::new(source, name, model, quality, warnings));
         let paint = Arc::new(paint);
         let mut objects = ObjectsState::new(object_settings);
@@ -101,6 +116,7 @@ impl Session {
         }
         let mut first = BuildRequest {
             document: document.clone(),
+            subject: objects.subject(&document),
             content: setup.contents[0].clone(),
             paint: objects.effective_paint().clone(),
             head_start: None,
@@ -128,14 +144,15 @@ impl Session {
         let mut slider = LevelSlider::at(shown.faces.min(document.mesh().faces.len()));
         let typed = shown.level.map(|level| level.target).filter(|target| !matches!(target, Target::Faces(_)));
         slider.bound = typed.map(|target| HeldBound::new(TypedBound::of(target)));
-        Ok(Self {
+        let mut session = Self {
+            source: SourceState::of(file),
+            chain: ChainState::default(),
             export,
             paint_as_read: if was_saved { Arc::default() } else { paint.clone() },
             panes: vec![pane],
             levels_state: LevelsState {
                 sketch,
                 introduces_edges: is_introduction,
-                owed_steps: Finishing { polish: shown.polished, bake: shown.baked },
                 bake_options: shown.baked.unwrap_or_default(),
                 ..LevelsState::default()
             },
@@ -158,7 +175,9 @@ impl Session {
             paint,
             camera,
             project_path,
-        })
+        };
+        session.choose_finish(shown.as_level());
+        Ok(session)
     }
 
     /// The work as it is now. Copying the model waits until the result is called.
@@ -174,9 +193,9 @@ impl Session {
             mode: self.mode,
             autosave_of,
         };
-        let steps = self.shown_steps();
+        let steps = self.shown_level().finishing();
         let has_level = self.panes[self.active].simplified().is_some() || self.slider.bound.is_some();
-        let level = has_level.then(|| self.active_level(steps));
+        let level = has_level.then(|| self.shown_level());
         let shown = ShownLevel {
             pane: self.active,
             faces: self.slider.faces(),
@@ -186,12 +205,14 @@ impl Session {
         };
         let export = self.with_up_axis(self.export.clone());
         let document = self.document.clone();
+        let source = self.source.file.clone();
         let paint = self.paint.clone();
         let object_settings = self.objects.settings.clone();
         let setup = self.setup.clone();
         let newer = self.sculpt_state.as_ref().and_then(|sculpt_state| sculpt_state.newer_mesh(&self.document));
         move || Project {
             name: document.name.clone(),
+            source,
             model: newer.map_or_else(|| document.model(), |mesh| crate::io::Model::Mesh(mesh())),
             paint: paint.to_vec(),
             object_settings,

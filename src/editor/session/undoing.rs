@@ -17,13 +17,20 @@ impl Session {
             setup: self.setup.clone(),
             objects: self.objects.settings.clone(),
             chain: self.export.chain.clone(),
+            pixel_error: self.export.pixel_error,
+            finish: self
+                .levels_state
+                .finish
+                .level
+                .filter(|_| self.shown_row().is_none())
+                .map(|level| (self.active, level)),
             view,
             up: self.camera.up,
         };
         if let Some(before) = self.history.settled.replace(now.clone()).filter(|before| *before != now) {
             let is_work = before.setup.contents != now.setup.contents
                 || before.objects != now.objects
-                || before.chain != now.chain;
+                || (before.chain.as_slice(), before.pixel_error) != (now.chain.as_slice(), now.pixel_error);
             self.history.undo.record(UndoStep::Settings(Box::new(before)), is_work);
         }
     }
@@ -34,12 +41,22 @@ impl Session {
         match (undo.step(backwards), &mut self.history.settled) {
             (Some(UndoStep::Settings(other)), Some(settled)) => {
                 std::mem::swap(settled, other);
+                self.export.pixel_error = settled.pixel_error;
+                let finish = (settled.finish != other.finish).then_some(settled.finish);
                 self.setup = settled.setup.clone();
                 self.objects.settings = settled.objects.clone();
                 self.export.chain = settled.chain.clone();
                 *view = settled.view;
                 if settled.up != self.camera.up {
                     self.camera = Camera::new(settled.up, &self.document.extent);
+                }
+                match finish {
+                    Some(Some((pane, level))) => {
+                        self.active = pane.min(self.panes.len() - 1);
+                        self.go_to_level(level);
+                    }
+                    Some(None) => self.levels_state.finish.level = None,
+                    None => {}
                 }
             }
             (Some(UndoStep::Paint(others)), _) => {
@@ -50,6 +67,7 @@ impl Session {
                 }
                 self.paint = Arc::new(unless_neutral(paint));
             }
+            (Some(UndoStep::Source(other)), _) => self.swap_model(other),
             (Some(UndoStep::Ground(others)), _) => self.swap_heights(others),
             (Some(UndoStep::Asset(other)), _) => {
                 if let Some(sculpt_state) = &mut self.sculpt_state {

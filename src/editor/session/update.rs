@@ -29,6 +29,7 @@ impl Session {
             self.slider.set(other.mesh.faces.len());
             self.setup.contents[pane] = PaneContent::Other(Arc::new(other));
         }
+        self.follow_source(context, settings, notices);
         self.follow_sculpting(context, notices);
         self.follow_setup(context);
         for pane in &mut self.panes {
@@ -57,14 +58,13 @@ impl Session {
                 pane.measure(region.as_ref(), settings.view.metric, context);
             }
         }
+        let is_searching = self.slider.bound.as_ref().is_some_and(HeldBound::is_pending) && self.lead().is_some();
+        self.follow_finish(context, !is_building && !is_searching && !context.input(|input| input.pointer.any_down()));
+        let is_finishing = self.panes.iter().any(|pane| pane.finishing.is_some());
+        self.advance_chain(context, !is_building && !is_finishing, notices);
+        self.advance_distance(seconds);
         self.advance_animation(context, seconds, notices);
         self.count_objects_faces();
-        self.drop_outdated_bakes();
-        let is_searching = self.slider.bound.as_ref().is_some_and(HeldBound::is_pending) && self.lead().is_some();
-        if !is_building && !is_searching && self.levels_state.owed_steps.has_steps() {
-            let steps = std::mem::take(&mut self.levels_state.owed_steps);
-            self.finish(steps, context);
-        }
     }
 
     pub fn follow_setup(&mut self, context: &egui::Context) {
@@ -72,11 +72,13 @@ impl Session {
         self.active = self.active.min(self.setup.panes - 1);
         self.fly_state.refiners.truncate(self.setup.panes);
         self.objects.weigh(&self.document, &self.paint);
+        let subject = self.objects.subject(&self.document);
         let lead = self.lead_to_be().filter(|_| self.mode == Mode::Levels);
         let bound = self.slider.bound.as_ref().map(|bound| bound.typed.target);
         for (index, (pane, content)) in self.panes.iter_mut().zip(&self.setup.contents).enumerate() {
             let request = BuildRequest {
                 document: self.document.clone(),
+                subject: subject.clone(),
                 content: content.clone(),
                 paint: self.objects.effective_paint().clone(),
                 head_start: bound.filter(|_| lead == Some(index)),
@@ -89,8 +91,11 @@ impl Session {
         let mean = |fractions: Vec<f32>| {
             (!fractions.is_empty()).then(|| fractions.iter().sum::<f32>() / fractions.len() as f32)
         };
-        let is_baking = self.panes.iter().any(|pane| pane.finishing.is_some() && pane.steps().bake.is_some());
+        let is_baking = self.panes.iter().any(|pane| {
+            pane.finishing.is_some() && pane.asked_finish.is_some_and(|(request, _)| request.level.bake.is_some())
+        });
         let kinds = [
+            ("Reading the source…", self.source.fraction()),
             ("Opening the mesh…", self.levels_state.loading_other.as_ref().map(Job::fraction)),
             (
                 "Building the levels…",
@@ -113,6 +118,7 @@ impl Session {
                 self.fly_state.refiners.iter().any(|refiner| refiner.is_starting()).then_some(0.0),
             ),
             ("Finding the level…", self.slider.search_fraction()),
+            ("Trying levels for a chain…", self.chain.suggesting.as_ref().map(Job::fraction)),
         ];
         kinds.into_iter().find_map(|(label, fraction)| Some(PendingWork { label, fraction: fraction? }))
     }
@@ -121,7 +127,9 @@ impl Session {
     pub fn cancel(&mut self) {
         self.slider.bound.take_if(|bound| bound.is_pending());
         self.levels_state.loading_other = None;
-        self.levels_state.owed_steps = Default::default();
+        self.source.cancel();
+        self.give_up_finish();
+        self.cancel_chain();
         for (pane, content) in self.panes.iter_mut().zip(&mut self.setup.contents) {
             pane.finishing = None;
             if pane.building.take().is_some() {

@@ -18,6 +18,8 @@ pub struct ModelExtent {
     pub scale: f32,
     pub likely_up: UpAxis,
     is_terrain: bool,
+    /// Its heights are drawn this many times as large.
+    pub exaggeration: f32,
 }
 
 impl ModelExtent {
@@ -38,7 +40,17 @@ impl ModelExtent {
             scale: radius.max(1e-35).recip() as f32,
             likely_up,
             is_terrain,
+            exaggeration: 1.0,
         }
+    }
+
+    /// Any more would take the peaks out of the camera's reach.
+    pub fn most_exaggeration(&self) -> f32 {
+        if self.is_terrain { (2.4 / (self.size.z * self.scale)).clamp(1.0, 20.0) } else { 1.0 }
+    }
+
+    pub fn stretch(&self) -> Vec3 {
+        Vec3::new(1.0, 1.0, self.exaggeration)
     }
 }
 
@@ -94,7 +106,7 @@ impl Camera {
 
     /// Takes the flying camera to a place and a direction in the model's own space.
     pub fn look_from(&mut self, eye: Vec3A, forward: Vec3A, extent: &ModelExtent) {
-        let forward = self.upright() * Vec3::from(forward);
+        let forward = self.upright() * (Vec3::from(forward) * extent.stretch()).normalize();
         self.eye = self.normalised(eye, extent);
         self.yaw_radians = (-forward.x).atan2(-forward.z);
         self.pitch_radians = forward.y.clamp(-1.0, 1.0).asin();
@@ -111,7 +123,7 @@ impl Camera {
 
     /// A point of the model, centred, scaled and turned upright.
     pub fn normalised(&self, point: Vec3A, extent: &ModelExtent) -> Vec3 {
-        self.upright() * ((Vec3::from(point) - extent.centre) * extent.scale)
+        self.upright() * ((Vec3::from(point) - extent.centre) * extent.scale * extent.stretch())
     }
 
     pub fn rotation(&self) -> Quat {

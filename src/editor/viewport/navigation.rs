@@ -17,6 +17,11 @@ struct Pivot {
     point: Vec3,
 }
 
+/// How many times closer the wheel or a pinch asks for in this frame.
+pub fn zoom(ui: &Ui) -> f32 {
+    ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / POINTS_A_ZOOM).exp())
+}
+
 pub fn navigate(ui: &Ui, response: &Response, session: &mut Session, pane: usize) {
     let projection = session.projection(response.rect);
     let shift = ui.input(|input| input.modifiers.shift);
@@ -28,7 +33,7 @@ pub fn navigate(ui: &Ui, response: &Response, session: &mut Session, pane: usize
         ui.data_mut(|data| data.insert_temp(response.id, Pivot { pointer, point }));
         point
     };
-    let zoom = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / POINTS_A_ZOOM).exp());
+    let zoom = zoom(ui);
     if response.double_clicked() && !matches!(session.mode, Mode::Paint | Mode::Sculpt) {
         session.leave_screen_size();
         session.camera.frame();

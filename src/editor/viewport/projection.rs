@@ -30,13 +30,9 @@ impl ScreenProjection {
         let forward = self.ray(self.rect.center());
         let pixels = Vec2::new(self.rect.width(), self.rect.height());
         let up = self.camera.upright().inverse() * self.camera.rotation() * Vec3A::Y;
-        Viewpoint::on_screen(
-            forward.origin,
-            (forward.direction * self.extent.scale).normalize(),
-            up,
-            pixels,
-            self.camera.spread,
-        )
+        let direction = (forward.direction * self.extent.scale * Vec3A::from(self.extent.stretch())).normalize();
+        let view = Viewpoint::on_screen(forward.origin, direction, up, pixels, self.camera.spread);
+        Viewpoint { exaggeration: self.extent.exaggeration, ..view }
     }
 
     /// A move on the screen, in the units of [`Camera::ray`].
@@ -50,7 +46,8 @@ impl ScreenProjection {
 
     /// From the eye through a point of the view.
     pub fn ray(&self, pointer: Pos2) -> PickRay {
-        let to_model = |vector: Vec3| self.camera.upright().inverse() * vector / self.extent.scale;
+        let to_model =
+            |vector: Vec3| self.camera.upright().inverse() * vector / self.extent.stretch() / self.extent.scale;
         let direction = self.camera.ray(self.offset(pointer - self.rect.center()));
         PickRay {
             origin: (to_model(self.camera.eye()) + self.extent.centre).into(),

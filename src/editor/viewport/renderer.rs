@@ -11,12 +11,11 @@ use super::textures::{GpuGroundNormals, GpuTextures};
 use crate::display::ShownSurface;
 use crate::editor::document::Document;
 use crate::editor::error::RenderError;
-use crate::editor::levels::built::BuiltLevels;
+use crate::editor::maps::DecodedMaps;
 use crate::editor::mode::Mode;
 use crate::editor::session::Session;
 use crate::editor::settings::ViewSettings;
 use crate::mesh::Attribute;
-use crate::project::MOST_PANES;
 use eframe::{egui, glow};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 use std::collections::HashMap;
@@ -28,13 +27,27 @@ use three_d::core::{
 const SAMPLES: u32 = 4;
 
 pub struct Renderer {
-    context: Context,
+    pub(super) gl: Arc<glow::Context>,
+    pub(super) context: Context,
     presenter: Presenter,
     /// By their switches.
     programs: HashMap<String, Result<Program, RenderError>>,
     textures: GpuTextures,
     ground_normals: GpuGroundNormals,
-    panes: [PaneBuffers; MOST_PANES],
+    /// By the views' slots.
+    panes: Vec<PaneBuffers>,
+}
+
+/// What to draw in one rectangle.
+pub struct View<'a> {
+    /// A view that keeps its slot keeps its buffers.
+    pub slot: usize,
+    pub surface: Option<ShownSurface<'a>>,
+    /// If they are not the document's.
+    pub own_maps: Option<&'a Arc<DecodedMaps>>,
+    /// Whether each of its vertices stands for one of the original's.
+    pub knows_sources: bool,
+    pub camera: Camera,
 }
 
 /// What one pane keeps on the graphics card.
@@ -73,6 +86,7 @@ struct DrawState {
     is_lit_by_grid: bool,
     submesh_marks: Vec<Vec4>,
     camera: Camera,
+    exaggeration: f32,
     settings: ViewSettings,
     overlay: Overlay,
     pixels: [u32; 2],
@@ -81,9 +95,10 @@ struct DrawState {
 
 impl Renderer {
     pub fn new(gl: Arc<glow::Context>) -> Result<Self, RenderError> {
-        let context = Context::from_gl_context(gl).map_err(|error| RenderError::Driver(error.to_string()))?;
+        let context = Context::from_gl_context(gl.clone()).map_err(|error| RenderError::Driver(error.to_string()))?;
         let presenter = Presenter::new(&context)?;
         Ok(Self {
+            gl,
             context,
             presenter,
             programs: HashMap::new(),
@@ -93,30 +108,20 @@ impl Renderer {
         })
     }
 
-    pub fn show(
-        &mut self,
-        ui: &egui::Ui,
-        rect: egui::Rect,
-        session: &Session,
-        pane: usize,
-        settings: ViewSettings,
-        mut overlay: Overlay,
-    ) {
-        let pixels_a_point = ui.pixels_per_point();
-        let now = ui.input(|input| input.time);
-        let pixels = [rect.width(), rect.height()].map(|side| (side * pixels_a_point).round() as u32);
-        self.panes[session.panes.len()..].fill_with(PaneBuffers::default);
+    /// Frees the buffers of all other slots.
+    pub fn keep_only(&mut self, slots: std::ops::Range<usize>) {
+        self.panes.resize_with(slots.end, PaneBuffers::default);
+        self.panes[..slots.start].fill_with(PaneBuffers::default);
+    }
+
+    /// Sends one frame's share of a view's textures, and returns whether all have arrived.
+    pub fn upload_textures(&mut self, ui: &egui::Ui, session: &Session, view: &View) -> bool {
         if self.textures.follow(&session.document.maps) {
-            self.panes = Default::default();
+            self.panes.fill_with(PaneBuffers::default);
         }
-        let own_maps = session.panes[pane]
-            .built
-            .as_ref()
-            .and_then(BuiltLevels::own_maps)
-            .filter(|_| !session.mode.is_view_dependent());
-        let own_textures = &mut self.panes[pane].own_textures;
-        own_textures.take_if(|_| own_maps.is_none());
-        let (maps, textures) = match own_maps {
+        let own_textures = &mut self.panes[view.slot].own_textures;
+        own_textures.take_if(|_| view.own_maps.is_none());
+        let (maps, textures) = match view.own_maps {
             Some(maps) => (maps, own_textures.get_or_insert_default()),
             None => (&session.document.maps, &mut self.textures),
         };
@@ -125,13 +130,28 @@ impl Renderer {
             textures.upload_some(&self.context, maps);
             ui.ctx().request_repaint();
         }
-        let has_textures = textures.is_complete();
-        let Some(surface) = session.surface(pane).filter(|_| !pixels.contains(&0)) else {
+        textures.is_complete()
+    }
+
+    /// The view's slot is one that [`Renderer::keep_only`] has kept.
+    pub fn show(
+        &mut self,
+        ui: &egui::Ui,
+        rect: egui::Rect,
+        session: &Session,
+        view: View,
+        settings: ViewSettings,
+        overlay: Overlay,
+    ) {
+        let pixels_a_point = ui.pixels_per_point();
+        let now = ui.input(|input| input.time);
+        let pixels = [rect.width(), rect.height()].map(|side| (side * pixels_a_point).round() as u32);
+        let has_textures = self.upload_textures(ui, session, &view);
+        let View { slot: pane, surface, own_maps, knows_sources, camera } = view;
+        let Some(surface) = surface.filter(|_| !pixels.contains(&0)) else {
             return self.presenter.show(ui, rect, None, None);
         };
         let playback = surface.playback;
-        // A pose may be a frame behind the level that the lattice was sampled on.
-        overlay.lattice.take_if(|_| session.shown(pane).is_none_or(|shown| shown.revision != playback.revision));
         // Ground that is being sculpted is ahead of the document, and a bake is shown for what it is.
         let is_lit_by_grid = session.mode != Mode::Sculpt && !settings.flat_shading && own_maps.is_none();
         let ground_normals = session.document.ground_normals.as_ref().filter(|_| is_lit_by_grid);
@@ -147,7 +167,8 @@ impl Renderer {
             has_textures,
             is_lit_by_grid: ground_normals.is_some() && self.ground_normals.get().is_some(),
             submesh_marks: submesh_marks(session, surface),
-            camera: session.camera,
+            camera,
+            exaggeration: session.extent().exaggeration,
             settings,
             overlay,
             pixels,
@@ -171,7 +192,6 @@ impl Renderer {
         if earlier.is_some() {
             ui.ctx().request_repaint();
         }
-        let knows_sources = session.panes[pane].built.as_ref().is_some_and(|built| built.knows_sources());
         match self.draw(pane, surface, knows_sources, &session.document, state) {
             Ok(Some(picture)) => self.presenter.show(ui, rect, Some(picture), earlier),
             Ok(None) => {
@@ -333,6 +353,7 @@ fn set_uniforms(program: &Program, state: &DrawState, document: &Document) {
     matrix("projection", camera.projection(Vec2::from(state.pixels.map(|side| side as f32))));
     vector("centre", extent.centre);
     vector("up", camera.rotation().inverse() * Vec3::Y);
+    vector("stretch", Vec3::new(1.0, 1.0, state.exaggeration));
     program.use_uniform_if_required("scale", extent.scale);
     program.use_uniform_if_required("relief", (extent.size.z * extent.scale).max(1e-6));
 

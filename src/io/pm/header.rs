@@ -1,6 +1,6 @@
 //! The signature, the tags and the first chunk of a `.pm`.
 
-use crate::io::chunks::Chunk;
+use crate::io::chunks::{self, Chunk};
 use crate::io::error::ReadError;
 use crate::mesh::{Appearance, Asset, Attribute, Grid};
 use crate::progressive::{Block, Provenance};
@@ -98,4 +98,11 @@ impl PmHeader {
     pub fn asset(&self) -> Asset {
         Asset { origin: self.origin, grid: self.grid, appearance: self.appearance.clone().into(), ..Asset::default() }
     }
+}
+
+/// Whether the `.pm` that starts with these bytes holds a glTF's scene.
+pub fn has_scene(bytes: &[u8]) -> bool {
+    let header =
+        || PmHeader::parse(&chunks::next(&mut chunks::after_start(bytes, SIGNATURE, VERSION, ".pm").ok()?).ok()??).ok();
+    header().is_some_and(|header| header.has_scene)
 }

@@ -11,7 +11,7 @@ mod varint;
 mod write;
 
 pub use blocks::open_blocks;
-pub use header::SIGNATURE;
+pub use header::{SIGNATURE, has_scene};
 pub use read::{read, read_inner, read_start};
 pub use stream::check_range;
 pub use write::{to_bytes, write, write_blocks};

@@ -176,9 +176,10 @@ impl PictureError {
     }
 }
 
-/// Tells a mesh from its levels, which share its cache.
+/// Tells a mesh from its levels and from itself with other objects removable, which all share its cache.
 fn shape_checksum(mesh: &Mesh) -> u64 {
     let [positions, faces] =
         [bytemuck::cast_slice(&mesh.positions), bytemuck::cast_slice(&mesh.faces)].map(crc32fast::hash);
-    u64::from(positions) << 32 | u64::from(faces)
+    let removable: Vec<u32> = mesh.asset.removable.keys().copied().collect();
+    u64::from(positions) << 32 | u64::from(faces ^ crc32fast::hash(bytemuck::cast_slice(&removable)))
 }

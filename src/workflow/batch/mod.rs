@@ -157,7 +157,7 @@ impl Plan {
         /// Five maps of four bytes, with their copies for encoding.
         const BYTES_A_TEXEL: u64 = 40;
         let textures: u64 =
-            self.pipeline.asset().appearance.textures.iter().map(|texture| texture.bytes.len() as u64).sum();
+            self.pipeline.subject().asset().appearance.textures.iter().map(|texture| texture.bytes.len() as u64).sum();
         let texels =
             self.levels.iter().filter_map(|level| level.bake).map(|bake| u64::from(bake.texture_size).pow(2)).max();
         BYTES_A_FACE * self.pipeline.model_faces() as u64
@@ -167,6 +167,7 @@ impl Plan {
 
     /// Whether it has no materials to write, and gets none.
     fn is_bare(&self) -> bool {
-        self.pipeline.asset().appearance.materials.is_empty() && self.levels.iter().all(|level| level.bake.is_none())
+        self.pipeline.subject().asset().appearance.materials.is_empty()
+            && self.levels.iter().all(|level| level.bake.is_none())
     }
 }

@@ -4,7 +4,7 @@ use super::inputs::Input;
 use crate::bake::BakeOptions;
 use crate::error::{Error, Result};
 use crate::io::{self, InputFile};
-use crate::project::{self, ExportSetup, Project};
+use crate::project::{self, Project, SavedExport};
 use crate::recipe::Recipe;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -43,13 +43,19 @@ impl Destination {
             if recipe.bakes() {
                 BakeOptions::check_format(&path)?;
             }
-            let levels = if recipe.levels.is_empty() { saved.chain.len().max(1) } else { recipe.levels.len() };
+            let levels = if recipe.levels.is_empty() {
+                saved.export.exported_chain().map_or(1, <[_]>::len)
+            } else {
+                recipe.levels.len()
+            };
             let files = io::chain_paths(&path, levels);
             for file in &files {
                 let refusal = |cause| Err(Error::Write { path: file.clone(), cause });
                 let replaced = file.canonicalize().ok().and_then(|file| all_inputs.get(&file));
                 if replaced.is_some_and(|other| !io::is_same_file(other, &input.path)) {
                     return refusal(format!("it is another input, and {} would replace it", input.path.display()));
+                } else if recipe.new_source.as_ref().is_some_and(|source| io::is_same_file(source, file)) {
+                    return refusal("it is the source".into());
                 } else if taken.contains(&key(file)) {
                     return refusal(format!("an earlier input than {} has taken that name", input.path.display()));
                 }
@@ -61,12 +67,18 @@ impl Destination {
         Ok(inputs.iter().map(output_of).collect())
     }
 
-    fn name_for(&self, input: &Input, recipe: &Recipe, saved: &ExportSetup) -> Result<PathBuf> {
+    fn name_for(&self, input: &Input, recipe: &Recipe, saved: &SavedExport) -> Result<PathBuf> {
         if !self.is_folder {
             return Ok(self.path.clone());
         }
         let formats = if recipe.bakes() { BakeOptions::FORMATS } else { io::WRITABLE };
-        let own = saved.output.format.clone().unwrap_or_else(|| io::extension(&input.path));
+        let own = saved
+            .export
+            .output
+            .format
+            .clone()
+            .or(saved.source_format.clone())
+            .unwrap_or_else(|| io::extension(&input.path));
         let format = recipe.output.format.clone().or(formats.contains(&own.as_str()).then_some(own));
         let folder = self.path.join(&input.subfolder);
         make_folder(&folder)?;
@@ -77,7 +89,7 @@ impl Destination {
 }
 
 /// A project that cannot be read is reported in its turn.
-fn saved_export(input: &Path) -> ExportSetup {
+fn saved_export(input: &Path) -> SavedExport {
     project::is_project(input).then(|| Project::read_export(&InputFile::on_disk(input))).flatten().unwrap_or_default()
 }
 
