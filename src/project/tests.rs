@@ -112,9 +112,10 @@ fn example() -> Project {
         PaneContent::Other(Arc::new(OtherMesh { name: "theirs.obj".into(), mesh: shapes::torus(4, 3) }));
     let mut object_settings = ObjectSettings::default();
     object_settings.change([0], |own| own.is_kept_whole = true);
-    object_settings.change([1], |own| *own = ObjectSetting { is_hidden: true, weight: 4.0, is_kept_whole: false });
+    object_settings.change([1], |own| *own = ObjectSetting { is_hidden: true, weight: 4.0, ..Default::default() });
     Project {
         name: "torus.obj".into(),
+        source: None,
         paint: (0..mesh.positions.len()).map(|vertex| Paint::new(1.0 + vertex as f32, vertex == 3)).collect(),
         model: Model::Mesh(mesh),
         object_settings,
@@ -127,7 +128,7 @@ fn example() -> Project {
 
 fn bytes(project: &Project) -> Vec<u8> {
     let mut bytes = Vec::new();
-    project.encode(&mut bytes).unwrap();
+    project.encode("".as_ref(), &mut bytes).unwrap();
     bytes
 }
 
@@ -206,7 +207,7 @@ fn example_with_chain() -> Project {
     let level = Level::new(Target::RelativeError(0.02)).polished();
     let baked = Level::new(Target::Faces(40)).baked(BakeOptions { texture_size: 64, ..BakeOptions::default() });
     let output = OutputSettings { format: Some("obj".into()), up: Some(UpAxis::Z), ..OutputSettings::default() };
-    let export = ExportSetup { chain: vec![Target::Ratio(0.5).into(), baked], output };
+    let export = ExportSetup { chain: vec![Target::Ratio(0.5).into(), baked], output, ..ExportSetup::default() };
     Project { export, shown: ShownLevel { polished: true, level: Some(level), ..example().shown }, ..example() }
 }
 
@@ -214,7 +215,24 @@ fn example_with_chain() -> Project {
 fn a_project_of_version_3_opens_whole() {
     let file = crate::io::InputFile::on_disk("tests/formats/version-3.lodsmith");
     let (stored, wanted) = (Project::read(&file).unwrap(), example_with_chain());
-    assert_eq!(Project::read_export(&file).unwrap(), wanted.export);
+    assert_eq!(Project::read_export(&file).unwrap().export, wanted.export);
     assert_eq!((stored.export, stored.shown), (wanted.export, wanted.shown));
     assert_eq!((stored.object_settings, stored.paint), (wanted.object_settings, wanted.paint));
+}
+
+#[test]
+fn a_project_finds_its_source_and_its_export_after_their_folder_has_moved() {
+    let folder = tempfile::tempdir().unwrap();
+    let [old, new] = ["old", "new"].map(|name| folder.path().join(name));
+    std::fs::create_dir_all(old.join("work")).unwrap();
+    let mut project = example();
+    project.source = Some(SourceFile::new(&old.join("models/torus.obj"), &Default::default(), project.model.asset()));
+    project.export.path = Some(old.join("work/low.glb"));
+    project.write(&old.join("work/a.lodsmith")).unwrap();
+    std::fs::rename(old, &new).unwrap();
+    let moved = Project::read(&crate::io::InputFile::on_disk(new.join("work/a.lodsmith"))).unwrap();
+    assert_eq!(
+        (moved.source.unwrap().path, moved.export.path),
+        (new.join("models/torus.obj"), Some(new.join("work/low.glb")))
+    );
 }

@@ -223,3 +223,26 @@ fn an_interrupted_export_leaves_the_old_levels_or_the_new_ones_and_no_litter() {
     assert!(!tree(&shell.path("out")).iter().any(|(name, _)| is_litter(name)));
     assert!([0, 3].contains(&names.iter().filter(|name| shell.bytes(name) == b"old").count()));
 }
+
+#[test]
+fn a_pixel_error_of_four_asks_for_a_quarter_of_the_size() {
+    let shell = Shell::new();
+    let strict = shell.json("simplify vase.obj -o strict.obj --screen-size 100");
+    let loose = shell.json("simplify vase.obj -o loose.obj --screen-size 400 --pixel-error 4");
+    assert_eq!(strict["faces"], loose["faces"]);
+    assert_eq!(strict["screen_sizes"][0].as_u64().map(|pixels| 4 * pixels), loose["screen_sizes"][0].as_u64());
+    shell.fails("simplify vase.obj -o a.obj --screen-size 400 --pixel-error 0", 2, "between 0.1 and 100");
+}
+
+#[test]
+fn a_project_is_applied_to_a_newer_source_and_never_replaces_it() {
+    let shell = Shell::with_files_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats"));
+    shell.json("simplify version-1.pm -o newer.ply --ratio 100%");
+    let report = shell.json("simplify version-1.lodsmith --source newer.ply -o painted.ply --faces 60");
+    assert!(
+        report["faces"] == 60
+            && String::from_utf8_lossy(&shell.bytes("painted.ply")).contains("property float quality")
+    );
+    shell.fails("simplify version-1.lodsmith --source newer.ply -o newer.ply", 1, "it is the source");
+    shell.fails("simplify version-1.pm --source newer.ply -o a.ply --faces 60", 1, "only a project");
+}

@@ -72,3 +72,18 @@ fn paint_lands_on_a_hand_where_the_pose_has_taken_it() {
     let mut vertices = (0..document.mesh().faces.len()).filter(is_on_hand).flat_map(|face| document.mesh().faces[face]);
     assert!(vertices.any(|vertex| paint[vertex as usize].weight() > 8.0));
 }
+
+#[test]
+fn a_flight_shows_the_pose() {
+    let mut user = User::with_robot();
+    user.raise_the_hand();
+    let hands = |user: &User| ["Hand left", "Hand right"].map(|name| user.middle_of(name));
+    let raised = hands(&user);
+    user.click("Fly");
+    user.wait_until(|user| user.session().shown(0).is_some());
+    user.click("Pause");
+    user.editor_mut().apply(Command::Do(Action::FrameModel));
+    user.settle();
+    let scale = user.session().document.extent.scale;
+    assert!(hands(&user).iter().zip(raised).all(|(now, before)| now.distance(before) * scale < 0.03));
+}

@@ -56,7 +56,7 @@ fn another_tools_mesh_is_measured_and_exported_with_the_figures() {
 }
 
 #[test]
-fn a_polish_shows_before_and_after_is_exported_and_ends_with_its_level() {
+fn a_polish_shows_before_and_after_is_exported_and_comes_back_by_undo_or_with_the_slider() {
     let mut user = User::new();
     user.fill("Faces", "200");
     user.click("Polish");
@@ -75,6 +75,19 @@ fn a_polish_shows_before_and_after_is_exported_and_ends_with_its_level() {
             < 0.02
     );
     user.press(Modifiers::NONE, Key::ArrowLeft);
+    assert!(user.pane().finished.is_none());
+    user.press(Modifiers::COMMAND, Key::Z);
+    assert!(user.faces() == 200 && user.pane().figures().unwrap().figures.distance == after.distance);
+    user.fill("Faces", "900");
+    user.click("The polished level of 200 faces on the slider");
+    assert!(user.faces() == 200 && user.pane().shown_finish().is_some());
+
+    // It is made again for other levels, and only an undo of the polish itself takes it away.
+    user.choose("Edge length");
+    assert!(user.pane().shown_finish().is_some_and(|own| own.figures.distance != after.distance));
+    user.press(Modifiers::COMMAND, Key::Z);
+    user.press(Modifiers::COMMAND, Key::Z);
+    user.settle();
     assert!(user.pane().finished.is_none());
 }
 
@@ -148,12 +161,12 @@ fn intersections_are_counted_and_a_checkbox_prevents_them() {
     io::write_mesh(&shapes::thin_shell(), user.path("shell.obj")).unwrap();
     user.open("shell.obj");
     user.fill("Faces", "400");
-    user.wait_until(|user| user.sees("0 non-manifold vertices"));
+    user.wait_until(|user| user.sees("Adds ") && user.sees(" self-intersections"));
     user.export("shell.stl");
     assert!(user.sees("self-intersections that its source lacks"));
     user.ui.get_by_role_and_label(Role::CheckBox, "No intersections").click();
     user.settle();
-    user.wait_until(|user| user.sees("No self-intersections"));
+    user.wait_until(|user| user.sees("Adds no self-intersection"));
     assert!(user.faces() <= 400);
 }
 

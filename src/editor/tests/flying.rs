@@ -60,7 +60,7 @@ fn the_tour_moves_vdpm_and_roam_a_frozen_view_holds_them_and_the_view_exports() 
     user.click("Fly");
     user.wait_until(|user| user.session().fly_state.seconds > 1.0 && user.flown_faces().iter().all(|&faces| faces > 0));
     user.click("Pause");
-    user.click("error");
+    user.click("pixels");
     user.settle();
     let faces = user.flown_faces();
     let view = user.session().flight_view();
@@ -102,4 +102,33 @@ fn a_crater_reaches_the_levels_the_project_and_the_exported_grid_and_is_undone()
         user.settle();
         assert!((total(&user) - dug).abs() < 1e-6, "{name}");
     }
+}
+
+#[test]
+fn a_flight_holds_a_typed_error_and_exaggerates_only_the_view() {
+    let mut user = User::over_hills();
+    user.fill("Largest error", "0.5 m");
+    user.click("Fly");
+    user.wait_until(|user| user.flown_faces().first() > Some(&0));
+    for button in ["Pause", "error"] {
+        user.click(button);
+    }
+    user.editor_mut().apply(Command::Do(Action::FrameModel));
+    user.settle();
+    let flown = |user: &User| user.session().fly_state.refiners[0].refined.as_ref().unwrap().mesh.clone();
+    let error = |user: &User| {
+        crate::measure(user.session().document.mesh(), &flown(user), &Default::default()).unwrap().largest()
+    };
+    assert!((0.25..=0.5).contains(&error(&user)) && user.sees("Heading"), "{}", error(&user));
+
+    let height_on_screen = |user: &User| {
+        let (projection, middle) =
+            (user.session().projection(user.editor().view_rect), user.session().document.extent.centre.into());
+        projection.project(middle).unwrap().distance(projection.project(middle + 0.1 * glam::Vec3A::Z).unwrap())
+    };
+    let before = height_on_screen(&user);
+    user.editor_mut().apply(Command::SetExaggeration(3.0));
+    user.editor_mut().apply(Command::Do(Action::FrameModel));
+    user.settle();
+    assert!((height_on_screen(&user) / before - 3.0).abs() < 0.1 && flown(&user).bounds().max.z < 5.0);
 }

@@ -9,6 +9,8 @@ fn the_introduction_shows_a_level_beside_its_original_and_leaves_no_trace() {
     user.settle();
     assert!(user.faces() == 3000 && user.session().shown(1).unwrap().faces() == 98_000);
     assert!(user.editor().is_on(Action::ToggleWireframe) == Some(true) && !user.editor().has_unsaved_work());
+    user.wait_until(|user| user.sees("Adds "));
+    assert!(user.sees("Adds no self-intersection"));
     user.open("torus.obj");
     assert!(user.session().panes.len() == 1 && user.editor().is_on(Action::ToggleWireframe) == Some(false));
 }

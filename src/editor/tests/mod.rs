@@ -1,12 +1,14 @@
 //! The panels, driven as a user would drive them.
 
 mod animating;
+mod chains;
 mod comparing;
 mod flying;
 mod guidance;
 mod objects;
 mod painting;
 mod recipes;
+mod reloading;
 mod saving;
 mod scrubbing;
 

@@ -25,8 +25,15 @@ impl User {
         crate::mesh::Bounds::of(faces.flat_map(|face| surface.triangle(face).0)).centre()
     }
 
+    fn place_of(&self, name: &str) -> egui::Pos2 {
+        self.session().projection(self.editor().view_rect).project(self.middle_of(name)).unwrap()
+    }
+
     pub(super) fn click_on(&mut self, name: &str) {
-        let place = self.session().projection(self.editor().view_rect).project(self.middle_of(name)).unwrap();
+        self.click_at(self.place_of(name));
+    }
+
+    fn click_at(&mut self, place: egui::Pos2) {
         self.ui.hover_at(place);
         // Long enough that two clicks are no double click.
         self.ui.run_steps(15);
@@ -73,16 +80,22 @@ fn a_click_selects_only_what_is_shown_and_an_export_names_what_is_hidden() {
     let head = user.object("Head");
     user.click_on("Antenna");
     assert!(user.session().objects.selected.iter().eq([&user.object("Antenna")]));
+    let place = user.place_of("Antenna");
     user.press(Modifiers::NONE, Key::Y);
-    user.click_on("Antenna");
+    user.click_at(place);
     assert!(!user.session().objects.selected.contains(&user.object("Antenna")));
 
     user.click("Head");
     user.press(Modifiers::NONE, Key::I);
     assert!(!user.session().objects.settings.get(head).is_hidden);
+    user.settle();
     user.export("head.glb");
     let written = io::read(user.path("head.glb"), &Default::default()).unwrap().model.into_mesh();
-    assert!(written.faces.len() == user.faces_of("Head") && user.sees("objects were left out: Body"));
+    assert!(
+        written.faces.len() == user.faces()
+            && user.faces() == user.faces_of("Head")
+            && user.sees("objects were left out: Body")
+    );
     user.press(Modifiers::COMMAND, Key::Z);
     assert!(user.session().objects.settings.hidden().iter().eq([&user.object("Antenna")]));
 }

@@ -39,9 +39,9 @@ impl User {
 #[test]
 fn a_recipe_gives_the_same_bytes_as_it_does_without_the_editor() {
     let recipes = [
-        r#""levels": [{ "ratio": "30%", "polish": true }], "objects": { "hide": ["Mouth"], "weights": { "Body": 0.3 } }"#,
-        r#""simplifier": { "energy": "auto" }, "levels": [{ "faces": 500, "bake": "all", "texture_size": 64 }]"#,
-        r#""levels": [{ "screen_size": 40 }, { "max_error": "1%", "polish": true }], "output": { "input_up": "z" }"#,
+        r#""levels": [{ "ratio": "30%" }], "objects": { "hide": ["Mouth"], "weights": { "Body": 0.3 } }"#,
+        r#""objects": { "removable": ["Head"] }, "levels": [{ "faces": 500, "bake": "all", "texture_size": 64 }]"#,
+        r#""levels": [{ "screen_size": 40 }, { "max_error": "1%" }], "pixel_error": 2, "output": { "input_up": "z" }"#,
     ];
     let small_robot = io::read("tests/formats/version-2.pm", &Default::default()).unwrap().model.into_mesh();
     for sections in recipes {
@@ -74,7 +74,7 @@ fn a_built_in_recipe_fills_in_the_export_and_can_be_undone() {
     let mut user = User::new();
     user.editor_mut().apply(Command::ApplyRecipe(RecipeSource::BuiltIn("game")));
     user.settle();
-    assert!(user.sees("Export writes its chain of 100%, 50%, 25%, 10%"));
+    assert!(user.sees("Remove LOD3"));
     user.assert_exports_as("torus.obj", &Recipe::built_in("game").unwrap(), "chain.glb");
     user.press(Modifiers::COMMAND, Key::Z);
     assert_eq!(user.session().export.chain, []);

@@ -62,6 +62,7 @@ fn an_export_waits_for_the_bake_that_is_under_way() {
 #[test]
 fn starting_a_flight_drops_an_export_that_waits() {
     let mut user = User::new();
+    user.fill("Faces", "300");
     for action in [Action::Polish, Action::Export("")] {
         user.editor_mut().apply(Command::Do(action));
     }
@@ -222,42 +223,6 @@ fn stored_settings_still_open() {
     assert_eq!(settings.recent_files, [PathBuf::from("models/bust.obj")]);
     assert!(settings.view.flat_shading && settings.view.wireframe && !settings.view.colours);
     assert_eq!((settings.view.morph_seconds, settings.view.error_unit), (1.5, ErrorUnit::Model));
-}
-
-#[test]
-fn a_chain_is_exported_in_one_step() {
-    let mut user = User::new();
-    user.fill("Faces", "800");
-    user.click("Export…");
-    user.ui.get_by_label("A chain of levels").click();
-    user.fill("Path", user.path("low.stl").to_str().unwrap());
-    let faces = |index: usize| {
-        io::read(user.path(&format!("low_LOD{index}.stl")), &Default::default()).unwrap().model.into_mesh().faces.len()
-    };
-    assert_eq!([0, 1, 2].map(faces), [800, 200, 50]);
-}
-
-#[test]
-fn a_polished_chain_has_the_same_faces_and_less_error_at_each_level() {
-    let mut user = User::new();
-    user.fill("Faces", "800");
-    for (name, is_polished) in [("plain.ply", false), ("polished.ply", true)] {
-        user.click("Export…");
-        user.ui.get_by_label("A chain of levels").click();
-        user.ui.run_steps(3);
-        if is_polished {
-            user.ui.get_by_label("Polish each level").click();
-        }
-        user.fill("Path", user.path(name).to_str().unwrap());
-    }
-    let read = |name: String| io::read(user.path(&name), &Default::default()).unwrap().model.into_mesh();
-    let rms = |level| crate::measure(user.session().document.mesh(), &level, &Default::default()).unwrap().rms;
-    for index in 0..3 {
-        let plain = read(format!("plain_LOD{index}.ply"));
-        let polished = read(format!("polished_LOD{index}.ply"));
-        assert_eq!(polished.faces.len(), plain.faces.len());
-        assert!(rms(polished) < 0.98 * rms(plain), "level {index}");
-    }
 }
 
 #[test]

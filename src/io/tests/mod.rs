@@ -15,6 +15,7 @@ mod obj;
 mod parts;
 mod ply;
 mod pm;
+mod removable;
 mod scenes;
 mod silent_damage;
 
