@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 /// The size that the editor opens at.
 const SCREEN: [usize; 2] = [1280, 800];
 
+pub const CONTROLS_FILE: &str = "controls.json";
+
 /// Ends its process when it goes, even in a panic.
 struct Running(Child);
 
@@ -67,6 +69,8 @@ impl Desktop {
         let mut editor = Command::new(PROGRAM);
         editor.args(arguments).current_dir(self.folder.path()).env("DISPLAY", &self.display);
         editor.env("XDG_DATA_HOME", self.folder.path()).env_remove("WAYLAND_DISPLAY");
+        _ = std::fs::remove_file(self.path(CONTROLS_FILE));
+        editor.env("LODSMITH_CONTROLS", self.path(CONTROLS_FILE));
         let editor = self.editor.insert(Running(editor.spawn().unwrap())).0.id().to_string();
         let find = || {
             self.try_xdotool(&[
@@ -105,7 +109,7 @@ impl Desktop {
         self.xdotool(&["mouseup", "1"]);
     }
 
-    pub fn click(&self, point: [usize; 2]) {
+    pub fn click_at(&self, point: [usize; 2]) {
         self.point_at(point);
         self.xdotool(&["click", "1"]);
     }
@@ -114,11 +118,6 @@ impl Desktop {
     pub fn enter(&self, text: &str) {
         self.xdotool(&["type", text]);
         self.press("Return");
-    }
-
-    pub fn type_into(&self, field: [usize; 2], text: &str) {
-        self.click(field);
-        self.enter(text);
     }
 
     /// Runs the command line in the same folder, and returns its report.
@@ -153,17 +152,20 @@ impl Desktop {
         std::thread::sleep(Duration::from_millis(500));
     }
 
-    /// A dialog dims the menu bar.
-    pub fn has_dialog(&self) -> bool {
-        self.look([1200, 4, 1270, 20]).share(|[red, ..]| red < 26) > 0.9
-    }
-
     /// Xvfb keeps its screen in an XWD file, which ends with the pixels.
     pub fn look(&self, [left, top, right, bottom]: Area) -> Picture {
         let file = std::fs::read(self.path("Xvfb_screen0")).unwrap();
         let pixels = file[file.len() - 4 * SCREEN[0] * SCREEN[1]..].as_chunks::<4>().0;
         let rows = (top..bottom).flat_map(|y| &pixels[y * SCREEN[0] + left..y * SCREEN[0] + right]);
         Picture(rows.map(|&[blue, green, red, _]| [red, green, blue]).collect())
+    }
+
+    /// For a person to look at, in `target/tmp`.
+    pub fn keep_picture(&self, name: &str) {
+        let [width, height] = SCREEN.map(|side| side as u32);
+        let bytes = self.look([0, 0, SCREEN[0], SCREEN[1]]).0.into_flattened();
+        let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.png"));
+        image::RgbImage::from_raw(width, height, bytes).unwrap().save(path).unwrap();
     }
 
     /// The area, once it has stopped changing.
@@ -180,7 +182,10 @@ impl Desktop {
     pub fn wait_until(&self, what: &str, mut is_so: impl FnMut() -> bool) {
         let start = Instant::now();
         while !is_so() {
-            assert!(start.elapsed() < Duration::from_secs(90), "gave up waiting until {what}");
+            if start.elapsed() > Duration::from_secs(90) {
+                self.keep_picture("failure");
+                panic!("gave up waiting until {what}");
+            }
             std::thread::sleep(Duration::from_millis(100));
         }
     }

@@ -3,8 +3,9 @@
 #![cfg(all(feature = "editor", target_os = "linux"))]
 
 mod basics;
+mod chains;
 #[path = "../common/mod.rs"]
 mod common;
+mod controls;
 mod desktop;
-mod layout;
 mod walks;
