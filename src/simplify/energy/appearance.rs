@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::look::Sensitivity;
 use crate::progress::Progress;
 use crate::simplify::Options;
+use crate::simplify::engine::Sighting;
 use crate::simplify::engine::{
     self, Collapse, Edge, EdgeKind, Energy, FaceId, Patch, PlacementConstraint, Schedule, VertexId, WedgeGroup,
     WorkingMesh,
@@ -91,6 +92,8 @@ struct Appearance {
     samples: Vec<Vec<HeldSample>>,
     /// For each of the original's vertices, its place in each pose.
     posed: Vec<Vec3A>,
+    /// Whether the user has asked for more care for hidden faces than they usually get.
+    keeps_interior: bool,
 }
 
 struct PatchState {
@@ -122,6 +125,7 @@ impl Appearance {
         Ok(Self {
             posed: error.posed_vertices(working),
             quadric: PlaneError::new(working, QUADRIC_WEIGHTS),
+            keeps_interior: options.value(&HIDDEN) > HIDDEN.default,
             samples,
             error,
         })
@@ -302,6 +306,11 @@ impl Energy for Appearance {
             vertices: patch.owned_vertices().map(|vertex| patch.sources[vertex]).collect(),
             posed: state.posed,
         }
+    }
+
+    fn sightings(&self) -> Vec<Sighting> {
+        let samples = self.error.looks.samples.iter().filter(|_| !self.keeps_interior);
+        samples.map(|sample| Sighting { face: sample.face, is_seen: sample.sensitivity.visibility > 0.0 }).collect()
     }
 
     fn remember(&mut self, memory: Memory) {

@@ -1,5 +1,6 @@
 //! What the engine asks of an energy: the cost of a collapse, and the place of its merged vertex.
 
+use super::cavities::Sighting;
 use super::collapse::Collapse;
 use super::edge::Edge;
 use super::patch::Patch;
@@ -78,4 +79,9 @@ pub trait Energy: Sync {
     }
 
     fn remember(&mut self, _memory: Self::Memory) {}
+
+    /// What shows from outside, if nothing else matters to this energy.
+    fn sightings(&self) -> Vec<Sighting> {
+        Vec::new()
+    }
 }

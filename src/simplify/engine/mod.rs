@@ -9,6 +9,7 @@
 mod adjacency;
 mod assemble;
 mod cards;
+mod cavities;
 mod collapse;
 mod cost;
 mod edge;
@@ -31,6 +32,7 @@ mod wide;
 mod worker;
 mod working_mesh;
 
+pub(super) use cavities::Sighting;
 pub(super) use collapse::{Collapse, WedgeGroup};
 pub(super) use cost::{Energy, Schedule};
 pub(super) use edge::{Edge, PlacementConstraint};

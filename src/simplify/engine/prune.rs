@@ -1,10 +1,11 @@
 //! Letting connected components vanish.
 //!
 //! Components do not affect each other's collapses, so this only reorders them. The levels are measured
-//! as they are. Where the error first exceeds a component's radius, that component takes all the collapses
+//! as they are. Where the error first exceeds a component's tolerance, that component takes all the collapses
 //! that it has left, and then goes. Components that the error never reaches go last, smallest first.
 
 use super::assemble::{Assembler, Run, runs_backwards};
+use super::cavities::Cavity;
 use super::log::CollapseLog;
 use super::working_mesh::{LiveFace, WorkingMesh};
 use crate::error::Result;
@@ -13,13 +14,23 @@ use crate::mesh::{NONE, curvature};
 use crate::progress::Progress;
 use crate::progressive::{History, ProgressiveMesh, Provenance};
 use crate::simplify::Options;
+use rustc_hash::FxHashMap;
 
 /// Each level that is measured has this share of the faces of the one before.
 const STRIDE: f64 = 0.7;
 
+/// Which components may go.
+pub enum Going {
+    /// Any but the largest, once the error exceeds its radius.
+    SmallParts,
+    /// These walls, once the error is half of their clearance: the wall and the skin may each have moved that far.
+    Cavities(Vec<Cavity>),
+}
+
 #[derive(Default)]
 struct Component<'a> {
-    radius: f64,
+    /// The error at which it goes.
+    tolerance: f64,
     is_kept: bool,
     base_faces: Vec<LiveFace>,
     /// The splits that have come up while the component was not there yet.
@@ -30,6 +41,7 @@ struct Component<'a> {
 pub fn history(
     working: &WorkingMesh,
     rounds: &[Vec<CollapseLog>],
+    going: &Going,
     provenance: Provenance,
     options: &Options,
     progress: &Progress,
@@ -39,7 +51,7 @@ pub fn history(
     let mut assembler = Assembler::new(working, rounds, provenance.clone());
     assembler.add_faces(&working.faces);
     assembler.undo(&runs);
-    let (component_of, mut components) = find_components(working, rounds, options);
+    let (component_of, mut components) = find_components(working, rounds, going, options);
     if components.iter().all(|component| component.is_kept) {
         return Ok(assembler.finish());
     }
@@ -47,10 +59,10 @@ pub fn history(
 
     // From here on, levels run from coarse to fine: a component appears after the last level that hides it.
     let first_level = |component: &Component| {
-        errors.iter().find(|&&(_, error)| error >= component.radius).map_or(0, |&(level, _)| level)
+        errors.iter().find(|&&(_, error)| error >= component.tolerance).map_or(0, |&(level, _)| level)
     };
     let mut arrivals: Vec<_> = (0..components.len()).filter(|&component| !components[component].is_kept).collect();
-    arrivals.sort_by(|&a, &b| components[a].radius.total_cmp(&components[b].radius));
+    arrivals.sort_by(|&a, &b| components[a].tolerance.total_cmp(&components[b].tolerance));
 
     let mut assembler = Assembler::new(working, rounds, provenance);
     for component in components.iter_mut() {
@@ -92,6 +104,7 @@ pub fn history(
 fn find_components<'a>(
     working: &WorkingMesh,
     rounds: &[Vec<CollapseLog>],
+    going: &Going,
     options: &Options,
 ) -> (Vec<u32>, Vec<Component<'a>>) {
     let mesh = working.mesh;
@@ -112,14 +125,26 @@ fn find_components<'a>(
     let borders = if options.lock_border { curvature::border_vertices(mesh) } else { Vec::new() };
     for (vertex, &component) in component_of.iter().enumerate() {
         let component = &mut components[component as usize];
-        component.radius = component.radius.max(sizes[own_component[vertex] as usize].largest / 2.0);
+        component.tolerance = component.tolerance.max(sizes[own_component[vertex] as usize].largest / 2.0);
         component.is_kept |= working.locked.get(vertex) == Some(&true) || borders.get(vertex) == Some(&true);
     }
     for &face in &working.faces {
         components[component_of[face.vertices[0] as usize] as usize].base_faces.push(face);
     }
-    if let Some(largest) = components.iter_mut().max_by(|a, b| a.radius.total_cmp(&b.radius)) {
+    if let Some(largest) = components.iter_mut().max_by(|a, b| a.tolerance.total_cmp(&b.tolerance)) {
         largest.is_kept = true;
+    }
+    if let Going::Cavities(cavities) = going {
+        let clearances: FxHashMap<_, _> =
+            cavities.iter().map(|cavity| (own_component[cavity.vertex as usize], cavity.clearance)).collect();
+        for (vertex, &component) in component_of.iter().enumerate() {
+            let component = &mut components[component as usize];
+            let is_weighted_up = working.weights.get(vertex).is_some_and(|&weight| weight > 1.0);
+            match clearances.get(&own_component[vertex]).filter(|_| !is_weighted_up) {
+                Some(clearance) => component.tolerance = component.tolerance.min(0.5 * clearance),
+                None => component.is_kept = true,
+            }
+        }
     }
     (component_of, components)
 }

@@ -3,11 +3,12 @@
 use super::cost::Energy;
 use super::partition::Partition;
 use super::patch::Patch;
+use super::prune::{self, Going};
 use super::queue::CostBucket;
 use super::rules::CollapseRules;
 use super::worker::{PatchOutcome, Worker};
 use super::working_mesh::WorkingMesh;
-use super::{assemble, prune};
+use super::{assemble, cavities};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::progressive::{Limit, ProgressiveMesh, Provenance};
@@ -128,11 +129,19 @@ pub fn run<E: Energy>(
             .push("a mesh that is drawn several times is kept from intersections at its first place only".into());
     }
     let provenance = Provenance { options: options.to_json(), limit, warnings: std::mem::take(&mut working.warnings) };
-    // With free topology, parts go by their own collapses.
-    let history = if prunes && !options.no_intersections {
-        prune::history(&working, &rounds, provenance, options, progress)?
-    } else {
-        assemble::history(&working, rounds, provenance)
+    // With free topology, small parts go by their own collapses.
+    let going = match (options.no_intersections, prunes) {
+        (false, true) => Some(Going::SmallParts),
+        (false, false) if working.topology.lets_parts_vanish() => {
+            Some(cavities::find(working.mesh, &energy.sightings()))
+                .filter(|found| !found.is_empty())
+                .map(Going::Cavities)
+        }
+        _ => None,
+    };
+    let history = match going {
+        Some(going) => prune::history(&working, &rounds, &going, provenance, options, progress)?,
+        None => assemble::history(&working, rounds, provenance),
     };
     progress.report(1.0)?;
     Ok(ProgressiveMesh::new(history))

@@ -151,3 +151,30 @@ fn an_error_of_zero_keeps_colours_and_a_larger_one_says_what_changes() {
     };
     assert!(warnings(0.0).is_empty() && warnings(0.01)[0].to_string().contains("colour"));
 }
+
+#[test]
+fn the_wall_of_a_cavity_goes_before_it_can_come_out_unless_the_interior_matters() {
+    let skin = shapes::sphere(14);
+    let shell = |radius: f64, is_inward: bool| crate::mesh::RawMesh {
+        points: skin.positions.iter().map(|position| radius * position.as_dvec3()).collect(),
+        faces: skin.faces.iter().map(|&[a, b, c]| if is_inward { [a, c, b] } else { [a, b, c] }).collect(),
+        ..Default::default()
+    };
+    let inner_faces = |is_inward: bool, options: &Options, faces: usize| {
+        let level = at_faces(
+            &levels_with(&shapes::welded(joined([shell(1.0, false), shell(0.96, is_inward)])), options),
+            faces,
+        );
+        let (part_of, parts) = level.connected_components([]);
+        let faces_of =
+            |part: usize| level.faces.iter().filter(|face| part_of[face[0] as usize] as usize == part).count();
+        level.faces.len() - (0..parts).map(faces_of).max().unwrap()
+    };
+    assert_eq!(inner_faces(true, &appearance(), 500), 0);
+    assert!(inner_faces(true, &appearance(), 4000) > 500);
+    // What faces outwards is a layer that a missing animation may uncover.
+    assert!(inner_faces(false, &appearance(), 500) > 0);
+    let mut interior = appearance();
+    interior.set("hidden", 1.0).unwrap();
+    assert!(inner_faces(true, &interior, 500) > 100);
+}
