@@ -8,6 +8,8 @@ use std::f64::consts::TAU;
 const TURNS: f64 = 4.2;
 const GROWTH_A_TURN: f64 = 2.05;
 const RIBS_A_TURN: f64 = 30.0;
+/// Over its distance from the middle. A thicker tube would run into the whorl inside it.
+const TUBE_RADIUS: f64 = 0.318;
 const AROUND: usize = 56;
 
 pub fn model() -> ObjBuilder {
@@ -26,7 +28,11 @@ pub fn model() -> ObjBuilder {
         let outward = DVec3::new((TAU * (turns - 0.55)).cos(), (TAU * (turns - 0.55)).sin(), 0.0);
         let direction = outward * out + DVec3::Z * side * 0.86;
         let rough = wear.get(((outward + direction * 0.35) * size * 0.22).to_array());
-        (outward + direction * swell * 0.352 * (1.0 + 0.085 * rib * flank + 0.04 * knots + 0.09 * keel + 0.012 * rough))
+        (outward
+            + direction
+                * swell
+                * TUBE_RADIUS
+                * (1.0 + 0.085 * rib * flank + 0.04 * knots + 0.09 * keel + 0.012 * rough))
             * size
     };
     let mut model = ObjBuilder::default();

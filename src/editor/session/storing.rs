@@ -31,8 +31,8 @@ use std::sync::Arc;
 
 /// Preparing and drawing more would hold up both the first picture and the build.
 pub const MOST_FACES_SHOWN_AT_ONCE: usize = 400_000;
-/// Few enough for the triangles to be seen, and enough for the sample to keep its shape.
-const INTRODUCTORY_FACES: usize = 3000;
+/// Few enough for the triangles to be seen, and enough for the sample's whorls to stay apart.
+const INTRODUCTORY_FACES: usize = 8000;
 
 /// A project's `editor` field. Its field names, and those of the types in it, are part of the format.
 #[derive(Default, Serialize, Deserialize)]

@@ -7,7 +7,7 @@ fn the_introduction_shows_a_level_beside_its_original_and_leaves_no_trace() {
     let mut user = User::new();
     user.editor_mut().apply(Command::Open(DocumentSource::Introduction));
     user.settle();
-    assert!(user.faces() == 3000 && user.session().shown(1).unwrap().faces() == 98_000);
+    assert!(user.faces() == 8000 && user.session().shown(1).unwrap().faces() == 98_000);
     assert!(user.editor().is_on(Action::ToggleWireframe) == Some(true) && !user.editor().has_unsaved_work());
     user.wait_until(|user| user.sees("Adds "));
     assert!(user.sees("Adds no self-intersection"));
