@@ -181,7 +181,8 @@ impl Project {
             return Err(DecodeError::Objects);
         }
         // Before version 3, the count took in the faces of hidden objects.
-        if header.shown.level.is_none() && !header.objects.hidden().is_empty() {
+        let is_older = bytes[SIGNATURE.len()..].first_chunk().is_some_and(|&version| u32::from_le_bytes(version) < 3);
+        if is_older && !header.objects.hidden().is_empty() {
             let counts = objects.face_counts(&mesh.face_submeshes, mesh.faces.len());
             let hidden: usize = header.objects.hidden().into_iter().map(|object| counts[object]).sum();
             header.shown.faces =

@@ -61,9 +61,14 @@ impl Chain {
     /// # Errors
     /// If all the faces of a level are hidden.
     pub fn meshes(&self) -> Result<Vec<Mesh>> {
+        self.shown_meshes(true)
+    }
+
+    /// Unless it `empties_nodes`, each has the source's own scene, and so takes the same poses.
+    pub(super) fn shown_meshes(&self, empties_nodes: bool) -> Result<Vec<Mesh>> {
         let each = self.levels.chunks(1).map(|level| {
             let mut mesh = with_materials(level, "model", &mut Vec::new());
-            self.hidden.remove_from(&mut mesh, true)?;
+            self.hidden.remove_from(&mut mesh, empties_nodes)?;
             Ok(mesh.remove(0))
         });
         each.collect()

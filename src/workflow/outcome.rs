@@ -143,7 +143,7 @@ impl Plan {
         let up = self.output.input_up.unwrap_or(original.mesh.asset.usual_up());
         let studio = (inspection == Inspection::Pictures).then(|| PortraitStudio::new(&original.mesh, up));
         outcome.original_portrait = studio.as_ref().map(|studio| studio.portrait(&original.mesh));
-        let meshes = chain.meshes()?;
+        let meshes = chain.shown_meshes(false)?;
         for (nth, (mesh, level)) in meshes.iter().zip(&mut outcome.levels).enumerate() {
             let part = nth as f32 / meshes.len() as f32..(nth + 1) as f32 / meshes.len() as f32;
             level.errors = Some(progress.stage("measuring", part, || {

@@ -244,5 +244,5 @@ fn a_project_is_applied_to_a_newer_source_and_never_replaces_it() {
             && String::from_utf8_lossy(&shell.bytes("painted.ply")).contains("property float quality")
     );
     shell.fails("simplify version-1.lodsmith --source newer.ply -o newer.ply", 1, "it is the source");
-    shell.fails("simplify version-1.pm --source newer.ply -o a.ply --faces 60", 1, "only a project");
+    shell.fails("simplify version-1.pm --source newer.ply -o a.ply --faces 60", 2, "only a project");
 }

@@ -3,7 +3,6 @@
 use super::bound::{HeldBound, TypedBound};
 use super::finished::LevelRequest;
 use crate::editor::chain::state::{ChainCommand, ChainView};
-use crate::editor::mode::Mode;
 use crate::editor::session::Session;
 use crate::recipe::{Finishing, Level};
 use crate::simplify::Target;
@@ -89,7 +88,7 @@ impl Session {
         let is_shown =
             self.active().and_then(|built| built.finished.as_ref()).is_some_and(|own| own.request == request);
         let is_given_up = pane.finishing.is_none() && pane.asked_finish.is_some_and(|(asked, _)| asked == request);
-        self.mode == Mode::Levels && self.setup.contents[self.active].has_levels() && !is_shown && !is_given_up
+        !self.mode.is_view_dependent() && self.setup.contents[self.active].has_levels() && !is_shown && !is_given_up
     }
 
     /// Goes back to the finishing that is on show.
@@ -126,7 +125,7 @@ impl Session {
         }
         match row {
             Some(index) => self.choose_finish(self.export.chain[index]),
-            None if self.mode == Mode::Levels
+            None if !self.mode.is_view_dependent()
                 && !self.is_finish_coming()
                 && self.panes[self.active].asked_finish.is_some()
                 && self.panes[self.active].finishing.is_none() =>

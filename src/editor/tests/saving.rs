@@ -32,7 +32,8 @@ fn a_project_brings_everything_back_after_its_source_has_gone() {
             shown.levels().mesh_at(shown.level()),
         )
     };
-    assert!(state(&other) == state(&user) && other.pane().finished.is_some());
+    assert!(state(&other) == state(&user));
+    assert!(other.pane().finished.is_some());
 }
 
 #[test]
