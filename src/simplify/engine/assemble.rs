@@ -5,7 +5,9 @@ use super::working_mesh::{LiveFace, WorkingMesh};
 use crate::mesh::NONE;
 use crate::progressive::{CostBucketRun, Edit, History, Layer, Provenance};
 use glam::Vec4;
+use indexmap::IndexMap;
 use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::ops::Range;
 
 /// Fewer numbers than this are not worth sharing between threads.
@@ -135,6 +137,33 @@ impl Renumbering<'_> {
     }
 }
 
+/// Some faces in one layer, in the original's indices.
+struct Snapshot {
+    corners: IndexMap<u32, [u32; 3], FxBuildHasher>,
+    /// Those that are not the wedges' last.
+    changed_values: FxHashMap<u32, Vec4>,
+}
+
+impl Snapshot {
+    fn after(corners: IndexMap<u32, [u32; 3], FxBuildHasher>, runs: &[Run], layer: usize) -> Self {
+        let mut own = Self { corners, changed_values: FxHashMap::default() };
+        for Run { collapse_log, steps } in runs {
+            let log = &collapse_log.layers[layer];
+            for step in steps.clone().rev().map(|step| step..step + 1) {
+                let faces = collapse_log.faces_of(step.clone()).rev();
+                own.corners.extend(faces.map(|face| (collapse_log.faces[face], log.corners[face])));
+                for merge in log.merges_of(step.clone()).rev() {
+                    for &corner in log.moved_by(merge) {
+                        own.corners[&(corner / 3)][corner as usize % 3] = log.merges[merge].wedge;
+                    }
+                }
+                own.changed_values.extend(log.edits_of(step).iter().rev().map(|edit| (edit.wedge, edit.fine.into())));
+            }
+        }
+        own
+    }
+}
+
 /// Builds a history from the coarse end.
 pub struct Assembler<'a> {
     working: &'a WorkingMesh<'a>,
@@ -167,26 +196,37 @@ impl<'a> Assembler<'a> {
 
     /// Adds a level of faces that no collapse removed. After the base mesh, they grow from a point.
     pub fn add_faces(&mut self, faces: &[LiveFace]) {
-        for (number, face) in (self.history.layers[0].corners.len() as u32..).zip(faces) {
-            self.new_face[face.source as usize] = number;
-            self.history.face_submeshes.extend(self.working.mesh.face_submeshes.get(face.source as usize));
-            self.history.face_sources.extend(self.working.mesh.face_sources.get(face.source as usize));
-        }
-        if !self.history.face_counts.is_empty() {
-            let layer = &mut self.history.layers[0];
-            let renumbering = &mut self.renumberings[0];
-            let seed = renumbering.wedge(layer, faces[0].vertices[0], NONE);
-            for vertex in faces.iter().flat_map(|face| face.vertices) {
-                renumbering.wedge(layer, vertex, seed);
-            }
-        }
-        for face in faces {
-            let wedges =
-                [face.vertices].into_iter().chain(self.working.wedges.iter().map(|all| all[face.source as usize]));
-            for ((layer, renumbering), wedges) in self.history.layers.iter_mut().zip(&mut self.renumberings).zip(wedges)
-            {
-                let corners = wedges.map(|source| renumbering.wedge(layer, source, NONE));
+        self.add_refined_faces(faces, &[]);
+    }
+
+    /// The same for those faces as they are once `runs` are undone. Those steps then get no levels of their own.
+    pub fn add_refined_faces(&mut self, faces: &[LiveFace], runs: &[Run]) {
+        let is_base = self.history.face_counts.is_empty();
+        for (index, (layer, renumbering)) in self.history.layers.iter_mut().zip(&mut self.renumberings).enumerate() {
+            let wedges_of = |face: &LiveFace| match index {
+                0 => face.vertices,
+                _ => self.working.wedges[index - 1][face.source as usize],
+            };
+            let Snapshot { corners, changed_values } =
+                Snapshot::after(faces.iter().map(|face| (face.source, wedges_of(face))).collect(), runs, index);
+            let first_value = layer.values.len();
+            for (&source, wedges) in &corners {
+                if index == 0 {
+                    self.new_face[source as usize] = layer.corners.len() as u32;
+                    self.history.face_submeshes.extend(self.working.mesh.face_submeshes.get(source as usize));
+                    self.history.face_sources.extend(self.working.mesh.face_sources.get(source as usize));
+                }
+                let corners = wedges.map(|wedge| {
+                    let grows = index == 0 && !is_base && layer.values.len() > first_value;
+                    renumbering.wedge(layer, wedge, if grows { first_value as u32 } else { NONE })
+                });
                 layer.corners.push(corners);
+            }
+            for (wedge, value) in changed_values {
+                let new = renumbering.new_index[wedge as usize];
+                if new != NONE && new as usize >= first_value {
+                    layer.values[new as usize] = value * renumbering.factor;
+                }
             }
         }
         self.history.close_level();

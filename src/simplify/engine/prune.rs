@@ -82,9 +82,15 @@ pub fn history(
     for level in 0.. {
         while let Some(component) = arrivals.pop_if(|component| first_level(&components[*component]) <= level) {
             assembler.undo(&due);
-            assembler.add_faces(&components[component].base_faces);
-            due = std::mem::take(&mut components[component].waiting);
-            components[component].is_shown = true;
+            let Component { base_faces, waiting, is_shown, .. } = &mut components[component];
+            due = std::mem::take(waiting);
+            *is_shown = true;
+            match going {
+                Going::SmallParts => assembler.add_faces(base_faces),
+                Going::Cavities(_) if base_faces.is_empty() && due.is_empty() => {}
+                // Its coarser levels are those that would come out through the skin.
+                Going::Cavities(_) => assembler.add_refined_faces(base_faces, &std::mem::take(&mut due)),
+            }
         }
         let Some(run) = steps.next() else { break };
         let first_face = run.collapse_log.faces[run.collapse_log.faces_of(run.steps.clone()).start];

@@ -172,6 +172,11 @@ fn the_wall_of_a_cavity_goes_before_it_can_come_out_unless_the_interior_matters(
     };
     assert_eq!(inner_faces(true, &appearance(), 500), 0);
     assert!(inner_faces(true, &appearance(), 4000) > 500);
+    let hollow = shapes::welded(joined([shell(1.0, false), shell(0.96, true)]));
+    let levels = levels_with(&hollow, &appearance());
+    assert!(shapes::fingerprint(&levels.mesh_at(levels.finest_level())) == shapes::fingerprint(&hollow));
+    let largest_step = (1..=levels.finest_level()).map(|level| levels.face_count(level) - levels.face_count(level - 1));
+    assert!(largest_step.max() > Some(100), "the wall goes in one step");
     // What faces outwards is a layer that a missing animation may uncover.
     assert!(inner_faces(false, &appearance(), 500) > 0);
     let mut interior = appearance();
