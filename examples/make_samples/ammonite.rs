@@ -9,6 +9,7 @@ const TURNS: f64 = 4.2;
 const GROWTH_A_TURN: f64 = 2.05;
 const RIBS_A_TURN: f64 = 30.0;
 /// Over its distance from the middle. A thicker tube would run into the whorl inside it.
+#[allow(clippy::approx_constant, reason = "it has nothing to do with π")]
 const TUBE_RADIUS: f64 = 0.318;
 const AROUND: usize = 56;
 

@@ -41,7 +41,7 @@ impl BakeOptions {
     /// One map of the largest size takes 268 MB while it is made.
     pub(crate) const TEXTURE_SIZES: RangeInclusive<u32> = 32..=8192;
     /// Those that have a place for a normal map.
-    pub(crate) const FORMATS: &[&str] = &["glb", "gltf", "vrm", "obj"];
+    pub(crate) const FORMATS: &[&str] = &["glb", "gltf", "vrm", "fbx", "obj"];
 
     pub(crate) fn check_format(path: &Path) -> Result<()> {
         if Self::FORMATS.contains(&io::extension(path).as_str()) {
@@ -49,7 +49,7 @@ impl BakeOptions {
         }
         Err(Error::Write {
             path: path.into(),
-            cause: "only GLB, glTF and OBJ can hold a baked level's textures".into(),
+            cause: "only GLB, glTF, FBX and OBJ can hold a baked level's textures".into(),
         })
     }
 

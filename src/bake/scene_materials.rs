@@ -6,14 +6,10 @@ use super::avatar;
 use crate::io;
 use crate::mesh::Texture;
 use crate::scene::json::{self, list, list_mut, whole};
-use crate::scene::{Part, Scene};
+use crate::scene::{Part, Scene, VARIANTS};
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
-
-pub const VARIANTS: &str = "KHR_materials_variants";
-/// These name textures or images from outside any material, so those keep their numbers.
-const OTHER_IMAGE_USERS: [&str; 3] = ["EXT_mesh_features", "EXT_structural_metadata", "EXT_lights_image_based"];
 
 /// `textures` has the scene's images, and then those of each bake from its place in `first_images`.
 pub fn material_library(
@@ -56,18 +52,12 @@ pub fn material_library(
     keep_used_materials(&mut scene, &mut assignments, &successors, warnings);
     let declared: Vec<String> =
         list(&scene.json["extensionsUsed"]).iter().filter_map(Value::as_str).map(Into::into).collect();
-    if !declared.iter().any(|name| OTHER_IMAGE_USERS.contains(&name.as_str())) {
-        textures = keep_used_images(&mut scene, &textures);
-    }
+    scene.keep_used_images(&mut textures);
     let is_of_materials = |name: &&String| name.contains("_materials_") || name.contains("_texture_");
     for name in declared.iter().filter(is_of_materials) {
         io::undeclare_if_unused(&mut scene.json, name);
     }
     MaterialLibrary { materials: io::materials_of(&scene, &textures), scene: Some(scene), textures, assignments }
-}
-
-fn primitives_mut(scene: &mut Scene) -> impl Iterator<Item = &mut Value> {
-    list_mut(&mut scene.json, "meshes").iter_mut().flat_map(|mesh| list_mut(mesh, "primitives"))
 }
 
 fn is_simplified(primitive: &Value) -> bool {
@@ -76,7 +66,7 @@ fn is_simplified(primitive: &Value) -> bool {
 
 /// The other materials of a primitive go by UVs that it no longer has.
 fn drop_variants(scene: &mut Scene, warnings: &mut Vec<String>) {
-    let simplified = primitives_mut(scene).filter(|primitive| is_simplified(primitive));
+    let simplified = scene.primitives_mut().filter(|primitive| is_simplified(primitive));
     if simplified.filter_map(|primitive| json::remove_extension(primitive, VARIANTS)).count() > 0 {
         warnings.push("the bake is of the default materials, and leaves out their variants".into());
     }
@@ -88,7 +78,7 @@ fn drop_variants(scene: &mut Scene, warnings: &mut Vec<String>) {
 /// Features and properties that are looked up in a texture go by UVs that the level no longer has.
 fn drop_textures_of_metadata(scene: &mut Scene, warnings: &mut Vec<String>) {
     let mut has_dropped = false;
-    for primitive in primitives_mut(scene).filter(|primitive| is_simplified(primitive)) {
+    for primitive in scene.primitives_mut().filter(|primitive| is_simplified(primitive)) {
         if let Some(features) = primitive.pointer_mut("/extensions/EXT_mesh_features") {
             json::retain(features, "featureIds", |feature| {
                 has_dropped |= !feature["texture"].is_null();
@@ -121,7 +111,7 @@ fn give_variants_the_normal_maps(
     let mut materials = scene.all("materials").to_vec();
     let mut made = BTreeMap::new();
     let mut lacks_some = false;
-    for primitive in primitives_mut(scene).filter(|primitive| is_simplified(primitive)) {
+    for primitive in scene.primitives_mut().filter(|primitive| is_simplified(primitive)) {
         let Some((&default, &baked)) = whole(&primitive["material"]).and_then(|own| successors.get_key_value(&own))
         else {
             continue;
@@ -153,21 +143,6 @@ fn give_variants_the_normal_maps(
     );
 }
 
-/// Gives a reference its number among those that are used.
-fn renumber(reference: Option<&mut Value>, used: &mut IndexSet<usize>) {
-    if let Some(reference) = reference
-        && let Some(old) = whole(reference)
-    {
-        *reference = used.insert_full(old).0.into();
-    }
-}
-
-fn keep_entries(scene: &mut Scene, kind: &str, used: &IndexSet<usize>) {
-    let kept: Vec<_> = used.iter().map(|&index| scene.all(kind).get(index).cloned().unwrap_or(json!({}))).collect();
-    json::set(&mut scene.json, kind, kept);
-    json::retain(&mut scene.json, kind, |_| true);
-}
-
 fn keep_used_materials(
     scene: &mut Scene,
     assignments: &mut [Vec<Option<usize>>],
@@ -178,47 +153,14 @@ fn keep_used_materials(
     for material in assignments.iter_mut().flatten().flatten() {
         *material = used.insert_full(*material).0;
     }
-    for primitive in primitives_mut(scene) {
-        // A simplified one gets its submesh's when it is written.
-        if is_simplified(primitive) {
-            json::remove(primitive, "material");
-        }
-        renumber(primitive.get_mut("material"), &mut used);
-        let variants = primitive.pointer_mut(&format!("/extensions/{VARIANTS}"));
-        for mapping in variants.into_iter().flat_map(|own| list_mut(own, "mappings")) {
-            renumber(mapping.get_mut("material"), &mut used);
-        }
+    // A simplified one gets its submesh's when it is written.
+    for primitive in scene.primitives_mut().filter(|primitive| is_simplified(primitive)) {
+        json::remove(primitive, "material");
     }
-    keep_entries(scene, "materials", &used);
-
-    avatar::keep_materials(scene, &used);
+    let used = scene.keep_used_materials(used);
     let new_index =
         |old: usize| used.get_index_of(successors.get(&old).filter(|_| !used.contains(&old)).unwrap_or(&old));
     if scene.renumber_references(Part::Material, new_index) {
         warnings.push("left out the animations and expressions of materials that were baked".into());
     }
-}
-
-/// Returns the textures of the images that stay.
-fn keep_used_images(scene: &mut Scene, textures: &[Texture]) -> Vec<Texture> {
-    let mut used_textures = IndexSet::new();
-    for material in list_mut(&mut scene.json, "materials") {
-        for slot in json::texture_slots(material) {
-            renumber(material.pointer_mut(&format!("{slot}/index")), &mut used_textures);
-        }
-    }
-    scene.renumber_references(Part::Texture, |texture| Some(used_textures.insert_full(texture).0));
-    keep_entries(scene, "textures", &used_textures);
-
-    let mut used_images = IndexSet::new();
-    for texture in list_mut(&mut scene.json, "textures") {
-        renumber(texture.get_mut("source"), &mut used_images);
-        for (_, extension) in texture.get_mut("extensions").and_then(Value::as_object_mut).into_iter().flatten() {
-            renumber(extension.get_mut("source"), &mut used_images);
-        }
-    }
-    scene.renumber_references(Part::Image, |image| Some(used_images.insert_full(image).0));
-    keep_entries(scene, "images", &used_images);
-    let missing = || Texture { name: String::new(), bytes: Vec::new() };
-    used_images.into_iter().map(|index| textures.get(index).cloned().unwrap_or_else(missing)).collect()
 }

@@ -60,6 +60,6 @@ fn settings(asset: &Asset, submesh: usize) -> Option<String> {
     let mesh = &asset.scene.as_ref()?.all("meshes")[asset.appearance.instances[primitive.instance].mesh];
     let mut settings = mesh["primitives"][primitive.index].clone();
     json::remove(&mut settings, "material");
-    json::remove_extension(&mut settings, super::scene_materials::VARIANTS);
+    json::remove_extension(&mut settings, crate::scene::VARIANTS);
     Some(settings.to_string())
 }

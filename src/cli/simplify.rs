@@ -8,7 +8,7 @@ use super::outcomes;
 use super::run::Invocation;
 use super::values::{max_error, one_of, pixel_error, positive, ratio};
 use crate::error::{Error, Result};
-use crate::io::{self, ReadOptions};
+use crate::io::{self, ChainLayout, NormalMapConvention, ReadOptions};
 use crate::look::PixelError;
 use crate::mesh::UpAxis;
 use crate::project;
@@ -20,6 +20,10 @@ use clap::Args;
 use std::path::{Path, PathBuf};
 
 const AXES: &[(&str, UpAxis)] = &[("x", UpAxis::X), ("y", UpAxis::Y), ("z", UpAxis::Z)];
+const LAYOUTS: &[(&str, ChainLayout)] =
+    &[("nodes", ChainLayout::Nodes), ("msft", ChainLayout::Msft), ("files", ChainLayout::Files)];
+const CONVENTIONS: &[(&str, NormalMapConvention)] =
+    &[("opengl", NormalMapConvention::OpenGl), ("directx", NormalMapConvention::DirectX)];
 
 #[derive(Args)]
 pub struct SimplifyArgs {
@@ -40,7 +44,7 @@ pub struct SimplifyArgs {
     /// Write the settings that are in force as a recipe; it needs no input
     #[arg(long, value_name = "FILE")]
     save_recipe: Option<PathBuf>,
-    /// At most this many faces. Several counts make a chain: files named _LOD0, _LOD1 and so on, or one GLB
+    /// At most this many faces. Several counts make a chain: files named _LOD0, _LOD1 and so on, or one GLB or FBX
     #[arg(long, value_name = "N[,N…]", value_delimiter = ',', group = "goal")]
     faces: Vec<usize>,
     /// At most this share of the faces, such as 0.1 or 10%; several make a chain
@@ -64,12 +68,19 @@ pub struct SimplifyArgs {
     /// The format of the files in an output folder [default: the recipe's, each input's own, or obj]
     #[arg(long, value_name = "EXT", value_parser = io::WRITABLE.to_vec())]
     format: Option<String>,
-    /// Turn the model so that this axis is up; in glTF it is always y
+    /// Turn the model so that this axis is up; in glTF and FBX it is always y
     #[arg(long, value_name = "AXIS", value_parser = one_of(AXES))]
     up: Option<UpAxis>,
-    /// The axis that is up in the input [default: z for a height field, otherwise y]
+    /// The axis that is up in the input [default: z for a height field or a 3MF, otherwise y]
     #[arg(long, value_name = "AXIS", value_parser = one_of(AXES))]
     input_up: Option<UpAxis>,
+    /// How a glTF holds a chain: side by side, under MSFT_lod for engines to switch, or as a file for each level
+    /// [default: nodes]
+    #[arg(long, value_name = "LAYOUT", value_parser = one_of(LAYOUTS), conflicts_with = "morph")]
+    lods: Option<ChainLayout>,
+    /// Which way the green of normal maps points in an FBX or an OBJ; Unreal needs directx [default: opengl]
+    #[arg(long, value_name = "CONVENTION", value_parser = one_of(CONVENTIONS))]
+    normal_map: Option<NormalMapConvention>,
     /// Write STL as text
     #[arg(long)]
     ascii: bool,
@@ -98,12 +109,12 @@ impl SimplifyArgs {
             .chain(self.ratio.iter().copied())
             .chain(self.max_error)
             .chain(self.screen_size.iter().map(|&pixels| Target::ScreenSize(pixels)));
-        let Self { up, input_up, ascii, morph, polish, .. } = *self;
+        let Self { up, input_up, ascii, morph, lods, normal_map, polish, .. } = *self;
         let own = flags.recipe(reading);
         let mut recipe = self.recipe.under(Recipe {
             levels: targets.map(Level::new).collect(),
             finishing: Finishing { polish, bake: None },
-            output: OutputSettings { format: self.format.clone(), up, input_up, ascii, morph },
+            output: OutputSettings { format: self.format.clone(), up, input_up, ascii, morph, lods, normal_map },
             pixel_error: self.pixel_error,
             new_source: self.source.clone(),
             objects: own.objects.overlaid(self.hiding.rules()),

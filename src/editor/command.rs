@@ -22,6 +22,8 @@ pub enum Command {
     Open(DocumentSource),
     /// Puts another tool's mesh in the active pane.
     OpenInPane(PathBuf),
+    /// The same for one of the levels that the source came with.
+    OpenOldLevel(usize),
     /// Carries the work over to this model.
     ReplaceSource(PathBuf),
     Export(PathBuf, ExportChoices),
@@ -29,7 +31,7 @@ pub enum Command {
     ApplyRecipe(RecipeSource),
     SaveRecipe(PathBuf),
     /// Copies the command line that would make this export.
-    CopyCommand(PathBuf, ExportSetup),
+    CopyCommandLine(PathBuf, ExportSetup),
     /// Stops an export that is still finishing its levels.
     CancelExport,
     Drape(Option<PathBuf>),

@@ -1,17 +1,19 @@
 //! Writing levels: one, a chain, a geomorph, or all.
 
 use super::foreign_pm::{hoppe_write, openmesh};
-use super::format::{check_extension, extension, is_gltf};
+use super::format::{check_extension, extension, holds_scene, is_gltf};
+use super::gltf::Arrangement;
 use super::losses::losses;
-use super::options::{PmFormat, WriteOptions};
+use super::options::{NormalMapConvention, PmFormat, WriteOptions};
 use super::staging::{Staging, write_with};
 use super::up_axis::turn;
-use super::{gltf, obj, off, ply, pm, stl};
+use super::{fbx, gltf, obj, off, ply, pm, stl, three_mf};
 use crate::error::Result;
 use crate::mesh::{Attribute, Mesh, UpAxis};
 use crate::progressive::{Blocks, ProgressiveMesh};
 use crate::scene::Scene;
 use glam::DVec3;
+use indexmap::IndexSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -25,13 +27,13 @@ pub fn write_mesh(mesh: &Mesh, path: impl AsRef<Path>) -> Result<Vec<String>> {
 }
 
 /// The files that `count` meshes go to.
-pub(crate) fn chain_paths(path: &Path, count: usize) -> Vec<PathBuf> {
+pub(crate) fn chain_paths(path: &Path, count: usize, style: WriteOptions) -> Vec<PathBuf> {
     let numbered = |index: usize| {
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("_LOD{index}.{}", path.extension().unwrap_or_default().to_string_lossy()));
         path.with_file_name(name)
     };
-    if count == 1 || is_gltf(path) { vec![path.into()] } else { (0..count).map(numbered).collect() }
+    if count == 1 || style.shares_file(path) { vec![path.into()] } else { (0..count).map(numbered).collect() }
 }
 
 /// The two ends of the geomorph from one level to a coarser one.
@@ -46,14 +48,22 @@ pub(crate) fn morph_ends(levels: &ProgressiveMesh, [fine, coarse]: [usize; 2]) -
 /// Writes all the files of [`chain_paths`], or none.
 pub(crate) fn write_meshes(meshes: Vec<Mesh>, path: &Path, style: WriteOptions) -> Result<Vec<String>> {
     let mut staging = Staging::default();
-    let warnings = stage_meshes(meshes, path, style, &mut staging)?;
+    let paths = chain_paths(path, meshes.len(), style);
+    let mut meshes = meshes.into_iter();
+    let each = meshes.len() / paths.len();
+    let mut warnings = IndexSet::new();
+    for path in paths {
+        warnings.extend(stage_file(meshes.by_ref().take(each).collect(), None, &path, style, &mut staging)?);
+    }
     staging.commit()?;
-    Ok(warnings)
+    Ok(warnings.into_iter().collect())
 }
 
-/// Returns what the format could not hold.
-pub(crate) fn stage_meshes(
+/// Stages one of [`chain_paths`], with what lies beside it, and returns what the format could not hold. Levels that
+/// have `screen_sizes` are switched at those.
+pub(crate) fn stage_file(
     mut meshes: Vec<Mesh>,
+    screen_sizes: Option<&[u32]>,
     path: &Path,
     style: WriteOptions,
     staging: &mut Staging,
@@ -61,24 +71,37 @@ pub(crate) fn stage_meshes(
     check_extension(path, style.formats())?;
     let format = extension(path);
     let mut warnings = Vec::new();
+    let came_as_scene = meshes[0].asset.scene.is_some();
     let model_up = style.model_up.unwrap_or(meshes[0].asset.usual_up());
-    let file_up = if is_gltf(path) { UpAxis::Y } else { style.file_up.unwrap_or(model_up) };
+    let file_up = match style.file_up {
+        _ if holds_scene(path) => UpAxis::Y,
+        Some(asked) => asked,
+        // A mesh that does not say which way is up was most likely made for the printer as it lies.
+        None if format == "3mf" && (came_as_scene || style.model_up.is_some()) => UpAxis::Z,
+        None => model_up,
+    };
     if format == "vrm" && !meshes[0].asset.scene.as_deref().is_some_and(Scene::is_avatar) {
         warnings.push("the model is no avatar, so this VRM is only a GLB by another name".into());
+    }
+    if style.normal_map == NormalMapConvention::DirectX && is_gltf(path) {
+        warnings.push("glTF cannot hold DirectX's normal maps, so they are OpenGL's".into());
     }
     let as_strip = style.ply_as_strip && format == "ply";
     for mesh in &mut meshes {
         mesh.channels.extend(mesh.drape().and_then(|_| mesh.plan_uvs()));
-        if !is_gltf(path) {
+        if !holds_scene(path) {
             mesh.asset.origin += mesh.asset.scene.as_deref().map_or(DVec3::ZERO, Scene::rtc_centre);
         }
     }
     warnings.extend(losses(&meshes[0], &format, style));
-    if is_gltf(path) {
+    if holds_scene(path) {
         add_missing_normals(&mut meshes, style.is_morph);
     }
     for mesh in &mut meshes {
-        if !is_gltf(path) {
+        if style.normal_map == NormalMapConvention::DirectX && format == "obj" {
+            flip_normal_maps(mesh);
+        }
+        if !holds_scene(path) {
             flatten(mesh);
         }
         // A glTF that had flat normals gets them back, since its shaders may expect them.
@@ -92,19 +115,39 @@ pub(crate) fn stage_meshes(
             mesh.reorder_faces(&mesh.drawing_order());
         }
     }
-    if is_gltf(path) {
-        staging.add(path, |out| gltf::write(&meshes, style.is_morph, format != "gltf", out, &mut warnings))?;
-    }
-    for (mesh, path) in meshes.iter().zip(chain_paths(path, meshes.len())) {
-        match format.as_str() {
-            "obj" => obj::write(mesh, &path, staging, &mut warnings)?,
-            "ply" => ply::write(mesh, as_strip, &path, staging, &mut warnings)?,
-            "stl" => staging.add(&path, |out| stl::write(mesh, style.stl_as_text, out))?,
-            "off" => staging.add(&path, |out| off::write(mesh, out))?,
-            _ => {}
+
+    let arrangement = match screen_sizes {
+        _ if style.is_morph => Arrangement::Morph,
+        Some(sizes) => Arrangement::Switched(sizes),
+        None => Arrangement::Siblings,
+    };
+    let mesh = &meshes[0];
+    match format.as_str() {
+        "obj" => obj::write(mesh, path, staging, &mut warnings)?,
+        "ply" => ply::write(mesh, as_strip, path, staging, &mut warnings)?,
+        "stl" => staging.add(path, |out| stl::write(mesh, style.stl_as_text, out))?,
+        "off" => staging.add(path, |out| off::write(mesh, out))?,
+        "3mf" => staging.add(path, |out| three_mf::write(mesh, came_as_scene, out))?,
+        "fbx" => {
+            let scene = gltf::scene_of(&meshes, arrangement, &mut warnings);
+            staging.add(path, |out| fbx::write(&scene, path, style.normal_map, out, &mut warnings))?;
+        }
+        _ => {
+            let scene = gltf::scene_of(&meshes, arrangement, &mut warnings);
+            staging.add(path, |out| gltf::write_container(scene, format != "gltf", out))?;
         }
     }
-    Ok(warnings.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect())
+    Ok(warnings)
+}
+
+fn flip_normal_maps(mesh: &mut Mesh) {
+    let used = mesh.asset.pbr_materials().into_iter().filter_map(|material| material.normal_texture);
+    for index in used.map(|used| used.texture).collect::<IndexSet<_>>() {
+        let texture = &mut mesh.asset.appearance_mut().textures[index];
+        if let Ok(flipped) = texture.with_green_flipped() {
+            *texture = flipped;
+        }
+    }
 }
 
 /// A glTF with no normals is drawn flat, which the other formats do not mean by having none.
@@ -125,7 +168,7 @@ fn add_missing_normals(meshes: &mut [Mesh], is_morph: bool) {
     }
 }
 
-/// Leaves a mesh with what the formats other than glTF can hold.
+/// Leaves a mesh with what the formats without a scene can hold.
 fn flatten(mesh: &mut Mesh) {
     mesh.channels.dedup_by_key(|channel| channel.attribute);
     if mesh.asset.scene.take().is_some() {

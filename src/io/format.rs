@@ -4,10 +4,12 @@ use crate::error::{Error, Result};
 use std::path::Path;
 
 /// The extensions that [`read`](crate::read) knows.
-pub(crate) const READABLE: &[&str] =
-    &["obj", "ply", "stl", "off", "glb", "gltf", "vrm", "pm", "png", "raw", "r16", "tif", "tiff", "asc", "hgt", "ter"];
+pub(crate) const READABLE: &[&str] = &[
+    "obj", "ply", "stl", "off", "glb", "gltf", "vrm", "fbx", "3mf", "pm", "png", "raw", "r16", "tif", "tiff", "asc",
+    "hgt", "ter",
+];
 /// The extensions that [`write_mesh`](crate::write_mesh) knows.
-pub(crate) const WRITABLE: &[&str] = &["obj", "ply", "stl", "off", "glb", "gltf", "vrm"];
+pub(crate) const WRITABLE: &[&str] = &["obj", "ply", "stl", "off", "glb", "gltf", "vrm", "fbx", "3mf"];
 
 #[derive(Debug, thiserror::Error)]
 #[error("its name must end in .{alternatives}")]
@@ -32,6 +34,15 @@ pub(crate) fn extension(path: &Path) -> String {
 
 pub(crate) fn is_gltf(path: &Path) -> bool {
     matches!(extension(path).as_str(), "glb" | "gltf" | "vrm")
+}
+
+/// Whether the format has nodes, skins and animations. Those that do are written with y up.
+pub(crate) fn holds_scene(path: &Path) -> bool {
+    is_gltf(path) || extension(path) == "fbx"
+}
+
+pub(crate) fn is_for_printing(path: &Path) -> bool {
+    matches!(extension(path).as_str(), "stl" | "3mf")
 }
 
 /// For a file that is to be written.

@@ -6,7 +6,7 @@ use super::format::{READABLE, WrongExtension, extension};
 use super::input::InputFile;
 use super::model::{Loaded, Model, ReadModel};
 use super::options::{ReadOptions, Tolerance};
-use super::{claims, gltf, heights, obj, off, ply, pm, stl};
+use super::{claims, fbx, gltf, heights, obj, off, ply, pm, stl, three_mf};
 use crate::error::Result;
 use crate::mesh::{Mesh, Paint, RawMesh};
 use crate::progressive::{ProgressiveMesh, with_copies};
@@ -95,20 +95,30 @@ fn read_model(file: &InputFile, options: &ReadOptions, warnings: &mut Vec<Warnin
     let mut notes = Vec::new();
     let model = match format.as_str() {
         "pm" => Model::Progressive(read_levels(&file.read_model()?, &mut notes)?),
-        format => Model::Mesh(weld_and_repair(read_faces(file, format, &mut notes)?, options.weld, &mut notes)?),
+        format => Model::Mesh(weld_and_repair(read_faces(file, format, 0, &mut notes)?, options.weld, &mut notes)?),
     };
     warnings.extend(Warning::all_of(WarningKind::Source, notes));
     Ok(model)
 }
 
-fn read_faces(file: &InputFile, format: &str, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
+/// One of the coarser levels of a file that is a chain, counted from 1.
+pub(crate) fn read_old_level(file: &InputFile, level: usize) -> Result<Mesh> {
+    let read =
+        || weld_and_repair(read_faces(file, &extension(&file.path), level, &mut Vec::new())?, None, &mut Vec::new());
+    read().map_err(|error| error.in_file(&file.path))
+}
+
+/// `level` chooses among those of a chain.
+fn read_faces(file: &InputFile, format: &str, level: usize, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
     claims::check(file, format)?;
     match format {
         "obj" => obj::read(&file.read_model()?, file, warnings),
         "ply" => ply::read(&file.read_model()?, file, warnings),
         "stl" => stl::read(&file.read_model()?, warnings),
         "off" => off::read(&file.read_model()?),
-        "glb" | "gltf" | "vrm" => gltf::read(&file.read_model()?, file, warnings),
+        "glb" | "gltf" | "vrm" => gltf::read(&file.read_model()?, file, level, warnings),
+        "fbx" => fbx::read(&file.read_model()?, file, level, warnings),
+        "3mf" => three_mf::read(&file.read_model()?, warnings),
         _ => Err(WrongExtension::new(READABLE).into()),
     }
 }

@@ -1,10 +1,11 @@
 //! The options of reading and of writing.
 
 use super::error::MissingWeights;
+use super::format::{holds_scene, is_gltf};
 use crate::mesh::{ErrorAt, Mesh, Paint, UpAxis, unless_neutral};
 use crate::warning::Warning;
 use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// What a file cannot say about itself, or says wrongly.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -148,12 +149,48 @@ pub(crate) struct WriteOptions {
     pub ply_as_strip: bool,
     /// The second mesh is the first's morph target.
     pub is_morph: bool,
+    /// `None` is as [`ChainLayout::Nodes`], but nobody has chosen that.
+    pub layout: Option<ChainLayout>,
+    pub normal_map: NormalMapConvention,
+}
+
+/// How the levels of a chain are written in a format that could hold them all.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum ChainLayout {
+    /// Side by side in a glTF's scene.
+    Nodes,
+    /// Under `MSFT_lod`.
+    Msft,
+    /// A file for each.
+    Files,
+}
+
+/// Which way the green of a normal map points.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum NormalMapConvention {
+    /// Up the picture.
+    #[default]
+    OpenGl,
+    /// Down it.
+    DirectX,
 }
 
 impl WriteOptions {
     /// The extensions of the formats that can be written so.
     pub fn formats(self) -> &'static [&'static str] {
         if self.is_morph { &["glb", "gltf", "vrm"] } else { super::format::WRITABLE }
+    }
+
+    /// Whether all the levels of a chain go into the one file.
+    pub fn shares_file(self, path: &Path) -> bool {
+        holds_scene(path) && (self.is_morph || self.layout != Some(ChainLayout::Files))
+    }
+
+    /// Whether that file also says when to switch between them.
+    pub fn switches_levels(self, path: &Path) -> bool {
+        self.shares_file(path) && !self.is_morph && (self.layout == Some(ChainLayout::Msft) || !is_gltf(path))
     }
 }
 

@@ -23,6 +23,12 @@ pub(crate) struct Appearance {
     /// Some faces lie back to back, as the two sides of a sheet do.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_back_faces: bool,
+    /// The source is a 3MF, so it is in millimetres and has z up.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_for_printing: bool,
+    /// How many coarser levels the source had, which were not read.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub old_levels: usize,
     /// Where a glTF draws its meshes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub instances: Vec<Instance>,
@@ -31,6 +37,10 @@ pub(crate) struct Appearance {
     pub bake_source: Option<Arc<Mesh>>,
     #[serde(skip)]
     pub cache: Cache,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 impl Default for Appearance {
@@ -42,6 +52,8 @@ impl Default for Appearance {
             faceted: false,
             may_be_smooth: false,
             has_back_faces: false,
+            is_for_printing: false,
+            old_levels: 0,
             instances: Vec::new(),
             bake_source: None,
             cache: Cache::default(),

@@ -23,7 +23,12 @@ pub(crate) struct Asset {
 impl Asset {
     /// The axis that is taken to be up unless the user says otherwise.
     pub fn usual_up(&self) -> UpAxis {
-        if self.grid.is_some() { UpAxis::Z } else { UpAxis::Y }
+        if self.grid.is_some() || self.appearance.is_for_printing { UpAxis::Z } else { UpAxis::Y }
+    }
+
+    /// For a format that is in metres. A model that does not say is taken to be in metres too.
+    pub fn metres_a_unit(&self) -> f64 {
+        if self.appearance.is_for_printing { 0.001 } else { 1.0 }
     }
 
     /// Other meshes keep the old appearance, and what was worked out from it is forgotten.

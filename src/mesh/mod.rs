@@ -49,7 +49,7 @@ pub(crate) use bvh::{Bvh, Nearest};
 
 pub(crate) use components::UnionFind;
 pub use draw_call::DrawCall;
-pub(crate) use error::MeshError;
+pub(crate) use error::{MeshError, TextureError};
 pub use grid::ErrorAt;
 pub(crate) use grid::Grid;
 pub(crate) use halfedge::{edges, next_corner};

@@ -8,9 +8,11 @@ use serde::{Deserialize, Serialize};
 
 /// Enough for 16,384 texels a side, with four components of 16 bits.
 const MOST_BYTES: u64 = 9 << 28;
+/// It ends the name of a normal map whose green has been turned over.
+const DIRECTX: &str = "_directx";
 
 /// An image file, kept as it was read so that exports lose nothing.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Texture {
     pub name: String,
     #[serde(skip)]
@@ -41,6 +43,19 @@ impl Texture {
             pixel.0[..3].iter_mut().filter(|_| is_colour).for_each(|value| *value = to_srgb(*value));
         }
         Self::of_image(std::path::Path::new(&self.name).with_extension("png").to_string_lossy().into(), image)
+    }
+
+    /// From one convention for normal maps to the other. Its name says so, since its colours do not.
+    pub fn with_green_flipped(&self) -> Result<Self, TextureError> {
+        let mut image = self.decode()?;
+        image.pixels_mut().for_each(|pixel| pixel[1] = u8::MAX - pixel[1]);
+        let stem = std::path::Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy();
+        let stem = stem.strip_suffix(DIRECTX).map_or_else(|| format!("{stem}{DIRECTX}"), Into::into);
+        Self::of_image(format!("{stem}.png"), image)
+    }
+
+    pub fn is_named_for_directx(&self) -> bool {
+        self.name.strip_suffix(".png").is_some_and(|stem| stem.ends_with(DIRECTX))
     }
 
     pub fn to_png(&self) -> Result<Self, TextureError> {

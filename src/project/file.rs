@@ -237,7 +237,7 @@ fn move_paths(source: &mut Option<SourceFile>, export: &mut ExportSetup, moved: 
     export.path = export.path.as_deref().and_then(&moved);
     *source = source.take().and_then(|mut source| {
         source.path = moved(&source.path)?;
-        source.reading.drape = source.reading.drape.as_deref().and_then(|drape| moved(drape));
+        source.reading.drape = source.reading.drape.as_deref().and_then(&moved);
         Some(source)
     });
 }

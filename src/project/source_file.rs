@@ -1,7 +1,9 @@
 //! The file that a project's model came from, and telling whether it has changed.
 
-use crate::io::{InputFile, ReadOptions};
-use crate::mesh::Asset;
+use super::setup::OtherMesh;
+use crate::error::Result;
+use crate::io::{self, InputFile, ReadOptions};
+use crate::mesh::{Asset, Mesh};
 use serde::{Deserialize, Serialize};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -21,6 +23,9 @@ pub struct SourceFile {
     companions: Vec<String>,
     /// Of all those files, as they were read.
     pub checksum: u32,
+    /// How many coarser levels it came with, inside it or in files beside it.
+    #[serde(default)]
+    pub old_levels: usize,
 }
 
 /// The sizes and times of a source's files. It is quick to take, but changes with any copying.
@@ -38,9 +43,24 @@ impl SourceFile {
             reading: reading.clone(),
             companions: names.take(MOST_COMPANIONS).filter(|name| file.locate(name).is_some()).collect(),
             checksum: 0,
+            old_levels: match model.appearance.old_levels {
+                0 => (1..).take_while(|&level| file_of_level(path, level).is_some_and(|own| own.is_file())).count(),
+                inside => inside,
+            },
         };
         source.checksum = source.checksum_now().unwrap_or(0);
         source
+    }
+
+    /// One of its [`SourceFile::old_levels`], counted from 1.
+    pub fn old_level(&self, level: usize, model: &Mesh) -> Result<OtherMesh> {
+        match file_of_level(&self.path, level).filter(|_| model.asset.appearance.old_levels == 0) {
+            Some(path) => OtherMesh::load(&path, model),
+            None => {
+                let mesh = io::read_old_level(&InputFile::on_disk(&self.path), level)?;
+                Ok(OtherMesh::about(format!("the source's LOD{level}"), mesh, model.asset.origin))
+            }
+        }
     }
 
     fn files(&self) -> impl Iterator<Item = PathBuf> {
@@ -68,6 +88,12 @@ impl SourceFile {
         }
         Some(hasher.finalize())
     }
+}
+
+/// For a file such as `rock_LOD0.glb`, the one that would have this level.
+fn file_of_level(finest: &Path, level: usize) -> Option<PathBuf> {
+    let (object, _) = io::split_level_name(finest.file_stem()?.to_str()?).filter(|&(_, own)| own == 0)?;
+    Some(finest.with_file_name(format!("{}.{}", io::name_of_level(object, level), finest.extension()?.to_str()?)))
 }
 
 /// A path as a project in `folder` stores it: from there if it lies in that folder or beside it, so that they can move

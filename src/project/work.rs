@@ -4,7 +4,7 @@ use super::objects::{ObjectSettings, Objects};
 use super::setup::{PaneContent, PaneSetup};
 use super::source_file::SourceFile;
 use crate::bake::BakeOptions;
-use crate::io::{self, Model};
+use crate::io::{self, ChainLayout, Model};
 use crate::look::PixelError;
 use crate::mesh::Paint;
 use crate::recipe::{Level, OutputSettings};
@@ -68,6 +68,12 @@ impl ExportSetup {
     /// `None` if the level that is shown is exported.
     pub fn exported_chain(&self) -> Option<&[Level]> {
         (!self.chain.is_empty() && !self.ignores_chain).then_some(&self.chain)
+    }
+
+    /// A chain that was made in the editor is switched by engines, unless the user has said otherwise.
+    pub fn output_in_force(&self) -> OutputSettings {
+        let usual = self.exported_chain().filter(|chain| chain.len() > 1).map(|_| ChainLayout::Msft);
+        OutputSettings { lods: self.output.lods.or(usual), ..self.output.clone() }
     }
 }
 

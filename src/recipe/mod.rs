@@ -2,6 +2,8 @@
 
 mod amount;
 mod command;
+#[cfg(feature = "editor")]
+mod consumer;
 mod file;
 mod level;
 mod objects;
@@ -13,6 +15,8 @@ mod tests;
 
 pub(crate) use amount::Amount;
 pub(crate) use command::Shell;
+#[cfg(feature = "editor")]
+pub(crate) use consumer::CONSUMERS;
 pub(crate) use file::{BUILT_IN, EXTENSION};
 pub(crate) use level::Finishing;
 pub use level::Level;

@@ -1,7 +1,7 @@
 //! What a recipe says about writing.
 
 use super::stored::is_default;
-use crate::io::{self, WriteOptions};
+use crate::io::{self, ChainLayout, NormalMapConvention, WriteOptions};
 use crate::mesh::UpAxis;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
@@ -21,6 +21,10 @@ pub(crate) struct OutputSettings {
     pub ascii: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub morph: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub lods: Option<ChainLayout>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub normal_map: Option<NormalMapConvention>,
 }
 
 impl OutputSettings {
@@ -32,6 +36,8 @@ impl OutputSettings {
             input_up: self.input_up.or(other.input_up),
             ascii: self.ascii || other.ascii,
             morph: self.morph || other.morph,
+            lods: self.lods.or(other.lods),
+            normal_map: self.normal_map.or(other.normal_map),
         }
     }
 
@@ -42,6 +48,8 @@ impl OutputSettings {
             stl_as_text: self.ascii,
             ply_as_strip: false,
             is_morph: self.morph,
+            layout: self.lods,
+            normal_map: self.normal_map.unwrap_or_default(),
         }
     }
 }

@@ -26,7 +26,7 @@ impl Pose {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Path {
+pub(crate) enum TrackPath {
     Translation,
     Rotation,
     Scale,
@@ -34,7 +34,7 @@ enum Path {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Interpolation {
+pub(crate) enum Interpolation {
     Step,
     Linear,
     /// Each key has a tangent in, a value and a tangent out.
@@ -42,12 +42,12 @@ enum Interpolation {
 }
 
 /// The keys of one property of one node.
-struct Track {
-    node: usize,
-    path: Path,
-    interpolation: Interpolation,
+pub(crate) struct Track {
+    pub node: usize,
+    pub path: TrackPath,
+    pub interpolation: Interpolation,
     /// Never empty.
-    seconds: Vec<f64>,
+    pub seconds: Vec<f64>,
     /// Components in a value.
     width: usize,
     values: Vec<f64>,
@@ -55,7 +55,7 @@ struct Track {
 
 pub(crate) struct Animation {
     pub seconds: f64,
-    tracks: Vec<Track>,
+    pub tracks: Vec<Track>,
 }
 
 impl Track {
@@ -63,10 +63,10 @@ impl Track {
     fn read(scene: &Scene, animation: &Value, channel: &Value) -> Option<Self> {
         let sampler = &animation["samplers"][whole(&channel["sampler"])?];
         let (path, needed_width) = match channel["target"]["path"].as_str()? {
-            "translation" => (Path::Translation, Some(3)),
-            "rotation" => (Path::Rotation, Some(4)),
-            "scale" => (Path::Scale, Some(3)),
-            "weights" => (Path::Weights, None),
+            "translation" => (TrackPath::Translation, Some(3)),
+            "rotation" => (TrackPath::Rotation, Some(4)),
+            "scale" => (TrackPath::Scale, Some(3)),
+            "weights" => (TrackPath::Weights, None),
             _ => return None,
         };
         let (interpolation, values_a_key) = match sampler["interpolation"].as_str() {
@@ -89,7 +89,7 @@ impl Track {
         })
     }
 
-    fn at(&self, now: f64) -> Vec<f64> {
+    pub fn at(&self, now: f64) -> Vec<f64> {
         let later = self.seconds.partition_point(|&key| key <= now);
         let before = later.saturating_sub(1);
         let after = later.min(self.seconds.len() - 1);
@@ -98,7 +98,7 @@ impl Track {
         let item = |index: usize| &self.values[index * self.width..][..self.width];
         match self.interpolation {
             Interpolation::Step => item(before).to_vec(),
-            Interpolation::Linear if self.path == Path::Rotation => {
+            Interpolation::Linear if self.path == TrackPath::Rotation => {
                 rotation(item(before)).slerp(rotation(item(after)), t).to_array().into()
             }
             Interpolation::Linear => {
@@ -130,7 +130,7 @@ impl Animation {
         let mut transforms = vec![None; nodes.len()];
         for track in &self.tracks {
             let value = track.at(seconds);
-            if track.path == Path::Weights {
+            if track.path == TrackPath::Weights {
                 for (weight, value) in morph_weights[track.node].iter_mut().zip(value) {
                     *weight = value as f32;
                 }
@@ -138,9 +138,9 @@ impl Animation {
             }
             let transform = transforms[track.node].get_or_insert_with(|| NodeTransform::of(&nodes[track.node]));
             match track.path {
-                Path::Translation => transform.translation = DVec3::from_slice(&value),
-                Path::Rotation => transform.rotation = rotation(&value),
-                Path::Scale | Path::Weights => transform.scale = DVec3::from_slice(&value),
+                TrackPath::Translation => transform.translation = DVec3::from_slice(&value),
+                TrackPath::Rotation => transform.rotation = rotation(&value),
+                TrackPath::Scale | TrackPath::Weights => transform.scale = DVec3::from_slice(&value),
             }
         }
         let matrices = transforms
@@ -184,12 +184,14 @@ impl Scene {
         list(&mesh["primitives"]).iter().map(|primitive| list(&primitive["targets"]).len()).max().unwrap_or(0)
     }
 
+    pub fn rest_morph_weights_of(&self, node: usize) -> Vec<f32> {
+        let node = &self.all("nodes")[node];
+        let mesh = whole(&node["mesh"]).map_or(&Value::Null, |mesh| &self.all("meshes")[mesh]);
+        let weights = if node["weights"].is_array() { &node["weights"] } else { &mesh["weights"] };
+        (0..Self::morph_target_count(mesh)).map(|target| weights[target].as_f64().unwrap_or(0.0) as f32).collect()
+    }
+
     fn rest_morph_weights(&self) -> Vec<Vec<f32>> {
-        let of_node = |node: &Value| {
-            let mesh = whole(&node["mesh"]).map_or(&Value::Null, |mesh| &self.all("meshes")[mesh]);
-            let weights = if node["weights"].is_array() { &node["weights"] } else { &mesh["weights"] };
-            (0..Self::morph_target_count(mesh)).map(|target| weights[target].as_f64().unwrap_or(0.0) as f32).collect()
-        };
-        self.all("nodes").iter().map(of_node).collect()
+        (0..self.all("nodes").len()).map(|node| self.rest_morph_weights_of(node)).collect()
     }
 }

@@ -40,6 +40,11 @@ impl Scene {
         Self { json, views, filled: FilledPlaces::default() }
     }
 
+    /// For a model that came from another kind of file.
+    pub fn empty() -> Self {
+        Self::new(json!({ "asset": { "version": "2.0", "generator": "Lodsmith" }, "scene": 0 }), Vec::new())
+    }
+
     /// Call it after emptying places among the accessors or the buffer views.
     pub fn note_empty_places(&mut self) {
         self.filled = FilledPlaces::default();

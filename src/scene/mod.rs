@@ -11,11 +11,13 @@ mod error;
 pub(crate) mod json;
 mod nodes;
 mod references;
+mod unused;
 mod validate;
 
-pub(crate) use animation::{Animation, Pose};
+pub(crate) use animation::{Animation, Interpolation, Pose, Track, TrackPath};
 pub(crate) use column::{Column, ComponentType};
 pub(crate) use document::Scene;
 pub(crate) use error::SceneError;
-pub(crate) use nodes::GPU_INSTANCING;
-pub(crate) use references::{ANIMATION_POINTER, Part};
+pub(crate) use nodes::{GPU_INSTANCING, NodeTransform};
+pub(crate) use references::{Part, animated_node, target_of};
+pub(crate) use unused::{AVATAR_MATERIALS, PLAIN_AVATAR_SHADER, VARIANTS, plain_avatar_material};

@@ -3,8 +3,9 @@
 use super::document::Scene;
 use super::error::SceneError;
 use super::json::{self, list, list_mut, members, numbers, whole};
-use glam::{DMat4, DQuat, DVec3, DVec4};
+use glam::{DMat3, DMat4, DQuat, DVec3, DVec4};
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 pub const GPU_INSTANCING: &str = "EXT_mesh_gpu_instancing";
@@ -24,6 +25,22 @@ impl NodeTransform {
             rotation: unit_quaternion(numbers(&node["rotation"], [0.0, 0.0, 0.0, 1.0]).into()),
             scale: numbers(&node["scale"], [1.0; 3]).into(),
         }
+    }
+
+    /// The same for a node that may have a matrix instead.
+    pub fn at_rest(node: &Value) -> Self {
+        match node["matrix"].is_array() {
+            true => Self::of_matrix(DMat4::from_cols_array(&numbers(&node["matrix"], DMat4::IDENTITY.to_cols_array()))),
+            false => Self::of(node),
+        }
+    }
+
+    /// A shear is lost, and so is the rotation of a matrix that squashes flat.
+    pub fn of_matrix(matrix: DMat4) -> Self {
+        let mut scale = DVec3::from([0, 1, 2].map(|axis| matrix.col(axis).truncate().length()));
+        scale.x *= if matrix.determinant() < 0.0 { -1.0 } else { 1.0 };
+        let rotation = DQuat::from_mat3(&(DMat3::from_mat4(matrix) * DMat3::from_diagonal(scale.recip())));
+        Self { translation: matrix.w_axis.truncate(), rotation: unit_quaternion(rotation.into()), scale }
     }
 
     pub fn matrix(self) -> DMat4 {
@@ -60,7 +77,7 @@ impl Scene {
     }
 
     /// The nodes that have no parent.
-    pub(super) fn roots(&self) -> Vec<usize> {
+    pub fn roots(&self) -> Vec<usize> {
         let mut has_parent = vec![false; self.all("nodes").len()];
         for child in (0..has_parent.len()).flat_map(|node| self.children(node)) {
             has_parent[child] = true;
@@ -69,7 +86,7 @@ impl Scene {
     }
 
     /// These nodes and all under them, each before its children.
-    pub(super) fn descendants(&self, nodes: &[usize]) -> Vec<usize> {
+    pub fn descendants(&self, nodes: &[usize]) -> Vec<usize> {
         let mut pending: Vec<_> = nodes.iter().rev().copied().collect();
         let mut found = Vec::new();
         while let Some(node) = pending.pop() {
@@ -81,10 +98,28 @@ impl Scene {
 
     /// The nodes of the scene that is shown first. In a file with no scenes, all of them.
     pub fn drawn_nodes(&self) -> Vec<usize> {
+        self.descendants(&self.drawn_roots())
+    }
+
+    pub fn drawn_roots(&self) -> Vec<usize> {
         match self.all("scenes").get(whole(&self.json["scene"]).unwrap_or(0)) {
-            Some(shown) => self.descendants(&list(&shown["nodes"]).iter().filter_map(whole).collect::<Vec<_>>()),
-            None => self.descendants(&self.roots()),
+            Some(shown) => list(&shown["nodes"]).iter().filter_map(whole).collect(),
+            None => self.roots(),
         }
+    }
+
+    /// Takes these nodes from their parents and out of every scene.
+    pub fn detach(&mut self, nodes: &FxHashSet<usize>) {
+        for (kind, key) in [("nodes", "children"), ("scenes", "nodes")] {
+            for holder in list_mut(&mut self.json, kind) {
+                json::retain(holder, key, |child| whole(child).is_none_or(|child| !nodes.contains(&child)));
+            }
+        }
+    }
+
+    /// Those of all the skins.
+    pub fn joints(&self) -> FxHashSet<usize> {
+        self.all("skins").iter().flat_map(|skin| list(&skin["joints"])).filter_map(whole).collect()
     }
 
     /// Where `CESIUM_RTC` puts the scene, along the scene's own axes. The extension has z up.

@@ -107,7 +107,7 @@ pub(super) fn new_intersections<'a>(
     path: &Path,
     progress: &Progress,
 ) -> Result<Option<Warning>> {
-    if io::extension(path) != "stl" || level.asset.grid.is_some() {
+    if !io::is_for_printing(path) || level.asset.grid.is_some() {
         return Ok(None);
     }
     let added = added_intersections(level, original, progress)?;

@@ -11,9 +11,10 @@ use crate::io::{self, Staging, WriteOptions};
 use crate::look::PixelError;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
-use crate::warning::{Warning, WarningKind};
+use crate::warning::{Setting, Warning, WarningKind};
 use indexmap::IndexSet;
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// The levels that a [`Recipe`](crate::Recipe) asked for, finished, and with the finest first.
 pub struct Chain {
@@ -23,6 +24,8 @@ pub struct Chain {
     is_painted: bool,
     pixel_error: PixelError,
     warnings: Vec<Warning>,
+    /// They take a while to find, and both the report and the file may need them.
+    screen_sizes: OnceLock<Vec<u32>>,
 }
 
 /// A [`Chain`] as files in memory.
@@ -44,6 +47,7 @@ impl Chain {
             style: plan.output.style(),
             is_painted: plan.is_painted,
             warnings: without_repeats(warnings),
+            screen_sizes: OnceLock::new(),
         }
     }
 
@@ -80,7 +84,12 @@ impl Chain {
     /// # Errors
     /// If `progress` is cancelled.
     pub fn screen_sizes(&self, progress: &Progress) -> Result<Vec<u32>> {
-        self.levels.iter().map(|level| Ok(self.pixel_error.size_of(level.one_pixel_size(progress)?))).collect()
+        if let Some(known) = self.screen_sizes.get() {
+            return Ok(known.clone());
+        }
+        let size = |level: &MadeLevel| Ok(self.pixel_error.size_of(level.one_pixel_size(progress)?));
+        let sizes = self.levels.iter().map(size).collect::<Result<_>>()?;
+        Ok(self.screen_sizes.get_or_init(|| sizes).clone())
     }
 
     /// Gives the files that [`Chain::write`] would write into an empty folder, for a `name` such as `chair.glb`.
@@ -91,13 +100,14 @@ impl Chain {
         let mut staging = Staging::in_memory();
         let warnings = self.stage(name.as_ref(), &mut staging, &Progress::default())?;
         let mut files = staging.into_files();
-        let models = io::chain_paths(name.as_ref(), self.levels.len());
+        let models = io::chain_paths(name.as_ref(), self.levels.len(), self.style);
         files.sort_by_key(|file| !models.iter().any(|model| *model == Path::new(&file.name)));
         Ok(Encoded { files, warnings })
     }
 
-    /// Writes it in the format that the extension names, and returns what that format could not hold. A glTF holds
-    /// all the levels. In any other format several levels go to files named `_LOD0`, `_LOD1` and so on.
+    /// Writes it in the format that the extension names, and returns what that format could not hold. A glTF or an FBX
+    /// holds all the levels, unless the recipe's `lods` is `files`. Otherwise several levels go to files named `_LOD0`,
+    /// `_LOD1` and so on.
     ///
     /// # Errors
     /// If the extension is unknown or a file cannot be written. Existing files are then unchanged.
@@ -113,26 +123,28 @@ impl Chain {
         for MadeLevel { set, finished, .. } in &self.levels {
             warnings.extend(advice::new_intersections(&finished.mesh, || &set.original().mesh, path, progress)?);
         }
-        let mut meshes: Vec<Mesh> = match &self.levels[..] {
-            [fine, coarse] if self.style.is_morph => {
-                let levels = &fine.set.levels;
-                io::morph_ends(
-                    levels,
-                    [fine, coarse].map(|end| levels.level_with_faces(end.finished.mesh.faces.len())),
-                )?
-            }
-            // The levels of one file share a list of materials, and a level with a file of its own has only its own.
-            levels => {
-                let paths = io::chain_paths(path, levels.len());
-                let files = levels.chunks(levels.len() / paths.len()).zip(paths);
-                let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-                files.flat_map(|(levels, path)| with_materials(levels, &stem(&path), &mut warnings)).collect()
-            }
-        };
-        if !self.is_painted && io::extension(path) != "ply" {
-            meshes.iter_mut().for_each(|mesh| mesh.paint.clear());
+        let paths = io::chain_paths(path, self.levels.len(), self.style);
+        let is_chain_in_one = self.levels.len() > paths.len() && !self.style.is_morph;
+        let is_switched = is_chain_in_one && self.style.switches_levels(path);
+        let screen_sizes = is_switched.then(|| self.screen_sizes(progress)).transpose()?;
+        if is_chain_in_one && self.style.layout.is_none() && !is_switched {
+            let text = "all the levels are in the file's scene, so a plain viewer draws them at once";
+            warnings.push(Warning::new(WarningKind::FormatLoss, text).with_remedy(Setting::MSFT_LODS, "prevents that"));
         }
-        warnings.extend(stage_shown(meshes, &self.hidden, path, self.style, staging)?);
+        // The levels of one file share a list of materials, and a level with a file of its own has only its own.
+        for (levels, path) in self.levels.chunks(self.levels.len() / paths.len()).zip(&paths) {
+            let mut meshes = match levels {
+                [fine, coarse] if self.style.is_morph => {
+                    let all = &fine.set.levels;
+                    io::morph_ends(all, [fine, coarse].map(|end| all.level_with_faces(end.finished.mesh.faces.len())))?
+                }
+                _ => with_materials(levels, &path.file_stem().unwrap_or_default().to_string_lossy(), &mut warnings),
+            };
+            if !self.is_painted && io::extension(path) != "ply" {
+                meshes.iter_mut().for_each(|mesh| mesh.paint.clear());
+            }
+            warnings.extend(stage_shown(meshes, screen_sizes.as_deref(), &self.hidden, path, self.style, staging)?);
+        }
         Ok(without_repeats(warnings))
     }
 }
@@ -169,13 +181,15 @@ fn with_materials(levels: &[MadeLevel], stem: &str, warnings: &mut Vec<Warning>)
 
 fn stage_shown(
     mut meshes: Vec<Mesh>,
+    screen_sizes: Option<&[u32]>,
     hidden: &HiddenObjects,
     path: &Path,
     style: WriteOptions,
     staging: &mut Staging,
 ) -> Result<Vec<Warning>> {
-    let mut warnings = hidden.remove_from(&mut meshes, io::is_gltf(path))?;
-    warnings.extend(Warning::all_of(WarningKind::FormatLoss, io::stage_meshes(meshes, path, style, staging)?));
+    let mut warnings = hidden.remove_from(&mut meshes, io::holds_scene(path))?;
+    warnings
+        .extend(Warning::all_of(WarningKind::FormatLoss, io::stage_file(meshes, screen_sizes, path, style, staging)?));
     Ok(warnings)
 }
 
@@ -190,7 +204,7 @@ pub fn write_as_it_is(
 ) -> Result<Vec<Warning>> {
     let intersections = advice::new_intersections(&mesh, || original, path, progress)?;
     let mut staging = Staging::default();
-    let warnings = stage_shown(vec![mesh], hidden, path, style, &mut staging)?;
+    let warnings = stage_shown(vec![mesh], None, hidden, path, style, &mut staging)?;
     staging.commit()?;
     Ok(intersections.into_iter().chain(warnings).collect())
 }

@@ -80,7 +80,7 @@ impl Plan {
         warn: WarningSink,
         progress: &Progress,
     ) -> Result<Outcome> {
-        let paths = io::chain_paths(path, self.levels.len());
+        let paths = io::chain_paths(path, self.levels.len(), self.output.style());
         io::check_extension(path, self.output.style().formats())?;
         paths.iter().try_for_each(|path| io::check_writable(path))?;
 

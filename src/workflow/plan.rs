@@ -74,7 +74,7 @@ impl Plan {
         // A project's morph is between its own levels.
         let saved_output = OutputSettings {
             morph: project.export.output.morph && recipe.levels.is_empty(),
-            ..project.export.output.clone()
+            ..if recipe.levels.is_empty() { project.export.output_in_force() } else { project.export.output.clone() }
         };
         let content = opened.content(recipe)?;
         let pixel_error = recipe.pixel_error.or(project.export.pixel_error).unwrap_or_default();
@@ -172,7 +172,7 @@ fn read_for_one_level(file: &InputFile, recipe: &Recipe, output: &Path) -> Optio
         && recipe.reading == ReadOptions::default()
         && recipe.new_source.is_none()
         && recipe.objects == Default::default();
-    if !level.target.is_count() || !is_as_stored || level.finishing().has_steps() || io::extension(output) == "stl" {
+    if !level.target.is_count() || !is_as_stored || level.finishing().has_steps() || io::is_for_printing(output) {
         return None;
     }
     let levels = io::read_coarse_levels(file, |model_faces| level.target.faces_of(model_faces).unwrap_or(usize::MAX))?;

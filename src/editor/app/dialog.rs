@@ -86,7 +86,7 @@ fn mesh_path(session: &Session, stem: &str, beside: impl Fn(String) -> PathBuf) 
     let of_source = project::source_format(&session.document.name, session.document.mesh().asset.scene.is_some());
     let format = match (setup.output.format.clone(), of_source) {
         (Some(last), _) if !is_baked || BakeOptions::FORMATS.contains(&last.as_str()) => last,
-        (_, Some(own)) if !is_baked || own == "vrm" || own == "gltf" => own,
+        (_, Some(own)) if !is_baked || ["vrm", "gltf", "fbx"].contains(&own.as_str()) => own,
         _ => if is_baked { "glb" } else { "obj" }.into(),
     };
     let size = setup.exported_chain().map_or_else(|| session.exported_faces().to_string(), |_| "chain".into());

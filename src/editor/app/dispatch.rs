@@ -11,6 +11,7 @@ use crate::editor::settings::Settings;
 use crate::editor::viewport::Camera;
 use crate::mesh::{Asset, Grid};
 use crate::project::Fill;
+use crate::project::OtherMesh;
 use crate::recipe::Finishing;
 use crate::terrain::Fractal;
 use eframe::egui;
@@ -42,7 +43,7 @@ impl Editor {
             (_, None) => {}
             (Command::ApplyRecipe(source), Some(_)) => self.read_recipe(source),
             (Command::SaveRecipe(path), Some(_)) => self.save_recipe(path),
-            (Command::CopyCommand(path, setup), Some(_)) => self.copy_command(&path, &setup),
+            (Command::CopyCommandLine(path, setup), Some(_)) => self.copy_command(&path, &setup),
             (Command::ExportGrid(path), Some(_)) => self.export_grid(path),
             (Command::Drape(image), Some(session)) => session.drape(&self.context, image),
             (Command::SetErrorAt(error_at), Some(session)) => {
@@ -61,7 +62,14 @@ impl Editor {
                     Err(cause) => self.notices.add(Severity::Warning, &cause.to_string()),
                 }
             }
-            (Command::OpenInPane(path), Some(session)) => session.load_other(&self.context, path),
+            (Command::OpenInPane(path), Some(session)) => {
+                session.load_other(&self.context, move |model| OtherMesh::load(&path, model))
+            }
+            (Command::OpenOldLevel(level), Some(session)) => {
+                if let Some(source) = session.source.file.clone() {
+                    session.load_other(&self.context, move |model| source.old_level(level, model));
+                }
+            }
             (Command::SetSetup(setup), Some(session)) => session.setup = *setup,
             (Command::Activate(pane), Some(session)) => session.activate(pane),
             (Command::Scrub(faces), Some(session)) => session.slider.set(faces),

@@ -90,7 +90,8 @@ impl Editor {
         let own_files = session.own_files();
         let is_safe = |path: &PathBuf| {
             let is_own = |file: &PathBuf| own_files.iter().any(|own| io::is_same_file(own, file));
-            io::WRITABLE.contains(&io::extension(path).as_str()) && !io::chain_paths(path, levels).iter().any(is_own)
+            io::WRITABLE.contains(&io::extension(path).as_str())
+                && !io::chain_paths(path, levels, session.export.output.style()).iter().any(is_own)
         };
         let Some(path) = session.export.path.clone().filter(is_safe) else { return self.ask_to_export("") };
         self.owes_export_again = session.is_level_coming();

@@ -23,7 +23,7 @@ pub enum RefinerKind {
 impl PartialEq for RefinerKind {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Vdpm(a, _), Self::Vdpm(b, _)) => a.is_same(&b),
+            (Self::Vdpm(a, _), Self::Vdpm(b, _)) => a.is_same(b),
             (Self::Roam(a), Self::Roam(b)) => Arc::ptr_eq(&a.appearance, &b.appearance),
             (Self::Focus(a, paint, own), Self::Focus(b, other, theirs)) => {
                 Arc::ptr_eq(a, b) && Arc::ptr_eq(paint, other) && own == theirs

@@ -26,11 +26,11 @@ pub struct TypedBound {
 impl TypedBound {
     /// A bare number is in the unit that errors are `shown` in.
     pub fn error(text: &str, shown: ErrorUnit, model: &Asset) -> Option<Self> {
-        let is_in_metres = model.grid.is_some() || model.scene.is_some();
+        let has_unit = model.grid.is_some() || model.scene.is_some() || model.appearance.is_for_printing;
         if let Some((number, unit)) = typed_numbers::length(text) {
             let within = format!("within {number} {}", unit.symbol);
-            return Some(if is_in_metres {
-                Self { target: Target::MaxError(number * unit.metres), meaning: within }
+            return Some(if has_unit {
+                Self { target: Target::MaxError(number * unit.metres / model.metres_a_unit()), meaning: within }
             } else {
                 let meaning = format!("{within}, taking one unit of the file to be 1 {}", unit.symbol);
                 Self { target: Target::MaxError(number), meaning }

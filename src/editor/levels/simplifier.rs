@@ -3,6 +3,7 @@
 use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
 use crate::editor::document::Document;
+use crate::editor::session::Session;
 use crate::editor::widgets;
 use crate::project::{ModelKind, PaneContent};
 use crate::simplify::{Family, Feature, Kind, METHODS, Method, Options, Parameter, Placement, Symmetry, Topology};
@@ -20,7 +21,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let mut is_previewing = false;
     let content = &mut setup.contents[session.active];
     let document = &session.document;
-    chooser(ui, content, document, &mut editor.queue).labelled_by(heading.id);
+    chooser(ui, content, session, &mut editor.queue).labelled_by(heading.id);
     match content {
         PaneContent::Simplifier(options) => {
             ui.weak(options.method().summary);
@@ -68,7 +69,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
-fn chooser(ui: &mut Ui, content: &mut PaneContent, document: &Document, queue: &mut Vec<Command>) -> egui::Response {
+/// More would push the simplifiers out of the list.
+const MOST_OLD_LEVELS: usize = 16;
+
+fn chooser(ui: &mut Ui, content: &mut PaneContent, session: &Session, queue: &mut Vec<Command>) -> egui::Response {
+    let document = &session.document;
     let is_recommended = |method: &Method| method.name == document.kind.simplifiers()[0];
     let label =
         |method: &Method| format!("{}{}", method.label, if is_recommended(method) { " (recommended)" } else { "" });
@@ -99,6 +104,11 @@ fn chooser(ui: &mut Ui, content: &mut PaneContent, document: &Document, queue: &
             ui.selectable_value(content, PaneContent::of_levels(stored), "The file's levels");
         }
         ui.selectable_value(content, PaneContent::Original, "The original");
+        for level in 1..=session.source.file.as_ref().map_or(0, |file| file.old_levels.min(MOST_OLD_LEVELS)) {
+            if ui.selectable_label(false, format!("The source's LOD{level}")).clicked() {
+                queue.push(Command::OpenOldLevel(level));
+            }
+        }
         let info = Action::BrowseForPane.info();
         if ui
             .selectable_label(matches!(content, PaneContent::Other(_)), info.label)

@@ -11,11 +11,12 @@ use crate::editor::notices::Notices;
 use crate::editor::sculpt::state::SculptState;
 use crate::editor::session::Session;
 use crate::editor::settings::Settings;
+use crate::error::Result;
+use crate::mesh::Mesh;
 use crate::project::{Matching, OtherMesh};
 use crate::simplify::Target;
 use crate::workflow::{self};
 use eframe::egui;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 /// Play takes this long from one end to the other.
@@ -146,11 +147,14 @@ impl Session {
         }
     }
 
-    pub fn load_other(&mut self, context: &egui::Context, path: PathBuf) {
+    pub fn load_other(
+        &mut self,
+        context: &egui::Context,
+        load: impl FnOnce(&Mesh) -> Result<OtherMesh> + Send + 'static,
+    ) {
         let document = self.document.clone();
         let pane = self.active;
-        self.levels_state.loading_other = Some(Job::start(context, move |_| {
-            Ok(LoadedOther { pane, other: OtherMesh::load(&path, document.mesh())? })
-        }));
+        self.levels_state.loading_other =
+            Some(Job::start(context, move |_| Ok(LoadedOther { pane, other: load(document.mesh())? })));
     }
 }

@@ -7,9 +7,9 @@ use crate::editor::app::dialog::{ExportForm, ExportKind, typed_path};
 use crate::editor::command::{Action, Command};
 use crate::editor::session::Session;
 use crate::editor::{fly, widgets};
-use crate::io::{self, PmFormat};
-use crate::mesh::UpAxis;
-use crate::recipe;
+use crate::io::{self, ChainLayout, NormalMapConvention, PmFormat};
+use crate::mesh::{Map, Material, UpAxis};
+use crate::recipe::{self, OutputSettings};
 use crate::scene::Scene;
 use crate::{compare, project, words};
 use eframe::egui::{self, Ui};
@@ -53,11 +53,12 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
     let files = io::chain_paths(
         &path,
         form.choices.setup.exported_chain().filter(|_| is_mesh && can_copy).map_or(1, <[_]>::len),
+        form.choices.setup.output.style(),
     );
     if is_mesh && can_copy {
         let copy = Action::CopyCommand.info();
         if ui.link(copy.label).on_hover_text(copy.tooltip).clicked() {
-            editor.queue.push(Command::CopyCommand(path.clone(), form.choices.setup.clone()));
+            editor.queue.push(Command::CopyCommandLine(path.clone(), form.choices.setup.clone()));
         }
     }
     let is_writing = editor.exporting.is_some();
@@ -117,17 +118,50 @@ fn formats(ui: &mut Ui, session: &Session, form: &mut ExportForm) {
         (form.kind == ExportKind::Grid, "The heights", &["tif", "png", "raw"]),
     ];
     egui::Grid::new("formats").spacing([6.0, 4.0]).show(ui, |ui| {
+        if is_mesh {
+            ui.label("Going to");
+            ui.horizontal(|ui| consumers(ui, form, &extension));
+            ui.end_row();
+        }
         for (_, label, formats) in rows.into_iter().filter(|row| row.0) {
             ui.label(label);
             let is_avatar = session.document.mesh().asset.scene.as_deref().is_some_and(Scene::is_avatar);
-            for format in formats.iter().filter(|&&format| format != "vrm" || is_avatar) {
-                if ui.radio(extension == *format, format.to_uppercase()).clicked() {
-                    form.path = typed_path(&form.path).with_extension(format).to_string_lossy().into();
+            ui.horizontal(|ui| {
+                for format in formats.iter().filter(|&&format| format != "vrm" || is_avatar) {
+                    if ui.radio(extension == *format, format.to_uppercase()).clicked() {
+                        set_format(form, format);
+                    }
                 }
-            }
+            });
             ui.end_row();
         }
     });
+}
+
+fn set_format(form: &mut ExportForm, format: &str) {
+    form.path = typed_path(&form.path).with_extension(format).to_string_lossy().into();
+}
+
+fn consumers(ui: &mut Ui, form: &mut ExportForm, extension: &str) {
+    for consumer in &recipe::CONSUMERS {
+        let is_served = consumer.is_served_by(&form.choices.setup.output, extension);
+        if ui.add(egui::Button::new(consumer.name).selected(is_served)).on_hover_text(consumer.about).clicked() {
+            consumer.apply_to(&mut form.choices.setup.output);
+            set_format(form, consumer.format);
+        }
+    }
+}
+
+fn layout(ui: &mut Ui, output: &mut OutputSettings, is_gltf: bool) {
+    let together = if is_gltf { "Switched (MSFT_lod)" } else { "A LOD group" };
+    let mut layouts = vec![(ChainLayout::Msft, together), (ChainLayout::Files, "A file each")];
+    layouts.extend(is_gltf.then_some((ChainLayout::Nodes, "All in the scene")));
+    let before = output.lods.filter(|&own| is_gltf || own == ChainLayout::Files).unwrap_or(ChainLayout::Msft);
+    let mut chosen = before;
+    widgets::choice_row(ui, "Levels", "How the file holds the chain", &mut chosen, &layouts);
+    if chosen != before {
+        output.lods = Some(chosen);
+    }
 }
 
 /// With one pane, the simplifier goes without saying.
@@ -179,18 +213,31 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) {
     let chain = setup.exported_chain().filter(|_| makes_levels(session)).map(<[_]>::to_vec);
     let is_baked = chain.as_deref().unwrap_or(&[session.shown_level()]).iter().any(|level| level.bake.is_some());
     if is_baked && BakeOptions::check_format(&path).is_err() {
-        widgets::warning(ui, "This format has no place for a normal map. GLB, glTF and OBJ keep the whole bake.");
+        widgets::warning(ui, "This format has no place for a normal map. GLB, glTF, FBX and OBJ keep the whole bake.");
     }
 
     let output = &mut setup.output;
     let can_morph =
         io::is_gltf(&path) && has_splits(session) && chain.as_ref().is_some_and(|own| recipe::check_morph(own).is_ok());
     output.morph &= can_morph;
-    if io::is_gltf(&path) && chain.is_some_and(|own| own.len() == 2) {
+    let levels = chain.map_or(1, |own| own.len());
+    if io::holds_scene(&path) && levels > 1 && !output.morph {
+        layout(ui, output, io::is_gltf(&path));
+    }
+    let has_normal_map = |material: &Material| Map::NORMAL_SLOTS.iter().any(|slot| material.map(slot).is_some());
+    let has_normal_maps = is_baked || session.document.mesh().asset.appearance.materials.iter().any(has_normal_map);
+    if has_normal_maps && ["fbx", "obj"].contains(&extension.as_str()) {
+        output.normal_map.take_if(|own| *own == NormalMapConvention::OpenGl);
+        let conventions = [(None, "OpenGL"), (Some(NormalMapConvention::DirectX), "DirectX")];
+        widgets::choice_row(ui, "Normal maps", "Unreal needs DirectX's.", &mut output.normal_map, &conventions);
+    } else if io::is_gltf(&path) {
+        output.normal_map = None;
+    }
+    if io::is_gltf(&path) && levels == 2 {
         ui.add_enabled(can_morph, egui::Checkbox::new(&mut output.morph, "As a morph target"))
             .on_hover_text("One mesh that glides from the first level to the second")
             .on_disabled_hover_text("It needs a chain of two levels, with no polish or bake");
-    } else if !io::is_gltf(&path) {
+    } else if !io::holds_scene(&path) {
         widgets::choice_row(
             ui,
             "Up axis",

@@ -6,7 +6,7 @@ use crate::editor::levels::bound::{HeldBound, TypedBound};
 use crate::editor::mode::Mode;
 use crate::editor::viewport::Camera;
 use crate::error::{Error, Result};
-use crate::io::ReadOptions;
+use crate::io::{ChainLayout, ReadOptions};
 use crate::mesh::ErrorAt;
 use crate::project::{self, ExportSetup, PaneContent};
 use crate::recipe::{OutputSettings, Recipe, Shell, SimplifierSettings};
@@ -22,7 +22,6 @@ impl Session {
 
     /// All that a recipe can say of the work: the chain of `export`, or else the level that is shown.
     pub fn recipe(&self, export: &ExportSetup) -> Recipe {
-        let ExportSetup { output, pixel_error, .. } = self.with_up_axis(export.clone());
         let mut reading = match &self.document.source {
             DocumentSource::File(path, options) if !project::is_project(path) => options.clone(),
             _ => ReadOptions::default(),
@@ -38,8 +37,8 @@ impl Session {
                 .unwrap_or_default(),
             objects: workflow::object_rules(&self.document.objects, &self.objects.settings),
             levels: export.exported_chain().map_or_else(|| vec![self.shown_level()], <[_]>::to_vec),
-            pixel_error,
-            output,
+            pixel_error: export.pixel_error,
+            output: self.with_up_axis(export.clone()).output_in_force(),
             ..Recipe::default()
         }
     }
@@ -128,7 +127,11 @@ impl Session {
                 self.choose_finish(*only);
                 self.levels_state.bake_options = only.bake.unwrap_or(self.levels_state.bake_options);
             }
-            chain => (self.export.chain, self.export.ignores_chain) = (chain.to_vec(), false),
+            chain => {
+                (self.export.chain, self.export.ignores_chain) = (chain.to_vec(), false);
+                // That is what the command line makes of a recipe that does not say.
+                self.export.output.lods.get_or_insert(ChainLayout::Nodes);
+            }
         }
         Ok(warnings)
     }

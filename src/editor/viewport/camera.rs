@@ -33,12 +33,11 @@ impl ModelExtent {
             .map(|&position| (position - centre).as_dvec3().length_squared())
             .fold(0.0, f64::max)
             .sqrt();
-        let likely_up = if is_terrain { UpAxis::Z } else { UpAxis::Y };
         Self {
             centre,
             size: (bounds.max - bounds.min).into(),
             scale: radius.max(1e-35).recip() as f32,
-            likely_up,
+            likely_up: mesh.asset.usual_up(),
             is_terrain,
             exaggeration: 1.0,
         }

@@ -76,7 +76,7 @@ impl GpuMesh {
     }
 
     pub fn is_for(&self, playback: &Playback) -> bool {
-        self.levels.is_same(&playback.levels())
+        self.levels.is_same(playback.levels())
     }
 
     /// The shader's switches for what this mesh has.

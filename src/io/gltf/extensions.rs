@@ -46,12 +46,19 @@ pub fn drop_numbered(object: &mut Value) -> Vec<String> {
     dropped
 }
 
-pub fn require(root: &mut Value, name: &str) {
-    for declaration in ["extensionsUsed", "extensionsRequired"] {
-        if !list(&root[declaration]).iter().any(|declared| declared == name) {
-            json::push(root, declaration, name);
-        }
+fn add_to(root: &mut Value, declaration: &str, name: &str) {
+    if !list(&root[declaration]).iter().any(|declared| declared == name) {
+        json::push(root, declaration, name);
     }
+}
+
+pub fn declare(root: &mut Value, name: &str) {
+    add_to(root, "extensionsUsed", name);
+}
+
+pub fn require(root: &mut Value, name: &str) {
+    declare(root, name);
+    add_to(root, "extensionsRequired", name);
 }
 
 /// Takes an extension off the file's two lists, unless something still has it.

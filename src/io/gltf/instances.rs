@@ -86,7 +86,7 @@ fn is_invertible(matrix: DMat4) -> bool {
 
 /// For each skin, where its joints put a mesh in the pose that it was bound in. All the joints agree on
 /// that if the nodes rest in that pose; if not, the most that agree decide.
-fn bind_spaces(scene: &Scene, world: &[DMat4]) -> Result<Vec<DMat4>, SceneError> {
+pub fn bind_spaces(scene: &Scene, world: &[DMat4]) -> Result<Vec<DMat4>, SceneError> {
     /// Bounds the work on a vast skeleton.
     const MOST_VOTERS: usize = 256;
     let agree = |a: &DMat4, b: &DMat4| {

@@ -1,6 +1,6 @@
 //! A glTF's materials as MTL sees them, and other files' materials as glTF has them.
 
-use super::extensions::TEXTURE_TRANSFORM;
+use super::extensions::{self, TEXTURE_TRANSFORM};
 use super::images;
 use crate::mesh::pbr::{AlphaMode, PbrMaterial, TextureUse, Wrap, to_linear, to_srgb};
 use crate::mesh::{Attribute, Map, Material, Mesh, Texture};
@@ -73,6 +73,23 @@ pub fn read(scene: &Scene, textures: &[Texture]) -> Vec<Material> {
     scene.all("materials").iter().enumerate().map(material).collect()
 }
 
+/// What a material finds on the faces that show it.
+#[derive(Clone, Copy)]
+pub struct MaterialUse<'a> {
+    /// The model's.
+    pub textures: &'a [Texture],
+    pub has_uvs: bool,
+    /// Whether the vertices have colours that replace the material's.
+    pub is_painted: bool,
+}
+
+impl<'a> MaterialUse<'a> {
+    pub fn on(mesh: &'a Mesh) -> Self {
+        let [has_uvs, is_painted] = [Attribute::Uv, Attribute::Colour].map(|own| mesh.channel(own).is_some());
+        Self { textures: &mesh.asset.appearance.textures, has_uvs, is_painted }
+    }
+}
+
 /// Adds to a new scene the materials of a model that is no glTF, with their textures.
 pub struct MaterialWriter<'a> {
     scene: &'a mut Scene,
@@ -87,10 +104,10 @@ impl<'a> MaterialWriter<'a> {
         Self { scene, images: FxHashMap::default(), textures: FxHashMap::default() }
     }
 
-    /// Returns its index. `mesh` is a level that shows it.
-    pub fn add(&mut self, material: &Material, mesh: &Mesh, warnings: &mut Vec<String>) -> usize {
+    /// Returns its index.
+    pub fn add(&mut self, material: &Material, faces: MaterialUse, warnings: &mut Vec<String>) -> usize {
         let pbr = PbrMaterial::of_mtl(material);
-        let mut own = Self::factors(&pbr, material, mesh);
+        let mut own = Self::factors(&pbr, material, faces.is_painted);
         let specular_map = material.map("map_Ks").map(TextureUse::of_mtl);
         let slots = [
             (&[PBR, "baseColorTexture"][..], pbr.base_colour_texture),
@@ -101,10 +118,10 @@ impl<'a> MaterialWriter<'a> {
             (&["extensions", SPECULAR, "specularColorTexture"], specular_map),
         ];
         for (path, used) in slots.into_iter().filter_map(|(path, used)| Some((path, used?))) {
-            match self.texture_info(used, mesh) {
+            match self.texture_info(used, faces) {
                 Ok(info) => *path.iter().fold(&mut own, |parent, key| &mut parent[key]) = info,
                 Err(cause) => {
-                    let name = excerpt(&mesh.asset.appearance.textures[used.texture].name);
+                    let name = excerpt(&faces.textures[used.texture].name);
                     warnings.push(format!("left out the texture {name}, since {cause}"));
                 }
             }
@@ -126,16 +143,13 @@ impl<'a> MaterialWriter<'a> {
         }
         let transformed = own.to_string().contains(TEXTURE_TRANSFORM).then_some(TEXTURE_TRANSFORM);
         for extension in members(&own["extensions"]).map(|(name, _)| name.as_str()).chain(transformed) {
-            if !json::list(&self.scene.json["extensionsUsed"]).contains(&extension.into()) {
-                json::push(&mut self.scene.json, "extensionsUsed", extension);
-            }
+            extensions::declare(&mut self.scene.json, extension);
         }
         json::push(&mut self.scene.json, "materials", own)
     }
 
-    fn factors(pbr: &PbrMaterial, material: &Material, mesh: &Mesh) -> Value {
+    fn factors(pbr: &PbrMaterial, material: &Material, is_painted: bool) -> Value {
         // glTF multiplies a material's colour by the vertices'. In the other formats those replace it.
-        let is_painted = mesh.channel(Attribute::Colour).is_some();
         let colour = if is_painted { Vec3::ONE.extend(pbr.base_colour.w) } else { pbr.base_colour };
         let mut own = json!({
             "name": material.name,
@@ -185,10 +199,12 @@ impl<'a> MaterialWriter<'a> {
         own
     }
 
-    fn texture_info(&mut self, used: TextureUse, mesh: &Mesh) -> Result<Value, &'static str> {
-        mesh.channel(Attribute::Uv).ok_or("the model has no UVs")?;
+    fn texture_info(&mut self, used: TextureUse, faces: MaterialUse) -> Result<Value, &'static str> {
+        if !faces.has_uvs {
+            return Err("the model has no UVs");
+        }
         let scene = &mut *self.scene;
-        let add_image = || images::add(scene, &mesh.asset.appearance.textures[used.texture]);
+        let add_image = || images::add(scene, &faces.textures[used.texture]);
         let image = self.images.entry(used.texture).or_insert_with(add_image).ok_or("it cannot be decoded")?;
         let is_clamped = used.wrap[0] == Wrap::Clamp;
         let index = *self.textures.entry((image, is_clamped)).or_insert_with(|| {

@@ -5,6 +5,7 @@
 
 mod budget;
 mod buffers;
+mod chain;
 mod container;
 mod draco;
 mod extensions;
@@ -13,6 +14,7 @@ mod instances;
 mod materials;
 mod meshopt;
 mod non_finite;
+mod old_levels;
 mod read;
 mod read_primitive;
 mod storage;
@@ -21,9 +23,12 @@ mod write;
 mod write_primitive;
 mod write_scene;
 
+pub use chain::{LOD, SCREEN, SCREEN_COVERAGE, name_of_level, split_level_name};
+pub use container::write as write_container;
 pub use extensions::undeclare_if_unused;
-pub use materials::read as materials_of;
-pub use read::read;
-pub use write::write;
+pub use instances::bind_spaces;
+pub use materials::{MaterialUse, MaterialWriter, read as materials_of};
 #[cfg(test)]
-pub use {container::write as write_container, read::unpack};
+pub use read::unpack;
+pub use read::{read, read_scene};
+pub use write::{Arrangement, scene_of};

@@ -2,7 +2,7 @@
 
 use super::buffers::Unpacked;
 use super::read_primitive::{PrimitiveReader, Triangles, has_triangles};
-use super::{buffers, container, extensions, images, instances, materials, non_finite, storage, take_out};
+use super::{buffers, container, extensions, images, instances, materials, non_finite, old_levels, storage, take_out};
 use crate::io::error::ReadError;
 use crate::io::input::InputFile;
 use crate::mesh::pbr::to_srgb;
@@ -32,9 +32,22 @@ pub fn unpack(bytes: &[u8], model: &InputFile) -> Result<Unpacked, ReadError> {
     Ok(unpacked)
 }
 
-pub fn read(bytes: &[u8], model: &InputFile, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
-    let Unpacked { mut scene, stored_bytes } = unpack(bytes, model)?;
-    let room = MOST_EXPANSION * (bytes.len() + stored_bytes) + MOST_REUSE * scene.byte_count();
+/// If the file is a chain, it gives this `level` alone.
+pub fn read(bytes: &[u8], model: &InputFile, level: usize, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
+    let Unpacked { scene, stored_bytes } = unpack(bytes, model)?;
+    read_scene(scene, bytes.len() + stored_bytes, model, level, warnings)
+}
+
+/// The same for a valid scene that was made from files of so many bytes.
+pub fn read_scene(
+    mut scene: Scene,
+    file_bytes: usize,
+    model: &InputFile,
+    level: usize,
+    warnings: &mut Vec<String>,
+) -> Result<RawMesh, ReadError> {
+    let room = MOST_EXPANSION * file_bytes + MOST_REUSE * scene.byte_count();
+    let levels = old_levels::keep_one(&mut scene, level);
     check_claims(&scene, room.min(3 * MAX_FACES))?;
     images::check_claims(&scene, MOST_REUSE)?;
     let instances = instances::find(&scene)?;
@@ -42,8 +55,15 @@ pub fn read(bytes: &[u8], model: &InputFile, warnings: &mut Vec<String>) -> Resu
     let mut raw = gather(&scene, &instances, room, warnings)?;
     warnings.extend(non_finite::warnings(&scene));
     raw.appearance.textures = images::take(&mut scene, model, warnings);
-    raw.appearance.materials = materials::read(&scene, &raw.appearance.textures);
     take_out::take_out_triangles(&mut scene, &instances, warnings);
+    if levels > 1 {
+        scene.keep_used_images(&mut raw.appearance.textures);
+        raw.appearance.old_levels = levels - 1;
+        warnings.push(format!(
+            "it already has {levels} levels of detail; only the finest was read, and an export replaces the others"
+        ));
+    }
+    raw.appearance.materials = materials::read(&scene, &raw.appearance.textures);
     raw.appearance.instances = instances;
     raw.scene = Some(scene.into());
     Ok(raw)

@@ -32,7 +32,9 @@ pub fn take_out_triangles(scene: &mut Scene, instances: &[Instance], warnings: &
         }
     }
     let used_after = scene.used_accessors();
-    free_accessors(scene, &used_before.difference(&used_after).copied().collect());
+    let images = list_mut(&mut scene.json, "images").iter_mut();
+    let image_views = images.filter_map(|image| whole(&json::remove(image, "bufferView")?)).collect();
+    free_accessors(scene, &used_before.difference(&used_after).copied().collect(), image_views);
 
     for name in &dropped {
         extensions::undeclare_if_unused(&mut scene.json, name);
@@ -58,19 +60,16 @@ fn sparse_views(accessor: &Value) -> impl Iterator<Item = usize> {
     ["indices", "values"].into_iter().filter_map(|part| whole(&accessor["sparse"][part]["bufferView"]))
 }
 
-/// Empties the places of these accessors, of their buffer views, and of the images' views.
-fn free_accessors(scene: &mut Scene, freed: &FxHashSet<usize>) {
-    let mut views = FxHashSet::default();
+/// Empties the places of these accessors, of their buffer views, and of the other `views`.
+pub fn free_accessors(scene: &mut Scene, freed: &FxHashSet<usize>, mut views: FxHashSet<usize>) {
     for (index, accessor) in list_mut(&mut scene.json, "accessors").iter_mut().enumerate() {
         if freed.contains(&index) {
             views.extend(whole(&accessor["bufferView"]).into_iter().chain(sparse_views(accessor)));
             *accessor = Value::Null;
         }
     }
-    for image in list_mut(&mut scene.json, "images") {
-        views.extend(json::remove(image, "bufferView").as_ref().and_then(whole));
-    }
-    for view in scene.all("accessors").iter().flat_map(sparse_views) {
+    let image_views = scene.all("images").iter().filter_map(|image| whole(&image["bufferView"]));
+    for view in scene.all("accessors").iter().flat_map(sparse_views).chain(image_views) {
         views.remove(&view);
     }
 

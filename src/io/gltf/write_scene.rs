@@ -1,10 +1,11 @@
 //! Putting levels back into the scene that they came from.
 
+use super::chain::{self, LevelNodes};
 use super::images;
 use super::write_primitive::{Layout, LevelWriter};
 use crate::mesh::Mesh;
 use crate::scene::json::{self, list, list_mut, whole};
-use crate::scene::{ANIMATION_POINTER, Column, GPU_INSTANCING, Part, Scene};
+use crate::scene::{Column, Part, Scene, animated_node, target_of};
 use glam::DMat4;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
@@ -13,41 +14,40 @@ use serde_json::{Value, json};
 pub const COARSE_TARGET: &str = "coarse";
 
 /// Several levels are a chain. They share everything but their meshes.
-pub fn put_back(source: &Scene, levels: &[LevelWriter]) -> Scene {
+pub fn put_back(source: &Scene, levels: &[LevelWriter]) -> (Scene, Vec<LevelNodes>) {
     let mut scene = source.clone();
     let appearance = &levels[0].mesh.asset.appearance;
     let simplified: FxHashSet<usize> = appearance.instances.iter().map(|instance| instance.mesh).collect();
 
     // The first level takes the meshes' own places, and the others follow them.
-    let mut mesh_indices = vec![FxHashMap::default(); levels.len()];
-    for (nth, (level, indices)) in levels.iter().zip(&mut mesh_indices).enumerate() {
+    let mut levels_of_mesh = FxHashMap::<usize, Vec<usize>>::default();
+    for (nth, level) in levels.iter().enumerate() {
         for (index, mut mesh) in level_meshes(&mut scene, source, level) {
             if levels.len() > 1 {
-                add_level_to_name(&mut mesh, "mesh", nth);
+                chain::add_level_to_name(&mut mesh, "mesh", nth);
             }
-            if nth == 0 {
+            let place = if nth == 0 {
                 list_mut(&mut scene.json, "meshes")[index] = mesh;
-                indices.insert(index, index);
+                index
             } else {
-                indices.insert(index, json::push(&mut scene.json, "meshes", mesh));
-            }
+                json::push(&mut scene.json, "meshes", mesh)
+            };
+            levels_of_mesh.entry(index).or_default().push(place);
         }
     }
     if levels[0].morph_target.is_some() {
         add_morph_weight(&mut scene, source, &simplified);
     }
+    let mut objects = Vec::new();
     if levels.len() > 1 {
-        add_level_nodes(&mut scene, &mesh_indices);
+        let placed = appearance.instances.iter().filter_map(|own| Some((own.node?, own.world_from_mesh))).collect();
+        levels_of_mesh
+            .retain(|_, meshes| meshes.iter().any(|&mesh| !list(&scene.all("meshes")[mesh]["primitives"]).is_empty()));
+        objects = chain::add_level_nodes(&mut scene, &levels_of_mesh, &placed);
     }
     remove_empty_meshes(&mut scene);
     images::put_back(&mut scene, &appearance.textures);
-    scene
-}
-
-fn add_level_to_name(object: &mut Value, unnamed: &str, level: usize) {
-    let name = object["name"].as_str().filter(|name| !name.is_empty()).unwrap_or(unnamed);
-    let name = format!("{name}_LOD{level}");
-    json::set(object, "name", name);
+    (scene, objects)
 }
 
 /// Each mesh that was simplified, by its index in the source, with this level's primitives.
@@ -107,14 +107,6 @@ fn level_meshes(scene: &mut Scene, source: &Scene, level: &LevelWriter) -> std::
     meshes
 }
 
-/// The node whose morph weights a channel of an animation drives, if it drives any.
-fn morphed_node(channel: &Value) -> Option<usize> {
-    match channel.pointer(ANIMATION_POINTER).and_then(Value::as_str) {
-        Some(pointer) => pointer.strip_prefix("/nodes/")?.strip_suffix("/weights")?.parse().ok(),
-        None => whole(&channel["target"]["node"]).filter(|_| channel["target"]["path"] == "weights"),
-    }
-}
-
 /// The geomorph is one more morph target, so every list of morph weights needs one more zero.
 fn add_morph_weight(scene: &mut Scene, source: &Scene, simplified: &FxHashSet<usize>) {
     let old_count = |mesh: usize| Scene::morph_target_count(&source.all("meshes")[mesh]);
@@ -162,7 +154,8 @@ fn add_morph_weight(scene: &mut Scene, source: &Scene, simplified: &FxHashSet<us
     }
     for (index, animation) in source.all("animations").iter().enumerate() {
         for channel in list(&animation["channels"]) {
-            let Some(count) = morphed_node(channel).and_then(|node| grown_from(scene, node)) else { continue };
+            let node = animated_node(channel).filter(|&(_, property)| property == "weights");
+            let Some(count) = node.and_then(|(node, _)| grown_from(scene, node)) else { continue };
             let sampler = whole(&channel["sampler"]).unwrap_or(0);
             let Ok(keys) = source.column(&animation["samplers"][sampler]["output"]) else { continue };
             let keys: Vec<f32> = keys.components().map(|weight| weight as f32).collect();
@@ -174,59 +167,8 @@ fn add_morph_weight(scene: &mut Scene, source: &Scene, simplified: &FxHashSet<us
     }
 }
 
-/// A node keeps its name, its place and its animations, and hands its mesh to one child for each level.
-fn add_level_nodes(scene: &mut Scene, mesh_indices: &[FxHashMap<usize, usize>]) {
-    let mut children_of = FxHashMap::<usize, Vec<usize>>::default();
-    for parent in 0..scene.all("nodes").len() {
-        let Some(mesh) = whole(&scene.all("nodes")[parent]["mesh"]).filter(|mesh| mesh_indices[0].contains_key(mesh))
-        else {
-            continue;
-        };
-        let mesh_name = scene.all("meshes")[mesh]["name"].as_str().unwrap_or_default();
-        let unnamed = mesh_name.strip_suffix("_LOD0").unwrap_or("model").to_owned();
-        let node = &mut list_mut(&mut scene.json, "nodes")[parent];
-        let mut template = json!({ "name": node["name"] });
-        for key in ["mesh", "skin", "weights"] {
-            if let Some(value) = json::remove(node, key) {
-                template[key] = value;
-            }
-        }
-        if let Some(instancing) = json::remove_extension(node, GPU_INSTANCING) {
-            template["extensions"] = json!({ GPU_INSTANCING: instancing });
-        }
-        for (level, indices) in mesh_indices.iter().enumerate() {
-            let mut child = template.clone();
-            add_level_to_name(&mut child, &unnamed, level);
-            child["mesh"] = indices[&mesh].into();
-            let child = json::push(&mut scene.json, "nodes", child);
-            json::push(&mut list_mut(&mut scene.json, "nodes")[parent], "children", child);
-            children_of.entry(parent).or_default().push(child);
-        }
-    }
-
-    // Morph weights belong to the node that has the mesh, so each level gets a channel of the same sampler.
-    for animation in list_mut(&mut scene.json, "animations") {
-        let mut channels = Vec::new();
-        for channel in list(&animation["channels"]) {
-            let Some(children) = morphed_node(channel).and_then(|node| children_of.get(&node)) else {
-                channels.push(channel.clone());
-                continue;
-            };
-            for &child in children {
-                let mut own = channel.clone();
-                match own.pointer_mut(ANIMATION_POINTER) {
-                    Some(pointer) => *pointer = format!("/nodes/{child}/weights").into(),
-                    None => own["target"]["node"] = child.into(),
-                }
-                channels.push(own);
-            }
-        }
-        json::set(animation, "channels", channels);
-    }
-}
-
 /// glTF allows no mesh without primitives. Its nodes stay, with nothing to draw.
-fn remove_empty_meshes(scene: &mut Scene) {
+pub fn remove_empty_meshes(scene: &mut Scene) {
     let mut new_indices = Vec::new();
     let mut count = 0;
     json::retain(&mut scene.json, "meshes", |mesh| {
@@ -241,10 +183,7 @@ fn remove_empty_meshes(scene: &mut Scene) {
         match whole(&node["mesh"]).map(|mesh| new_indices[mesh]) {
             Some(Some(mesh)) => json::set(node, "mesh", mesh),
             Some(None) => {
-                for key in ["mesh", "skin", "weights"] {
-                    json::remove(node, key);
-                }
-                json::remove_extension(node, GPU_INSTANCING);
+                chain::hand_over_mesh(node, &mut json!({}));
                 emptied.insert(index);
             }
             None => {}
@@ -252,11 +191,8 @@ fn remove_empty_meshes(scene: &mut Scene) {
     }
     if !emptied.is_empty() {
         scene.renumber_references(Part::DrawingNode, |node| (!emptied.contains(&node)).then_some(node));
-        json::retain(&mut scene.json, "animations", |animation| {
-            json::retain(animation, "channels", |channel| {
-                morphed_node(channel).is_none_or(|node| !emptied.contains(&node))
-            });
-            animation["channels"].is_array()
+        scene.retain_channels(|channel| {
+            target_of(channel, Part::DrawingNode).is_none_or(|node| !emptied.contains(&node))
         });
     }
 }

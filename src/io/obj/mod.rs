@@ -7,5 +7,6 @@ mod read;
 mod udim;
 mod write;
 
+pub use gltf_maps::MapMaker;
 pub use read::read;
 pub use write::write;

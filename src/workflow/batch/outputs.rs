@@ -48,7 +48,7 @@ impl Destination {
             } else {
                 recipe.levels.len()
             };
-            let files = io::chain_paths(&path, levels);
+            let files = io::chain_paths(&path, levels, recipe.output.clone().or(saved.export.output).style());
             for file in &files {
                 let refusal = |cause| Err(Error::Write { path: file.clone(), cause });
                 let replaced = file.canonicalize().ok().and_then(|file| all_inputs.get(&file));
