@@ -78,7 +78,7 @@ fn each_built_in_recipe_needs_no_other_flag() {
     };
     assert_eq!(run("game")["chain_faces"].as_array().unwrap().len(), 4);
     assert!(run("web")["faces"].as_u64() <= Some(150));
-    assert_eq!(run("print")["output"], "print/small.stl");
+    assert_eq!(run("print")["output"], "print/small.3mf");
     assert!(run("scan --texture-size 64")["bakes"][0]["maps"].to_string().contains("normal"));
 }
 

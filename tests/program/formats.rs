@@ -62,3 +62,16 @@ fn a_pm_of_version_2_gives_its_scene_and_its_rig() {
     assert!(mesh("Body")["primitives"][0]["attributes"]["TANGENT"].is_number());
     assert!(mesh("Mouth")["primitives"][0]["targets"][0]["POSITION"].is_number());
 }
+
+#[test]
+fn a_pm_of_version_3_gives_two_meshes_that_share_their_accessors() {
+    let Model::Progressive(levels) = stored("version-3.pm").model else { panic!("not a progressive mesh") };
+    assert_eq!(levels.face_count(levels.finest_level()), 2 * 96);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("level.gltf");
+    assert_eq!(lodsmith::write_mesh(&levels.mesh_at(levels.finest_level() / 2), &path).unwrap(), [""; 0]);
+    let root: serde_json::Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    let [first, second] = [0, 1].map(|mesh| &root["meshes"][mesh]["primitives"][0]);
+    assert!(first["attributes"]["POSITION"].is_number() && first["attributes"] == second["attributes"]);
+    assert_ne!(first["material"], second["material"]);
+}

@@ -74,19 +74,20 @@ fn plain_and_baked_levels_share_a_file_and_each_keeps_its_own_materials() {
         assert!(levels[1] == alone[0], "{name}");
 
         let file = chain.encode("chain.glb").unwrap().files.remove(0);
-        let written = run(file, &Recipe::new([Target::Ratio(1.0)])).meshes().unwrap().remove(0);
-        let textures_of = |mesh: &Mesh, suffix: &str| {
+        let written = run(file.clone(), &Recipe::new([Target::Ratio(1.0)])).meshes().unwrap().remove(0);
+        let textures_of = |mesh: &Mesh| {
             let materials = mesh.materials();
-            let calls = mesh.draw_calls().into_iter().filter(|call| call.name.ends_with(suffix));
-            let textures = calls.map(|call| {
+            let textures = mesh.draw_calls().into_iter().map(|call| {
                 check_buffers(&call);
                 let material = call.material.map_or(Material::new(""), |index| materials[index].clone());
                 [material.colour_texture, material.normal_texture].map(|texture| texture.map(|file| file.bytes))
             });
             textures.collect::<std::collections::BTreeSet<_>>()
         };
-        assert!(textures_of(&written, "_LOD0") == textures_of(&levels[0], ""), "{name}");
-        assert!(textures_of(&written, "_LOD1") == textures_of(&levels[1], ""), "{name}");
+        assert!(textures_of(&written) == textures_of(&levels[0]), "{name}");
+        let baked: Vec<_> = textures_of(&levels[1]).into_iter().flatten().flatten().collect();
+        let is_in_file = |image: &Vec<u8>| file.bytes.windows(image.len()).any(|bytes| bytes == image);
+        assert!(!baked.is_empty() && baked.iter().all(is_in_file), "{name}");
         assert!(levels[1].draw_calls().iter().all(|call| !call.tangents.is_empty()), "{name}");
     }
 }

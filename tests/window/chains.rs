@@ -1,6 +1,6 @@
 //! An artist's whole job on a chain. It keeps a picture of each step.
 
-use crate::walks::{editor_on, faces_of};
+use crate::walks::{editor_on, faces_in_glb};
 
 #[test]
 #[ignore = "needs Xvfb and xdotool"]
@@ -66,10 +66,8 @@ fn make_check_save_reload_and_export_a_chain_of_four_levels() {
     desktop.wait_for_file("chain.glb");
     desktop.keep_picture("chain-6-exported");
 
-    let chain = desktop.run("info chain.glb");
-    let objects = chain["objects"].as_array().unwrap();
-    let in_first = objects.iter().filter(|object| object["name"].as_str().unwrap().contains("_LOD0"));
-    assert_eq!(in_first.map(|object| object["faces"].as_u64().unwrap()).sum::<u64>(), lighter["faces"]);
-    assert!([0, 1, 2, 3].map(|level| faces_of(&chain, &format!("Body_LOD{level}"))).is_sorted_by(|a, b| a > b));
+    assert_eq!(desktop.run("info chain.glb")["faces"], lighter["faces"]);
+    let chain = std::fs::read(desktop.path("chain.glb")).unwrap();
+    assert!([0, 1, 2, 3].map(|level| faces_in_glb(&chain, &format!("Body_LOD{level}"))).is_sorted_by(|a, b| a > b));
     assert!(desktop.sees("removable") && desktop.sees("LOD3"));
 }

@@ -13,7 +13,16 @@ pub fn editor_on(name: &str, flags: &[&str]) -> Desktop {
     desktop
 }
 
-pub fn faces_of(info: &Value, object: &str) -> u64 {
+/// Those of one node, which may be a level that Lodsmith would not read back.
+pub fn faces_in_glb(glb: &[u8], name: &str) -> u64 {
+    let root: serde_json::Value = serde_json::Deserializer::from_slice(&glb[20..]).into_iter().next().unwrap().unwrap();
+    let entry = |kind: &str, index: &serde_json::Value| &root[kind][index.as_u64().unwrap() as usize];
+    let node = root["nodes"].as_array().unwrap().iter().find(|node| node["name"] == name).unwrap();
+    let primitives = entry("meshes", &node["mesh"])["primitives"].as_array().unwrap();
+    primitives.iter().map(|own| entry("accessors", &own["indices"])["count"].as_u64().unwrap() / 3).sum()
+}
+
+fn faces_of(info: &Value, object: &str) -> u64 {
     let found = info["objects"].as_array().unwrap().iter().find(|own| own["name"] == object);
     found.unwrap_or_else(|| panic!("no {object} in {info}"))["faces"].as_u64().unwrap()
 }
@@ -52,15 +61,14 @@ fn an_artist_keeps_a_face_checks_an_animation_and_exports_a_chain() {
     desktop.type_into("Add", "6% 1.5%");
     desktop.answer("ctrl+e", "chain.glb");
     desktop.wait_for_file("chain.glb");
-    let chain = desktop.run("info chain.glb");
-    assert!(faces_of(&chain, "Body_LOD0") > faces_of(&chain, "Body_LOD2"));
+    let bytes = std::fs::read(desktop.path("chain.glb")).unwrap();
+    assert!(faces_in_glb(&bytes, "Body_LOD0") > faces_in_glb(&bytes, "Body_LOD2"));
     desktop.run("simplify robot.glb -o plain.glb --ratio 25% --energy appearance");
     let plain = desktop.run("info plain.glb");
     assert!(
-        faces_of(&chain, "Eye right_LOD0") > faces_of(&plain, "Eye right") * 3 / 2,
+        faces_in_glb(&bytes, "Eye right_LOD0") > faces_of(&plain, "Eye right") * 3 / 2,
         "the paint did not keep the face"
     );
-    let bytes = std::fs::read(desktop.path("chain.glb")).unwrap();
     assert!(["\"skins\"", "\"Wave\""].iter().all(|word| String::from_utf8_lossy(&bytes).contains(word)));
 }
 

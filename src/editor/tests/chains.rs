@@ -157,3 +157,25 @@ fn a_project_of_a_glb_proposes_a_glb() {
     user.settle();
     assert!(user.path("work-96.glb").exists());
 }
+
+#[test]
+fn the_dialog_asks_where_the_chain_is_going_and_its_old_levels_show_in_a_pane() {
+    let mut user = User::new();
+    user.add_four_levels();
+    for consumer in ["Unreal", "Godot", "Printer", "Web"] {
+        user.click("Export…");
+        user.click(consumer);
+        user.click("Export");
+        user.settle();
+    }
+    let written = ["torus-chain.fbx", "torus-chain_LOD3.glb", "torus-chain_LOD3.3mf", "torus-chain.glb"];
+    assert_eq!(written.map(|name| user.read(name).faces.len()), [1600, 160, 160, 1600]);
+
+    for name in ["torus-chain.fbx", "torus-chain.glb", "torus-chain_LOD0.glb"] {
+        let mut other = User::new();
+        other.open(user.path(name).to_str().unwrap());
+        assert_eq!(other.sees("already has 4 levels"), !name.contains("LOD"));
+        other.choose("The source's LOD2");
+        assert_eq!(other.session().shown(0).unwrap().faces(), 400);
+    }
+}

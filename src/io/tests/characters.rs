@@ -121,7 +121,7 @@ fn sparse_shape_keys_stay_sparse() {
 }
 
 /// A hat and then a face, with a portrait that only the avatar's own extension names.
-fn avatar(name: &str, extension: Value) -> NamedBytes {
+pub fn avatar(name: &str, extension: Value) -> NamedBytes {
     let mut asset = GltfBuilder::new();
     for (object, colour) in [("hat", [200, 0, 0]), ("face", [0, 200, 0])] {
         let texture = asset.texture(png(image::RgbImage::from_pixel(2, 2, colour.into())));

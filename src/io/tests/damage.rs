@@ -4,7 +4,7 @@
 //! `FUZZ_ONLY=glb` picks one. A file that panics is left in `tests/findings`.
 
 use super::*;
-use super::{assets, compression, scenes};
+use super::{assets, compression, fbx, scenes, three_mf};
 use crate::io::InputFile;
 use crate::project::Project;
 use crate::workflow::Opened;
@@ -20,7 +20,7 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
     let levels =
         crate::build(&mesh, &Options { placement: Placement::Endpoint, ..Options::default() }, &Default::default())
             .unwrap();
-    for name in ["a.obj", "a.ply", "a.stl", "a.off", "a.glb"] {
+    for name in ["a.obj", "a.ply", "a.stl", "a.off", "a.glb", "a.fbx", "a.3mf"] {
         write_mesh(&mesh, folder.path(name)).unwrap();
     }
     write_meshes(
@@ -59,11 +59,11 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
             r#""nodes":[{"children":[1],"scale":[1,2,3]},{"mesh":0}]"#,
         ),
     );
-    let names = "a.obj a.mtl a.ply text.ply a.stl text.stl a.off a.glb a.gltf a.pm hoppe.pm openmesh.pm blocks.pm a.lodsmith a.tif a.png a.asc a.ter N46E007.hgt";
+    let names = "a.obj a.mtl a.ply text.ply a.stl text.stl a.off a.glb a.gltf a.fbx a.3mf a.pm hoppe.pm openmesh.pm blocks.pm a.lodsmith a.tif a.png a.asc a.ter N46E007.hgt";
     names.split(' ').map(|name| (name, std::fs::read(folder.path(name)).unwrap())).chain(asset_samples()).collect()
 }
 
-fn asset_samples() -> [(&'static str, Vec<u8>); 6] {
+fn asset_samples() -> [(&'static str, Vec<u8>); 10] {
     let rigged = scenes::furnished();
     let mut instanced = assets::instanced(6);
     let offsets = instanced.floats([[0.0; 3], [0.0, 0.0, 9.0]]);
@@ -82,7 +82,12 @@ fn asset_samples() -> [(&'static str, Vec<u8>); 6] {
         write_progressive(&assets::levels_of(&asset.mesh()), folder.path("a.pm")).unwrap();
         std::fs::read(folder.path("a.pm")).unwrap()
     };
+    let chain = json!({ "levels": [{ "ratio": 1 }, { "ratio": 0.5 }], "output": { "lods": "msft" } });
     [
+        ("asset-chain.glb", assets::rigged(2).export(chain.clone()).files.remove(0).bytes),
+        ("asset-chain.fbx", fbx::as_fbx(&assets::rigged(1), chain).files.remove(0).bytes),
+        ("text.fbx", fbx::DOOR.into()),
+        ("part.3mf", three_mf::model_text()),
         ("asset-rigged.glb", rigged.glb()),
         ("asset-instanced.glb", instanced.glb()),
         ("asset-draco.glb", compression::DRACO_TORUS.into()),
@@ -222,7 +227,9 @@ fn damaged(whole: &[u8], seed: u64) -> Vec<u8> {
 /// Whatever opens must also simplify, measure and export.
 fn use_file(folder: &Folder, name: &str, bytes: &[u8], goes_on: bool) -> bool {
     let mut path = folder.put(name, bytes);
-    if name.ends_with(".mtl") {
+    if name == "part.3mf" {
+        folder.put(name, three_mf::with_model(bytes));
+    } else if name.ends_with(".mtl") {
         path = folder.put("uses.obj", format!("mtllib {name}\nusemtl skin #1\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"));
     }
     let Ok(Opened { project: Project { model, .. }, .. }) =
@@ -250,7 +257,9 @@ fn use_file(folder: &Folder, name: &str, bytes: &[u8], goes_on: bool) -> bool {
                 WriteOptions { is_morph: true, ..WriteOptions::default() },
             );
         }
-        _ = write_mesh(&mesh, folder.path("out.ply"));
+        for name in ["out.ply", "out.fbx", "out.3mf"] {
+            _ = write_mesh(&mesh, folder.path(name));
+        }
         _ = crate::io::pm::to_bytes(&levels);
     }
     true

@@ -44,7 +44,7 @@ fn a_raw_file_that_is_not_square_asks_for_its_size() {
 }
 
 fn field_of(name: &str, bytes: impl AsRef<[u8]>) -> crate::terrain::HeightField {
-    heights::read(&InputFile::on_disk(&Folder::new().put(name, bytes)), &ReadOptions::default(), &mut Vec::new())
+    heights::read(&InputFile::on_disk(Folder::new().put(name, bytes)), &ReadOptions::default(), &mut Vec::new())
         .unwrap()
         .field
 }
@@ -121,7 +121,7 @@ fn an_exported_grid_reads_back() {
             size: Some([7, 5]),
             ..Default::default()
         };
-        let copy = heights::read(&InputFile::on_disk(&folder.path(name)), &options, &mut Vec::new()).unwrap().field;
+        let copy = heights::read(&InputFile::on_disk(folder.path(name)), &options, &mut Vec::new()).unwrap().field;
         assert!(copy.heights.iter().zip(&field.heights).all(|(copy, height)| (copy + low - height).abs() < 1e-4));
     }
 }

@@ -1,10 +1,12 @@
 mod assets;
 mod baked;
 mod carried;
+mod chains;
 mod characters;
 mod compression;
 mod damage;
 mod dirt;
+mod fbx;
 mod formats;
 mod gdal;
 mod height;
@@ -18,6 +20,7 @@ mod pm;
 mod removable;
 mod scenes;
 mod silent_damage;
+mod three_mf;
 
 use super::*;
 use crate::error::Error;
