@@ -39,5 +39,8 @@ fn a_recipes_command_parses_back_into_that_recipe() {
 #[test]
 fn baking_flags_change_a_recipes_own_bake() {
     let recipe = parsed(["--recipe", "scan", "--texture-size", "512", "--faces", "300"].map(String::from).into());
-    assert_eq!(recipe.arguments(false).join(" "), "--faces 300 --polish --bake --texture-size 512 --energy auto");
+    assert_eq!(
+        recipe.arguments(false).join(" "),
+        "--faces 300 --polish --bake --texture-size 512 --energy auto --lods msft"
+    );
 }

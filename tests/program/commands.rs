@@ -236,7 +236,7 @@ fn a_bake_is_written_with_its_maps_and_what_cannot_be_done_is_refused_before_any
         serde_json::json!(["low_LOD1_colour.png", "low_LOD1_normal.png"])
     );
     shell.json("simplify vase.obj -o low.glb --faces 400,100 --bake --texture-size 128");
-    assert_eq!(shell.json("info low.glb")["textures"].as_array().unwrap().len(), 4);
+    assert_eq!(String::from_utf8_lossy(&shell.bytes("low.glb")).matches("image/png").count(), 4);
     shell.fails("simplify absent.ply -o low.glb --faces 9 --bake --texture-size 16384", 2, "from 32 to 8,192");
-    shell.fails("simplify absent.ply -o low.stl --faces 9 --bake", 1, "only GLB, glTF and OBJ");
+    shell.fails("simplify absent.ply -o low.stl --faces 9 --bake", 1, "only GLB, glTF, FBX and OBJ");
 }

@@ -18,7 +18,7 @@ fn open_scrub_export_and_read_back() {
 
     let slider = desktop.find("Level");
     desktop.drag(slider.point([0.995, 0.7]), slider.point([0.37, 0.7]));
-    assert!(desktop.still(desktop.view()).change_from(&original) > 0.03, "the picture did not change");
+    desktop.wait_until("the picture changes", || desktop.still(desktop.view()).change_from(&original) > 0.03);
 
     desktop.answer("ctrl+e", "low.obj");
     desktop.wait_for_file("low.obj");

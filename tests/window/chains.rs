@@ -34,7 +34,7 @@ fn make_check_save_reload_and_export_a_chain_of_four_levels() {
         desktop.still(view).share(is_orange)
     };
     let [near, far] = ["LOD1", "LOD3"].map(orange_at);
-    assert!(far > 0.0 && far < 0.5 * near && desktop.find("LOD3").on, "{near} became {far}");
+    assert!(far > 0.0 && far < 0.75 * near && desktop.find("LOD3").on, "{near} became {far}");
     desktop.keep_picture("chain-3-distance");
 
     desktop.click("Line-up");

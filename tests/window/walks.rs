@@ -78,6 +78,7 @@ fn a_scan_is_reduced_baked_and_exported_without_waiting_for_the_bake() {
     let desktop = editor_on("ammonite.ply", &[]);
     desktop.type_into("Faces", "3000");
     desktop.press("ctrl+b");
+    desktop.wait_to_see("Baking");
     desktop.open_dialog("ctrl+e");
     desktop.press("Return");
     desktop.wait_for_file("ammonite-3000.glb");
