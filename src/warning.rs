@@ -46,6 +46,7 @@ impl Setting {
     pub const APPEARANCE_ENERGY: Self = Self { key: "energy", value: Some("appearance") };
     pub const FREE_TOPOLOGY: Self = Self { key: "topology", value: Some("free") };
     pub const MSFT_LODS: Self = Self { key: "lods", value: Some("msft") };
+    pub const COMPRESS: Self = Self::named("compress");
     pub const NO_INTERSECTIONS: Self = Self::named("no_intersections");
 
     pub const fn named(key: &'static str) -> Self {

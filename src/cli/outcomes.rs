@@ -50,7 +50,7 @@ pub fn describe(items: &[BatchItem], is_batch: bool, report: &mut Report) {
 }
 
 fn describe_outcome(outcome: &Outcome, report: &mut Report) {
-    let Outcome { build, input_faces, levels, paths, bytes, .. } = outcome;
+    let Outcome { build, input_faces, levels, paths, bytes, contents, .. } = outcome;
     report.built(*build);
     for polish in levels.iter().filter_map(|level| level.polish) {
         describe_polish(polish, report);
@@ -74,7 +74,14 @@ fn describe_outcome(outcome: &Outcome, report: &mut Report) {
     for path in paths {
         report.line("Wrote", path.display().to_string());
     }
-    report.line("Size", words::bytes(*bytes));
+    report.line("Size", contents.describe());
+    if let Some(served) = contents.describe_served() {
+        report.line("Served", served);
+    }
+    if !contents.decoders.is_empty() {
+        report.line("Needs", contents.describe_decoders());
+    }
+    report.field("decoders", Vec::from_iter(contents.decoders.iter().copied()));
     report.field("output", paths[0].to_string_lossy());
     report.field("outputs", paths.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>());
     report.field("bytes", bytes);

@@ -8,7 +8,7 @@ use super::outcomes;
 use super::run::Invocation;
 use super::values::{max_error, one_of, pixel_error, positive, ratio};
 use crate::error::{Error, Result};
-use crate::io::{self, ChainLayout, NormalMapConvention, ReadOptions};
+use crate::io::{self, ChainLayout, Compression, NormalMapConvention, ReadOptions, TextureFormat};
 use crate::look::PixelError;
 use crate::mesh::UpAxis;
 use crate::project;
@@ -17,11 +17,16 @@ use crate::simplify::Target;
 use crate::workflow::report::{self, RunReport};
 use crate::workflow::{Batch, DEFAULT_MEMORY_BUDGET, Destination, Inspection};
 use clap::Args;
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 const AXES: &[(&str, UpAxis)] = &[("x", UpAxis::X), ("y", UpAxis::Y), ("z", UpAxis::Z)];
 const LAYOUTS: &[(&str, ChainLayout)] =
     &[("nodes", ChainLayout::Nodes), ("msft", ChainLayout::Msft), ("files", ChainLayout::Files)];
+const CODINGS: &[(&str, Compression)] =
+    &[("smallest", Compression::Smallest), ("meshopt", Compression::Meshopt), ("draco", Compression::Draco)];
+const TEXTURE_FORMATS: &[(&str, TextureFormat)] =
+    &[("png", TextureFormat::Png), ("jpeg", TextureFormat::Jpeg), ("webp", TextureFormat::Webp)];
 const CONVENTIONS: &[(&str, NormalMapConvention)] =
     &[("opengl", NormalMapConvention::OpenGl), ("directx", NormalMapConvention::DirectX)];
 
@@ -81,6 +86,15 @@ pub struct SimplifyArgs {
     /// Which way the green of normal maps points in an FBX or an OBJ; Unreal needs directx [default: opengl]
     #[arg(long, value_name = "CONVENTION", value_parser = one_of(CONVENTIONS))]
     normal_map: Option<NormalMapConvention>,
+    /// Make a glTF as small as it can be while it looks the same; without a value, in whichever coding is smaller
+    #[arg(long, value_name = "CODING", value_parser = one_of(CODINGS), num_args = 0..=1, require_equals = true, default_missing_value = "smallest")]
+    compress: Option<Compression>,
+    /// Shrink the textures whose longer side has more texels than this
+    #[arg(long, value_name = "TEXELS")]
+    max_texture_size: Option<NonZeroU32>,
+    /// Write the textures in this format [default: their own, or webp with --compress]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(TEXTURE_FORMATS))]
+    texture_format: Option<TextureFormat>,
     /// Write STL as text
     #[arg(long)]
     ascii: bool,
@@ -109,12 +123,35 @@ impl SimplifyArgs {
             .chain(self.ratio.iter().copied())
             .chain(self.max_error)
             .chain(self.screen_size.iter().map(|&pixels| Target::ScreenSize(pixels)));
-        let Self { up, input_up, ascii, morph, lods, normal_map, polish, .. } = *self;
+        let Self {
+            up,
+            input_up,
+            ascii,
+            morph,
+            lods,
+            normal_map,
+            compress,
+            max_texture_size,
+            texture_format,
+            polish,
+            ..
+        } = *self;
         let own = flags.recipe(reading);
         let mut recipe = self.recipe.under(Recipe {
             levels: targets.map(Level::new).collect(),
             finishing: Finishing { polish, bake: None },
-            output: OutputSettings { format: self.format.clone(), up, input_up, ascii, morph, lods, normal_map },
+            output: OutputSettings {
+                format: self.format.clone(),
+                up,
+                input_up,
+                ascii,
+                morph,
+                lods,
+                normal_map,
+                compress,
+                max_texture_size,
+                texture_format,
+            },
             pixel_error: self.pixel_error,
             new_source: self.source.clone(),
             objects: own.objects.overlaid(self.hiding.rules()),

@@ -54,6 +54,7 @@ pub fn worded(warning: &Warning) -> String {
     warning.worded(|setting| match setting {
         Setting::FREE_TOPOLOGY => "Free topology".into(),
         Setting::NO_INTERSECTIONS => "No intersections".into(),
+        Setting::COMPRESS => "Compress".into(),
         Setting::AUTO_ENERGY => "the recommended energy".into(),
         Setting::APPEARANCE_ENERGY => "the appearance simplifier".into(),
         _ => setting.flag(),

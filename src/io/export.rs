@@ -1,15 +1,18 @@
 //! Writing levels: one, a chain, a geomorph, or all.
 
+use super::contents::Contents;
 use super::foreign_pm::{hoppe_write, openmesh};
 use super::format::{check_extension, extension, holds_scene, is_gltf};
 use super::gltf::Arrangement;
 use super::losses::losses;
-use super::options::{NormalMapConvention, PmFormat, WriteOptions};
+use super::options::{NormalMapConvention, PmFormat, TextureFormat, TextureOptions, WriteOptions};
+use super::recoding::{self, ImageRole};
 use super::staging::{Staging, write_with};
 use super::up_axis::turn;
 use super::{fbx, gltf, obj, off, ply, pm, stl, three_mf};
 use crate::error::Result;
 use crate::mesh::{Attribute, Mesh, UpAxis};
+use crate::progress::Progress;
 use crate::progressive::{Blocks, ProgressiveMesh};
 use crate::scene::Scene;
 use glam::DVec3;
@@ -53,24 +56,44 @@ pub(crate) fn write_meshes(meshes: Vec<Mesh>, path: &Path, style: WriteOptions) 
     let each = meshes.len() / paths.len();
     let mut warnings = IndexSet::new();
     for path in paths {
-        warnings.extend(stage_file(meshes.by_ref().take(each).collect(), None, &path, style, &mut staging)?);
+        let meshes = meshes.by_ref().take(each).collect();
+        let mut notes = Vec::new();
+        stage_file(meshes, Measures::default(), &path, style, &mut staging, &mut notes, &Progress::default())?;
+        warnings.extend(notes);
     }
     staging.commit()?;
     Ok(warnings.into_iter().collect())
 }
 
-/// Stages one of [`chain_paths`], with what lies beside it, and returns what the format could not hold. Levels that
-/// have `screen_sizes` are switched at those.
+/// What only a comparison with their source can say of some levels.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Measures<'a> {
+    /// If they are to be switched, the size of each.
+    pub screen_sizes: Option<&'a [u32]>,
+    /// The first one's RMS distance, over the diagonal. 0 if it is not known.
+    pub error: f64,
+}
+
+/// Stages one of [`chain_paths`], with what lies beside it. It warns of what the format could not hold.
 pub(crate) fn stage_file(
     mut meshes: Vec<Mesh>,
-    screen_sizes: Option<&[u32]>,
+    measures: Measures,
     path: &Path,
-    style: WriteOptions,
+    mut style: WriteOptions,
     staging: &mut Staging,
-) -> Result<Vec<String>> {
+    warnings: &mut Vec<String>,
+    progress: &Progress,
+) -> Result<Contents> {
     check_extension(path, style.formats())?;
     let format = extension(path);
-    let mut warnings = Vec::new();
+    let staged_before = staging.bytes();
+    if style.compression.take_if(|_| !is_gltf(path)).is_some() {
+        warnings.push(format!("{} cannot be compressed; only glTF and GLB can", format.to_uppercase()));
+    }
+    if style.textures.format.take_if(|own| *own == TextureFormat::Webp && ["fbx", "3mf"].contains(&&*format)).is_some()
+    {
+        warnings.push(format!("{} cannot hold WebP textures", format.to_uppercase()));
+    }
     let came_as_scene = meshes[0].asset.scene.is_some();
     let model_up = style.model_up.unwrap_or(meshes[0].asset.usual_up());
     let file_up = match style.file_up {
@@ -103,6 +126,7 @@ pub(crate) fn stage_file(
         }
         if !holds_scene(path) {
             flatten(mesh);
+            recode_textures(mesh, style.textures);
         }
         // A glTF that had flat normals gets them back, since its shaders may expect them.
         let mut primitives = mesh.asset.appearance.submeshes.iter().filter_map(|submesh| submesh.primitive.as_ref());
@@ -116,28 +140,47 @@ pub(crate) fn stage_file(
         }
     }
 
-    let arrangement = match screen_sizes {
+    let arrangement = match measures.screen_sizes {
         _ if style.is_morph => Arrangement::Morph,
         Some(sizes) => Arrangement::Switched(sizes),
         None => Arrangement::Siblings,
     };
-    let mesh = &meshes[0];
-    match format.as_str() {
-        "obj" => obj::write(mesh, path, staging, &mut warnings)?,
-        "ply" => ply::write(mesh, as_strip, path, staging, &mut warnings)?,
-        "stl" => staging.add(path, |out| stl::write(mesh, style.stl_as_text, out))?,
-        "off" => staging.add(path, |out| off::write(mesh, out))?,
-        "3mf" => staging.add(path, |out| three_mf::write(mesh, came_as_scene, out))?,
-        "fbx" => {
-            let scene = gltf::scene_of(&meshes, arrangement, &mut warnings);
-            staging.add(path, |out| fbx::write(&scene, path, style.normal_map, out, &mut warnings))?;
+    let mut contents = if holds_scene(path) {
+        let scene = gltf::scene_of(&meshes, arrangement, style, measures.error, warnings, progress)?;
+        let mut contents = gltf::contents_of(&scene);
+        if style.compression.is_some() {
+            contents.served = gltf::served_bytes(scene.clone()) as u64;
         }
-        _ => {
-            let scene = gltf::scene_of(&meshes, arrangement, &mut warnings);
-            staging.add(path, |out| gltf::write_container(scene, format != "gltf", out))?;
+        staging.add(path, |out| match format.as_str() {
+            "fbx" => fbx::write(&scene, path, style.normal_map, out, warnings)
+                .map(|own| [contents.textures, contents.animation] = own),
+            _ => gltf::write_container(scene, format != "gltf", out),
+        })?;
+        contents.decoders.retain(|_| is_gltf(path));
+        contents
+    } else {
+        let mesh = &meshes[0];
+        match format.as_str() {
+            "obj" => obj::write(mesh, path, staging, warnings)?,
+            "ply" => ply::write(mesh, as_strip, path, staging, warnings)?,
+            "stl" => staging.add(path, |out| stl::write(mesh, style.stl_as_text, out))?,
+            "3mf" => staging.add(path, |out| three_mf::write(mesh, came_as_scene, out))?,
+            _ => staging.add(path, |out| off::write(mesh, out))?,
         }
+        let textures = if matches!(format.as_str(), "stl" | "off") { &[] } else { &mesh.asset.appearance.textures[..] };
+        Contents::of_textures(textures)
+    };
+    contents.total = staging.bytes() - staged_before;
+    contents.textures = contents.textures.min(contents.total);
+    Ok(contents)
+}
+
+fn recode_textures(mesh: &mut Mesh, options: TextureOptions) {
+    if options != TextureOptions::default() {
+        // An MTL may read any component of any image.
+        let role = ImageRole { is_colour: false, needs_alpha: true };
+        mesh.asset.appearance_mut().textures.iter_mut().for_each(|texture| recoding::apply(texture, role, options));
     }
-    Ok(warnings)
 }
 
 fn flip_normal_maps(mesh: &mut Mesh) {

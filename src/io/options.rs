@@ -152,6 +152,33 @@ pub(crate) struct WriteOptions {
     /// `None` is as [`ChainLayout::Nodes`], but nobody has chosen that.
     pub layout: Option<ChainLayout>,
     pub normal_map: NormalMapConvention,
+    pub compression: Option<Compression>,
+    pub textures: TextureOptions,
+}
+
+/// How a compressed glTF's geometry is coded.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Compression {
+    /// Whichever of the others is smaller as a web server sends it.
+    Smallest,
+    Meshopt,
+    Draco,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct TextureOptions {
+    /// In texels.
+    pub largest_side: Option<u32>,
+    pub format: Option<TextureFormat>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum TextureFormat {
+    Png,
+    Jpeg,
+    Webp,
 }
 
 /// How the levels of a chain are written in a format that could hold them all.

@@ -123,6 +123,10 @@ impl Staging {
         }
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.sizes.values().sum()
+    }
+
     pub fn commit(self) -> Result<FileSizes> {
         let _all_or_none = Uninterrupted::begin();
         for StagedFile { temporary, target } in self.on_disk {

@@ -1,6 +1,6 @@
 //! Turning a mesh from one up axis to another.
 
-use crate::mesh::{Attribute, Bounds, Mesh, UpAxis};
+use crate::mesh::{Asset, Attribute, Bounds, Mesh, UpAxis};
 use glam::{DQuat, DVec3};
 use std::sync::Arc;
 
@@ -62,4 +62,17 @@ pub(crate) fn turn_to_match(other: &mut Mesh, model: &Mesh) -> Option<UpAxis> {
     other.asset.scene = None;
     turn(other, UpAxis::Y, up);
     Some(up)
+}
+
+/// Gives a mesh that was read from an exported glTF the axes and the unit of its `source`, whose axis `up` was up.
+pub(crate) fn undo_gltf_axes(mesh: &mut Mesh, source: &Asset, up: Option<UpAxis>) {
+    let up = up.unwrap_or(source.usual_up());
+    let scale = if source.scene.is_some() { 1.0 } else { source.metres_a_unit().recip() };
+    if up != UpAxis::Y || scale != 1.0 {
+        // Without its scene, the vertices themselves are turned.
+        mesh.asset.scene = None;
+        turn(mesh, UpAxis::Y, up);
+        mesh.positions.iter_mut().for_each(|position| *position *= scale as f32);
+        mesh.asset.origin *= scale;
+    }
 }

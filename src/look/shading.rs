@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-const MEAN_LIGHT: f32 = 0.76;
-const CHANGE_A_RADIAN: f32 = 0.35;
+pub(crate) const MEAN_LIGHT: f32 = 0.76;
+pub(crate) const CHANGE_A_RADIAN: f32 = 0.35;
 /// Even black reflects 2% of the light. This is that share's square in sRGB.
 const BLACK_SQUARED: f32 = 0.029;
 /// The squared difference between a surface and an unknown background.

@@ -20,9 +20,13 @@ impl Texels {
         Some(whole.averaged([whole.width, whole.height].map(|side| (side as u32).div_ceil(LARGEST_SIDE) as usize)))
     }
 
-    fn of(image: image::RgbaImage) -> Option<Self> {
+    pub fn of(image: image::RgbaImage) -> Option<Self> {
         let [width, height] = [image.width(), image.height()].map(|side| side as i32);
         (!image.is_empty()).then(|| Self { width, height, rgba: image.as_raw().as_chunks().0.to_vec() })
+    }
+
+    pub fn to_image(&self) -> image::RgbaImage {
+        image::RgbaImage::from_raw(self.width as u32, self.height as u32, self.rgba.concat()).unwrap_or_default()
     }
 
     /// With one texel for each block of about this many. Where a side does not divide evenly, some blocks are one larger.

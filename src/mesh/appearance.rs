@@ -29,6 +29,9 @@ pub(crate) struct Appearance {
     /// How many coarser levels the source had, which were not read.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub old_levels: usize,
+    /// If the source was a compressed glTF, its size.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compressed_bytes: Option<u64>,
     /// Where a glTF draws its meshes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub instances: Vec<Instance>,
@@ -54,6 +57,7 @@ impl Default for Appearance {
             has_back_faces: false,
             is_for_printing: false,
             old_levels: 0,
+            compressed_bytes: None,
             instances: Vec::new(),
             bake_source: None,
             cache: Cache::default(),

@@ -87,6 +87,15 @@ impl Texture {
         self.reader(format).into_dimensions().ok().map(|_| format)
     }
 
+    /// Its width and height.
+    pub fn size(&self) -> Option<[u32; 2]> {
+        let size = match self.is_ktx2() {
+            true => self.ktx2().ok()?.base_dimensions(),
+            false => self.reader(self.format()?).into_dimensions().ok()?,
+        };
+        Some(size.into())
+    }
+
     fn decode_as_stored(&self) -> Result<DynamicImage, TextureError> {
         if self.is_ktx2() {
             return self.decode_ktx2().map(Into::into);

@@ -85,6 +85,8 @@ fn flags_of(key: &str, value: &Value) -> Vec<String> {
     match (key, value) {
         ("inherit", _) => Vec::new(),
         ("bake", maps) => vec![if maps == "all" { "--bake".into() } else { format!("--bake={}", text(maps)) }],
+        ("compress", coding) if coding == "smallest" => vec!["--compress".into()],
+        ("compress", coding) => vec![format!("--compress={}", text(coding))],
         ("size", Value::Array(sides)) => flag(key, &joined(sides, "x")),
         ("origin", Value::Array(place)) => flag(key, &joined(place, ",")),
         (_, Value::Array(names)) => names.iter().flat_map(|name| flag(key, &text(name))).collect(),

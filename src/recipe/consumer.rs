@@ -1,7 +1,7 @@
 //! Where a file is going, and how it must be written to work there.
 
 use super::OutputSettings;
-use crate::io::{ChainLayout, NormalMapConvention};
+use crate::io::{ChainLayout, Compression, NormalMapConvention};
 use crate::mesh::UpAxis;
 
 pub(crate) struct Consumer {
@@ -11,30 +11,48 @@ pub(crate) struct Consumer {
     layout: ChainLayout,
     up: Option<UpAxis>,
     normal_map: Option<NormalMapConvention>,
+    compress: Option<Compression>,
 }
 
-const WEB: Consumer = Consumer {
-    name: "Web",
-    about: "A GLB. Viewers draw its first level, and those that know MSFT_lod switch.",
+const PLAIN_GLB: Consumer = Consumer {
+    name: "",
+    about: "",
     format: "glb",
     layout: ChainLayout::Msft,
     up: None,
     normal_map: None,
+    compress: None,
 };
 
 pub(crate) const CONSUMERS: [Consumer; 6] = [
-    WEB,
-    Consumer { name: "Unity", about: "An FBX whose levels are named _LOD0, _LOD1 and so on.", format: "fbx", ..WEB },
+    Consumer {
+        name: "Web",
+        about: "A compressed GLB. Viewers draw its first level, and those that know MSFT_lod switch.",
+        compress: Some(Compression::Smallest),
+        ..PLAIN_GLB
+    },
+    Consumer {
+        name: "Unity",
+        about: "An FBX whose levels are named _LOD0, _LOD1 and so on.",
+        format: "fbx",
+        ..PLAIN_GLB
+    },
     Consumer {
         name: "Unreal",
         about: "An FBX with a LOD group, and with DirectX's normal maps.",
         format: "fbx",
         normal_map: Some(NormalMapConvention::DirectX),
-        ..WEB
+        ..PLAIN_GLB
     },
-    Consumer { name: "Godot", about: "A GLB for each level.", layout: ChainLayout::Files, ..WEB },
-    Consumer { name: "Blender", about: "A GLB with each level as an object.", layout: ChainLayout::Nodes, ..WEB },
-    Consumer { name: "Printer", about: "A 3MF in millimetres, with z up.", format: "3mf", up: Some(UpAxis::Z), ..WEB },
+    Consumer { name: "Godot", about: "A GLB for each level.", layout: ChainLayout::Files, ..PLAIN_GLB },
+    Consumer { name: "Blender", about: "A GLB with each level as an object.", layout: ChainLayout::Nodes, ..PLAIN_GLB },
+    Consumer {
+        name: "Printer",
+        about: "A 3MF in millimetres, with z up.",
+        format: "3mf",
+        up: Some(UpAxis::Z),
+        ..PLAIN_GLB
+    },
 ];
 
 impl Consumer {
@@ -45,6 +63,8 @@ impl Consumer {
             input_up: output.input_up,
             lods: Some(self.layout),
             normal_map: self.normal_map,
+            compress: self.compress,
+            max_texture_size: output.max_texture_size,
             ..OutputSettings::default()
         };
     }
@@ -54,6 +74,7 @@ impl Consumer {
         format == self.format
             && output.lods.unwrap_or(ChainLayout::Msft) == self.layout
             && output.normal_map.unwrap_or_default() == self.normal_map.unwrap_or_default()
+            && output.compress.is_some() == self.compress.is_some()
             && self.up.is_none_or(|up| output.up == Some(up))
     }
 }

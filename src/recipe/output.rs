@@ -1,10 +1,11 @@
 //! What a recipe says about writing.
 
 use super::stored::is_default;
-use crate::io::{self, ChainLayout, NormalMapConvention, WriteOptions};
+use crate::io::{self, ChainLayout, Compression, NormalMapConvention, TextureFormat, TextureOptions, WriteOptions};
 use crate::mesh::UpAxis;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
+use std::num::NonZeroU32;
 
 /// Its field names are part of the recipe format and of the project format.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -25,6 +26,12 @@ pub(crate) struct OutputSettings {
     pub lods: Option<ChainLayout>,
     #[serde(skip_serializing_if = "is_default")]
     pub normal_map: Option<NormalMapConvention>,
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "compression")]
+    pub compress: Option<Compression>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub max_texture_size: Option<NonZeroU32>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub texture_format: Option<TextureFormat>,
 }
 
 impl OutputSettings {
@@ -38,6 +45,9 @@ impl OutputSettings {
             morph: self.morph || other.morph,
             lods: self.lods.or(other.lods),
             normal_map: self.normal_map.or(other.normal_map),
+            compress: self.compress.or(other.compress),
+            max_texture_size: self.max_texture_size.or(other.max_texture_size),
+            texture_format: self.texture_format.or(other.texture_format),
         }
     }
 
@@ -50,6 +60,11 @@ impl OutputSettings {
             is_morph: self.morph,
             layout: self.lods,
             normal_map: self.normal_map.unwrap_or_default(),
+            compression: self.compress,
+            textures: TextureOptions {
+                largest_side: self.max_texture_size.map(NonZeroU32::get),
+                format: self.texture_format,
+            },
         }
     }
 }
@@ -60,5 +75,13 @@ fn writable_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<
             Err(D::Error::unknown_variant(&format, io::WRITABLE))
         }
         format => Ok(format),
+    }
+}
+
+/// Like the flag, it may be a switch or name a coding.
+fn compression<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Compression>, D::Error> {
+    match serde_json::Value::deserialize(deserializer)? {
+        serde_json::Value::Bool(is_on) => Ok(is_on.then_some(Compression::Smallest)),
+        coding => Option::deserialize(coding).map_err(D::Error::custom),
     }
 }

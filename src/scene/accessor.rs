@@ -191,6 +191,13 @@ impl Scene {
         self.place("accessors", describe(&column, view))
     }
 
+    /// Describes a column whose bytes the caller will place.
+    pub fn add_accessor_without_data(&mut self, column: &Column) -> usize {
+        let mut accessor = describe(column, 0);
+        json::remove(&mut accessor, "bufferView");
+        self.place("accessors", accessor)
+    }
+
     /// Adds data that no graphics card reads, such as an animation's.
     pub fn add_accessor(&mut self, column: &Column) -> usize {
         let view = self.add_view(json!({}), column.bytes.clone());

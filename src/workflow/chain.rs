@@ -7,11 +7,12 @@ use super::plan::Plan;
 use crate::NamedBytes;
 use crate::bake::{Bake, assign_materials};
 use crate::error::Result;
-use crate::io::{self, Staging, WriteOptions};
+use crate::io::{self, Contents, Measures, Staging, WriteOptions};
 use crate::look::PixelError;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
 use crate::warning::{Setting, Warning, WarningKind};
+use crate::words;
 use indexmap::IndexSet;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -98,7 +99,7 @@ impl Chain {
     /// If the extension is unknown.
     pub fn encode(&self, name: &str) -> Result<Encoded> {
         let mut staging = Staging::in_memory();
-        let warnings = self.stage(name.as_ref(), &mut staging, &Progress::default())?;
+        let (warnings, _) = self.stage(name.as_ref(), &mut staging, &Progress::default())?;
         let mut files = staging.into_files();
         let models = io::chain_paths(name.as_ref(), self.levels.len(), self.style);
         files.sort_by_key(|file| !models.iter().any(|model| *model == Path::new(&file.name)));
@@ -113,13 +114,19 @@ impl Chain {
     /// If the extension is unknown or a file cannot be written. Existing files are then unchanged.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<Warning>> {
         let mut staging = Staging::default();
-        let warnings = self.stage(path.as_ref(), &mut staging, &Progress::default())?;
+        let (warnings, _) = self.stage(path.as_ref(), &mut staging, &Progress::default())?;
         staging.commit()?;
         Ok(warnings)
     }
 
-    pub(super) fn stage(&self, path: &Path, staging: &mut Staging, progress: &Progress) -> Result<Vec<Warning>> {
+    pub(super) fn stage(
+        &self,
+        path: &Path,
+        staging: &mut Staging,
+        progress: &Progress,
+    ) -> Result<(Vec<Warning>, Contents)> {
         let mut warnings = Vec::new();
+        let mut contents = Contents::default();
         for MadeLevel { set, finished, .. } in &self.levels {
             warnings.extend(advice::new_intersections(&finished.mesh, || &set.original().mesh, path, progress)?);
         }
@@ -132,7 +139,7 @@ impl Chain {
             warnings.push(Warning::new(WarningKind::FormatLoss, text).with_remedy(Setting::MSFT_LODS, "prevents that"));
         }
         // The levels of one file share a list of materials, and a level with a file of its own has only its own.
-        for (levels, path) in self.levels.chunks(self.levels.len() / paths.len()).zip(&paths) {
+        for (nth, (levels, path)) in self.levels.chunks(self.levels.len() / paths.len()).zip(&paths).enumerate() {
             let mut meshes = match levels {
                 [fine, coarse] if self.style.is_morph => {
                     let all = &fine.set.levels;
@@ -143,9 +150,24 @@ impl Chain {
             if !self.is_painted && io::extension(path) != "ply" {
                 meshes.iter_mut().for_each(|mesh| mesh.paint.clear());
             }
-            warnings.extend(stage_shown(meshes, screen_sizes.as_deref(), &self.hidden, path, self.style, staging)?);
+            let error = if self.style.compression.is_some() { levels[0].relative_error(progress)? } else { 0.0 };
+            let measures = Measures { screen_sizes: screen_sizes.as_deref(), error };
+            let part = nth as f32 / paths.len() as f32..(nth + 1) as f32 / paths.len() as f32;
+            let (lost, own) = progress
+                .stage("", part, || stage_shown(meshes, measures, &self.hidden, path, self.style, staging, progress))?;
+            warnings.extend(lost);
+            contents.add(own);
         }
-        Ok(without_repeats(warnings))
+        let source = &self.levels[0].finished.mesh.asset.appearance;
+        let grown_from = source.compressed_bytes.filter(|&before| before < contents.total);
+        if let Some(before) = grown_from.filter(|_| self.style.compression.is_none() && io::is_gltf(path)) {
+            let [before, after] = [before, contents.total].map(words::bytes);
+            let text = format!("the source was compressed, and has grown from {before} to {after}");
+            warnings.push(
+                Warning::new(WarningKind::FormatLoss, text).with_remedy(Setting::COMPRESS, "compresses it again"),
+            );
+        }
+        Ok((without_repeats(warnings), contents))
     }
 }
 
@@ -181,16 +203,18 @@ fn with_materials(levels: &[MadeLevel], stem: &str, warnings: &mut Vec<Warning>)
 
 fn stage_shown(
     mut meshes: Vec<Mesh>,
-    screen_sizes: Option<&[u32]>,
+    measures: Measures,
     hidden: &HiddenObjects,
     path: &Path,
     style: WriteOptions,
     staging: &mut Staging,
-) -> Result<Vec<Warning>> {
+    progress: &Progress,
+) -> Result<(Vec<Warning>, Contents)> {
     let mut warnings = hidden.remove_from(&mut meshes, io::holds_scene(path))?;
-    warnings
-        .extend(Warning::all_of(WarningKind::FormatLoss, io::stage_file(meshes, screen_sizes, path, style, staging)?));
-    Ok(warnings)
+    let mut lost = Vec::new();
+    let contents = io::stage_file(meshes, measures, path, style, staging, &mut lost, progress)?;
+    warnings.extend(Warning::all_of(WarningKind::FormatLoss, lost));
+    Ok((warnings, contents))
 }
 
 /// For a mesh that no recipe makes, such as another tool's or one that follows a camera.
@@ -204,7 +228,7 @@ pub fn write_as_it_is(
 ) -> Result<Vec<Warning>> {
     let intersections = advice::new_intersections(&mesh, || original, path, progress)?;
     let mut staging = Staging::default();
-    let warnings = stage_shown(vec![mesh], None, hidden, path, style, &mut staging)?;
+    let (warnings, _) = stage_shown(vec![mesh], Measures::default(), hidden, path, style, &mut staging, progress)?;
     staging.commit()?;
     Ok(intersections.into_iter().chain(warnings).collect())
 }

@@ -18,11 +18,13 @@ mod outcome;
 mod pipeline;
 mod plan;
 pub(crate) mod report;
+mod size_curve;
 mod source;
 mod subject;
 mod suggest;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod weights;
 
 pub(crate) use advice::{crowding, shortfall};
@@ -38,9 +40,11 @@ pub(crate) use open::{Opened, simplifier_for};
 pub(crate) use outcome::{Inspection, LevelOutcome, Outcome};
 pub(crate) use pipeline::{MadeLevel, Pipeline};
 pub(crate) use plan::{Plan, saved_levels};
+pub(crate) use size_curve::SizeCurve;
 pub use source::{Source, run};
 pub(crate) use subject::Subject;
 pub(crate) use suggest::suggest_chain;
+pub(crate) use trial::TrialExport;
 pub(crate) use weights::{effective_paint, spread_over_vertices};
 
 /// Takes each warning as it arises, so that a front can show it before the long work ends.

@@ -6,7 +6,7 @@ use super::finish::{BakeSummary, PolishOutcome};
 use super::levels::BuildTime;
 use super::plan::Plan;
 use crate::error::Result;
-use crate::io::{self, Staging};
+use crate::io::{self, Contents, Staging};
 use crate::look::{Portrait, PortraitStudio};
 use crate::measure::{Distance, Precision};
 use crate::progress::Progress;
@@ -35,6 +35,7 @@ pub struct Outcome {
     pub paths: Vec<PathBuf>,
     /// Of those files, and of the materials and textures beside them.
     pub bytes: u64,
+    pub contents: Contents,
     pub original_portrait: Option<Portrait>,
 }
 
@@ -85,17 +86,18 @@ impl Plan {
         paths.iter().try_for_each(|path| io::check_writable(path))?;
 
         let has_sizes = self.levels.len() > 1 || matches!(self.levels[0].target, Target::ScreenSize(_));
+        let (writing, written) = if self.output.compress.is_some() { ("compressing", 0.5) } else { ("writing", 0.95) };
         let made = if inspection > Inspection::Counts {
-            0.7
+            0.75 * written
         } else if has_sizes {
-            0.85
+            0.9 * written
         } else {
-            0.95
+            written
         };
         let chain = progress.stage("", 0.0..made, || self.chain(progress))?;
         chain.warnings().iter().cloned().for_each(&mut *warn);
         let mut outcome = self.outcome_of(&chain, paths);
-        progress.stage("measuring", made..0.95, || {
+        progress.stage("measuring", made..written, || {
             if has_sizes {
                 let sizes = progress.stage("measuring", 0.0..0.0, || chain.screen_sizes(progress))?;
                 outcome.levels.iter_mut().zip(sizes).for_each(|(level, pixels)| level.screen_size = Some(pixels));
@@ -108,7 +110,10 @@ impl Plan {
 
         wait_to_write();
         let mut staging = Staging::default();
-        progress.stage("writing", 0.95..1.0, || chain.stage(path, &mut staging, progress))?.into_iter().for_each(warn);
+        let (warnings, contents) =
+            progress.stage(writing, written..1.0, || chain.stage(path, &mut staging, progress))?;
+        warnings.into_iter().for_each(warn);
+        outcome.contents = contents;
         outcome.bytes = staging.commit()?.values().sum();
         Ok(outcome)
     }
@@ -135,7 +140,7 @@ impl Plan {
             });
         }
         let input_faces = self.pipeline.model_faces();
-        Outcome { build, input_faces, levels, paths, bytes: 0, original_portrait: None }
+        Outcome { build, input_faces, levels, paths, bytes: 0, contents: Contents::default(), original_portrait: None }
     }
 
     fn inspect(&self, chain: &Chain, inspection: Inspection, outcome: &mut Outcome, progress: &Progress) -> Result<()> {

@@ -9,6 +9,7 @@ use super::subject::Subject;
 use crate::bake;
 use crate::error::Result;
 use crate::look::{LARGEST_SCREEN_SIZE, PixelError};
+use crate::measure::Precision;
 use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::Limit;
@@ -198,6 +199,15 @@ impl<K: PartialEq, V> Recent<K, V> {
 }
 
 impl MadeLevel {
+    /// A quick figure for its RMS distance from the source, over the diagonal.
+    pub fn relative_error(&self, progress: &Progress) -> Result<f64> {
+        if self.finished.mesh.faces.len() == self.set.levels.model_faces() {
+            return Ok(0.0);
+        }
+        let distance = self.set.original().distance_query.measure(&self.finished.mesh, Precision::ROUGH, progress)?;
+        Ok(distance.rms / distance.diagonal)
+    }
+
     /// The size on the screen from which down it stays within one pixel of the source.
     pub fn one_pixel_size(&self, progress: &Progress) -> Result<u32> {
         match self.finished.mesh.faces.len() == self.set.levels.model_faces() {

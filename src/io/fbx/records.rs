@@ -79,7 +79,7 @@ impl Field for &[u8] {
 }
 
 pub struct Record {
-    name: &'static str,
+    pub name: &'static str,
     field_count: usize,
     fields: Vec<u8>,
     children: Vec<Record>,
@@ -142,6 +142,11 @@ impl Record {
     /// One that can be animated.
     pub fn numbers(name: &str, kind: &str, values: &[f64]) -> Self {
         values.iter().fold(Self::property(name, kind, "", "A"), |record, &value| record.field(value))
+    }
+
+    pub fn bytes(&self) -> u64 {
+        (NULL_RECORD.len() + self.name.len() + self.fields.len()) as u64
+            + self.children.iter().map(Self::bytes).sum::<u64>()
     }
 
     /// A record begins with where it ends, counted from the start of the file.

@@ -16,21 +16,25 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::io::{self, Write};
 use std::path::Path;
 
-/// `path` only names the folder that the textures would be unpacked into.
+/// `path` only names the folder that the textures would be unpacked into. Returns the bytes of the textures and of the
+/// clips.
 pub fn write(
     scene: &Scene,
     path: &Path,
     normal_maps: NormalMapConvention,
     out: &mut dyn Write,
     warnings: &mut Vec<String>,
-) -> io::Result<()> {
+) -> io::Result<[u64; 2]> {
     let materials = Materials::new(scene, path, normal_maps, warnings);
     let mut writer = SceneWriter::new(scene, materials).map_err(io::Error::other)?;
     writer.add_scene().map_err(io::Error::other)?;
     let SceneWriter { mut objects, animated, materials, .. } = writer;
     warnings.extend(materials.warnings);
     let takes = write_clips::add(&mut objects, scene, &animated);
-    records::write(document(objects, takes), out)
+    let bytes = ["Video", "Animation"]
+        .map(|kind| objects.records.iter().filter(|own| own.name.starts_with(kind)).map(Record::bytes).sum());
+    records::write(document(objects, takes), out)?;
+    Ok(bytes)
 }
 
 struct SceneWriter<'a> {

@@ -4,12 +4,12 @@ use super::DOUBLE_SIDED;
 use super::objects::{Id, Objects};
 use super::records::Record;
 use super::write_geometry::uv_set_name;
+use crate::io::gltf;
 use crate::io::options::NormalMapConvention;
 use crate::io::textures::safe_stem;
 use crate::mesh::Texture;
 use crate::mesh::pbr::{AlphaMode, FLIP_V, PbrMaterial, TextureUse, Wrap, to_linear, to_srgb};
 use crate::scene::Scene;
-use crate::scene::json::whole;
 use crate::words::{self, excerpt};
 use glam::{Affine2, Vec3};
 use image::{GrayImage, ImageFormat, Luma};
@@ -45,11 +45,7 @@ pub struct Materials {
 
 impl Materials {
     pub fn new(scene: &Scene, path: &Path, normal_maps: NormalMapConvention, warnings: &mut Vec<String>) -> Self {
-        let image = |(index, own): (usize, &Value)| Texture {
-            name: own["name"].as_str().map_or(format!("image_{index}"), Into::into),
-            bytes: whole(&own["bufferView"]).and_then(|view| scene.views.get(view)).cloned().unwrap_or_default(),
-        };
-        let images: Vec<_> = scene.all("images").iter().enumerate().map(image).collect();
+        let images = gltf::images_of(scene);
         let is_decodable: Vec<_> = images.iter().map(Texture::is_decodable).collect();
         if is_decodable.contains(&false) {
             warnings.push("FBX cannot hold the textures that are missing or not decodable".into());

@@ -49,6 +49,8 @@ pub struct Unpacked {
     pub scene: Scene,
     /// The size of its buffers as the file has them.
     pub stored_bytes: usize,
+    /// If it was compressed, the size of the buffers that lie beside the file.
+    pub compressed_beside: Option<usize>,
 }
 
 pub fn load(container: Container, model: &InputFile) -> Result<Unpacked, ReadError> {
@@ -62,6 +64,11 @@ pub fn load(container: Container, model: &InputFile) -> Result<Unpacked, ReadErr
     let own_bytes: usize =
         buffers.iter().filter(|buffer| matches!(buffer, Cow::Owned(_))).map(|buffer| buffer.len()).sum();
     let stored_bytes = own_bytes.max(largest_buffer);
+    let is_compressed = json::list(&scene.json["extensionsUsed"])
+        .iter()
+        .any(|name| extensions::COMPRESSIONS.iter().any(|own| name == own));
+    let is_beside = |(buffer, _): &(&Value, _)| buffer["uri"].as_str().is_some_and(|uri| !uri.starts_with("data:"));
+    let beside = scene.all("buffers").iter().zip(&buffers).filter(is_beside).map(|(_, bytes)| bytes.len()).sum();
     let mut room = MOST_OVERLAP * stored_bytes;
     let mut budget = DecodeBudget::for_stored_bytes(stored_bytes);
 
@@ -97,5 +104,5 @@ pub fn load(container: Container, model: &InputFile) -> Result<Unpacked, ReadErr
     for name in extensions::COMPRESSIONS {
         extensions::undeclare_if_unused(&mut scene.json, name);
     }
-    Ok(Unpacked { scene, stored_bytes })
+    Ok(Unpacked { scene, stored_bytes, compressed_beside: is_compressed.then_some(beside) })
 }

@@ -1,5 +1,6 @@
 //! The file round a glTF's JSON and bytes: a GLB's chunks, or text with its data embedded.
 
+use super::meshopt::WRITTEN_NAME as MESHOPT;
 use crate::io::error::ReadError;
 use crate::io::text;
 use crate::scene::Scene;
@@ -64,10 +65,23 @@ pub fn write(mut scene: Scene, as_binary: bool, out: &mut dyn Write) -> io::Resu
     fill_empty_places(&mut scene);
     let Scene { json: mut root, views, .. } = scene;
     let mut binary = Vec::new();
+    // A view that meshopt has coded lies in a second buffer, which has no bytes until it is decoded.
+    let mut decoded_bytes = 0;
     for (view, bytes) in list_mut(&mut root, "bufferViews").iter_mut().zip(views) {
-        json::set(view, "buffer", 0);
-        json::set(view, "byteOffset", binary.len());
-        json::set(view, "byteLength", bytes.len());
+        let place_in = |place: &mut Value, buffer: usize, offset: usize, length: usize| {
+            json::set(place, "buffer", buffer);
+            json::set(place, "byteOffset", offset);
+            json::set(place, "byteLength", length);
+        };
+        match view.pointer_mut(&format!("/extensions/{MESHOPT}")) {
+            Some(coded) => {
+                place_in(coded, 0, binary.len(), bytes.len());
+                let length = ["count", "byteStride"].iter().filter_map(|key| json::whole(&coded[key])).product();
+                place_in(view, 1, decoded_bytes, length);
+                decoded_bytes += length.next_multiple_of(4);
+            }
+            None => place_in(view, 0, binary.len(), bytes.len()),
+        }
         binary.extend(bytes);
         binary.resize(binary.len().next_multiple_of(4), 0);
     }
@@ -77,6 +91,13 @@ pub fn write(mut scene: Scene, as_binary: bool, out: &mut dyn Write) -> io::Resu
         buffer["uri"] = format!("data:application/octet-stream;base64,{text}").into();
     }
     json::set(&mut root, "buffers", vec![buffer]);
+    if decoded_bytes > 0 {
+        json::push(
+            &mut root,
+            "buffers",
+            json!({ "byteLength": decoded_bytes, "extensions": { MESHOPT: { "fallback": true } } }),
+        );
+    }
     if !as_binary {
         return Ok(serde_json::to_writer_pretty(out, &root)?);
     }
@@ -92,6 +113,12 @@ pub fn write(mut scene: Scene, as_binary: bool, out: &mut dyn Write) -> io::Resu
         out.write_all(payload)?;
     }
     Ok(())
+}
+
+/// The size of its GLB as a web server sends it.
+pub fn served_bytes(scene: Scene) -> usize {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    write(scene, true, &mut encoder).and_then(|()| encoder.finish()).map_or(usize::MAX, |bytes| bytes.len())
 }
 
 /// Places that nothing has taken again get the least that is valid, so that later entries keep their numbers.

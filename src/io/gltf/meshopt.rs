@@ -7,7 +7,9 @@ use crate::words::excerpt;
 use optimesh::{indexcodec, vertexcodec, vertexfilter};
 use serde_json::Value;
 
-pub const NAMES: [&str; 2] = ["KHR_meshopt_compression", "EXT_meshopt_compression"];
+pub const NAMES: [&str; 2] = ["KHR_meshopt_compression", WRITTEN_NAME];
+/// The older of the two, which more viewers know.
+pub const WRITTEN_NAME: &str = "EXT_meshopt_compression";
 
 /// The extension of a buffer or a buffer view, under either name.
 pub fn extension_of(object: &Value) -> Option<&Value> {
@@ -43,7 +45,7 @@ pub fn decode(extension: &Value, compressed: &[u8], budget: &mut DecodeBudget) -
     }
 }
 
-fn unfilter(bytes: &mut [u8], filter: &str, stride: usize) -> Result<(), ReadError> {
+pub fn unfilter(bytes: &mut [u8], filter: &str, stride: usize) -> Result<(), ReadError> {
     match (filter, stride) {
         ("NONE", _) => {}
         ("OCTAHEDRAL", 4) => vertexfilter::decode_filter_oct8(bytemuck::cast_slice_mut(bytes)),

@@ -6,7 +6,9 @@
 mod budget;
 mod buffers;
 mod chain;
+mod compress;
 mod container;
+mod contents;
 mod draco;
 mod extensions;
 mod images;
@@ -24,8 +26,10 @@ mod write_primitive;
 mod write_scene;
 
 pub use chain::{LOD, SCREEN, SCREEN_COVERAGE, name_of_level, split_level_name};
-pub use container::write as write_container;
+pub use container::{served_bytes, write as write_container};
+pub use contents::of as contents_of;
 pub use extensions::undeclare_if_unused;
+pub use images::all as images_of;
 pub use instances::bind_spaces;
 pub use materials::{MaterialUse, MaterialWriter, read as materials_of};
 #[cfg(test)]

@@ -34,8 +34,17 @@ pub fn unpack(bytes: &[u8], model: &InputFile) -> Result<Unpacked, ReadError> {
 
 /// If the file is a chain, it gives this `level` alone.
 pub fn read(bytes: &[u8], model: &InputFile, level: usize, warnings: &mut Vec<String>) -> Result<RawMesh, ReadError> {
-    let Unpacked { scene, stored_bytes } = unpack(bytes, model)?;
-    read_scene(scene, bytes.len() + stored_bytes, model, level, warnings)
+    let Unpacked { scene, stored_bytes, compressed_beside } = unpack(bytes, model)?;
+    let is_beside: Vec<_> = scene
+        .all("images")
+        .iter()
+        .map(|image| image["uri"].as_str().is_some_and(|uri| !uri.starts_with("data:")))
+        .collect();
+    let mut raw = read_scene(scene, bytes.len() + stored_bytes, model, level, warnings)?;
+    let images = raw.appearance.textures.iter().zip(is_beside).filter(|&(_, is_beside)| is_beside);
+    let images: usize = images.map(|(texture, _)| texture.bytes.len()).sum();
+    raw.appearance.compressed_bytes = compressed_beside.map(|buffers| (bytes.len() + buffers + images) as u64);
+    Ok(raw)
 }
 
 /// The same for a valid scene that was made from files of so many bytes.

@@ -4,7 +4,11 @@ use super::chain::{self, LevelNodes, Switching};
 use super::materials::{MaterialUse, MaterialWriter};
 use super::write_primitive::{Layout, LevelWriter};
 use super::write_scene::{self, COARSE_TARGET};
+use super::{compress, images};
+use crate::error::Result;
+use crate::io::options::WriteOptions;
 use crate::mesh::{Material, Mesh};
+use crate::progress::Progress;
 use crate::scene::{Scene, json};
 use glam::{DMat4, DVec3};
 use indexmap::{IndexMap, IndexSet};
@@ -21,7 +25,15 @@ pub enum Arrangement<'a> {
     Morph,
 }
 
-pub fn scene_of(meshes: &[Mesh], arrangement: Arrangement, warnings: &mut Vec<String>) -> Scene {
+/// `error` is the first mesh's RMS distance from its source, over the diagonal. Compression goes by it.
+pub fn scene_of(
+    meshes: &[Mesh],
+    arrangement: Arrangement,
+    style: WriteOptions,
+    error: f64,
+    warnings: &mut Vec<String>,
+    progress: &Progress,
+) -> Result<Scene> {
     let bounds = meshes[0].bounds();
     let asset = &meshes[0].asset;
     let prototypes: Vec<Mesh>;
@@ -39,11 +51,16 @@ pub fn scene_of(meshes: &[Mesh], arrangement: Arrangement, warnings: &mut Vec<St
         Some(source) => write_scene::put_back(source, &levels),
         None => new_scene(&levels, warnings),
     };
+    match style.compression {
+        Some(coding) => compress::compress(&mut scene, &objects, coding, style.textures, error, warnings, progress)?,
+        None if style.textures != Default::default() => images::recode(&mut scene, style.textures),
+        None => {}
+    }
     if let Arrangement::Switched(screen_sizes) = arrangement {
         let longest_side = f64::from((bounds.max - bounds.min).max_element()) * asset.metres_a_unit();
         chain::hang_levels_on_first(&mut scene, &objects, Switching { screen_sizes, longest_side });
     }
-    scene
+    Ok(scene)
 }
 
 /// For a model that came from another kind of file.

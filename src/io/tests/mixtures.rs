@@ -56,6 +56,7 @@ fn mixture(seed: u64) -> (Value, String) {
         },
         "objects": pick(json!([{}, {}, { "hide": ["mirrored"] }, { "keep_whole": ["speck"] }, { "weights": { "small": 8 } }])),
         "levels": pick(json!([[last], [{ "ratio": 0.7 }, last]])),
+        "output": pick(json!([{}, {}, { "compress": "draco" }, { "compress": "meshopt", "lods": "msft" }])),
     });
     (recipe, format!("out.{}", format.as_str().unwrap()))
 }

@@ -3,6 +3,7 @@ mod baked;
 mod carried;
 mod chains;
 mod characters;
+mod compressing;
 mod compression;
 mod damage;
 mod dirt;

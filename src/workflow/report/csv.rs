@@ -5,7 +5,7 @@ use crate::words::csv_cell;
 use crate::workflow::{BatchItem, Outcome};
 
 /// Scripts depend on these names. New ones go at the end.
-const COLUMNS: [&str; 19] = [
+const COLUMNS: [&str; 20] = [
     "input",
     "output",
     "level",
@@ -23,6 +23,7 @@ const COLUMNS: [&str; 19] = [
     "diagonal",
     "input_bytes",
     "bytes",
+    "decoders",
     "warnings",
     "error",
 ];
@@ -68,5 +69,6 @@ fn level_cells(item: &BatchItem, outcome: &Outcome, nth: usize) -> [String; COLU
         number(distance.map(|distance| distance.diagonal)),
         item.input_bytes.to_string(),
         outcome.bytes.to_string(),
+        Vec::from_iter(outcome.contents.decoders.iter().copied()).join(" "),
     ]
 }

@@ -117,7 +117,10 @@ fn section(report: &RunReport, index: usize, item: &BatchItem) -> String {
 fn written(outcome: &Outcome) -> String {
     let paths: Vec<_> = outcome.paths.iter().map(|path| markup_text(&path.to_string_lossy())).collect();
     let energy = outcome.build.map_or(String::new(), |build| format!(", simplified with the {} energy", build.energy));
-    format!("{} ({}){energy}", paths.join(", "), words::bytes(outcome.bytes))
+    let contents = &outcome.contents;
+    let needs =
+        if contents.decoders.is_empty() { String::new() } else { format!(", for {}", contents.describe_decoders()) };
+    format!("{} ({}){energy}{needs}", paths.join(", "), contents.describe())
 }
 
 fn figures(outcome: &Outcome) -> String {
