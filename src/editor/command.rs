@@ -91,8 +91,9 @@ pub struct ExportChoices {
 
 impl ExportChoices {
     /// Whether the export takes long enough to be worth cancelling.
-    pub fn finishes_levels(&self) -> bool {
-        self.setup.exported_chain().unwrap_or_default().iter().any(|level| level.finishing().has_steps())
+    pub fn takes_long(&self) -> bool {
+        let levels = self.setup.exported_chain().unwrap_or_default();
+        self.setup.output.compress.is_some() || levels.iter().any(|level| level.finishing().has_steps())
     }
 }
 
@@ -158,6 +159,8 @@ pub enum Action {
     ToggleHeatMap,
     ToggleScreenSize,
     ToggleDefects,
+    ToggleCompression,
+    ToggleCompressedLook,
     Cancel,
     TogglePlay,
     Coarser,
@@ -269,6 +272,8 @@ pub static ACTIONS: &[ActionInfo] = &[
     entry(Action::ToggleHeatMap, "Heat map", key(Key::H), "Colour the surface by the error that the plot shows"),
     entry(Action::ToggleScreenSize, "At that size", key(Key::Num0), "Show the level at the screen size that it is good for"),
     entry(Action::ToggleDefects, "Mark defects", key(Key::M), "Mark the self-intersections and non-manifold vertices that this level adds"),
+    entry(Action::ToggleCompression, "Compress", None, "Export a GLB that is as small as it can be while it looks the same"),
+    entry(Action::ToggleCompressedLook, "Show compressed", shift(Key::B), "Switch between the level and its look after compression"),
     entry(Action::Cancel, "Cancel", key(Key::Escape), "Stop the work in progress"),
     entry(Action::TogglePlay, "Play", key(Key::Space), "Sweep through all the levels and back, or fly the tour"),
     entry(Action::Coarser, "One level coarser", key(Key::ArrowLeft), "Collapse one edge"),

@@ -4,7 +4,7 @@
 //! [`document::Document`] is the open model, which never changes. [`session::Session`] is the user's work on it.
 //!
 //! Each mode (`levels`, `paint`, `fly`, `sculpt`) has a folder with its `state`, the `update` that changes it, its
-//! `input` and its `panel`. `objects` and `animation` work beside any mode, and have no `input`.
+//! `input` and its `panel`. `objects`, `animation` and `size` work beside any mode, and have no `input`.
 //! Panels draw the editor and queue [`command::Command`]s, which one place applies. Only
 //! `viewport::Renderer` needs OpenGL, so everything else runs in tests without a window.
 
@@ -31,6 +31,7 @@ mod samples;
 mod sculpt;
 mod session;
 mod settings;
+mod size;
 mod source;
 mod style;
 #[cfg(test)]

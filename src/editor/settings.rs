@@ -40,6 +40,8 @@ pub struct ViewSettings {
     pub defects: bool,
     /// Whether the plot shows the error of the painted region alone.
     pub painted_region: bool,
+    /// Whether the plot shows the error against the size of the export, and not against the faces.
+    pub plots_bytes: bool,
 }
 
 impl Default for ViewSettings {
@@ -55,6 +57,7 @@ impl Default for ViewSettings {
             weights: false,
             defects: false,
             painted_region: false,
+            plots_bytes: false,
         }
     }
 }

@@ -55,7 +55,7 @@ impl Session {
         posers.resize_with(self.panes.len(), Poser::default);
         for (pane, poser) in posers.iter_mut().enumerate() {
             let content = self.panes[pane].built.as_ref().map(|built| built.content());
-            match (content, self.shown(pane)) {
+            match (content, self.drawn(pane)) {
                 // Another tool may have numbered the nodes differently, so its mesh stays as it is stored.
                 (Some(PaneContent::Other(_)), _) => *poser = Poser::default(),
                 (Some(_), Some(shown)) => poser.follow(context, &self.document, shown, &self.animation.choice, notices),

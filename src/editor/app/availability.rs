@@ -82,6 +82,10 @@ impl Editor {
             Action::Export(_) => session.and_then(Session::active).is_some() && self.exporting.is_none(),
             Action::Polish => is_simplified && !steps.polish,
             Action::Bake => is_simplified && steps.bake != session.map(|session| session.levels_state.bake_options),
+            Action::ToggleCompressedLook => {
+                levels.is_some()
+                    && session.is_some_and(|own| own.export.output.compress.is_some() && own.mode == Mode::Levels)
+            }
             Action::ToggleFinished => levels.is_some_and(|built| built.finished.is_some()),
             _ => session.and_then(Session::lead).is_some() && !is_view_dependent,
         }
@@ -99,6 +103,7 @@ impl Editor {
             Action::ToggleWeights => Some(self.settings.view.weights),
             Action::ToggleFrozen => self.session.as_ref().map(|session| session.fly_state.frozen.is_some()),
             Action::ToggleScreenSize => self.session.as_ref().map(|session| session.levels_state.shows_screen_size),
+            Action::ToggleCompressedLook => self.session.as_ref().map(Session::wants_compressed_look),
             Action::ToggleDefects => Some(self.settings.view.defects),
             Action::ToggleMirror => Some(self.settings.brush.mirror.is_some()),
             Action::SetMode(mode) => self.session.as_ref().map(|session| session.mode == mode),

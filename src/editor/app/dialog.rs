@@ -1,7 +1,6 @@
 //! The questions that the editor asks, and the system's file chooser.
 
 use super::preview::Preview;
-use crate::bake::BakeOptions;
 use crate::editor::command::{Command, ExportChoices, FilePurpose};
 use crate::editor::document::GeneratedGround;
 use crate::editor::job::Job;
@@ -83,12 +82,7 @@ fn mesh_path(session: &Session, stem: &str, beside: impl Fn(String) -> PathBuf) 
     let setup = &session.export;
     let levels = setup.exported_chain().map_or_else(|| vec![session.shown_level()], <[_]>::to_vec);
     let is_baked = levels.iter().any(|level| level.bake.is_some());
-    let of_source = project::source_format(&session.document.name, session.document.mesh().asset.scene.is_some());
-    let format = match (setup.output.format.clone(), of_source) {
-        (Some(last), _) if !is_baked || BakeOptions::FORMATS.contains(&last.as_str()) => last,
-        (_, Some(own)) if !is_baked || ["vrm", "gltf", "fbx"].contains(&own.as_str()) => own,
-        _ => if is_baked { "glb" } else { "obj" }.into(),
-    };
+    let format = session.export_format(is_baked);
     let size = setup.exported_chain().map_or_else(|| session.exported_faces().to_string(), |_| "chain".into());
     let name = format!("{stem}-{size}.{format}");
     let Some(last) = &setup.path else { return beside(name) };

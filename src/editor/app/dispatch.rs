@@ -200,6 +200,8 @@ impl Editor {
                 session.leave_screen_size();
                 session.camera.frame();
             }
+            (Action::ToggleCompression, Some(session)) => session.toggle_compression(),
+            (Action::ToggleCompressedLook, Some(session)) => session.size.shows_compressed ^= true,
             (Action::ToggleScreenSize, Some(session)) => session.toggle_screen_size(),
             (Action::TogglePlay, Some(session)) if session.mode.is_view_dependent() => {
                 session.fly_state.is_touring ^= true

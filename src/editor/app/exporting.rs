@@ -3,6 +3,7 @@
 use super::dialog::{Dialog, ExportForm};
 use super::state::Editor;
 use super::transfers::{Exported, SavedProject, Screenshot};
+use crate::bake::BakeOptions;
 use crate::editor::command::ExportChoices;
 use crate::editor::error::RenderError;
 use crate::editor::job::Job;
@@ -55,6 +56,18 @@ impl Session {
         if self.export.path.replace(path.clone()) != Some(path) && self.project_path.is_some() {
             self.history.saved = None;
         }
+    }
+
+    /// That of the last export or recipe, or else the source's own, if it can hold the work.
+    pub fn export_format(&self, is_baked: bool) -> String {
+        let of_source = project::source_format(&self.document.name, self.document.mesh().asset.scene.is_some());
+        let format = match (self.export.output.format.clone(), of_source) {
+            (Some(last), _) if !is_baked || BakeOptions::FORMATS.contains(&last.as_str()) => last,
+            (_, Some(own)) if !is_baked || ["vrm", "gltf", "fbx"].contains(&own.as_str()) => own,
+            _ => if is_baked { "glb" } else { "obj" }.into(),
+        };
+        let holds_compression = io::is_gltf(&Path::new("model").with_extension(&format));
+        if self.export.output.compress.is_some() && !holds_compression { "glb".into() } else { format }
     }
 
     /// Those of the active pane, without the hidden objects.

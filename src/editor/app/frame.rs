@@ -19,6 +19,7 @@ impl Editor {
         if let Some(session) = &mut self.session {
             // A slow frame slows an animation rather than skipping it.
             let seconds = ui.input(|input| input.stable_dt).min(0.1);
+            session.size.is_paused = self.exporting.is_some();
             session.advance(&self.context, seconds, &self.settings, &mut self.notices);
         }
         if let Some(format) = self.owed_export.take_if(|_| self.dialog.is_none()) {

@@ -223,10 +223,8 @@ pub fn tour(ui: &mut Ui, editor: &mut Editor) {
         Button::new(if is_touring { "Pause" } else { "Tour" }).min_size(egui::vec2(60.0, 24.0)),
     );
     ui.spacing_mut().slider_width = ui.available_width();
-    if ui
-        .add(
-            Slider::new(&mut seconds, 0.0..=LAP_SECONDS - 0.01).clamping(egui::SliderClamping::Edits).show_value(false),
-        )
+    let slider = Slider::new(&mut seconds, 0.0..=LAP_SECONDS - 0.01).clamping(egui::SliderClamping::Edits);
+    if widgets::named(ui.add(slider.show_value(false)), "Place on the tour")
         .on_hover_text("The place on the tour")
         .changed()
     {

@@ -89,6 +89,7 @@ pub fn counts(ui: &mut Ui, editor: &mut Editor) {
     }
     ui.horizontal(|ui| {
         ui.vertical(|ui| {
+            ui.add_space(3.0);
             for (count, one, many, colour) in kinds.into_iter().filter(|kind| kind.0 > 0) {
                 let text = RichText::new(format!("Adds {}", words::counted(count, one, many))).size(12.0);
                 ui.label(if editor.settings.view.defects { text.color(colour) } else { text }).on_hover_text(&tooltip);

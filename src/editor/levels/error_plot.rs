@@ -4,17 +4,49 @@ use crate::compare::{self, Chart, ErrorUnit, Metric, Series};
 use crate::editor::app::Editor;
 use crate::editor::chain::marks::{self, FaceScale};
 use crate::editor::command::{Action, Command};
-use crate::editor::widgets;
+use crate::editor::{size, widgets};
 use crate::words;
 use eframe::egui::{self, Align, Layout, Ui};
 use egui_plot::{GridInput, GridMark, Line, MarkerShape, Plot, Points, VLine};
 
-/// Room for the figures under the plot, with those of a bake.
-const FIGURES_HEIGHT: f32 = 300.0;
+/// Room for the figures under the plot, with those of a bake and the size.
+const FIGURES_HEIGHT: f32 = 350.0;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     header(ui, editor);
-    let Some(session) = &editor.session else { return };
+    let frame = if editor.settings.view.plots_bytes { size::plot::show(ui, editor) } else { against_faces(ui, editor) };
+    let Some(frame) = frame else { return };
+    let under =
+        egui::Rect::from_x_y_ranges(frame.left() - 40.0..=frame.right(), frame.bottom() + 16.0..=frame.bottom() + 36.0);
+    widgets::corner_button(ui, editor, Action::Export("svg"), "Save…", under.right_bottom());
+    let mut ui = ui.new_child(egui::UiBuilder::new().max_rect(under).layout(Layout::left_to_right(Align::Center)));
+    let plots_bytes = &mut editor.settings.view.plots_bytes;
+    let button = egui::Button::new(egui::RichText::new("By size").size(11.5)).small().selected(*plots_bytes);
+    *plots_bytes ^= ui.add(button).on_hover_text("Plot the error against the size of the export").clicked();
+}
+
+/// All but the horizontal axis.
+pub fn axes<'a>(ui: &Ui, metric: Metric, unit: ErrorUnit) -> Plot<'a> {
+    Plot::new("error plot")
+        .height((ui.available_height() - FIGURES_HEIGHT).clamp(140.0, 1.3 * ui.available_width().max(140.0)))
+        .grid_color(ui.visuals().text_color().gamma_multiply(0.25))
+        .y_axis_min_width(44.0)
+        .y_grid_spacer(decades)
+        .y_axis_formatter(move |mark, _| label_decade(mark, |value| metric.unit(unit).text(value)))
+        .allow_drag(false)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false)
+        .allow_double_click_reset(false)
+        .show_crosshair(false)
+        .show_x(false)
+        .show_y(false)
+}
+
+/// Returns the rectangle of the plot.
+fn against_faces(ui: &mut Ui, editor: &mut Editor) -> Option<egui::Rect> {
+    let session = editor.session.as_ref()?;
     let Chart { series, metric, unit, .. } = session.chart(&editor.settings);
     let lines: Vec<_> = series.iter().map(|series| series.plotted(metric, unit)).collect();
     let previous_curves = session.panes.iter().zip(compare::COLOURS).filter_map(|(pane, colour)| {
@@ -36,28 +68,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let cursor = (session.slider.faces().clamp(fewest, most) as f64).log10();
     let cursor_colour = ui.visuals().text_color();
 
-    let plot = Plot::new("error plot")
-        .height((ui.available_height() - FIGURES_HEIGHT).clamp(140.0, 1.3 * ui.available_width().max(140.0)))
-        .x_axis_label(if session.built().any(|(built, _)| built.curve.is_filling()) {
-            "faces (measuring…)"
-        } else {
-            "faces"
-        })
-        .grid_color(ui.visuals().text_color().gamma_multiply(0.25))
-        .y_axis_min_width(44.0)
+    let is_filling = session.built().any(|(built, _)| built.curve.is_filling());
+    let plot = axes(ui, metric, unit)
+        .x_axis_label(if is_filling { "faces (measuring…)" } else { "faces" })
         .x_grid_spacer(decades)
-        .y_grid_spacer(decades)
-        .x_axis_formatter(|mark, _| label_decade(mark, words::short_count))
-        .y_axis_formatter(move |mark, _| label_decade(mark, |value| metric.unit(unit).text(value)))
-        .allow_drag(false)
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_boxed_zoom(false)
-        .allow_axis_zoom_drag(false)
-        .allow_double_click_reset(false)
-        .show_crosshair(false)
-        .show_x(false)
-        .show_y(false);
+        .x_axis_formatter(|mark, _| label_decade(mark, words::short_count));
     let shown = plot.show(ui, |plot| {
         plot.set_plot_bounds_x(left.min(right - 1.0) - 0.1..=right + 0.3);
         plot.set_plot_bounds_y(bottom..=top);
@@ -100,8 +115,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             editor.queue.push(Command::Scrub(wanted));
         }
     }
-    let corner = shown.transform.frame().right_bottom() + egui::vec2(0.0, 36.0);
-    widgets::corner_button(ui, editor, Action::Export("svg"), "Save…", corner);
+    Some(*shown.transform.frame())
 }
 
 fn header(ui: &mut Ui, editor: &mut Editor) {

@@ -20,6 +20,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         egui::ScrollArea::horizontal().show(ui, |ui| table(ui, editor));
         super::finishing::show(ui, editor);
         super::defects::counts(ui, editor);
+        crate::editor::size::panel::show(ui, editor);
         let Some(lead) = editor.session.as_ref().and_then(|session| session.lead()) else { return };
         let note = match lead.playback.level() {
             0 if lead.request.head_start.is_none() => workflow::shortfall(lead.levels(), 0, false),

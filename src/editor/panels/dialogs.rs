@@ -40,7 +40,7 @@ pub fn show(context: &egui::Context, editor: &mut Editor) {
     });
     if shown.inner == DialogAnswer::Waiting && !shown.should_close() {
         editor.dialog = Some(dialog);
-    } else if matches!(&dialog, Dialog::Export(form) if form.choices.finishes_levels()) {
+    } else if matches!(&dialog, Dialog::Export(form) if form.choices.takes_long()) {
         editor.queue.push(Command::CancelExport);
     }
 }

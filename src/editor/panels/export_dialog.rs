@@ -6,7 +6,8 @@ use crate::editor::app::Editor;
 use crate::editor::app::dialog::{ExportForm, ExportKind, typed_path};
 use crate::editor::command::{Action, Command};
 use crate::editor::session::Session;
-use crate::editor::{fly, widgets};
+use crate::editor::size::state::TrialRequest;
+use crate::editor::{fly, size, widgets};
 use crate::io::{self, ChainLayout, NormalMapConvention, PmFormat};
 use crate::mesh::{Map, Material, UpAxis};
 use crate::recipe::{self, OutputSettings};
@@ -34,9 +35,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
         }
         _ => {}
     }
+    let trial = export_size(ui, session, form);
     let session_files = session.own_files();
     let before = form.path.clone();
     let can_copy = makes_levels(session);
+    if let Some(session) = editor.session.as_mut().filter(|_| editor.exporting.is_none()) {
+        session.size.of_dialog = trial;
+    }
     let row = ui.horizontal(|ui| {
         let is_entered = path_field(ui, &mut form.path, 380.0);
         widgets::action(ui, editor, Action::Browse, egui::Button::new("Browse…"));
@@ -65,9 +70,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, form: &mut ExportForm) -> DialogAn
     let existing = files.iter().find(|file| file.is_file());
     if let Some(failure) = &form.failure {
         ui.colored_label(ui.visuals().error_fg_color, failure);
-    } else if let Some(job) = editor.exporting.as_ref().filter(|_| is_mesh && form.choices.finishes_levels()) {
+    } else if let Some(job) = editor.exporting.as_ref().filter(|_| is_mesh && form.choices.takes_long()) {
         let bakes = form.choices.setup.chain.iter().any(|level| level.bake.is_some());
-        let work = if bakes { "Baking each level…" } else { "Polishing each level…" };
+        let work = match (form.choices.setup.output.compress, bakes) {
+            (Some(_), _) => "Compressing…",
+            (None, true) => "Baking each level…",
+            (None, false) => "Polishing each level…",
+        };
         ui.add(egui::ProgressBar::new(job.fraction()).text(work));
     } else if is_writing {
         ui.weak("Writing…");
@@ -249,6 +258,24 @@ fn choices(ui: &mut Ui, session: &Session, form: &mut ExportForm) {
     if extension == "stl" {
         ui.checkbox(&mut output.ascii, "As text");
     }
+    let has_textures = is_baked || !session.document.mesh().asset.appearance.textures.is_empty();
+    size::panel::choices(ui, output, &path, has_textures);
+}
+
+/// Returns the trial that would say it exactly.
+fn export_size(ui: &mut Ui, session: &Session, form: &ExportForm) -> Option<TrialRequest> {
+    let path = typed_path(&form.path);
+    let is_mesh = form.kind == ExportKind::Mesh && io::WRITABLE.contains(&io::extension(&path).as_str());
+    let request = session.trial_of_export(&form.choices.setup, &path).filter(|_| is_mesh && makes_levels(session))?;
+    let reading = session.size.reading(&request, session.exported_faces());
+    size::panel::total(ui, "Size", reading.as_ref(), session.size.is_busy());
+    if let Some(reading) = &reading {
+        size::panel::parts(ui, reading);
+        if !reading.contents.decoders.is_empty() {
+            ui.weak(format!("It needs {}.", reading.contents.describe_decoders()));
+        }
+    }
+    Some(request)
 }
 
 /// `view` is in pixels.

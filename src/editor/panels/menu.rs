@@ -89,7 +89,7 @@ fn view_menu(ui: &mut Ui, editor: &mut Editor) {
     items(ui, editor, &[ChainView::LineUp, ChainView::Distance].map(Action::ViewChain));
     ui.separator();
     items(ui, editor, &SWITCHES);
-    items(ui, editor, &[Action::ToggleDefects]);
+    items(ui, editor, &[Action::ToggleDefects, Action::ToggleCompressedLook]);
     ui.separator();
     items(ui, editor, &[Action::FrameModel, Action::ToggleScreenSize, Action::ToggleFrozen]);
     ui.horizontal(|ui| up_axis(ui, editor));

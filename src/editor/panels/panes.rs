@@ -91,11 +91,16 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         };
         if let Some(renderer) = renderer.as_deref_mut() {
             let built = pane.built.as_ref();
+            let surface = session.surface(index);
+            // A pose may also be a frame behind the change to the compressed look, and back.
+            let compressed = surface.and_then(|surface| session.size.maps_of(surface.playback));
             let view = View {
                 slot: index,
-                surface: session.surface(index),
-                own_maps: built.and_then(BuiltLevels::own_maps).filter(|_| !session.mode.is_view_dependent()),
-                knows_sources: built.is_some_and(BuiltLevels::knows_sources),
+                surface,
+                own_maps: compressed
+                    .or(built.and_then(BuiltLevels::own_maps))
+                    .filter(|_| !session.mode.is_view_dependent()),
+                knows_sources: compressed.is_none() && built.is_some_and(BuiltLevels::knows_sources),
                 camera: session.camera,
             };
             // A pose may be a frame behind the level that the lattice was sampled on.
@@ -154,6 +159,8 @@ fn hint(session: &Session, held_size: Option<u32>) -> Option<String> {
     let lead = session.lead().filter(|_| !session.mode.is_view_dependent())?;
     if let Some(pixels) = held_size {
         Some(format!("The model's longest side is {} pixels on your screen.", words::grouped(pixels as usize)))
+    } else if session.compressed_look(session.active).is_some() {
+        Some("This is the level as it is after compression.".into())
     } else if let Some(bound) = session.slider.bound.as_ref().filter(|bound| !bound.typed.target.is_count()) {
         Some(format!("The slider keeps to the fewest faces {}.", bound.typed.meaning))
     } else if session.is_introduction() && session.mode == Mode::Levels {

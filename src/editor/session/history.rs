@@ -2,6 +2,7 @@
 
 use crate::editor::settings::ViewSettings;
 use crate::editor::source::ModelWork;
+use crate::io::Compression;
 use crate::look::PixelError;
 use crate::mesh::{Asset, Paint, UpAxis};
 use crate::project::{ObjectSettings, PaneSetup, UndoStack};
@@ -14,6 +15,7 @@ pub struct UndoableSettings {
     pub objects: ObjectSettings,
     pub chain: Vec<Level>,
     pub pixel_error: Option<PixelError>,
+    pub compress: Option<Compression>,
     /// The polished or baked level that is shown, with its pane, unless it is one of the chain's.
     pub finish: Option<(usize, Level)>,
     pub view: ViewSettings,

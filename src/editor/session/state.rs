@@ -16,6 +16,7 @@ use crate::editor::objects::state::ObjectsState;
 use crate::editor::paint::state::PaintState;
 use crate::editor::sculpt::state::SculptState;
 use crate::editor::settings::{Settings, ViewSettings};
+use crate::editor::size::state::SizeState;
 use crate::editor::source::SourceState;
 use crate::editor::viewport::{Camera, ModelExtent, ScreenProjection};
 use crate::measure::DistanceQuery;
@@ -45,6 +46,7 @@ pub struct Session {
     pub mode: Mode,
     pub levels_state: LevelsState,
     pub chain: ChainState,
+    pub size: SizeState,
     pub paint_state: PaintState,
     pub fly_state: FlyState,
     /// `None` unless the model is a whole height field.
@@ -110,9 +112,14 @@ impl Session {
         refined.map(|refined| &refined.playback).or(level.filter(|_| !self.mode.is_view_dependent()))
     }
 
-    /// What a pane draws: [`Session::shown`], in its pose if it has one.
+    /// [`Session::shown`], or its look after compression.
+    pub fn drawn(&self, pane: usize) -> Option<&Playback> {
+        self.compressed_look(pane).map(|look| &look.playback).or_else(|| self.shown(pane))
+    }
+
+    /// What a pane draws, in its pose if it has one.
     pub fn surface(&self, pane: usize) -> Option<ShownSurface<'_>> {
-        self.animation.posed(pane).map(ShownSurface::posed).or_else(|| self.shown(pane).map(ShownSurface::unposed))
+        self.animation.posed(pane).map(ShownSurface::posed).or_else(|| self.drawn(pane).map(ShownSurface::unposed))
     }
 
     pub fn flight_method(&self, pane: usize) -> FlightMethod {

@@ -150,6 +150,7 @@ impl Session {
             export,
             paint_as_read: if was_saved { Arc::default() } else { paint.clone() },
             panes: vec![pane],
+            size: Default::default(),
             levels_state: LevelsState {
                 sketch,
                 introduces_edges: is_introduction,

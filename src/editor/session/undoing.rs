@@ -18,6 +18,7 @@ impl Session {
             objects: self.objects.settings.clone(),
             chain: self.export.chain.clone(),
             pixel_error: self.export.pixel_error,
+            compress: self.export.output.compress,
             finish: self
                 .levels_state
                 .finish
@@ -30,6 +31,7 @@ impl Session {
         if let Some(before) = self.history.settled.replace(now.clone()).filter(|before| *before != now) {
             let is_work = before.setup.contents != now.setup.contents
                 || before.objects != now.objects
+                || before.compress != now.compress
                 || (before.chain.as_slice(), before.pixel_error) != (now.chain.as_slice(), now.pixel_error);
             self.history.undo.record(UndoStep::Settings(Box::new(before)), is_work);
         }
@@ -42,6 +44,7 @@ impl Session {
             (Some(UndoStep::Settings(other)), Some(settled)) => {
                 std::mem::swap(settled, other);
                 self.export.pixel_error = settled.pixel_error;
+                self.export.output.compress = settled.compress;
                 let finish = (settled.finish != other.finish).then_some(settled.finish);
                 self.setup = settled.setup.clone();
                 self.objects.settings = settled.objects.clone();

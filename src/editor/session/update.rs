@@ -62,6 +62,8 @@ impl Session {
         self.follow_finish(context, !is_building && !is_searching && !context.input(|input| input.pointer.any_down()));
         let is_finishing = self.panes.iter().any(|pane| pane.finishing.is_some());
         self.advance_chain(context, !is_building && !is_finishing, notices);
+        let is_settled = !is_building && !is_finishing && !self.is_level_coming() && !self.chain.is_busy();
+        self.advance_size(context, is_settled, settings.view.plots_bytes);
         self.advance_distance(seconds);
         self.advance_animation(context, seconds, notices);
         self.count_objects_faces();

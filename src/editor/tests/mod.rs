@@ -11,6 +11,7 @@ mod recipes;
 mod reloading;
 mod saving;
 mod scrubbing;
+mod sizing;
 
 use super::app::Editor;
 use super::command::{ACTIONS, Action, Command};
