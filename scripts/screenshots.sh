@@ -36,7 +36,7 @@ point_at() {
 }
 click() { point_at "$@" && act click 1; }
 fill() { click "$1" && keys ctrl+a && act type "$2" && keys Return; }
-slide_to() { click Level "$1"; }
+slide_to() { click "Level slider" "$1"; }
 point_away() { act mousemove 1270 14; }
 shoot() { point_away && sleep "$2" && import -window root "screenshots/$1.png"; }
 step_back() { point_at "View 1" && act click 5; }

@@ -16,7 +16,7 @@ fn open_scrub_export_and_read_back() {
     let original = desktop.still(desktop.view());
     assert!(original.share(is_glaze) > 0.03, "the vase's blue glaze is not in the picture");
 
-    let slider = desktop.find("Level");
+    let slider = desktop.find("Level slider");
     desktop.drag(slider.point([0.995, 0.7]), slider.point([0.37, 0.7]));
     desktop.wait_until("the picture changes", || desktop.still(desktop.view()).change_from(&original) > 0.03);
 
@@ -75,7 +75,7 @@ fn export_a_grid_within_a_bound_fly_over_it_and_dig_a_crater() {
     desktop.start(&["hills.tif"]);
     desktop.wait_for_levels();
     desktop.type_into("Largest error", "5 m");
-    desktop.still(desktop.find("Level").area());
+    desktop.still(desktop.find("Level slider").area());
     desktop.wait_for_quiet();
     desktop.answer("ctrl+e", "near.ply");
     desktop.wait_for_file("near.ply");

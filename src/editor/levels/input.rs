@@ -42,7 +42,7 @@ fn slider(ui: &mut Ui, editor: &mut Editor) {
     let mut faces = session.slider.faces().clamp(fewest, most);
     ui.spacing_mut().slider_width = ui.available_width();
     let response = ui.add(Slider::new(&mut faces, fewest..=most).logarithmic(true).show_value(false));
-    ui.ctx().accesskit_node_builder(response.id, |node| node.set_label("Level"));
+    ui.ctx().accesskit_node_builder(response.id, |node| node.set_label("Level slider"));
     // With the focus, the slider would take the arrow keys for steps of a pixel, not of a split.
     if response.has_focus() {
         ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, Default::default()));

@@ -74,7 +74,7 @@ fn starting_a_flight_drops_an_export_that_waits() {
 #[test]
 fn arrow_keys_move_by_one_split_even_after_using_the_slider() {
     let mut user = User::new();
-    user.ui.get_by_role_and_label(Role::Slider, "Level").click();
+    user.ui.get_by_role_and_label(Role::Slider, "Level slider").click();
     user.settle();
     let faces = user.faces();
     assert!((100..300).contains(&faces), "the middle of a logarithmic slider is not {faces}");
