@@ -19,7 +19,8 @@ pub struct MaterialLibrary {
 
 /// The levels are of one model. The names of their textures begin with `stem`.
 pub fn assign_materials(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>) -> Vec<Mesh> {
-    let asset = &bakes[0].mesh.asset;
+    // A proxy's scene is that of the others, with one more object.
+    let asset = &bakes.iter().find(|bake| bake.is_proxy()).unwrap_or(&bakes[0]).mesh.asset;
     let mut textures = asset.appearance.textures.clone();
     let mut first_textures = Vec::new();
     for (nth, bake) in bakes.iter().enumerate() {
@@ -55,6 +56,12 @@ pub fn assign_materials(bakes: &[&Bake], stem: &str, warnings: &mut Vec<String>)
                     primitive.colour_sets = 0;
                 }
             }
+        }
+        if asset.appearance.proxy_submeshes > appearance.proxy_submeshes {
+            let Appearance { submeshes, instances, proxy_submeshes, .. } = &*asset.appearance;
+            appearance.submeshes.extend_from_slice(&submeshes[submeshes.len() - proxy_submeshes..]);
+            appearance.instances.extend(instances.last().cloned());
+            appearance.proxy_submeshes = *proxy_submeshes;
         }
         let mut mesh = bake.mesh.clone();
         mesh.asset = Asset { appearance: Arc::new(appearance), scene: scene.clone(), ..mesh.asset };

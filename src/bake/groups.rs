@@ -6,6 +6,7 @@ use crate::mesh::pbr::{AlphaMode, PbrMaterial};
 use crate::scene::json;
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
+use std::collections::BTreeSet;
 
 /// These only say in another way what the baked maps hold.
 const FOLDED_EXTENSIONS: [&str; 2] = ["KHR_materials_emissive_strength", "KHR_materials_pbrSpecularGlossiness"];
@@ -45,6 +46,17 @@ impl MaterialGroups {
                 .push(submesh);
         }
         Self { groups: groups.into_values().collect(), of_submesh, materials }
+    }
+
+    /// All but the `hidden` submeshes in one group, which is unlit only if they all are.
+    pub fn as_one(asset: &Asset, hidden: &BTreeSet<u32>) -> Self {
+        let materials = asset.pbr_materials();
+        let mut submeshes: Vec<_> = (0..materials.len() as u32).filter(|own| !hidden.contains(own)).collect();
+        submeshes.sort_by_key(|&own| materials[own as usize].is_unlit);
+        let is_unlit = submeshes.iter().all(|&own| materials[own as usize].is_unlit);
+        let template = if is_unlit { json!({ "extensions": { "KHR_materials_unlit": {} } }) } else { json!({}) };
+        let group = MaterialGroup { template, submeshes, is_opaque: true, front: 0 };
+        Self { groups: vec![group], of_submesh: vec![0; materials.len()], materials }
     }
 
     pub fn of(&self, submesh: u32) -> &MaterialGroup {

@@ -9,6 +9,7 @@ mod avatar;
 mod groups;
 mod layout;
 mod materials;
+mod merged;
 mod occlusion;
 mod options;
 mod own_uvs;
@@ -24,10 +25,15 @@ mod tracer;
 mod visibility;
 
 pub(crate) use assignment::assign_materials;
-pub(crate) use atlas::AtlasFigures;
+pub(crate) use atlas::{Atlas, AtlasFigures};
+pub(crate) use merged::MergedMaterial;
+pub(crate) use occlusion::Sky;
 pub use options::{BakeOptions, BakedMaps};
 pub(crate) use page::MapPreview;
+pub(crate) use projection::SourcePoint;
 pub(crate) use seamless::without_seams;
+pub(crate) use source::{MapKind, Source, tangent_frame};
+pub(crate) use texels::Page;
 
 use crate::error::{Error, Result};
 use crate::mesh::{Attribute, Mesh, Texture};
@@ -36,9 +42,7 @@ use crate::progressive::with_copies;
 use groups::MaterialGroups;
 use layout::{Layout, Planner};
 use materials::BakedMaterial;
-use occlusion::Sky;
 use projection::Projection;
-use source::Source;
 use std::collections::BTreeSet;
 use texels::Painter;
 
@@ -80,6 +84,33 @@ impl Bake {
             previews: Vec::new(),
             warnings: Vec::new(),
         }
+    }
+
+    /// For a proxy, whose maps have been painted and whose gutters are filled. Its last submeshes get the materials.
+    pub fn of_page(
+        mesh: Mesh,
+        page: Page,
+        merged: MergedMaterial,
+        atlas: AtlasFigures,
+        warnings: Vec<String>,
+    ) -> Result<Self> {
+        let first_own = mesh.asset.appearance.submeshes.len() - merged.materials.len();
+        Ok(Self {
+            material_of_submesh: (0..first_own + merged.materials.len())
+                .map(|own| Some(own.saturating_sub(first_own)))
+                .collect(),
+            previews: page.previews(&merged.maps),
+            textures: page.into_textures(&merged.maps)?,
+            materials: merged.materials,
+            is_clamped: true,
+            atlas: Some(atlas),
+            mesh,
+            warnings,
+        })
+    }
+
+    pub fn is_proxy(&self) -> bool {
+        self.mesh.asset.appearance.proxy_submeshes > 0
     }
 
     pub fn new(

@@ -18,6 +18,9 @@ pub struct BakeOptions {
     pub texture_size: u32,
     /// Whether the shade that the original casts on itself goes into the occlusion map.
     pub ambient_occlusion: bool,
+    /// Whether the level is made anew from how the model looks, with one material. See [`BakeOptions::proxy`].
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_proxy: bool,
 }
 
 /// Which maps a bake makes.
@@ -33,11 +36,17 @@ pub enum BakedMaps {
 
 impl Default for BakeOptions {
     fn default() -> Self {
-        Self { maps: BakedMaps::All, texture_size: 2048, ambient_occlusion: false }
+        Self { maps: BakedMaps::All, texture_size: 2048, ambient_occlusion: false, is_proxy: false }
     }
 }
 
 impl BakeOptions {
+    /// For a far level: a shell and cut-out cards in one draw call, with textures of 512 texels a side. The level's
+    /// target must be a count or a share of faces. It stays a plain baked level if that looks better.
+    pub fn proxy() -> Self {
+        Self { texture_size: 512, is_proxy: true, ..Self::default() }
+    }
+
     /// One map of the largest size takes 268 MB while it is made.
     pub(crate) const TEXTURE_SIZES: RangeInclusive<u32> = 32..=8192;
     /// Those that have a place for a normal map.
@@ -58,6 +67,9 @@ impl BakeOptions {
             let [least, most, given] = [*Self::TEXTURE_SIZES.start(), *Self::TEXTURE_SIZES.end(), self.texture_size]
                 .map(|size| words::grouped(size as usize));
             return Err(Error::Invalid(format!("the texture size must be from {least} to {most}, not {given}")));
+        }
+        if self.is_proxy && self.maps == BakedMaps::Normals {
+            return Err(Error::Invalid("a proxy needs a full bake, and not one of normals alone".into()));
         }
         if self.ambient_occlusion && self.maps == BakedMaps::Normals {
             return Err(Error::Invalid("ambient occlusion needs a full bake, and not one of normals alone".into()));

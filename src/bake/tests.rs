@@ -9,7 +9,8 @@ use crate::{Options, Target, shapes};
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 const SIZE: u32 = 256;
-const ALL: BakeOptions = BakeOptions { maps: BakedMaps::All, texture_size: SIZE, ambient_occlusion: false };
+const ALL: BakeOptions =
+    BakeOptions { maps: BakedMaps::All, texture_size: SIZE, ambient_occlusion: false, is_proxy: false };
 const NORMALS: BakeOptions = BakeOptions { maps: BakedMaps::Normals, ..ALL };
 
 fn level_of(mesh: &Mesh, faces: usize) -> Mesh {

@@ -14,12 +14,12 @@ mod texels;
 mod views;
 
 pub(crate) use attributes::{keeps_attributes, recoloured_share};
-pub(crate) use picture::PictureQuery;
+pub(crate) use picture::{BACKGROUND, PictureQuery, brightness};
 pub(crate) use portrait::{Portrait, PortraitStudio};
 pub(crate) use poses::{PosedDistances, posed_distances, typical_poses};
 pub(crate) use raster::{Camera, Fragment, facing_area, rasterise};
 pub(crate) use screen_size::{LARGEST_SCREEN_SIZE, PixelError, ScreenSizeQuery, describe_screen_size};
 pub(crate) use sensitivity::{LookSample, LookSamples, Sensitivity};
-pub(crate) use shading::{CHANGE_A_RADIAN, Look, MEAN_LIGHT};
+pub(crate) use shading::{CHANGE_A_RADIAN, Look, MEAN_LIGHT, Shading};
 pub(crate) use texels::{MipChain, Texels};
 pub(crate) use views::{PosedMesh, direction as view_direction};

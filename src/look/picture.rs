@@ -14,7 +14,7 @@ use rayon::prelude::*;
 const VIEWS: usize = 14;
 /// In pixels, across the ball that holds the model.
 const SIDE: usize = 160;
-const BACKGROUND: Vec3A = vec3a(0.22, 0.24, 0.27);
+pub(crate) const BACKGROUND: Vec3A = vec3a(0.22, 0.24, 0.27);
 /// Towards each light as the camera has it (across, up and away), with its strength.
 const LIGHTS: [(Vec3A, f32); 2] = [(vec3a(0.48, 0.6, -0.64), 0.65), (vec3a(-0.8, 0.0, -0.6), 0.25)];
 const AMBIENT: f32 = 0.18;
@@ -40,13 +40,18 @@ struct Difference<'a> {
 
 impl PictureQuery {
     pub fn new(original: &Mesh, progress: &Progress) -> Result<Self> {
+        Self::at_size(original, SIDE, progress)
+    }
+
+    /// `side` is in pixels.
+    pub fn at_size(original: &Mesh, side: usize, progress: &Progress) -> Result<Self> {
         let stage = Stage::of(original);
         let staged = stage.with(original);
         let picture = |view: usize| {
             progress.check()?;
             let posture = staged.posture(view);
             let (centre, radius) = posture.posed.bounding_ball();
-            let camera = Camera::new(views::direction(view, VIEWS), centre, 1.02 * radius, 2 * SIDE);
+            let camera = Camera::new(views::direction(view, VIEWS), centre, 1.02 * radius, 2 * side);
             Ok(Picture::new(&staged, &posture, &staged.draw(&posture.posed, camera)))
         };
         Ok(Self { stage, pictures: (0..VIEWS).into_par_iter().map(picture).collect::<Result<_>>()? })
@@ -99,11 +104,12 @@ impl PictureQuery {
 impl Difference<'_> {
     /// Bilinear, at a place in the camera's pixels.
     fn square_at(&self, place: Vec2) -> f32 {
-        let place = (0.5 * place - 0.5).clamp(Vec2::ZERO, Vec2::splat(SIDE as f32 - 1.001));
-        let first = place.y as usize * SIDE + place.x as usize;
+        let side = self.depths.camera.side / 2;
+        let place = (0.5 * place - 0.5).clamp(Vec2::ZERO, Vec2::splat(side as f32 - 1.001));
+        let first = place.y as usize * side + place.x as usize;
         let share = place.fract();
         let row = |left: usize| self.squares[left] * (1.0 - share.x) + self.squares[left + 1] * share.x;
-        row(first) * (1.0 - share.y) + row(first + SIDE) * share.y
+        row(first) * (1.0 - share.y) + row(first + side) * share.y
     }
 }
 
@@ -120,23 +126,28 @@ pub(super) fn lit(staged: &StagedMesh, posture: &Posture, depths: &DepthBuffer, 
         normal = Triangle(posture.posed.faces[face].map(turned)).at(fragment.barycentrics);
     }
     let Some(normal) = depths.camera.project_offset(normal).try_normalize() else { return Vec3A::from_vec4(colour) };
-    let normal = normal * facing_area(depths.projected.triangle(face)).signum();
+    Vec3A::from_vec4(colour) * brightness(normal * facing_area(depths.projected.triangle(face)).signum())
+}
+
+/// What a colour in sRGB is multiplied by, for a unit normal as a camera has it.
+#[inline]
+pub(crate) fn brightness(normal: Vec3A) -> f32 {
     let light: f32 = LIGHTS.iter().map(|&(towards, strength)| strength * normal.dot(towards).max(0.0)).sum();
     // A square root is near enough to sRGB's curve.
-    Vec3A::from_vec4(colour) * (AMBIENT + light).sqrt()
+    (AMBIENT + light).sqrt()
 }
 
 impl Picture {
     /// Lights the fragments, and averages each four.
     fn new(staged: &StagedMesh, posture: &Posture, depths: &DepthBuffer) -> Self {
-        let camera = depths.camera;
+        let (camera, side) = (depths.camera, depths.camera.side / 2);
         let pixel = |index: usize| {
-            let first = 2 * (index / SIDE * camera.side + index % SIDE);
+            let first = 2 * (index / side * camera.side + index % side);
             let [a, b, c, d] = [first, first + 1, first + camera.side, first + camera.side + 1]
                 .map(|own| lit(staged, posture, depths, depths.fragments[own]));
             ((a + b) + (c + d)) * 0.25
         };
-        Self { camera, pixels: (0..SIDE * SIDE).map(pixel).collect() }
+        Self { camera, pixels: (0..side * side).map(pixel).collect() }
     }
 
     fn covered(&self) -> usize {

@@ -37,6 +37,11 @@ impl Camera {
         self.from_offset * offset
     }
 
+    /// From a gradient by projected places to one by places in space.
+    pub fn unproject_gradient(&self, gradient: Vec3A) -> Vec3A {
+        self.from_offset.transpose() * gradient
+    }
+
     /// The pixel that a projected point is in.
     #[inline]
     pub fn pixel(&self, projected: Vec3A) -> Option<usize> {

@@ -38,6 +38,9 @@ pub(crate) struct Appearance {
     /// For a model that was stripped of its seams, the one that its levels will be baked from, and will look like.
     #[serde(skip)]
     pub bake_source: Option<Arc<Mesh>>,
+    /// How many of the last submeshes are those of a proxy. In a scene, it is the last instance.
+    #[serde(skip)]
+    pub proxy_submeshes: usize,
     #[serde(skip)]
     pub cache: Cache,
 }
@@ -60,6 +63,7 @@ impl Default for Appearance {
             compressed_bytes: None,
             instances: Vec::new(),
             bake_source: None,
+            proxy_submeshes: 0,
             cache: Cache::default(),
         }
     }

@@ -113,6 +113,16 @@ impl Rig {
         Some(Self { asset: mesh.asset.clone(), vertices, faces })
     }
 
+    /// The nodes that move a vertex, each with its weight: its joints, or else the node that draws it.
+    pub fn holding_nodes(&self, vertex: &RigVertex) -> SmallVec<[(usize, f32); 4]> {
+        let node = self.asset.appearance.instances.get(vertex.instance).and_then(|instance| instance.node);
+        let Some((scene, node)) = self.asset.scene.as_deref().zip(node) else { return SmallVec::new() };
+        let skin = scene.entry("skins", &scene.all("nodes")[node]["skin"]).ok();
+        let joint = |own: &Influence| Some((whole(&skin?["joints"][own.joint as usize])?, own.weight));
+        let joints: SmallVec<_> = vertex.influences.iter().filter_map(joint).collect();
+        if joints.is_empty() { smallvec::smallvec![(node, 1.0)] } else { joints }
+    }
+
     /// One for each of [`Rig::vertices`]. The pose must be of the mesh's own scene.
     pub fn deformations(&self, pose: &Pose) -> Vec<Deformation> {
         let Some(scene) = self.asset.scene.as_deref() else { return Vec::new() };

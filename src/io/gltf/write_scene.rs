@@ -3,7 +3,7 @@
 use super::chain::{self, LevelNodes};
 use super::images;
 use super::write_primitive::{Layout, LevelWriter};
-use crate::mesh::Mesh;
+use crate::mesh::{Appearance, Mesh};
 use crate::scene::json::{self, list, list_mut, whole};
 use crate::scene::{Column, Part, Scene, animated_node, target_of};
 use glam::DMat4;
@@ -39,15 +39,41 @@ pub fn put_back(source: &Scene, levels: &[LevelWriter]) -> (Scene, Vec<LevelNode
         add_morph_weight(&mut scene, source, &simplified);
     }
     let mut objects = Vec::new();
+    let mut guest = None;
     if levels.len() > 1 {
         let placed = appearance.instances.iter().filter_map(|own| Some((own.node?, own.world_from_mesh))).collect();
         levels_of_mesh
             .retain(|_, meshes| meshes.iter().any(|&mesh| !list(&scene.all("meshes")[mesh]["primitives"]).is_empty()));
+        guest = proxy_and_host(&scene, appearance).filter(|(_, host)| {
+            whole(&scene.all("nodes")[*host]["mesh"]).is_some_and(|mesh| levels_of_mesh.contains_key(&mesh))
+        });
+        if let Some((proxy, _)) = guest {
+            let own = whole(&scene.all("nodes")[proxy]["mesh"]).and_then(|mesh| levels_of_mesh.remove(&mesh)?.pop());
+            json::set(&mut list_mut(&mut scene.json, "nodes")[proxy], "mesh", own);
+        }
         objects = chain::add_level_nodes(&mut scene, &levels_of_mesh, &placed);
     }
     remove_empty_meshes(&mut scene);
+    if let Some((proxy, host)) = guest {
+        make_last_level(&mut scene, proxy, host);
+    }
     images::put_back(&mut scene, &appearance.textures);
     (scene, objects)
+}
+
+/// The node of a proxy, and that of the object that it hangs on.
+fn proxy_and_host(scene: &Scene, appearance: &Appearance) -> Option<(usize, usize)> {
+    let proxy = appearance.instances.last().filter(|_| appearance.proxy_submeshes > 0)?.node?;
+    Some((proxy, (0..scene.all("nodes").len()).find(|&node| scene.children(node).any(|child| child == proxy))?))
+}
+
+/// The other objects have nothing to draw at that level, so an engine that switches object by object shows it once.
+fn make_last_level(scene: &mut Scene, proxy: usize, host: usize) {
+    let Some(last) = scene.children(host).next_back() else { return };
+    let mut node = list_mut(&mut scene.json, "nodes")[proxy].take();
+    chain::hand_over_mesh(&mut node, &mut list_mut(&mut scene.json, "nodes")[last]);
+    list_mut(&mut scene.json, "nodes")[proxy] = json!({});
+    scene.detach(&[proxy].into_iter().collect());
 }
 
 /// Each mesh that was simplified, by its index in the source, with this level's primitives.

@@ -34,6 +34,19 @@ pub(crate) struct Carried {
 }
 
 impl Carried {
+    /// The `table` has a row for each position.
+    pub fn at_vertices(positions: Vec<Vec3>, faces: Vec<[u32; 3]>, table: Table) -> Self {
+        Self {
+            tables: vec![table],
+            face_tables: vec![0; faces.len()],
+            face_values: Table { rows: faces.len(), properties: Vec::new() },
+            corner_rows: faces.clone(),
+            positions,
+            faces,
+            ..Self::default()
+        }
+    }
+
     /// Whether every index points at something.
     pub fn is_consistent(&self) -> bool {
         let has_rows = |(&table, rows): (&u32, &[u32; 3])| {
