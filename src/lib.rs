@@ -9,12 +9,12 @@
 //! use lodsmith::{NamedBytes, Progress, Recipe, WarningKind};
 //!
 //! let source = NamedBytes::new("robot.glb", std::fs::read("sample_meshes/robot.glb").unwrap());
-//! let chain = lodsmith::run(source, &Recipe::built_in("game")?, &Progress::default())?;
+//! let chain = lodsmith::run(source, &Recipe::built_in("web")?, &Progress::default())?;
 //! assert!(chain.warnings().iter().all(|warning| warning.kind() != WarningKind::MissedTarget));
 //!
 //! // Take the files…
-//! let files = chain.encode("robot-lods.glb")?.files;
-//! assert_eq!(files[0].name, "robot-lods.glb");
+//! let files = chain.encode("robot-web.glb")?.files;
+//! assert_eq!(files[0].name, "robot-web.glb");
 //! // …or buffers for a graphics card.
 //! for level in chain.meshes()? {
 //!     let materials = level.materials();
@@ -139,6 +139,7 @@ mod named_bytes;
 mod progress;
 mod progressive;
 mod project;
+mod proxy;
 mod recipe;
 mod scene;
 #[cfg(test)]
