@@ -35,6 +35,7 @@ pub struct Arguments {
 }
 
 #[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is only ever one")]
 pub enum CliCommand {
     /// Shows a model's counts, bounds, attributes and defects
     Info {

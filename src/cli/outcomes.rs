@@ -140,4 +140,8 @@ fn describe_bakes(levels: &[LevelOutcome], report: &mut Report) {
     if !objects.is_empty() {
         report.field("bakes", objects);
     }
+    if let Some(parts) = levels.last().and_then(|level| level.proxy) {
+        report.line("Proxy", parts.to_string());
+        report.field("proxy", parts);
+    }
 }

@@ -22,7 +22,7 @@ pub(crate) struct BuiltIn {
 pub(crate) const BUILT_IN: [BuiltIn; 4] = [
     BuiltIn {
         name: "game",
-        summary: "A chain of four levels in one GLB",
+        summary: "A chain of four levels and a proxy, in one GLB",
         text: include_str!("../../resources/recipes/game.json"),
     },
     BuiltIn {

@@ -2,7 +2,7 @@
 
 use super::stored::StoredLevel;
 use crate::bake::{BakeOptions, BakedMaps};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::simplify::Target;
 use serde::{Deserialize, Serialize};
 
@@ -47,7 +47,26 @@ impl Level {
 
     pub(crate) fn validate(&self) -> Result<()> {
         self.target.validate()?;
+        if self.finishing().is_proxy() && !self.target.is_count() {
+            return Err(Error::Invalid("a proxy needs a count or a share of faces, since it keeps to no error".into()));
+        }
         self.finishing().validate()
+    }
+}
+
+/// Gives each level the steps of `for_all` that it lacks. A proxy goes to the coarsest alone, in place of its bake.
+pub(crate) fn finish_all(levels: &mut [Level], for_all: Finishing) {
+    let for_others = Finishing { bake: for_all.bake.filter(|_| !for_all.is_proxy()), ..for_all };
+    levels.iter_mut().for_each(|level| *level = level.with_finishing(level.finishing().or(for_others)));
+    if for_all.is_proxy() && !levels.iter().any(|level| level.finishing().is_proxy()) {
+        let is_coarser = |own: Target, other: Target| match (own, other) {
+            (Target::Faces(own), Target::Faces(other)) => own <= other,
+            (Target::Ratio(own), Target::Ratio(other)) => own <= other,
+            _ => true,
+        };
+        let coarsest =
+            levels.iter_mut().reduce(|known, own| if is_coarser(own.target, known.target) { own } else { known });
+        coarsest.into_iter().for_each(|level| level.bake = for_all.bake);
     }
 }
 
@@ -74,6 +93,14 @@ impl Finishing {
         self != Self::default()
     }
 
+    pub fn proxy() -> Self {
+        Self { polish: false, bake: Some(BakeOptions::proxy()) }
+    }
+
+    pub fn is_proxy(self) -> bool {
+        self.bake.is_some_and(|options| options.is_proxy)
+    }
+
     /// If so, the level need not keep the old seams.
     pub fn makes_atlas(self) -> bool {
         self.bake.is_some_and(|options| options.maps == BakedMaps::All)
@@ -82,6 +109,7 @@ impl Finishing {
     /// As in "the polished level".
     pub fn participle(self) -> &'static str {
         match (self.polish, self.bake.is_some()) {
+            _ if self.is_proxy() => "proxy",
             (true, true) => "polished and baked",
             (false, true) => "baked",
             (true, false) => "polished",

@@ -18,8 +18,8 @@ pub(crate) use command::Shell;
 #[cfg(feature = "editor")]
 pub(crate) use consumer::CONSUMERS;
 pub(crate) use file::{BUILT_IN, EXTENSION};
-pub(crate) use level::Finishing;
 pub use level::Level;
+pub(crate) use level::{Finishing, finish_all};
 pub(crate) use objects::ObjectRules;
 pub(crate) use output::OutputSettings;
 pub(crate) use simplifier::{AUTO_ENERGY, SimplifierSettings};
@@ -92,7 +92,9 @@ impl Recipe {
 
     /// Each level with all the finishing that it gets.
     pub(crate) fn finished_levels(&self) -> Vec<Level> {
-        self.levels.iter().map(|level| level.with_finishing(level.finishing().or(self.finishing))).collect()
+        let mut levels = self.levels.clone();
+        finish_all(&mut levels, self.finishing);
+        levels
     }
 
     /// Whether it leaves a project or a `.pm` the levels that it has.
@@ -113,11 +115,19 @@ impl Recipe {
         self.simplifier.validate().map_err(|(_, error)| error)?;
         self.objects.validate()?;
         self.finishing.validate()?;
-        self.levels.iter().try_for_each(Level::validate)?;
+        self.finished_levels().iter().try_for_each(Level::validate)?;
+        check_proxies(&self.levels)?;
         if self.output.morph && !self.levels.is_empty() {
             check_morph(&self.finished_levels())?;
         }
         Ok(())
+    }
+}
+
+pub(crate) fn check_proxies(levels: &[Level]) -> Result<()> {
+    match levels.iter().filter(|level| level.finishing().is_proxy()).count() {
+        0 | 1 => Ok(()),
+        _ => Err(Error::Invalid("a chain can have one proxy, which is its last level".into())),
     }
 }
 

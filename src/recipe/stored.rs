@@ -79,6 +79,8 @@ pub(super) struct StoredFinishing {
     #[serde(skip_serializing_if = "is_default")]
     bake: Option<BakedMaps>,
     #[serde(skip_serializing_if = "is_default")]
+    proxy: bool,
+    #[serde(skip_serializing_if = "is_default")]
     texture_size: Option<u32>,
     #[serde(skip_serializing_if = "is_default")]
     ambient_occlusion: bool,
@@ -100,6 +102,8 @@ pub(super) struct StoredLevel {
     polish: bool,
     #[serde(skip_serializing_if = "is_default")]
     bake: Option<BakedMaps>,
+    #[serde(skip_serializing_if = "is_default")]
+    proxy: bool,
     #[serde(skip_serializing_if = "is_default")]
     texture_size: Option<u32>,
     #[serde(skip_serializing_if = "is_default")]
@@ -222,13 +226,26 @@ impl From<ReadOptions> for StoredReading {
 impl TryFrom<StoredFinishing> for Finishing {
     type Error = Error;
 
-    fn try_from(StoredFinishing { polish, bake, texture_size, ambient_occlusion }: StoredFinishing) -> Result<Self> {
+    fn try_from(
+        StoredFinishing { polish, bake, proxy, texture_size, ambient_occlusion }: StoredFinishing,
+    ) -> Result<Self> {
+        let bake = bake.or(proxy.then_some(BakedMaps::All));
         if bake.is_none() && (texture_size.is_some() || ambient_occlusion) {
-            return Err(Error::Invalid("`texture_size` and `ambient_occlusion` need a `bake` beside them".into()));
+            return Err(Error::Invalid(
+                "`texture_size` and `ambient_occlusion` need a `bake` or a `proxy` beside them".into(),
+            ));
         }
-        let texture_size = texture_size.unwrap_or(BakeOptions::default().texture_size);
-        let finishing = Self { polish, bake: bake.map(|maps| BakeOptions { maps, texture_size, ambient_occlusion }) };
-        let key = if BakeOptions::TEXTURE_SIZES.contains(&texture_size) { "ambient_occlusion" } else { "texture_size" };
+        let texture_size =
+            texture_size.unwrap_or(if proxy { BakeOptions::proxy() } else { BakeOptions::default() }.texture_size);
+        let finishing = Self {
+            polish,
+            bake: bake.map(|maps| BakeOptions { maps, texture_size, ambient_occlusion, is_proxy: proxy }),
+        };
+        let key = match (BakeOptions::TEXTURE_SIZES.contains(&texture_size), proxy) {
+            (false, _) => "texture_size",
+            (true, true) => "proxy",
+            (true, false) => "ambient_occlusion",
+        };
         finishing.validate().map_err(|error| under(key, error))?;
         Ok(finishing)
     }
@@ -238,7 +255,8 @@ impl From<Finishing> for StoredFinishing {
     fn from(Finishing { polish, bake }: Finishing) -> Self {
         Self {
             polish,
-            bake: bake.map(|options| options.maps),
+            bake: bake.filter(|options| !options.is_proxy).map(|options| options.maps),
+            proxy: bake.is_some_and(|options| options.is_proxy),
             texture_size: bake.map(|options| options.texture_size),
             ambient_occlusion: bake.is_some_and(|options| options.ambient_occlusion),
         }
@@ -249,7 +267,7 @@ impl TryFrom<StoredLevel> for Level {
     type Error = Error;
 
     fn try_from(stored: StoredLevel) -> Result<Self> {
-        let StoredLevel { faces, ratio, max_error, screen_size, polish, bake, texture_size, ambient_occlusion } =
+        let StoredLevel { faces, ratio, max_error, screen_size, polish, bake, proxy, texture_size, ambient_occlusion } =
             stored;
         let (key, target) = match (faces, ratio, max_error, screen_size) {
             (Some(faces), None, None, None) => ("faces", Target::Faces(faces)),
@@ -262,15 +280,15 @@ impl TryFrom<StoredLevel> for Level {
                 ));
             }
         };
-        let finishing = StoredFinishing { polish, bake, texture_size, ambient_occlusion }.try_into()?;
+        let finishing = StoredFinishing { polish, bake, proxy, texture_size, ambient_occlusion }.try_into()?;
         Ok(Self::new(target.validate().map_err(|error| under(key, error))?).with_finishing(finishing))
     }
 }
 
 impl From<Level> for StoredLevel {
     fn from(level: Level) -> Self {
-        let StoredFinishing { polish, bake, texture_size, ambient_occlusion } = level.finishing().into();
-        let mut stored = Self { polish, bake, texture_size, ambient_occlusion, ..Self::default() };
+        let StoredFinishing { polish, bake, proxy, texture_size, ambient_occlusion } = level.finishing().into();
+        let mut stored = Self { polish, bake, proxy, texture_size, ambient_occlusion, ..Self::default() };
         match level.target {
             Target::Faces(faces) => stored.faces = Some(faces),
             Target::Ratio(ratio) => stored.ratio = Some(Amount::of_ratio(ratio)),

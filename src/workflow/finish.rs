@@ -6,6 +6,7 @@ use crate::bake::{AtlasFigures, Bake, BakeOptions, Exclusions};
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::progress::Progress;
+use crate::proxy::ProxyParts;
 use crate::recipe::Level;
 use crate::simplify::{self, Options, Original, Target};
 use std::time::Instant;
@@ -16,6 +17,8 @@ pub struct FinishedLevel {
     pub polish: Option<PolishOutcome>,
     /// The level gets its new UVs and textures from this when its materials are assigned.
     pub bake: Option<BakeOutcome>,
+    /// If a proxy has taken the level's place. The mesh then has its material already.
+    pub proxy: Option<ProxyParts>,
 }
 
 pub struct BakeOutcome {
@@ -64,7 +67,7 @@ impl FinishedLevel {
         let bake =
             |options| progress.stage("baking", polish_share..1.0, || bake(&mesh, set, options, hidden, progress));
         let bake = level.bake.map(bake).transpose()?;
-        Ok(Self { mesh, polish, bake })
+        Ok(Self { mesh, polish, bake, proxy: None })
     }
 
     pub fn seconds(&self) -> f64 {

@@ -9,6 +9,7 @@ mod all_levels;
 mod batch;
 mod carry_over;
 mod chain;
+mod far_level;
 mod finish;
 mod hidden;
 mod levels;

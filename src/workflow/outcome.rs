@@ -47,6 +47,7 @@ pub struct LevelOutcome {
     pub stopped_by: Option<Limit>,
     pub polish: Option<PolishOutcome>,
     pub bake: Option<BakeSummary>,
+    pub proxy: Option<crate::proxy::ProxyParts>,
     /// It is found for a chain, and for a level that was chosen by it.
     pub screen_size: Option<u32>,
     pub errors: Option<LevelErrors>,
@@ -133,6 +134,7 @@ impl Plan {
                 vertices: self.hidden().shown_vertex_count(mesh),
                 stopped_by: level.stopped_by,
                 polish: level.finished.polish,
+                proxy: level.finished.proxy,
                 bake: level.finished.bake.as_ref().map(|baked| baked.summary()),
                 screen_size: None,
                 errors: None,

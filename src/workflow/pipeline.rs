@@ -3,6 +3,7 @@
 //! A level depends only on the model, the simplifier and its own [`Level`], and never on what else was asked for.
 //! That is why the editor, which asks for one at a time, writes the same bytes as the command line.
 
+use super::far_level;
 use super::finish::FinishedLevel;
 use super::levels::{LevelSet, LevelSource};
 use super::subject::Subject;
@@ -14,6 +15,7 @@ use crate::mesh::{Mesh, Paint};
 use crate::progress::Progress;
 use crate::progressive::Limit;
 use crate::project::PaneContent;
+use crate::proxy;
 use crate::recipe::{Finishing, Level};
 use crate::simplify::{self, Options, Target};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -47,7 +49,7 @@ enum Route {
 struct FinishKey {
     route: Route,
     level: usize,
-    /// A polish may not take the level beyond it.
+    /// Neither a polish nor a proxy may take the level beyond it.
     bound: Option<Target>,
     steps: Finishing,
 }
@@ -146,7 +148,9 @@ impl Pipeline {
         let set = progress.stage("simplifying", 0.0..0.0, || self.build(&route, progress))?;
         let levels = &set.levels;
         let steps = asked.finishing();
-        let target = match asked.target {
+        let proxy_faces = asked.target.faces_of(self.model_faces()).filter(|_| steps.is_proxy());
+        let proxy_faces = proxy_faces.map(|faces| faces.clamp(1, proxy::MOST_FACES));
+        let target = match proxy_faces.map_or(asked.target, Target::Faces) {
             Target::ScreenSize(pixels) => Target::ScreenSize(pixel_error.size_within_one_pixel(pixels)),
             target => hidden.widen(target, levels),
         };
@@ -158,16 +162,18 @@ impl Pipeline {
         let stopped_by = simplify::missed_by(levels, &mesh, target, || set.original(), progress)?;
 
         let finish = || {
-            progress.stage("finishing", search_share..1.0, || {
-                FinishedLevel::new(mesh, &set, Level { target, ..asked }, hidden, progress)
+            progress.stage("finishing", search_share..1.0, || match proxy_faces {
+                Some(faces) => far_level::make(self, &set, mesh, Level { target, ..asked }, faces, progress),
+                None => FinishedLevel::new(mesh, &set, Level { target, ..asked }, hidden, progress),
             })
         };
         let finished = if steps.has_steps() {
-            let bound = allowed_faces.is_none().then_some(target);
+            let bound = (allowed_faces.is_none() || steps.is_proxy()).then_some(target);
             self.finished.get_or_make(FinishKey { route, level, bound, steps }, MOST_FINISHED_KEPT, finish)?
         } else {
             finish()?.into()
         };
+        let stopped_by = stopped_by.filter(|_| finished.proxy.is_none());
         Ok(MadeLevel { asked, allowed_faces, set, finished, stopped_by })
     }
 }

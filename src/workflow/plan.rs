@@ -14,7 +14,7 @@ use crate::look::PixelError;
 use crate::progress::Progress;
 use crate::progressive::Limit;
 use crate::project::Project;
-use crate::recipe::{Level, OutputSettings, Recipe, check_morph};
+use crate::recipe::{Level, OutputSettings, Recipe, check_morph, check_proxies, finish_all};
 use crate::simplify::Target;
 use crate::warning::{Warning, WarningKind};
 use crate::words;
@@ -99,6 +99,8 @@ impl Plan {
         if self.output.morph {
             check_morph(&self.levels)?;
         }
+        self.levels.iter().try_for_each(Level::validate)?;
+        check_proxies(&self.levels)?;
         let build_share = if self.levels.iter().any(|level| level.finishing().has_steps()) { 0.4 } else { 0.9 };
         progress.stage("simplifying", 0.0..build_share, || {
             self.levels.iter().try_for_each(|&level| self.pipeline.levels_for(level, progress).map(drop))
@@ -111,7 +113,7 @@ impl Plan {
                     .stage("", done(nth)..done(nth + 1), || self.pipeline.level(level, self.pixel_error, progress))?,
             );
         }
-        levels.sort_by_key(|level| Reverse(level.finished.mesh.faces.len()));
+        levels.sort_by_key(|level| (level.finished.proxy.is_some(), Reverse(level.finished.mesh.faces.len())));
         let warnings = progress.stage("finishing", 1.0..1.0, || self.warnings(&levels, progress))?;
         Ok(Chain::new(levels, self, warnings))
     }
@@ -119,6 +121,11 @@ impl Plan {
     /// Of each kind only the worst, so that a long chain does not say the same thing for every level.
     fn warnings(&self, levels: &[MadeLevel], progress: &Progress) -> Result<Vec<Warning>> {
         let mut warnings: Vec<_> = levels.iter().flat_map(|level| level.set.warnings()).collect();
+        for baked in levels.iter().filter_map(|level| level.finished.bake.as_ref()) {
+            warnings.extend(Warning::all_of(WarningKind::Bake, baked.bake.warnings.clone()));
+        }
+        // A proxy is no level of the simplifier, so no advice on that applies to it.
+        let levels = &levels[..levels.iter().take_while(|level| level.finished.proxy.is_none()).count()];
         let furthest_off =
             levels.iter().filter(|level| level.stopped_by.is_some()).min_by_key(|level| level.allowed_faces);
         match (furthest_off, levels.last()) {
@@ -144,9 +151,6 @@ impl Plan {
         if let Some(level) = levels.iter().rfind(|level| !matches!(level.asked.target, Target::ScreenSize(_))) {
             warnings.extend(advice::poor_poses(&level.set.levels, &level.finished.mesh, || &level.set.original().mesh));
         }
-        for baked in levels.iter().filter_map(|level| level.finished.bake.as_ref()) {
-            warnings.extend(Warning::all_of(WarningKind::Bake, baked.bake.warnings.clone()));
-        }
         Ok(warnings)
     }
 }
@@ -160,8 +164,11 @@ pub fn saved_levels(mut levels: Vec<Level>, recipe: &Recipe, output: Option<&Pat
     }
     for level in &mut levels {
         level.bake = level.bake.filter(|_| holds_bakes);
-        *level = level.with_finishing(recipe.finishing.or(level.finishing()));
+        if !recipe.finishing.is_proxy() && !level.finishing().is_proxy() {
+            *level = level.with_finishing(recipe.finishing.or(level.finishing()));
+        }
     }
+    finish_all(&mut levels, recipe.finishing);
     levels
 }
 

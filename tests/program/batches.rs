@@ -76,7 +76,7 @@ fn each_built_in_recipe_needs_no_other_flag() {
         let folder = recipe.split(' ').next().unwrap();
         shell.json(&format!("simplify small.ply -o {folder}/ --strict --recipe {recipe}"))["files"][0].take()
     };
-    assert_eq!(run("game")["chain_faces"].as_array().unwrap().len(), 4);
+    assert_eq!(run("game --texture-size 128")["chain_faces"].as_array().unwrap().len(), 5);
     assert!(run("web")["faces"].as_u64() <= Some(150));
     assert_eq!(run("print")["output"], "print/small.3mf");
     assert!(run("scan --texture-size 64")["bakes"][0]["maps"].to_string().contains("normal"));

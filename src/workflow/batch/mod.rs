@@ -156,11 +156,15 @@ impl Plan {
         const TEXTURE_COPIES: u64 = 12;
         /// Five maps of four bytes, with their copies for encoding.
         const BYTES_A_TEXEL: u64 = 40;
+        /// The pictures that it is fitted to.
+        const PROXY_BYTES: u64 = 200_000_000;
         let textures: u64 =
             self.pipeline.subject().asset().appearance.textures.iter().map(|texture| texture.bytes.len() as u64).sum();
         let texels =
             self.levels.iter().filter_map(|level| level.bake).map(|bake| u64::from(bake.texture_size).pow(2)).max();
-        BYTES_A_FACE * self.pipeline.model_faces() as u64
+        let has_proxy = self.levels.iter().any(|level| level.finishing().is_proxy());
+        PROXY_BYTES * u64::from(has_proxy)
+            + BYTES_A_FACE * self.pipeline.model_faces() as u64
             + TEXTURE_COPIES * textures
             + BYTES_A_TEXEL * texels.unwrap_or(0)
     }
