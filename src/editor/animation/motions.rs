@@ -71,10 +71,13 @@ impl Motions {
         Some(Self { scene, clips, morph_targets })
     }
 
-    pub fn pose(&self, choice: &PoseChoice) -> Pose {
+    /// `own_scene` is that of a level. A proxy's has a few more nodes, after those of the model.
+    pub fn pose(&self, choice: &PoseChoice, own_scene: Option<&Scene>) -> Pose {
+        let scene =
+            own_scene.filter(|own| own.all("nodes").len() > self.scene.all("nodes").len()).unwrap_or(&self.scene);
         let mut pose = match choice.clip {
-            Some(clip) => self.clips[clip].animation.pose(&self.scene, choice.seconds),
-            None => self.scene.rest_pose(),
+            Some(clip) => self.clips[clip].animation.pose(scene, choice.seconds),
+            None => scene.rest_pose(),
         };
         for (&target, &weight) in &choice.morph_weights {
             let MorphTarget { nodes, index, .. } = &self.morph_targets[target];

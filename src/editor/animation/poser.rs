@@ -62,7 +62,7 @@ impl Poser {
         let document = document.clone();
         self.job = Some(Job::start(context, move |_| {
             let motions = document.motions.as_ref().expect("only a model that moves has posers");
-            let pose = motions.pose(&request.choice);
+            let pose = motions.pose(&request.choice, playback.levels().asset().scene.as_deref());
             let rigged = rigged.or_else(|| RiggedLevel::new(playback, request.blend).map(Arc::new));
             Ok(PosedFrame { level: rigged.map(|level| PosedLevel::new(level, &pose)), pose })
         }));

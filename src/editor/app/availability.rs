@@ -40,7 +40,7 @@ impl Editor {
             Action::ShrinkBrush | Action::GrowBrush if session.is_some_and(|session| session.mode == Mode::Sculpt) => {
                 true
             }
-            Action::Polish | Action::Bake | Action::ToggleFinished if is_view_dependent => false,
+            Action::Polish | Action::Bake | Action::Proxy | Action::ToggleFinished if is_view_dependent => false,
             Action::ToggleWeights | Action::SetMode(_) | Action::TogglePainting => session.is_some(),
             Action::Save | Action::SaveAs => session.is_some() && self.exporting.is_none(),
             Action::Undo | Action::Redo => session.is_some_and(|session| {
@@ -56,7 +56,11 @@ impl Editor {
                 is_painting && session.is_some_and(|session| !session.paint.is_empty())
             }
             Action::FrameModel | Action::ShowPanes(_) | Action::BrowseForPane => session.is_some(),
-            Action::Polish | Action::Bake if session.is_some_and(|own| own.slider.search_fraction().is_some()) => false,
+            Action::Polish | Action::Bake | Action::Proxy
+                if session.is_some_and(|own| own.slider.search_fraction().is_some()) =>
+            {
+                false
+            }
             Action::Reload | Action::IgnoreChangedSource
                 if session.is_none_or(|session| session.source.file.is_none()) =>
             {
@@ -80,7 +84,12 @@ impl Editor {
             }
             Action::Export("pm") => levels.is_some() && self.exporting.is_none(),
             Action::Export(_) => session.and_then(Session::active).is_some() && self.exporting.is_none(),
-            Action::Polish => is_simplified && !steps.polish,
+            Action::Polish => is_simplified && !steps.polish && !steps.is_proxy(),
+            Action::Proxy => {
+                levels.is_some()
+                    && !steps.is_proxy()
+                    && session.is_some_and(|own| own.document.mesh().asset.grid.is_none())
+            }
             Action::Bake => is_simplified && steps.bake != session.map(|session| session.levels_state.bake_options),
             Action::ToggleCompressedLook => {
                 levels.is_some()

@@ -190,6 +190,7 @@ impl Editor {
                 let bake = Some(session.levels_state.bake_options);
                 session.finish(Finishing { bake, ..session.chosen_steps() })
             }
+            (Action::Proxy, Some(session)) => session.finish(Finishing::proxy()),
             (Action::ToggleFinished, Some(session)) => {
                 if let Some(built) = &mut session.panes[session.active].built {
                     built.shows_before ^= true;

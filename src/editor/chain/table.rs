@@ -135,11 +135,15 @@ fn figures(ui: &mut Ui, session: &Session, rows: &[Row], rank: usize) {
 
 fn finishing(ui: &mut Ui, session: &Session, row: &Row, rank: usize, commands: &mut Vec<ChainCommand>) {
     let own = row.level.finishing();
-    let options = own.bake.unwrap_or(session.levels_state.bake_options);
+    let options = own.bake.filter(|_| !own.is_proxy()).unwrap_or(session.levels_state.bake_options);
     let menu = egui::ComboBox::from_id_salt(("finishing", row.index)).width(84.0).selected_text(own.participle());
     let shown = menu.show_ui(ui, |ui| {
-        for (polish, bakes) in [(false, false), (true, false), (false, true), (true, true)] {
-            let steps = Finishing { polish, bake: bakes.then_some(options) };
+        let kinds = [(false, false), (true, false), (false, true), (true, true)];
+        let kinds = kinds.map(|(polish, bakes)| Finishing { polish, bake: bakes.then_some(options) });
+        let may_be_proxy = rank + 1 == session.export.chain.len() && session.document.mesh().asset.grid.is_none();
+        for steps in
+            kinds.into_iter().chain(may_be_proxy.then(|| if own.is_proxy() { own } else { Finishing::proxy() }))
+        {
             if ui.selectable_label(steps == own, steps.participle()).clicked() {
                 commands.push(ChainCommand::SetFinishing(row.index, steps));
             }

@@ -117,6 +117,13 @@ impl Session {
                 self.show_row(index);
             }
             ChainCommand::SetFinishing(index, steps) if index < count => {
+                // A proxy goes by a number of faces, and a chain has only one.
+                if steps.is_proxy() {
+                    let faces = self.chain_row(index).faces.filter(|_| !self.export.chain[index].target.is_count());
+                    faces.into_iter().for_each(|faces| self.export.chain[index].target = Target::Faces(faces));
+                    let proxies = self.export.chain.iter_mut().filter(|level| level.finishing().is_proxy());
+                    proxies.for_each(|level| level.bake = None);
+                }
                 self.export.chain[index] = self.export.chain[index].with_finishing(steps)
             }
             ChainCommand::Remove(index) if index < count => _ = self.export.chain.remove(index),

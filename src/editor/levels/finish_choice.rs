@@ -47,6 +47,10 @@ impl Session {
         if let Some(index) = self.shown_row() {
             self.change_chain(ChainCommand::SetFinishing(index, steps));
         }
+        if steps.is_proxy() && self.shown_row().is_none() && !self.active_level().target.is_count() {
+            self.slider.set(self.lead_faces());
+            self.levels_state.finish.level = None;
+        }
         self.choose_finish(self.active_level().with_finishing(steps));
         self.panes[self.active].stop_finishing();
     }

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::look::PixelError;
 use crate::progress::Progress;
 use crate::progressive::ProgressiveMesh;
+use crate::proxy::ProxyParts;
 use crate::recipe::{Finishing, Level};
 use crate::simplify::Target;
 use crate::workflow::MadeLevel;
@@ -33,6 +34,13 @@ pub struct Finished {
     /// A polish was asked for, and found nothing to improve.
     pub is_unimproved: bool,
     pub baked: Option<BakedLook>,
+    pub proxy: Option<ProxyLook>,
+}
+
+pub struct ProxyLook {
+    pub parts: ProxyParts,
+    /// To show beside it, at a small size.
+    pub original: Playback,
 }
 
 /// It comes back when the slider does.
@@ -64,7 +72,9 @@ impl LevelRequest {
     ) -> impl FnOnce(&Progress) -> Result<(Finished, MadeLevel)> + use<> {
         let (document, pipeline, original) =
             (built.request.document.clone(), built.pipeline.clone(), built.original.clone());
-        let context = context.clone();
+        /// No more show in the small picture of the original.
+        const MOST_FACES_BESIDE_PROXY: usize = 100_000;
+        let (context, levels) = (context.clone(), built.levels().clone());
         move |progress| {
             let made = progress.stage("", 0.0..0.9, || pipeline.level(self.level, self.pixel_error, progress))?;
             let mut notes = Vec::new();
@@ -88,6 +98,10 @@ impl LevelRequest {
                 draw_calls: pipeline.subject().hidden.shown_draw_calls(&mesh),
                 seconds: made.finished.seconds(),
                 is_unimproved: made.finished.polish.is_some_and(|outcome| !outcome.has_improved),
+                proxy: made.finished.proxy.map(|parts| {
+                    let level = levels.level_with_faces(MOST_FACES_BESIDE_PROXY);
+                    ProxyLook { parts, original: Playback::new(&levels, level, document.extent.scale) }
+                }),
                 baked,
             };
             Ok((finished, made))

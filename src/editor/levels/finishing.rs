@@ -8,6 +8,7 @@ use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
 use crate::editor::widgets;
 use crate::mesh::{Attribute, Mesh};
+use crate::proxy::ProxyParts;
 use crate::words;
 use crate::words::sentence;
 use eframe::egui::{self, RichText, Ui};
@@ -20,6 +21,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.horizontal(|ui| {
         widgets::action_button(ui, editor, Action::Polish);
         widgets::action_button(ui, editor, Action::Bake);
+        if document.mesh().asset.grid.is_none() {
+            widgets::action_button(ui, editor, Action::Proxy);
+        }
         let stays_open =
             egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
         let (button, _) = egui::containers::menu::MenuButton::new("Bake options").config(stays_open).ui(ui, |ui| {
@@ -44,7 +48,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         ui.label(gain(built, finished).unwrap_or_default());
     });
     if let Some(baked) = &finished.baked {
-        bake_notes(ui, baked);
+        bake_notes(ui, baked, finished.proxy.as_ref().map(|own| own.parts));
     }
 }
 
@@ -82,9 +86,9 @@ fn gain(built: &BuiltLevels, finished: &Finished) -> Option<String> {
     Some(format!("{} {} {name} error", words::percent(share.abs()), if share < 0.0 { "more" } else { "less" }))
 }
 
-fn bake_notes(ui: &mut Ui, baked: &BakedLook) {
-    if let Some(figures) = baked.atlas {
-        ui.add(egui::Label::new(RichText::new(figures.to_string()).size(12.0).weak()).wrap());
+fn bake_notes(ui: &mut Ui, baked: &BakedLook, proxy: Option<ProxyParts>) {
+    if let Some(text) = proxy.map(|parts| format!("It has {parts}")).or(baked.atlas.map(|own| own.to_string())) {
+        ui.add(egui::Label::new(RichText::new(text).size(12.0).weak()).wrap());
     }
     for warning in &baked.warnings {
         widgets::warning(ui, &sentence(warning));

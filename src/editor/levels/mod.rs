@@ -15,6 +15,7 @@ pub mod finishing;
 pub mod input;
 pub mod pane;
 pub mod panel;
+pub mod proxy_view;
 pub mod screen_size;
 pub mod simplifier;
 pub mod slider;

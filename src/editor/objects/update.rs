@@ -91,7 +91,7 @@ impl Session {
         // Leaving out an instance changes the list of instances, and nothing else.
         let has_same_instances = || whole.has_copies() && appearance.submeshes == whole.submeshes;
         let is_own = Arc::ptr_eq(appearance, whole) || appearance.is_baked() || has_same_instances();
-        if is_own && objects.list.len() > 1 { &objects.of_submesh } else { &[] }
+        if is_own && appearance.proxy_submeshes == 0 && objects.list.len() > 1 { &objects.of_submesh } else { &[] }
     }
 
     pub fn count_objects_faces(&mut self) {

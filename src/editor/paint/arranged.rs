@@ -30,7 +30,7 @@ impl Arrangement {
     fn target(&self, document: &Document) -> Option<PaintTarget> {
         let mesh = document.mesh();
         let positions = match &document.motions {
-            Some(motions) => display::posed_positions(mesh, &motions.pose(&self.pose)),
+            Some(motions) => display::posed_positions(mesh, &motions.pose(&self.pose, None)),
             None => mesh.positions.clone(),
         };
         let is_shown =

@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             items(ui, editor, &[Action::TogglePlay, Action::Coarser, Action::Finer, Action::Halve, Action::Double]);
             items(ui, editor, &[Action::Coarsest, Action::Finest]);
             ui.separator();
-            items(ui, editor, &[Action::Polish, Action::Bake, Action::ToggleFinished]);
+            items(ui, editor, &[Action::Polish, Action::Bake, Action::Proxy, Action::ToggleFinished]);
             ui.separator();
             items(ui, editor, &[Action::AddLevel, Action::SuggestChain, Action::ClearChain]);
         });

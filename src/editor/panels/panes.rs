@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         return show(ui, whole, session, canvas, &mut editor.queue);
     }
     if let Some(renderer) = renderer.as_deref_mut() {
-        renderer.keep_only(0..session.panes.len());
+        renderer.keep_only(0..session.panes.len() + levels::proxy_view::SLOTS);
     }
     let rects = layout(whole, session.panes.len(), session.mode.is_view_dependent());
     let mut responses = Vec::new();
@@ -122,6 +122,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, mut renderer: Option<&mut Renderer
         let baked = pane.built.as_ref().and_then(|built| built.shown_finish()?.baked.as_ref());
         if let Some(baked) = baked.filter(|_| session.mode == Mode::Levels && !is_taking_screenshot) {
             levels::finishing::show_maps(ui, rect, baked);
+        }
+        if let Some(renderer) = renderer.as_deref_mut().filter(|_| rects.len() == 1 && session.mode == Mode::Levels) {
+            levels::proxy_view::show(ui, rect, session, renderer, session.view(settings));
         }
         if rects.len() > 1 {
             caption(ui, rect, index, session, settings);

@@ -125,7 +125,8 @@ impl Session {
                 self.slider.pause();
                 self.slider.bound = Some(HeldBound::new(TypedBound::of(only.target)));
                 self.choose_finish(*only);
-                self.levels_state.bake_options = only.bake.unwrap_or(self.levels_state.bake_options);
+                self.levels_state.bake_options =
+                    only.bake.filter(|_| !only.finishing().is_proxy()).unwrap_or(self.levels_state.bake_options);
             }
             chain => {
                 (self.export.chain, self.export.ignores_chain) = (chain.to_vec(), false);

@@ -93,9 +93,12 @@ impl Session {
         let mean = |fractions: Vec<f32>| {
             (!fractions.is_empty()).then(|| fractions.iter().sum::<f32>() / fractions.len() as f32)
         };
-        let is_baking = self.panes.iter().any(|pane| {
-            pane.finishing.is_some() && pane.asked_finish.is_some_and(|(request, _)| request.level.bake.is_some())
-        });
+        let asked = self.panes.iter().filter(|pane| pane.finishing.is_some()).find_map(|pane| pane.asked_finish);
+        let finishing = match asked.map(|(request, _)| request.level.finishing()) {
+            Some(steps) if steps.is_proxy() => "Making the proxy…",
+            Some(steps) if steps.bake.is_some() => "Baking…",
+            _ => "Polishing…",
+        };
         let kinds = [
             ("Reading the source…", self.source.fraction()),
             ("Opening the mesh…", self.levels_state.loading_other.as_ref().map(Job::fraction)),
@@ -103,10 +106,7 @@ impl Session {
                 "Building the levels…",
                 mean(self.panes.iter().flat_map(|pane| &pane.building).map(Job::fraction).collect()),
             ),
-            (
-                if is_baking { "Baking…" } else { "Polishing…" },
-                mean(self.panes.iter().flat_map(|pane| &pane.finishing).map(Job::fraction).collect()),
-            ),
+            (finishing, mean(self.panes.iter().flat_map(|pane| &pane.finishing).map(Job::fraction).collect())),
             (
                 "Getting ready to paint…",
                 self.paint_state.is_preparing().then_some(0.0).filter(|_| self.mode == Mode::Paint),

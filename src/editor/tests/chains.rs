@@ -179,3 +179,22 @@ fn the_dialog_asks_where_the_chain_is_going_and_its_old_levels_show_in_a_pane() 
         assert_eq!(other.session().shown(0).unwrap().faces(), 400);
     }
 }
+
+#[test]
+fn a_proxy_can_be_cancelled_made_and_exported() {
+    let mut user = User::new();
+    user.fill("Faces", "24");
+    user.click("Proxy");
+    assert!(user.sees("Making the proxy…"));
+    user.press(Modifiers::NONE, Key::Escape);
+    user.settle();
+    assert!(user.pane().finished.is_none());
+
+    user.click("Proxy");
+    user.settle();
+    assert!(user.pane().shown_finish().unwrap().proxy.is_some() && user.sees("It has "));
+    assert!(user.session().command("a.glb".as_ref(), &user.session().export).unwrap().contains("--proxy"));
+    user.export("far.glb");
+    let far = io::read(user.path("far.glb"), &Default::default()).unwrap().model.into_mesh();
+    assert!(far.faces.len() <= 24 && far.asset.appearance.materials[0].name == "proxy");
+}
