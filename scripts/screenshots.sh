@@ -94,6 +94,12 @@ click Line-up
 shoot chain 15
 
 start sample_meshes/robot.glb
+fill Faces 150
+fill "Pixel error" 3
+click Proxy
+shoot proxy 45
+
+start sample_meshes/robot.glb
 keys 2 w
 slide_to 0.7
 sleep 3
