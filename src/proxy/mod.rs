@@ -8,6 +8,7 @@ mod critique;
 mod cut_outs;
 mod drawing;
 mod fitting;
+mod morphs;
 mod painting;
 mod placing;
 mod reference;
@@ -74,7 +75,7 @@ impl std::fmt::Display for ProxyParts {
 
 /// The size on the screen that a proxy is fitted for, across the ball that holds the model.
 pub fn fitted_pixels(faces: usize, texture_size: u32) -> usize {
-    let pixels = (96.0 * (faces as f32 / 200.0).powf(0.25)).clamp(64.0, 128.0);
+    let pixels = (96.0 * (faces as f32 / 200.0).powf(0.25)).clamp(64.0, 104.0);
     (pixels as usize).min(texture_size as usize / 4).max(24)
 }
 
@@ -104,11 +105,11 @@ fn finish(
     const SMOOTH_COSINE: f64 = 0.5;
     let Request { source, hidden, options, .. } = *request;
     let shape = &fitting.draft.shape;
-    let mut mesh = placing::mesh_in_scene(shape, reference);
+    let mut warnings = Vec::new();
+    let mut mesh = placing::mesh_in_scene(shape, reference, &mut warnings);
     let normals = mesh.normals_smoothed_across(|corner, twin| mesh.cosine_between(corner, twin) > SMOOTH_COSINE);
     mesh.channels = vec![normals, fitting.uvs.clone()];
 
-    let mut warnings = Vec::new();
     let mut material = MergedMaterial::new(source, hidden, options.ambient_occlusion);
     let scale = reference.skeleton.radius.recip() as f32;
     let maps = Source::new(source, scale, &material.groups, &material.maps, &mut warnings);
@@ -128,19 +129,11 @@ fn finish(
         placing::split_off(&mut mesh, is_one_sided);
     }
     material.finish(painted.cutoff, sides);
-    warnings.extend(losses(source));
+    if !source.asset.removable.is_empty() {
+        warnings.push("the proxy has its removable objects on for good".into());
+    }
     Ok(Proxy {
         parts: ProxyParts { shell_faces: shape.shell_faces, cards: shape.cards() },
         bake: Bake::of_page(mesh, painted.page, material, fitting.figures, warnings)?,
     })
-}
-
-fn losses(source: &Mesh) -> Option<String> {
-    let has_morph_targets = source.asset.scene.as_deref().is_some_and(|scene| scene.has_morph_targets());
-    let lost = [
-        (has_morph_targets, "has no morph targets"),
-        (!source.asset.removable.is_empty(), "has its removable objects on for good"),
-    ];
-    let lost: Vec<_> = lost.into_iter().filter_map(|(is_lost, what)| is_lost.then_some(what)).collect();
-    (!lost.is_empty()).then(|| format!("the proxy {}", lost.join(", and ")))
 }

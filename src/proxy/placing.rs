@@ -1,12 +1,13 @@
 //! Giving a proxy its place in the source's scene: one more object, with a skin over the nodes that move.
 
+use super::morphs::{Morphs, morphing_nodes};
 use super::reference::Reference;
 use super::shape::Shape;
 use super::skeleton::{MOST_INFLUENCES, Skeleton};
 use crate::mesh::carried::{Carried, Property, Table};
 use crate::mesh::{Asset, Instance, Mesh, Primitive, Submesh};
 use crate::scene::json::{self, list, list_mut, whole};
-use crate::scene::{Column, ComponentType, GPU_INSTANCING, Scene, animated_node};
+use crate::scene::{Column, ComponentType, GPU_INSTANCING, Part, Scene, animated_node};
 use glam::{DMat4, DQuat};
 use indexmap::IndexSet;
 use serde_json::json;
@@ -25,7 +26,7 @@ fn largest_submeshes(reference: &Reference) -> Vec<u32> {
 }
 
 /// Its faces are all in one new submesh, after those of the source. It has no channels yet.
-pub fn mesh_in_scene(shape: &Shape, reference: &Reference) -> Mesh {
+pub fn mesh_in_scene(shape: &Shape, reference: &Reference, warnings: &mut Vec<String>) -> Mesh {
     let source = &reference.mesh.asset;
     let positions = shape.positions.iter().map(|&position| reference.skeleton.to_model(position)).collect();
     let asset = Asset { carried: None, removable: Default::default(), ..source.clone() };
@@ -46,7 +47,8 @@ pub fn mesh_in_scene(shape: &Shape, reference: &Reference) -> Mesh {
             node: None,
         };
         let mut node = json!({ "name": "proxy", "mesh": instance.mesh });
-        if let Some(skin) = add_skin(&mut scene, &mut mesh, shape, &reference.skeleton) {
+        let mut properties = Vec::new();
+        if let Some(skin) = add_skin(&mut scene, &mut properties, shape, &reference.skeleton, source.origin) {
             node["skin"] = skin.into();
             instance.world_from_mesh = DMat4::from_translation(source.origin);
         } else if host.is_none() {
@@ -57,6 +59,23 @@ pub fn mesh_in_scene(shape: &Shape, reference: &Reference) -> Mesh {
             let node = json::push(&mut scene.json, "nodes", node);
             attach(&mut scene, node, host);
             instance.node = Some(node);
+        }
+        let morphing = morphing_nodes(reference, &largest);
+        let morphs = morphing.first().and_then(|&node| Morphs::of(node, shape, reference));
+        if morphing.len() > usize::from(morphs.is_some()) {
+            warnings.push(format!(
+                "the proxy leaves out {} morph targets",
+                if morphs.is_some() { "the smaller objects'" } else { "the" }
+            ));
+        }
+        if let Some(morphs) = morphs {
+            properties.extend(add_morphs(&mut scene, &mut mesh, &instance, morphs));
+        }
+        if !properties.is_empty() {
+            let table = Table { rows: mesh.positions.len(), properties };
+            mesh.asset.carried =
+                Some(Arc::new(Carried::at_vertices(mesh.positions.clone(), mesh.faces.clone(), table)));
+            mesh.face_sources = (0..mesh.faces.len() as u32).collect();
         }
         let primitive = Primitive {
             instance: instance.prototype,
@@ -86,7 +105,7 @@ pub fn split_off(mesh: &mut Mesh, is_marked: &[bool]) {
     if let Some(own) =
         mesh.asset.scene.as_mut().and_then(|scene| list_mut(&mut Arc::make_mut(scene).json, "meshes").last_mut())
     {
-        json::push(own, "primitives", json!({}));
+        json::push(own, "primitives", own["primitives"][0].clone());
     }
     mesh.face_submeshes.iter_mut().zip(is_marked).for_each(|(submesh, &is_marked)| *submesh += u32::from(is_marked));
 }
@@ -103,8 +122,42 @@ fn attach(scene: &mut Scene, node: usize, parent: Option<usize>) {
     }
 }
 
-/// Gives the mesh its weights. `None` if nothing moves it.
-fn add_skin(scene: &mut Scene, mesh: &mut Mesh, shape: &Shape, skeleton: &Skeleton) -> Option<usize> {
+/// Whatever drives their node drives the proxy's too. Returns their displacements.
+fn add_morphs(scene: &mut Scene, mesh: &mut Mesh, instance: &Instance, morphs: Morphs) -> Vec<Property> {
+    let Morphs { node, displacements, rest_weights } = morphs;
+    let names =
+        scene.entry("meshes", &scene.all("nodes")[node]["mesh"]).map(|own| own["extras"]["targetNames"].clone());
+    let own = &mut list_mut(&mut scene.json, "meshes")[instance.mesh];
+    own["primitives"][0]["targets"] = vec![json!({}); displacements.len()].into();
+    own["weights"] = json!(rest_weights);
+    if let Some(names) = names.ok().filter(|own| own.is_array()) {
+        own["extras"] = json!({ "targetNames": names });
+    }
+    scene.repeat_references(
+        Part::DrawingNode,
+        &[(node, [node].into_iter().chain(instance.node).collect())].into_iter().collect(),
+    );
+    // It was fitted with the rest weights applied.
+    for (target, weight) in displacements.iter().zip(rest_weights) {
+        mesh.positions.iter_mut().zip(target).for_each(|(position, moved)| *position -= weight * moved);
+    }
+    let mesh_from_world = instance.world_from_mesh.inverse().as_mat4();
+    let property = |(target, all): (usize, Vec<glam::Vec3>)| {
+        let column =
+            Column::of_floats(3, all.into_iter().flat_map(|own| mesh_from_world.transform_vector3(own).to_array()));
+        Property { name: "POSITION".into(), target: Some(target), column }
+    };
+    displacements.into_iter().enumerate().map(property).collect()
+}
+
+/// Its joints and weights are added to the `properties`. `None` if nothing moves it.
+fn add_skin(
+    scene: &mut Scene,
+    properties: &mut Vec<Property>,
+    shape: &Shape,
+    skeleton: &Skeleton,
+    origin: glam::DVec3,
+) -> Option<usize> {
     let held = || {
         shape.influences.iter().flatten().filter(|own| own.weight > 0.0).map(|own| skeleton.joints[own.joint as usize])
     };
@@ -121,7 +174,7 @@ fn add_skin(scene: &mut Scene, mesh: &mut Mesh, shape: &Shape, skeleton: &Skelet
     joints.extend(has_still_parts.then_some(root));
 
     let world = scene.world_matrices(scene.rest_matrices());
-    let inverse_bind = |&node: &usize| (world[node].inverse() * DMat4::from_translation(mesh.asset.origin)).as_mat4();
+    let inverse_bind = |&node: &usize| (world[node].inverse() * DMat4::from_translation(origin)).as_mat4();
     let exactly_affine = |matrix: glam::Mat4| glam::Mat4::from(glam::Affine3A::from_mat4(matrix)).to_cols_array();
     let matrices = scene.add_accessor(&Column::of_floats(16, joints.iter().map(inverse_bind).flat_map(exactly_affine)));
     let [mut numbers, mut weights] =
@@ -134,14 +187,8 @@ fn add_skin(scene: &mut Scene, mesh: &mut Mesh, shape: &Shape, skeleton: &Skelet
             weights.push(influence.map_or(0.0, |own| own.weight.into()));
         }
     }
-    let properties = [("JOINTS_0", numbers), ("WEIGHTS_0", weights)].map(|(name, column)| Property {
-        name: name.into(),
-        target: None,
-        column,
-    });
-    let table = Table { rows: mesh.positions.len(), properties: properties.into() };
-    mesh.asset.carried = Some(Arc::new(Carried::at_vertices(mesh.positions.clone(), mesh.faces.clone(), table)));
-    mesh.face_sources = (0..mesh.faces.len() as u32).collect();
+    let columns = [("JOINTS_0", numbers), ("WEIGHTS_0", weights)];
+    properties.extend(columns.map(|(name, column)| Property { name: name.into(), target: None, column }));
     let skin = json!({ "name": "proxy", "joints": Vec::from_iter(joints), "inverseBindMatrices": matrices });
     Some(json::push(&mut scene.json, "skins", skin))
 }

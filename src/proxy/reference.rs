@@ -71,7 +71,7 @@ pub struct Reference<'a> {
     pub faces: Vec<u32>,
     pub shading: Arc<Shading>,
     tree: Bvh,
-    rig: Option<Rig>,
+    pub rig: Option<Rig>,
     /// For each of the mesh's vertices, or none.
     paint: &'a [Paint],
     /// Rays along a side of a view. Four make a pixel.

@@ -106,8 +106,14 @@ impl Skeleton {
 
     /// For each vertex of the mesh's rig, if it has one.
     pub fn positions(&self, mesh: &Mesh, rig: Option<&Rig>, pose: usize) -> Vec<Vec3A> {
-        let Some(rig) = rig else { return mesh.positions.iter().map(|&own| self.to_ball(own.into())).collect() };
-        let deformations = rig.vertices.iter().zip(rig.deformations(&self.poses[pose]));
+        self.positions_in(mesh, rig, self.poses.get(pose))
+    }
+
+    pub fn positions_in(&self, mesh: &Mesh, rig: Option<&Rig>, pose: Option<&Pose>) -> Vec<Vec3A> {
+        let Some((rig, pose)) = rig.zip(pose) else {
+            return mesh.positions.iter().map(|&own| self.to_ball(own.into())).collect();
+        };
+        let deformations = rig.vertices.iter().zip(rig.deformations(pose));
         deformations
             .map(|(own, moved)| self.to_ball(moved.position(mesh.positions[own.vertex as usize].into())))
             .collect()

@@ -74,8 +74,13 @@ fn a_floor_that_is_not_drawn_from_below_stays_so() {
     );
     yard.faces.extend(floor.faces.iter().map(|face| face.map(|vertex| vertex + yard.positions.len() as u32)));
     yard.positions.extend(floor.positions);
-    let mut glb = run(yard, json!({ "levels": [{ "ratio": 1 }] })).encode("in.glb").unwrap().files;
-    let level = read_back(&run(glb.remove(0), json!({ "levels": [proxy(16)] })), "a.glb");
+    let gltf = run(yard, json!({ "levels": [{ "ratio": 1 }] })).encode("in.gltf").unwrap().files.remove(0).bytes;
+    let mut root: Value = serde_json::from_slice(&gltf).unwrap();
+    root["materials"][0]["doubleSided"] = false.into();
+    let level = read_back(
+        &run(NamedBytes::new("in.gltf", root.to_string().into_bytes()), json!({ "levels": [proxy(16)] })),
+        "a.glb",
+    );
     let materials = level.asset.pbr_materials();
     let area_from_below = |face: usize| {
         let upwards = level.area_normal(face).y;
@@ -97,7 +102,10 @@ fn a_rigged_model_of_many_objects_becomes_one_that_takes_its_poses_on_any_number
     let [source, scene] = [&robot, &level].map(|own| own.asset.scene.as_deref().unwrap());
     assert!(level.faces.len() <= 50 && level.asset.appearance.submeshes.len() <= 2);
     assert!(source.all("nodes").iter().zip(scene.all("nodes")).all(|(before, after)| before["name"] == after["name"]));
-    assert_eq!(scene.all("animations").len(), source.all("animations").len());
+    let tracks = |scene: &crate::scene::Scene| {
+        Vec::from_iter(scene.all("animations").iter().map(|own| list(&own["channels"]).len()))
+    };
+    assert!(tracks(scene) == tracks(source) && scene.has_morph_targets());
 
     let farthest_move = |mesh: &Mesh| {
         let (rig, scene) = (Rig::new(mesh).unwrap(), mesh.asset.scene.as_deref().unwrap());
@@ -113,7 +121,7 @@ fn a_rigged_model_of_many_objects_becomes_one_that_takes_its_poses_on_any_number
 fn in_a_chain_it_is_the_last_level_of_one_object_and_the_others_have_none() {
     let recipe = json!({
         "objects": { "hide": ["Mouth"] },
-        "levels": [{ "faces": 40 }, { "ratio": 1 }],
+        "levels": [{ "faces": 40 }, { "faces": 600 }],
         "finishing": { "proxy": true, "texture_size": 128 },
         "output": { "lods": "msft" },
     });

@@ -268,13 +268,7 @@ fn export_size(ui: &mut Ui, session: &Session, form: &ExportForm) -> Option<Tria
     let is_mesh = form.kind == ExportKind::Mesh && io::WRITABLE.contains(&io::extension(&path).as_str());
     let request = session.trial_of_export(&form.choices.setup, &path).filter(|_| is_mesh && makes_levels(session))?;
     let reading = session.size.reading(&request, session.exported_faces());
-    size::panel::total(ui, "Size", reading.as_ref(), session.size.is_busy());
-    if let Some(reading) = &reading {
-        size::panel::parts(ui, reading);
-        if !reading.contents.decoders.is_empty() {
-            ui.weak(format!("It needs {}.", reading.contents.describe_decoders()));
-        }
-    }
+    size::panel::in_dialog(ui, reading.as_ref(), session.size.is_busy());
     Some(request)
 }
 

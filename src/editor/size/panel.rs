@@ -4,7 +4,7 @@ use super::state::SizeReading;
 use crate::editor::app::Editor;
 use crate::editor::command::{Action, Command};
 use crate::editor::widgets;
-use crate::io::{self, Compression, TextureFormat};
+use crate::io::{self, Compression, Contents, TextureFormat};
 use crate::recipe::OutputSettings;
 use crate::words;
 use eframe::egui::{self, RichText, Ui};
@@ -39,7 +39,24 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
-pub fn total(ui: &mut Ui, subject: &str, reading: Option<&SizeReading>, is_measuring: bool) {
+/// It always takes three lines, so that the dialog's buttons do not move when a figure arrives.
+pub fn in_dialog(ui: &mut Ui, reading: Option<&SizeReading>, is_measuring: bool) {
+    total(ui, "Size", reading, is_measuring);
+    let lines = reading.map_or_else(Default::default, |SizeReading { contents, .. }| {
+        let needs = (!contents.decoders.is_empty()).then(|| format!("for {}", contents.describe_decoders()));
+        [[contents.describe_parts(), Some(memory(contents))], [contents.describe_served(), needs]]
+    });
+    for clauses in lines {
+        let text = Vec::from_iter(clauses.into_iter().flatten()).join("; ");
+        ui.add(egui::Label::new(RichText::new(text + " ").size(12.0).weak()).truncate());
+    }
+}
+
+fn memory(contents: &Contents) -> String {
+    format!("{} on the graphics card", words::bytes(contents.graphics_memory()))
+}
+
+fn total(ui: &mut Ui, subject: &str, reading: Option<&SizeReading>, is_measuring: bool) {
     let size = match reading {
         Some(SizeReading { contents, is_measured: true }) => words::bytes(contents.total),
         Some(SizeReading { contents, .. }) => format!("about {}", words::bytes(contents.total)),
@@ -50,9 +67,8 @@ pub fn total(ui: &mut Ui, subject: &str, reading: Option<&SizeReading>, is_measu
         .on_hover_text("The size of the files. It is an estimate until that very export has been tried in memory.");
 }
 
-pub fn parts(ui: &mut Ui, SizeReading { contents, .. }: &SizeReading) {
-    let memory = format!("{} on the graphics card", words::bytes(contents.graphics_memory()));
-    for line in contents.describe_served().into_iter().chain(contents.describe_parts()).chain([memory]) {
+fn parts(ui: &mut Ui, SizeReading { contents, .. }: &SizeReading) {
+    for line in contents.describe_served().into_iter().chain(contents.describe_parts()).chain([memory(contents)]) {
         ui.add(egui::Label::new(RichText::new(line).size(12.0).weak()).wrap());
     }
 }

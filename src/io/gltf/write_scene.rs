@@ -73,6 +73,7 @@ fn make_last_level(scene: &mut Scene, proxy: usize, host: usize) {
     let mut node = list_mut(&mut scene.json, "nodes")[proxy].take();
     chain::hand_over_mesh(&mut node, &mut list_mut(&mut scene.json, "nodes")[last]);
     list_mut(&mut scene.json, "nodes")[proxy] = json!({});
+    scene.repeat_references(Part::DrawingNode, &[(proxy, vec![last])].into_iter().collect());
     scene.detach(&[proxy].into_iter().collect());
 }
 
