@@ -97,6 +97,11 @@ impl Finishing {
         Self { polish: false, bake: Some(BakeOptions::proxy()) }
     }
 
+    /// For a level that was asked for as a proxy, and has turned out better as a plain baked one.
+    pub fn without_proxy(self) -> Self {
+        Self { bake: self.bake.map(|options| BakeOptions { is_proxy: false, ..options }), ..self }
+    }
+
     pub fn is_proxy(self) -> bool {
         self.bake.is_some_and(|options| options.is_proxy)
     }

@@ -11,7 +11,7 @@ use crate::look::{Portrait, PortraitStudio};
 use crate::measure::{Distance, Precision};
 use crate::progress::Progress;
 use crate::progressive::Limit;
-use crate::recipe::Level;
+use crate::recipe::{Finishing, Level};
 use crate::simplify::Target;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -52,6 +52,13 @@ pub struct LevelOutcome {
     pub screen_size: Option<u32>,
     pub errors: Option<LevelErrors>,
     pub portrait: Option<Portrait>,
+}
+
+impl LevelOutcome {
+    /// As it turned out.
+    pub fn finishing(&self) -> Finishing {
+        if self.proxy.is_some() { self.asked.finishing() } else { self.asked.finishing().without_proxy() }
+    }
 }
 
 /// Against the source.

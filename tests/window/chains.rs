@@ -71,3 +71,23 @@ fn make_check_save_reload_and_export_a_chain_of_four_levels() {
     assert!([0, 1, 2, 3].map(|level| faces_in_glb(&chain, &format!("Body_LOD{level}"))).is_sorted_by(|a, b| a > b));
     assert!(desktop.sees("removable") && desktop.sees("LOD3"));
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn a_proxy_is_shown_beside_the_original_and_plays_its_clip() {
+    let is_orange = |[red, _, blue]: [u8; 3]| red > blue.saturating_add(100);
+    let mut desktop = editor_on("robot.glb", &[]);
+    desktop.type_into("Faces", "60");
+    desktop.type_into("Pixel error", "4");
+    desktop.click("Proxy");
+    desktop.wait_to_see("It has ");
+    let view = desktop.find("View 1");
+    let corner = [view.part([0.02, 0.08], [0.2, 0.27]), view.part([0.02, 0.36], [0.2, 0.6])];
+    desktop
+        .wait_until("both show in the corner", || corner.iter().all(|&own| desktop.look(own).share(is_orange) > 0.002));
+    let middle = view.part([0.3, 0.2], [0.85, 0.8]);
+    let at_rest = desktop.still(middle);
+    desktop.click("Animate");
+    desktop.wait_until("the proxy waves", || desktop.look(middle).change_from(&at_rest) > 0.005);
+    desktop.keep_picture("proxy");
+}

@@ -111,6 +111,7 @@ impl LevelRequest {
 
 impl Finished {
     pub fn steps(&self) -> Finishing {
-        self.request.level.finishing()
+        let asked = self.request.level.finishing();
+        if self.proxy.is_some() { asked } else { asked.without_proxy() }
     }
 }

@@ -14,11 +14,12 @@ const MARGIN: f32 = 8.0;
 const CAPTION_HEIGHT: f32 = 44.0;
 const LEAST_SIDE: f32 = 120.0;
 
-/// In the upper left corner of the `pane`, if the active one shows a proxy.
+/// Down the left edge of the `pane`, if the active one shows a proxy.
 pub fn show(ui: &Ui, pane: Rect, session: &Session, renderer: &mut Renderer, settings: ViewSettings) -> Option<()> {
     let finished = session.active()?.shown_finish()?;
     let (proxy, pixels) = (finished.proxy.as_ref()?, session.screen_size(session.active)?);
-    let side = (1.8 * pixels as f32 / ui.pixels_per_point()).max(LEAST_SIDE).min(0.3 * pane.width()).floor();
+    let side = (1.3 * pixels as f32 / ui.pixels_per_point()).max(LEAST_SIDE);
+    let side = side.min(0.3 * pane.width()).min(0.5 * pane.height() - CAPTION_HEIGHT - MARGIN).floor().max(1.0);
     let mut camera = session.camera;
     let extent = &session.document.extent;
     camera.frame_length(extent.size.max_element() * extent.scale, pixels as f32 / (side * ui.pixels_per_point()));
@@ -27,7 +28,7 @@ pub fn show(ui: &Ui, pane: Rect, session: &Session, renderer: &mut Renderer, set
         ("Proxy", &finished.playback, finished.baked.as_ref().map(|own| &own.maps)),
     ];
     for (nth, (name, playback, own_maps)) in both.into_iter().enumerate() {
-        let corner = pane.left_top() + vec2(MARGIN + nth as f32 * (side + 1.0), MARGIN);
+        let corner = pane.left_top() + vec2(MARGIN, MARGIN + nth as f32 * (side + CAPTION_HEIGHT + 1.0));
         let frame = Rect::from_min_size(corner, vec2(side, side + CAPTION_HEIGHT));
         ui.painter().rect_filled(frame, 0.0, ui.visuals().panel_fill);
         let view = View {

@@ -96,7 +96,10 @@ impl Pass {
             }
             let index = submesh.material.filter(|_| has_described_material(appearance, number));
             let is_baked = submesh.has_baked_normals;
-            let is_clay = index.is_none() || (is_baked && !has_described_material(original, number));
+            // A proxy's submeshes come after the original's, and stand for them all.
+            let count = original.submeshes.len() as u32;
+            let mut sources = if number < count { number..number + 1 } else { 0..count };
+            let is_clay = index.is_none() || (is_baked && !sources.any(|own| has_described_material(original, own)));
             let entry = passes.entry((index, is_clay, has_vertex_colours));
             pass_of_submesh.push(entry.index());
             entry.or_insert(Self {

@@ -57,7 +57,7 @@ fn level_cells(item: &BatchItem, outcome: &Outcome, nth: usize) -> [String; COLU
         nth.to_string(),
         csv_cell(&level.asked.target.describe()),
         level.stopped_by.is_none().to_string(),
-        level.asked.finishing().participle().into(),
+        level.finishing().participle().into(),
         outcome.input_faces.to_string(),
         level.faces.to_string(),
         level.vertices.to_string(),

@@ -144,7 +144,7 @@ fn facts(level: &LevelOutcome, input_faces: usize) -> Vec<(&'static str, String)
             if level.stopped_by.is_some() { format!("<b class=\"missed\">{target}, missed</b>") } else { target },
         ),
     ];
-    let finishing = level.asked.finishing();
+    let finishing = level.finishing();
     facts.extend(finishing.has_steps().then(|| ("Finish", finishing.participle().into())));
     if let Some(errors) = level.errors {
         // Anything smaller is the rounding of the measurement.
