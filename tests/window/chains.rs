@@ -76,7 +76,7 @@ fn make_check_save_reload_and_export_a_chain_of_four_levels() {
 #[ignore = "needs Xvfb and xdotool"]
 fn a_proxy_is_shown_beside_the_original_and_plays_its_clip() {
     let is_orange = |[red, _, blue]: [u8; 3]| red > blue.saturating_add(100);
-    let mut desktop = editor_on("robot.glb", &[]);
+    let desktop = editor_on("robot.glb", &[]);
     desktop.type_into("Faces", "60");
     desktop.type_into("Pixel error", "4");
     desktop.click("Proxy");

@@ -27,9 +27,10 @@ impl Keys<'_> {
 
     fn is_near(&self, key: usize, from: &[f64], to: &[f64], share: f64) -> bool {
         if self.is_rotation {
-            let [own, between] =
-                [rotation(self.value(key)), rotation(from).slerp(rotation(to), share)].map(DVec4::from);
-            return 2.0 * own.distance(between).min(own.distance(-between)) <= self.tolerance;
+            // glTF asks for the spherical blend, but many engines take the straight one.
+            let (own, [from, to]) = (DVec4::from(rotation(self.value(key))), [from, to].map(rotation));
+            let blends = [from.slerp(to, share), from.lerp(to, share)].map(DVec4::from);
+            return blends.iter().all(|&blend| 2.0 * own.distance(blend).min(own.distance(-blend)) <= self.tolerance);
         }
         let between = from.iter().zip(to).map(|(from, to)| from + share * (to - from));
         between.zip(self.value(key)).all(|(between, own)| (between - own).abs() <= self.tolerance)
@@ -71,5 +72,13 @@ mod tests {
             tolerance: 0.01,
         };
         assert_eq!([keys(false).needed(), keys(true).needed()], [vec![0, 2, 5], vec![0, 1, 2, 5]]);
+    }
+
+    #[test]
+    fn a_steady_turn_keeps_enough_keys_for_an_engine_that_blends_them_straight() {
+        let seconds: Vec<f64> = (0..=30).map(f64::from).collect();
+        let values: Vec<_> = seconds.iter().flat_map(|own| DQuat::from_rotation_x(0.1 * own).to_array()).collect();
+        let keys = Keys { seconds: &seconds, values: &values, is_rotation: true, is_stepped: false, tolerance: 0.002 };
+        assert!((4..10).contains(&keys.needed().len()), "{:?}", keys.needed());
     }
 }
